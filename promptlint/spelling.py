@@ -1,0 +1,55 @@
+"""Near misses: the known word that a misspelt one was meant to be."""
+
+from collections.abc import Iterable
+
+_SEPARATORS = str.maketrans("", "", "_- ")
+
+
+def near_miss(word: str, known: Iterable[str]) -> str | None:
+    """The one known word that `word` is a slip of the fingers or a change of case away from.
+
+    Strict enough to raise a finding on. Returns None when two words are equally close.
+    """
+    folded = _fold(word)
+    limit = 0 if len(folded) < 3 else 1 if len(folded) < 9 else 2
+    ranked = sorted((_distance(folded, _fold(other), limit), other) for other in set(known))
+    if not ranked or ranked[0][0] > limit:
+        return None
+    if len(ranked) > 1 and ranked[1][0] == ranked[0][0]:
+        return None
+    return ranked[0][1]
+
+
+def closest(word: str, known: Iterable[str]) -> str | None:
+    """The best guess for a word that is already known to be wrong. Looser than `near_miss`."""
+    import difflib
+
+    choices = sorted(known)
+    matches = difflib.get_close_matches(word[:100].lower(), choices, n=1)
+    return near_miss(word, choices) or (matches[0] if matches else None)
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A sentence to append to an error, with its leading space, or nothing."""
+    guess = closest(word, known)
+    return f" Did you mean `{guess}`?" if guess else ""
+
+
+def _fold(word: str) -> str:
+    return word.lower().translate(_SEPARATORS)
+
+
+def _distance(a: str, b: str, limit: int) -> int:
+    """Edit distance with swapped neighbours as one step; anything past `limit` is `limit + 1`."""
+    if a == b:
+        return 0
+    if limit == 0 or abs(len(a) - len(b)) > limit:
+        return limit + 1
+    same = next((i for i, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), None)
+    if same is None:
+        return abs(len(a) - len(b))
+    a, b = a[same:], b[same:]
+    rests = [(a[1:], b[1:]), (a[1:], b), (a, b[1:])]
+    if a[:2] == b[1::-1]:
+        rests.append((a[2:], b[2:]))
+    return 1 + min(_distance(x, y, limit - 1) for x, y in rests)
