@@ -1,0 +1,41 @@
+"""What a reader is given, and what it must provide."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from promptlint.prompt import Prompt
+from promptlint.source.file import Source
+from promptlint.source.tree import Document, Node
+
+Parser = Callable[[Source], Document]
+
+
+class Hints(NamedTuple):
+    """What is known of a file besides its content."""
+
+    path: str
+    """From the repository's root, with `/`."""
+    included: bool = False
+    """Whether the config's `include` says that it is a prompt file."""
+    format: str | None = None
+    template_format: str | None = None
+    open_reference: Callable[[str, Parser], Document | None] | None = None
+    """Opens a file named relative to this one; gives None if it is missing, broken or outside
+    the repository. The caller reports a broken one."""
+
+
+class Reading(NamedTuple):
+    """What a file turned out to hold."""
+
+    document: Document | None
+    """None if the file was set aside without parsing it."""
+    prompts: list[Prompt]
+    reason: str
+    """Why it was taken or skipped, for `--verbose`."""
+
+
+class Reader(NamedTuple):
+    name: str
+    recognise: Callable[[Node, Hints], str | None]
+    """Says why a YAML document is in this format, or gives None."""
+    read: Callable[[Node, Hints], list[Prompt]]

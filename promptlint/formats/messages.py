@@ -1,0 +1,128 @@
+"""promptlint's own format: a Messages API request, with a name, a version and variables."""
+
+from collections.abc import Collection
+from functools import cache
+
+from promptlint import templates, validation
+from promptlint.formats.base import Hints, Reader
+from promptlint.formats.chat import read_blocks, read_messages, set_language, texts_of
+from promptlint.prompt import Call, KnownKeys, Message, Prompt, Runtime, Text, Variable
+from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null, items_of
+from promptlint.spelling import near_miss
+
+RUNTIME = Runtime("messages", native=True, schema="prompt", roles=("user", "assistant", "system"))
+OWN_KEYS = frozenset({"name", "version", "description", "variables", "template_format"})
+"""The keys that describe the prompt and are not part of the request."""
+
+
+@cache
+def known_keys(definition: str | None = None) -> Collection[str]:
+    """The keys of the prompt file, or of one of its schema's definitions."""
+    schema = validation.load_schema("prompt")
+    return frozenset((schema["$defs"][definition] if definition else schema)["properties"])
+
+
+def has_own_suffix(path: str) -> bool:
+    return path.lower().endswith((".prompt.yaml", ".prompt.yml"))
+
+
+def recognise(root: Node, hints: Hints) -> str | None:
+    keys = entries_of(root)
+    listed = isinstance(root.get("messages"), Sequence)
+    if has_own_suffix(hints.path):
+        if listed:
+            return "it is named as a prompt and has a `messages` list"
+        if _is_broken_request(root):
+            return "it is named as a prompt and has only the keys of a request"
+    elif listed and all(map(_is_own_key, keys)) and _has_turn(root.get("messages")):
+        return "it has a `messages` list and only the keys of a request"
+    return None
+
+
+def _is_own_key(key: str) -> bool:
+    return key in known_keys() or key.startswith("x-") or near_miss(key, known_keys()) is not None
+
+
+def _has_turn(messages: Node | None) -> bool:
+    """Other tools keep lists of `messages` too: log lines, translations, bus frames."""
+    return any(item.get("role") and item.get("content") for item in items_of(messages))
+
+
+def _is_broken_request(root: Node) -> bool:
+    """A request whose `messages` is misspelt, not a list, or missing with no other text."""
+    keys = entries_of(root)
+    if not keys or not all(map(_is_own_key, keys)):
+        return False
+    return "system" not in keys or any(near_miss(key, ["messages"]) for key in keys)
+
+
+def read(root: Node, hints: Hints) -> list[Prompt]:
+    prompt = Prompt(RUNTIME, root)
+    prompt.guessed = not (has_own_suffix(hints.path) or hints.format)
+    prompt.name = root.string("name")
+    version = root.get("version")
+    if isinstance(version, Scalar) and version.tag is None and not is_null(version):
+        prompt.version = version
+    system = root.get("system")
+    if system and not is_null(system):
+        prompt.system = Message("system", system, read_blocks(system, "system"), None, system)
+    prompt.turns = root.entry("messages")
+    prompt.messages = read_messages(root.get("messages"))
+    prompt.texts = texts_of(prompt)
+    prompt.variables = _read_variables(root.get("variables"))
+    prompt.calls = [Call(_model(root), entries_of(root))]
+    prompt.known_keys = _known_keys(prompt)
+    stated = root.string("template_format") or hints.template_format
+    set_language(prompt, stated if stated is None or stated in templates.LANGUAGES else "none")
+    return [prompt]
+
+
+def _model(root: Node) -> Text | None:
+    node = root.get("model")
+    # A tag such as `!env MODEL` names a model too, though not one that can be judged.
+    return Text(node) if isinstance(node, Scalar) and not is_null(node) else None
+
+
+def _read_variables(node: Node | None) -> dict[str, Variable] | None:
+    if node is None or node.tag is not None:
+        return None
+    if isinstance(node, Sequence):
+        names = [item for item in node.items if isinstance(item, Scalar) and item.tag is None]
+        if len(names) < len(node.items):
+            return None
+        return {name.value: Variable(name.value, name) for name in names}
+    if not isinstance(node, Mapping):
+        return None
+    variables = {}
+    for name, (key, value) in node.entries.items():
+        default = value.get("default") if isinstance(value, Mapping) else value
+        if default is value and is_null(value):
+            default = None
+        variables[name] = Variable(name, key, default is None, default)
+    return variables
+
+
+def _known_keys(prompt: Prompt) -> list[KnownKeys]:
+    root = prompt.node
+    places: list[tuple[Node | None, str | None]] = [(root, None)]
+    for message in prompt.messages:
+        places.append((message.node, "message"))
+    for message in prompt.conversation:
+        places += [(block.node, "textBlock") for block in message.blocks if block.type == "text"]
+    places += [(entry.value, "variable") for entry in entries_of(root.get("variables")).values()]
+    for tool in items_of(root.get("tools")):
+        if tool.string("type") in (None, "custom"):
+            places.append((tool, "tool"))
+    places += [
+        (root.get("thinking"), "thinking"),
+        (root.get("tool_choice"), "toolChoice"),
+        (root.get("output_config"), "outputConfig"),
+    ]
+    return [
+        KnownKeys(node, known_keys(definition))
+        for node, definition in places
+        if isinstance(node, Mapping) and node.tag is None
+    ]
+
+
+READER = Reader(RUNTIME.name, recognise, read)

@@ -1,0 +1,148 @@
+"""Prompts, messages and variables, each tied to the nodes that it was read from."""
+
+from collections.abc import Collection
+from typing import Literal, NamedTuple
+
+from promptlint.prompt.text import Text
+from promptlint.source.file import Span
+from promptlint.source.tree import Entry, Mapping, Node, Scalar
+
+
+class Runtime(NamedTuple):
+    """What the program that loads a format does with it. Rules ask this, never a format's name."""
+
+    name: str
+    known: bool = True
+    """False when nobody knows the loader, so that only what is wrong for any loader counts."""
+    native: bool = False
+    """Whether the file's fields go to the Messages API as they are."""
+    schema: str | None = None
+    """The JSON Schema, by name, that the prompt's mapping must meet."""
+    roles: Collection[str] | None = None
+    """The roles that the loader takes; None if it takes any or that is unknown."""
+    undeclared: Literal["error", "warning", "ignore"] = "error"
+    """The weight of a placeholder that is missing from the declared variables."""
+    unused: Literal["warning", "ignore"] = "warning"
+    """The weight of a declared variable that no placeholder uses."""
+
+
+class Block(NamedTuple):
+    """A content block. A message that is one string has one `text` block."""
+
+    type: str
+    node: Node
+    text: Text | None = None
+
+
+class Message(NamedTuple):
+    role: str
+    """As the runtime reads it; empty when there is none or it is not known until run time."""
+    node: Node
+    blocks: list[Block]
+    role_node: Scalar | None = None
+    content: Node | None = None
+    """The string or list that `blocks` came from."""
+
+
+class Variable(NamedTuple):
+    name: str
+    node: Scalar
+    """The declared name."""
+    required: bool = True
+    default: Node | None = None
+
+
+class Call(NamedTuple):
+    """One model that a prompt runs on, with the parameters that reach it."""
+
+    model: Text | None
+    """The id as written, with any provider prefix; None when the file names no model."""
+    parameters: dict[str, Entry]
+    """By their names in the Messages API, whatever the file calls them."""
+    provider: str = ""
+    """The provider that the file names apart from the id, such as `bedrock` or `openai`."""
+    has_turns: bool = True
+    """Whether `Prompt.messages` is known to be the whole conversation that this model gets."""
+
+
+class KnownKeys(NamedTuple):
+    """A mapping whose keys the runtime reads by name."""
+
+    node: Mapping
+    names: Collection[str]
+
+
+class FieldFault(NamedTuple):
+    """A value that the format's loader refuses, for a reason that no schema can state."""
+
+    span: Span
+    message: str
+    help: str
+
+
+class Prompt:
+    """One prompt. A reader fills in what its format has and leaves the rest empty."""
+
+    __slots__ = (
+        "calls",
+        "faults",
+        "guessed",
+        "known_keys",
+        "messages",
+        "name",
+        "node",
+        "route",
+        "runtime",
+        "system",
+        "texts",
+        "turns",
+        "variables",
+        "version",
+    )
+
+    def __init__(self, runtime: Runtime, node: Node, route: str = "") -> None:
+        self.runtime = runtime
+        self.node = node
+        """The mapping, or the text, that is this prompt."""
+        self.route = route
+        """Tells a file's prompts apart across revisions, such as `agents.writer`."""
+        self.guessed = False
+        """Whether the format was inferred from content alone."""
+        self.name: str | None = None
+        """The name that the prompt gives itself."""
+        self.version: Scalar | None = None
+        self.system: Message | None = None
+        """A system prompt that is kept apart from the messages."""
+        self.messages: list[Message] = []
+        self.turns: Entry | None = None
+        """The key that holds the messages, in formats that have one."""
+        self.texts: list[Text] = []
+        """Every template that reaches the model, whole. Blocks hold these or slices of them."""
+        self.variables: dict[str, Variable] | None = None
+        """None when the file declares none, or the set is not fully known."""
+        self.calls: list[Call] = []
+        """At least one for a prompt that is sent to a model, even if it names none."""
+        self.known_keys: list[KnownKeys] = []
+        self.faults: list[FieldFault] = []
+
+    @property
+    def format(self) -> str:
+        return self.runtime.name
+
+    @property
+    def conversation(self) -> list[Message]:
+        """The system prompt, if any, then the messages."""
+        return [self.system, *self.messages] if self.system else self.messages
+
+    @property
+    def prefill(self) -> Message | None:
+        """A final assistant turn, which the model is to continue."""
+        last = self.messages[-1] if self.messages else None
+        return last if last and last.role == "assistant" else None
+
+    def variable_names(self) -> list[str]:
+        """The declared variables, then any others that the texts use."""
+        names = dict.fromkeys(self.variables or ())
+        for text in self.texts:
+            names.update(dict.fromkeys(found.name for found in text.scan.placeholders))
+        return list(names)

@@ -1,0 +1,116 @@
+"""What a rule is: a pure function from a subject to problems, with its manual as its docstring."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from typing import Any, Literal, NamedTuple, TypeVar
+
+from promptlint.catalog import Catalog, Model, Resolved
+from promptlint.prompt import Call, Prompt
+from promptlint.source.edits import Edit, Fix
+from promptlint.source.file import Span
+
+Severity = Literal["error", "warning", "note"]
+Scope = Literal["failure", "document", "prompt", "request", "change", "project", "suppression"]
+
+
+class Problem(NamedTuple):
+    """What a rule reports. The engine adds the rule's id and makes a finding of it."""
+
+    span: Span
+    message: str
+    """What is wrong and why, without a final full stop."""
+    help: str
+    """What to write instead, as a sentence."""
+    fix: Fix | None = None
+    severity: Severity | None = None
+    """Set where this case weighs less than the rule's default."""
+
+
+class Context(NamedTuple):
+    """The settings that rules may depend on."""
+
+    catalog: Catalog
+    today: date
+    api_version: str
+    endpoint: str
+    strict: bool
+
+
+class Request(NamedTuple):
+    """A prompt on one of its models: the subject of the model and request families."""
+
+    prompt: Prompt
+    call: Call
+    resolved: Resolved | None
+    """The Claude id that the prompt is judged by; None for another vendor's model, or none."""
+    model: Model | None
+    """What that model accepts; None if it is not Claude, not catalogued, or retired."""
+    foreign: bool
+    """Whether the prompt names a model that is not Claude, or that is unknown until run time."""
+    migrating: bool
+    """Whether `--model` put another model in place of the one that the file names."""
+
+
+class Rule(NamedTuple):
+    id: str
+    family: str
+    severity: Severity
+    scope: Scope
+    fix: Literal["safe", "unsafe", "safe or unsafe"] | None
+    check: Callable[[Any, Context], Iterable[Problem]]
+
+
+RULES: dict[str, Rule] = {}
+
+_Check = TypeVar("_Check", bound=Callable[[Any, Context], Iterable[Problem]])
+
+
+def rule(
+    name: str,
+    severity: Severity,
+    scope: Scope = "prompt",
+    fix: Literal["safe", "unsafe", "safe or unsafe"] | None = None,
+) -> Callable[[_Check], _Check]:
+    """Register a function as the rule `family/id`.
+
+    `scope` says what it is called with: a `SourceError`, a `Document`, a `Prompt`, a `Request`,
+    and so on. Its docstring is its manual: a one-line summary, the reasons, then `Bad:` and
+    `Good:`, each followed by an indented prompt file. The test suite runs both.
+    """
+
+    def register(check: _Check) -> _Check:
+        family, rule_id = name.split("/")
+        RULES[rule_id] = Rule(rule_id, family, severity, scope, fix, check)
+        return check
+
+    return register
+
+
+def safe_fix(*edits: Edit) -> Fix:
+    return Fix(edits, safe=True)
+
+
+def unsafe_fix(*edits: Edit) -> Fix:
+    return Fix(edits, safe=False)
+
+
+def quote(text: str, limit: int = 40) -> str:
+    """A piece of the user's file for a message: one line, cut at a word, in backticks.
+
+    The cut never splits a word, so that a credential is either whole, and masked, or absent.
+    """
+    words = text[: limit * 10].split()
+    if len(text) > limit * 10:
+        del words[-1:]
+    shown = ""
+    while words and len(shown) + len(words[0]) <= (limit if shown else limit * 3):
+        shown = f"{shown} {words.pop(0)}".lstrip()
+    return f"`{shown}{'...' if words or len(text) > limit * 10 else ''}`"
+
+
+def either(words: Iterable[str], conjunction: str = "or") -> str:
+    """`a`, `b` or `c`."""
+    quoted = [f"`{word}`" for word in words]
+    if len(quoted) < 2:
+        return "".join(quoted)
+    return f"{', '.join(quoted[:-1])} {conjunction} {quoted[-1]}"

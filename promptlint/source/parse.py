@@ -1,0 +1,248 @@
+"""Builds the tree from the YAML parser's events.
+
+PyYAML's own composer is no use here: it crashes on deep nesting, forgets where an alias stood,
+and gives no chance to stop an alias bomb.
+"""
+
+import copy
+import re
+from typing import Any
+
+import yaml
+from yaml import events
+
+from promptlint.source import limits
+from promptlint.source.file import Source, SourceError, Span
+from promptlint.source.scalars import KINDS, STANDARD_TAG, construct, plain_kind
+from promptlint.source.tree import Document, Entry, Kind, Mapping, Node, Scalar, Sequence, items_of
+
+LOADER: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+_PROPERTIES = r"(?:(?:&[\w-]+|!\S*)(?:\s+(?:#.*)?)*+)*+"
+_TRANSPARENT_TAGS = {"!", *KINDS, *(STANDARD_TAG + name for name in ("map", "seq", "merge"))}
+
+
+def parse_yaml(source: Source) -> Document:
+    """Parse a YAML file, or raise `SourceError`."""
+    document = Document(source, parse_yaml)
+    parse_region(document, 0, len(source.text))
+    return document
+
+
+def parse_text(source: Source) -> Document:
+    """A file that is not YAML: its one root is all of its text."""
+    document = Document(source, parse_text)
+    document.roots.append(Scalar.raw(source, 0, len(source.text)))
+    return document
+
+
+def parse_region(document: Document, start: int, end: int) -> None:
+    """Add the YAML between two offsets of the source to `document`, or raise `SourceError`."""
+    try:
+        try:
+            _Builder(document, start).build(LOADER, end)
+        except yaml.MarkedYAMLError as error:
+            if "invalid Unicode character escape" not in (error.problem or ""):
+                raise
+            # libyaml refuses an emoji as JSON escapes it, which the Python parser reads.
+            for found in (document.roots, document.duplicates, document.odd_keyed, document.faults):
+                found.clear()
+            _Builder(document, start).build(yaml.SafeLoader, end)
+    except (yaml.YAMLError, ValueError, OverflowError) as error:
+        from promptlint.source.diagnose import diagnose
+
+        raise diagnose(error, Span(document.source, start, end)) from None
+
+
+class _Anchor:
+    """An anchored node, and what one more copy of it adds to the document."""
+
+    __slots__ = ("characters", "complete", "depth", "node", "nodes")
+
+    def __init__(self, node: Node, nodes: int, characters: int, depth: int) -> None:
+        self.node = node
+        self.nodes = nodes
+        self.characters = characters
+        self.depth = depth
+        self.complete = False
+
+
+class _Builder:
+    def __init__(self, document: Document, base: int) -> None:
+        self.document = document
+        self.source: Source = document.source
+        self.base = base
+        self.anchors: dict[str, _Anchor] = {}
+        self.open: list[tuple[Mapping | Sequence, list[Node], _Anchor | None]] = []
+        self.siblings = document.roots
+        self.nodes = 0
+        self.characters = 0
+        self.deepest = 0
+
+    def build(self, loader: Any, end: int) -> None:
+        handlers = {
+            events.ScalarEvent: self.scalar,
+            events.MappingStartEvent: self.begin,
+            events.SequenceStartEvent: self.begin,
+            events.MappingEndEvent: self.finish,
+            events.SequenceEndEvent: self.finish,
+            events.AliasEvent: self.alias,
+            events.DocumentStartEvent: lambda event: self.anchors.clear(),
+        }
+        for event in iter(loader(self.source.text[self.base : end]).get_event, None):
+            handler = handlers.get(type(event))
+            if handler:
+                handler(event)
+                if self.nodes > limits.MAX_NODES or self.characters > limits.MAX_CHARACTERS:
+                    raise self.limit(
+                        event,
+                        f"With its aliases written out, the file holds over {limits.MAX_NODES:,} "
+                        f"values or {limits.MAX_CHARACTERS:,} characters",
+                    )
+
+    def scalar(self, event: Any) -> None:
+        value, style = event.value, event.style or ""
+        start, end = self.base + event.start_mark.index, self.base + event.end_mark.index
+        if style == '"' and not value.isascii():  # Join escaped surrogate pairs.
+            value = _join_surrogates(value)
+        node = Scalar(self.source, start, end, value, style)
+        self.nodes += 1
+        self.characters += len(value)
+        if event.anchor or event.tag:
+            self.properties(node, event)
+            if event.anchor:
+                anchor = self.anchors[event.anchor] = _Anchor(node, 1, len(value), 0)
+                anchor.complete = True
+            if event.tag in KINDS:
+                self.convert(node, KINDS[event.tag])
+        if not style:
+            if not event.tag and (kind := plain_kind(value)) != "str":
+                self.convert(node, kind)
+        elif style in "|>":
+            node.end = start + len(self.source.text[start:end].rstrip(" \r\n"))
+        self.siblings.append(node)
+
+    def convert(self, node: Scalar, kind: Kind) -> None:
+        node.kind = kind
+        try:
+            node.typed = construct(node.value, kind)
+        except ValueError:
+            what = {"timestamp": "a date", "bool": "a boolean"}.get(kind, "a number")
+            message = f"YAML takes this for {what}, and fails to load it as one"
+            repair = None if node.lead < node.start else (node.span, f'"{node.value}"')
+            fault = SourceError("syntax", node.span, message, "Put it in quotes.", repair)
+            self.document.faults.append(fault)
+
+    def properties(self, node: Node, event: Any) -> None:
+        match = re.compile(_PROPERTIES).match(self.source.text, node.start, node.end)
+        if match:
+            node.start = match.end()
+        if event.tag not in _TRANSPARENT_TAGS:
+            node.tag = event.tag
+
+    def begin(self, event: Any) -> None:
+        kind = Mapping if type(event) is events.MappingStartEvent else Sequence
+        node = kind(self.source, self.base + event.start_mark.index, bool(event.flow_style))
+        anchor = None
+        if event.anchor or event.tag:
+            node.end = self.base + event.end_mark.index
+            self.properties(node, event)
+            if event.anchor:
+                # Until the node is complete, the anchor holds the totals from before it.
+                anchor = _Anchor(node, self.nodes, self.characters, self.deepest)
+                self.anchors[event.anchor] = anchor
+                self.deepest = 0
+        self.nodes += 1
+        self.siblings.append(node)
+        self.open.append((node, self.siblings, anchor))
+        self.siblings = []
+        self.reach(event, len(self.open))
+
+    def finish(self, event: Any) -> None:
+        children = self.siblings
+        node, self.siblings, anchor = self.open.pop()
+        end = self.base + event.end_mark.index
+        # A block collection's end mark runs on to the next token, and `[a: b]` has no brace.
+        if node.flow and event.start_mark.index < event.end_mark.index:
+            node.end = end
+        else:
+            last = children[-1]
+            node.end = last.alias.end if last.alias else last.end
+        if isinstance(node, Sequence):
+            node.items = children
+        else:
+            self.pair_up(node, children)
+        if anchor:
+            anchor.nodes = self.nodes - anchor.nodes
+            anchor.characters = self.characters - anchor.characters
+            outside, anchor.depth = anchor.depth, self.deepest - len(self.open)
+            self.deepest = max(self.deepest, outside)
+            anchor.complete = True
+
+    def pair_up(self, node: Mapping, children: list[Node]) -> None:
+        node.pairs = list(zip(children[::2], children[1::2], strict=True))
+        entries = node.entries
+        merges: list[Node] = []
+        odd = False
+        for key, value in node.pairs:
+            if not isinstance(key, Scalar):
+                odd = True
+            elif key.value == "<<" and not key.style:
+                merges += items_of(value) or [value]
+            else:
+                lost = entries.get(key.value)
+                entries[key.value] = entry = Entry(key, value)
+                if lost and lost.key.kind == key.kind:
+                    self.document.duplicates.append((node, lost, entry))
+        if odd:
+            self.document.odd_keyed.append(node)
+        for merged in merges:
+            self.merge(node, merged)
+
+    def merge(self, node: Mapping, merged: Node) -> None:
+        if isinstance(merged, Mapping):
+            for name, entry in merged.entries.items():
+                node.entries.setdefault(name, entry)
+        elif merged.tag is None:
+            message = "`<<` merges only a mapping or a list of mappings"
+            help = "Point it at an anchored mapping."
+            self.document.faults.append(SourceError("syntax", merged.site, message, help))
+
+    def alias(self, event: Any) -> None:
+        anchor = self.anchors.get(event.anchor)
+        if anchor is None:
+            raise SourceError(
+                "syntax",
+                self.span(event),
+                f"`*{event.anchor}` is an alias, and no `&{event.anchor}` comes before it",
+                "Define the anchor first, or put text that starts with `*` in quotes.",
+            )
+        if not anchor.complete:
+            raise self.limit(event, f"`*{event.anchor}` stands inside the value that it names")
+        self.nodes += anchor.nodes
+        self.characters += anchor.characters
+        self.reach(event, len(self.open) + anchor.depth)
+        if not anchor.node.shared:
+            for inner in anchor.node.walk():
+                inner.shared = True
+        node = copy.copy(anchor.node)
+        node.alias = self.span(event)
+        self.siblings.append(node)
+
+    def reach(self, event: Any, depth: int) -> None:
+        if depth > self.deepest:
+            self.deepest = depth
+            if depth > limits.MAX_DEPTH:
+                raise self.limit(event, f"Values are nested over {limits.MAX_DEPTH} levels deep")
+
+    def span(self, event: Any) -> Span:
+        start, end = event.start_mark.index, event.end_mark.index
+        return Span(self.source, self.base + start, self.base + end)
+
+    def limit(self, event: Any, message: str) -> SourceError:
+        help = "Simplify the file, or add it to `exclude`."
+        return SourceError("limit", self.span(event), message, help)
+
+
+def _join_surrogates(value: str) -> str:
+    return value.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")

@@ -1,0 +1,53 @@
+"""Reading a file's bytes within the size limit."""
+
+import os
+import stat
+from typing import BinaryIO
+
+from promptlint.source.file import Source, SourceError, Span, decode
+from promptlint.source.limits import MAX_BYTES
+
+# How much of an oversized file is kept, to tell whether it looks like a prompt.
+_SAMPLE_BYTES = 64 * 1024
+
+
+def read_source(path: str) -> Source:
+    """Read and decode a file, or raise `SourceError`."""
+    try:
+        status = os.stat(path)
+        if not stat.S_ISREG(status.st_mode):  # Opening a named pipe would block.
+            raise unreadable(path, "it is not a regular file")
+        with open(path, "rb", buffering=0) as file:
+            if status.st_size > MAX_BYTES:
+                raise _too_large(path, file.read(_SAMPLE_BYTES))
+            return decode(path, file.readall())
+    except OSError as error:
+        dangling = os.path.islink(path) and not os.path.exists(path)
+        reason = "it is a link to nothing" if dangling else (error.strerror or "").lower()
+        raise unreadable(path, reason) from None
+
+
+def read_stream(path: str, stream: BinaryIO) -> Source:
+    """Read and decode a stream as if it were the file `path`, or raise `SourceError`."""
+    data = stream.read(MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise _too_large(path, data[:_SAMPLE_BYTES])
+    return decode(path, data)
+
+
+def unreadable(path: str, reason: str) -> SourceError:
+    return SourceError(
+        "unreadable",
+        Span(Source(path, ""), 0, 0),
+        f"The file cannot be read: {reason}",
+        "Make it a readable file inside the repository, or add it to `exclude`.",
+    )
+
+
+def _too_large(path: str, sample: bytes) -> SourceError:
+    return SourceError(
+        "limit",
+        Span(Source(path, sample.replace(b"\0", b"").decode("utf-8-sig", "replace")), 0, 0),
+        f"The file is larger than {MAX_BYTES // 2**20} MiB",
+        "Pass long documents in as variables, or add the file to `exclude`.",
+    )

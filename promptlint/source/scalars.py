@@ -1,0 +1,57 @@
+"""What YAML reads an unquoted scalar as."""
+
+import math
+import re
+from typing import Any
+
+import yaml
+from yaml.constructor import SafeConstructor
+from yaml.resolver import Resolver
+
+from promptlint.source.tree import Kind
+
+STANDARD_TAG = "tag:yaml.org,2002:"
+KINDS: dict[str, Kind] = {
+    f"{STANDARD_TAG}str": "str",
+    f"{STANDARD_TAG}int": "int",
+    f"{STANDARD_TAG}float": "float",
+    f"{STANDARD_TAG}bool": "bool",
+    f"{STANDARD_TAG}null": "null",
+    f"{STANDARD_TAG}timestamp": "timestamp",
+}
+_RESOLVERS: dict[str, list[tuple[re.Pattern[str], Kind]]] = {
+    first: [(pattern, KINDS[tag]) for tag, pattern in resolvers if tag in KINDS]
+    for first, resolvers in Resolver.yaml_implicit_resolvers.items()
+}
+# YAML 1.1 reads `1e-3` as text, but JSON and YAML 1.2 write numbers that way.
+_EXPONENT = r"[-+]?[0-9]++(?:\.[0-9]*+)?[eE][-+]?[0-9]{1,3}"
+# Base-60 numbers take quadratic time to build, and Python refuses longer decimals.
+_MAX_DIGITS = 4300
+_CONSTRUCTOR = SafeConstructor()
+
+
+def plain_kind(value: str) -> Kind:
+    """The type that a scalar gets when it is written without quotes."""
+    resolvers = _RESOLVERS.get(value[:1])
+    if resolvers is None:
+        return "str"
+    for pattern, kind in resolvers:
+        if pattern.match(value):
+            return kind
+    return "float" if value[-1].isdigit() and re.fullmatch(_EXPONENT, value) else "str"
+
+
+def construct(value: str, kind: Kind) -> Any:
+    """The Python value, with dates left as text. Raises `ValueError` where a loader would fail."""
+    if kind == "str":
+        return value
+    if len(value) > _MAX_DIGITS:
+        raise ValueError(value)
+    tag = STANDARD_TAG + kind
+    try:
+        built = SafeConstructor.yaml_constructors[tag](_CONSTRUCTOR, yaml.ScalarNode(tag, value))
+    except (KeyError, IndexError, AttributeError, OverflowError) as error:
+        raise ValueError(value) from error
+    # JSON has neither dates nor infinities, and NaN would not equal itself.
+    unfit = kind == "timestamp" or (kind == "float" and not math.isfinite(built))
+    return value if unfit else built
