@@ -1,0 +1,127 @@
+"""What a scan finds, and what every language has in common."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from promptlint.errors import PromptlintError
+
+IDENTIFIER = r"[^\W\d]\w*+"
+NAME = r"[^\W\d][\w-]*+"  # Languages without arithmetic also allow a hyphen.
+
+
+class Placeholder(NamedTuple):
+    """One use of a variable."""
+
+    name: str  # The root: `user` for `user.name`.
+    start: int  # The whole placeholder, or the name alone inside an expression or statement.
+    end: int
+    name_start: int
+    optional: bool = False  # The template copes without a value, or the name may be a local.
+    condition: bool = False  # Optional only in that a missing value counts as false.
+
+
+class TemplateFault(NamedTuple):
+    """A place where a template does not compile."""
+
+    start: int
+    end: int
+    message: str
+    help: str
+    repair: str | None = None  # What to write from `start` to `end`.
+    safe: bool = False  # The repair is the only sensible reading.
+    limit: bool = False  # Too large or too deep to read, rather than wrong.
+
+
+class Scan(NamedTuple):
+    placeholders: tuple[Placeholder, ...] = ()
+    faults: tuple[TemplateFault, ...] = ()
+    complete: bool = True  # False when a fault, include, partial or helper may hide more names.
+
+
+class RenderError(PromptlintError):
+    """A template cannot be rendered, or not as its own runtime would."""
+
+
+class MissingValueError(RenderError):
+    """A variable has neither a value nor a default."""
+
+    def __init__(self, name: str, message: str | None = None) -> None:
+        super().__init__(message or f"The variable `{name}` has no value.")
+        self.name = name
+
+
+class FaultError(Exception):
+    """Ends a parse at its first fault, since whatever follows one is guesswork."""
+
+    def __init__(self, fault: TemplateFault) -> None:
+        super().__init__(fault.message)
+        self.fault = fault
+
+
+class Language:
+    """A template language. The defaults suit one that only replaces placeholders."""
+
+    spelling = "{{%s}}"
+
+    def scan(self, text: str) -> Scan:
+        raise NotImplementedError
+
+    def render(self, text: str, found: Scan, values: Mapping[str, object]) -> str:
+        """Fill in `text`, whose scan `found` has no faults."""
+        parts, done = [], 0
+        for use in found.placeholders:
+            if use.name in values:
+                parts += [self.unescape(text[done : use.start]), self.show(values[use.name])]
+                done = use.end
+            elif not use.optional:
+                raise MissingValueError(use.name)
+        return "".join(parts) + self.unescape(text[done:])
+
+    def show(self, value: object) -> str:
+        """A value as text: data as JSON, which a model reads better than Python's notation."""
+        if value is None or isinstance(value, bool | list | tuple | dict):
+            import json
+
+            try:
+                return json.dumps(value, ensure_ascii=False, default=str)
+            except (TypeError, ValueError) as error:
+                raise RenderError(f"A value cannot be written as JSON: {error}.") from error
+        return str(value)
+
+    def escape(self, text: str) -> str:
+        return text
+
+    def unescape(self, text: str) -> str:
+        return text
+
+
+class Foreign(Language):
+    """A language whose engine is not at hand, so that only its bare placeholders are rendered."""
+
+    title: str
+    openers: tuple[str, ...] = ("{{",)
+
+    def render(self, text: str, found: Scan, values: Mapping[str, object]) -> str:
+        whole = [use for use in found.placeholders if use.start != use.name_start]
+        ends, starts = [0, *(use.end for use in whole)], [*(use.start for use in whole), len(text)]
+        for end, start in zip(ends, starts, strict=True):
+            for opener in self.openers:
+                if (at := text.find(opener, end, start)) >= 0:
+                    raise RenderError(
+                        f"`{excerpt(text, at, start)}` needs {self.title} itself: only bare "
+                        f"placeholders such as `{self.spelling % 'name'}` can be rendered here."
+                    )
+        return super().render(text, found, values)
+
+    def show(self, value: object) -> str:
+        if isinstance(value, bool) or not isinstance(value, str | int):
+            raise RenderError(
+                f"{self.title} has its own way to write a {type(value).__name__}. Pass text."
+            )
+        return str(value)
+
+
+def excerpt(text: str, start: int, end: int) -> str:
+    """The beginning of a span, on one line and short enough to quote in a message."""
+    shown = text[start : min(end, start + 40)].split("\n")[0].rstrip()
+    return shown if start + len(shown) >= end else f"{shown}…"

@@ -1,0 +1,72 @@
+"""Braces that do not pair up, and the faults that several languages share."""
+
+import re
+
+from promptlint.templates.base import NAME, TemplateFault, excerpt
+
+_OPENING = rf"\{{\{{([ \t]*+)(\$?{NAME}(?:\.\w++)*)(?:([ \t]*+)\}}(?!\}}))?"
+
+
+def partners(text: str) -> dict[int, int]:
+    """The offset of the `}` that closes each `{`, for those that are closed."""
+    pairs, opened = {}, []
+    for brace in re.finditer("[{}]", text):
+        if brace[0] == "{":
+            opened.append(brace.start())
+        elif opened:
+            pairs[opened.pop()] = brace.start()
+    return pairs
+
+
+def unclosed_placeholder(text: str, start: int) -> TemplateFault:
+    """The fault for a `{{` at `start` that lacks its `}}`, with a repair if a name follows."""
+    match = re.compile(_OPENING).match(text, start)
+    if not match:
+        return unclosed_tag(start, "{{", "}}")
+    gap, name, closing_gap = match.groups()
+    half_closed = closing_gap is not None
+    repair = "{{" + gap + name + (closing_gap if half_closed else gap) + "}}"
+    return TemplateFault(
+        start,
+        match.end(),
+        f"`{excerpt(text, start, match.end())}` is never closed, so it is not filled in.",
+        f"Write `{excerpt(repair, 0, len(repair))}`.",
+        repair,
+        safe=half_closed,
+    )
+
+
+def is_half_closed(text: str, start: int) -> bool:
+    """Whether `{{name}`, with one closing brace, stands at `start`."""
+    match = re.compile(_OPENING).match(text, start)
+    return match is not None and match[3] is not None and not text.startswith(" }", match.end())
+
+
+def unclosed_tag(start: int, opener: str, closer: str) -> TemplateFault:
+    return TemplateFault(
+        start,
+        start + len(opener),
+        f"This `{opener}` is never closed.",
+        f"Add the missing `{closer}`.",
+    )
+
+
+def unclosed_block(text: str, start: int, end: int, closer: str) -> TemplateFault:
+    return TemplateFault(
+        start,
+        end,
+        f"`{excerpt(text, start, end)}` is never closed.",
+        f"Add `{closer}` where the block ends.",
+    )
+
+
+def stray_tag(text: str, start: int, end: int, expected: str | None) -> TemplateFault:
+    """A tag that ends or continues a block other than the open one, which `expected` closes."""
+    tag = excerpt(text, start, end)
+    if expected is None:
+        return TemplateFault(
+            start, end, f"`{tag}` belongs to no open block.", "Remove it, or open its block."
+        )
+    return TemplateFault(
+        start, end, f"`{tag}` does not fit the open block.", f"That block ends with `{expected}`."
+    )

@@ -1,0 +1,44 @@
+"""`dollar`: `$name` and `${name}`, as Python's `string.Template` reads them.
+
+A `$` that starts no name is text, as under `safe_substitute`, so a price needs no doubling.
+"""
+
+import re
+from string import Template
+
+from promptlint.templates.base import Language, Placeholder, Scan, TemplateFault, excerpt
+
+
+class Dollar(Language):
+    spelling = "${%s}"
+
+    def scan(self, text: str) -> Scan:
+        placeholders, faults = [], []
+        for match in Template.pattern.finditer(text):
+            if match.lastgroup in ("named", "braced"):
+                name_start = match.start(match.lastgroup)
+                placeholders.append(Placeholder(match[match.lastgroup], *match.span(), name_start))
+            elif match.lastgroup == "invalid" and (fault := _unclosed(text, match.start())):
+                faults.append(fault)
+        return Scan(tuple(placeholders), tuple(faults), not faults)
+
+    def escape(self, text: str) -> str:
+        return text.replace("$", "$$")
+
+    def unescape(self, text: str) -> str:
+        return text.replace("$$", "$")
+
+
+def _unclosed(text: str, start: int) -> TemplateFault | None:
+    """`${name` with no `}` after it on its line. The shell's `${name:-x}` is text."""
+    if not text.startswith("${", start):
+        return None
+    match = re.compile(r"(?m)(\$\{[A-Za-z_][A-Za-z0-9_]*+)[^{}\n]*+(?:$|\{)").match(text, start)
+    if not match:
+        return None
+    shown = excerpt(text, *match.span(1))
+    message = f"`{shown}` is never closed, so it is not filled in."
+    return TemplateFault(*match.span(1), message, f"Write `{shown}}}`.", match[1] + "}")
+
+
+LANGUAGE = Dollar()

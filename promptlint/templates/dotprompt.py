@@ -1,0 +1,11 @@
+"""Dotprompt: Handlebars with a few more helpers."""
+
+from promptlint.templates.handlebars import Handlebars
+
+
+class Dotprompt(Handlebars):
+    same_context = Handlebars.same_context | {"ifEquals", "unlessEquals"}
+    helpers = Handlebars.helpers | same_context | {"role", "history", "section", "media", "json"}
+
+
+LANGUAGE = Dotprompt()

@@ -1,0 +1,29 @@
+"""Which language a text is in, when its file does not say.
+
+Doubtful evidence never picks a language in which the text would be an error.
+"""
+
+import re
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from promptlint.templates.base import NAME
+
+_PLAIN = re.compile(rf"\{{\{{ *+({NAME}) *+\}}\}}")
+
+
+class Inference(NamedTuple):
+    language: str
+    certain: bool
+
+
+def infer(texts: Sequence[str], declared: Collection[str] | None) -> Inference:
+    """The language of `texts`. `declared` is None where the variables are not known."""
+    text = "\n".join(texts)
+    names = _PLAIN.findall(text)
+    if text.count("{") == 2 * len(names) and "$" not in text:
+        return Inference("simple", bool(names))
+
+    from promptlint.templates.evidence import Evidence
+
+    return Inference(*Evidence(texts, declared).weigh())

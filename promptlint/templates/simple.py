@@ -1,0 +1,42 @@
+"""`simple`: `{{name}}`, with inner spaces allowed. Other braces are text."""
+
+import re
+from collections.abc import Iterator
+
+from promptlint.templates.base import NAME, Language, Placeholder, Scan, TemplateFault
+
+_OPENING = re.compile(rf"\{{\{{[ \t]*+({NAME})[ \t]*+(\}}\}})?")
+# What follows the first word of an object or a nested list, as in JSX's `{{color: "red",`.
+_CODE_GOES_ON = (":", ",", "(", "=", "|", ".", "[", "},")
+
+
+class Simple(Language):
+    def scan(self, text: str) -> Scan:
+        placeholders, doubtful = [], []
+        for match in _OPENING.finditer(text):
+            if match[2]:
+                placeholders.append(Placeholder(match[1], *match.span(), match.start(1)))
+            else:
+                doubtful.append(match)
+        faults = tuple(unclosed(text, doubtful)) if doubtful else ()
+        return Scan(tuple(placeholders), faults, not faults)
+
+
+def unclosed(text: str, openings: list[re.Match[str]]) -> Iterator[TemplateFault]:
+    """A fault for each `{{name` whose braces do not balance on its line, unless it is code."""
+    from promptlint.templates.braces import partners, unclosed_placeholder
+
+    pairs, line_end = partners(text), -1
+    for match in openings:
+        start = match.start()
+        if start > line_end:
+            line_end = text.find("\n", start) % (len(text) + 1)
+        if start not in pairs:
+            yield unclosed_placeholder(text, start)
+        elif pairs[start] > line_end and not text.startswith(_CODE_GOES_ON, match.end()):
+            fault = unclosed_placeholder(text, start)
+            # A later line has a brace to spare, so adding one here may be the wrong cure.
+            yield fault._replace(repair=fault.repair if fault.safe else None, safe=False)
+
+
+LANGUAGE = Simple()
