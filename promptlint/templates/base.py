@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from promptlint.errors import PromptlintError
 
+MAX_FAULTS = 1000  # In one text. More would only cost time.
+
 IDENTIFIER = r"[^\W\d]\w*+"
 NAME = r"[^\W\d][\w-]*+"  # Languages without arithmetic also allow a hyphen.
 

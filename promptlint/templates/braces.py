@@ -4,6 +4,8 @@ import re
 
 from promptlint.templates.base import NAME, TemplateFault, excerpt
 
+AS_RAW = "If it is meant as text, put it between `{% raw %}` and `{% endraw %}`."
+
 _OPENING = rf"\{{\{{([ \t]*+)(\$?{NAME}(?:\.\w++)*)(?:([ \t]*+)\}}(?!\}}))?"
 
 

@@ -6,7 +6,14 @@ A `$` that starts no name is text, as under `safe_substitute`, so a price needs 
 import re
 from string import Template
 
-from promptlint.templates.base import Language, Placeholder, Scan, TemplateFault, excerpt
+from promptlint.templates.base import (
+    MAX_FAULTS,
+    Language,
+    Placeholder,
+    Scan,
+    TemplateFault,
+    excerpt,
+)
 
 
 class Dollar(Language):
@@ -20,6 +27,8 @@ class Dollar(Language):
                 placeholders.append(Placeholder(match[match.lastgroup], *match.span(), name_start))
             elif match.lastgroup == "invalid" and (fault := _unclosed(text, match.start())):
                 faults.append(fault)
+                if len(faults) == MAX_FAULTS:
+                    break
         return Scan(tuple(placeholders), tuple(faults), not faults)
 
     def escape(self, text: str) -> str:

@@ -6,6 +6,7 @@ from string import Formatter
 
 from promptlint.templates.base import (
     IDENTIFIER,
+    MAX_FAULTS,
     Language,
     MissingValueError,
     Placeholder,
@@ -29,10 +30,11 @@ class Format(Language):
 
     def scan(self, text: str) -> Scan:
         placeholders: list[Placeholder] = []
-        faults, positional = [], []
+        faults: list[TemplateFault] = []
+        positional = []
         pairs: dict[int, int] | None = None
         offset = 0
-        while match := _TOKEN.search(text, offset):
+        while len(faults) < MAX_FAULTS and (match := _TOKEN.search(text, offset)):
             start, offset = match.span()
             if match[0] in ("{{", "}}"):
                 continue
@@ -48,8 +50,12 @@ class Format(Language):
             else:
                 positional.append(match)
         if placeholders:  # Values are passed by name, so `{}` and `\d{3}` were meant as text.
-            faults += [_bare_braces(text, *match.span()) for match in positional]
-        return Scan(tuple(placeholders), tuple(sorted(faults)), not faults and not positional)
+            faults += [_bare_braces(text, *match.span()) for match in positional[:MAX_FAULTS]]
+        return Scan(
+            tuple(placeholders),
+            tuple(sorted(faults, key=lambda fault: fault.start)),
+            not faults and not positional,
+        )
 
     def render(self, text: str, found: Scan, values: Mapping[str, object]) -> str:
         try:

@@ -24,6 +24,7 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE,
 )
+_BARE_END = re.compile(r"\s*+~?\}\}")
 _KINDS = {
     **dict.fromkeys(("", "&", "{"), "value"),
     **dict.fromkeys(("#", "#>", "#*", "^"), "open"),
@@ -119,21 +120,23 @@ def _comment(text: str, opener: re.Match[str]) -> Tag:
 
 def _expression(text: str, opener: re.Match[str]) -> Tag:
     start, offset, sigil = opener.start(), opener.end(), opener[2].strip()
+    if sigil in ("else", "^") and (bare := _BARE_END.match(text, offset)):
+        return Tag("else", start, bare.end())
     words = []
     while (token := _TOKEN.match(text, offset)) and token.lastgroup != "close":
         kind = token.lastgroup or ""
         words.append(Word(kind, token[kind], token.start(kind)))
         offset = token.end()
-    kind = "else" if sigil == "^" and not words else _KINDS[sigil]
+    kind = _KINDS[sigil]
     triple = token is not None and token["close"] in ("}}}", "}~}}")
-    if not token or triple != (sigil == "{") or not _well_formed(kind, words):
+    if not token or triple != (sigil == "{") or not _well_formed(words):
         raise FaultError(_unreadable(text, start, triple))
     return Tag(kind, start, token.end(), sigil, tuple(words))
 
 
-def _well_formed(kind: str, words: list[Word]) -> bool:
+def _well_formed(words: list[Word]) -> bool:
     if not words:
-        return kind == "else"
+        return False
     depth = 0
     for word in words:
         if word.kind == "bracket":

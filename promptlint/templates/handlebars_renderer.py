@@ -51,6 +51,8 @@ def _tree(text: str, tags: list[Tag]) -> list[str | Tag | _Block]:
         if tag.kind == "open":
             opened.append(_Block([]))
             body.append(opened[-1])
+        if tag.kind == "else" and opened[-1].branches[0][0].sigil == "^":
+            raise RenderError("An `{{else}}` in a `{{^…}}` block cannot be rendered. Use `unless`.")
         if tag.kind in ("open", "else"):
             opened[-1].branches.append((tag, []))
         elif tag.kind == "close":

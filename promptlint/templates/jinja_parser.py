@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from jinja2 import Environment, TemplateSyntaxError, nodes
 from jinja2.lexer import TokenStream
@@ -12,15 +13,15 @@ from promptlint.templates import braces
 from promptlint.templates.base import FaultError, Placeholder, Scan, TemplateFault, excerpt
 from promptlint.templates.jinja_scopes import Scopes
 
-MAX_TOKENS = 200_000
+MAX_TOKENS = 100_000
 
 _ENVIRONMENT = Environment(keep_trailing_newline=True)
 _BLOCKS = ("for", "if", "block", "macro", "call", "filter", "with", "autoescape", "set")
 _STATEMENTS = frozenset((*_BLOCKS, "extends", "print", "include", "from", "import"))
 _CLOSERS = {"{{": "}}", "{%": "%}", "{#": "#}"}
-_AS_TEXT = "If it is meant as text, put it between `{% raw %}` and `{% endraw %}`."
 
 
+@lru_cache(maxsize=8)  # Inference compiles a text just before the rules scan it.
 def parse(text: str) -> Scan:
     parser = _OffsetParser(text)
     try:
@@ -60,7 +61,9 @@ class _OffsetParser(Parser):
 
     def _tokens(self) -> Iterator[tuple[int, str, str]]:
         source = self.text.replace("\r", " ")  # The lexer would shorten each CRLF.
-        for count, (_, kind, value) in enumerate(_ENVIRONMENT.lexer.tokeniter(source, None)):
+        count = 0
+        for _, kind, value in _ENVIRONMENT.lexer.tokeniter(source, None):
+            count += kind != "whitespace"
             if count > MAX_TOKENS:
                 message = f"This template has more than {MAX_TOKENS:,} Jinja tokens."
                 raise FaultError(self.past_limit(message))
@@ -126,14 +129,14 @@ class _OffsetParser(Parser):
             return braces.unclosed_placeholder(text, start)
         if runs_on:
             fault = braces.unclosed_tag(start, opener, _CLOSERS[opener])
-            return fault._replace(help=f"{fault.help} {_AS_TEXT}")
+            return fault._replace(help=f"{fault.help} {braces.AS_RAW}")
         reason = reason.replace("'end of print statement'", "'}}'")
         reason = reason.replace("'end of statement block'", "'%}'")
         reason = re.sub(r" at \d+$|token ", "", reason)
         message = (
             f"Jinja cannot read `{excerpt(text, start, end)}`: {excerpt(reason, 0, len(reason))}."
         )
-        return TemplateFault(start, end, message, f"Correct the tag. {_AS_TEXT}")
+        return TemplateFault(start, end, message, f"Correct the tag. {braces.AS_RAW}")
 
     def past_limit(self, message: str) -> TemplateFault:
         start = self._starts[-1]

@@ -109,12 +109,12 @@ class Scopes:
         self._visit_all(node.iter_child_nodes(exclude=("node",)))
 
     def _visit_filter(self, node: nodes.Filter) -> None:
-        self._visit_operand(node, copes=node.name in ("default", "d"))
+        self._apply(node, copes=node.name in ("default", "d"))
 
     def _visit_test(self, node: nodes.Test) -> None:
-        self._visit_operand(node, copes=node.name in _PRESENCE_TESTS)
+        self._apply(node, copes=node.name in _PRESENCE_TESTS)
 
-    def _visit_operand(self, node: nodes.Filter | nodes.Test, *, copes: bool) -> None:
+    def _apply(self, node: nodes.Filter | nodes.Test, *, copes: bool) -> None:
         if copes and isinstance(node.node, nodes.Name):
             self._use(node.node, optional=True)
             self._visit_all(node.iter_child_nodes(exclude=("node",)))

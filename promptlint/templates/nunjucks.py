@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from itertools import takewhile
 from typing import ClassVar
 
+from promptlint.templates.base import FaultError, TemplateFault, excerpt
+from promptlint.templates.braces import AS_RAW
 from promptlint.templates.tag_language import STRING, Tag, TagLanguage, Token
 
 _LOOPS = ("for", "asyncEach", "asyncAll")
@@ -33,6 +35,20 @@ class Nunjucks(TagLanguage):
         if tag.name == "set":
             return all(token.text != "=" for token in tag.tokens)
         return super().opens(tag)
+
+    def check(self, text: str, tag: Tag) -> None:
+        """`{{ first name }}` and `{{"key": 1}}`: a value followed by what cannot follow one."""
+        if tag.name or len(tag.tokens) < 2:
+            return
+        first, second = (token.text for token in tag.tokens[:2])
+        two_words = all(
+            word.isidentifier() and word not in self.keywords for word in (first, second)
+        )
+        if two_words or (second == ":" and first[0] in "\"'"):
+            message = f"Nunjucks cannot read `{excerpt(text, tag.start, tag.end)}`."
+            raise FaultError(
+                TemplateFault(tag.start, tag.end, message, f"Correct the tag. {AS_RAW}")
+            )
 
     def targets(self, tag: Tag) -> list[Token]:
         if tag.name in (*_LOOPS, "set"):

@@ -25,7 +25,7 @@ class SemanticKernel(Foreign):
                 if token[1]:
                     placeholders.append(Placeholder(token[1], *token.span(1), token.start(1)))
         openings = list(re.finditer(r"\{\{[ \t]*+\$\w++(?!\s*+\}\})", text))
-        faults = tuple(unclosed(text, openings)) if openings else ()
+        faults = unclosed(text, openings) if openings else ()
         return Scan(tuple(placeholders), faults, not calls and not faults)
 
 

@@ -1,9 +1,8 @@
 """`simple`: `{{name}}`, with inner spaces allowed. Other braces are text."""
 
 import re
-from collections.abc import Iterator
 
-from promptlint.templates.base import NAME, Language, Placeholder, Scan, TemplateFault
+from promptlint.templates.base import MAX_FAULTS, NAME, Language, Placeholder, Scan, TemplateFault
 
 _OPENING = re.compile(rf"\{{\{{[ \t]*+({NAME})[ \t]*+(\}}\}})?")
 # What follows the first word of an object or a nested list, as in JSX's `{{color: "red",`.
@@ -18,25 +17,29 @@ class Simple(Language):
                 placeholders.append(Placeholder(match[1], *match.span(), match.start(1)))
             else:
                 doubtful.append(match)
-        faults = tuple(unclosed(text, doubtful)) if doubtful else ()
+        faults = unclosed(text, doubtful) if doubtful else ()
         return Scan(tuple(placeholders), faults, not faults)
 
 
-def unclosed(text: str, openings: list[re.Match[str]]) -> Iterator[TemplateFault]:
+def unclosed(text: str, openings: list[re.Match[str]]) -> tuple[TemplateFault, ...]:
     """A fault for each `{{name` whose braces do not balance on its line, unless it is code."""
     from promptlint.templates.braces import partners, unclosed_placeholder
 
     pairs, line_end = partners(text), -1
+    faults: list[TemplateFault] = []
     for match in openings:
+        if len(faults) == MAX_FAULTS:
+            break
         start = match.start()
         if start > line_end:
             line_end = text.find("\n", start) % (len(text) + 1)
         if start not in pairs:
-            yield unclosed_placeholder(text, start)
+            faults.append(unclosed_placeholder(text, start))
         elif pairs[start] > line_end and not text.startswith(_CODE_GOES_ON, match.end()):
             fault = unclosed_placeholder(text, start)
             # A later line has a brace to spare, so adding one here may be the wrong cure.
-            yield fault._replace(repair=fault.repair if fault.safe else None, safe=False)
+            faults.append(fault._replace(repair=fault.repair if fault.safe else None, safe=False))
+    return tuple(faults)
 
 
 LANGUAGE = Simple()

@@ -68,6 +68,9 @@ class TagLanguage(Foreign):
     def opens(self, tag: Tag) -> bool:
         return tag.name in self.blocks
 
+    def check(self, text: str, tag: Tag) -> None:
+        """Raise `FaultError` for a tag that the engine is certain to refuse."""
+
     def _uses(self, tag: Tag) -> Iterator[Placeholder]:
         words = ["", *(token.text for token in tag.tokens), "", ""]
         fallback = "default" in words or "or" in words or "if" in words or "defined" in words
@@ -115,17 +118,19 @@ class TagLanguage(Foreign):
             offset = tag.end
             if tag.name in self.verbatim:
                 close = re.compile(rf"\{{%-?\s*+end{tag.name}\s*+-?%\}}").search(text, offset)
-                if not close:
-                    closer = f"{{% end{tag.name} %}}"
-                    raise FaultError(braces.unclosed_block(text, start, offset, closer))
+                if not close:  # Some engines take the rest as text.
+                    return
                 offset = close.end()
             else:
+                self.check(text, tag)
                 yield tag
 
     def _tag(self, text: str, start: int, opener: str) -> Tag:
         closer = _CLOSERS[opener]
         if opener == "{{" and braces.is_half_closed(text, start):
             raise FaultError(braces.unclosed_placeholder(text, start))
+        if text.find(closer, start) < 0:
+            raise FaultError(braces.unclosed_tag(start, opener, closer))
         first = start + 2 + text.startswith("-", start + 2)
         pattern = re.compile(rf"(?s)(-?{re.escape(closer)})|{self.token}")
         tokens: list[Token] = []
