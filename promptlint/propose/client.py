@@ -1,0 +1,220 @@
+"""The HTTP client: timeouts, retries, bounds, and errors that never show the key."""
+
+import json
+import math
+import random
+import threading
+import time
+from collections.abc import Callable, Mapping
+from email.utils import parsedate_to_datetime
+from typing import Any, TypeVar
+
+import httpx
+
+from promptlint import __version__
+from promptlint.errors import PromptlintError
+from promptlint.propose.connection import Connection
+from promptlint.propose.failures import ApiError, FatalApiError, one_line
+from promptlint.propose.stream import BrokenStreamError, Reply, read_message, read_stream
+
+RETRIES = 2
+LONGEST_WAIT = 60.0
+LARGEST_REPLY = 16 * 2**20
+LONGEST_REPLY = 30 * 60.0
+TIMEOUT = httpx.Timeout(300.0, connect=10.0)
+_API_VERSION = "2023-06-01"
+_ADVICE = {
+    402: "Check the account's billing.",
+    403: "Check what the key is allowed to use.",
+    404: "Check `--base-url` and `--with-model`.",
+}
+
+T = TypeVar("T")
+
+
+class _RetryableError(Exception):
+    def __init__(self, error: ApiError, wait: float | None = None) -> None:
+        self.error, self.wait = error, wait
+
+
+class Client:
+    """Shared by the threads of a run. After a fatal error it sends nothing more."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        headers = {"anthropic-version": _API_VERSION, "user-agent": f"promptlint/{__version__}"}
+        try:
+            self._http = httpx.Client(
+                headers=headers | dict(connection.headers), timeout=TIMEOUT, follow_redirects=False
+            )
+        except (ImportError, OSError, ValueError, httpx.InvalidURL) as error:
+            raise PromptlintError(
+                f"the proxy or certificate settings in the environment cannot be used "
+                f"({type(error).__name__}). Check `HTTPS_PROXY`, `ALL_PROXY` and `SSL_CERT_FILE`."
+            ) from None
+        self._halted = threading.Event()
+        self._fatal = FatalApiError("the run was stopped.")
+        self._first = threading.Lock()
+        self._first_is_answered = threading.Event()
+
+    def close(self) -> None:
+        self._halted.set()
+        self._http.close()
+
+    def message(self, body: Mapping[str, Any]) -> Reply:
+        """One streamed Messages call."""
+        return self._send("/v1/messages", {**body, "stream": True}, {}, self._read_message)
+
+    def post(self, path: str, body: Mapping[str, Any], beta: str) -> dict[str, Any]:
+        """One call that answers with a JSON object."""
+        return self._send(path, body, {"anthropic-beta": beta}, self._read_object)
+
+    def quote(self, text: object) -> str:
+        """A server's words, safe to show. Redaction comes first, or a cut could split the key."""
+        return one_line(self.connection.redact(str(text)))
+
+    def _send(
+        self, path: str, body: Mapping[str, Any], extra: dict[str, str], read: Callable[[bytes], T]
+    ) -> T:
+        headers = {"content-type": "application/json", **extra}
+        # The first request goes alone until its status is in, so a bad key costs one request.
+        if not self._first.acquire(blocking=False):
+            self._first_is_answered.wait()
+        try:
+            return self._retry(lambda: read(self._exchange(path, json.dumps(body), headers)))
+        except FatalApiError as error:
+            if not self._halted.is_set():
+                self._fatal = error
+                self._halted.set()
+            raise
+        finally:
+            self._first_is_answered.set()
+
+    def _retry(self, attempt: Callable[[], T]) -> T:
+        retries = 0
+        while not self._halted.is_set():
+            try:
+                return attempt()
+            except _RetryableError as failed:
+                if retries == RETRIES:
+                    raise failed.error from None
+                backoff = 0.5 * 2**retries * random.uniform(0.75, 1)
+                self._halted.wait(failed.wait or backoff)
+                retries += 1
+        raise self._fatal
+
+    def _exchange(self, path: str, body: str, headers: dict[str, str]) -> bytes:
+        url, host = self.connection.base_url + path, self.connection.host
+        try:
+            with self._http.stream("POST", url, content=body, headers=headers) as response:
+                if response.is_success:
+                    self._first_is_answered.set()
+                    return self._body(response)
+                raise self._failure(response, _json_object(self._body(response)))
+        except (httpx.InvalidURL, UnicodeError):
+            raise FatalApiError(f"`{host}` is not a valid host. Check `--base-url`.") from None
+        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
+            message = f"cannot connect to {host} ({self.quote(error)}). Check `--base-url`."
+            raise _RetryableError(FatalApiError(message)) from None
+        except httpx.TimeoutException:
+            raise _RetryableError(ApiError(f"{host} did not answer in time.")) from None
+        except httpx.HTTPError as error:
+            message = f"the reply from {host} broke off ({self.quote(error)})."
+            raise _RetryableError(ApiError(message)) from None
+
+    def _body(self, response: httpx.Response) -> bytes:
+        body, host = bytearray(), self.connection.host
+        deadline = time.monotonic() + LONGEST_REPLY
+        for chunk in response.iter_bytes():
+            body += chunk
+            if self._halted.is_set():
+                raise self._fatal
+            if len(body) > LARGEST_REPLY:
+                raise ApiError(f"the reply from {host} is over {LARGEST_REPLY // 2**20} MiB.")
+            if time.monotonic() > deadline:
+                raise ApiError(f"the reply from {host} took over {LONGEST_REPLY / 60:g} minutes.")
+        return bytes(body)
+
+    def _failure(self, response: httpx.Response, body: dict[str, Any] | None) -> Exception:
+        status = response.status_code
+        message = self._describe(response, body)
+        if advice := self._fatal_advice(status, body):
+            return FatalApiError(message, status, advice)
+        told = response.headers.get("x-should-retry")
+        if told == "false" or not (told == "true" or status in (408, 409, 429) or status >= 500):
+            return ApiError(message, status)
+        wait = _requested_wait(response.headers)
+        if wait and wait > LONGEST_WAIT:
+            advice = f"It asks for a pause of {wait:,.0f} s. Run this again after that."
+            return FatalApiError(message, status, advice)
+        return _RetryableError(ApiError(message, status), wait)
+
+    def _describe(self, response: httpx.Response, body: dict[str, Any] | None) -> str:
+        said = _dig(body, "error", "message") or _dig(body, "error") or _dig(body, "message")
+        status = f"{self.connection.host} answered {response.status_code}"
+        if request_id := response.headers.get("request-id"):
+            status += f" (request {self.quote(request_id)})"
+        if said:
+            return f"{status}: {self.quote(said).rstrip('.')}."
+        if "html" in response.headers.get("content-type", ""):
+            return f"{status} with a web page, as a proxy does."
+        return f"{status}."
+
+    def _fatal_advice(self, status: int, body: dict[str, Any] | None) -> str | None:
+        if status == 401:
+            name = self.connection.credential_name
+            return f"Check the key in `{name}`." if name else "Set `ANTHROPIC_API_KEY`."
+        if _dig(body, "error", "details", "error_code") == "enforced_spend_limit_reached":
+            return "The account has reached its spend cap, so waiting will not help."
+        if 300 <= status < 400:
+            return "The key is never sent after a redirect. Give `--base-url` the final address."
+        return _ADVICE.get(status)
+
+    def _read_message(self, body: bytes) -> Reply:
+        if body.lstrip().startswith((b"{", b"<")):
+            return read_message(self._read_object(body))
+        try:
+            return read_stream(body)
+        except BrokenStreamError as error:
+            message = f"the stream from {self.connection.host} broke off: {self.quote(error)}."
+            raise _RetryableError(ApiError(message)) from None
+
+    def _read_object(self, body: bytes) -> dict[str, Any]:
+        value, host = _json_object(body), self.connection.host
+        if value is None:
+            what = "a web page" if body.lstrip().startswith(b"<") else "something other than JSON"
+            raise ApiError(f"{host} answered with {what}. Check `--base-url` and any proxy.")
+        if said := _dig(value, "error", "message"):
+            raise ApiError(f"{host} answered with an error: {self.quote(said).rstrip('.')}.")
+        return value
+
+
+def _json_object(body: bytes) -> dict[str, Any] | None:
+    try:
+        value = json.loads(body)
+    except (ValueError, RecursionError):
+        return None
+    return value if isinstance(value, dict) else None
+
+
+def _dig(value: Any, *keys: str) -> str | None:
+    for key in keys:
+        value = value.get(key) if isinstance(value, dict) else None
+    return value if isinstance(value, str) else None
+
+
+def _requested_wait(headers: httpx.Headers) -> float | None:
+    """Seconds, from `retry-after-ms` or from `retry-after` as a number or a date."""
+    readings: list[Callable[[], float]] = [
+        lambda: float(headers["retry-after-ms"]) / 1000,
+        lambda: float(headers["retry-after"]),
+        lambda: parsedate_to_datetime(headers["retry-after"]).timestamp() - time.time(),
+    ]
+    for reading in readings:
+        try:
+            wait = reading()
+        except (KeyError, ValueError, OverflowError):
+            continue
+        if wait > 0 and math.isfinite(wait):
+            return wait
+    return None

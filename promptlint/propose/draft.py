@@ -1,0 +1,83 @@
+"""What back ends are given and what they answer. They know nothing of files or YAML."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+Span = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Part:
+    """One text of a prompt, as template source."""
+
+    role: str
+    text: str
+    """Empty for a place that a rewrite may fill, such as the missing system text."""
+    language: str = "simple"
+    syntax: tuple[Span, ...] = ()
+    """The placeholders and other template syntax, in order. No value may overlap them."""
+    turn: int = 0
+    """Parts with the same turn are blocks of one message."""
+    key: str = ""
+    """The key that holds the text, where that says more than the role does."""
+    optional: bool = False
+    """Whether the file's layout lets a rewrite add or remove this text."""
+    locked: bool = False
+    """Whether the text is shown only as context: other prompts share it, or it lives elsewhere."""
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A prompt on its way to a back end."""
+
+    parts: tuple[Part, ...]
+    model: str | None = None
+    takes_prefill: bool = True
+    facts: tuple[str, ...] = ()
+    """What the file says around the texts, for a model to read."""
+    beyond_text: tuple[str, ...] = ()
+    """What the messages hold besides plain text, such as "`image` blocks"."""
+
+    @property
+    def prefill(self) -> int | None:
+        """The index of the part that starts the reply, or could."""
+        return len(self.parts) - 1 if self.parts[-1].role == "assistant" else None
+
+
+class Place(NamedTuple):
+    part: int
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Value:
+    """Text that should become a variable. It is named by place, so it cannot be reworded."""
+
+    name: str
+    places: tuple[Place, ...]
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class Extraction:
+    values: tuple[Value, ...]
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Rewrite:
+    texts: tuple[str, ...]
+    """One for each part of the draft. An empty text removes its part."""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class NewPrompt:
+    system: str
+    user: str
+    prefill: str = ""
+    description: str = ""
+    variables: Mapping[str, str] = field(default_factory=dict)
+    """Descriptions by name."""

@@ -1,0 +1,103 @@
+"""Find in the original text the values that an answer names."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from itertools import islice, takewhile
+from operator import eq
+
+from promptlint.propose.draft import Span
+
+_MOST_OCCURRENCES = 200
+_CONTEXT = 40
+
+
+def occurrences(text: str, value: str) -> list[Span]:
+    """Where `value` stands, allowing for lines that were wrapped differently."""
+    words = value.split()
+    if not words:
+        return []
+    pattern = re.escape(value.strip()) if len(words) > 200 else r"\s+".join(map(re.escape, words))
+    return [match.span() for match in islice(re.finditer(pattern, text), _MOST_OCCURRENCES)]
+
+
+def is_whole(text: str, span: Span) -> bool:
+    """Whether the span cuts no word or number in two: `German` in `Germany`, `5` in `2.5`."""
+    return not any(_is_inside_word(text, edge) for edge in span)
+
+
+def align(original: str, template: str, values: Mapping[str, str]) -> list[tuple[str, Span]]:
+    """The substitutions by which `template` was made from `original`, whatever else it changed.
+
+    Each placeholder is matched to the occurrence of its value that has the most similar
+    surroundings. Occurrences that the template left as text compete too, so they stay text.
+    """
+    filled, placed = fill(template, values)
+    if filled == original:
+        return [(name, _trimmed(filled, span)) for name, span in placed]
+    found = []
+    for name, value in values.items():
+        placeholders = {_trimmed(filled, span) for owner, span in placed if owner == name}
+        claims = sorted(placeholders | set(occurrences(filled, value)))[:_MOST_OCCURRENCES]
+        targets = [span for span in occurrences(original, value) if is_whole(original, span)]
+        pairs = _pair(filled, claims, original, targets)
+        found += [(name, target) for claim, target in pairs.items() if claim in placeholders]
+    return sorted(found, key=lambda item: item[1])
+
+
+def fill(template: str, values: Mapping[str, str]) -> tuple[str, list[tuple[str, Span]]]:
+    """The template with its values put back, and where each one landed."""
+    pieces, placed, position, length = [], [], 0, 0
+    for match in re.finditer(r"\{\{ *([^{}\s]+) *\}\}", template):
+        if (value := values.get(match[1])) is not None:
+            pieces += [template[position : match.start()], value]
+            length += match.start() - position + len(value)
+            placed.append((match[1], (length - len(value), length)))
+            position = match.end()
+    return "".join(pieces) + template[position:], placed
+
+
+def _pair(
+    filled: str, claims: Sequence[Span], original: str, targets: Sequence[Span]
+) -> dict[Span, Span]:
+    ranked = sorted(
+        (-_likeness(filled, claim, original, target), claim, target)
+        for claim in claims
+        for target in targets
+    )
+    pairs: dict[Span, Span] = {}
+    taken = set()
+    for _, claim, target in ranked:
+        if claim not in pairs and target not in taken:
+            pairs[claim] = target
+            taken.add(target)
+    return pairs
+
+
+def _likeness(a: str, in_a: Span, b: str, in_b: Span) -> int:
+    sides = ((a, in_a), (b, in_b))
+    before = [text[max(0, start - _CONTEXT) : start][::-1] for text, (start, _) in sides]
+    after = [text[end : end + _CONTEXT] for text, (_, end) in sides]
+    return sum(sum(takewhile(bool, map(eq, *pair))) for pair in (before, after))
+
+
+def _trimmed(text: str, span: Span) -> Span:
+    """Whitespace around a value belongs to the prompt's layout."""
+    value = text[span[0] : span[1]]
+    start = span[0] + len(value) - len(value.lstrip())
+    return start, start + len(value.strip())
+
+
+def _is_inside_word(text: str, edge: int) -> bool:
+    if edge in (0, len(text)):
+        return False
+    before, after = text[max(0, edge - 2) : edge], text[edge : edge + 2]
+    if re.search(r"\d[.,]?\|\d|\d\|[.,]\d", f"{before}|{after}"):
+        return True
+    return _is_spaced_letter(before[-1]) and _is_spaced_letter(after[0])
+
+
+def _is_spaced_letter(char: str) -> bool:
+    """Chinese, Japanese and Thai put no spaces between words, so any edge may be a word's."""
+    unspaced = unicodedata.east_asian_width(char) == "W" or "\u0e00" <= char <= "\u0eff"
+    return (char.isalnum() or char == "_") and not unspaced

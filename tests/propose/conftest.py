@@ -1,0 +1,22 @@
+import os
+
+import pytest
+
+from tests.propose.server import KEY, Server
+
+
+@pytest.fixture(autouse=True)
+def _no_real_account(monkeypatch):
+    """A developer's own key or proxy must never be used by a test."""
+    for name in list(os.environ):
+        if name.startswith("ANTHROPIC_") or name.lower().endswith("_proxy"):
+            monkeypatch.delenv(name)
+
+
+@pytest.fixture
+def server(monkeypatch, _no_real_account):
+    """A loopback server that the environment points promptlint at."""
+    with Server() as running:
+        monkeypatch.setenv("ANTHROPIC_BASE_URL", running.url)
+        monkeypatch.setenv("ANTHROPIC_API_KEY", KEY)
+        yield running
