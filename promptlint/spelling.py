@@ -1,4 +1,4 @@
-"""Near misses: the known word that a misspelt one was meant to be."""
+"""Words in messages: the one that a misspelt word was meant to be, and how to cite them."""
 
 from collections.abc import Iterable
 
@@ -33,6 +33,28 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A sentence to append to an error, with its leading space, or nothing."""
     guess = closest(word, known)
     return f" Did you mean `{guess}`?" if guess else ""
+
+
+def quote(text: str, limit: int = 40) -> str:
+    """A piece of the user's file for a message: one line, cut at a word, in backticks.
+
+    The cut never splits a word, so that a credential is either whole, and masked, or absent.
+    """
+    words = text[: limit * 10].split()
+    if len(text) > limit * 10:
+        del words[-1:]
+    shown = ""
+    while words and len(shown) + len(words[0]) <= (limit if shown else limit * 3):
+        shown = f"{shown} {words.pop(0)}".lstrip()
+    return f"`{shown}{'...' if words or len(text) > limit * 10 else ''}`"
+
+
+def either(words: Iterable[str], conjunction: str = "or") -> str:
+    """`a`, `b` or `c`."""
+    quoted = [f"`{word}`" for word in words]
+    if len(quoted) < 2:
+        return "".join(quoted)
+    return f"{', '.join(quoted[:-1])} {conjunction} {quoted[-1]}"
 
 
 def _fold(word: str) -> str:

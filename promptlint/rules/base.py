@@ -8,6 +8,8 @@ from promptlint.catalog import Catalog, Model, Resolved
 from promptlint.prompt import Call, Prompt
 from promptlint.source.edits import Edit, Fix
 from promptlint.source.file import Span
+from promptlint.spelling import either as either
+from promptlint.spelling import quote as quote
 
 Severity = Literal["error", "warning", "note"]
 Scope = Literal["failure", "document", "prompt", "request", "change", "project", "suppression"]
@@ -86,31 +88,20 @@ def rule(
     return register
 
 
+def rules_named(name: str) -> set[str]:
+    """The ids that a rule's id or a family's name stands for; none if it is neither."""
+    if name in RULES:
+        return {name}
+    return {known.id for known in RULES.values() if known.family == name}
+
+
+def rule_names() -> set[str]:
+    return {*RULES, *(known.family for known in RULES.values())}
+
+
 def safe_fix(*edits: Edit) -> Fix:
     return Fix(edits, safe=True)
 
 
 def unsafe_fix(*edits: Edit) -> Fix:
     return Fix(edits, safe=False)
-
-
-def quote(text: str, limit: int = 40) -> str:
-    """A piece of the user's file for a message: one line, cut at a word, in backticks.
-
-    The cut never splits a word, so that a credential is either whole, and masked, or absent.
-    """
-    words = text[: limit * 10].split()
-    if len(text) > limit * 10:
-        del words[-1:]
-    shown = ""
-    while words and len(shown) + len(words[0]) <= (limit if shown else limit * 3):
-        shown = f"{shown} {words.pop(0)}".lstrip()
-    return f"`{shown}{'...' if words or len(text) > limit * 10 else ''}`"
-
-
-def either(words: Iterable[str], conjunction: str = "or") -> str:
-    """`a`, `b` or `c`."""
-    quoted = [f"`{word}`" for word in words]
-    if len(quoted) < 2:
-        return "".join(quoted)
-    return f"{', '.join(quoted[:-1])} {conjunction} {quoted[-1]}"

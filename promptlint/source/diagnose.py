@@ -14,7 +14,9 @@ from yaml.reader import Reader, ReaderError
 from promptlint.source.file import FailureKind, SourceError, Span
 
 # Indentation, list dashes and a key: all that stands before a value on its line.
-_BEFORE_VALUE = re.compile(r""" *+(?:- ++)*+(?P<key>(?:[\w.$/-]++|"[^"]*+"|'[^']*+') *+:[ \t]++)?""")
+_BEFORE_VALUE = re.compile(
+    r""" *+(?:- ++)*+(?P<key>(?:[\w.$/-]++|"[^"]*+"|'[^']*+') *+:[ \t]++)?"""
+)
 _CONFLICT = re.compile(r"^(?:<{7}|>{7})(?: |\r?$)", re.MULTILINE)
 _COLON = re.compile(r":(?=[ \t]|$)")
 _QUOTE_IT = "Put the whole value in quotes, or write it as a `|` block."

@@ -1,0 +1,53 @@
+"""What is known of one model."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any, Literal, NamedTuple
+
+Status = Literal["active", "deprecated", "retired"]
+
+
+class Model(NamedTuple):
+    """None means unconfirmed, and no rule speaks on it. The config schema describes each field."""
+
+    id: str
+    aliases: tuple[str, ...] = ()
+    bedrock: str | None = None
+    context: int | None = None
+    max_output: int | None = None
+    prefill: bool | None = None
+    sampling: Literal["none", "one", "any"] | None = None
+    thinking: tuple[str, ...] | None = None
+    effort: tuple[str, ...] | None = None
+    effort_needs_thinking: tuple[str, ...] = ()
+    forced_tool: bool | None = None
+    system_role: Literal["yes", "no", "unclear"] | None = None
+    foreign_keywords: bool | None = None
+    cache_minimum: int | None = None
+    token_factor: float = 1.0
+    input_price: float | None = None
+    output_price: float | None = None
+    deprecated: date | None = None
+    retired: date | None = None
+    replacement: str | None = None
+
+    def status(self, day: date) -> Status:
+        """On Anthropic's own API; see `Resolved.status` for other providers."""
+        if self.retired and day >= self.retired:
+            return "retired"
+        return "deprecated" if self.deprecated and day >= self.deprecated else "active"
+
+    def abilities_of(self, other: "Model") -> "Model":
+        """This model's names and dates, with everything else from `other`."""
+        own = ("id", "aliases", "bedrock", "deprecated", "retired", "replacement")
+        return other._replace(**{field: getattr(self, field) for field in own})
+
+    def updated(self, entry: Mapping[str, Any]) -> "Model":
+        """With the fields of an entry of the data file or the config."""
+        fields: dict[str, Any] = {}
+        for key, value in entry.items():
+            if key in ("deprecated", "retired"):
+                fields[key] = date.fromisoformat(value)
+            elif key != "like":
+                fields[key.replace("-", "_")] = tuple(value) if isinstance(value, list) else value
+        return self._replace(**fields)

@@ -1,0 +1,104 @@
+"""The flags that several commands share."""
+
+import shlex
+import sys
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any, NamedTuple, TypeVar
+
+import click
+
+from promptlint.cli.output import notice, stdout_encoding, use_colour
+from promptlint.engine.config import Config
+from promptlint.engine.linter import Linted, Linter
+from promptlint.engine.run import Inputs
+from promptlint.report import ReportOptions
+from promptlint.report.plain import plural
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+paths_argument = click.argument("paths", nargs=-1, type=click.Path(readable=False))
+stdin_option = click.option(
+    "--stdin-filename", metavar="NAME", help="The name of the file that `-` stands for."
+)
+config_option = click.option(
+    "--config", metavar="FILE", type=click.Path(), help="Use this config, not the nearest one."
+)
+as_of_option = click.option(
+    "--as-of",
+    metavar="DATE",
+    callback=lambda context, option, value: _day(value),
+    help="Judge retirements by this day (YYYY-MM-DD), not today.",
+)
+_SHARED = (
+    click.option(
+        "--select", multiple=True, metavar="IDS", help="Run only these rules or families."
+    ),
+    click.option("--ignore", multiple=True, metavar="IDS", help="Skip these rules or families."),
+    click.option(
+        "--endpoint",
+        type=click.Choice(["auto", "prompt-tools", "messages"]),
+        help="Make the prompt-tools rules notes, errors or silent.",
+    ),
+    click.option("--model", metavar="ID", help="Judge Claude prompts as if they ran on ID."),
+    as_of_option,
+    click.option("--base", metavar="REF|auto|none", help="What versions are compared with."),
+    config_option,
+    click.option("--allow-empty", is_flag=True, help="Pass even if a folder holds no prompt."),
+    click.option("--verbose", "-v", is_flag=True, help="Say why each file is taken or skipped."),
+    click.option("--quiet", "-q", is_flag=True, help="No notes, and no output on a clean run."),
+)
+
+
+def shared_options(command: _Command) -> _Command:
+    """Add the shared flags. The command passes them on as `Invocation.of(**shared)`."""
+    for option in reversed(_SHARED):
+        command = option(command)
+    return command
+
+
+class Invocation(NamedTuple):
+    """What the shared flags come to."""
+
+    linter: Linter
+    verbose: bool
+    quiet: bool
+
+    @classmethod
+    def of(cls, **flags: Any) -> "Invocation":
+        """Any flag beyond the shared ones must be named like a config key."""
+        verbose, quiet = flags.pop("verbose"), flags.pop("quiet")
+        path, today, model = flags.pop("config"), flags.pop("as_of"), flags.pop("model")
+        for key in ("select", "ignore"):
+            flags[key] = " ".join(flags[key]).replace(",", " ").split()
+        layer = {key.replace("_", "-"): value for key, value in flags.items() if value}
+        return cls(Linter(Config(layer, path=path, today=today, migrate_to=model)), verbose, quiet)
+
+    def explain(self, linted: Linted) -> None:
+        """With `--verbose`, say why a file was taken or skipped."""
+        if not self.verbose:
+            return
+        loaded = linted.loaded
+        verdict = "taken" if loaded.is_prompt_file else "skipped"
+        if loaded.prompts:
+            verdict += f" as {loaded.prompts[0].format}, {plural(len(loaded.prompts), 'prompt')}"
+        notice(f"{loaded.file.path}: {verdict}: {loaded.reason}")
+
+    def report_options(self, to_file: bool = False) -> ReportOptions:
+        target = self.linter.config.migration
+        flags = f" --model {shlex.quote(target.written)}" if target else ""
+        if to_file:
+            return ReportOptions(quiet=self.quiet, fix_flags=flags)
+        return ReportOptions(use_colour(), self.quiet, stdout_encoding(), flags)
+
+
+def inputs_of(paths: Sequence[str], stdin_filename: str | None = None) -> Inputs:
+    stdin = sys.stdin.buffer if "-" in paths or stdin_filename else None
+    return Inputs(paths or ["-" if stdin_filename else "."], stdin, stdin_filename)
+
+
+def _day(value: str | None) -> date | None:
+    try:
+        return None if value is None else date.fromisoformat(value)
+    except ValueError:
+        raise click.BadParameter(f"{value!r} is not a date. Write it like 2027-01-31.") from None

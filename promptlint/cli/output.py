@@ -1,0 +1,56 @@
+"""Results go to standard output or a file; notices go to standard error."""
+
+import io
+import os
+import sys
+
+from promptlint.errors import PromptlintError
+from promptlint.report.plain import visible
+
+
+def prepare_streams() -> None:
+    """A terminal that lacks a character must not crash the run."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def use_colour() -> bool:
+    wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return wanted and sys.stdout is not None and sys.stdout.isatty()
+
+
+def stdout_encoding() -> str:
+    return getattr(sys.stdout, "encoding", None) or "utf-8"
+
+
+def emit(result: str | bytes) -> None:
+    """Print a result. A reader that stops early, such as `head`, changes nothing else."""
+    if sys.stdout is None:
+        return
+    try:
+        if isinstance(result, bytes):
+            sys.stdout.buffer.write(result)
+        else:
+            sys.stdout.write(result)
+        sys.stdout.flush()
+    except OSError as error:
+        # Without this, Python's own flush on the way out would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise
+
+
+def write_report(path: str, report: str) -> None:
+    try:
+        os.makedirs(os.path.dirname(path) or ".", exist_ok=True)
+        with open(path, "w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+            file.write(report)
+    except OSError as error:
+        raise PromptlintError(f"Cannot write {path}: {error.strerror}. Check `--output`.") from None
+
+
+def notice(message: str) -> None:
+    """Print one line that may hold users' text."""
+    if sys.stderr is not None:
+        print(visible(message, sys.stderr.encoding or "utf-8"), file=sys.stderr)

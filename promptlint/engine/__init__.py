@@ -1,0 +1,1 @@
+"""Config, discovery, git, and running the rules over files."""

@@ -1,0 +1,103 @@
+"""Runs the rules over one file."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from promptlint.engine.config import Config, Settings
+from promptlint.engine.discovery import File
+from promptlint.engine.finding import Finding
+from promptlint.engine.loading import Content, Loaded, load_file
+from promptlint.engine.requests import requests_of
+from promptlint.engine.suppressions import Suppressions
+from promptlint.rules import Problem, Request, Rule, Scope
+from promptlint.rules.meta import SuppressionUse
+from promptlint.source.edits import Fix, Splice
+from promptlint.source.file import Source
+
+MAX_FINDINGS_PER_RULE = 1000
+"""A rule stops here in each file, which bounds the time and memory that a flood can take."""
+
+# What these families repair is wrong wherever the text appears, so it is mended at its anchor.
+_TEXT_FAMILIES = ("yaml", "text")
+
+
+class Linted(NamedTuple):
+    loaded: Loaded
+    requests: list[Request]
+    findings: list[Finding]
+    """In order. Some may be in the files that this one refers to."""
+
+
+class Linter:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+
+    def lint(
+        self, file: File, content: Content | None = None, overlay: dict[str, Source] | None = None
+    ) -> Linted:
+        """Lint a file. `content` stands in for it, and `overlay` for files that it refers to."""
+        loaded = load_file(file, self.config, content, overlay)
+        if not loaded.is_prompt_file:
+            return Linted(loaded, [], [])
+        settings = self.config.settings_for(file.path)
+        migration = self.config.migration
+        requests = [
+            r for prompt in loaded.prompts for r in requests_of(prompt, settings, migration)
+        ]
+        found = _Collector(settings, loaded)
+        found.run("failure", loaded.failures)
+        found.run("document", loaded.documents)
+        found.run("prompt", loaded.prompts)
+        found.run("request", requests)
+        found.run("suppression", found.suppression_uses(migrating=migration is not None))
+        return Linted(loaded, requests, sorted(found.findings.values(), key=Finding.order))
+
+
+class _Collector:
+    def __init__(self, settings: Settings, loaded: Loaded) -> None:
+        self.settings = settings
+        self.findings: dict[object, Finding] = {}
+        self.counts: dict[str, int] = {}
+        self.suppressions = {d.source: Suppressions(d.source, d) for d in loaded.documents}
+        self.parsed = list(self.suppressions.values())
+        for failure in loaded.failures:
+            self.suppressions[failure.span.source] = Suppressions(failure.span.source, None)
+
+    def run(self, scope: Scope, subjects: Iterable[object]) -> None:
+        context = self.settings.context
+        for subject in subjects:
+            for rule in self.settings.rules(scope):
+                for problem in rule.check(subject, context):
+                    if self.counts.get(rule.id, 0) >= MAX_FINDINGS_PER_RULE:
+                        break
+                    self.add(rule, problem)
+
+    def add(self, rule: Rule, problem: Problem) -> None:
+        self.counts[rule.id] = self.counts.get(rule.id, 0) + 1
+        if self.suppressions[problem.span.source].hides(rule.id, problem.span.start):
+            return
+        if problem.fix and rule.family not in _TEXT_FAMILIES and _reaches_aliases(problem.fix):
+            problem = problem._replace(fix=None)
+        severity = self.settings.severity.get(rule.id) or problem.severity or rule.severity
+        finding = Finding.of(problem, rule.id, severity)
+        self.findings.setdefault(finding.identity(), finding)
+
+    def suppression_uses(self, migrating: bool) -> list[SuppressionUse]:
+        comments = [comment for file in self.parsed for comment in file.comments]
+        if not comments:
+            return []
+        # A comment is unused only if its rule ran, and would find the same in an ordinary run.
+        scopes: list[Scope] = ["failure", "document", "prompt"]
+        if not migrating:
+            scopes.append("request")
+        judged = {
+            rule.id
+            for scope in scopes
+            for rule in self.settings.rules(scope)
+            if self.counts.get(rule.id, 0) < MAX_FINDINGS_PER_RULE
+        }
+        return [SuppressionUse(comment, judged) for comment in comments]
+
+
+def _reaches_aliases(fix: Fix) -> bool:
+    return any(not isinstance(edit, Splice) and edit.node.shared for edit in fix.edits)

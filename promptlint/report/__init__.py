@@ -1,0 +1,15 @@
+"""One module per output format, each with a `render(outcome, options) -> str`."""
+
+from importlib import import_module
+
+from promptlint.engine.run import Outcome
+from promptlint.report.options import ReportOptions
+
+__all__ = ["REPORTERS", "ReportOptions", "render"]
+
+REPORTERS = ("text", "json")
+
+
+def render(name: str, outcome: Outcome, options: ReportOptions) -> str:
+    report: str = import_module(f"promptlint.report.{name}").render(outcome, options)
+    return report

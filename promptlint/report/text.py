@@ -1,0 +1,81 @@
+"""The report for people: each finding with its line of the file, then a count."""
+
+from collections import Counter
+from functools import lru_cache
+
+from promptlint.engine.finding import Finding
+from promptlint.engine.run import Outcome
+from promptlint.report.options import ReportOptions
+from promptlint.report.plain import plural, visible, visible_characters, width
+from promptlint.rules.credentials import mask
+from promptlint.source.file import Source
+
+_WINDOW = 100
+_CONTEXT = 30
+_STYLES = {"error": "1;31", "warning": "1;33", "note": "1;36", "strong": "1", "gutter": "34"}
+
+
+def render(outcome: Outcome, options: ReportOptions) -> str:
+    if options.quiet and not outcome.findings:
+        return ""
+    blocks = [render_finding(finding, options) for finding in outcome.findings]
+    return "\n".join([*blocks, summary(outcome, options)])
+
+
+def render_finding(finding: Finding, options: ReportOptions) -> str:
+    def paint(text: str, style: str) -> str:
+        return f"\x1b[{_STYLES[style]}m{text}\x1b[0m" if options.colour else text
+
+    place = visible(f"{finding.path}:{finding.line}:{finding.column}", options.encoding)
+    label = paint(f"{finding.severity}[{finding.rule}]", finding.severity)
+    lines = [f"{paint(place, 'strong')}: {label}: {visible(finding.message, options.encoding)}"]
+    margin = " " * (len(str(finding.line)) + 1)
+    code, carets = _frame(finding, options.encoding)
+    if code.strip():
+        lines.append(f"{paint(f' {finding.line} |', 'gutter')} {code}")
+        lines.append(f"{paint(f'{margin} |', 'gutter')} {paint(carets, finding.severity)}")
+    fix = f" ({finding.fix} fix)" if finding.fix else ""
+    help = visible(finding.help, options.encoding)
+    lines.append(f"{margin} {paint('help', 'strong')}: {help}{fix}")
+    return "\n".join(lines) + "\n"
+
+
+def summary(outcome: Outcome, options: ReportOptions) -> str:
+    levels = Counter(finding.severity for finding in outcome.findings)
+    counts = [
+        plural(levels[level], level) for level in ("error", "warning", "note") if levels[level]
+    ]
+    checked = f"Checked {plural(outcome.prompts, 'prompt')} in {plural(outcome.files, 'file')}"
+    lines = [f"{checked}: {', '.join(counts) or 'no findings'}."]
+    fixes = Counter(finding.fix for finding in outcome.findings)
+    flags = visible(options.fix_flags, options.encoding)
+    if fixes["safe"]:
+        lines.append(f"`promptlint fix` repairs {fixes['safe']}.")
+    if fixes["unsafe"]:
+        more = " more" if fixes["safe"] else ""
+        lines.append(
+            f"`promptlint fix --unsafe{flags}` repairs {fixes['unsafe']}{more}; "
+            "add `--diff` to see the changes first."
+        )
+    return "\n".join(lines) + "\n"
+
+
+def _frame(finding: Finding, encoding: str) -> tuple[str, str]:
+    """The part of the finding's first line that is around it, and the carets to put below."""
+    source, start, end = finding.span
+    line_start, line_end = source.line_bounds(start)
+    left = line_start
+    if line_end - line_start > _WINDOW:
+        left = max(line_start, min(start - _CONTEXT, line_end - _WINDOW))
+    right = min(line_end, left + _WINDOW)
+    shown = visible_characters(_masked(source)[left:right], encoding)
+    lead = "..." if left > line_start else ""
+    indent = len(lead) + width("".join(shown[: start - left]))
+    carets = max(1, width("".join(shown[start - left : end - left])))
+    return lead + "".join(shown) + ("..." if right < line_end else ""), " " * indent + "^" * carets
+
+
+@lru_cache(maxsize=1)
+def _masked(source: Source) -> str:
+    """The whole file is masked at once, since a private key spans many lines."""
+    return mask(source.text)

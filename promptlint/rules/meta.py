@@ -1,0 +1,79 @@
+"""The meta family: faults in promptlint's own comments."""
+
+import re
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from promptlint.rules.base import Context, Problem, rule, rule_names, rules_named, safe_fix
+from promptlint.source.edits import Fix, Splice
+from promptlint.source.file import Span
+from promptlint.spelling import did_you_mean, either, quote
+
+
+class Suppression(NamedTuple):
+    """An ignore comment."""
+
+    span: Span
+    names: list[str]
+    used: set[str]
+    """Those of `names` that hid a finding."""
+
+
+class SuppressionUse(NamedTuple):
+    comment: Suppression
+    judged: Collection[str]
+    """The rules that ran in full, so that their silence means something."""
+
+
+@rule("meta/unused-suppression", "warning", "suppression", fix="safe")
+def unused_suppression(use: SuppressionUse, context: Context) -> Iterator[Problem]:
+    """An ignore comment hides nothing, or names no rule.
+
+    A stale comment would hide the next real fault in that place, and a misspelt one hides nothing
+    today. A comment is left alone when its rule is switched off or depends on git history.
+
+    Bad:
+        messages:
+          - role: user  # promptlint: ignore[invalid-role]
+            content: Name three rivers.
+
+    Good:
+        model: claude-2.1  # promptlint: ignore[retired-model]
+        messages:
+          - role: user
+            content: Name three rivers.
+    """
+    span, names, used = use.comment
+    if not names:
+        help = "Name the rule in brackets: `# promptlint: ignore[rule-id]`."
+        yield Problem(span, "This ignore comment names no rule, so it hides nothing", help)
+        return
+    for name in names:
+        if not rules_named(name):
+            help = did_you_mean(name, rule_names()).strip() or "`promptlint rule` lists the rules."
+            yield Problem(span, f"{quote(name)} is not a rule, so it hides nothing", help)
+            return
+    stale = [n for n in names if n not in used and rules_named(n).issubset(use.judged)]
+    if stale:
+        kept = [name for name in names if name not in stale]
+        message = f"There is no {either(stale)} finding for this comment to hide"
+        help = "Remove it from the list." if kept else "Remove the comment."
+        yield Problem(span, message, help, _trim(span, kept) if kept else _remove(span))
+
+
+def _trim(span: Span, kept: list[str]) -> Fix:
+    return safe_fix(Splice(span, f"{span.text.partition('[')[0]}[{', '.join(kept)}]"))
+
+
+def _remove(span: Span) -> Fix:
+    source, start, end = span
+    line_start, line_end = source.line_bounds(start)
+    before, after = source.text[line_start:start], source.text[end:line_end]
+    if remark := after.lstrip(" \t#:-"):  # What the author wrote after it stays a comment.
+        return safe_fix(Splice(Span(source, start, line_end - len(remark)), "# "))
+    if before.strip():
+        return safe_fix(Splice(Span(source, line_start + len(before.rstrip()), line_end), ""))
+    line_break = re.match(r"\r?\n?", source.text[line_end : line_end + 2])
+    return safe_fix(
+        Splice(Span(source, line_start, line_end + len(line_break[0] if line_break else "")), "")
+    )

@@ -1,0 +1,138 @@
+"""Compiles the part of JSON Schema that our schemas use into a yes-or-no function."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+Check = Callable[[Any], bool]
+Schema = dict[str, Any] | bool
+
+_TYPES: dict[str, tuple[type, ...]] = {
+    "string": (str,),
+    "integer": (int,),
+    "number": (int, float),
+    "boolean": (bool,),
+    "null": (type(None),),
+    "array": (list,),
+    "object": (dict,),
+}
+# Keyword: the types that it applies to, and whether a value meets its argument.
+_ASSERTIONS: dict[str, tuple[tuple[type, ...], Callable[[Any, Any], bool]]] = {
+    "minimum": ((int, float), lambda value, bound: value >= bound),
+    "maximum": ((int, float), lambda value, bound: value <= bound),
+    "minLength": ((str,), lambda value, bound: len(value) >= bound),
+    "maxLength": ((str,), lambda value, bound: len(value) <= bound),
+    "minItems": ((list,), lambda value, bound: len(value) >= bound),
+    "maxItems": ((list,), lambda value, bound: len(value) <= bound),
+    "pattern": ((str,), lambda value, pattern: re.search(pattern, value) is not None),
+    "required": ((dict,), lambda value, keys: all(map(value.__contains__, keys))),
+}
+# Annotations, and keywords that are compiled as part of another.
+_PASSIVE = frozenset(
+    {"$schema", "$id", "$defs", "$comment", "title", "description", "default", "examples"}
+    | {"then", "else"}
+)
+
+
+def compile_schema(root: dict[str, Any]) -> Check:
+    """Raises `KeyError` for a keyword that it does not know, so that none is ever skipped."""
+    return _Compiler(root).compile(root)
+
+
+class _Compiler:
+    def __init__(self, root: dict[str, Any]) -> None:
+        self.definition = cache(lambda name: self.compile(root["$defs"][name]))
+        self.applicators: dict[str, Callable[[dict[str, Any]], Check]] = {
+            "type": lambda schema: _type(schema["type"]),
+            "enum": lambda schema: _one_of(schema["enum"]),
+            "const": lambda schema: _one_of([schema["const"]]),
+            "$ref": self.reference,
+            "properties": self.properties,
+            "additionalProperties": self.additional_properties,
+            "propertyNames": lambda schema: _each(dict, self.compile(schema["propertyNames"])),
+            "items": lambda schema: _each(list, self.compile(schema["items"])),
+            "allOf": lambda schema: _all(list(map(self.compile, schema["allOf"]))),
+            "anyOf": lambda schema: _any(list(map(self.compile, schema["anyOf"]))),
+            "not": lambda schema: self.condition({"if": schema["not"], "then": False}),
+            "if": self.condition,
+        }
+
+    def compile(self, schema: Schema) -> Check:
+        if isinstance(schema, bool):
+            return lambda value: schema
+        return _all(
+            [
+                _assertion(keyword, schema[keyword])
+                if keyword in _ASSERTIONS
+                else self.applicators[keyword](schema)
+                for keyword in schema
+                if keyword not in _PASSIVE
+            ]
+        )
+
+    def reference(self, schema: dict[str, Any]) -> Check:
+        name = schema["$ref"].removeprefix("#/$defs/")
+        return lambda value: self.definition(name)(value)
+
+    def properties(self, schema: dict[str, Any]) -> Check:
+        checks = {key: self.compile(inner) for key, inner in schema["properties"].items()}
+
+        def check(value: Any) -> bool:
+            if type(value) is dict:
+                for key, inner in value.items():
+                    if key in checks and not checks[key](inner):
+                        return False
+            return True
+
+        return check
+
+    def additional_properties(self, schema: dict[str, Any]) -> Check:
+        known = schema.get("properties", {})
+        check = self.compile(schema["additionalProperties"])
+        return lambda value: (
+            type(value) is not dict or all(check(value[key]) for key in value if key not in known)
+        )
+
+    def condition(self, schema: dict[str, Any]) -> Check:
+        test, then, otherwise = (self.compile(schema.get(k, True)) for k in ("if", "then", "else"))
+        return lambda value: then(value) if test(value) else otherwise(value)
+
+
+def _assertion(keyword: str, argument: Any) -> Check:
+    types, holds = _ASSERTIONS[keyword]
+    return lambda value: type(value) not in types or holds(value, argument)
+
+
+def _type(names: str | list[str]) -> Check:
+    names = [names] if isinstance(names, str) else names
+    types = frozenset(kind for name in names for kind in _TYPES[name])
+    whole = "integer" in names
+    return lambda value: (
+        type(value) in types or (whole and type(value) is float and value.is_integer())
+    )
+
+
+def _one_of(choices: list[Any]) -> Check:
+    # To Python, though not to JSON, True equals 1.
+    return lambda value: any(
+        value == choice and (type(value) is bool) == (type(choice) is bool) for choice in choices
+    )
+
+
+def _each(container: type, check: Check) -> Check:
+    return lambda value: type(value) is not container or all(map(check, value))
+
+
+def _any(checks: list[Check]) -> Check:
+    return lambda value: any(check(value) for check in checks)
+
+
+def _all(checks: list[Check]) -> Check:
+    if not checks:
+        return lambda value: True
+    first = checks[0]
+    if len(checks) == 1:
+        return first
+    rest = _all(checks[1:])
+    return lambda value: first(value) and rest(value)
