@@ -45,7 +45,7 @@ def render(language: str, text: str, values: Mapping[str, object]) -> str:
     """
     found = scan(language, text)
     if found.faults:
-        raise RenderError(found.faults[0].message)
+        raise RenderError(f"{found.faults[0].message}. {found.faults[0].help}")
     return find(language).render(text, found, values)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from promptlint.errors import PromptlintError
+from promptlint.spelling import quote
 
 MAX_FAULTS = 1000  # In one text. More would only cost time.
 
@@ -27,7 +28,7 @@ class TemplateFault(NamedTuple):
 
     start: int
     end: int
-    message: str
+    message: str  # Without a final full stop.
     help: str
     repair: str | None = None  # What to write from `start` to `end`.
     safe: bool = False  # The repair is the only sensible reading.
@@ -64,6 +65,7 @@ class Language:
     """A template language. The defaults suit one that only replaces placeholders."""
 
     spelling = "{{%s}}"
+    tags: str | None = None  # A pattern for all that is not plain text, if that is more than names.
 
     def scan(self, text: str) -> Scan:
         raise NotImplementedError
@@ -110,7 +112,7 @@ class Foreign(Language):
             for opener in self.openers:
                 if (at := text.find(opener, end, start)) >= 0:
                     raise RenderError(
-                        f"`{excerpt(text, at, start)}` needs {self.title} itself: only bare "
+                        f"{quote(text[at:start])} needs {self.title} itself: only bare "
                         f"placeholders such as `{self.spelling % 'name'}` can be rendered here."
                     )
         return super().render(text, found, values)
@@ -121,9 +123,3 @@ class Foreign(Language):
                 f"{self.title} has its own way to write a {type(value).__name__}. Pass text."
             )
         return str(value)
-
-
-def excerpt(text: str, start: int, end: int) -> str:
-    """The beginning of a span, on one line and short enough to quote in a message."""
-    shown = text[start : min(end, start + 40)].split("\n")[0].rstrip()
-    return shown if start + len(shown) >= end else f"{shown}…"

@@ -2,9 +2,17 @@
 
 import re
 
-from promptlint.templates.base import NAME, TemplateFault, excerpt
+from promptlint.spelling import quote
+from promptlint.templates.base import NAME, TemplateFault
 
 AS_RAW = "If it is meant as text, put it between `{% raw %}` and `{% endraw %}`."
+
+# Each alternative also ends with the text, so that one left open is passed over only once.
+JINJA_TAGS = (
+    r"(?s)\{%[-+]?\s*+(raw|verbatim|comment)\b.*?(?:\{%[-+]?\s*+end\1|\Z)"
+    r"|\{\{.*?(?:\}\}|\Z)|\{%.*?(?:%\}|\Z)|\{#.*?(?:#\}|\Z)"
+)
+MUSTACHE_TAGS = r"(?s)\{\{~?!--.*?(?:--~?\}\}|\Z)|\{\{.*?(?:\}\}|\Z)"
 
 _OPENING = rf"\{{\{{([ \t]*+)(\$?{NAME}(?:\.\w++)*)(?:([ \t]*+)\}}(?!\}}))?"
 
@@ -31,8 +39,8 @@ def unclosed_placeholder(text: str, start: int) -> TemplateFault:
     return TemplateFault(
         start,
         match.end(),
-        f"`{excerpt(text, start, match.end())}` is never closed, so it is not filled in.",
-        f"Write `{excerpt(repair, 0, len(repair))}`.",
+        f"{quote(text[start : match.end()])} is never closed, so it is not filled in",
+        f"Write {quote(repair)}.",
         repair,
         safe=half_closed,
     )
@@ -48,7 +56,7 @@ def unclosed_tag(start: int, opener: str, closer: str) -> TemplateFault:
     return TemplateFault(
         start,
         start + len(opener),
-        f"This `{opener}` is never closed.",
+        f"This `{opener}` is never closed",
         f"Add the missing `{closer}`.",
     )
 
@@ -57,18 +65,18 @@ def unclosed_block(text: str, start: int, end: int, closer: str) -> TemplateFaul
     return TemplateFault(
         start,
         end,
-        f"`{excerpt(text, start, end)}` is never closed.",
-        f"Add `{closer}` where the block ends.",
+        f"{quote(text[start:end])} is never closed",
+        f"Add {quote(closer)} where the block ends.",
     )
 
 
 def stray_tag(text: str, start: int, end: int, expected: str | None) -> TemplateFault:
     """A tag that ends or continues a block other than the open one, which `expected` closes."""
-    tag = excerpt(text, start, end)
+    tag = quote(text[start:end])
     if expected is None:
         return TemplateFault(
-            start, end, f"`{tag}` belongs to no open block.", "Remove it, or open its block."
+            start, end, f"{tag} belongs to no open block", "Remove it, or open its block."
         )
     return TemplateFault(
-        start, end, f"`{tag}` does not fit the open block.", f"That block ends with `{expected}`."
+        start, end, f"{tag} does not fit the open block", f"That block ends with {quote(expected)}."
     )

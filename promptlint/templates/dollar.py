@@ -6,13 +6,13 @@ A `$` that starts no name is text, as under `safe_substitute`, so a price needs 
 import re
 from string import Template
 
+from promptlint.spelling import quote
 from promptlint.templates.base import (
     MAX_FAULTS,
     Language,
     Placeholder,
     Scan,
     TemplateFault,
-    excerpt,
 )
 
 
@@ -45,9 +45,9 @@ def _unclosed(text: str, start: int) -> TemplateFault | None:
     match = re.compile(r"(?m)(\$\{[A-Za-z_][A-Za-z0-9_]*+)[^{}\n]*+(?:$|\{)").match(text, start)
     if not match:
         return None
-    shown = excerpt(text, *match.span(1))
-    message = f"`{shown}` is never closed, so it is not filled in."
-    return TemplateFault(*match.span(1), message, f"Write `{shown}}}`.", match[1] + "}")
+    repair = match[1] + "}"
+    message = f"{quote(match[1])} is never closed, so it is not filled in"
+    return TemplateFault(*match.span(1), message, f"Write {quote(repair)}.", repair)
 
 
 LANGUAGE = Dollar()

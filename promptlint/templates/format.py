@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from string import Formatter
 
+from promptlint.spelling import quote
 from promptlint.templates.base import (
     IDENTIFIER,
     MAX_FAULTS,
@@ -13,7 +14,6 @@ from promptlint.templates.base import (
     RenderError,
     Scan,
     TemplateFault,
-    excerpt,
 )
 from promptlint.templates.braces import partners
 
@@ -114,17 +114,17 @@ def _bare_braces(text: str, start: int, end: int) -> TemplateFault:
         return TemplateFault(
             start,
             end,
-            f"This `{source}` has no partner, so Python's `format` fails on it.",
+            f"This `{source}` has no partner, so Python's `format` fails on it",
             f"Complete the placeholder, or write `{source * 2}` for a brace that is text.",
         )
     if spaced := re.fullmatch(rf"\{{ *+({IDENTIFIER}) *+\}}", source):
-        message = f"Python's `format` takes the spaces in `{source}` as part of the name."
+        message = f"Python's `format` takes the spaces in {quote(source)} as part of the name"
         repair = f"{{{spaced[1]}}}"
-        return TemplateFault(start, end, message, f"Write `{repair}`.", repair)
+        return TemplateFault(start, end, message, f"Write {quote(repair)}.", repair)
     return TemplateFault(
         start,
         end,
-        f"Python's `format` reads `{excerpt(text, start, end)}` as a placeholder and fails on it.",
+        f"Python's `format` reads {quote(text[start:end])} as a placeholder and fails on it",
         "Double the braces that are text: `{{` and `}}`.",
         re.sub(rf"(\{{{IDENTIFIER}\}})|[{{}}]", lambda match: match[1] or match[0] * 2, source),
         safe=re.match(r"""\{\s*+["'][^"'\n]*+["']\s*+:""", source) is not None

@@ -1,16 +1,17 @@
 """`handlebars`: which names come from the caller, given that blocks change the context."""
 
-import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from promptlint.templates.base import FaultError, Language, Placeholder, Scan
+from promptlint.templates.braces import MUSTACHE_TAGS
 from promptlint.templates.handlebars_parser import Tag, Word, parse, segments
 
 _CONDITIONS = ("if", "unless", "with")
 
 
 class Handlebars(Language):
+    tags = MUSTACHE_TAGS
     helpers = frozenset(("if", "unless", "each", "with", "lookup", "log"))
     same_context = frozenset(("if", "unless"))  # The block helpers that leave `this` alone.
 
@@ -30,7 +31,7 @@ class Handlebars(Language):
         return render(text, values, self.helpers)
 
     def escape(self, text: str) -> str:
-        return re.sub(r"\{\{+", r"\\\g<0>", text)
+        return text.replace("{{", "\\{{")
 
     def unescape(self, text: str) -> str:
         return text.replace("\\{{", "{{")

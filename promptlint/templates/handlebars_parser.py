@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from promptlint.spelling import quote
 from promptlint.templates import braces
-from promptlint.templates.base import FaultError, TemplateFault, excerpt
+from promptlint.templates.base import FaultError, TemplateFault
 
 MAX_DEPTH = 100
 
@@ -61,7 +62,7 @@ def parse(text: str) -> list[Tag]:
         if tag.kind == "open":
             opened.append(tag)
             if len(opened) > MAX_DEPTH:
-                message = f"This template nests more than {MAX_DEPTH} blocks."
+                message = f"This template nests more than {MAX_DEPTH} blocks"
                 fault = TemplateFault(tag.start, tag.end, message, "Simplify it.", limit=True)
                 raise FaultError(fault)
         elif tag.kind in ("else", "close") and not opened:
@@ -154,6 +155,4 @@ def _unreadable(text: str, start: int, triple: bool) -> TemplateFault:
     advice = "Correct the tag, or write `\\{{` for braces that are text."
     if triple:
         advice = "Put a space between the placeholder and the `}` that follows it."
-    return TemplateFault(
-        start, end, f"Handlebars cannot read `{excerpt(text, start, end)}`.", advice
-    )
+    return TemplateFault(start, end, f"Handlebars cannot read {quote(text[start:end])}", advice)

@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
-from promptlint.templates.base import MissingValueError, RenderError, excerpt
+from promptlint.spelling import quote
+from promptlint.templates.base import MissingValueError, RenderError
 from promptlint.templates.handlebars_parser import Tag, Word, parse, segments
 
 _BLOCKS = ("if", "unless", "each", "with")
@@ -26,7 +27,7 @@ def render(text: str, values: Mapping[str, object], helpers: Collection[str]) ->
     for tag in tags:
         if not _is_built_in(tag, helpers):
             raise RenderError(
-                f"`{excerpt(text, tag.start, tag.end)}` needs a helper or partial that only the "
+                f"{quote(text[tag.start : tag.end])} needs a helper or partial that only the "
                 "template's own program has. `if`, `unless`, `each` and `with` can be rendered."
             )
     return "".join(_run(_tree(text, tags), _Context((values,), {"@root": values})))

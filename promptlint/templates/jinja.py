@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from promptlint.templates.base import Language, Placeholder, Scan
+from promptlint.templates.braces import JINJA_TAGS
 
 _WORD = r"[A-Za-z_][A-Za-z0-9_]*+"
 _TAG = re.compile(rf"\{{(?:\{{ *+({_WORD})((?:\.{_WORD}){{0,9}}) *+\}}\}}|[{{%#])")
@@ -12,6 +13,7 @@ _RESERVED = frozenset(("true", "false", "none", "True", "False", "None", "not", 
 
 class Jinja(Language):
     spelling = "{{ %s }}"
+    tags = JINJA_TAGS
 
     def scan(self, text: str) -> Scan:
         return scan_names(text) or self._parse(text)

@@ -8,9 +8,9 @@ from jinja2 import Environment, TemplateSyntaxError, nodes
 from jinja2.lexer import TokenStream
 from jinja2.parser import Parser
 
-from promptlint.spelling import near_miss
+from promptlint.spelling import near_miss, quote
 from promptlint.templates import braces
-from promptlint.templates.base import FaultError, Placeholder, Scan, TemplateFault, excerpt
+from promptlint.templates.base import FaultError, Placeholder, Scan, TemplateFault
 from promptlint.templates.jinja_scopes import Scopes
 
 MAX_TOKENS = 100_000
@@ -35,7 +35,7 @@ def parse(text: str) -> Scan:
     except ValueError:
         fault = parser.explain("the number is too long")
     except RecursionError:
-        fault = parser.past_limit("This template nests too deeply for Jinja to read.")
+        fault = parser.past_limit("This template nests too deeply for Jinja to read")
     else:
         uses = sorted((parser.widen(use) for use in scopes.uses), key=lambda use: use.start)
         return Scan(tuple(uses), (), scopes.complete and not parser.extensions_seen)
@@ -65,7 +65,7 @@ class _OffsetParser(Parser):
         for _, kind, value in _ENVIRONMENT.lexer.tokeniter(source, None):
             count += kind != "whitespace"
             if count > MAX_TOKENS:
-                message = f"This template has more than {MAX_TOKENS:,} Jinja tokens."
+                message = f"This template has more than {MAX_TOKENS:,} Jinja tokens"
                 raise FaultError(self.past_limit(message))
             start = source.find(value, self._offset)  # Past any whitespace that `{%-` strips.
             self._offset = start + len(value)
@@ -90,10 +90,10 @@ class _OffsetParser(Parser):
     def _parse_extension(self, tag: str, start: int) -> list[nodes.Node]:
         """Step over a tag that an extension may define, unless it is a misplaced built-in."""
         inside = self._open[-1][0] if self._open else None
-        if inside == "if" and (tag in ("elseif", "elsif") or near_miss(tag, ("else", "elif"))):
-            right = near_miss(tag, ("else", "elif")) if tag not in ("elseif", "elsif") else "elif"
+        right = "elif" if tag in ("elseif", "elsif") else near_miss(tag, ("else", "elif"))
+        if inside == "if" and right and right != tag:
             at = self.stream.current.lineno
-            message = f"Jinja has no tag `{tag}`."
+            message = f"Jinja has no tag `{tag}`"
             fault = TemplateFault(at, at + len(tag), message, f"Write `{right}`.", right, safe=True)
             raise FaultError(fault)
         closes_nothing = tag.startswith("end") and tag[3:] not in self.extensions_seen
@@ -132,10 +132,8 @@ class _OffsetParser(Parser):
             return fault._replace(help=f"{fault.help} {braces.AS_RAW}")
         reason = reason.replace("'end of print statement'", "'}}'")
         reason = reason.replace("'end of statement block'", "'%}'")
-        reason = re.sub(r" at \d+$|token ", "", reason)
-        message = (
-            f"Jinja cannot read `{excerpt(text, start, end)}`: {excerpt(reason, 0, len(reason))}."
-        )
+        reason = quote(re.sub(r" at \d+$|token |\.$", "", reason), limit=100).strip("`")
+        message = f"Jinja cannot read {quote(text[start:end])}: {reason}"
         return TemplateFault(start, end, message, f"Correct the tag. {braces.AS_RAW}")
 
     def past_limit(self, message: str) -> TemplateFault:

@@ -1,5 +1,7 @@
 """Liquid, one of Semantic Kernel's template formats."""
 
+from itertools import pairwise
+
 from promptlint.templates.tag_language import Tag, TagLanguage, Token
 
 _DEFINING = ("for", "tablerow", "assign", "capture", "increment", "decrement")
@@ -19,8 +21,8 @@ class Liquid(TagLanguage):
     )
 
     def targets(self, tag: Tag) -> list[Token]:
-        if tag.name == "liquid":  # Many statements in one tag, any of which may define a name.
-            return tag.tokens
+        if tag.name == "liquid":  # Many statements in one tag.
+            return [token for before, token in pairwise(tag.tokens) if before.text in _DEFINING]
         return tag.tokens[:1] if tag.name in _DEFINING else []
 
 

@@ -4,6 +4,7 @@ import re
 
 from promptlint.templates.base import NAME, FaultError, Foreign, Placeholder, RenderError, Scan
 from promptlint.templates.braces import (
+    MUSTACHE_TAGS,
     is_half_closed,
     stray_tag,
     unclosed_block,
@@ -15,6 +16,7 @@ _TAG = re.compile(rf"\{{\{{\s*+([#^/!>&={{<$]?)\s*+({NAME}(?=\.|\s*+\}}\}}))?")
 
 class Mustache(Foreign):
     title = "Mustache"
+    tags = MUSTACHE_TAGS
 
     def scan(self, text: str) -> Scan:
         placeholders: list[Placeholder] = []

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from itertools import takewhile
 from typing import ClassVar
 
-from promptlint.templates.base import FaultError, TemplateFault, excerpt
+from promptlint.spelling import quote
+from promptlint.templates.base import FaultError, TemplateFault
 from promptlint.templates.braces import AS_RAW
 from promptlint.templates.tag_language import STRING, Tag, TagLanguage, Token
 
@@ -45,7 +46,7 @@ class Nunjucks(TagLanguage):
             word.isidentifier() and word not in self.keywords for word in (first, second)
         )
         if two_words or (second == ":" and first[0] in "\"'"):
-            message = f"Nunjucks cannot read `{excerpt(text, tag.start, tag.end)}`."
+            message = f"Nunjucks cannot read {quote(text[tag.start : tag.end])}"
             raise FaultError(
                 TemplateFault(tag.start, tag.end, message, f"Correct the tag. {AS_RAW}")
             )

@@ -30,6 +30,7 @@ class Tag(NamedTuple):
 
 class TagLanguage(Foreign):
     spelling = "{{ %s }}"
+    tags = braces.JINJA_TAGS
     token: str  # The pattern of a string, a word or a sign.
     blocks: frozenset[str]  # Tags that need an `end…`.
     verbatim: tuple[str, ...]  # Blocks whose content is not parsed.
@@ -44,21 +45,22 @@ class TagLanguage(Foreign):
         except FaultError as error:
             return Scan((), (error.fault,), complete=False)
         uses: list[Placeholder] = []
-        excused: set[str] = set()  # Scopes are not followed: these may be locals from here on.
+        local: set[str] = set()  # Scopes are not followed: once defined, a name stays defined.
+        excused: set[str] = set()
         complete = True
         for tag in tags:
             known = not tag.name or tag.name in self.expressions or tag.name in self.conditions
             complete = complete and (known or not tag.tokens)
             targets = set(self.targets(tag))
             for use in self._uses(tag):
-                if (use.name, use.start) in targets:
+                if use.name in local or (use.name, use.start) in targets:
                     continue
                 if use.name in excused or not known:
                     use = use._replace(optional=True, condition=False)
                 elif use.optional and tag.name in self.conditions:
                     excused.add(use.name)
                 uses.append(use)
-            excused.update(token.text for token in targets)
+            local.update(token.text for token in targets)
         return Scan(tuple(uses), (), complete)
 
     def targets(self, tag: Tag) -> list[Token]:
