@@ -1,0 +1,93 @@
+"""`promptlint fix`."""
+
+from typing import Any
+
+import click
+
+from promptlint.cli.fix_modes import FixCommand
+from promptlint.cli.options import Invocation, paths_argument, shared_options, stdin_option
+from promptlint.cli.propose import backend_options, run_proposals
+from promptlint.engine.patches import DEFAULT_FOLDER, PatchFolder
+
+
+@click.command("fix")
+@paths_argument
+@click.option("--unsafe", is_flag=True, help="Also make the fixes that change behaviour.")
+@click.option("--diff", is_flag=True, help="Print the changes, and write nothing.")
+@click.option("--patch", is_flag=True, help="Write patch files, and leave the prompts alone.")
+@click.option(
+    "--patch-dir",
+    metavar="DIR",
+    type=click.Path(),
+    help=f"Where patches go; implies --patch.  [default: {DEFAULT_FOLDER}]",
+)
+@click.option("--templatize", is_flag=True, help="Propose variables for concrete values.")
+@click.option("--improve", is_flag=True, help="Propose a rewrite, made by a model.")
+@click.option("--feedback", metavar="TEXT", help="What --improve is to change.")
+@backend_options
+@shared_options
+@stdin_option
+def command(
+    paths: tuple[str, ...],
+    unsafe: bool,
+    diff: bool,
+    patch: bool,
+    patch_dir: str | None,
+    stdin_filename: str | None,
+    **flags: Any,
+) -> int:
+    """Repair the prompts among and under PATHS, touching nothing else in their files.
+
+    Safe fixes have one sensible reading. With --unsafe, --model ID moves every Claude prompt to
+    that model and repairs what the move breaks. --templatize and --improve only ever make patches.
+
+    Exits 0 if the files pass afterwards, 1 if they do not, and 2 if the job could not be done.
+
+    \b
+    Examples:
+      promptlint fix
+      promptlint fix --unsafe --diff
+      promptlint fix prompts/ --unsafe --model claude-sonnet-5-6
+      promptlint fix triage.prompt.yaml --improve --feedback "Ask for one label only"
+    """
+    names = ("templatize", "improve", "feedback", "backend", "base_url", "with_model")
+    proposal = {name: flags.pop(name) for name in names}
+    from_stdin = "-" in paths or stdin_filename is not None
+    patch = patch or patch_dir is not None
+    _check_flags(proposal, diff and patch, paths, from_stdin)
+    run = Invocation.of(**flags)
+    folder = patch_dir or DEFAULT_FOLDER
+    if proposal["templatize"] or proposal["improve"]:
+        return run_proposals(
+            run.linter,
+            paths or (".",),
+            unsafe=unsafe,
+            diff=diff,
+            patch_dir=folder,
+            quiet=run.quiet,
+            **proposal,
+        )
+    fix = FixCommand(run, paths, stdin_filename, unsafe)
+    if diff:
+        return fix.as_diff()
+    if patch:
+        return fix.as_patches(PatchFolder(folder))
+    return fix.to_stdout() if from_stdin else fix.in_place()
+
+
+def _check_flags(
+    proposal: dict[str, Any], diff_and_patch: bool, paths: tuple[str, ...], from_stdin: bool
+) -> None:
+    proposing = proposal["templatize"] or proposal["improve"]
+    if proposal["feedback"] is not None and not proposal["improve"]:
+        raise click.UsageError("`--feedback` needs `--improve`.")
+    for name in ("backend", "base_url", "with_model"):
+        if proposal[name] is not None and not proposing:
+            flag = name.replace("_", "-")
+            raise click.UsageError(f"`--{flag}` needs `--templatize` or `--improve`.")
+    if diff_and_patch:
+        raise click.UsageError("`--diff` prints what `--patch` writes to files. Give one of them.")
+    if from_stdin and proposing:
+        raise click.UsageError("`--templatize` and `--improve` need files, not standard input.")
+    if from_stdin and set(paths) - {"-"}:
+        raise click.UsageError("Standard input cannot be fixed together with other paths.")

@@ -1,0 +1,144 @@
+"""Where `promptlint fix` puts its changes, and what it says about them."""
+
+import io
+import shlex
+import sys
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from promptlint import report
+from promptlint.cli.diffs import print_diff
+from promptlint.cli.options import Invocation, inputs_of
+from promptlint.cli.output import emit, notice
+from promptlint.engine.fix_run import FixRun
+from promptlint.engine.linter import Linted
+from promptlint.engine.migration import MIGRATION
+from promptlint.engine.patches import Change, PatchError, PatchFolder
+from promptlint.engine.run import Outcome, check_inputs
+from promptlint.report.plain import plural, visible
+from promptlint.source.write import WriteError, replace_file
+
+_COULD_NOT_RUN = 2
+
+
+class FixCommand:
+    """Works out every change first. Each public method delivers them and gives an exit code."""
+
+    def __init__(
+        self, run: Invocation, paths: Sequence[str], stdin_filename: str | None, unsafe: bool
+    ) -> None:
+        self.run = run
+        self.inputs = inputs_of(paths, stdin_filename)
+        self.piped = self.inputs.stdin.read() if self.inputs.stdin and stdin_filename else None
+        if self.piped is not None:
+            self.inputs = self.inputs._replace(stdin=io.BytesIO(self.piped))
+        if run.linter.config.migration and not unsafe and not run.quiet:
+            notice("Without `--unsafe`, `--model` only reports what the move would break.")
+        self.fixes = FixRun(run.linter, unsafe=unsafe, references=self.piped is None)
+        self.before = check_inputs(run.linter, self.inputs, self._take)
+        self.changes = self.fixes.finish()
+        self.failed = False
+        for finding, reason in self.fixes.skipped():
+            what = "model not moved" if finding.rule == MIGRATION else f"{finding.rule} not fixed"
+            notice(f"{finding.path}:{finding.line}:{finding.column}: {what}: {reason}.")
+
+    def _take(self, linted: Linted) -> None:
+        self.run.explain(linted)
+        self.fixes.add(linted)
+
+    def in_place(self) -> int:
+        written = [change for change in self.changes if self._write(change)]
+        after = check_inputs(self.run.linter, self.inputs) if written else self.before
+        lines = [f"{change.file.path}: {self._describe(change)}" for change in written]
+        self._report(emit, lines, self._total("Made", written), after)
+        return _COULD_NOT_RUN if self.failed else int(after.failed)
+
+    def to_stdout(self) -> int:
+        """Always prints the file, fixed or not, since an editor puts the output in its place."""
+        emit(self.changes[0].new.to_bytes() if self.changes else self.piped or b"")
+        after = self._afterwards()
+        self._report(_to_stderr, [], self._total("Made", self.changes), after)
+        return int(after.failed)
+
+    def as_diff(self) -> int:
+        for change in self.changes:
+            print_diff(change)
+        return self._preview(_to_stderr, [], self._total("Would make", self.changes))
+
+    def as_patches(self, folder: PatchFolder) -> int:
+        changed = {change.file.path for change in self.changes}
+        for path, file in self.fixes.handled.items():
+            if path not in changed and folder.discard(file) and not self.run.quiet:
+                notice(f"Deleted the earlier patch for {path}, which needs none now.")
+        written, lines = [], []
+        for change in self.changes:
+            try:
+                path = folder.write(change, [f"Fixes: {self._describe(change)}"])
+            except (PatchError, WriteError) as error:
+                self._fail(error)
+            else:
+                written.append(change)
+                lines.append(f"{path}: {self._describe(change)}")
+        total = self._total("Wrote patches with", written)
+        if written:
+            patches = shlex.quote(folder.from_root(written[0].file))
+            total += f" Apply them from the repository's root: git apply {patches}/*.patch"
+        return self._preview(emit, lines, total)
+
+    def _write(self, change: Change) -> bool:
+        try:
+            if change.file.escapes():
+                raise WriteError(change.file.path, "it is a link that leaves the repository.")
+            replace_file(change.file.path, change.old.to_bytes(), change.new.to_bytes())
+        except WriteError as error:
+            self._fail(error)
+            return False
+        return True
+
+    def _fail(self, error: Exception) -> None:
+        notice(f"error: {error}")
+        self.failed = True
+
+    def _afterwards(self) -> Outcome:
+        return self.fixes.outcome() if self.changes else self.before
+
+    def _preview(self, write: Callable[[str], None], lines: list[str], total: str) -> int:
+        """The files are as they were, so they pass or fail as they did."""
+        if self.changes:
+            total += "\nAfter that:"
+        self._report(write, lines, total, self._afterwards())
+        return _COULD_NOT_RUN if self.failed else int(self.before.failed)
+
+    def _describe(self, change: Change) -> str:
+        counts = self.fixes.counts(change)
+        return ", ".join(rule if n == 1 else f"{rule} ({n:,})" for rule, n in counts.items())
+
+    def _total(self, verb: str, changes: list[Change]) -> str:
+        if not changes:
+            return ""
+        number = sum(map(self.fixes.counts, changes), Counter[str]()).total()
+        fixes = "1 fix" if number == 1 else f"{number:,} fixes"
+        return f"{verb} {fixes} in {plural(len(changes), 'file')}."
+
+    def _report(
+        self, write: Callable[[str], None], lines: list[str], total: str, outcome: Outcome
+    ) -> None:
+        """What was done, then what is left as `check` reports it, less the fixes that failed."""
+        options = self.run.report_options()
+        if write is _to_stderr:
+            options = options._replace(colour=options.colour and sys.stderr.isatty())
+        refused = {skip.finding.identity() for skip in self.fixes.skipped()}
+        findings = [
+            finding._replace(fix=None) if finding.identity() in refused else finding
+            for finding in outcome.findings
+            if not (self.run.quiet and finding.severity == "note")
+        ]
+        rest = report.render("text", outcome._replace(findings=findings), options)
+        done = [] if self.run.quiet else [*lines, *total.splitlines()]
+        gap = "\n" if done and findings else ""
+        write("".join(visible(line, options.encoding) + "\n" for line in done) + gap + rest)
+
+
+def _to_stderr(text: str) -> None:
+    if sys.stderr is not None:
+        sys.stderr.write(text)

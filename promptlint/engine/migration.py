@@ -1,0 +1,47 @@
+"""The edits that make a file's Claude prompts name the model given by `--model`."""
+
+from collections.abc import Iterator
+
+from promptlint.engine.config import Config
+from promptlint.engine.finding import Finding
+from promptlint.engine.linter import Linted
+from promptlint.rules import Problem
+from promptlint.rules.base import unsafe_fix
+from promptlint.source.tree import Node
+
+MIGRATION = "migration"
+"""Stands for a rule's id in the findings made here, which `check` never reports."""
+
+
+def model_moves(linted: Linted, config: Config) -> Iterator[Finding]:
+    """A finding for each model that is not the target yet. It has no fix if it cannot be moved."""
+    target = config.migration
+    if target is None:
+        return
+    catalog = config.settings_for(linted.loaded.file.path).context.catalog
+    calls = [request.call for request in linted.requests if request.migrating]
+    used_otherwise = _aliased(linted, besides={call.model.node for call in calls if call.model})
+    for call in calls:
+        text = call.model
+        named = catalog.resolve(text.value.strip(), call.provider) if text else None
+        # `claude-code` and the like name a program, not a model.
+        if not (text and named and (named.model or any(map(str.isdigit, named.name)))):
+            continue
+        wanted = named.respell(target)
+        if wanted != named.written:
+            start = text.value.index(named.written)
+            end = start + len(named.written)
+            movable = (text.node.source.path, text.node.start) not in used_otherwise
+            fix = unsafe_fix(text.replace(start, end, wanted)) if movable else None
+            problem = Problem(text.span(start, end), f"Move to `{wanted}`", "", fix)
+            yield Finding.of(problem, MIGRATION, "note")
+
+
+def _aliased(linted: Linted, besides: set[Node]) -> set[tuple[str, int]]:
+    """Where the values start that have an alias which is not among `besides`."""
+    return {
+        (node.source.path, node.start)
+        for document in linted.loaded.documents
+        for node in document.walk()
+        if node.alias and node not in besides
+    }
