@@ -33,7 +33,8 @@ def lookalikes(language: str, text: str, found: Scan) -> list[Lookalike]:
         text.count("{", use.start, use.end) for use in found.placeholders
     ):
         return []
-    taken = [(use.start, use.end) for use in (*found.placeholders, *found.faults)]
+    taken = [(use.start, use.end) for use in found.placeholders]
+    taken += [(fault.start, fault.end) for fault in found.faults]
     if tags := find(language).tags:
         taken += [tag.span() for tag in re.finditer(tags, text)]
     taken.sort()
@@ -59,7 +60,7 @@ def _read(match: re.Match[str], prose: Prose) -> Lookalike | None:
         return None
     if braces == 2 and not second:
         return None
-    if braces == 1 and second:  # The other brace closes something else.
+    if braces == 1 and second and prose.is_paired(end - 1):  # As in `{"key": {name}}`.
         end = match.start("second")
     doubtful = prose.in_code(start) or (opening[0] == "$" and (braces == 2 or name.isupper()))
     if braces == 2 and opening[0] == "$":  # A price, or a CI file's expression.

@@ -3,6 +3,8 @@
 import re
 from bisect import bisect_right
 
+from promptlint.templates.braces import partners
+
 # A fence that is left open runs to the end; inline code stays on its line.
 _CODE = r"(?ms)^[ \t]*+(`{3,}+|~{3,}+)[^`\n]*+$.*?(?:^[ \t]*+\1|\Z)|`[^`\n]++`"
 # What stands before the brace of `\frac{a}{b}`, `x^{n}`, `${HOME}` or `#{ruby}`.
@@ -12,11 +14,12 @@ _NOTATION = r"(?:\\(?![nt]\Z)[A-Za-z]+\*?|\\\w+\{[^{}]*\}|[\\^$#%]|\b\w_)\Z"
 class Prose:
     """Answers questions about offsets in one text."""
 
-    __slots__ = ("_edges", "text")
+    __slots__ = ("_closers", "_edges", "text")
 
     def __init__(self, text: str) -> None:
         self.text = text
         self._edges: list[int] | None = None
+        self._closers: set[int] | None = None
 
     def in_code(self, offset: int) -> bool:
         """Whether `offset` is in a Markdown code fence or between backticks."""
@@ -29,6 +32,12 @@ class Prose:
         """Whether the brace at `offset` belongs to LaTeX or to another language's syntax."""
         before = self.text[max(0, offset - 30) : offset]
         return not before[-1:].isspace() and re.search(_NOTATION, before) is not None
+
+    def is_paired(self, offset: int) -> bool:
+        """Whether the `}` at `offset` closes a `{`."""
+        if self._closers is None:
+            self._closers = set(partners(self.text).values())
+        return offset in self._closers
 
     def doubtful_brace(self, offset: int) -> bool:
         return self.in_code(offset) or self.in_notation(offset)
