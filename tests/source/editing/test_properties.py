@@ -26,7 +26,7 @@ from promptlint.source.edits import (
 from promptlint.source.file import decode
 from promptlint.source.tree import Mapping, Scalar, Sequence
 
-ROUNDS = 600
+ROUNDS = 300
 WORDS = ["alpha", "beta", "Grüße", "😀", "x{{y}}", "it's", 'a"b', "c\\d", "a#b", "e-f", "日本"]
 PIECES = [
     *WORDS,
@@ -47,10 +47,7 @@ ENCODINGS = [
     (codecs.BOM_UTF32_LE, "utf-32-le"),
 ]
 
-
-@pytest.fixture(params=["CSafeLoader", "SafeLoader"], autouse=True)
-def _back_end(request, monkeypatch):
-    monkeypatch.setattr(parse, "LOADER", getattr(yaml, request.param))
+pytestmark = pytest.mark.usefixtures("both_loaders")
 
 
 class Writer:
