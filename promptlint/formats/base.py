@@ -22,6 +22,8 @@ class Hints(NamedTuple):
     open_reference: Callable[[str, Parser], Document | None] | None = None
     """Opens a file named relative to this one; gives None if it is missing, broken or outside
     the repository. The caller reports a broken one."""
+    find_references: Callable[[str], list[str]] | None = None
+    """The names, for `open_reference`, that match a glob relative to this file."""
 
 
 class Reading(NamedTuple):

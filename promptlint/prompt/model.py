@@ -24,6 +24,8 @@ class Runtime(NamedTuple):
     """The weight of a placeholder that is missing from the declared variables."""
     unused: Literal["warning", "ignore"] = "warning"
     """The weight of a declared variable that no placeholder uses."""
+    repairs: Collection[str] = ()
+    """The parameters that the loader drops or changes when the model would refuse them."""
 
 
 class Block(NamedTuple):

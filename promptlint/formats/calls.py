@@ -1,0 +1,40 @@
+"""Models and their parameters, under the names that runtimes and teams give them."""
+
+from collections.abc import Collection
+
+from promptlint.formats.names import words
+from promptlint.prompt import Text
+from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence, entries_of
+
+SAMPLING = ("temperature", "top_p", "top_k")
+COMMON = (*SAMPLING, "max_tokens", "stop_sequences", "thinking")
+RUN_TIME = "unknown"
+"""Stands for a provider that is chosen at run time, or that gives models names of its own."""
+
+_API_NAMES = {
+    "temperature": "temperature",
+    "top p": "top_p",
+    "top k": "top_k",
+    "max tokens": "max_tokens",
+    "max output tokens": "max_tokens",
+    "max completion tokens": "max_tokens",
+    "stop sequences": "stop_sequences",
+    "stop": "stop_sequences",
+    "thinking": "thinking",
+}
+_SHAPES = {"stop_sequences": Sequence, "thinking": Mapping}
+
+
+def model_text(node: Node | None) -> Text | None:
+    """The model id that a node holds."""
+    return Text(node) if isinstance(node, Scalar) and node.kind == "str" and node.value else None
+
+
+def parameters(node: Node | None, passed: Collection[str] = COMMON) -> dict[str, Entry]:
+    """The entries of a mapping that reach the API, by their names there."""
+    found = {}
+    for key, entry in entries_of(node).items():
+        name = _API_NAMES.get(" ".join(words(key)), "")
+        if name in passed and isinstance(entry.value, _SHAPES.get(name, Scalar)):
+            found[name] = entry
+    return found

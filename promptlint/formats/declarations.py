@@ -1,0 +1,48 @@
+"""Declared variables, as lists of names, lists of mappings, or a mapping by name."""
+
+from collections.abc import Iterable
+
+from promptlint.prompt import Prompt, Variable
+from promptlint.source.tree import Mapping, Node, Scalar, Sequence, is_null
+
+
+def read_variables(node: Node | None) -> dict[str, Variable] | None:
+    """None where nothing is declared, or not all of it can be read."""
+    if node is None or node.tag is not None:
+        return None
+    if isinstance(node, Mapping):
+        found = [_variable(key, value) for key, value in node.entries.values()]
+    elif isinstance(node, Sequence):
+        found = [variable for item in node.items if (variable := _listed(item))]
+        if len(found) < len(node.items):
+            return None
+    else:
+        return None
+    return {variable.name: variable for variable in found} or None
+
+
+def add_if_used(prompt: Prompt, supplied: Iterable[Variable]) -> None:
+    """Declare names that get a value from elsewhere, without asking that each be used."""
+    if prompt.variables is not None:
+        used = {use.name for text in prompt.texts for use in text.scan.placeholders}
+        for variable in supplied:
+            if variable.name in used:
+                prompt.variables.setdefault(variable.name, variable)
+
+
+def _listed(item: Node) -> Variable | None:
+    if isinstance(item, Scalar):
+        return Variable(item.value, item) if item.is_text else None
+    name = item.get("name") or item.get("key")
+    if isinstance(name, Scalar):
+        return _variable(name, item) if name.is_text else None
+    if isinstance(item, Mapping) and len(item.entries) == 1:
+        return _variable(*next(iter(item.entries.values())))
+    return None
+
+
+def _variable(name: Scalar, details: Node) -> Variable:
+    default = None if is_null(details.get("default")) else details.get("default")
+    required = details.get("required") or details.get("is_required")
+    optional = isinstance(required, Scalar) and required.data() is False
+    return Variable(name.value, name, default is None and not optional, default)

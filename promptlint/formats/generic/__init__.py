@@ -1,0 +1,46 @@
+"""A team's own layout: prompts found by general signs, for a loader that nobody here knows."""
+
+from functools import lru_cache
+
+from promptlint.formats import messages
+from promptlint.formats.base import Hints, Reader
+from promptlint.formats.generic import lookalikes
+from promptlint.formats.generic.assemble import RUNTIME, Part, assemble
+from promptlint.formats.generic.evidence import Evidence, is_text
+from promptlint.formats.generic.models import assign_models
+from promptlint.formats.generic.survey import Survey
+from promptlint.formats.names import PLAINLY_NAMED, path_weight
+from promptlint.prompt import Prompt
+from promptlint.source.tree import Node
+
+# `read` follows `recognise` on the same root.
+_survey = lru_cache(maxsize=1)(Survey)
+
+
+def recognise(root: Node, hints: Hints) -> str | None:
+    if lookalikes.kind_of(root, hints.path):
+        return None
+    plain_only = lookalikes.needs_plain_signs(root)
+    return Evidence(_survey(root), _named(hints), plain_only).reason()
+
+
+def read(root: Node, hints: Hints) -> list[Prompt]:
+    survey, named = _survey(root), _named(hints)
+    parts: list[Part] = [slot for slot in survey.slots if is_text(slot, named)]
+    if not parts and not survey.chats and _is_claimed(hints):
+        parts = [slot for slot in survey.slots if not slot.key.metadata and slot.text.node.is_text]
+    prompts = assemble([*parts, *survey.chats], hints.template_format)
+    if prompts:
+        assign_models(survey.mappings, prompts)
+    return [prompt for _, prompt in prompts]
+
+
+def _is_claimed(hints: Hints) -> bool:
+    return hints.included or messages.has_own_suffix(hints.path)
+
+
+def _named(hints: Hints) -> int:
+    return PLAINLY_NAMED if _is_claimed(hints) else path_weight(hints.path)
+
+
+READER = Reader(RUNTIME.name, recognise, read)

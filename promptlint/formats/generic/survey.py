@@ -1,0 +1,142 @@
+"""One walk over a document, to list every text and conversation that might be a prompt's."""
+
+from typing import NamedTuple
+
+from promptlint.formats.chat import read_blocks
+from promptlint.formats.generic.keys import LIKELY, POSSIBLE, Key, classify
+from promptlint.prompt import Block, Message, Text
+from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence, entries_of, items_of
+from promptlint.spelling import near_miss
+
+SPEAKERS = {
+    **{role: role for role in ("system", "user", "assistant", "developer", "tool", "function")},
+    "human": "user",
+    "ai": "assistant",
+    "bot": "assistant",
+    "model": "assistant",
+}
+_CONTENT = ("content", "text", "template", "prompt", "message", "parts")
+
+
+class Place:
+    """A collection, and how it is reached."""
+
+    __slots__ = ("key", "name", "node", "parent")
+
+    def __init__(self, node: Node, parent: "Place | None" = None, name: str = "") -> None:
+        self.node = node
+        self.parent = parent
+        self.name = name
+        """Its key, or for an item of a list, its own name or its index."""
+        self.key = Key()
+        """What its key and those above say of the values in it."""
+
+    def lineage(self) -> list["Place"]:
+        """This place, then each one around it."""
+        places = [self]
+        while places[-1].parent:
+            places.append(places[-1].parent)
+        return places
+
+    @property
+    def route(self) -> str:
+        return ".".join(place.name for place in reversed(self.lineage()) if place.parent)
+
+
+class Slot(NamedTuple):
+    place: Place
+    """The nearest mapping."""
+    name: str
+    key: Key
+    text: Text
+
+
+class Chat(NamedTuple):
+    place: Place
+    entry: Entry | None
+    messages: list[Message]
+
+
+class Survey:
+    def __init__(self, root: Node) -> None:
+        self.top = Place(root)
+        self.slots: list[Slot] = []
+        self.chats: list[Chat] = []
+        self.mappings: list[Place] = []
+        if isinstance(root, Mapping):
+            self._mapping(self.top)
+        else:
+            self._value(self.top, "", Key(), root, None)
+
+    def _mapping(self, place: Place) -> None:
+        entries = entries_of(place.node)
+        if "request" in entries and "response" in entries:
+            return
+        self.mappings.append(place)
+        for name, entry in entries.items():
+            self._value(place, name, _inherit(classify(name), place.key), entry.value, entry)
+
+    def _value(self, place: Place, name: str, key: Key, node: Node, entry: Entry | None) -> None:
+        if text := Text.of(node):
+            self.slots.append(Slot(place, name, key, text))
+        elif isinstance(node, Mapping):
+            inner = Place(node, place, name)
+            inner.key = key
+            self._mapping(inner)
+        elif isinstance(node, Sequence) and not key.data:
+            if messages := read_chat(node, name):
+                self.chats.append(Chat(place, entry, messages))
+            else:
+                self._items(place, name, key, node)
+
+    def _items(self, place: Place, name: str, key: Key, node: Sequence) -> None:
+        for index, item in enumerate(node.items):
+            own = item.string("name") or item.string("id") or str(index)
+            step = f"{name}.{own}" if name else own
+            self._value(place, name if isinstance(item, Scalar) else step, key, item, None)
+
+
+def _inherit(key: Key, outer: Key) -> Key:
+    """`prompts: {greeting: ...}` names a prompt as well as `greeting_prompt` does."""
+    if outer.aside:
+        return key if key.weight >= LIKELY else key._replace(weight=0, aside=True)
+    if outer.weight >= LIKELY > key.weight and not key.metadata and not key.aside:
+        return key._replace(weight=LIKELY, role=key.role or outer.role)
+    if outer.weight == POSSIBLE and not key.weight and not key.metadata and not key.aside:
+        return key._replace(weight=POSSIBLE)
+    return key
+
+
+def read_chat(node: Sequence, name: str) -> list[Message]:
+    """The items of a list as messages, if it is a conversation."""
+    speakers = [_speaker(item) for item in node.items]
+    roles = [speaker.value.lower() for speaker in speakers if speaker]
+    known = sum(role in SPEAKERS for role in roles)
+    if name.lower().endswith("messages") and not known:
+        known = sum(near_miss(role, SPEAKERS) is not None for role in roles[:10])
+    if not known or known * 2 < len(roles):
+        return []
+    return [_message(item, speaker) for item, speaker in zip(node.items, speakers, strict=True)]
+
+
+def _speaker(item: Node) -> Scalar | None:
+    """What names the role in `{role: user, content: ...}` or `{user: ...}`."""
+    entries = entries_of(item)
+    if len(entries) == 1:
+        key, value = next(iter(entries.values()))
+        return key if key.value in SPEAKERS and key.value != "model" and Text.of(value) else None
+    speaker = item.get("role") or item.get("type")
+    if isinstance(speaker, Scalar) and speaker.is_text and any(key in entries for key in _CONTENT):
+        return speaker
+    return None
+
+
+def _message(item: Node, speaker: Scalar | None) -> Message:
+    written = speaker.value if speaker else ""
+    role = SPEAKERS.get(written.lower(), written)
+    content = next(filter(None, map(item.get, (*_CONTENT, written))), item)
+    blocks = read_blocks(content, role)
+    for index, part in enumerate(items_of(content)):
+        if not blocks[index].type and (text := Text.of(part.get("text") or part, role)):
+            blocks[index] = Block("text", part, text)
+    return Message(role, item, blocks, speaker, content)

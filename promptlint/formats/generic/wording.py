@@ -1,0 +1,65 @@
+"""Whether a text reads as if it were written to a model."""
+
+import re
+
+from promptlint.formats.sniff import PERSONA_OPENINGS
+
+_SAMPLE = 1200  # A text shows what it is in this many characters.
+
+_WORD = r"(?<!\S)[^\W\d_]++[,.:;?!]?(?!\S)"
+# Scripts that are written without spaces, or with marks that `\w` does not match.
+_SYLLABLE = r"[\u0900-\u109f\u3040-\u9fff\uac00-\ud7af]"
+_PLACEHOLDER = r"\{\{ *+[\w$#]|\{%|\{[^\W\d][\w.]*+\}|\$[a-z_]{3}"
+
+_OPENING = r"(?:^|[\n.!>:] *+|[-*%#] )"
+_PERSONA = _OPENING + r"(?:you are|you['’]re|act as) (?:now |acting as )?(?:an? |the |[\w-]++, )"
+_FOR_A_MODEL = (
+    r"\b(?:assistant|ai|expert|agent|bot|chatbot|model|helpful|specialist|specializ\w++|analyst|"
+    r"senior|professional|experienced|skilled|tasked|translator|classifier|evaluator|judge|"
+    r"reviewer|summari[sz]er|writer|engineer|researcher|tutor)\b"
+)
+_FOREIGN_PERSONA = (
+    r"你是一[个名位]|あなたは.{2,40}です|당신은 .{2,40}입니다|"
+    r"\b(?:ты [-—–]|du bist eine?|tu es une?|eres una?|você é uma?|sei una?) "
+)
+_REQUESTS = (
+    r"\byour (?:task|job|goal|role|objective|response|answer|output) (?:is|should|must|will)\b",
+    r"\b(?:respond|reply|answer|output|return)\b[^.\n]{0,30}\b(?:only|json|concise|the question)",
+    r"\b(?:following|given|provided|below) (?:[\w-]++ )?(?:text|question|context|document|code|"
+    r"conversation|problem|passage|article|input|query|information|content|sentence|task)",
+    r"\bstep[- ]by[- ]step\b|\byou will be (?:given|provided)\b|\bthe user(?:'s| asks| wants)\b",
+    r"\b(?:do not|don't|never) (?:include|explain|make up|invent|output|answer|mention)",
+    _OPENING + r"(?:please )?(?:summari[sz]e|translate|classify|extract|generate|write|answer|"
+    r"analy[sz]e|rewrite|rephrase|evaluate|explain|describe|given|solve|identify|draft)\b",
+)
+
+
+def count_words(text: str) -> int:
+    """The words of natural language at the start of a text, leaving out names, paths and code."""
+    sample = text[:400]
+    count = len(re.findall(_WORD, sample))
+    if not sample.isascii():
+        count += len(re.findall(_SYLLABLE, sample)) // 2
+    return count if count >= 3 or len(text) <= 400 else len(re.findall(_WORD, text[:_SAMPLE]))
+
+
+def has_placeholder(text: str) -> bool:
+    return ("{" in text or "$" in text) and re.search(_PLACEHOLDER, text) is not None
+
+
+def address_weight(text: str) -> int:
+    """From 0 to 4. A persona such as "You are an expert" gives 3, and each kind of request 1."""
+    sample = text[:_SAMPLE].lower().lstrip()
+    weight = _persona_weight(sample) if any(word in sample for word in PERSONA_OPENINGS) else 0
+    requests = 0
+    for pattern in _REQUESTS:
+        if weight + requests >= 4 or requests == 2:
+            break
+        requests += re.search(pattern, sample) is not None
+    return weight + requests
+
+
+def _persona_weight(sample: str) -> int:
+    if persona := re.search(_PERSONA, sample):
+        return 3 if re.search(_FOR_A_MODEL, sample[persona.end() : persona.end() + 70]) else 1
+    return 2 if re.search(_FOREIGN_PERSONA, sample) else 0

@@ -1,0 +1,44 @@
+"""What the names of files and keys say."""
+
+import re
+from functools import lru_cache
+
+_PROMPT = frozenset({"prompt", "prompts"})
+# Words that may stand beside `prompts` in a name without changing what it says.
+_NEUTRAL = _PROMPT | {"template", "templates", "system", "llm", "ai", "library", "default"}
+_NEGATIONS = frozenset({"no", "non", "not", "without"})
+
+PLAINLY_NAMED = 4
+PARTLY_NAMED = 2
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> tuple[str, ...]:
+    """`systemPrompt`, `SYSTEM_PROMPT_2` and `system-prompt.v2` all give `system`, `prompt`."""
+    found = re.findall(r"[A-Z]?[a-z]++|[A-Z]+(?![a-z])", name[:200])
+    return tuple(word.lower() for word in found if word not in ("v", "V"))
+
+
+def is_promptfoo_config(path: str) -> bool:
+    return "promptfooconfig" in path.rpartition("/")[2].lower()
+
+
+def path_weight(path: str) -> int:
+    """How strongly a path says that its file holds prompts; 0 if it does not."""
+    if "prompt" not in path.lower():
+        return 0
+    *folders, name = path.split("/")
+    near = [words(name.rpartition(".")[0] or name), *map(words, folders[-1:])]
+    if any(map(_is_plain, near)):
+        return PLAINLY_NAMED
+    if any(map(_is_partial, near)) or any(_is_plain(words(folder)) for folder in folders):
+        return PARTLY_NAMED
+    return 0
+
+
+def _is_plain(name: tuple[str, ...]) -> bool:
+    return _NEUTRAL.issuperset(name) and not _PROMPT.isdisjoint(name)
+
+
+def _is_partial(name: tuple[str, ...]) -> bool:
+    return not _PROMPT.isdisjoint(name[:1] + name[-1:]) and _NEGATIONS.isdisjoint(name)

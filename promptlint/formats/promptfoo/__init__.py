@@ -1,0 +1,88 @@
+"""promptfoo's configs, the prompt files that they name, and its chat files."""
+
+from promptlint import templates
+from promptlint.formats.base import Hints, Reader
+from promptlint.formats.chat import read_messages, texts_of
+from promptlint.formats.declarations import add_if_used
+from promptlint.formats.names import is_promptfoo_config, path_weight
+from promptlint.formats.promptfoo.prompts import RUNTIME, is_chat, read_prompts
+from promptlint.formats.promptfoo.providers import graders, read_providers
+from promptlint.formats.promptfoo.values import BUILT_IN, read_values
+from promptlint.prompt import Call, KnownKeys, Prompt, Variable
+from promptlint.source.tree import Mapping, Node, Scalar, entries_of, items_of
+
+_KEYS = frozenset(
+    {"description", "prompts", "providers", "targets", "tests", "defaultTest", "scenarios"}
+    | {"outputPath", "evaluateOptions", "commandLineOptions", "nunjucksFilters", "derivedMetrics"}
+)
+# Each prompt is judged on each provider, so their product has to be bounded.
+_MAX_PAIRS = 10_000
+
+
+def recognise(root: Node, hints: Hints) -> str | None:
+    if is_chat(root):
+        texts = [block.text for message in read_messages(root) for block in message.blocks]
+        instructs = any(text and (text.role == "system" or "{" in text.value) for text in texts)
+        return "it is a list of chat messages" if instructs or path_weight(hints.path) else None
+    if is_promptfoo_config(hints.path) and isinstance(root, Mapping):
+        return "it is named as a promptfoo config"
+    providers, prompts = root.get("providers") or root.get("targets"), root.get("prompts")
+    if providers is None or prompts is None or isinstance(providers, Mapping):
+        return None
+    # Teams' own configs have a table under each of these keys, or lists of other mappings.
+    listed = items_of(prompts) or [prompts]
+    if all(
+        isinstance(item, Scalar)
+        or item.get("raw")
+        or (item.get("id") and len(entries_of(item)) <= 3 and item.get("label"))
+        for item in listed
+    ):
+        return "it has `prompts` with `providers`"
+    return (
+        "it has `prompts` with `providers`"
+        if root.get("tests") or root.get("defaultTest")
+        else None
+    )
+
+
+def read(root: Node, hints: Hints) -> list[Prompt]:
+    if not isinstance(root, Mapping):
+        return [_read_chat_file(root, hints)]
+    prompts = list(read_prompts(root, hints))
+    if not prompts:
+        # The prompts are code or come from the command line, yet the models can be judged.
+        prompts = [Prompt(RUNTIME._replace(known=False), root)]
+    providers = read_providers(root.get("providers") or root.get("targets"), hints)
+    variables = read_values(root)
+    for index, prompt in enumerate(prompts):
+        shown = providers if index * len(providers) < _MAX_PAIRS else providers[:1]
+        prompt.calls = [provider.call for provider in shown if provider.runs(prompt.name)]
+        if variables is not None:
+            prompt.variables = dict(variables) if index < 100 else variables
+            anchor = next(iter(variables.values())).node
+            add_if_used(prompt, (Variable(name, anchor, False) for name in BUILT_IN))
+    judged = {id(call) for prompt in prompts for call in prompt.calls}
+    spare = [provider.call for provider in providers if id(provider.call) not in judged]
+    prompts[0].calls += [call._replace(has_turns=False) for call in (*spare, *graders(root, hints))]
+    prompts[0].known_keys.append(KnownKeys(root, _KEYS))
+    for prompt in prompts:
+        prompt.calls = prompt.calls or [Call(None, {})]
+    return prompts
+
+
+def _read_chat_file(root: Node, hints: Hints) -> Prompt:
+    """With no config in sight, any loader may be the one that reads a list of messages."""
+    prompt = Prompt(RUNTIME._replace(known=False, roles=None), root)
+    prompt.messages = read_messages(root)
+    prompt.texts = texts_of(prompt)
+    language, certain = templates.infer([text.value for text in prompt.texts], None)
+    if language == "jinja":
+        language = "nunjucks"
+    for text in prompt.texts:
+        text.language = hints.template_format or language
+        text.certain = certain or hints.template_format is not None
+    prompt.calls = [Call(None, {}, has_turns=False)]
+    return prompt
+
+
+READER = Reader(RUNTIME.name, recognise, read)

@@ -1,0 +1,129 @@
+"""The `prompts` of a promptfoo config: inline, or in files. Code is never run, or even read."""
+
+import re
+from collections.abc import Iterator
+
+from promptlint.formats.base import Hints
+from promptlint.formats.calls import SAMPLING
+from promptlint.formats.chat import read_messages, texts_of
+from promptlint.prompt import Block, Message, Prompt, Runtime, Text
+from promptlint.source.file import Source, SourceError
+from promptlint.source.parse import parse_text, parse_yaml
+from promptlint.source.tree import Document, Mapping, Node, Scalar, items_of
+from promptlint.spelling import near_miss
+
+_ROLES = ("system", "user", "assistant", "developer", "tool", "function", "model")
+# Nunjucks renders a name with no value as nothing, and assertions use variables too.
+RUNTIME = Runtime(
+    "promptfoo",
+    roles=_ROLES,
+    undeclared="warning",
+    unused="ignore",
+    repairs=(*SAMPLING, "thinking"),
+)
+
+_TEXT_SUFFIXES = (".txt", ".md", ".j2")
+_DATA_SUFFIXES = (".yaml", ".yml", ".json")
+_ELSEWHERE = (
+    r"(?:file|exec|portkey|langfuse|helicone):\S.*+|[^\s{}]+\.[a-z\d]{1,5}(?::[\w.]++)?|[^\s{}]*\*"
+)
+_SEPARATOR = r"(?m)^[ \t]*+---[ \t]*+$"
+
+
+def is_chat(node: Node) -> bool:
+    roles = [item.string("role") for item in items_of(node) if item.get("content")]
+    known = sum(role in _ROLES for role in roles)
+    if len(roles) == 1 and roles[0]:
+        known = near_miss(roles[0], _ROLES) is not None
+    return known > 0 and known * 2 >= len(items_of(node))
+
+
+def read_prompts(root: Mapping, hints: Hints) -> Iterator[Prompt]:
+    seen = set()
+    for index, (node, label) in enumerate(_entries(root.get("prompts"))):
+        for prompt in _read_entry(root, node, f"prompts.{index}", hints):
+            prompt.name = label
+            if (prompt.route, label) not in seen:
+                seen.add((prompt.route, label))
+                for text in prompt.texts:
+                    text.language = "nunjucks"
+                yield prompt
+
+
+def _entries(prompts: Node | None) -> Iterator[tuple[Node, str | None]]:
+    if isinstance(prompts, Mapping) and not prompts.flow:
+        for key, label in prompts.entries.values():
+            yield key, label.value if isinstance(label, Scalar) else None
+    elif prompts:
+        for item in items_of(prompts) or [prompts]:
+            yield item.get("raw") or item.get("id") or item, item.string("label")
+
+
+def _read_entry(root: Mapping, node: Node, route: str, hints: Hints) -> Iterator[Prompt]:
+    text = Text.of(node, "user")
+    if is_chat(node):
+        yield _chat(root, node, route)
+    elif text and not re.fullmatch(_ELSEWHERE, text.value[:1000]):
+        yield _single(root, text, route)
+    elif text and hints.open_reference:
+        name = text.value.removeprefix("file://")
+        matches = hints.find_references(name) if "*" in name and hints.find_references else [name]
+        for match in matches:
+            if match.endswith(_TEXT_SUFFIXES + _DATA_SUFFIXES):
+                parser = parse_text if match.endswith(_TEXT_SUFFIXES) else parse_data
+                if document := hints.open_reference(match, parser):
+                    yield from _read_file(root, document, match.removeprefix("./"))
+
+
+def parse_data(source: Source) -> Document:
+    """promptfoo takes JSON or YAML that does not parse as a template of it."""
+    try:
+        document = parse_yaml(source)
+    except SourceError:
+        return parse_text(source)
+    if document.odd_keyed and source.path.endswith(".json"):
+        return parse_text(source)
+    return document
+
+
+def _read_file(root: Mapping, document: Document, name: str) -> Iterator[Prompt]:
+    for node in document.roots[:1]:
+        if is_chat(node):
+            yield _chat(root, node, name)
+        elif not isinstance(node, Scalar):
+            prompt = Prompt(RUNTIME, root, name)
+            strings = (each for each in node.walk() if isinstance(each, Scalar) and each.is_text)
+            prompt.texts = [
+                Text(each) for each in strings if " " in each.value or "{" in each.value
+            ]
+            yield from [prompt] if prompt.texts else []
+        elif name.endswith(".txt"):
+            parts = list(_divide(Text(node, "user")))
+            for number, part in enumerate(parts, 1):
+                yield _single(root, part, f"{name}#{number}" if len(parts) > 1 else name)
+        elif node.value.strip():
+            yield _single(root, Text(node, "user"), name)
+
+
+def _divide(text: Text) -> Iterator[Text]:
+    """The prompts between the `---` lines of a text file, trimmed."""
+    start = 0
+    for separator in [*re.finditer(_SEPARATOR, text.value), None]:
+        piece = text.value[start : separator.start() if separator else None]
+        if piece.strip():
+            yield text.slice(start + len(piece) - len(piece.lstrip()), start + len(piece.rstrip()))
+        start = separator.end() if separator else start
+
+
+def _single(root: Mapping, text: Text, route: str) -> Prompt:
+    prompt, node = Prompt(RUNTIME, root, route), text.unquoted or text.node
+    prompt.texts = [text]
+    prompt.messages = [Message("user", node, [Block("text", node, text)], None, node)]
+    return prompt
+
+
+def _chat(root: Mapping, node: Node, route: str) -> Prompt:
+    prompt = Prompt(RUNTIME, root, route)
+    prompt.messages = read_messages(node)
+    prompt.texts = texts_of(prompt)
+    return prompt

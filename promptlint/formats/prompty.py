@@ -1,0 +1,143 @@
+"""Prompty files, with either generation of header."""
+
+import re
+from collections.abc import Iterator
+
+from promptlint.formats import calls
+from promptlint.formats.base import Hints
+from promptlint.formats.declarations import add_if_used, read_variables
+from promptlint.formats.turns import divide
+from promptlint.prompt import Call, FieldFault, KnownKeys, Prompt, Runtime, Text, Variable
+from promptlint.source.front_matter import parse_front_matter as parse
+from promptlint.source.front_matter import split
+from promptlint.source.tree import Document, Mapping, Node, Scalar, entries_of, is_null, items_of
+from promptlint.spelling import near_miss
+
+__all__ = ["parse", "read"]
+
+_ROLES = ("system", "user", "assistant", "developer", "function", "tool")
+# The runtime passes on whatever values the caller gives, declared or not.
+RUNTIME = Runtime("prompty", roles=_ROLES, undeclared="warning")
+
+_MARKER = r"(?m)^[ \t]*+#?[ \t]*+(?P<role>[A-Za-z]{3,10}+)(?:\[[^\[\]\n]*+\])?[ \t]*+:[ \t]*+$"
+_LANGUAGES = {
+    "jinja2": "jinja",
+    "mustache": "mustache",
+    "liquid": "liquid",
+    "handlebars": "handlebars",
+}
+_HEADER_KEYS = frozenset(
+    {"name", "displayName", "description", "metadata", "authors", "author", "tags", "version"}
+    | {
+        "base",
+        "model",
+        "inputs",
+        "input",
+        "outputs",
+        "output",
+        "sample",
+        "samples",
+        "template",
+        "tools",
+    }
+)
+_MODEL_KEYS = frozenset(
+    {"id", "provider", "apiType", "connection", "options"}
+    | {"api", "configuration", "parameters", "response"}
+)
+_OPTIONS = frozenset(
+    {"temperature", "topP", "topK", "maxOutputTokens", "stopSequences", "seed", "reasoningEffort"}
+    | {"frequencyPenalty", "presencePenalty", "allowMultipleToolCalls", "additionalProperties"}
+)
+
+
+def read(document: Document, hints: Hints) -> list[Prompt]:
+    header, body = split(document)
+    root = header if isinstance(header, Mapping) else body
+    prompt, text = Prompt(RUNTIME, root), Text(body)
+    if header and root is body and not is_null(header):
+        help = "Write it as `key: value` lines."
+        prompt.faults.append(FieldFault(header.span, "The header must be a mapping", help))
+    prompt.name = root.string("name")
+    version = root.get("version")
+    prompt.version = version if isinstance(version, Scalar) and not is_null(version) else None
+    text.language = _language(root.get("template"))
+    if text.value.strip():
+        prompt.texts = [text]
+    prompt.messages = divide(text, _markers(text.value), "system")
+    _declare(prompt)
+    prompt.calls = [_call(root.get("model"), _is_whole(prompt))]
+    places = [
+        (root, _HEADER_KEYS),
+        (root.get("model"), _MODEL_KEYS),
+        (root.at(["model", "options"]), _OPTIONS),
+    ]
+    prompt.known_keys = [
+        KnownKeys(node, keys) for node, keys in places if isinstance(node, Mapping)
+    ]
+    return [prompt]
+
+
+def _language(template: Node | None) -> str:
+    while isinstance(template, Mapping):
+        template = template.get("format") or template.get("kind") or template.get("type")
+    if not isinstance(template, Scalar) or is_null(template):
+        return "jinja"
+    return _LANGUAGES.get(template.value.lower(), "none")
+
+
+def _markers(body: str) -> Iterator[re.Match[str]]:
+    for marker in re.finditer(_MARKER, body):
+        word = marker["role"]
+        if word.lower() in _ROLES[:5] or _is_misspelt(marker):
+            yield marker
+
+
+def _is_misspelt(marker: re.Match[str]) -> bool:
+    """`usr:` is a slip; `users:`, `use:` and a key with indented lines below it are text."""
+    word = marker["role"]
+    if marker.start("role") > marker.start() or not word.islower():
+        return False
+    if word.endswith("s") or word in ("use", "used", "assistance", "systemd"):
+        return False
+    indented = marker.string[marker.end() + 1 : marker.end() + 2] in (" ", "\t")
+    return not indented and near_miss(word, _ROLES[:3]) is not None
+
+
+def _declare(prompt: Prompt) -> None:
+    root = prompt.node
+    sample, inputs = root.get("sample"), root.get("inputs")
+    if root.get("base") or (isinstance(sample, Scalar) and not is_null(sample)):
+        return  # More names may be in another file.
+    prompt.variables = read_variables(inputs.get("properties") or inputs if inputs else None)
+    for name, (_, value) in entries_of(inputs).items():
+        if prompt.variables and name in prompt.variables and isinstance(value, Scalar):
+            default = None if is_null(value) else value  # `name: Jane` is short for a default.
+            prompt.variables[name] = Variable(
+                name, prompt.variables[name].node, not default, default
+            )
+    samples = entries_of(sample).items()
+    add_if_used(prompt, (Variable(name, key, False, value) for name, (key, value) in samples))
+
+
+def _is_whole(prompt: Prompt) -> bool:
+    """Whether no loop, condition or conversation input can add or remove a turn."""
+    inputs = prompt.node.get("inputs")
+    declared = items_of(inputs) or [entry.value for entry in entries_of(inputs).values()]
+    if any(node.string("kind") == "thread" for node in declared):
+        return False
+    return not any("{%" in text.value or "{{#" in text.value for text in prompt.texts)
+
+
+def _call(model: Node | None, has_turns: bool) -> Call:
+    if not isinstance(model, Mapping):
+        return Call(calls.model_text(model), {}, has_turns=has_turns)
+    connection = model.get("configuration") or model
+    names = (connection.get(key) for key in ("name", "model", "azure_deployment"))
+    named = model.get("id") or next(filter(None, names), None)
+    provider = model.string("provider") or connection.string("type") or ""
+    extra = model.at(["options", "additionalProperties"])
+    parameters = calls.parameters(extra) | calls.parameters(
+        model.get("options") or model.get("parameters")
+    )
+    return Call(calls.model_text(named), parameters, provider, has_turns)

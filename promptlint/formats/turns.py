@@ -1,0 +1,30 @@
+"""Divides one template into messages at the markers that name each role."""
+
+import re
+from collections.abc import Iterable
+
+from promptlint.prompt import Block, Message, Text
+from promptlint.source.tree import Scalar
+
+
+def divide(text: Text, markers: Iterable[re.Match[str]], first_role: str) -> list[Message]:
+    """A message for the text after each marker, whose group `role` names the role if it has one.
+
+    A marker without a role ends a message. Blank messages are dropped, as the runtimes do.
+    """
+    messages = []
+    role, role_node, start = first_role, None, 0
+    for marker in [*markers, None]:
+        end = marker.start() if marker else len(text.value)
+        piece = text.value[start:end]
+        if piece.strip():
+            begins = start + len(piece) - len(piece.lstrip())
+            part = text.slice(begins, start + len(piece.rstrip()), role)
+            messages.append(Message(role, text.node, [Block("text", text.node, part)], role_node))
+        if marker and marker["role"]:
+            span = text.span(*marker.span("role"))
+            role, role_node = marker["role"].lower(), Scalar.raw(*span)
+        else:
+            role, role_node = first_role, None
+        start = marker.end() if marker else end
+    return messages
