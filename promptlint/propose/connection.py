@@ -47,7 +47,7 @@ def connect(base_url: str | None, environ: Mapping[str, str]) -> Connection:
     """Read the settings. A server other than the hosted API may need no key."""
     if not is_configured(base_url, environ):
         raise PromptlintError(
-            f"this needs a model. Set `{_KEY}`, or pass `--base-url` for a gateway or a local "
+            f"This needs a model. Set `{_KEY}`, or pass `--base-url` for a gateway or a local "
             "server. Only `fix --templatize --backend offline` works without one."
         )
     url = _checked_url(base_url, "--base-url") or _checked_url(environ.get(_URL), _URL)
@@ -99,6 +99,6 @@ def _extra_headers(text: str) -> dict[str, str]:
             headers[match[1].lower()] = match[2].strip()
         elif line.strip():
             raise PromptlintError(
-                f"line {number} of `{_EXTRA_HEADERS}` is not a header. Write `Name: value`."
+                f"Line {number} of `{_EXTRA_HEADERS}` is not a header. Write `Name: value`."
             )
     return headers

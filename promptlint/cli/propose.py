@@ -1,0 +1,61 @@
+"""`promptlint fix --templatize` and `--improve`, and the flags that `generate` shares with them."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import click
+
+from promptlint.engine.linter import Linter
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+_OPTIONS = (
+    click.option(
+        "--backend",
+        type=click.Choice(["messages", "prompt-tools", "offline"]),
+        help="Who proposes.  [default: messages with a key or base URL, else offline]",
+    ),
+    click.option(
+        "--base-url",
+        metavar="URL",
+        help="A gateway or local server.  [default: ANTHROPIC_BASE_URL, else the hosted API]",
+    ),
+    click.option("--with-model", metavar="ID", help="The model that does the writing."),
+)
+
+
+def backend_options(command: _Command) -> _Command:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+def run_proposals(
+    linter: Linter,
+    paths: Sequence[str],
+    *,
+    templatize: bool,
+    improve: bool,
+    feedback: str | None,
+    unsafe: bool,
+    diff: bool,
+    patch_dir: str,
+    backend: str | None,
+    base_url: str | None,
+    with_model: str | None,
+    quiet: bool = False,
+) -> int:
+    """Returns the exit code."""
+    # A plain `fix` imports this module for its flags, and should not wait for an HTTP client.
+    from promptlint.cli.proposal_run import ProposalRun, choose_service
+    from promptlint.engine.patches import PatchFolder
+    from promptlint.propose.job import Task
+
+    task = Task(templatize, improve, (feedback or "").strip() or None, unsafe)
+    folder = None if diff else PatchFolder(patch_dir)
+    service = choose_service(linter, task, backend, base_url, with_model)
+    try:
+        return ProposalRun(linter, task, service, folder, quiet).run(paths)
+    finally:
+        if service:
+            service.client.close()

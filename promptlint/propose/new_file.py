@@ -1,0 +1,78 @@
+"""Makes a prompt file of a generated prompt, and proves that it passes `check`."""
+
+import os
+import re
+from typing import Any
+
+from promptlint import templates
+from promptlint.engine.discovery import File
+from promptlint.engine.linter import Linter
+from promptlint.propose.draft import NewPrompt
+from promptlint.propose.failures import RefusedError, RejectedError, one_line
+from promptlint.propose.rewrite import require_clean_text
+from promptlint.rules.credentials import find_credentials
+from promptlint.source.editing import dump
+from promptlint.source.file import Source
+
+# Thinking counts against this, and the current models think by default.
+_MAX_TOKENS = 8192
+
+
+class NewFile:
+    def __init__(self, linter: Linter, file: File, model: str) -> None:
+        """Raises `RefusedError` if no answer could pass, as with a retired model."""
+        self.linter, self.file, self.model = linter, file, model
+        self.notes: list[str] = []
+        resolved = linter.config.settings_for(file.path).context.catalog.resolve(model)
+        self._takes_prefill = bool(resolved and resolved.model and resolved.model.prefill)
+        try:
+            self.compose(NewPrompt("", "Hello"))
+        except RejectedError as error:
+            raise RefusedError(f"{file.path} cannot be generated for `{model}`: {error}") from None
+
+    def compose(self, new: NewPrompt) -> Source:
+        """The file's text. Raises `RejectedError`, with a reason that the model can act on."""
+        system, user, prefill = (_tidied(text) for text in (new.system, new.user, new.prefill))
+        if not user:
+            raise RejectedError("the user message is empty.")
+        messages = [{"role": "user", "content": user}]
+        if prefill and self._takes_prefill:
+            messages.append({"role": "assistant", "content": prefill})
+        elif prefill:
+            self.notes = [f"The answer's prefill was left out: {self.model} does not take one."]
+        texts = "\n".join([system, *(message["content"] for message in messages)])
+        require_clean_text(texts)
+        names = [use.name for use in templates.scan("simple", texts).placeholders]
+        if unused := [name for name in new.variables if name not in names]:
+            raise RejectedError(f"the variable `{one_line(unused[0], 64)}` has no placeholder.")
+        fields = {
+            "name": re.sub(r"(?i)(?:\.prompt)?\.ya?ml$", "", os.path.basename(self.file.path)),
+            "version": "1.0.0",
+            "description": one_line(new.description, 200),
+            "model": self.model,
+            "max_tokens": _MAX_TOKENS,
+            "template_format": "simple",
+            "variables": {name: _details(new.variables.get(name, "")) for name in names},
+            "system": system,
+            "messages": messages,
+        }
+        source = Source(self.file.path, dump({k: value for k, value in fields.items() if value}))
+        self._require_clean(source)
+        return source
+
+    def _require_clean(self, source: Source) -> None:
+        if find_credentials(source.text):
+            raise RejectedError("it holds what looks like a credential.")
+        linted = self.linter.lint(self.file, source)
+        for found in linted.findings:
+            raise RejectedError(f"it would have a `{found.rule}` finding: {found.message}.")
+        if not linted.loaded.prompts:
+            raise RejectedError(f"it would not be read as a prompt: {linted.loaded.reason}.")
+
+
+def _tidied(text: str) -> str:
+    return "\n".join(line.rstrip() for line in text.strip().split("\n"))
+
+
+def _details(description: str) -> dict[str, Any]:
+    return {"description": one_line(description, 200)} if description.strip() else {}

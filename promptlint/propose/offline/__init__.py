@@ -1,0 +1,1 @@
+"""Values that can be found with no model. A variable that nobody wants costs more than a miss."""

@@ -1,0 +1,66 @@
+"""The stretches of a prompt that illustrate or quote code. Their values are meant to stay."""
+
+import re
+
+from promptlint.propose.draft import Draft, Span
+
+_EXAMPLE_TAG = re.compile(
+    r"<(/?)[\w-]{0,30}?(?:example|sample|shot|format|schema|template|output)[\w-]{0,30}[ >]", re.I
+)
+_EXAMPLE_HEADING = re.compile(
+    r"^[ \t]*(?:(#{1,6}) [^\n]{0,60}?\b(?:examples?|samples?|format)\b"
+    r"|[^\n]{0,200}?\b(?:examples?|samples?|format|like this|e\.g\.)\b[^\n.]{0,60}[:：][ *]*$"
+    r"|[-* ]{0,6}(?:\w+ )?examples?\b[^\n:]{0,30}[:：]"
+    r"|[^\n]{0,40}(?:示例|例如|例子|例:|例：|예시|Beispiel|[Ee]jemplo|[Ee]xempl[eo]|[Пп]ример))",
+    re.I | re.M,
+)
+_ASIDE = re.compile(
+    r"\b(?:e\.g\b|eg\b|i\.e\b|for (?:example|instance)|examples?\b(?![.-]\w)|such as|like\b"
+    r"|format(?:ted)?\b)[^\n]*",
+    re.I,
+)
+_FENCE = re.compile(r"^[ \t]*(?:```|~~~)", re.M)
+_INLINE_CODE = re.compile(r"`[^`\n]{1,300}`")
+
+
+def live_parts(draft: Draft) -> list[int]:
+    """The parts that are not sample dialogue: the system text and the last run of user turns."""
+    spoken = [i for i, part in enumerate(draft.parts) if part.text]
+    answers = [i for i in spoken[:-1] if draft.parts[i].role == "assistant"]
+    return [
+        i
+        for i in spoken
+        if draft.parts[i].role == "system"
+        or (draft.parts[i].role != "assistant" and i > max(answers, default=-1))
+    ]
+
+
+def example_sections(text: str) -> list[Span]:
+    """Whole sections of examples. One whose end is unclear runs to the end of the text."""
+    return _tagged(text) + _headed(text)
+
+
+def asides_and_code(text: str) -> list[Span]:
+    edges = [match.end() for match in _FENCE.finditer(text)] + [len(text)]
+    spans = list(zip(edges[::2], edges[1::2], strict=False))
+    return spans + [m.span() for pattern in (_ASIDE, _INLINE_CODE) for m in pattern.finditer(text)]
+
+
+def _tagged(text: str) -> list[Span]:
+    spans, opened = [], []
+    for tag in _EXAMPLE_TAG.finditer(text):
+        if not tag[1]:
+            opened.append(tag.start())
+        elif opened:
+            spans.append((opened.pop(), tag.end()))
+    return spans
+
+
+def _headed(text: str) -> list[Span]:
+    spans, position = [], 0
+    while heading := _EXAMPLE_HEADING.search(text, position):
+        depth = len(heading[1] or "######")
+        following = re.compile(rf"\n[ \t]*#{{1,{depth}}} ").search(text, heading.end())
+        position = following.start() + 1 if following else len(text)
+        spans.append((heading.start(), position))
+    return spans

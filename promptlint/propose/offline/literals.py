@@ -1,0 +1,108 @@
+"""Dates, addresses and ids, each named from the words before it."""
+
+import re
+from collections.abc import Iterator
+
+from promptlint.propose.draft import Part, Span
+
+_MONTH = (
+    r"(?:Jan(?:uary)?|Feb(?:ruary)?|Mar(?:ch)?|Apr(?:il)?|May|June?|July?|Aug(?:ust)?|"
+    r"Sep(?:t|tember)?|Oct(?:ober)?|Nov(?:ember)?|Dec(?:ember)?)\.?"
+)
+_DAY = r"(?:[12]\d|3[01]|0?[1-9])"
+_WEEKDAY = r"(?:(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)day,? )?"
+_DATE = re.compile(
+    rf"(?<![\w/.:=@-]){_WEEKDAY}(?:20\d\d-(?:0[1-9]|1[0-2])-{_DAY}(?:[T ]\d\d:\d\d(?::\d\d)?Z?)?"
+    rf"|{_MONTH} {_DAY}(?:st|nd|rd|th)?,? 20\d\d|{_DAY}(?:st|nd|rd|th)? {_MONTH},? 20\d\d"
+    rf"|{_DAY}[/.]{_DAY}[/.]20\d\d)(?![\w/-]|[.:+]\d)"
+)
+_EMAIL = re.compile(
+    r"(?<![\w.+/:@-])[\w.+-]{1,64}@(?:[A-Za-z\d-]{1,63}\.){1,6}[A-Za-z]{2,}\b(?!:\S)"
+)
+_URL = re.compile(r"(?<![\w(])https?://[^\s<>\"'`()\[\]{}]*[\w/]")
+_PHONE = re.compile(
+    r"(?<![\w+.-])(?:\+\d{1,3}(?:[ -]\(?\d{1,4}\)?){2,5}|\(\d{3}\) \d{3}-\d{4}"
+    r"|(?:1-)?\d{3}-\d{3}-\d{4})(?![\w-])"
+)
+_STREET = re.compile(
+    r"(?<![\w.,-])\d{1,5}[A-Z]? (?:[A-Z][a-z]{1,20} ){1,3}"
+    r"(?:Street|St|Avenue|Ave|Road|Rd|Boulevard|Blvd|Lane|Drive|Terrace)\b"
+    r"(?:\.?, (?:Apt\.?|Suite|Unit) \w{1,6})?(?:\.?, [A-Z][a-z]{1,20}(?: [A-Z][a-z]{1,20})?"
+    r"(?:,? [A-Z]{2} \d{5}|,? [A-Z]{1,2}\d[A-Z\d]? \d[A-Z]{2}|(?=[.\n]|\Z)))?"
+)
+_UUID = re.compile(r"(?<![\w/=-])[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}(?![\w-])", re.I)
+_THINGS = (
+    "account|booking|case|claim|customer|employee|incident|invoice|member|order|patient|policy|"
+    "request|reservation|session|shipment|ticket|tracking|transaction|user"
+)
+_ID = re.compile(
+    rf"\b((?i:{_THINGS}))((?i:[ _](?:id|number|no\.|ref|reference|code))?(?: is|:)? #?)"
+    r"((?:[A-Za-z]{1,8}[-_]){0,2}[A-Z]{0,4}\d[\dA-Za-z]{0,30}(?:-[\dA-Z]{1,12}){0,4})"
+    r"(?![\w%/-]|[.,:]\d)"
+)
+_DATE_CUES = {
+    "CURRENT_DATE": r"\b(?:today|current (?:date|time)|now|date is)\b",
+    "DUE_DATE": r"\b(?:due|deadline|by)\b",
+    "START_DATE": r"\b(?:start(?:s|ing)?|begin(?:s|ning)?|from|between)\b",
+    "END_DATE": r"\b(?:end(?:s|ing)?|until|through)\b|\d{4} (?:and|to) $",
+    "ORDER_DATE": r"\b(?:ordered|placed|purchased|bought)\b",
+    "DELIVERY_DATE": r"\b(?:deliver(?:y|ed)|arriv(?:e[sd]?|al))\b",
+}
+# A date after one of these is a fact about the world, not about this call.
+_FIXED_DATE = r"\b(?:version|founded|released?|published|effective|since|cut-?off|updated)\b"
+_OWNERS = "billing|client|contact|customer|escalation|manager|recipient|sales|sender|support|user"
+_SHORTEST_ID = 4
+
+
+def find_literals(part: Part) -> Iterator[tuple[str, Span]]:
+    """Each value with a name for it. Of two that overlap, the first is the better."""
+    text = part.text
+    for match in _URL.finditer(text):
+        before = _before(text, match)
+        if part.role != "system" and _last(r"\b(?:summari[sz]e|fetch|review|scrape|url)\b", before):
+            yield "URL", match.span()
+    for match in _EMAIL.finditer(text):
+        owner = _last(rf"\b(?:{_OWNERS})\b", f"{_before(text, match)} {match[0].split('@')[0]}")
+        yield f"{owner.upper()}_EMAIL" if owner else "EMAIL_ADDRESS", match.span()
+    for match in _UUID.finditer(text):
+        if thing := _last(rf"\b(?:{_THINGS})(?![a-z])", _before(text, match)):
+            yield f"{thing.upper()}_ID", match.span()
+    yield from _dates(part)
+    yield from _ids(text)
+    yield from (("STREET_ADDRESS", match.span()) for match in _STREET.finditer(text))
+    for match in _PHONE.finditer(text):
+        if _last(r"\b(?:call|phone|tel|mobile|reach|contact|hotline)", _before(text, match)):
+            yield "PHONE_NUMBER", match.span()
+
+
+def _dates(part: Part) -> Iterator[tuple[str, Span]]:
+    for match in _DATE.finditer(part.text):
+        before = _before(part.text, match)
+        cues = [
+            (found.end(), name)
+            for name, cue in _DATE_CUES.items()
+            for found in re.finditer(cue, before[-25:], re.I)
+        ]
+        name = max(cues)[1] if cues else "DATE"
+        if name == "CURRENT_DATE" or (part.role != "system" and not _last(_FIXED_DATE, before)):
+            yield name, match.span()
+
+
+def _ids(text: str) -> Iterator[tuple[str, Span]]:
+    for match in _ID.finditer(text):
+        thing, joint, value = match.groups()
+        # With nothing between the two, `order 1000` or `policy 2024` may be a count or a year.
+        is_plain_number = joint == " " and value.isdigit() and len(value) <= _SHORTEST_ID
+        if len(value) >= (2 if "#" in joint else _SHORTEST_ID) and not is_plain_number:
+            kind = "NUMBER" if "number" in joint.lower() else "ID"
+            yield f"{thing.upper()}_{kind}", match.span(3)
+
+
+def _before(text: str, match: re.Match[str]) -> str:
+    """The last few words of the same sentence."""
+    return re.split(r"[.!?;]\s|\n", text[max(0, match.start() - 50) : match.start()])[-1]
+
+
+def _last(pattern: str, text: str) -> str | None:
+    found: list[str] = re.findall(pattern, text, re.I)
+    return found[-1] if found else None

@@ -1,0 +1,130 @@
+"""The spans in which near-identical prompts differ: someone made copies instead of a variable."""
+
+import re
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from difflib import SequenceMatcher
+from itertools import pairwise
+
+from promptlint.propose.draft import Draft, Place, Span
+
+_TOKEN = re.compile(r"\w+(?:[-'’.,]\w+)*[+#%]{0,2}|\S")
+_LEAST_SHARED = 0.7
+_MOST_VALUES = 4
+_LONGEST_VALUE = 5
+_MOST_TOKENS = 4000
+_SKETCH = 6
+_MOST_COMPARED = 8
+_LANGUAGES = frozenset(
+    re.findall(
+        r"\S+",
+        "Arabic Bengali Chinese Czech Danish Dutch English Finnish French German Greek Hebrew "
+        "Hindi Hungarian Indonesian Italian Japanese Korean Norwegian Polish Portuguese Romanian "
+        "Russian Spanish Swedish Thai Turkish Ukrainian Vietnamese "
+        "C C# C++ Go Java JavaScript Kotlin PHP Python Ruby Rust Scala SQL Swift TypeScript",
+    )
+)
+_ATTRIBUTES = (
+    "audience|brand|category|city|company|country|currency|department|genre|industry|language|"
+    "level|market|plan|platform|product|region|store|style|team|tier|tone|topic|voice"
+)
+_UNITS = "bullet|character|day|hour|item|line|minute|paragraph|question|sentence|word"
+# Words that flip or join a sentence. Copies that differ in these say different things.
+_GRAMMAR = re.compile(
+    r"(?i)a|an|the|and|or|but|not|no|never|always|do|don't|is|are|to|of|in|for|with|you|your|this"
+)
+
+
+class Twins:
+    """An index of every prompt in the run, so that a prompt is compared with only a few."""
+
+    def __init__(self, drafts: Iterable[Draft]) -> None:
+        self._by_pair: dict[int, list[Draft]] = defaultdict(list)
+        for draft in {_texts(draft): draft for draft in drafts}.values():
+            for pair in _sketch(draft):
+                self._by_pair[pair].append(draft)
+
+    def differences(self, draft: Draft) -> Iterator[tuple[str, Place]]:
+        near = {_texts(d): d for p in _sketch(draft) for d in self._by_pair[p][:_MOST_COMPARED]}
+        for other in near.values():
+            yield from _compare(draft, other)
+
+
+def _texts(draft: Draft) -> tuple[str, ...]:
+    return tuple(part.text for part in draft.parts)
+
+
+def _sketch(draft: Draft) -> list[int]:
+    """The lowest hashes of the word pairs. Near-identical texts almost always share one."""
+    words = _TOKEN.findall(" ".join(_texts(draft)))
+    if len(words) > _MOST_TOKENS:
+        return []
+    hashes = {zlib.crc32(f"{a} {b}".encode(errors="replace")) for a, b in pairwise(words)}
+    return sorted(hashes)[:_SKETCH]
+
+
+def _compare(draft: Draft, other: Draft) -> list[tuple[str, Place]]:
+    """All the differences, or none: copies that also differ in wording are different prompts."""
+    if [part.role for part in draft.parts] != [part.role for part in other.parts]:
+        return []
+    found, shared, total = [], 0, 0
+    for index, (ours, theirs) in enumerate(zip(_texts(draft), _texts(other), strict=True)):
+        tokens = list(_TOKEN.finditer(ours))
+        words, other_words = [token[0] for token in tokens], _TOKEN.findall(theirs)
+        total += len(words)
+        for kind, i, j, k, m in SequenceMatcher(None, words, other_words).get_opcodes():
+            if kind == "equal":
+                shared += j - i
+            elif {*words[i:j], *other_words[k:m]} == {"a", "an"}:
+                continue
+            else:
+                span = _value(tokens[i:j], other_words[k:m])
+                name = span and _name(ours, span, " ".join(other_words[k:m]))
+                if not span or not name:
+                    return []
+                found.append((name, Place(index, *span)))
+    values = {draft.parts[p.part].text[p.start : p.end] for _, p in found}
+    return found if shared >= _LEAST_SHARED * total and len(values) <= _MOST_VALUES else []
+
+
+def _value(tokens: list[re.Match[str]], other: list[str]) -> Span | None:
+    """The span of the tokens, if they and their counterpart both read as a value."""
+    if len(tokens) > 1 and len(other) > 1 and {tokens[0][0], other[0]} == {"a", "an"}:
+        tokens, other = tokens[1:], other[1:]
+    words = [token[0] for token in tokens]
+    for side in (words, other):
+        if not 0 < len(side) <= _LONGEST_VALUE or not (side[0][0] + side[-1][0]).isalnum():
+            return None
+        if _GRAMMAR.fullmatch(side[0]) or _GRAMMAR.fullmatch(side[-1]):
+            return None
+    if " ".join(words).lower() == " ".join(other).lower():
+        return None
+    return tokens[0].start(), tokens[-1].end()
+
+
+def _name(text: str, span: Span, other: str) -> str | None:
+    """What the value is, where the value or the words next to it say so."""
+    start, end = span
+    value, before, after = text[start:end], text[max(0, start - 60) : start], text[end : end + 30]
+    if value in _LANGUAGES and other in _LANGUAGES:
+        if re.search(r"(?i)\bfrom $", before):
+            return "SOURCE_LANGUAGE"
+        return "TARGET_LANGUAGE" if re.search(r"(?i)\b(?:in)?to $", before) else "LANGUAGE"
+    if value.isdigit() and other.isdigit():
+        unit = re.match(rf"[ -](?:\w+ )?({_UNITS})s?\b", after)
+        return f"{unit[1].upper()}_COUNT" if unit else None
+    if label := re.search(r"(?m)^[-* ]*([A-Za-z]+(?: [A-Za-z]+)?): [\"']?\Z", before):
+        return label[1].upper().replace(" ", "_") if re.match(r"[\"'.]*(?:\n|\Z)", after) else None
+    noun = re.match(rf"(?i) ({_ATTRIBUTES})\b", after) or re.search(
+        rf"(?i)\b({_ATTRIBUTES})(?: is| of)? [\"']?\Z", before
+    )
+    if noun:
+        return noun[1].upper()
+    if re.search(r"(?i)\b(?:about|on the subject of) \Z", before):
+        return "TOPIC"
+    if value[0].isupper() and other[0].isupper() and re.search(r"[a-z,] \Z", before):
+        return (
+            "COMPANY" if re.search(r"(?:agent|assistant|works?) (?:for|at) \Z", before) else "NAME"
+        )
+    return None

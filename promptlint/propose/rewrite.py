@@ -1,0 +1,176 @@
+"""Writes a rewrite into its file, and proves that the prompt's interface is unchanged."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from promptlint import templates
+from promptlint.prompt import Prompt, Text
+from promptlint.propose.draft import Part, Rewrite
+from promptlint.propose.failures import RejectedError, one_line
+from promptlint.propose.revision import Revision
+from promptlint.propose.subject import Slot, Subject
+from promptlint.propose.syntax import find_syntax
+from promptlint.source.edits import AddItem, AddKey, Edit, RemoveItem, RemoveKey, SetValue
+from promptlint.source.tree import Mapping, Sequence
+
+_CONTROL = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]"
+_FIGURE = r"https?://[^\s<>\"')]*[\w/]|(?<![\w.])\d+(?:[.,]\d+)*(?!\w)"
+_LIST_NUMBER = r"(?im)^[ \t#*]*+(?:step )?\d+[.):]"
+_MOST_SHOWN = 8
+
+
+class Rewritten(NamedTuple):
+    revision: Revision
+    notes: list[str]
+
+
+def rewrite(subject: Subject, answer: Rewrite) -> Rewritten:
+    """Raises `RejectedError`, with a reason that the model can act on."""
+    draft, before = subject.draft, subject.revision
+    texts = [_tidied(part, text) for part, text in zip(draft.parts, answer.texts, strict=True)]
+    notes = list(answer.notes)
+    if (last := draft.prefill) is not None and texts[last] != draft.parts[last].text:
+        texts[last] = texts[last].rstrip()
+    if last is not None and not draft.takes_prefill and texts[last]:
+        raise RejectedError(f"part {last + 1} is a prefill, which {draft.model} refuses.")
+    if texts == [part.text for part in draft.parts]:
+        return Rewritten(before, notes)
+    _check_parts(subject, texts)
+    after = before.edited(_edits(subject, texts))
+    _check_interface(subject.prompt, after.prompts[subject.index])
+    after.require_nothing_new(before)
+    return Rewritten(after, notes + _changed_figures([part.text for part in draft.parts], texts))
+
+
+def require_clean_text(text: str, original: str = "") -> None:
+    if stray := set(re.findall(_CONTROL, text)) - set(original):
+        raise RejectedError(f"it holds the control character U+{ord(min(stray)):04X}.")
+
+
+def _tidied(part: Part, text: str) -> str:
+    """The new text within the old one's margins, which belong to the file's layout."""
+    old = part.text
+    if text.strip() in ("", old.strip()):
+        return old if text.strip() else ""
+    lead, trail = old[: len(old) - len(old.lstrip())], old[len(old.rstrip()) :]
+    return lead + text.strip() + trail
+
+
+def _check_parts(subject: Subject, texts: list[str]) -> None:
+    parts = subject.draft.parts
+    for number, (part, text) in enumerate(zip(parts, texts, strict=True), 1):
+        require_clean_text(text, part.text)
+        if part.locked and text != part.text:
+            raise RejectedError(f"part {number} is locked, and was changed.")
+        if not text and not part.optional:
+            raise RejectedError(f"part {number} cannot be emptied.")
+    roles = [part.role for part, text in zip(parts, texts, strict=True) if text]
+    if "user" not in roles and any(part.role == "user" for part in parts):
+        raise RejectedError("it leaves no user message.")
+    if roles[-1:] == ["assistant"] and (parts[-1].role != "assistant" or not texts[-1]):
+        raise RejectedError("it ends with an earlier assistant turn, which would be a prefill.")
+
+
+def _edits(subject: Subject, texts: list[str]) -> Iterator[Edit]:
+    prompt = subject.prompt
+    removed = []
+    for part, slot, text in zip(subject.draft.parts, subject.slots, texts, strict=True):
+        if text == part.text:
+            continue
+        if slot is None:
+            yield _addition(prompt, part.role, text)
+        elif not text:
+            removed.append(slot)
+        elif slot.text.value == slot.text.node.value and not slot.text.unquoted:
+            yield SetValue(slot.text.node, text)
+        else:
+            yield slot.text.replace(0, len(part.text), text)
+    yield from _removals(prompt, removed)
+
+
+def _addition(prompt: Prompt, role: str, text: str) -> Edit:
+    """Only promptlint's own format has room for new parts."""
+    turns = prompt.node.get("messages")
+    assert isinstance(prompt.node, Mapping)
+    assert isinstance(turns, Sequence)
+    if role == "system":
+        return AddKey(prompt.node, "system", text, before="messages")
+    return AddItem(turns, len(turns.items), {"role": role, "content": text})
+
+
+def _removals(prompt: Prompt, slots: list[Slot]) -> Iterator[Edit]:
+    for message in prompt.conversation:
+        blocks = [slot.block for slot in slots if slot.message is message and slot.block]
+        if len(blocks) < len(message.blocks) or not blocks:
+            yield from (RemoveItem(block.node) for block in blocks)
+        elif message is prompt.system and (entry := prompt.node.entry("system")):
+            yield RemoveKey(entry.key)
+        else:
+            yield RemoveItem(message.node)
+
+
+def _check_interface(old: Prompt, new: Prompt) -> None:
+    if len(new.conversation) != len(old.conversation) and not old.turns:
+        raise RejectedError("it adds or removes a role marker.")
+    if old.runtime.known:
+        _check_templates(old.texts, new.texts, cautious=False)
+    elif not len(old.texts) - bool(old.prefill) <= len(new.texts) <= len(old.texts):
+        raise RejectedError("the file would no longer be read as the same texts.")
+    else:
+        # An unknown loader may fill each text from other values, so each keeps its own.
+        for index, text in enumerate(old.texts):
+            _check_templates([text], new.texts[index : index + 1], cautious=True)
+
+
+def _check_templates(old: list[Text], new: list[Text], *, cautious: bool) -> None:
+    """Both are read in the old language: the program that fills them in has not changed."""
+    language = old[0].language
+    before, after = ([text.value for text in texts] for texts in (old, new))
+    for text in after:
+        if faults := templates.scan(language, text).faults:
+            raise RejectedError(f"it is not a valid {language} template: {faults[0].message}")
+    syntax = [_syntax(language, texts, cautious) for texts in (before, after)]
+    if lost := [shown for key, shown in syntax[0].items() if key not in syntax[1]]:
+        raise RejectedError(f"it drops {_listed(lost)}, which must stay exactly as written.")
+    names = [_names(language, texts) for texts in (before, after)]
+    if added := sorted(names[1] - names[0]):
+        raise RejectedError(f"it adds the variable {_listed(added)}, which no caller supplies.")
+    if lost := sorted(names[0] - names[1]):
+        raise RejectedError(f"it no longer uses the variable {_listed(lost)}.")
+    if cautious and not old[0].certain and _has_braces(after) and not _has_braces(before):
+        raise RejectedError("it adds braces, which the program that loads it may try to fill in.")
+    if not cautious and any(_names(text.language, [text.value]) - names[0] for text in new):
+        raise RejectedError("it adds text that would be read as a placeholder.")
+
+
+def _syntax(language: str, texts: list[str], cautious: bool) -> dict[str, str]:
+    pieces = (t[a:b] for t in texts for a, b in find_syntax(language, t, cautious=cautious))
+    return {"".join(piece.split()): piece for piece in pieces}
+
+
+def _names(language: str, texts: list[str]) -> set[str]:
+    return {use.name for text in texts for use in templates.scan(language, text).placeholders}
+
+
+def _has_braces(texts: list[str]) -> bool:
+    """Braces other than those of a placeholder."""
+    return any(re.search("[{}]", re.sub(r"\{\{?+ ?[\w.-]++ ?\}\}?", "", text)) for text in texts)
+
+
+def _changed_figures(old: list[str], new: list[str]) -> list[str]:
+    """No check can show that the meaning held, but a changed limit or link is easy to point at."""
+    before, after = (
+        dict.fromkeys(re.findall(_FIGURE, re.sub(_LIST_NUMBER, "", "\n".join(texts))))
+        for texts in (old, new)
+    )
+    changes = {
+        "no longer mentions": [figure for figure in before if figure not in after],
+        "newly mentions": [figure for figure in after if figure not in before],
+    }
+    return [f"Check: the text {how} {_listed(found)}." for how, found in changes.items() if found]
+
+
+def _listed(items: list[str]) -> str:
+    shown = ", ".join(f"`{one_line(item, 60)}`" for item in items[:_MOST_SHOWN])
+    return shown + (" and more" if len(items) > _MOST_SHOWN else "")

@@ -1,0 +1,194 @@
+"""Puts variables in place of values, and proves that the prompt still says what it said."""
+
+import contextlib
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from promptlint import templates
+from promptlint.prompt import Prompt, Text
+from promptlint.propose import declare
+from promptlint.propose.declare import NewVariable
+from promptlint.propose.draft import Extraction, Value
+from promptlint.propose.failures import RejectedError, one_line
+from promptlint.propose.naming import choose_name, habit_of
+from promptlint.propose.revision import Revision
+from promptlint.propose.subject import Subject
+
+_MOST_VARIABLES = 30
+# These runtimes fill all of a file's prompts from one set of values.
+_SHARED_NAMES = ("crewai", "promptfoo")
+
+
+class Substituted(NamedTuple):
+    revision: Revision
+    variables: list[NewVariable]
+    notes: list[str]
+
+
+class _Swap(NamedTuple):
+    """A span of one of `Prompt.texts`, and the variable that takes its place."""
+
+    whole: int
+    start: int
+    end: int
+    variable: NewVariable
+
+
+def substitute(subject: Subject, extraction: Extraction) -> Substituted:
+    """Take each value that passes verification. Raises `RejectedError` if none of them does."""
+    if len(extraction.values) > _MOST_VARIABLES:
+        raise RejectedError(f"it has over {_MOST_VARIABLES} variables, more than anyone can use.")
+    languages = [_language(subject, text) for text in subject.prompt.texts]
+    groups: list[list[_Swap]] = []
+    dropped: list[str] = []
+    for value in extraction.values:
+        try:
+            groups.append(_plan(subject, languages, value, _flat(groups)))
+        except RejectedError as error:
+            dropped.append(f"`{one_line(value.name, 64)}` was dropped: {error}")
+    revision, kept = _apply_most(subject, languages, groups, dropped)
+    if dropped and not kept:
+        raise RejectedError(" ".join(dropped[:3]))
+    return Substituted(revision, _variables(kept), [*extraction.notes, *dropped])
+
+
+def _apply_most(
+    subject: Subject, languages: list[str], groups: list[list[_Swap]], dropped: list[str]
+) -> tuple[Revision, list[_Swap]]:
+    """All the variables at once, or failing that, each one that goes with those before it."""
+    if len(groups) > 1:
+        with contextlib.suppress(RejectedError):
+            return _apply(subject, languages, _flat(groups)), _flat(groups)
+    revision, kept = subject.revision, list[_Swap]()
+    for group in groups:
+        try:
+            revision = _apply(subject, languages, kept + group)
+            kept += group
+        except RejectedError as error:
+            dropped.append(f"`{group[0].variable.name}` was dropped: {error}")
+    return revision, kept
+
+
+def _flat(groups: list[list[_Swap]]) -> list[_Swap]:
+    return [swap for group in groups for swap in group]
+
+
+def _variables(swaps: Sequence[_Swap]) -> list[NewVariable]:
+    return list(dict.fromkeys(swap.variable for swap in sorted(swaps)))
+
+
+def _language(subject: Subject, text: Text) -> str:
+    """A text with no placeholder does not show its language, so it follows its neighbours."""
+    if subject.prompt.runtime.known or text.certain or text.scan.placeholders:
+        return text.language
+    texts = [text for prompt in subject.revision.prompts for text in prompt.texts]
+    votes = Counter(other.language for other in texts if other.scan.placeholders)
+    usual = votes.most_common(1)[0][0] if votes else text.language
+    return usual if templates.escape(usual, text.value) == text.value else text.language
+
+
+def _plan(
+    subject: Subject, languages: list[str], value: Value, planned: list[_Swap]
+) -> list[_Swap]:
+    spots = []
+    for part, start, end in sorted(set(value.places)):
+        slot = subject.slots[part]
+        if slot is None or any(start < b and a < end for a, b in subject.draft.parts[part].syntax):
+            raise RejectedError("it takes in a placeholder, or text that must stay as it is.")
+        shift = slot.text.offset - subject.prompt.texts[slot.whole].offset
+        whole, start, end = slot.whole, start + shift, end + shift
+        if not any(s.whole == whole and start < s.end and s.start < end for s in planned):
+            text = templates.unescape(
+                languages[whole], subject.prompt.texts[whole].value[start:end]
+            )
+            spots.append((whole, start, end, text))
+    if not spots:
+        raise RejectedError("it overlaps another variable.")
+    # A value that is wrapped differently in two places can stand for only one of the two forms.
+    text = Counter(spot[3] for spot in spots).most_common(1)[0][0]
+    if not declare.is_passed_on(subject.prompt, text):
+        raise RejectedError("this format's runtime would not pass its value on unchanged.")
+    name = _name(subject, value.name, {swap.variable.name for swap in planned})
+    variable = NewVariable(name, text, one_line(value.description, 120))
+    return [_Swap(*spot[:3], variable) for spot in spots if spot[3] == text]
+
+
+def _name(subject: Subject, wish: str, chosen: set[str]) -> str:
+    own = subject.prompt.variable_names()
+    in_file = [name for prompt in subject.revision.prompts for name in prompt.variable_names()]
+    taken = in_file if subject.prompt.format in _SHARED_NAMES else own
+    # A name in a syntax that this template does not fill must not come to look like a slip.
+    unfilled = re.findall(r"[{$] ?(\w+)", "\n".join(text.value for text in subject.prompt.texts))
+    return choose_name(wish, habit_of(own or in_file), {*taken, *chosen, *unfilled})
+
+
+def _spell(prompt: Prompt, language: str, variable: NewVariable) -> str:
+    if language in ("handlebars", "mustache") and re.search("[&<>\"'`=]", variable.value):
+        return "{{{" + variable.name + "}}}"  # Two braces would HTML-escape it.
+    spelling = templates.spell(language, variable.name)
+    if spelling.startswith("{{"):
+        for text in prompt.texts:
+            if model := re.search(r"\{\{( ?)\$?[\w.-]+\1\}\}", text.value):
+                return "{{" + model[1] + spelling.strip("{} ") + model[1] + "}}"
+    return spelling
+
+
+def _apply(subject: Subject, languages: list[str], swaps: list[_Swap]) -> Revision:
+    before, index, old = subject.revision, subject.index, subject.prompt
+    room = declare.make_room(old)
+    revision = before.edited(room) if room else before
+    prompt = revision.prompts[index]
+    edits = [
+        prompt.texts[whole].replace(start, end, _spell(old, languages[whole], variable))
+        for whole, start, end, variable in swaps
+    ]
+    declarations = declare.declare(prompt, revision.document.roots, _variables(swaps))
+    after = revision.edited([*edits, *declarations])
+    _verify(old, after.prompts[index], languages, _variables(swaps))
+    after.require_nothing_new(before)
+    return after
+
+
+def _verify(old: Prompt, new: Prompt, languages: list[str], variables: list[NewVariable]) -> None:
+    """Works on the file as read back, so that it also catches a change of inferred language."""
+    values = {variable.name: variable.value for variable in variables}
+    roles = [[message.role for message in prompt.conversation] for prompt in (old, new)]
+    if len(old.texts) != len(new.texts) or roles[0] != roles[1]:
+        raise RejectedError("it would change the prompt's messages.")
+    for was, now, chosen in zip(old.texts, new.texts, languages, strict=True):
+        language = now.language if new.runtime.known else chosen
+        same = _pieces(was.language, was.value, {}) == _pieces(language, now.value, values)
+        if not same or not _renders_alike(was, language, now.value, values):
+            raise RejectedError("the prompt would no longer render as it does now.")
+    if new.runtime.native:
+        declared = (new.variables or {}).values()
+        defaults = {found.name: found.default.data() for found in declared if found.default}
+        if any(defaults.get(name) != value for name, value in values.items()):
+            raise RejectedError("its default would not be read back as written.")
+
+
+def _pieces(language: str, text: str, values: dict[str, str]) -> list[str]:
+    """Literal text and other placeholders by turns, with `values` filled in."""
+    pieces, done = [""], 0
+    for use in templates.scan(language, text).placeholders:
+        pieces[-1] += templates.unescape(language, text[done : use.start])
+        # An optional use is inside a block that may look the name up somewhere else.
+        if use.name in values and (not use.optional or language.startswith("loose")):
+            pieces[-1] += values[use.name]
+        else:
+            pieces += [text[use.start : use.end], ""]
+        done = use.end
+    pieces[-1] += templates.unescape(language, text[done:])
+    return pieces
+
+
+def _renders_alike(was: Text, language: str, text: str, values: dict[str, str]) -> bool:
+    """Whitespace control and escapes show only in a real rendering, where one can be had."""
+    stand_ins = {use.name: f"({use.name})" for use in was.scan.placeholders}
+    try:
+        expected = templates.render(was.language, was.value, stand_ins)
+        return templates.render(language, text, stand_ins | values) == expected
+    except templates.RenderError:
+        return True

@@ -1,0 +1,48 @@
+"""Which characters of a text belong to its template language rather than to its prose."""
+
+import re
+from collections.abc import Iterator
+
+from promptlint import templates
+from promptlint.propose.draft import Span
+
+_STATEMENTS = {"{{": "}}", "{%": "%}", "{#": "#}"}
+_TAGS = {
+    "jinja": _STATEMENTS,
+    "nunjucks": _STATEMENTS,
+    "liquid": _STATEMENTS,
+    # Doubled braces are plain text in these.
+    "format": {},
+    "crewai": {},
+    "none": {},
+}
+_ANY_PLACEHOLDER = r"\$?\{[A-Za-z_][\w.-]{0,60}\}|%\(\w{1,60}\)[sd]|%s\b|\$[A-Za-z_]\w{0,60}"
+
+
+def find_syntax(language: str, text: str, *, cautious: bool) -> list[Span]:
+    """Placeholders and tags, in order and merged where they overlap.
+
+    With `cautious`, for a loader that nobody knows, whatever looks like a placeholder counts.
+    """
+    spans = [(use.start, use.end) for use in templates.scan(language, text).placeholders]
+    spans += _tags(text, _TAGS.get(language, {"{{": "}}"}))
+    if cautious:
+        spans += [match.span() for match in re.finditer(_ANY_PLACEHOLDER, text)]
+    merged: list[Span] = []
+    for start, end in sorted(spans):
+        if merged and start < merged[-1][1]:
+            merged[-1] = merged[-1][0], max(end, merged[-1][1])
+        else:
+            merged.append((start, end))
+    return merged
+
+
+def _tags(text: str, closers: dict[str, str]) -> Iterator[Span]:
+    for opener, closer in closers.items():
+        end = 0
+        while (start := text.find(opener, end)) >= 0:
+            end = text.find(closer, start + len(opener)) + len(closer)
+            if end < len(closer):
+                break
+            end += text.startswith("{{{", start) and text.startswith("}", end)
+            yield start, end
