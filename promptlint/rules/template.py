@@ -61,6 +61,8 @@ def mangled_placeholder(prompt: Prompt, context: Context) -> Iterator[Problem]:
             content: "{{question}}"
     """
     for text in prompt.texts:
+        if "{ " not in text.value and " }" not in text.value:
+            continue
         for found in lookalikes_of(text):
             if not is_mangled(prompt, text, found):
                 continue
@@ -222,7 +224,7 @@ def placeholder_style(prompt: Prompt, context: Context) -> Iterator[Problem]:
             )
         yield Problem(
             text.span(found.start, found.end),
-            f"{quote(written)} reaches the model as it is: this template fills "
+            f"{quote(written)} reaches the model as it is: placeholders here are written "
             f"{quote(templates.spell(text.language, 'name'))}",
             advice,
             fix,

@@ -4,7 +4,7 @@ The template rules share this account, so that one slip draws one finding.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from promptlint import templates
 from promptlint.prompt import Prompt, Text, Variable
@@ -17,10 +17,12 @@ from promptlint.templates.lookalikes import Lookalike, lookalikes
 _MAX_COMPARISONS = 20_000
 
 
-def lookalikes_of(text: Text) -> list[Lookalike]:
+def lookalikes_of(text: Text, names: Collection[str] = ()) -> list[Lookalike]:
     if text.unquoted:  # Whatever the language makes of it, YAML has not read it as text.
-        return lookalikes("none", text.value, templates.Scan())
-    return [] if text.language == "none" else lookalikes(text.language, text.value, text.scan)
+        return lookalikes("none", text.value, templates.Scan(), names)
+    if text.language == "none":
+        return []
+    return lookalikes(text.language, text.value, text.scan, names)
 
 
 def is_mangled(prompt: Prompt, text: Text, found: Lookalike) -> bool:
@@ -73,7 +75,7 @@ class Usage:
         """Variables in another language's syntax."""
         for text in self._prompt.texts:
             if text.certain and not text.unquoted:
-                for found in lookalikes_of(text):
+                for found in lookalikes_of(text, self._declared):
                     if self._is_misstyled(text, found):
                         yield text, found
 
@@ -85,7 +87,7 @@ class Usage:
         # Undeclared, it counts only if spaces are all that keeps it from being filled.
         written = text.value[found.start : found.end].replace(" ", "")
         exact = written == templates.spell(text.language, found.name)
-        return exact and found.braces == 2 and not found.spaced and not found.doubtful
+        return exact and found.doubled and not found.spaced and not found.doubtful
 
     def unused(self) -> list[Variable]:
         """The declared variables that nothing uses, or is already reported as trying to use."""
@@ -95,7 +97,7 @@ class Usage:
             return []
         names -= {self.meant_by(name) for name in self.undefined()}
         for text in self._prompt.texts:
-            names -= {found.name for found in lookalikes_of(text)}
+            names -= {found.name for found in lookalikes_of(text, self._declared)}
         names -= self._used_elsewhere()
         return [variable for name, variable in self._declared.items() if name in names]
 

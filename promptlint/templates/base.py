@@ -7,6 +7,7 @@ from promptlint.errors import PromptlintError
 from promptlint.spelling import quote
 
 MAX_FAULTS = 1000  # In one text. More would only cost time.
+MAX_TAGS = 50_000  # In one text, in the languages that have a parser of their own here.
 
 IDENTIFIER = r"[^\W\d]\w*+"
 NAME = r"[^\W\d][\w-]*+"  # Languages without arithmetic also allow a hyphen.

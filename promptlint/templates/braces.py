@@ -3,7 +3,7 @@
 import re
 
 from promptlint.spelling import quote
-from promptlint.templates.base import NAME, TemplateFault
+from promptlint.templates.base import MAX_TAGS, NAME, TemplateFault
 
 AS_RAW = "If it is meant as text, put it between `{% raw %}` and `{% endraw %}`."
 
@@ -59,6 +59,11 @@ def unclosed_tag(start: int, opener: str, closer: str) -> TemplateFault:
         f"This `{opener}` is never closed",
         f"Add the missing `{closer}`.",
     )
+
+
+def too_many_tags(start: int, end: int) -> TemplateFault:
+    message = f"This template has more than {MAX_TAGS:,} tags"
+    return TemplateFault(start, end, message, "Split it.", limit=True)
 
 
 def unclosed_block(text: str, start: int, end: int, closer: str) -> TemplateFault:

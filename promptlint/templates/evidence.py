@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 
 from promptlint.spelling import near_miss
-from promptlint.templates.base import IDENTIFIER, NAME, Placeholder
+from promptlint.templates.base import IDENTIFIER, NAME
 from promptlint.templates.prose import Prose
 from promptlint.templates.registry import find
 
@@ -17,7 +17,7 @@ _STATEMENT = (
     r"\{%[-+]?\s*+(?:(?:if|elif|for|set|macro|include|extends|import|from|block|filter|with)"
     r"\s++(?![-%.…])[^{}%]{1,300}|(?:raw|endif|endfor)\s*+-?%\})"
 )
-# Liquid and Django share Jinja's delimiters, and do not compile as Jinja.
+# Liquid and Django share Jinja's delimiters, but not these.
 _NOT_JINJA = (
     r"\{%-?\s*+(?:assign|capture|unless|case|comment|load|url|csrf_token|empty)\b"
     r"|\{\{[^{}|]{1,100}\|\s*+\w++:|\bforloop\."
@@ -56,11 +56,6 @@ class Evidence:
     def _compiles(self, language: str) -> bool:
         return not any(find(language).scan(prose.text).faults for prose in self._texts)
 
-    def _uses(self, language: str) -> list[Placeholder]:
-        return [
-            use for prose in self._texts for use in find(language).scan(prose.text).placeholders
-        ]
-
     def _names_declared(self, source: str) -> bool:
         words = re.findall(rf"(?<![\w.]){IDENTIFIER}", source)
         return any(word in (self._declared or ()) for word in words)
@@ -70,7 +65,7 @@ class Evidence:
         found = []
         for language, pattern in (("jinja", _STATEMENT), ("handlebars", _BLOCK)):
             signs = list(self._find(pattern))
-            if not signs or (language == "jinja" and self._has(_NOT_JINJA)):
+            if not signs:
                 continue
             declared = sum(self._names_declared(match[0]) for _, match in signs)
             in_prose = sum(not prose.in_code(match.start()) for prose, match in signs)
@@ -78,6 +73,8 @@ class Evidence:
         if not found:
             return None
         declared, in_prose, language, signs = max(found, key=lambda entry: entry[:2])
+        if language == "jinja" and self._is_liquid():
+            language = "liquid"
         if declared:
             return language, True
         if self._compiles(language):
@@ -85,6 +82,9 @@ class Evidence:
         if in_prose and self._is_in_use(signs):
             return language, True
         return None
+
+    def _is_liquid(self) -> bool:
+        return any(not prose.in_code(match.start()) for prose, match in self._find(_NOT_JINJA))
 
     def _is_in_use(self, signs: list[tuple[Prose, re.Match[str]]]) -> bool:
         """Whether tags that do not compile are a broken template, rather than talk about one."""
@@ -103,7 +103,7 @@ class Evidence:
     def _expressions(self) -> Verdict | None:
         """`{{ user.name }}` and `{{ name | upper }}`, which CI files and Vue also write."""
         signs = list(self._find(_EXPRESSION))
-        if not signs or self._has(_NOT_JINJA):
+        if not signs:
             return None
         declared = any(self._is_declared(re.findall(IDENTIFIER, match[0])[0]) for _, match in signs)
         if not declared:
@@ -116,6 +116,8 @@ class Evidence:
             return "jinja", declared or not in_code
         if not declared:
             return None
+        if self._is_liquid():
+            return ("liquid", False) if self._compiles("liquid") else None
         filtered = any("|" in match[0] for _, match in signs)
         return (
             ("handlebars", False)
@@ -171,16 +173,17 @@ class Evidence:
     def _format(self, doubled_json: bool) -> Verdict:
         """Doubled braces show `str.format`; bare ones are as likely to mean `str.replace`."""
         if self._compiles("format"):
-            if doubled_json or not self._has_doubtful("loose-format"):
+            others = self._undeclared(_SINGLE)
+            if doubled_json or not any(prose.doubtful_brace(m.start()) for prose, m in others):
                 return "format", doubled_json or self._declared is not None
         elif doubled_json:
             return "format", True
         return "loose-format", False
 
     def _dollar(self) -> str:
-        strict = self._compiles("dollar") and not self._has_doubtful("loose-dollar")
-        return "dollar" if strict else "loose-dollar"
+        others = self._undeclared(_DOLLAR)
+        doubtful = any(prose.doubtful_dollar(match[1], *match.span()) for prose, match in others)
+        return "dollar" if not doubtful and self._compiles("dollar") else "loose-dollar"
 
-    def _has_doubtful(self, language: str) -> bool:
-        declared = self._declared or ()
-        return any(use.optional and use.name not in declared for use in self._uses(language))
+    def _undeclared(self, pattern: str) -> list[tuple[Prose, re.Match[str]]]:
+        return [sign for sign in self._find(pattern) if sign[1][1] not in (self._declared or ())]

@@ -88,6 +88,8 @@ class _PublicFormatter(Formatter):
 
 def _root(field: str) -> str | None:
     """The variable that `field` names, or None if it is no field that a value could fill."""
+    if field[1:-1].isidentifier():
+        return field[1:-1]
     try:
         ((_, name, spec, conversion),) = Formatter().parse(field)
     except ValueError:

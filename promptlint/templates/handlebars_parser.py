@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from promptlint.spelling import quote
 from promptlint.templates import braces
-from promptlint.templates.base import FaultError, TemplateFault
+from promptlint.templates.base import MAX_TAGS, FaultError, TemplateFault
 
 MAX_DEPTH = 100
 
@@ -56,9 +56,11 @@ class Tag(NamedTuple):
 
 def parse(text: str) -> list[Tag]:
     """Raises `FaultError` where Handlebars would refuse the text."""
-    tags, opened = [], list[Tag]()
+    tags, opened = list[Tag](), list[Tag]()
     for tag in _tags(text):
         tags.append(tag)
+        if len(tags) > MAX_TAGS:
+            raise FaultError(braces.too_many_tags(tag.start, tag.end))
         if tag.kind == "open":
             opened.append(tag)
             if len(opened) > MAX_DEPTH:

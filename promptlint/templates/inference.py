@@ -10,6 +10,7 @@ from typing import NamedTuple
 from promptlint.templates.base import NAME
 
 _PLAIN = re.compile(rf"\{{\{{ *+({NAME}) *+\}}\}}")
+_OTHER_BRACE = re.compile(r"\{(?:[%#]|(?<!\{\{)[^\W\d])")  # JSON has none.
 
 
 class Inference(NamedTuple):
@@ -21,7 +22,8 @@ def infer(texts: Sequence[str], declared: Collection[str] | None) -> Inference:
     """The language of `texts`. `declared` is None where the variables are not known."""
     text = "\n".join(texts)
     names = _PLAIN.findall(text)
-    if text.count("{") == 2 * len(names) and "$" not in text:
+    plain = text.count("{{") == len(names) and not _OTHER_BRACE.search(text)
+    if plain and not ("$" in text and re.search(r"\$[^\W\d]", text)):
         return Inference("simple", bool(names))
 
     from promptlint.templates.evidence import Evidence

@@ -2,19 +2,20 @@
 
 import re
 from bisect import bisect_left
-from itertools import accumulate
+from collections.abc import Collection, Iterator
+from itertools import accumulate, islice
 from typing import NamedTuple
 
-from promptlint.templates.base import IDENTIFIER, NAME, Scan
+from promptlint.templates.base import IDENTIFIER, MAX_FAULTS, NAME, Scan
 from promptlint.templates.prose import Prose
 from promptlint.templates.registry import find
 
-_LOOKALIKE = (
-    r"(?P<open>\$?\{(?:[ \t]*+\{)?)(?![{])[ \t]*+"
-    rf"(?P<body>\$?(?P<name>{NAME})(?P<rest>(?:[.\[(]|[ \t]*+\|)[^{{}}\n]{{0,200}}+)?)"
-    r"[ \t]*+\}(?P<second>[ \t]*+\})?"
-    rf"|(?<![$\w{{])\$(?P<dollar>{IDENTIFIER})"
+_BRACED = (
+    r"\{(?P<inner>[ \t]*+\{)?[ \t]*+"
+    rf"(?P<body>\$?(?P<name>{NAME})(?:(?:[.\[(]|[ \t]*+\|)[^{{}}\n]{{0,200}}+)?)"
+    r"[ \t]*+\}(?P<outer>[ \t]*+\})?"
 )
+_DOLLAR = rf"\$(?<![$\w{{]\$)(?P<name>{IDENTIFIER})"
 
 
 class Lookalike(NamedTuple):
@@ -22,48 +23,54 @@ class Lookalike(NamedTuple):
     start: int
     end: int
     body: str  # The name with any fields and filters.
-    braces: int  # How many open it.
-    spaced: bool  # Its doubled braces have come apart, as in `{ { name } }`.
     doubtful: bool  # It may well be code, or a shell variable.
+    doubled: bool = False  # It has two braces on each side.
+    spaced: bool = False  # They have come apart, as in `{ { name } }`.
 
 
-def lookalikes(language: str, text: str, found: Scan) -> list[Lookalike]:
-    """What looks like a placeholder in `text` and is not among those `found` in it."""
-    if "$" not in text and text.count("{") == sum(
-        text.count("{", use.start, use.end) for use in found.placeholders
-    ):
+def lookalikes(language: str, text: str, found: Scan, names: Collection[str]) -> list[Lookalike]:
+    """What `found` lacks of the `names` in any syntax, and of other names in doubled braces."""
+    candidates = list(_candidates(text, found, names))
+    if not candidates:
         return []
     taken = [(use.start, use.end) for use in found.placeholders]
     taken += [(fault.start, fault.end) for fault in found.faults]
     if tags := find(language).tags:
         taken += [tag.span() for tag in re.finditer(tags, text)]
     taken.sort()
-    reach = list(accumulate((end for _, end in taken), max))
-    prose, result = Prose(text), []
-    for match in re.finditer(_LOOKALIKE, text):
-        lookalike = _read(match, prose)
-        if lookalike is None:
-            continue
-        before = bisect_left(taken, (lookalike.end, 0))
-        if before == 0 or reach[before - 1] <= lookalike.start:
-            result.append(lookalike)
-    return result
+    reach = [0, *accumulate((end for _, end in taken), max)]
+    free = (
+        match
+        for match in candidates
+        if reach[bisect_left(taken, (match.end(), 0))] <= match.start()
+    )
+    prose = Prose(text)
+    read = (_read(match, prose) for match in islice(free, MAX_FAULTS))
+    return sorted(filter(None, read), key=lambda lookalike: lookalike.start)
+
+
+def _candidates(text: str, found: Scan, names: Collection[str]) -> Iterator[re.Match[str]]:
+    filled = {use.name_start for use in found.placeholders}
+    for match in re.finditer(_BRACED, text):
+        if match.start("name") not in filled and (match["inner"] or match["name"] in names):
+            yield match
+    for match in re.finditer(_DOLLAR, text) if names else ():
+        if match.start("name") not in filled and match["name"] in names:
+            yield match
 
 
 def _read(match: re.Match[str], prose: Prose) -> Lookalike | None:
-    start, end = match.span()
-    if name := match["dollar"]:
-        return Lookalike(name, start, end, name, 0, False, prose.doubtful_dollar(name, start, end))
-    opening, second, name = match["open"], match["second"], match["name"]
-    braces = opening.count("{")
-    if opening[0] != "$" and prose.in_notation(start):
+    (start, end), name = match.span(), match["name"]
+    if match[0][0] == "$":
+        return Lookalike(name, start, end, name, prose.doubtful_dollar(name, start, end))
+    inner, outer, body = match["inner"], match["outer"], match["body"].rstrip()
+    after_dollar = prose.text.endswith("$", 0, start)
+    if (inner and not outer) or (not after_dollar and prose.in_notation(start)):
         return None
-    if braces == 2 and not second:
-        return None
-    if braces == 1 and second and prose.is_paired(end - 1):  # As in `{"key": {name}}`.
-        end = match.start("second")
-    doubtful = prose.in_code(start) or (opening[0] == "$" and (braces == 2 or name.isupper()))
-    if braces == 2 and opening[0] == "$":  # A price, or a CI file's expression.
-        start += 1
-    spaced = braces == 2 and (not opening.endswith("{{") or second != "}")
-    return Lookalike(name, start, end, match["body"].rstrip(), braces, spaced, doubtful)
+    if inner:  # After a `$` it is a price, or a CI file's expression.
+        doubtful = after_dollar or prose.in_code(start)
+        return Lookalike(name, start, end, body, doubtful, True, inner + outer != "{}")
+    if outer and prose.is_paired(end - 1):  # As in `{"key": {name}}`.
+        end = match.start("outer")
+    doubtful = (after_dollar and name.isupper()) or prose.in_code(start)
+    return Lookalike(name, start - after_dollar, end, body, doubtful)

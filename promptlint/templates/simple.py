@@ -24,8 +24,9 @@ class Simple(Language):
 def unclosed(text: str, openings: list[re.Match[str]]) -> tuple[TemplateFault, ...]:
     """A fault for each `{{name` whose braces do not balance on its line, unless it is code."""
     from promptlint.templates.braces import partners, unclosed_placeholder
+    from promptlint.templates.prose import Prose
 
-    pairs, line_end = partners(text), -1
+    pairs, prose, line_end = partners(text), Prose(text), -1
     faults: list[TemplateFault] = []
     for match in openings:
         if len(faults) == MAX_FAULTS:
@@ -35,7 +36,9 @@ def unclosed(text: str, openings: list[re.Match[str]]) -> tuple[TemplateFault, .
             line_end = text.find("\n", start) % (len(text) + 1)
         if start not in pairs:
             faults.append(unclosed_placeholder(text, start))
-        elif pairs[start] > line_end and not text.startswith(_CODE_GOES_ON, match.end()):
+        elif pairs[start] > line_end and not (
+            text.startswith(_CODE_GOES_ON, match.end()) or prose.doubtful_brace(start)
+        ):
             fault = unclosed_placeholder(text, start)
             # A later line has a brace to spare, so adding one here may be the wrong cure.
             faults.append(fault._replace(repair=fault.repair if fault.safe else None, safe=False))

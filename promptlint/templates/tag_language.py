@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from typing import ClassVar, NamedTuple
 
 from promptlint.templates import braces
-from promptlint.templates.base import FaultError, Foreign, Placeholder, Scan
+from promptlint.templates.base import MAX_TAGS, FaultError, Foreign, Placeholder, Scan
 
 _CLOSERS = {"{{": "}}", "{%": "%}", "{#": "#}"}
 STRING = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'"""
@@ -93,7 +93,9 @@ class TagLanguage(Foreign):
     def _paired(self, text: str) -> Iterator[Tag]:
         opened: list[tuple[Tag, str]] = []
         ends = {self.closers.get(name, f"end{name}") for name in self.blocks}
-        for tag in self._tags(text):
+        for count, tag in enumerate(self._tags(text)):
+            if count == MAX_TAGS:
+                raise FaultError(braces.too_many_tags(tag.start, tag.end))
             if self.opens(tag):
                 opened.append((tag, self.closers.get(tag.name, f"end{tag.name}")))
             elif tag.name in ends:

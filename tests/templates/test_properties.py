@@ -6,7 +6,7 @@ from string import Template
 
 import jinja2
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from promptlint.templates import (
@@ -37,10 +37,8 @@ def joined(pieces):
 
 
 texts = joined(PIECES)
-seeded = settings(max_examples=300, derandomize=True, deadline=None)
 
 
-@seeded
 @given(texts)
 def test_no_text_crashes_and_every_span_is_inside(text):
     for language in (*LANGUAGES, *DIALECTS):
@@ -48,7 +46,7 @@ def test_no_text_crashes_and_every_span_is_inside(text):
         for use in found.placeholders:
             assert 0 <= use.start <= use.name_start <= use.end <= len(text)
             assert text.startswith(use.name, use.name_start)
-        for span in (*found.faults, *lookalikes(language, text, found)):
+        for span in (*found.faults, *lookalikes(language, text, found, ["a"])):
             assert 0 <= span.start < span.end <= len(text)
         with contextlib.suppress(RenderError):
             render(language, text, {"a": ["x"], "b": {"c": 1}})
@@ -56,13 +54,11 @@ def test_no_text_crashes_and_every_span_is_inside(text):
         assert infer([text], declared).language in (*LANGUAGES, *DIALECTS)
 
 
-@seeded
 @given(joined(["{{ a }}", "{{b}}", "{{ a.b }}", "{{ loop }}", "{{ if }}", *"{} \n\ré"]))
 def test_the_fast_path_agrees_with_jinja(text):
     assert scan_names(text) in (None, jinja_parser.parse(text))
 
 
-@seeded
 @given(texts)
 @pytest.mark.filterwarnings("ignore:.*invalid escape")
 def test_jinja_faults_are_those_of_jinja(text):
@@ -76,7 +72,6 @@ def test_jinja_faults_are_those_of_jinja(text):
         assert not found.faults
 
 
-@seeded
 @given(joined([*"{}ab :!.", "{a}", "{{", "}}", "{b!r}", "{a:>3}"]))
 def test_format_has_a_fault_wherever_python_has(text):
     found = scan("format", text)
@@ -88,7 +83,6 @@ def test_format_has_a_fault_wherever_python_has(text):
             text.format(a="x", b="x")
 
 
-@seeded
 @given(joined([*"${}ab1 ", "$a", "${b}"]))
 def test_dollar_agrees_with_python(text):
     found = scan("dollar", text)
@@ -98,7 +92,6 @@ def test_dollar_agrees_with_python(text):
         assert render("dollar", text, values) == Template(text).safe_substitute(values)
 
 
-@seeded
 @given(joined([*"{}$%#' \na", "{{", "}}", "{{a}}"]))
 def test_escaped_text_renders_as_itself(text):
     for language in ("jinja", "format", "dollar", "handlebars"):

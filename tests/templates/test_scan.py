@@ -26,6 +26,7 @@ def names(language, text):
         ("simple", '{"a": {"b": 1}} {{"a": 1}} {{1}} {{a, b}} {{a.b}} {x} }}', ""),
         ("simple", r"\frac{{a+b}}{2} \sqrt{{x}^{2}+1}", ""),
         ("simple", "<p style={{color: 'red',\n  top: 0}}>", ""),
+        ("simple", "\\frac{{a +\n b}}{2}", ""),
         ("simple", "int m[2][1] = {{a},\n  {b}};", ""),
         ("format", "{a} {b!r} {c:>8.2f} {d.e} {f[0]} {g:{w}} {h:%d %B}", "a b c d f g w h"),
         ("format", '{{"a": {{"b": {c}}}}} {{d}}', "c"),
