@@ -1,5 +1,6 @@
 """The flags that several commands share."""
 
+import os
 import shlex
 import sys
 from collections.abc import Callable, Sequence
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import click
 
+from promptlint import formats
 from promptlint.cli.output import notice, stdout_encoding, use_colour
 from promptlint.engine.config import Config
 from promptlint.engine.linter import Linted, Linter
@@ -29,6 +31,22 @@ as_of_option = click.option(
     metavar="DATE",
     callback=lambda context, option, value: _day(value),
     help="Judge retirements by this day (YYYY-MM-DD), not today.",
+)
+output_option = click.option(
+    "--output",
+    "-o",
+    metavar="FILE",
+    type=click.Path(),
+    callback=lambda context, option, value: _report_path(value),
+    help="Write the report here.",
+)
+baseline_option = click.option(
+    "--baseline",
+    metavar="FILE",
+    type=click.Path(),
+    # The config's `baseline` is relative to the config, but this is relative to the user.
+    callback=lambda context, option, value: value and os.path.abspath(value),
+    help="Hide the findings that this file records.",
 )
 _SHARED = (
     click.option(
@@ -72,7 +90,8 @@ class Invocation(NamedTuple):
         for key in ("select", "ignore"):
             flags[key] = " ".join(flags[key]).replace(",", " ").split()
         layer = {key.replace("_", "-"): value for key, value in flags.items() if value}
-        return cls(Linter(Config(layer, path=path, today=today, migrate_to=model)), verbose, quiet)
+        config = Config(layer, path=path, today=today, migrate_to=model)
+        return cls(Linter(config, notice), verbose, quiet)
 
     def explain(self, linted: Linted) -> None:
         """With `--verbose`, say why a file was taken or skipped."""
@@ -95,6 +114,13 @@ class Invocation(NamedTuple):
 def inputs_of(paths: Sequence[str], stdin_filename: str | None = None) -> Inputs:
     stdin = sys.stdin.buffer if "-" in paths or stdin_filename else None
     return Inputs(paths or ["-" if stdin_filename else "."], stdin, stdin_filename)
+
+
+def _report_path(value: str | None) -> str | None:
+    """`-o` with its value forgotten takes the next argument, which is likely to be a prompt."""
+    if value and value.lower().endswith(formats.SUFFIXES) and os.path.isfile(value):
+        raise click.BadParameter(f"{value!r} may be a prompt. Name another file for the report.")
+    return None if value == "-" else value
 
 
 def _day(value: str | None) -> date | None:

@@ -1,18 +1,24 @@
 """Runs the rules over one file."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+import warnings
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 from promptlint.engine.config import Config, Settings
 from promptlint.engine.discovery import File
 from promptlint.engine.finding import Finding
 from promptlint.engine.loading import Content, Loaded, load_file
+from promptlint.engine.names import Names
 from promptlint.engine.requests import requests_of
 from promptlint.engine.suppressions import Suppressions
 from promptlint.rules import Problem, Request, Rule, Scope
 from promptlint.rules.meta import SuppressionUse
 from promptlint.source.edits import Fix, Splice
 from promptlint.source.file import Source
+
+if TYPE_CHECKING:
+    from promptlint.engine.history import History
 
 MAX_FINDINGS_PER_RULE = 1000
 """A rule stops here in each file, which bounds the time and memory that a flood can take."""
@@ -29,8 +35,18 @@ class Linted(NamedTuple):
 
 
 class Linter:
-    def __init__(self, config: Config) -> None:
+    """One run's linter. `notify` is told of what limits the run but is no file's fault."""
+
+    def __init__(self, config: Config, notify: Callable[[str], None] = warnings.warn) -> None:
         self.config = config
+        self.notify = notify
+        self._names = Names()
+
+    @cached_property
+    def _history(self) -> "History":
+        from promptlint.engine.history import History
+
+        return History(self.config, self.notify)
 
     def lint(
         self, file: File, content: Content | None = None, overlay: dict[str, Source] | None = None
@@ -49,6 +65,10 @@ class Linter:
         found.run("document", loaded.documents)
         found.run("prompt", loaded.prompts)
         found.run("request", requests)
+        if any(prompt.version for prompt in loaded.prompts):
+            if settings.rules("change") and self.config.get("base") != "none":
+                found.run_until_found("change", self._history.changes(loaded))
+            found.run("project", self._names.namesakes(loaded))
         found.run("suppression", found.suppression_uses(migrating=migration is not None))
         return Linted(loaded, requests, sorted(found.findings.values(), key=Finding.order))
 
@@ -71,6 +91,16 @@ class _Collector:
                     if self.counts.get(rule.id, 0) >= MAX_FINDINGS_PER_RULE:
                         break
                     self.add(rule, problem)
+
+    def run_until_found(self, scope: Scope, subjects: Iterable[object]) -> None:
+        """For rules that see one cause from several sides: the first that is heard has it."""
+        for subject in subjects:
+            before = len(self.findings)
+            for rule in self.settings.rules(scope):
+                for problem in rule.check(subject, self.settings.context):
+                    self.add(rule, problem)
+                if len(self.findings) > before:
+                    break
 
     def add(self, rule: Rule, problem: Problem) -> None:
         self.counts[rule.id] = self.counts.get(rule.id, 0) + 1

@@ -31,28 +31,53 @@ class Outcome(NamedTuple):
     prompts: int
     findings: list[Finding]
     failed: bool
+    hidden: int = 0
+    """How many more findings the baseline holds."""
 
 
 def check_inputs(
-    linter: Linter, inputs: Inputs, observe: Callable[[Linted], None] | None = None
+    linter: Linter,
+    inputs: Inputs,
+    observe: Callable[[Linted], None] | None = None,
+    *,
+    splices: bool = False,
+    new_baseline: str | None = None,
 ) -> Outcome:
-    """Lint the inputs. `observe` sees each file in turn, before its tree is let go."""
+    """Lint the inputs. `observe` sees each file in turn, before its tree is let go.
+
+    With `splices`, each finding's `repair` comes as replacements of the file's own characters.
+    `new_baseline` is a file to record all the findings in, which then hides them.
+    """
     files = prompts = 0
+    checked = set()
     findings: dict[object, Finding] = {}
     for linted in lint_inputs(linter, inputs):
         if observe:
             observe(linted)
         files += linted.loaded.is_prompt_file
         prompts += len(linted.loaded.prompts)
-        for finding in linted.findings:
+        if new_baseline:
+            checked |= {linted.loaded.file.path, *(d.source.path for d in linted.loaded.documents)}
+        for finding in _with_splices(linted) if splices else linted.findings:
             findings.setdefault(finding.identity(), finding)
+    if new_baseline:
+        from promptlint.engine.baseline import write_baseline
+
+        ordered = sorted(findings.values(), key=Finding.order)
+        write_baseline(new_baseline, ordered, checked, linter.config)
+        return Outcome(files, prompts, [], False, len(findings))
     return outcome_of(linter.config, files, prompts, findings.values())
 
 
 def outcome_of(config: Config, files: int, prompts: int, findings: Iterable[Finding]) -> Outcome:
-    ordered = sorted(findings, key=Finding.order)
-    failed = any(config.settings_for(found.path).fails(found.severity) for found in ordered)
-    return Outcome(files, prompts, _capped(ordered), failed)
+    """What is left to report after the baseline, and whether it fails the run."""
+    fresh = ordered = sorted(findings, key=Finding.order)
+    if baseline := config.get("baseline"):
+        from promptlint.engine.baseline import without_known
+
+        fresh = without_known(ordered, os.path.join(config.folder, baseline))
+    failed = any(config.settings_for(found.path).fails(found.severity) for found in fresh)
+    return Outcome(files, prompts, _capped(fresh), failed, len(ordered) - len(fresh))
 
 
 def lint_inputs(linter: Linter, inputs: Inputs) -> Iterator[Linted]:
@@ -89,6 +114,12 @@ def read_stdin(inputs: Inputs) -> tuple[str, Content]:
         return name, read_stream(shown_path(os.path.abspath(name)), inputs.stdin)
     except SourceError as error:
         return name, error
+
+
+def _with_splices(linted: Linted) -> list[Finding]:
+    from promptlint.engine.splices import with_splices
+
+    return with_splices(linted)
 
 
 def _capped(findings: list[Finding]) -> list[Finding]:

@@ -10,9 +10,13 @@ _JOINERS = "\u200c\u200d"
 
 def visible(text: str, encoding: str = "utf-8") -> str:
     """One line of text with credentials masked and control characters spelt out."""
-    shown = "".join(visible_characters(mask(text), encoding))
-    # A CI runner takes a line that starts with `::` for a command.
-    return shown.replace("::", "<U+003A>:", 1) if shown.lstrip().startswith("::") else shown
+    return inert("".join(visible_characters(mask(text), encoding)))
+
+
+def inert(line: str) -> str:
+    """A line that no CI runner takes for a command, even if visible pieces were joined into one."""
+    line = line.replace("##[", "## [")
+    return line.replace("::", "<U+003A>:", 1) if line.lstrip().startswith("::") else line
 
 
 def visible_characters(text: str, encoding: str = "utf-8") -> list[str]:

@@ -1,0 +1,1 @@
+"""The reports of `promptlint diff`, each with a `render(diff, options) -> str`."""

@@ -1,0 +1,62 @@
+"""The prompt diff for a terminal."""
+
+from collections.abc import Iterator
+
+from promptlint.engine.differences import Setting
+from promptlint.engine.prompt_diff import PromptChange, PromptDiff
+from promptlint.report.diff import wording
+from promptlint.report.options import ReportOptions
+from promptlint.report.plain import visible
+
+_MARKS = {"removed": ("[-{}-]", "31"), "added": ("{{+{}+}}", "32")}
+
+
+def render(diff: PromptDiff, options: ReportOptions) -> str:
+    if options.quiet and not diff.changes:
+        return ""
+    blocks = ["\n".join(_lines(change, options)) for change in diff.changes]
+    return (
+        "\n\n".join([*blocks, visible(wording.summary(diff, diff.base), options.encoding)]) + "\n"
+    )
+
+
+def _lines(change: PromptChange, options: ReportOptions) -> Iterator[str]:
+    def paint(text: str, style: str) -> str:
+        return f"\x1b[{style}m{text}\x1b[0m" if options.colour else text
+
+    def mark(text: str, kind: wording.Kind) -> str:
+        if kind == "kept":
+            return text
+        form, style = _MARKS[kind]
+        return paint(form.format(text), style)
+
+    def line(text: str) -> str:
+        return "  " + visible(text, options.encoding)
+
+    name = f" ({change.name})" if change.name else ""
+    status = wording.NO_COMPARISON.get(change.status, change.status)
+    yield paint(visible(f"{change.path}{name}: {status}", options.encoding), "1")
+    if change.status in wording.NO_COMPARISON:
+        return
+    if change.old_path:
+        yield line(f"renamed from {change.old_path}")
+    if change.unbumped:
+        yield line(f"version: {change.versions[1]} (not bumped)")
+    elif any(change.versions):
+        yield line(_setting(Setting("version", *change.versions), change))
+    for detail in change.details:
+        if isinstance(detail, Setting):
+            yield line(_setting(detail, change))
+        else:
+            yield line(f"{detail.label}:")
+            yield from (f"    {r}".rstrip() for r in wording.lines(detail, mark, options.encoding))
+    yield line(f"tokens: {wording.tokens(change)}")
+
+
+def _setting(setting: Setting, change: PromptChange) -> str:
+    name, old, new = (text and wording.clipped(text) for text in setting)
+    if change.status != "changed":
+        return f"{name}: {new or old}"
+    if old is None or new is None:
+        return f"{name}: {'added' if old is None else 'removed'} ({new or old})"
+    return f"{name}: {old} -> {new}"

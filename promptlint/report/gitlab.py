@@ -1,0 +1,30 @@
+"""GitLab's Code Quality report."""
+
+from promptlint.engine.fingerprints import fingerprints
+from promptlint.engine.git import path_from_root
+from promptlint.engine.run import Outcome
+from promptlint.report.json import dump
+from promptlint.report.options import ReportOptions
+from promptlint.report.plain import visible
+from promptlint.rules.credentials import mask
+
+_SEVERITIES = {"error": "major", "warning": "minor", "note": "info"}
+
+
+def render(outcome: Outcome, options: ReportOptions) -> str:
+    findings = outcome.findings
+    return dump(
+        [
+            {
+                "description": visible(f"{finding.message}. {finding.help}"),
+                "check_name": finding.rule,
+                "fingerprint": fingerprint,
+                "severity": _SEVERITIES[finding.severity],
+                "location": {
+                    "path": mask(path_from_root(finding.path)),
+                    "lines": {"begin": finding.line, "end": finding.end_line},
+                },
+            }
+            for finding, fingerprint in zip(findings, fingerprints(findings), strict=True)
+        ]
+    )

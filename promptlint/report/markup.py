@@ -1,0 +1,53 @@
+"""Puts users' text into GitHub's or GitLab's Markdown, where it must stay text."""
+
+import re
+from collections.abc import Iterable
+
+from promptlint.report.plain import plural, visible
+
+MAX_BYTES = 480_000
+"""Of one report. GitHub drops a step summary above 1 MiB, and the action writes two reports."""
+
+_ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
+_IN_HTML = str.maketrans(_ENTITIES | {character: f"&#{ord(character)};" for character in "`|"})
+# Besides markup, what would become a link, an emoji or mathematics.
+_ACTIVE = r"[\\*_~\[\]$]|:(?=\S)|(?<=www)\."
+
+
+def html(text: str) -> str:
+    """Visible text for the inside of an HTML block."""
+    return text.translate(_IN_HTML)
+
+
+def code(text: str, encoding: str = "utf-8") -> str:
+    """Any text as inline code, fit for a table's cell."""
+    shown = visible(text, encoding)
+    if shown.strip() and not re.search(r"[`|<>&]|\]\(|\\\Z", shown):
+        return f"`{shown}`"
+    return f"<code>{_inline(shown)}</code>"
+
+
+def prose(text: str, encoding: str = "utf-8") -> str:
+    """A message, in which the names between backticks become code and nothing else acts."""
+    pieces = re.split(r"(?<!`)`([^`]++)`(?!`)", visible(text, encoding))
+    # A word joiner keeps `@name` and `#1` from notifying anyone in a comment.
+    pieces[::2] = [re.sub(r"(@|(?<!&)#)(?=\w)", r"\1&#8288;", _inline(p)) for p in pieces[::2]]
+    pieces[1::2] = [code(piece, encoding) for piece in pieces[1::2]]
+    return "".join(pieces)
+
+
+def bounded(blocks: Iterable[str], total: int, noun: str, command: str) -> str:
+    """As many whole blocks as fit in a report, then a count of the others."""
+    kept: list[str] = []
+    size = 0
+    for block in blocks:
+        size += len(block.encode())
+        if size > MAX_BYTES:
+            rest = plural(total - len(kept), f"more {noun}")
+            return "".join(kept) + f"\n{rest} did not fit here. `{command}` shows all.\n"
+        kept.append(block)
+    return "".join(kept)
+
+
+def _inline(text: str) -> str:
+    return re.sub(_ACTIVE, r"\\\g<0>", html(text))

@@ -1,0 +1,12 @@
+"""The order for reports whose readers may see only the beginning."""
+
+from collections.abc import Iterable
+
+from promptlint.engine.finding import Finding
+
+_LEVELS = ("error", "warning", "note")
+
+
+def most_serious_first(findings: Iterable[Finding]) -> list[Finding]:
+    """By level, with leaked credentials at the head of theirs; otherwise the order stays."""
+    return sorted(findings, key=lambda f: (_LEVELS.index(f.severity), f.rule != "secret"))

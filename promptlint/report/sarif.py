@@ -1,0 +1,100 @@
+"""SARIF 2.1.0, for code scanning and for editors."""
+
+import os
+from typing import Any
+from urllib.parse import quote
+
+from promptlint import __version__
+from promptlint.engine.finding import Finding
+from promptlint.engine.fingerprints import fingerprints
+from promptlint.engine.git import path_from_root
+from promptlint.engine.run import Outcome
+from promptlint.report.json import dump
+from promptlint.report.options import ReportOptions
+from promptlint.report.plain import visible
+from promptlint.rules import RULES, Rule
+from promptlint.rules.credentials import mask
+from promptlint.rules.manual import manual
+from promptlint.source.edits import Splice
+from promptlint.source.file import Span
+
+_SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
+_MAX_DESCRIPTION = 1024  # GitHub's limit.
+
+
+def render(outcome: Outcome, options: ReportOptions) -> str:
+    findings = outcome.findings
+    rules = sorted({finding.rule for finding in findings})
+    driver = {
+        "name": "promptlint",
+        "version": __version__,
+        "rules": [_descriptor(RULES[rule]) for rule in rules],
+    }
+    results = [
+        _result(finding, rules.index(finding.rule), fingerprint)
+        for finding, fingerprint in zip(findings, fingerprints(findings), strict=True)
+    ]
+    run = {"tool": {"driver": driver}, "columnKind": "unicodeCodePoints", "results": results}
+    return dump({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]})
+
+
+def _descriptor(rule: Rule) -> dict[str, Any]:
+    page = manual(rule)
+    reasons = f"{page.summary}\n\n{page.details}".strip()
+    examples = [("Bad", page.bad.rstrip()), ("Good", page.good.rstrip())]
+    examples = [(title, text) for title, text in examples if text]
+    plain = "".join(f"\n\n{title}:\n\n{text}" for title, text in examples)
+    fenced = "".join(f"\n\n{title}:\n\n````yaml\n{text}\n````" for title, text in examples)
+    description = " ".join((page.details or page.summary).split())
+    return {
+        "id": rule.id,
+        "shortDescription": {"text": _literal(page.summary)},
+        "fullDescription": {"text": _literal(description)[:_MAX_DESCRIPTION]},
+        "help": {"text": _literal(reasons + plain), "markdown": _literal(reasons + fenced)},
+        "defaultConfiguration": {"level": rule.severity},
+        "properties": {"tags": [rule.family]},
+    }
+
+
+def _result(finding: Finding, rule_index: int, fingerprint: str) -> dict[str, Any]:
+    artifact = {"uri": quote(os.fsencode(mask(path_from_root(finding.path))))}
+    location = {"artifactLocation": artifact, "region": _region(finding.span)}
+    result = {
+        "ruleId": finding.rule,
+        "ruleIndex": rule_index,
+        "level": finding.severity,
+        "message": _message(f"{finding.message}. {finding.help}"),
+        "locations": [{"physicalLocation": location}],
+        # GitHub's uploader works out `primaryLocationLineHash` itself, and warns of any other.
+        "partialFingerprints": {"promptlint/v1": fingerprint},
+    }
+    splices = [e for e in finding.repair.edits if isinstance(e, Splice)] if finding.repair else []
+    if splices:
+        replacements = [
+            {"deletedRegion": _region(span), "insertedContent": {"text": text}}
+            for span, text in splices
+        ]
+        result["fixes"] = [
+            {
+                "description": _message(f"{finding.help} ({finding.fix} fix)"),
+                "artifactChanges": [{"artifactLocation": artifact, "replacements": replacements}],
+                "properties": {"safety": finding.fix},
+            }
+        ]
+    return result
+
+
+def _region(span: Span) -> dict[str, int]:
+    source, start, end = span
+    place = *source.position(start), *source.position(max(start, end))
+    return dict(zip(("startLine", "startColumn", "endLine", "endColumn"), place, strict=True))
+
+
+def _message(text: str) -> dict[str, str]:
+    """`[text](target)` is a link even in SARIF's plain text."""
+    return {"text": _literal(visible(text).replace("](", "] ("))}
+
+
+def _literal(text: str) -> str:
+    """In SARIF `{0}` is a placeholder, and a brace that stands for itself is doubled."""
+    return text.replace("{", "{{").replace("}", "}}")
