@@ -73,8 +73,6 @@ def _split(assignment: str) -> tuple[str, str]:
 def _read_values(path: str) -> dict[str, Node]:
     try:
         document = parse_yaml(read_source(path))
-        for fault in document.faults:
-            raise fault
     except SourceError as error:
         if error.kind == "unreadable":
             raise PromptlintError(f"{path}: {error.message}. Check `--vars`.") from None

@@ -21,6 +21,7 @@ from promptlint.templates import MissingValueError, RenderError
 _BLOCKING_RULES = (
     "coerced-scalar",
     "duplicate-key",
+    "input-limit",
     "invalid-field",
     "mangled-placeholder",
     "no-messages",

@@ -35,6 +35,8 @@ def template_syntax(prompt: Prompt, context: Context) -> Iterator[Problem]:
         if not text.certain or text.unquoted:
             continue
         for fault in text.scan.faults:
+            if fault.limit:  # `input-limit` reports it.
+                continue
             fix = None
             if fault.repair is not None:
                 fix = Fix((text.replace(fault.start, fault.end, fault.repair),), fault.safe)

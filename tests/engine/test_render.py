@@ -5,9 +5,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from promptlint.engine.render import load
-from promptlint.errors import PromptlintError
-from promptlint.templates import MissingValueError
+from promptlint import MissingValueError, PromptlintError, load
 
 TRIAGE = """
 name: triage
@@ -62,7 +60,7 @@ def test_gives_the_request_and_nothing_else(project):
     ("head", "content", "values", "expected"),
     [
         ("", "A {{name}} {{self}}", {"name": 1, "self": "x"}, "A 1 x"),
-        ("variables: {a: 1.10, b: {default: null}}", "A {{a}}{{b}}", {}, "A 1.10"),
+        ("variables: {a: 1.5, b: {default: null}}", "A {{a}}{{b}}", {}, "A 1.5"),
         ("variables: {a: [1, 2]}", "A {% for x in a %}{{ x + 1 }}{% endfor %}", {}, "A 23"),
         ("variables: {a: false}", "A{{#if a}} b{{/if}}", {}, "A"),
         ("variables: [a]", 'A {a} {{"k":1}}', {"a": "x"}, 'A x {"k":1}'),

@@ -102,6 +102,11 @@ def test_stays_silent(source):
     assert found(source) == []
 
 
+def test_a_template_past_a_limit_is_not_also_a_syntax_error():
+    findings = lint(prompt("{{ " + "(" * 5000 + "a" + ")" * 5000 + " }}", "a", "jinja"))
+    assert [finding.rule for finding in findings] == ["input-limit"]
+
+
 def test_an_undeclared_condition_is_a_warning():
     (finding,) = lint(prompt("{{ a }}{% if vip %}{{ vip }}{% endif %}", "a"))
     assert (finding.rule, finding.severity) == ("undefined-variable", "warning")
