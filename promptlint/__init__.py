@@ -1,3 +1,44 @@
-"""A linter for prompts kept in git."""
+"""A linter for prompts kept in git.
+
+`check(paths)` returns findings, and `load(path).render(**values)` returns the keyword arguments
+of a Messages call. These names are the stable API; the submodules are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+
+# Imported on first use, so that each command loads only what it needs.
+_HOMES = {
+    "check": "engine.api",
+    "Finding": "engine.finding",
+    "load": "engine.render",
+    "PromptFile": "engine.render",
+    "PromptlintError": "errors",
+    "MissingValueError": "templates",
+    "RenderError": "templates",
+}
+__all__ = [
+    "Finding",
+    "MissingValueError",
+    "PromptFile",
+    "PromptlintError",
+    "RenderError",
+    "__version__",
+    "check",
+    "load",
+]
+
+if TYPE_CHECKING:
+    from promptlint.engine.api import check
+    from promptlint.engine.finding import Finding
+    from promptlint.engine.render import PromptFile, load
+    from promptlint.errors import PromptlintError
+    from promptlint.templates import MissingValueError, RenderError
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

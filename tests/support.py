@@ -39,7 +39,7 @@ def lint_file(content, name="a.prompt.yaml", *, model=None, as_of=TODAY, **keys)
     data = content if isinstance(content, bytes) else textwrap.dedent(content).lstrip("\n").encode()
     layer = {key.replace("_", "-"): value for key, value in keys.items()}
     layer = {"endpoint": "messages", "base": "none", **layer}
-    with mock.patch("promptlint.engine.config.find_config", lambda: None):
+    with mock.patch("promptlint.engine.config.find_config", return_value=None):
         config = Config(layer, today=date.fromisoformat(as_of), migrate_to=model)
     try:
         source = decode(name, data)

@@ -91,6 +91,11 @@ class Catalog:
         model = self._by_version.get((family, digits))
         return model or self.get(near_miss(name, self._by_name) or "")
 
+    def misspelling_of(self, written: str) -> Model | None:
+        """The model that an id would name but for a slip in the word `claude`."""
+        word, hyphen, rest = written.partition("-")
+        return self.get(f"claude-{rest}") if hyphen and near_miss(word, ["claude"]) else None
+
     def successor(self, model: Model, day: date) -> Model | None:
         """The named replacement, or its replacement in turn if it too is on its way out."""
         seen = {model.id}

@@ -22,6 +22,7 @@ class Model(NamedTuple):
     effort_needs_thinking: tuple[str, ...] = ()
     forced_tool: bool | None = None
     system_role: Literal["yes", "no", "unclear"] | None = None
+    schema_limits: bool | None = None
     foreign_keywords: bool | None = None
     cache_minimum: int | None = None
     token_factor: float = 1.0

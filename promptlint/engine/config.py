@@ -43,7 +43,7 @@ class Settings:
         self.rules = cache(self._rules)
 
     def _rules(self, scope: Scope) -> list[Rule]:
-        return [rule for rule in RULES.values() if rule.scope == scope and rule.id in self.enabled]
+        return [r for r in RULES.values() if scope in (r.scope, r.also) and r.id in self.enabled]
 
     def fails(self, severity: Severity) -> bool:
         """Whether a finding of this level fails the run."""
@@ -110,6 +110,18 @@ class Config:
 
     def _relative(self, path: str) -> str:
         return relative_path(path, self.folder)
+
+
+def split_names(names: str | Iterable[str]) -> list[str]:
+    """Rule ids and families, given one by one or with commas between them."""
+    return (names if isinstance(names, str) else " ".join(names)).replace(",", " ").split()
+
+
+def parse_day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise PromptlintError(f"`{text}` is not a date. Write it like 2027-01-31.") from None
 
 
 def relative_path(path: str, folder: str) -> str:

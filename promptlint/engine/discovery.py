@@ -85,7 +85,9 @@ class _Finder:
             self.add(absolute, root, formats.SUFFIXES, named=False)
 
     def add(self, absolute: str, root: str, suffixes: tuple[str, ...], named: bool) -> None:
-        wanted = absolute.lower().endswith(suffixes) or self.config.includes(absolute)
+        # A patch quotes a prompt's faults, and a broad `include` would take it for one.
+        included = self.config.includes(absolute) and not absolute.endswith(".patch")
+        wanted = included or absolute.lower().endswith(suffixes)
         if not wanted and not named:
             return
         folder, name = os.path.split(absolute)

@@ -1,6 +1,7 @@
 """From a file to its prompts, with the files that they refer to."""
 
 import os
+import re
 
 from promptlint import formats
 from promptlint.engine.config import Config
@@ -53,6 +54,7 @@ def load_file(
         settings.format,
         settings.template_format,
         references.open,
+        references.find,
     )
     try:
         if isinstance(content, SourceError):
@@ -86,6 +88,17 @@ class _References:
         if path not in self.opened:
             self.opened[path] = self._parse(path, parser)
         return self.opened[path]
+
+    def find(self, pattern: str) -> list[str]:
+        import glob
+
+        folder = os.path.dirname(self.file.path) or "."
+        fixed_part = re.split(r"[*?\[]", pattern)[0]
+        if File(os.path.join(folder, fixed_part), self.file.root).escapes():
+            return []
+        if ".." in pattern[len(fixed_part) :]:
+            return []
+        return sorted(glob.glob(pattern, root_dir=folder, recursive=True))
 
     def _parse(self, path: str, parser: Parser) -> Document | None:
         if not os.path.isfile(path) or File(path, self.file.root).escapes():

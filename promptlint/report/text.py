@@ -49,6 +49,8 @@ def summary(outcome: Outcome, options: ReportOptions) -> str:
     lines = [f"{checked}: {', '.join(counts) or 'no findings'}."]
     fixes = Counter(finding.fix for finding in outcome.findings)
     flags = visible(options.fix_flags, options.encoding)
+    if flags:  # A migration is one unsafe step, whatever it repairs on the way.
+        fixes["unsafe"] += fixes.pop("safe", 0)
     if fixes["safe"]:
         lines.append(f"`promptlint fix` repairs {fixes['safe']}.")
     if fixes["unsafe"]:

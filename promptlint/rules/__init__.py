@@ -1,6 +1,24 @@
-"""The rules, one module per family. Importing a module registers its rules."""
+"""The rules, a module per family or part of one. Importing a module registers its rules."""
 
-from promptlint.rules import meta  # noqa: F401
+from promptlint.rules import (  # noqa: F401
+    caching,
+    characters,
+    meta,
+    model,
+    prompt_tools,
+    sampling,
+    schemas,
+    sections,
+    shape,
+    shape_fields,
+    template,
+    thinking,
+    tools,
+    turns,
+    version,
+    yaml_scalars,
+    yaml_syntax,
+)
 from promptlint.rules.base import (
     RULES,
     Context,

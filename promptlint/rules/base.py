@@ -60,6 +60,7 @@ class Rule(NamedTuple):
     scope: Scope
     fix: Literal["safe", "unsafe", "safe or unsafe"] | None
     check: Callable[[Any, Context], Iterable[Problem]]
+    also: Scope | None = None
 
 
 RULES: dict[str, Rule] = {}
@@ -72,17 +73,19 @@ def rule(
     severity: Severity,
     scope: Scope = "prompt",
     fix: Literal["safe", "unsafe", "safe or unsafe"] | None = None,
+    also: Scope | None = None,
 ) -> Callable[[_Check], _Check]:
     """Register a function as the rule `family/id`.
 
     `scope` says what it is called with: a `SourceError`, a `Document`, a `Prompt`, a `Request`,
-    and so on. Its docstring is its manual: a one-line summary, the reasons, then `Bad:` and
-    `Good:`, each followed by an indented prompt file. The test suite runs both.
+    and so on; `also` adds a second kind of subject. Its docstring is its manual: a one-line
+    summary, the reasons, then `Bad:` and `Good:`, each followed by an indented prompt file. The
+    test suite runs both.
     """
 
     def register(check: _Check) -> _Check:
         family, rule_id = name.split("/")
-        RULES[rule_id] = Rule(rule_id, family, severity, scope, fix, check)
+        RULES[rule_id] = Rule(rule_id, family, severity, scope, fix, check, also)
         return check
 
     return register

@@ -1,6 +1,5 @@
 """The meta family: faults in promptlint's own comments."""
 
-import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
@@ -73,7 +72,5 @@ def _remove(span: Span) -> Fix:
         return safe_fix(Splice(Span(source, start, line_end - len(remark)), "# "))
     if before.strip():
         return safe_fix(Splice(Span(source, line_start + len(before.rstrip()), line_end), ""))
-    line_break = re.match(r"\r?\n?", source.text[line_end : line_end + 2])
-    return safe_fix(
-        Splice(Span(source, line_start, line_end + len(line_break[0] if line_break else "")), "")
-    )
+    line_end += 2 if source.text.startswith("\r\n", line_end) else line_end < len(source.text)
+    return safe_fix(Splice(Span(source, line_start, line_end), ""))

@@ -6,6 +6,7 @@ and gives no chance to stop an alias bomb.
 
 import copy
 import re
+from collections.abc import Callable
 from typing import Any
 
 import yaml
@@ -13,8 +14,19 @@ from yaml import events
 
 from promptlint.source import limits
 from promptlint.source.file import Source, SourceError, Span
+from promptlint.source.offsets import Style
 from promptlint.source.scalars import KINDS, STANDARD_TAG, construct, plain_kind
-from promptlint.source.tree import Document, Entry, Kind, Mapping, Node, Scalar, Sequence, items_of
+from promptlint.source.tree import (
+    Document,
+    Entry,
+    Kind,
+    Mapping,
+    Node,
+    Scalar,
+    Sequence,
+    Unloadable,
+    items_of,
+)
 
 LOADER: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
@@ -80,7 +92,7 @@ class _Builder:
         self.deepest = 0
 
     def build(self, loader: Any, end: int) -> None:
-        handlers = {
+        handlers: dict[type, Callable[[Any], None]] = {
             events.ScalarEvent: self.scalar,
             events.MappingStartEvent: self.begin,
             events.SequenceStartEvent: self.begin,
@@ -101,7 +113,8 @@ class _Builder:
                     )
 
     def scalar(self, event: Any) -> None:
-        value, style = event.value, event.style or ""
+        value: str = event.value
+        style: Style = event.style or ""
         start, end = self.base + event.start_mark.index, self.base + event.end_mark.index
         if style == '"' and not value.isascii():  # Join escaped surrogate pairs.
             value = _join_surrogates(value)
@@ -129,9 +142,7 @@ class _Builder:
         except ValueError:
             what = {"timestamp": "a date", "bool": "a boolean"}.get(kind, "a number")
             message = f"YAML takes this for {what}, and fails to load it as one"
-            repair = None if node.lead < node.start else (node.span, f'"{node.value}"')
-            fault = SourceError("syntax", node.span, message, "Put it in quotes.", repair)
-            self.document.faults.append(fault)
+            self.document.faults.append(Unloadable(node, message, "Put it in quotes."))
 
     def properties(self, node: Node, event: Any) -> None:
         match = re.compile(_PROPERTIES).match(self.source.text, node.start, node.end)
@@ -206,7 +217,7 @@ class _Builder:
         elif merged.tag is None:
             message = "`<<` merges only a mapping or a list of mappings"
             help = "Point it at an anchored mapping."
-            self.document.faults.append(SourceError("syntax", merged.site, message, help))
+            self.document.faults.append(Unloadable(merged, message, help))
 
     def alias(self, event: Any) -> None:
         anchor = self.anchors.get(event.anchor)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Literal, NamedTuple
 
-from promptlint.source.file import Source, SourceError, Span
+from promptlint.source.file import Source, Span
 from promptlint.source.offsets import OffsetMap, Style
 
 Kind = Literal["str", "int", "float", "bool", "null", "timestamp"]
@@ -191,6 +191,14 @@ def is_null(node: Node | None) -> bool:
     return node is None or (isinstance(node, Scalar) and node.kind == "null")
 
 
+class Unloadable(NamedTuple):
+    """A value that parses but that a loader cannot build, such as the date 2024-13-45."""
+
+    node: Node
+    message: str
+    help: str
+
+
 class Document:
     """A parsed file: a root for each YAML document in it, and for any raw text around them."""
 
@@ -205,8 +213,7 @@ class Document:
         """Each repeated key: its mapping, the entry that is lost and the one that wins."""
         self.odd_keyed: list[Mapping] = []
         """Mappings with a collection for a key, which is what `{{name}}` is to YAML."""
-        self.faults: list[SourceError] = []
-        """Values that parse but that a loader cannot build, such as the date 2024-13-45."""
+        self.faults: list[Unloadable] = []
 
     def walk(self) -> Iterator[Node]:
         for root in self.roots:

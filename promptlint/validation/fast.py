@@ -120,7 +120,7 @@ def _one_of(choices: list[Any]) -> Check:
     )
 
 
-def _each(container: type, check: Check) -> Check:
+def _each(container: type[Any], check: Check) -> Check:
     return lambda value: type(value) is not container or all(map(check, value))
 
 

@@ -14,3 +14,5 @@ class Violation(NamedTuple):
     """The key that is missing from, or not allowed in, the mapping at `route`."""
     guess: str | None = None
     """The key or choice that was probably meant."""
+    expected: tuple[str, ...] = ()
+    """The JSON types that would do, when the value has another."""

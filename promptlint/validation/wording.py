@@ -68,13 +68,17 @@ def _describe(error: ValidationError) -> Iterator[Violation]:
         message = f"{subject} must {_demand(keyword, argument, schema)}, not {_show(value)}"
         examples = schema.get("examples")
         help = f"Write it like {either(map(str, examples))}." if examples else "Correct the value."
-        yield Violation(route, keyword, message, help)
+        types = _types(argument) if keyword == "type" else ()
+        yield Violation(route, keyword, message, help, expected=types)
+
+
+def _types(argument: str | list[str]) -> tuple[str, ...]:
+    return (argument,) if isinstance(argument, str) else tuple(argument)
 
 
 def _demand(keyword: str, argument: Any, schema: dict[str, Any]) -> str:
     if keyword == "type":
-        names = [argument] if isinstance(argument, str) else argument
-        return "be " + " or ".join(_TYPE_NAMES[name] for name in names if name in _TYPE_NAMES)
+        return "be " + " or ".join(_TYPE_NAMES[name] for name in _types(argument) if name != "null")
     if keyword in _BOUNDS:
         return _BOUNDS[keyword].format(argument)
     # A schema with a pattern or a combination says in its title what it wants.

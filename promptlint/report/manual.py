@@ -1,0 +1,66 @@
+"""The rules' manual: for the terminal, and as the page docs/rules.md."""
+
+import textwrap
+
+from promptlint.report.plain import table
+from promptlint.rules import Rule
+from promptlint.rules.manual import FAMILIES, Manual, manual, rules_by_family
+
+_PREFACE = """\
+# Rules
+
+<!-- Generated from the rules' docstrings by `python -m promptlint.report.manual`. -->
+
+An **error** will fail, or is certainly not what the author meant. A **warning** is very likely a
+mistake. A **note** never fails a run. `promptlint rule ID` prints any entry of this page, and
+[config.md](config.md) shows how to select, weigh and suppress rules.
+
+The model and request families apply where the model is Claude, in any provider's spelling, and
+only to what the file's runtime passes on. When a file in promptlint's own format names no model,
+`prefill-whitespace`, `blank-stop-sequence` and the rules on the structure of tools and cache marks
+still apply. None of them has been tried against the hosted API: they follow its documentation and
+the SDK's source.
+"""
+
+
+def rule_table(rules: list[Rule]) -> str:
+    rows = [[r.id, r.family, r.severity, r.fix or "", manual(r).summary] for r in rules]
+    return table([["RULE", "FAMILY", "LEVEL", "FIX", "FINDS"], *rows])
+
+
+def explanation(rule: Rule) -> str:
+    entry = manual(rule)
+    parts = [f"{rule.id}: {_facts(rule)}", entry.summary, entry.details]
+    parts += [
+        f"{title}:\n{textwrap.indent(text, '    ').rstrip()}" for title, text in _examples(entry)
+    ]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def markdown() -> str:
+    families = rules_by_family()
+    parts = [_PREFACE.rstrip(), "| Family | Rules |\n|---|---|"]
+    for family, rules in families.items():
+        parts[-1] += f"\n| {family} | {', '.join(f'[{r.id}](#{r.id})' for r in rules)} |"
+    for family, rules in families.items():
+        parts += [f"## The {family} family", FAMILIES[family]]
+        for rule in rules:
+            entry = manual(rule)
+            parts += [f"### {rule.id}", f"{entry.summary} *({_facts(rule)})*", entry.details]
+            for title, text in _examples(entry):
+                fence = "````" if "```" in text else "```"
+                parts.append(f"{title}:\n\n{fence}yaml\n{text}{fence}")
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _facts(rule: Rule) -> str:
+    return f"{rule.severity}, {f'{rule.fix} fix' if rule.fix else 'no fix'}"
+
+
+def _examples(entry: Manual) -> list[tuple[str, str]]:
+    examples = [("Committed", entry.base), ("Bad", entry.bad), ("Good", entry.good)]
+    return [(title, text) for title, text in examples if text]
+
+
+if __name__ == "__main__":
+    print(markdown(), end="")

@@ -1,0 +1,58 @@
+"""The model catalogue, as a table or as JSON."""
+
+from datetime import date
+
+from promptlint.catalog import Catalog, Model
+from promptlint.report.json import dump
+from promptlint.report.plain import table
+
+_HEADINGS = [
+    "MODEL",
+    "STATUS",
+    "CONTEXT",
+    "OUTPUT",
+    "PREFILL",
+    "SAMPLING",
+    "FORCED TOOL",
+    "THINKING",
+    "EFFORT",
+]
+
+
+def models_table(catalog: Catalog, day: date) -> str:
+    models = list(catalog.models.values())
+    live = [_abilities(model, day) for model in models if model.status(day) != "retired"]
+    leaving = [
+        [model.id, str(model.retired or "unconfirmed"), successor.id if successor else ""]
+        for model in models
+        if model.status(day) != "active"
+        for successor in [catalog.successor(model, day)]
+    ]
+    return (
+        f"{table([_HEADINGS, *live])}\n"
+        f"{table([['DEPRECATED OR RETIRED', 'RETIREMENT', 'REPLACEMENT'], *leaving])}\n"
+        f"Catalogue of {catalog.date}, judged as of {day}. `?` is unconfirmed.\n"
+    )
+
+
+def models_json(catalog: Catalog, day: date) -> str:
+    def record(model: Model) -> dict[str, object]:
+        fields = {k: str(v) if isinstance(v, date) else v for k, v in model._asdict().items()}
+        return {**fields, "status": model.status(day)}
+
+    return dump([record(model) for model in catalog.models.values()])
+
+
+def _abilities(model: Model, day: date) -> list[str]:
+    facts = (model.context, model.max_output, model.prefill, model.sampling, model.forced_tool)
+    return [model.id, model.status(day), *map(_cell, (*facts, model.thinking, model.effort))]
+
+
+def _cell(fact: int | str | tuple[str, ...] | None) -> str:
+    if isinstance(fact, bool):
+        return "yes" if fact else "no"
+    if isinstance(fact, int):
+        return f"{fact:,}"
+    if isinstance(fact, tuple):
+        return ",".join(fact) or "none"
+    return fact or "?"

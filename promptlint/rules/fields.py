@@ -1,0 +1,96 @@
+"""Ways of looking into a prompt that several families need."""
+
+from collections.abc import Iterator
+
+from promptlint.prompt import Prompt, Text
+from promptlint.rules.base import Request, Severity
+from promptlint.source.edits import Edit, RemoveKey
+from promptlint.source.file import Span
+from promptlint.source.tree import Entry, Mapping, Node, Scalar, is_null, items_of
+
+
+def parameter(request: Request, name: str) -> Entry | None:
+    """A parameter that is set, to a value that is known before run time."""
+    entry = request.call.parameters.get(name)
+    return entry if entry and entry.value.tag is None and not is_null(entry.value) else None
+
+
+def value_of(request: Request, name: str) -> Node | None:
+    entry = parameter(request, name)
+    return entry.value if entry else None
+
+
+def number(request: Request, node: Node | None) -> float | None:
+    """A numeric value. A team's own loader is taken to convert a quoted one."""
+    if not isinstance(node, Scalar) or node.tag is not None:
+        return None
+    if type(node.typed) in (int, float):
+        return node.typed if abs(node.typed) < 1e18 else 1e18
+    digits = node.value.replace(".", "", 1)
+    if not request.prompt.runtime.known and digits.isdecimal() and len(digits) < 18:
+        return float(node.value)
+    return None
+
+
+def type_of(request: Request, name: str) -> str | None:
+    """The `type` of a parameter such as `thinking` or `tool_choice`."""
+    node = value_of(request, name)
+    return node.string("type") if node else None
+
+
+def goes_to_claude(request: Request) -> bool:
+    """Whether the Messages API's structure binds the prompt: it names a Claude model that is
+    known, or it is a Messages request that names no other vendor's."""
+    return not request.foreign and (request.prompt.runtime.native or request.model is not None)
+
+
+def weight(request: Request, name: str) -> Severity | None:
+    """A warning, not an error, where the runtime mends this parameter before it sends it."""
+    return "warning" if name in request.prompt.runtime.repairs else None
+
+
+def model_name(request: Request) -> str:
+    return f"`{request.resolved.name}`" if request.resolved else "The model"
+
+
+def head(node: Node) -> Span:
+    """A short span that stands for a node: a mapping's first entry's key, or else all of it."""
+    if isinstance(node, Mapping) and node.pairs and not node.flow and not node.alias:
+        return node.pairs[0][0].site
+    return node.site
+
+
+def remove_inner(outer: Entry, inner: Entry) -> Edit:
+    """Remove an entry from a parameter's mapping, or the parameter if nothing else is in it."""
+    alone = isinstance(outer.value, Mapping) and len(outer.value.entries) == 1
+    return RemoveKey(outer.key if alone else inner.key)
+
+
+def sent_texts(prompt: Prompt) -> list[Text]:
+    """The templates, and the other text that the model reads: defaults and tool descriptions."""
+    extra = [
+        Text(node) for node in _other_prose(prompt) if isinstance(node, Scalar) and node.is_text
+    ]
+    return prompt.texts + extra if extra else prompt.texts
+
+
+def _other_prose(prompt: Prompt) -> Iterator[Node | None]:
+    if prompt.variables:
+        for variable in prompt.variables.values():
+            yield variable.default
+    if prompt.runtime.native:
+        for tool in items_of(prompt.node.get("tools")):
+            yield tool.get("description")
+
+
+def text_slots(prompt: Prompt) -> list[Node]:
+    """The values that have to be text, whatever YAML made of them."""
+    slots: list[Node | None] = [text.unquoted or text.node for text in prompt.texts]
+    if prompt.runtime.native:
+        root = prompt.node
+        slots += [root.get("name"), root.get("description"), *items_of(root.get("stop_sequences"))]
+        for tool in items_of(root.get("tools")):
+            slots += [tool.get("name"), tool.get("description")]
+        for message in prompt.messages:
+            slots += [b.node.get("content") for b in message.blocks if b.type == "tool_result"]
+    return [node for node in slots if node is not None and node.tag is None]

@@ -1,0 +1,48 @@
+"""A rule's manual, read from its docstring."""
+
+import inspect
+import re
+import textwrap
+from typing import NamedTuple
+
+from promptlint.rules.base import RULES, Rule
+
+FAMILIES = {
+    "yaml": "The file does not load, or does not load as it was written.",
+    "shape": "Keys, roles and values that the file's format does not allow.",
+    "prompt-tools": "The input rules of the templatize and improve endpoints.",
+    "model": "Claude model ids that do not work, or soon will not.",
+    "request": "What the Messages API refuses, or takes and wastes, on the prompt's model.",
+    "template": "Placeholders that will not be filled as their author expects.",
+    "text": "Faults in the words themselves that a reviewer is unlikely to see.",
+    "version": "A prompt's `version` against its git history.",
+    "meta": "promptlint's own comments.",
+}
+
+
+class Manual(NamedTuple):
+    summary: str
+    details: str
+    bad: str
+    good: str
+    base: str
+    """The committed file, for a rule that compares with one."""
+
+
+def manual(rule: Rule) -> Manual:
+    prose, *rest = re.split(r"(?m)^(Base|Bad|Good):$", inspect.getdoc(rule.check) or "")
+    summary, _, details = prose.strip().partition("\n\n")
+    examples = {
+        heading: textwrap.dedent(body).strip("\n") + "\n"
+        for heading, body in zip(rest[::2], rest[1::2], strict=True)
+    }
+    return Manual(summary, details, *(examples.get(name, "") for name in ("Bad", "Good", "Base")))
+
+
+def rules_by_family() -> dict[str, list[Rule]]:
+    return {
+        family: sorted(
+            (rule for rule in RULES.values() if rule.family == family), key=lambda r: r.id
+        )
+        for family in FAMILIES
+    }

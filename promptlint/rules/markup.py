@@ -1,0 +1,61 @@
+"""Code fences and tags in a prompt's text."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+_FENCE = r"(?m)^[ \t]*+(?:[-*] ++|\d++\. ++)?(?P<marks>`{3,}+|~{3,}+)(?P<info>[^`\n]*+)$"
+_TAG = re.compile(
+    r"<(?P<slash>/?)(?P<name>[^\W\d][\w.:-]*+)"
+    r"""(?:\s++[\w:.-]++=(?:"[^"<\n]*+"|'[^'<\n]*+'|[^\s<>"']++))*+[ \t]*+>"""
+)
+
+
+class Fence(NamedTuple):
+    start: int
+    marks: str
+    info: str
+    end: int
+    """The end of its line."""
+
+
+class Tag(NamedTuple):
+    name: str
+    closes: bool
+    start: int
+    end: int
+
+
+def fences(text: str) -> Iterator[Fence]:
+    """The lines that open or close a fenced block."""
+    for match in re.finditer(_FENCE, text):
+        yield Fence(match.start("marks"), match["marks"], match["info"].strip(), match.end())
+
+
+def without_code(text: str) -> str:
+    """The text with fenced blocks and `inline code` blanked out, at the same length."""
+    if "`" not in text:
+        return text
+    pieces, done = [], 0
+    opener = None
+    for fence in fences(text):
+        if opener is None:
+            opener = fence if fence.marks[0] == "`" else None
+        elif not fence.info and fence.marks.startswith(opener.marks):
+            pieces += [text[done : opener.start], "." * (fence.end - opener.start)]
+            done, opener = fence.end, None
+    text = "".join(pieces) + text[done:]
+    return re.sub(r"`++[^`\n]++`++|`++", lambda code: "." * len(code.group()), text)
+
+
+def tags(text: str) -> list[Tag]:
+    return [
+        Tag(match["name"], bool(match["slash"]), *match.span()) for match in _TAG.finditer(text)
+    ]
+
+
+def tags_balance(text: str) -> bool:
+    """Whether each name is closed as often as it is opened. Much cheaper than pairing them."""
+    found = _TAG.findall(text)
+    opened = sorted(name for slash, name in found if not slash)
+    return opened == sorted(name for slash, name in found if slash)

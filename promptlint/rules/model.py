@@ -1,0 +1,135 @@
+"""The model family: ids that no longer work, soon will not, or never did."""
+
+from collections.abc import Iterator
+
+from promptlint.catalog import Model, Resolved
+from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
+from promptlint.rules.fields import head
+from promptlint.spelling import quote
+
+
+def _problem(request: Request, context: Context, message: str, better: Model | None) -> Problem:
+    """A finding at the model's id, with a fix that names `better` in the file's own spelling."""
+    text, catalog = request.call.model, context.catalog
+    target = catalog.resolve(better.id) if better else None
+    if target is None:
+        help = "`promptlint models` lists the ids in use."
+    else:
+        spelt = request.resolved.respell(target) if request.resolved else target.written
+        help = f"Write `{spelt}`."
+    if request.migrating or text is None:
+        origin = "`--model`" if request.migrating else "`model` in the config"
+        span = text.span() if text else head(request.prompt.node)
+        return Problem(span, f"{message} (it is set by {origin})", help)
+    start = len(text.value) - len(text.value.lstrip())
+    end = len(text.value.rstrip())
+    fix = unsafe_fix(text.replace(start, end, spelt)) if target else None
+    return Problem(text.span(start, end), message, help, fix)
+
+
+@rule("model/retired-model", "error", "request", fix="unsafe")
+def retired_model(request: Request, context: Context) -> Iterator[Problem]:
+    """The model has been retired, so every request to it fails.
+
+    Bedrock, Vertex, OpenRouter and other gateways keep their own dates, and their spellings are
+    not reported. A retired model's parameters are not judged until it has been replaced.
+
+    Bad:
+        model: claude-3-5-haiku-20241022
+        messages:
+          - role: user
+            content: Name three rivers.
+
+    Good:
+        model: claude-haiku-4-5-20251001
+        messages:
+          - role: user
+            content: Name three rivers.
+    """
+    resolved = request.resolved
+    if resolved and resolved.model and resolved.status(context.today) == "retired":
+        message = f"`{resolved.name}` was retired on {resolved.model.retired}, so requests fail"
+        successor = context.catalog.successor(resolved.model, context.today)
+        yield _problem(request, context, message, successor)
+
+
+@rule("model/deprecated-model", "warning", "request", fix="unsafe")
+def deprecated_model(request: Request, context: Context) -> Iterator[Problem]:
+    """The model is deprecated, and will be retired.
+
+    `--as-of DATE` shows what will fail on a later day.
+
+    Bad:
+        model: claude-opus-4-5-20251101
+        messages:
+          - role: user
+            content: Name three rivers.
+
+    Good:
+        model: claude-opus-5-5
+        messages:
+          - role: user
+            content: Name three rivers.
+    """
+    resolved = request.resolved
+    if resolved and resolved.model and resolved.status(context.today) == "deprecated":
+        day = resolved.model.retired
+        fate = f"stops working on {day}" if day else "may stop working on any day"
+        successor = context.catalog.successor(resolved.model, context.today)
+        yield _problem(request, context, f"`{resolved.name}` is deprecated, and {fate}", successor)
+
+
+@rule("model/unknown-model", "warning", "request", fix="unsafe")
+def unknown_model(request: Request, context: Context) -> Iterator[Problem]:
+    """The id looks like a Claude model's, but no such model exists.
+
+    An id that could be newer than the catalogue is not reported, and neither is a gateway's own
+    name for a model. The config's `models` table adds ids to the catalogue.
+
+    Bad:
+        model: claude-sonet-5-5
+        messages:
+          - role: user
+            content: Name three rivers.
+
+    Good:
+        model: claude-sonnet-5-5
+        messages:
+          - role: user
+            content: Name three rivers.
+    """
+    catalog, resolved, text = context.catalog, request.resolved, request.call.model
+    if resolved is None:
+        meant = catalog.misspelling_of(text.value) if text and text.node.is_text else None
+        if text is None or meant is None:
+            return
+        name = text.value
+    else:
+        if (resolved.model and resolved.exact) or catalog.is_newer(resolved.name):
+            return
+        name, meant = resolved.name, resolved.model or catalog.probable(resolved.name)
+        if _may_be_an_alias(request, resolved, meant, context):
+            return
+    message = f"There is no model {quote(name)}"
+    if meant and meant.status(context.today) == "retired":
+        if resolved and resolved.platform != "anthropic":
+            return
+        message += f", and `{meant.id}` was retired on {meant.retired}"
+        meant = catalog.successor(meant, context.today)
+    yield _problem(request, context, message, meant)
+
+
+def _may_be_an_alias(
+    request: Request, resolved: Resolved, meant: Model | None, context: Context
+) -> bool:
+    """Whether something between the file and the API may know the model by this name."""
+    if resolved.platform != "anthropic":
+        return resolved.platform == "gateway" or meant is None
+    prompt = request.prompt
+    if (prompt.runtime.native and not prompt.guessed) or resolved.name[-8:].isdigit():
+        return False
+    if meant is None:  # Such as `claude-code`, or `claude-sonnet-thinking`.
+        return True
+    # A loose spelling of a model that is in use, such as `claude-sonnet-4.6`.
+    stated = resolved.prefix or request.call.provider
+    return resolved.model is meant and not stated and meant.status(context.today) != "retired"

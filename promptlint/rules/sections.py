@@ -1,0 +1,265 @@
+"""The text family: tags and code fences that are left open."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import groupby
+from typing import NamedTuple
+
+from promptlint.prompt import Prompt, Text
+from promptlint.rules import markup
+from promptlint.rules.base import Context, Problem, rule, unsafe_fix
+from promptlint.rules.markup import Fence, Tag
+from promptlint.source.file import Source, Span
+from promptlint.spelling import quote
+
+# HTML that needs no end tag, and the special tokens of chat templates and vision models.
+_NEVER_CLOSED = frozenset(
+    {"area", "base", "br", "col", "embed", "hr", "img", "link", "meta", "track", "wbr"}
+    | {"p", "li", "dd", "dt", "td", "th", "tr"}
+    | {"s", "bos", "eos", "pad", "unk", "sep", "mask", "image", "video", "audio"}
+    | {"start_of_turn", "end_of_turn", "start_of_image"}
+)
+_NEARBY = 200
+_LABEL = r"(?:#+ .*|.*[:：]\**|[-=*_]{3,}|</?[^<>]*>)"
+
+
+class _Placed(NamedTuple):
+    """A tag, with the text on either side of it."""
+
+    text: Text
+    tag: Tag
+    before: list[str]
+    """The nearby lines up to the tag; the last is the start of the tag's own line."""
+    after: list[str]
+
+    @property
+    def wraps(self) -> bool:
+        """Whether it sets off a section, as opposed to being mentioned in a sentence."""
+        left, right = self.before[-1], self.after[0]
+        if self.tag.closes:
+            return not right.strip() and (not left.strip() or left.endswith("}"))
+        return (not left.strip() and not right.strip()) or right.startswith(("{", "${"))
+
+
+def _closed_texts(prompt: Prompt) -> list[Text]:
+    """All but the prefill, where whatever is opened is for the model to close."""
+    prefill = prompt.prefill
+    if prefill is None:
+        return prompt.texts
+    parts = [block.text for block in prefill.blocks if block.text]
+    texts = []
+    for text in prompt.texts:
+        starts = [part.offset - text.offset for part in parts if part.node is text.node]
+        texts.append(text.slice(0, min(starts)) if starts else text)
+    return texts
+
+
+@rule("text/unbalanced-tag", "warning", fix="unsafe")
+def unbalanced_tag(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """A tag that wraps a section is left open, or is closed under another name.
+
+    The model then cannot tell where a document ends and the instructions resume. A tag counts
+    when it stands on a line of its own or directly before a placeholder. Tags that prose
+    mentions, `<slots>` to fill in, code, HTML void tags and whatever a prefill opens are fine.
+
+    Bad:
+        messages:
+          - role: user
+            content: |
+              <atlas>
+              {{atlas}}
+              </map>
+
+    Good:
+        messages:
+          - role: user
+            content: |
+              <atlas>
+              {{atlas}}
+              </atlas>
+    """
+    if all("<" not in text.value or markup.tags_balance(text.value) for text in prompt.texts):
+        return
+    placed = [tag for text in _closed_texts(prompt) for tag in _place(text)]
+    strays = _unpaired(placed)
+    if strays:
+        excused = _excused_names(prompt, placed)
+        strays = [stray for stray in strays if stray.tag.name not in excused]
+        yield from _report(strays, any(found.tag.closes for found in placed))
+
+
+def _place(text: Text) -> Iterator[_Placed]:
+    value = markup.without_code(text.value)
+    for tag in markup.tags(value):
+        if tag.name.lower() not in _NEVER_CLOSED:
+            before = value[max(0, tag.start - _NEARBY) : tag.start].rsplit("\n", 2)[-2:]
+            yield _Placed(text, tag, before, value[tag.end : tag.end + _NEARBY].split("\n", 3))
+
+
+def _unpaired(placed: list[_Placed]) -> list[_Placed]:
+    """An end tag takes a start tag on its own line, else a section's, else a mention."""
+    sections: defaultdict[str, list[int]] = defaultdict(list)
+    mentions: defaultdict[str, list[int]] = defaultdict(list)
+    strays = []
+    for index, found in enumerate(placed):
+        name = found.tag.name
+        if not found.tag.closes:
+            (sections if found.wraps else mentions)[name].append(index)
+        elif mentions[name] and (
+            not sections[name] or _one_line(placed[mentions[name][-1]], found)
+        ):
+            mentions[name].pop()
+        elif sections[name]:
+            sections[name].pop()
+        else:
+            strays.append(index)
+    strays += [index for stack in (*sections.values(), *mentions.values()) for index in stack]
+    return [placed[index] for index in sorted(strays)]
+
+
+def _one_line(first: _Placed, second: _Placed) -> bool:
+    near = first.text is second.text and second.tag.start - first.tag.end < 10 * _NEARBY
+    return near and first.text.value.find("\n", first.tag.end, second.tag.start) < 0
+
+
+def _excused_names(prompt: Prompt, placed: list[_Placed]) -> set[str]:
+    """Names whose other half may be in a template's other branch, or in another fragment."""
+    excused = set()
+    if any(re.search(r"\{[%{]-?~?\s*+(?:else|elif)\b", text.value) for text in prompt.texts):
+        halves = {(found.tag.name, found.tag.closes) for found in placed}
+        excused |= {name for name, closes in halves if (name, not closes) in halves}
+    if not prompt.runtime.known:
+        excused |= _balanced_names(prompt.node.source)
+    return excused
+
+
+@lru_cache(maxsize=1)
+def _balanced_names(source: Source) -> frozenset[str]:
+    counts = Counter((tag.name, tag.closes) for tag in markup.tags(source.text))
+    return frozenset(name for name, _ in counts if counts[name, True] == counts[name, False])
+
+
+def _report(strays: list[_Placed], has_sections: bool) -> Iterator[Problem]:
+    opened: list[_Placed] = []
+    previous = None
+    for found in strays:
+        if found.tag.closes:
+            if previous and not previous.tag.closes and _encloses(previous, found):
+                opened = opened[:-1] if previous.wraps else opened
+                yield _mismatch(previous, found)
+            elif found.wraps and opened and opened[-1].text is found.text:
+                yield _mismatch(opened.pop(), found)
+            elif found.wraps:
+                name = found.tag.name
+                help = f"Put `<{name}>` where the section starts, or remove this."
+                yield Problem(_span(found), f"`</{name}>` closes nothing", help)
+        elif opened and opened[-1].tag.name == found.tag.name and _lacks_slash(opened[-1], found):
+            yield _mismatch(opened.pop(), found)
+        elif found.wraps:
+            opened.append(found)
+        previous = found
+    # Several lone tags in a text that closes none are a form to fill in.
+    is_form = len(opened) > 1 and not has_sections
+    for found in opened:
+        if _holds_placeholder(found) or not (is_form or _is_slot(found)):
+            name = found.tag.name
+            help = f"Put `</{name}>` where the section ends."
+            yield Problem(_span(found), f"`<{name}>` is never closed", help)
+
+
+def _encloses(start: _Placed, end: _Placed) -> bool:
+    """Whether two stray neighbours are meant as a pair."""
+    if start.text is not end.text or (end.before[-1].endswith(" ") and end.before[-1].strip()):
+        return False
+    begins_line, ends_line = not start.before[-1].strip(), not end.after[0].strip()
+    return (start.wraps or begins_line) and (ends_line or _one_line(start, end))
+
+
+def _lacks_slash(start: _Placed, end: _Placed) -> bool:
+    if start.text is not end.text:
+        return False
+    return end.before[-1].endswith("}") or (end.wraps and not _is_slot(start) and not end.after[0])
+
+
+def _holds_placeholder(found: _Placed) -> bool:
+    following = found.after[0].strip() or "".join(found.after[1:2]).strip()
+    return re.match(r"\$?\{\{? ?\$?\w", following) is not None
+
+
+def _is_slot(found: _Placed) -> bool:
+    """Whether a lone tag stands for something to be filled in, by the model or by the caller."""
+    following = [line.strip() for line in found.after[1:]]
+    if not any(following):
+        return True
+    above = found.before[0].strip() if len(found.before) > 1 else ""
+    labelled = re.fullmatch(_LABEL, above) is not None
+    return labelled and (not following[0] or re.fullmatch(_LABEL, following[0]) is not None)
+
+
+def _mismatch(start: _Placed, end: _Placed) -> Problem:
+    name, written = start.tag.name, end.text.value[end.tag.start : end.tag.end]
+    return Problem(
+        _span(end),
+        f"`<{name}>` on line {_span(start).line} is closed as {quote(written)}",
+        f"Write `</{name}>`.",
+        unsafe_fix(end.text.replace(end.tag.start, end.tag.end, f"</{name}>")),
+    )
+
+
+def _span(found: _Placed) -> Span:
+    return found.text.span(found.tag.start, found.tag.end)
+
+
+@rule("text/unclosed-fence", "warning")
+def unclosed_fence(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """A code fence is left open, so all that follows it reads as code.
+
+    A fence that a prefill opens, or that is the last thing in a text, is for the model to close.
+
+    Bad:
+        messages:
+          - role: user
+            content: |
+              ```sql
+              SELECT name FROM rivers
+              Explain this query.
+
+    Good:
+        messages:
+          - role: user
+            content: |
+              ```sql
+              SELECT name FROM rivers
+              ```
+              Explain this query.
+    """
+    if not any("```" in text.value or "~~~" in text.value for text in prompt.texts):
+        return
+    # A fence may open in one block of a turn and close in the next.
+    for _, turn in groupby(_closed_texts(prompt), lambda text: text.role):
+        texts = list(turn)
+        lines = [(text, fence) for text in texts for fence in markup.fences(text.value)]
+        runs = sum(len(re.findall("`{3,}", text.value)) for text in texts)
+        if runs > len(lines) and runs % 2 == 0:
+            continue  # Its other half is in the middle of a line.
+        for text, fence in _left_open(lines):
+            if re.compile(r"\S").search(text.value, fence.end):
+                span = text.span(fence.start, fence.end)
+                help = f"Put {fence.marks[:10]} on a line of its own where the code ends."
+                yield Problem(span, "This code fence is never closed", help)
+
+
+def _left_open(lines: list[tuple[Text, Fence]]) -> list[tuple[Text, Fence]]:
+    """Prompts nest fences of one length, so a fence that names a language always opens."""
+    stack: list[tuple[Text, Fence]] = []
+    for text, fence in lines:
+        outer = stack[-1][1].marks if stack else ""
+        if outer and not fence.marks.startswith(outer):
+            continue
+        if stack and not re.fullmatch(r"[\w+#.{}$-]+(?: \S+=.*)?", fence.info):
+            stack.pop()
+        elif fence.marks[0] == "`" or fence.info.isalnum():  # Bare tildes are usually a rule.
+            stack.append((text, fence))
+    return stack
