@@ -9,6 +9,7 @@ from promptlint.rules.fields import sent_texts, text_slots
 from promptlint.rules.markup import without_code
 from promptlint.source.edits import AbsorbComment, Fix, Restyle, SetValue
 from promptlint.source.file import LINE_END, Span
+from promptlint.source.scalars import construct
 from promptlint.source.tree import Scalar
 from promptlint.spelling import quote
 
@@ -45,7 +46,7 @@ def coerced_scalar(prompt: Prompt, context: Context) -> Iterator[Problem]:
             content: Name three rivers.
     """
     for node in text_slots(prompt):
-        if isinstance(node, Scalar) and node.kind not in ("str", "null"):
+        if isinstance(node, Scalar) and node.kind not in ("str", "null") and _loads(node):
             yield _coerced(node)
     version = prompt.version
     if version and version.kind in ("int", "float") and _loses_digits(version):
@@ -56,6 +57,15 @@ def coerced_scalar(prompt: Prompt, context: Context) -> Iterator[Problem]:
                 variable.default, prompt
             ):
                 yield _coerced(variable.default)
+
+
+def _loads(node: Scalar) -> bool:
+    """One that does not is yaml-syntax's."""
+    try:
+        construct(node.value, node.kind)
+    except ValueError:
+        return False
+    return True
 
 
 def _loses_digits(version: Scalar) -> bool:

@@ -11,6 +11,7 @@ from collections.abc import Callable
 import yaml
 from yaml.reader import Reader, ReaderError
 
+from promptlint.source import limits
 from promptlint.source.file import FailureKind, SourceError, Span
 
 # Indentation, list dashes and a key: all that stands before a value on its line.
@@ -71,6 +72,8 @@ def diagnose(error: Exception, region: Span) -> SourceError:
         return _unexplained(region, region.start, "an escape names no Unicode character")
 
     stop = min(region.start + error.problem_mark.index, region.end)
+    if "nesting depth" in (error.problem or ""):  # Newer libyaml looks ahead and stops first.
+        return limits.exceeded(Span(source, stop, stop), limits.TOO_DEEP)
     began = region.start + error.context_mark.index if error.context_mark else stop
     context = error.context or ""
     if "quoted scalar" in context:

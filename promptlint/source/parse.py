@@ -106,11 +106,7 @@ class _Builder:
             if handler:
                 handler(event)
                 if self.nodes > limits.MAX_NODES or self.characters > limits.MAX_CHARACTERS:
-                    raise self.limit(
-                        event,
-                        f"With its aliases written out, the file holds over {limits.MAX_NODES:,} "
-                        f"values or {limits.MAX_CHARACTERS:,} characters",
-                    )
+                    raise limits.exceeded(self.span(event), limits.TOO_MUCH)
 
     def scalar(self, event: Any) -> None:
         value: str = event.value
@@ -229,7 +225,8 @@ class _Builder:
                 "Define the anchor first, or put text that starts with `*` in quotes.",
             )
         if not anchor.complete:
-            raise self.limit(event, f"`*{event.anchor}` stands inside the value that it names")
+            message = f"`*{event.anchor}` stands inside the value that it names"
+            raise limits.exceeded(self.span(event), message)
         self.nodes += anchor.nodes
         self.characters += anchor.characters
         self.reach(event, len(self.open) + anchor.depth)
@@ -244,15 +241,11 @@ class _Builder:
         if depth > self.deepest:
             self.deepest = depth
             if depth > limits.MAX_DEPTH:
-                raise self.limit(event, f"Values are nested over {limits.MAX_DEPTH} levels deep")
+                raise limits.exceeded(self.span(event), limits.TOO_DEEP)
 
     def span(self, event: Any) -> Span:
         start, end = event.start_mark.index, event.end_mark.index
         return Span(self.source, self.base + start, self.base + end)
-
-    def limit(self, event: Any, message: str) -> SourceError:
-        help = "Simplify the file, or add it to `exclude`."
-        return SourceError("limit", self.span(event), message, help)
 
 
 def _join_surrogates(value: str) -> str:

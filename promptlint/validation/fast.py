@@ -31,7 +31,7 @@ _ASSERTIONS: dict[str, tuple[tuple[type, ...], Callable[[Any, Any], bool]]] = {
 # Annotations, and keywords that are compiled as part of another.
 _PASSIVE = frozenset(
     {"$schema", "$id", "$defs", "$comment", "title", "description", "default", "examples"}
-    | {"then", "else"}
+    | {"then", "else", "minContains", "maxContains"}
 )
 
 
@@ -50,8 +50,9 @@ class _Compiler:
             "$ref": self.reference,
             "properties": self.properties,
             "additionalProperties": self.additional_properties,
-            "propertyNames": lambda schema: _each(dict, self.compile(schema["propertyNames"])),
-            "items": lambda schema: _each(list, self.compile(schema["items"])),
+            "items": self.items,
+            "prefixItems": self.prefix_items,
+            "contains": self.contains,
             "allOf": lambda schema: _all(list(map(self.compile, schema["allOf"]))),
             "anyOf": lambda schema: _any(list(map(self.compile, schema["anyOf"]))),
             "not": lambda schema: self.condition({"if": schema["not"], "then": False}),
@@ -94,6 +95,22 @@ class _Compiler:
             type(value) is not dict or all(check(value[key]) for key in value if key not in known)
         )
 
+    def items(self, schema: dict[str, Any]) -> Check:
+        skip, check = len(schema.get("prefixItems", ())), self.compile(schema["items"])
+        return lambda value: type(value) is not list or all(map(check, value[skip:]))
+
+    def prefix_items(self, schema: dict[str, Any]) -> Check:
+        checks = list(map(self.compile, schema["prefixItems"]))
+        return lambda value: (
+            type(value) is not list
+            or all(check(item) for check, item in zip(checks, value, strict=False))
+        )
+
+    def contains(self, schema: dict[str, Any]) -> Check:
+        check = self.compile(schema["contains"])
+        fewest, most = schema.get("minContains", 1), schema.get("maxContains", float("inf"))
+        return lambda value: type(value) is not list or fewest <= sum(map(check, value)) <= most
+
     def condition(self, schema: dict[str, Any]) -> Check:
         test, then, otherwise = (self.compile(schema.get(k, True)) for k in ("if", "then", "else"))
         return lambda value: then(value) if test(value) else otherwise(value)
@@ -118,10 +135,6 @@ def _one_of(choices: list[Any]) -> Check:
     return lambda value: any(
         value == choice and (type(value) is bool) == (type(choice) is bool) for choice in choices
     )
-
-
-def _each(container: type[Any], check: Check) -> Check:
-    return lambda value: type(value) is not container or all(map(check, value))
 
 
 def _any(checks: list[Check]) -> Check:

@@ -25,6 +25,7 @@ _BOUNDS = {
     "maxLength": "be at most {} characters long",
     "minItems": "have at least {} item(s)",
     "maxItems": "have at most {} items",
+    "maxContains": "have at most {} item(s) of one kind",
 }
 
 

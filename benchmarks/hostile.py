@@ -1,0 +1,74 @@
+"""Hostile files, each under a 1 GiB cap on memory: `python -m benchmarks.hostile [NAME...]`."""
+
+import json
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+
+from benchmarks.measure import measure, tool
+
+_TURN = "messages:\n- role: user\n  content: "
+_MEGABYTE = 2**20
+
+
+def _text(body: str, head: str = "", style: str = "|") -> str:
+    return f"{head}{_TURN}{style}\n    " + body.replace("\n", "\n    ") + "\n"
+
+
+def _filled(piece: str, head: str = "", style: str = "|") -> Callable[[], str]:
+    """A text of 2 MB that is one piece over and over."""
+    return lambda: _text("a " + piece * (2 * _MEGABYTE // len(piece.encode())), head, style)
+
+
+def _bomb() -> str:
+    levels = (f"x-{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(30))
+    return f"x-0: &a0 [x]\n{''.join(levels)}{_TURN}Hi\n"
+
+
+_JINJA = "template_format: jinja\n"
+FILES: dict[str, Callable[[], str | bytes]] = {
+    "100,000 nested brackets": lambda: "messages: " + "[" * 100_000 + "]" * 100_000,
+    "alias bomb": _bomb,
+    "cycle": lambda: "messages: &a [*a]\n",
+    "200 MB": lambda: _TURN + "word " * 40 * _MEGABYTE,
+    "binary": lambda: bytes(range(256)) * 4096,
+    "5,000 parentheses in Jinja": lambda: _text(f"{{{{ {'(' * 5000}a{')' * 5000} }}}}", _JINJA),
+    "50,000 unclosed {{": lambda: _text("{{a " * 50_000),
+    "50,000 unclosed {{ in Jinja": lambda: _text("{{" * 50_000, _JINJA),
+    "100,000 unclosed <a": lambda: _text("<a " * 100_000),
+    "100,000 open tags": lambda: _text("<a>\nb\n" * 100_000),
+    "100,000 repeated keys": lambda: f"{_TURN}Hi\n" + "a: 1\n" * 100_000,
+    "40,000 bad messages": lambda: "messages:\n" + "- {role: usr, content: [1]}\n" * 40_000,
+    "20,000 ignore comments": lambda: _text("a\u200b" * 999) + "# promptlint: ignore[a]\n" * 20_000,
+    "2 MB of placeholders": _filled("{{a}} ", "variables: [b]\n"),
+    "2 MB of braces": _filled("{"),
+    "2 MB of format braces": _filled("{ }", "template_format: format\n"),
+    "2 MB of spaces": _filled(" "),
+    "2 MB of backticks": _filled("` ``"),
+    "2 MB of fences": _filled("```a\n"),
+    "2 MB of escapes": _filled("A.\\n", style=">"),
+    "2 MB of folded lines": _filled("- ab\n", style=">"),
+    "2 MB of zero widths": _filled("a\u200b"),
+    "2 MB of mojibake": _filled("aÃ©"),
+    "2 MB of key prefixes": _filled("sk-ant-api03-"),
+}
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        path = Path(name) / "a.prompt.yaml"
+        for title in sys.argv[1:] or FILES:
+            content = FILES[title]()
+            path.write_bytes(content if isinstance(content, bytes) else content.encode())
+            run = measure([tool("promptlint"), "check", "--format=json"], path.parent, 2**30)
+            if run.code not in (0, 1):
+                raise SystemExit(f"{title}: exit {run.code}\n{run.output[:2000]}")
+            rules = Counter(found["rule"] for found in json.loads(run.output)["findings"])
+            result = ", ".join(f"{count} {rule}" for rule, count in rules.items()) or "passes"
+            print(f"{title:28} {run.seconds:6.2f} s {run.megabytes:5.0f} MB  {result}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,84 @@
+"""Seeded files for the benchmarks."""
+
+import random
+import textwrap
+from pathlib import Path
+
+_WORDS = (
+    "the customer order refund policy answer ticket reply queue account invoice delivery should "
+    "when with their about before polite short exact repair warranty number explain and a of to"
+)
+
+
+def _prose(chance: random.Random, size: int, indent: int) -> str:
+    words, sentences, length = _WORDS.split(), [], 0
+    while length < size:
+        sentences.append(
+            " ".join(chance.choices(words, k=chance.randint(6, 14))).capitalize() + "."
+        )
+        length += len(sentences[-1]) + 1
+    return textwrap.indent(textwrap.fill(" ".join(sentences), 72), " " * indent)
+
+
+def prompt(number: int, size: int = 1600) -> str:
+    """A good prompt of about `size` bytes, with a version, variables and tags."""
+    chance = random.Random(number)
+    body = size - 620
+    return f"""\
+---
+name: prompt-{number}
+version: 1.2.0
+description: Answers a ticket of kind {number}.
+model: claude-sonnet-5-5
+max_tokens: 1024
+variables:
+  ticket:
+    description: What the customer wrote
+  tone:
+    default: calm
+system: |
+{_prose(chance, body * 2 // 3, 2)}
+  Sound {{{{tone}}}}.
+messages:
+  - role: user
+    content: |
+      <ticket>My invoice is wrong.</ticket>
+  - role: assistant
+    content: I am sorry about that. Which line of it is wrong?
+  - role: user
+    content: |
+{_prose(chance, body // 3, 6)}
+      <ticket>{{{{ticket}}}}</ticket>
+"""
+
+
+def other(number: int) -> str:
+    """A Kubernetes manifest of about the same size."""
+    settings = "".join(
+        f'            - name: SETTING_{n}\n              value: "{number + n}"\n' for n in range(22)
+    )
+    return f"""\
+---
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: service-{number}
+  namespace: shop
+spec:
+  replicas: 2
+  template:
+    spec:
+      containers:
+        - name: app
+          image: example.com/shop/service:{number}
+          env:
+{settings}"""
+
+
+def write(folder: Path, texts: list[str], suffix: str = ".prompt.yaml") -> list[str]:
+    """Write the texts, a hundred to a subfolder, and return their names from `folder`."""
+    names = [f"{number // 100}/{number}{suffix}" for number in range(len(texts))]
+    for name, text in zip(names, texts, strict=True):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, encoding="utf-8")
+    return names

@@ -1,0 +1,163 @@
+import pytest
+
+from tests.support import lint, rules
+
+HI = "messages: [{role: user, content: Hi}]\n"
+CLAUDE = "model: claude-haiku-4-5\n"
+
+
+def content(written, head=""):
+    return f"{head}messages:\n- role: user\n  content: {written}\n".encode()
+
+
+@pytest.mark.parametrize(
+    ("written", "rule"),
+    [
+        ("{{a}} and {{b}}", "unquoted-placeholder"),
+        ("{{ user.name | upper }}", "unquoted-placeholder"),
+        ("{question}", "unquoted-placeholder"),
+        ("42", "coerced-scalar"),
+        ("12:30", "coerced-scalar"),
+        ("2026-01-31", "coerced-scalar"),
+        ("2026-13-45", "yaml-syntax"),
+        ("Post it in #general today", "comment-cuts-text"),
+        ("Give the # of items", "comment-cuts-text"),
+        ("Close order #{{id}}", "comment-cuts-text"),
+        ("A long line that\n    ends on issue #7", "comment-cuts-text"),
+        (r"Context:\n{{context}}\n\nAnswer", "literal-escape"),
+        (r"First line\nSecond line", "literal-escape"),
+        (">\n    Be brief.\\n\n    Be kind.", "literal-escape"),
+        ("Steps\n    - one\n    - two", "folded-structure"),
+        ('"Steps\n    1) one\n    2) two"', "folded-structure"),
+        (">-\n    Like so\n    ```json\n    {}\n    ```", "folded-structure"),
+        ("", "blank-text"),
+        ("# Task", "blank-text"),
+        ("[]", "blank-text"),
+        ("[{type: text, text: ''}]", "blank-text"),
+        ("\n    Question: why", "invalid-field"),
+        ("[{text: Hi}]", "invalid-field"),
+    ],
+)
+def test_faulty_content(written, rule):
+    assert rules(content(written)) == [rule]
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        '"No"',
+        "!!str 42",
+        "!include prompt.txt",
+        "Write it in C# please",
+        "Be brief # the team asked for this",
+        "Be brief. #legal",
+        "Be brief #TODO reword",
+        "Close the ticket  #4821 was the cause",
+        r'"Real\nbreak, and a shown \\n"',
+        r"Use \nabla and \neq in LaTeX",
+        r"Open D:\notes\New and \\nas\News",
+        r"Split on \n, or on '\n\n'",
+        r"Separate lines with \n\n between them",
+        '|\n    Reply {"text": "One.\\nTwo."}',
+        "|\n    ```\n    printf Done.\\nNext\n    ```",
+        ">\n    Steps:\n      - one\n      - two",
+        ">\n    Steps:\n\n    - one\n\n    - two",
+        ">\n    A sentence that wraps\n    - as it happens - at a dash.",
+        ">\n    Either 1. this or 2. that,\n    on purpose.",
+    ],
+)
+def test_good_content(written):
+    assert rules(content(written)) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (f"version: 012\n{HI}", ["coerced-scalar"]),
+        (f"version: 1.2\n{HI}", []),
+        (f"version: 1.0\n{HI}", []),
+        (f"version: next\n{HI}", ["invalid-field"]),
+        (f"stop_sequences: [END, no]\n{HI}", ["coerced-scalar"]),
+        (f"max_tokens: {{{{n}}}}\n{HI}", ["unquoted-placeholder"]),
+        (f"max_tokens: !env LIMIT\n{HI}", []),
+        (f"max_tokens: -1\n{HI}", ["invalid-field"]),
+        (f"{CLAUDE}temperature: 1.5\n{HI}", ["invalid-field"]),
+        (f"{CLAUDE}temperature: 5\n{HI}", ["invalid-field"]),
+        (f"model: claude-opus-5-5\ntemperature: 5\n{HI}", ["invalid-field"]),
+        (f"{CLAUDE}temperature: 1e-1\n{HI}", []),
+        (f"{CLAUDE}max_tokens: 0\n{HI}", []),
+        (f"{CLAUDE}max_tokens: 0\nstream: true\n{HI}", ["invalid-field"]),
+        (f"{CLAUDE}tool_choice: auto\n{HI}", ["invalid-field"]),
+        (f"model: gpt-4.1\ntool_choice: auto\nseed: 1\nstop: [x]\n{HI}", []),
+        (f"{CLAUDE}effort: low\n{HI}", ["unknown-key"]),
+        (f"maxTokens: 5\n{HI}", ["unknown-key"]),
+        (f"mode: chat\nx-modle: 1\nowner: me\n{HI}", []),
+        (f"system: ''\n{HI}", []),
+        (f"system: ' '\n{HI}", ["blank-text"]),
+        ("mesages: [{role: user, content: Hi}]", ["unknown-key"]),
+        ("messages: [{role: user, contnet: Hi}]", ["unknown-key"]),
+        ("messages: [{role: user, content: Hi, context: x}]", []),
+        ("messages: [{content: Hi}]", ["invalid-field"]),
+        ("messages: [Hi]", ["invalid-field"]),
+        ("messages: Hi", ["invalid-field"]),
+        ("messages:", ["no-messages"]),
+        (CLAUDE, ["no-messages"]),
+        ("messages: [{role: User, content: Hi}]", ["invalid-role"]),
+        ("messages: [{role: developer, content: Hi}]", []),
+        (CLAUDE + "messages: [{role: developer, content: Hi}]", ["invalid-role"]),
+        ("messages: [{role: user, content: Hi}, {role: assistant, content: ''}]", []),
+        ("messages:\n- role: user\n  content: a\n  role: user\n  content: b", ["duplicate-key"]),
+        (f"x-a: &a {{top_k: 1}}\n<<: *a\ntop_k: 2\n{HI}", []),
+    ],
+)
+def test_files(text, expected):
+    assert rules(text) == expected
+
+
+@pytest.mark.parametrize(("default", "flagged"), [("NO", 1), ("01234", 1), ("7", 0), ("true", 0)])
+def test_a_default_that_would_be_pasted_in_another_spelling(default, flagged):
+    text = content("Go to {{a}}", f"variables: {{a: {default}}}\n")
+    assert rules(text) == ["coerced-scalar"] * flagged
+
+
+def test_a_misspelt_key_is_an_error_only_when_nothing_can_be_sent():
+    assert lint(f"temprature: 1\n{HI}")[0].severity == "warning"
+    assert lint("messages: [{role: user, contnet: Hi}]")[0].severity == "error"
+
+
+def test_strict():
+    [found] = lint(f"owner: me\nx-team: us\n{HI}", strict=True)
+    assert (found.rule, found.severity, found.line) == ("unknown-key", "error", 1)
+
+
+def test_a_guessed_format_leaves_room_for_the_teams_loader():
+    text = (
+        "version: v2\nmax_tokens: ${LIMIT}\ntools: [search]\nmessages: [{role: human, content: Hi}]"
+    )
+    assert rules(text, "chat.yaml") == []
+
+
+def test_an_image_whose_bytes_are_of_another_type():
+    source = "{type: base64, media_type: image/jpeg, data: iVBORw0KGgoAAAA}"
+    assert rules(content(f"[{{type: image, source: {source}}}]")) == ["invalid-field"]
+
+
+def test_what_the_newer_api_version_refuses():
+    text = content("[{type: text, text: Hi, citations: [{}]}]", CLAUDE)
+    assert rules(text) == []
+    assert rules(text, api_version="2026-10-21") == ["invalid-field"]
+
+
+@pytest.mark.parametrize(
+    ("head", "endpoint", "levels"),
+    [
+        ("", "auto", ["note"]),
+        (CLAUDE, "auto", ["note"]),
+        ("model: gpt-4.1\n", "auto", []),
+        ("model: gpt-4.1\n", "prompt-tools", ["error"]),
+        (CLAUDE, "messages", []),
+    ],
+)
+def test_the_endpoint_sets_the_weight_of_the_prompt_tools_family(head, endpoint, levels):
+    text = head + "messages: [{role: assistant, content: Hi}, {role: user, content: Hi}]"
+    assert [found.severity for found in lint(text, endpoint=endpoint)] == levels
