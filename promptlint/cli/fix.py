@@ -5,7 +5,13 @@ from typing import Any
 import click
 
 from promptlint.cli.fix_modes import FixCommand
-from promptlint.cli.options import Invocation, paths_argument, shared_options, stdin_option
+from promptlint.cli.options import (
+    Invocation,
+    baseline_option,
+    paths_argument,
+    shared_options,
+    stdin_option,
+)
 from promptlint.cli.propose import backend_options, run_proposals
 from promptlint.engine.patches import DEFAULT_FOLDER, PatchFolder
 
@@ -26,6 +32,7 @@ from promptlint.engine.patches import DEFAULT_FOLDER, PatchFolder
 @click.option("--feedback", metavar="TEXT", help="What --improve is to change.")
 @backend_options
 @shared_options
+@baseline_option
 @stdin_option
 def command(
     paths: tuple[str, ...],

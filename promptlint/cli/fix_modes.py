@@ -134,7 +134,7 @@ class FixCommand:
             if not (self.run.quiet and finding.severity == "note")
         ]
         rest = report.render("text", outcome._replace(findings=findings), options)
-        done = [] if self.run.quiet else [*lines, *total.splitlines()]
+        done = [*lines, *total.splitlines()]
         gap = "\n" if done and findings else ""
         write("".join(visible(line, options.encoding) + "\n" for line in done) + gap + rest)
 

@@ -1,7 +1,7 @@
 """Where things stand in a parsed file: each node's place, its lines, and the comments between."""
 
 import re
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
@@ -110,6 +110,24 @@ class Layout:
         if place is None or node.source.text != self.document.source.text:
             raise EditError("the value is not part of this file")
         return place
+
+    def host(self, node: Scalar) -> tuple[Scalar, int] | None:
+        """For raw text that a reader cut out of a scalar: that scalar, and the index in it."""
+        if node.style != "raw" or (Scalar, node.start, node.end) in self._written:
+            return None
+        number = bisect_right(self._scalars, node.start, key=lambda scalar: scalar.start)
+        if not number or self._scalars[number - 1].end < node.end:
+            return None
+        host = self._scalars[number - 1]
+        index = bisect_left(
+            range(len(host.value)), node.start, key=lambda i: host.locate(i, i).start
+        )
+        return (host, index) if host.value.startswith(node.value, index) else None
+
+    @cached_property
+    def _scalars(self) -> list[Scalar]:
+        nodes = (place.node for place in self._written.values())
+        return sorted((node for node in nodes if isinstance(node, Scalar)), key=lambda n: n.start)
 
     def site(self, node: Node) -> Place:
         """Where this use of a value stands."""

@@ -24,7 +24,7 @@ class Plan:
         self.entries: dict[Node, EntryChanges] = {}
         self.splices: list[Cut] = []
         for edit in edits:
-            self._add(edit)
+            self._add(_in_host(layout, edit))
         self.texts = {node: in_order(dict.fromkeys(cuts)) for node, cuts in self.texts.items()}
 
     def _add(self, edit: Edit) -> None:
@@ -98,6 +98,20 @@ class Plan:
         spans = [cut[:2] for cut in cuts] + [(old.start, old.end) for old in self.rewrites]
         replaced = any(start <= node.start < end for start, end in spans)
         return node if is_block_scalar(node) and not replaced else None
+
+
+def _in_host(layout: Layout, edit: Edit) -> Edit:
+    """Restate an edit of a word in a template, such as a role, as one of the whole template."""
+    if isinstance(edit, kinds.ReplaceText):
+        node, start, end, text = edit
+    elif isinstance(edit, kinds.SetValue) and isinstance(edit.node, Scalar):
+        node, start, end, text = edit.node, 0, len(edit.node.value), str(edit.value)
+    else:
+        return edit
+    if found := layout.host(node):
+        host, index = found
+        return kinds.ReplaceText(host, index + start, index + end, text)
+    return edit
 
 
 def _position_of(node: Mapping, key: str | None) -> int:

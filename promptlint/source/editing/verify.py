@@ -57,7 +57,7 @@ class _Outliner:
         self.rewrites = plan.rewrites if plan else {}
         self.entries = plan.entries if plan else {}
         # Quoting a value that no loader can build, such as 2024-13-45, does not change it.
-        self.faulty = {fault.span.start for fault in document.faults}
+        self.faulty = {fault.node.start for fault in document.faults}
 
     def roots(self) -> list[Outline]:
         return [self.outline(root) for root in self.document.roots]

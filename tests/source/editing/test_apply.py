@@ -17,6 +17,7 @@ from promptlint.source.edits import (
 )
 from promptlint.source.file import Source, Span
 from promptlint.source.parse import parse_text, parse_yaml
+from promptlint.source.tree import Scalar
 
 pytestmark = pytest.mark.usefixtures("both_loaders")
 
@@ -191,6 +192,13 @@ def test_raw_text_keeps_its_line_ends():
     document = parse_text(Source("a.txt", "one\r\ntwo: # x"))
     result = apply_edits(document, [swap(document.roots[0], "e\nt", "ly\n\nT")]).document
     assert result.source.text == "only\r\n\r\nTwo: # x"
+
+
+def test_a_word_cut_out_of_a_scalar_is_edited_in_that_scalar():
+    text = "a: 1\nb: |\n  usr\n  <m role=usr>\n"
+    start = text.rindex("usr")
+    after = edited(text, lambda root: SetValue(Scalar.raw(root.source, start, start + 3), "user"))
+    assert after == text.replace("=usr", "=user")
 
 
 def test_a_splice_may_remove_a_comment_or_quote_a_broken_date():
