@@ -4,14 +4,13 @@ import os
 import shlex
 import sys
 from collections.abc import Callable, Sequence
-from datetime import date
 from typing import Any, NamedTuple, TypeVar
 
 import click
 
 from promptlint import formats
 from promptlint.cli.output import notice, stdout_encoding, use_colour
-from promptlint.engine.config import Config
+from promptlint.engine.config import Config, parse_day, split_names
 from promptlint.engine.linter import Linted, Linter
 from promptlint.engine.run import Inputs
 from promptlint.report import ReportOptions
@@ -29,7 +28,7 @@ config_option = click.option(
 as_of_option = click.option(
     "--as-of",
     metavar="DATE",
-    callback=lambda context, option, value: _day(value),
+    callback=lambda context, option, value: None if value is None else parse_day(value),
     help="Judge retirements by this day (YYYY-MM-DD), not today.",
 )
 output_option = click.option(
@@ -88,7 +87,7 @@ class Invocation(NamedTuple):
         verbose, quiet = flags.pop("verbose"), flags.pop("quiet")
         path, today, model = flags.pop("config"), flags.pop("as_of"), flags.pop("model")
         for key in ("select", "ignore"):
-            flags[key] = " ".join(flags[key]).replace(",", " ").split()
+            flags[key] = split_names(flags[key])
         layer = {key.replace("_", "-"): value for key, value in flags.items() if value}
         config = Config(layer, path=path, today=today, migrate_to=model)
         return cls(Linter(config, notice), verbose, quiet)
@@ -121,10 +120,3 @@ def _report_path(value: str | None) -> str | None:
     if value and value.lower().endswith(formats.SUFFIXES) and os.path.isfile(value):
         raise click.BadParameter(f"{value!r} may be a prompt. Name another file for the report.")
     return None if value == "-" else value
-
-
-def _day(value: str | None) -> date | None:
-    try:
-        return None if value is None else date.fromisoformat(value)
-    except ValueError:
-        raise click.BadParameter(f"{value!r} is not a date. Write it like 2027-01-31.") from None

@@ -49,6 +49,14 @@ def find_base(root: str, wanted: str, notify: Callable[[str], None]) -> Base | N
     raise PromptlintError(_unknown(root, wanted))
 
 
+def empty_base(root: str) -> Base:
+    """Stands in for a commit until the first one is made."""
+    tree = run_git(root, "hash-object", "-t", "tree", "--stdin")
+    if tree is None:
+        raise PromptlintError(f"git is missing or cannot read {root}, so it has no history.")
+    return Base(tree.decode().strip(), "the repository was empty")
+
+
 def is_commit(name: str) -> bool:
     """Whether a name stands for a commit of the working folder's repository."""
     root = repository_root(os.getcwd())

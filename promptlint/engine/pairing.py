@@ -18,8 +18,8 @@ class Side(NamedTuple):
 
     @property
     def place(self) -> str:
-        """Its route without the positions in lists, which shift when an item is added."""
-        return re.sub(r"\b[0-9]+\b", "", self.prompt.route)
+        """Its route without the positions of documents and items, which shift as one is added."""
+        return re.sub(r"\A#[0-9]++\.?|\b[0-9]++\b", "", self.prompt.route)
 
     @property
     def identity(self) -> Hashable:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from promptlint.engine.base import find_base
+from promptlint.engine.base import empty_base, find_base
 from promptlint.engine.config import Config, relative_path
 from promptlint.engine.differences import Passage, Setting, differences
 from promptlint.engine.discovery import File, discover
@@ -51,9 +51,7 @@ def diff_prompts(linter: Linter, ref: str, paths: Sequence[str]) -> PromptDiff:
     root = repository_root(os.getcwd())
     if root is None:
         raise PromptlintError("`diff` compares with a commit, so run it in a git repository.")
-    base = find_base(root, ref, linter.notify)
-    if base is None:
-        raise PromptlintError("There is no commit to compare with. Make the first one.")
+    base = find_base(root, ref, linter.notify) or empty_base(root)
     past = Past(root, base, config)
     folders = tuple(f"{relative_path(path, root)}/".removeprefix("./") for path in paths)
     gone = {

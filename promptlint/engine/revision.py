@@ -63,14 +63,22 @@ class Revision:
         if content is None:
             return Loaded(file)
         loaded = load_file(file, self.config, content)
-        overlay = {}
         referred = [d.source for d in loaded.documents] + [f.span.source for f in loaded.failures]
-        for source in referred:
-            if source.path != file.path and not self.holds(place := self.path_of(source), source):
-                earlier = self._content(place, source.path)
-                if isinstance(earlier, Source):
-                    overlay[source.path] = earlier
-        return load_file(file, self.config, content, overlay) if overlay else loaded
+        earlier = {
+            source.path: self._content(place, source.path)
+            for source in referred
+            if source.path != file.path and not self.holds(place := self.path_of(source), source)
+        }
+        if overlay := {name: text for name, text in earlier.items() if isinstance(text, Source)}:
+            loaded = load_file(file, self.config, content, overlay)
+        # A glob is matched in the work tree, where it may find files that came later.
+        later = {name for name, text in earlier.items() if text is None}
+        loaded.prompts = [
+            prompt
+            for prompt in loaded.prompts
+            if later.isdisjoint(text.node.source.path for text in prompt.texts)
+        ]
+        return loaded
 
     def shown(self, path: str) -> str:
         return shown_path(os.path.normpath(os.path.join(self.root, path)))

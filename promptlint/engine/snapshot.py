@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 from promptlint.formats.messages import OWN_KEYS, known_keys
@@ -12,6 +13,7 @@ from promptlint.source.tree import Node, Scalar, entries_of, is_null
 
 # These are compared apart from the parameters, or never reach the model.
 _NOT_PARAMETERS = OWN_KEYS | {"model", "system", "messages", "metadata", "stream"}
+_MAX_KEYS_SEARCHED = 100
 
 
 class Part(NamedTuple):
@@ -96,6 +98,8 @@ def pair_calls(
     old: list[dict[str, Any]], new: list[dict[str, Any]]
 ) -> list[tuple[dict[str, Any], dict[str, Any]]]:
     """The calls that differ, side by side. Their order means nothing to any model."""
+    if old == new:
+        return []
     gone, come = ([call for call in a if call not in b] for a, b in ((old, new), (new, old)))
     pairs = []
     for call in list(come):
@@ -136,7 +140,9 @@ def _parts(prompt: Prompt) -> Iterator[Part]:
             if details := _details(block):
                 text = json.dumps(details, ensure_ascii=False, sort_keys=True)
                 yield Part(f"{role} {block.type} block", role, text)
-    keys = {entry.value.start: key for key, entry in entries_of(prompt.node).items()}
+    # Thousands of prompts can share one mapping.
+    entries = islice(entries_of(prompt.node).items(), _MAX_KEYS_SEARCHED)
+    keys = {entry.value.start: key for key, entry in entries}
     rest = [
         Part(keys.get(text.node.start) or text.role or "text", text.role, _canonical(text))
         for text in loose

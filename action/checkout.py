@@ -1,0 +1,127 @@
+"""Brings the commit to compare with into a checkout, which is shallow by default."""
+
+import base64
+import json
+import os
+import subprocess
+from typing import Any
+
+# How far to look for the point where a branch left its base.
+_DEPTHS = (50, 500, 5000)
+
+
+class FetchError(Exception):
+    """The base is neither in the checkout nor to be had from its remote."""
+
+
+class Checkout:
+    """The repository of the working folder."""
+
+    def __init__(self, token: str) -> None:
+        self._token = token
+        self.head = self._commit("HEAD")
+
+    def base_of_event(self) -> str:
+        """The pull request's base, the commit before a push, or else the default branch."""
+        event = _event()
+        request = event.get("pull_request") or {}
+        # A pull request is checked out as a merge into its base, which may be newer than the
+        # event says. That parent is exact, and needs no history.
+        parents = self._parents()
+        if len(parents) == 2 and parents[1] == request.get("head", {}).get("sha"):
+            found = self._commit(parents[0]) or self._obtain(parents[0])
+            if found:
+                return found
+        names = [
+            request.get("base", {}).get("sha"),
+            os.environ.get("GITHUB_BASE_REF"),
+            event.get("merge_group", {}).get("base_sha"),
+            # All zeros for a new branch, and perhaps gone after a forced push.
+            event.get("before"),
+            event.get("repository", {}).get("default_branch") or "origin/HEAD",
+        ]
+        return self.base_named(*(name for name in names if name and name.strip("0")))
+
+    def base_named(self, *names: str) -> str:
+        """The first of these commits, branches or tags that can be had."""
+        for name in names:
+            if commit := self._local(name) or self._obtain(name):
+                self._reach_fork(commit)
+                return commit
+        raise FetchError(
+            f"Could not fetch the base, `{names[0]}`, from `origin`. Check its name, or give "
+            "actions/checkout `fetch-depth: 0`."
+        )
+
+    def changed_files(self, base: str, paths: list[str]) -> list[str]:
+        fork = (self._git("merge-base", base, "HEAD") or base).strip()
+        flags = "--name-only", "--relative", "--diff-filter=d", "-z"
+        return (self._git("diff", *flags, fork, "--", *paths) or "").split("\0")[:-1]
+
+    def _local(self, name: str) -> str | None:
+        if "~" in name or "^" in name:  # `HEAD~3` needs history, not a fetch by name.
+            for depth in _DEPTHS:
+                if self._commit(name) or not self._deepen(depth):
+                    break
+        return self._commit(name) or self._commit(f"origin/{name}")
+
+    def _obtain(self, name: str) -> str | None:
+        depth = ["--depth=1"] if self._is_shallow() else []  # A full clone must stay full.
+        source = name.removeprefix("origin/")
+        if ":" in source or not self._fetch(*depth, "--", "origin", source):
+            return None
+        return self._commit("FETCH_HEAD")
+
+    def _reach_fork(self, commit: str) -> None:
+        """Without it, whatever the base has gained since would count against the branch."""
+        if commit in self._parents():
+            return
+        for depth in _DEPTHS:
+            if self._git("merge-base", commit, "HEAD") or not self._deepen(depth, commit):
+                return
+
+    def _deepen(self, depth: int, *others: str) -> bool:
+        commits = self.head or "HEAD", *others
+        return self._is_shallow() and self._fetch(f"--deepen={depth}", "--", "origin", *commits)
+
+    def _fetch(self, *arguments: str) -> bool:
+        command = "fetch", "--quiet", "--no-tags", "--no-recurse-submodules", *arguments
+        if self._git(*command) is not None:
+            return True
+        server = os.environ.get("GITHUB_SERVER_URL")
+        if not self._token or not server:
+            return False
+        # For `persist-credentials: false`. Git sends the header only to that server.
+        credentials = base64.b64encode(f"x-access-token:{self._token}".encode()).decode()
+        header = f"--config-env=http.{server}/.extraheader=PROMPTLINT_HEADER"
+        authorization = f"Authorization: basic {credentials}"
+        return self._git(header, *command, PROMPTLINT_HEADER=authorization) is not None
+
+    def _parents(self) -> list[str]:
+        """Read from the commit itself: to `git log`, a shallow one has none."""
+        header = (self._git("cat-file", "commit", "HEAD") or "").partition("\n\n")[0]
+        return [line.split()[1] for line in header.split("\n") if line.startswith("parent ")]
+
+    def _commit(self, name: str) -> str | None:
+        found = self._git("rev-parse", "--verify", "--end-of-options", f"{name}^{{commit}}")
+        return found and found.strip()
+
+    def _is_shallow(self) -> bool:
+        return self._git("rev-parse", "--is-shallow-repository") == "true\n"
+
+    def _git(self, *arguments: str, **variables: str) -> str | None:
+        environment = {**os.environ, "GIT_TERMINAL_PROMPT": "0", **variables}
+        try:
+            done = subprocess.run(["git", *arguments], env=environment, capture_output=True)
+        except OSError:
+            return None
+        return os.fsdecode(done.stdout) if done.returncode == 0 else None
+
+
+def _event() -> dict[str, Any]:
+    try:
+        with open(os.environ.get("GITHUB_EVENT_PATH", ""), encoding="utf-8") as file:
+            event: dict[str, Any] = json.load(file)
+    except (OSError, ValueError):
+        return {}
+    return event

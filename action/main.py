@@ -1,0 +1,150 @@
+"""The GitHub Action: turns its inputs into promptlint commands, and publishes what they say."""
+
+import os
+import shlex
+import subprocess
+import sys
+
+from checkout import Checkout, FetchError
+
+from promptlint import formats
+from promptlint.cli.output import prepare_streams
+from promptlint.errors import PromptlintError
+from promptlint.report import github, markup
+
+_PROPOSALS = ("templatize", "improve")
+_MODEL_ACCESS = ("ANTHROPIC_API_KEY", "ANTHROPIC_AUTH_TOKEN", "ANTHROPIC_BASE_URL")
+_DEFAULT_PATCH_DIR = "promptlint-patches"
+_COULD_NOT_RUN = 2
+
+
+def main() -> int:
+    prepare_streams()
+    try:
+        return _run()
+    except (FetchError, PromptlintError) as error:
+        _tell("error", str(error))
+        return _COULD_NOT_RUN
+
+
+def _run() -> int:
+    proposals = _proposals()
+    paths = _words("paths") or ["."]
+    try:
+        os.chdir(_input("working-directory") or ".")
+    except OSError as error:
+        raise PromptlintError(f"Cannot enter `working-directory`: {error.strerror}.") from None
+    checkout = Checkout(_input("token"))
+    base = _base(checkout)
+    shared = [f"--base={base or 'none'}", *_flags("config"), *_words("args")]
+    check = ["check", *shared, *_flags("baseline", "fail-on")]
+
+    verdict = _promptlint(*check, "--format=github", "--", *paths)
+    print(verdict.stdout, verdict.stderr, sep="", end="", flush=True)
+    _summarise(_promptlint(*check, "--format=markdown", "--", *paths).stdout)
+    if sarif_file := _input("sarif-file"):
+        _log(_promptlint(*check, "--format=sarif", f"--output={sarif_file}", "--", *paths))
+    if base:
+        _show_diff(shared, paths)
+    patch_dir = _input("patch-dir") or (_DEFAULT_PATCH_DIR if proposals else "")
+    fix = ["fix", *shared, f"--patch-dir={patch_dir}"]
+    if patch_dir:
+        _log(_promptlint(*fix, "--patch", "--unsafe", "--", *paths), findings=False)
+    if proposals:
+        _propose(fix, proposals, checkout.changed_files(base, paths) if base else [])
+    return verdict.returncode
+
+
+def _base(checkout: Checkout) -> str | None:
+    wanted = _input("base")
+    if wanted == "none":
+        return None
+    if wanted not in ("", "auto"):
+        return checkout.base_named(wanted)
+    if checkout.head is None:
+        _tell("warning", "Versions are not checked: git finds no repository in this folder.")
+        return None
+    try:
+        return checkout.base_of_event()
+    except FetchError as error:
+        _tell("warning", f"Versions are not checked. {error}")
+        return None
+
+
+def _show_diff(shared: list[str], paths: list[str]) -> None:
+    """The verdict is the check's, so a diff that cannot be made does not replace it."""
+    try:
+        _summarise(_promptlint("diff", *shared, "--format=markdown", "--", *paths).stdout)
+    except PromptlintError as error:
+        _tell("warning", f"There is no prompt diff. {error}")
+
+
+def _proposals() -> list[str]:
+    names = _input("propose").replace(",", " ").split()
+    if not set(names) <= {*_PROPOSALS, "both"}:
+        raise PromptlintError(
+            f"`propose` is `{_input('propose')}`. Write `templatize`, `improve` or `both`."
+        )
+    return [name for name in _PROPOSALS if name in names or "both" in names]
+
+
+def _propose(fix: list[str], proposals: list[str], changed: list[str]) -> None:
+    if key := _input("api-key"):
+        os.environ["ANTHROPIC_API_KEY"] = key
+    if "improve" in proposals and not any(map(os.environ.get, _MODEL_ACCESS)):
+        proposals = [name for name in proposals if name != "improve"]
+        _tell("notice", "`improve` is skipped: there is no API key, as on any run from a fork.")
+    files = [path for path in changed if path.lower().endswith(formats.SUFFIXES)]
+    if proposals and not files:
+        print("No prompt is known to have changed, so there is nothing to propose.")
+    elif proposals:
+        try:
+            _log(_promptlint(*fix, *(f"--{name}" for name in proposals), "--", *files))
+        except PromptlintError as error:  # An outage of the API must not block a merge.
+            _tell("warning", f"The proposals were not finished. {error}")
+
+
+def _promptlint(*arguments: str) -> subprocess.CompletedProcess[str]:
+    # -I keeps the pull request's own Python files off the import path.
+    command = [sys.executable, "-I", "-X", "utf8", "-m", "promptlint", *arguments]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
+    if done.returncode not in (0, 1):
+        said = done.stderr.strip().splitlines() or [f"promptlint exited with {done.returncode}."]
+        raise PromptlintError(said[-1].removeprefix("error: ").removeprefix("Error: "))
+    return done
+
+
+def _log(done: subprocess.CompletedProcess[str], findings: bool = True) -> None:
+    print(done.stdout if findings else "", done.stderr, sep="", end="", flush=True)
+
+
+def _tell(level: str, message: str) -> None:
+    print(github.command(level, message, title="promptlint"), end="", flush=True)
+    _summarise(f"**promptlint {level}:** {markup.prose(message)}\n")
+
+
+def _summarise(markdown: str) -> None:
+    if path := os.environ.get("GITHUB_STEP_SUMMARY"):
+        with open(path, "a", encoding="utf-8") as file:
+            file.write(f"{markdown}\n")
+
+
+def _input(name: str) -> str:
+    return os.environ.get(f"INPUT_{name.upper().replace('-', '_')}", "").strip()
+
+
+def _flags(*names: str) -> list[str]:
+    return [f"--{name}={_input(name)}" for name in names if _input(name)]
+
+
+def _words(name: str) -> list[str]:
+    try:
+        return shlex.split(_input(name))
+    except ValueError as error:
+        raise PromptlintError(
+            f"Cannot read the input `{name}`: {error}. Check its quotes."
+        ) from None
+
+
+if __name__ == "__main__":
+    sys.exit(main())
