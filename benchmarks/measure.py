@@ -14,7 +14,8 @@ import os, sys, time
 start = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawn(sys.argv[2], sys.argv[2:], os.environ), 0)
 with open(sys.argv[1], "w") as file:
-    print(time.perf_counter() - start, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=file)
+    seconds = time.perf_counter() - start
+    print(seconds, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=file)
 """
 _RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 

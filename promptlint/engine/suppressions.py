@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 
-from promptlint.rules import rules_named
+from promptlint.rules import RULES
 from promptlint.rules.meta import Suppression
 from promptlint.source.file import Source, Span
 from promptlint.source.tree import Document, Mapping, Scalar, Sequence
@@ -20,8 +20,8 @@ class Suppressions:
 
     def __init__(self, source: Source, document: Document | None) -> None:
         self.comments: list[Suppression] = []
-        self._whole_file: list[Suppression] = []
-        self._ranges: list[tuple[int, int, Suppression]] = []
+        self._covers: dict[str, list[tuple[int, int, Suppression]]] = {}
+        """By the name of a rule or a family."""
         if "promptlint" not in source.text:
             return
         layout = _Layout(source, document)
@@ -31,18 +31,18 @@ class Suppressions:
             names = re.findall(r"[^\s,]+", match["names"] or "")
             comment = Suppression(Span(source, *match.span()), names, set())
             self.comments.append(comment)
-            if match["file"]:
-                self._whole_file.append(comment)
-            else:
-                self._ranges.append((*layout.covered_by(match.start()), comment))
+            start, end = (
+                (0, len(source.text)) if match["file"] else layout.covered_by(match.start())
+            )
+            for name in names:
+                self._covers.setdefault(name, []).append((start, end, comment))
 
     def hides(self, rule: str, offset: int) -> bool:
         """Whether a finding is suppressed. The comments that cover it are marked as used."""
-        covering = [comment for start, end, comment in self._ranges if start <= offset <= end]
         hidden = False
-        for comment in self._whole_file + covering:
-            for name in comment.names:
-                if rule in rules_named(name):
+        for name in (rule, RULES[rule].family):
+            for start, end, comment in self._covers.get(name, ()):
+                if start <= offset <= end:
                     comment.used.add(name)
                     hidden = True
         return hidden

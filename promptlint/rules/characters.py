@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from promptlint.prompt import Prompt
 from promptlint.rules.base import Context, Problem, rule, safe_fix
 from promptlint.rules.credentials import find_credentials
-from promptlint.rules.fields import sent_texts
+from promptlint.rules.fields import first_matches, sent_texts
 from promptlint.source.file import Span
 from promptlint.source.tree import Document
 
@@ -125,7 +125,7 @@ def mojibake(prompt: Prompt, context: Context) -> Iterator[Problem]:
             continue
         found = [
             (match, repaired)
-            for match in re.finditer(_MISREAD, text.value)
+            for match in first_matches(_MISREAD, text.value)
             if (repaired := _repair(match[0])) is not None and _is_damage(match, repaired)
         ]
         if found:

@@ -1,12 +1,16 @@
 """Ways of looking into a prompt that several families need."""
 
+import re
 from collections.abc import Iterator
+from itertools import islice
 
 from promptlint.prompt import Prompt, Text
 from promptlint.rules.base import Request, Severity
 from promptlint.source.edits import Edit, RemoveKey
 from promptlint.source.file import Span
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, is_null, items_of
+
+_MAX_MATCHES = 10_000
 
 
 def parameter(request: Request, name: str) -> Entry | None:
@@ -64,6 +68,11 @@ def remove_inner(outer: Entry, inner: Entry) -> Edit:
     """Remove an entry from a parameter's mapping, or the parameter if nothing else is in it."""
     alone = isinstance(outer.value, Mapping) and len(outer.value.entries) == 1
     return RemoveKey(outer.key if alone else inner.key)
+
+
+def first_matches(pattern: str, text: str) -> Iterator[re.Match[str]]:
+    """As many matches as it is worth weighing one by one: more tell nothing new about a text."""
+    return islice(re.finditer(pattern, text), _MAX_MATCHES)
 
 
 def sent_texts(prompt: Prompt) -> list[Text]:

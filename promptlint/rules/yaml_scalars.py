@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from promptlint.prompt import Prompt, Text
 from promptlint.rules.base import Context, Problem, rule, safe_fix, unsafe_fix
-from promptlint.rules.fields import sent_texts, text_slots
+from promptlint.rules.fields import first_matches, sent_texts, text_slots
 from promptlint.rules.markup import without_code
 from promptlint.source.edits import AbsorbComment, Fix, Restyle, SetValue
 from promptlint.source.file import LINE_END, Span
@@ -15,6 +15,9 @@ from promptlint.spelling import quote
 
 # Languages that only paste a value in, so that `no` or `0.50` can only have been meant as text.
 _PASTING_LANGUAGES = ("simple", "dollar", "none")
+
+# Unfolding a longer text would take seconds, in every check.
+_HUGE = 200_000
 
 _DIRECTIVE = r"(?i)#+\s*(?:promptlint|yamllint|noqa|todo|fixme|xxx|note|pragma|nosec|cspell)\b"
 _DANGLING = r"(?i)(?:\b(?:the|an?|with|of|by|to|in|on|as|and|or|uses?|using|your|their|its)|,)$"
@@ -151,11 +154,11 @@ def literal_escape(prompt: Prompt, context: Context) -> Iterator[Problem]:
             content: "Name three rivers.\nGive their lengths."
     """
     for text in sent_texts(prompt):
-        if "\\" not in text.value or text.node.style in ('"', "raw"):
+        if "\\n" not in text.value or text.node.style in ('"', "raw"):
             continue
         found = [
             match
-            for match in re.finditer(_QUOTED_OR_BREAKS, without_code(text.value))
+            for match in first_matches(_QUOTED_OR_BREAKS, without_code(text.value))
             if match["breaks"] and _is_line_break(text, *match.span())
         ]
         if found:
@@ -219,14 +222,14 @@ def folded_structure(prompt: Prompt, context: Context) -> Iterator[Problem]:
                 span,
                 f"YAML folds these lines together, so the model gets this {what} on one line",
                 "Write `|` in place of `>`." if node.style == ">" else "Write it as a `|` block.",
-                unsafe_fix(Restyle(node, _unfolded(node))),
+                unsafe_fix(Restyle(node, _unfolded(node))) if len(node.value) < _HUGE else None,
             )
 
 
 def _first_folded(node: Scalar) -> tuple[str, Span] | None:
     """A fence, or two list items, that began lines which folding then joined."""
     first_item = None
-    for match in re.finditer(rf"(?:^|(?<=[ \n]))(?:(```)|{_ITEM})|(\n\n?)", node.value):
+    for match in first_matches(rf"(?:^|(?<=[ \n]))(?:(```)|{_ITEM})|(\n)", node.value):
         if match[2]:
             first_item = None
             continue
@@ -237,7 +240,7 @@ def _first_folded(node: Scalar) -> tuple[str, Span] | None:
         if match[1]:
             if joined or _fence_swallows_next_line(node, match.end()):
                 return "code fence", span
-        elif first_item:
+        elif first_item and joined:
             return "list", first_item
         else:
             first_item = span

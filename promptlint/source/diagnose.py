@@ -152,7 +152,9 @@ def _bad_start(line: _Line) -> SourceError | None:
     if placeholder := re.match(r"\{\{[^{}]*+\}\}|\{%[^{}]*%\}|\{\w++\}", line.value):
         message = f"Unquoted, `{placeholder.group()[:60]}` starts a YAML mapping, not text"
         return line.error(line.span(0, placeholder.end()), message, "placeholder")
-    if re.match(r"[@`%]|\*[^\w]|\[[^\[\]]*+\] *+[^\s#,\]}]|[>|] ++[^\s#]", line.value):
+    if re.match(
+        r"[@`%]|\*[^\w]|(?:\[[^\[\]]*+\]|\{[^{}]*+\}) *+[^\s#,\]}]|[>|] ++[^\s#]", line.value
+    ):
         message = f"Text that starts with `{line.value[0]}` needs quotes in YAML"
         return line.error(line.span(0, 1), message.replace("```", "a backtick"))
     return None

@@ -17,7 +17,8 @@ def test_the_text_report(project):
     project.write("a.prompt.yaml", BAD)
     assert project.run("check") == (
         1,
-        "a.prompt.yaml:2:11: error[invalid-role]: `usr` is not a role that this prompt's API takes\n"
+        "a.prompt.yaml:2:11: error[invalid-role]: "
+        "`usr` is not a role that this prompt's API takes\n"
         " 2 |   - role: usr\n"
         "   |           ^^^\n"
         "   help: Did you mean `user`? (safe fix)\n"

@@ -61,6 +61,7 @@ def test_faulty_content(written, rule):
         '|\n    Reply {"text": "One.\\nTwo."}',
         "|\n    ```\n    printf Done.\\nNext\n    ```",
         ">\n    Steps:\n      - one\n      - two",
+        '"Steps:\\n- one, which\n    wraps\\n- two"',
         ">\n    Steps:\n\n    - one\n\n    - two",
         ">\n    A sentence that wraps\n    - as it happens - at a dash.",
         ">\n    Either 1. this or 2. that,\n    on purpose.",
