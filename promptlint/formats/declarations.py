@@ -1,4 +1,4 @@
-"""Declared variables, as lists of names, lists of mappings, or a mapping by name."""
+"""What a file declares of its prompt: variables, in a list or by name, and a version."""
 
 from collections.abc import Iterable
 
@@ -19,6 +19,15 @@ def read_variables(node: Node | None) -> dict[str, Variable] | None:
     else:
         return None
     return {variable.name: variable for variable in found} or None
+
+
+def read_version(node: Node) -> Scalar | None:
+    version = node.get("version")
+    return (
+        version
+        if isinstance(version, Scalar) and not version.tag and not is_null(version)
+        else None
+    )
 
 
 def add_if_used(prompt: Prompt, supplied: Iterable[Variable]) -> None:

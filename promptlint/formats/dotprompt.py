@@ -5,13 +5,13 @@ import re
 from promptlint import templates
 from promptlint.formats import calls, plain
 from promptlint.formats.base import Hints
-from promptlint.formats.declarations import add_if_used
+from promptlint.formats.declarations import add_if_used, read_version
 from promptlint.formats.turns import divide
 from promptlint.prompt import Call, KnownKeys, Prompt, Runtime, Text, Variable
 from promptlint.source.file import Source
 from promptlint.source.front_matter import header_start, parse_front_matter, split
 from promptlint.source.parse import parse_text
-from promptlint.source.tree import Document, Mapping, Node, Scalar, entries_of, is_null, items_of
+from promptlint.source.tree import Document, Mapping, Node, entries_of, items_of
 
 # Genkit renders a name that the schema lacks as nothing. Some ports take `assistant` for `model`.
 RUNTIME = Runtime(
@@ -57,11 +57,12 @@ def read(document: Document, hints: Hints) -> list[Prompt]:
     root = header or body
     prompt, text = Prompt(RUNTIME, root), Text(body)
     prompt.name = root.string("name")
-    version = root.get("version")
-    prompt.version = version if isinstance(version, Scalar) and not is_null(version) else None
+    prompt.version = read_version(root)
     _set_language(text, root, hints)
     if text.value.strip():
         prompt.texts = [text]
+    else:  # A header alone is a set of defaults, for messages that the caller brings.
+        prompt.runtime = RUNTIME._replace(known=False)
     prompt.messages = [
         message._replace(role="assistant") if message.role == "model" else message
         for message in divide(text, re.finditer(_MARKER, text.value), "user")

@@ -45,9 +45,11 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
     prompt.turns = root.entry("messages")
     # `gh models` takes a role in any case.
     prompt.messages = [
-        message._replace(role=message.role.lower())
+        message._replace(
+            role=message.role.lower(),
+            content=None if _is_filled_later(message, hints) else message.content,
+        )
         for message in read_messages(root.get("messages"))
-        if not _is_filled_later(message, hints)
     ]
     prompt.texts = texts_of(prompt)
     settings = root.get("modelParameters")

@@ -2,12 +2,11 @@
 
 from promptlint.formats.base import Hints, Reader
 from promptlint.formats.declarations import add_if_used, read_variables
+from promptlint.formats.turns import whole_message
 from promptlint.prompt import (
-    Block,
     Call,
     FieldFault,
     KnownKeys,
-    Message,
     Prompt,
     Runtime,
     Text,
@@ -58,9 +57,7 @@ def _read_prompt(root: Node, hints: Hints, route: str) -> Prompt:
             turn.language = _language(template)
     prompt.texts = [text for text in texts if text and (text.value or kind != "few_shot")]
     if kind == "prompt" and prompt.texts:
-        text = prompt.texts[0]
-        node, text.role = text.unquoted or text.node, "user"
-        prompt.messages = [Message("user", node, [Block("text", node, text)], None, node)]
+        prompt.messages = [whole_message(prompt.texts[0], "user")]
     if None not in texts:
         prompt.variables = read_variables(root.get("input_variables"))
         partial = entries_of(root.get("partial_variables")).items()

@@ -41,4 +41,4 @@ def _is_plain(name: tuple[str, ...]) -> bool:
 
 
 def _is_partial(name: tuple[str, ...]) -> bool:
-    return not _PROMPT.isdisjoint(name[:1] + name[-1:]) and _NEGATIONS.isdisjoint(name)
+    return not _PROMPT.isdisjoint(name) and _NEGATIONS.isdisjoint(name)

@@ -7,6 +7,7 @@ import re
 
 from promptlint.formats.generic.keys import classify
 from promptlint.formats.generic.lookalikes import is_template_code
+from promptlint.formats.generic.wording import SENTENCE, count_words
 from promptlint.source.file import Source
 from promptlint.source.limits import MAX_DEPTH
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence
@@ -86,7 +87,12 @@ class _Builder:
         if is_template_code(value) or re.match(_CONTROL, value):
             raise _Generated
         # A bare placeholder in a prompt's text is a slip. In any other value it fills the YAML.
-        if key and value.startswith("{{") and not classify(key).weight:
+        if (
+            key
+            and value.startswith("{{")
+            and not classify(key).weight
+            and count_words(value) < SENTENCE
+        ):
             raise _Generated
 
     def _continue(self, text: str, indent: int) -> None:

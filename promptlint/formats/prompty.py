@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from promptlint.formats import calls
 from promptlint.formats.base import Hints
-from promptlint.formats.declarations import add_if_used, read_variables
+from promptlint.formats.declarations import add_if_used, read_variables, read_version
 from promptlint.formats.turns import divide
 from promptlint.prompt import Call, FieldFault, KnownKeys, Prompt, Runtime, Text, Variable
 from promptlint.source.front_matter import parse_front_matter as parse
@@ -59,8 +59,7 @@ def read(document: Document, hints: Hints) -> list[Prompt]:
         help = "Write it as `key: value` lines."
         prompt.faults.append(FieldFault(header.span, "The header must be a mapping", help))
     prompt.name = root.string("name")
-    version = root.get("version")
-    prompt.version = version if isinstance(version, Scalar) and not is_null(version) else None
+    prompt.version = read_version(root)
     text.language = _language(root.get("template"))
     if text.value.strip():
         prompt.texts = [text]

@@ -1,10 +1,15 @@
-"""Divides one template into messages at the markers that name each role."""
+"""Makes messages of a template: one of it all, or one at each marker that names a role."""
 
 import re
 from collections.abc import Iterable
 
 from promptlint.prompt import Block, Message, Text
 from promptlint.source.tree import Scalar
+
+
+def whole_message(text: Text, role: str) -> Message:
+    node, text.role = text.unquoted or text.node, role
+    return Message(role, node, [Block("text", node, text)], None, node)
 
 
 def divide(text: Text, markers: Iterable[re.Match[str]], first_role: str) -> list[Message]:

@@ -5,9 +5,10 @@ from functools import lru_cache
 from promptlint.formats import messages
 from promptlint.formats.base import Hints, Reader
 from promptlint.formats.generic import lookalikes
-from promptlint.formats.generic.assemble import RUNTIME, Part, assemble
-from promptlint.formats.generic.evidence import Evidence, is_text
+from promptlint.formats.generic.assemble import RUNTIME, assemble
+from promptlint.formats.generic.evidence import Evidence
 from promptlint.formats.generic.models import assign_models
+from promptlint.formats.generic.selection import select
 from promptlint.formats.generic.survey import Survey
 from promptlint.formats.names import PLAINLY_NAMED, path_weight
 from promptlint.prompt import Prompt
@@ -20,16 +21,18 @@ _survey = lru_cache(maxsize=1)(Survey)
 def recognise(root: Node, hints: Hints) -> str | None:
     if lookalikes.kind_of(root, hints.path):
         return None
-    plain_only = lookalikes.needs_plain_signs(root)
-    return Evidence(_survey(root), _named(hints), plain_only).reason()
+    named = _named(hints)
+    survey = _survey(root, named > 0)
+    return Evidence(survey, hints.path, named, lookalikes.needs_plain_signs(root)).reason()
 
 
 def read(root: Node, hints: Hints) -> list[Prompt]:
-    survey, named = _survey(root), _named(hints)
-    parts: list[Part] = [slot for slot in survey.slots if is_text(slot, named)]
-    if not parts and not survey.chats and _is_claimed(hints):
-        parts = [slot for slot in survey.slots if not slot.key.metadata and slot.text.node.is_text]
-    prompts = assemble([*parts, *survey.chats], hints.template_format)
+    named = _named(hints) > 0
+    survey = _survey(root, named)
+    slots = select(survey.slots, named)
+    if not slots and not survey.chats and _is_claimed(hints):
+        slots = [slot for slot in survey.slots if slot.text.node.is_text and not slot.key.metadata]
+    prompts = assemble([*slots, *survey.chats], hints.template_format)
     if prompts:
         assign_models(survey.mappings, prompts)
     return [prompt for _, prompt in prompts]

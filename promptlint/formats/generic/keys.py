@@ -23,6 +23,10 @@ _PROMPT = _set("prompt prompts")
 _DIRECTIONS = _set("instruction instructions instruct preamble persona")
 _CARRIERS = _set("template templates tmpl message messages msg content text txt string body")
 _OF_A_MODEL = _set("system sys llm ai gpt meta agent assistant judge rag human")
+_FOR_PEOPLE = _set(
+    "install installation setup usage payment shipping delivery cooking password login confirm "
+    "confirmation"
+)
 _POSSIBLE = _CARRIERS | _set(
     "task goal role context query question input rules guidelines constraints rubric criteria "
     "jinja prefix suffix personality"
@@ -74,8 +78,12 @@ def classify(key: str) -> Key:
 
 def _weight(parts: tuple[str, ...], role: str, stem: tuple[str, ...]) -> int:
     last = parts[-1]
+    if not _FOR_PEOPLE.isdisjoint(parts) and "system" not in parts:
+        return POSSIBLE if not (_PROMPT | _DIRECTIONS).isdisjoint(parts) else 0
     if last == "backstory":
         return LIKELY
+    if parts == ("expected", "output"):
+        return POSSIBLE
     if not _PROMPT.isdisjoint(parts):
         qualified = not _OF_A_MODEL.isdisjoint(parts) or "template" in parts or "templates" in parts
         return SURE if qualified else LIKELY

@@ -58,7 +58,10 @@ class Chat(NamedTuple):
 
 
 class Survey:
-    def __init__(self, root: Node) -> None:
+    """`named` is whether the file's path speaks of prompts, so that it is no list of tests."""
+
+    def __init__(self, root: Node, named: bool) -> None:
+        self._named = named
         self.top = Place(root)
         self.slots: list[Slot] = []
         self.chats: list[Chat] = []
@@ -91,9 +94,18 @@ class Survey:
 
     def _items(self, place: Place, name: str, key: Key, node: Sequence) -> None:
         for index, item in enumerate(node.items):
+            if not self._named and _is_test_case(item):
+                continue
             own = item.string("name") or item.string("id") or str(index)
             step = f"{name}.{own}" if name else own
             self._value(place, name if isinstance(item, Scalar) else step, key, item, None)
+
+
+def _is_test_case(item: Node) -> bool:
+    keys = entries_of(item)
+    if "agent" in keys or "system" in keys or "system_prompt" in keys or "template" in keys:
+        return False
+    return any(key.startswith(("expect", "assert", "ideal", "ground_truth")) for key in keys)
 
 
 def _inherit(key: Key, outer: Key) -> Key:

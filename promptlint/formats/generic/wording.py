@@ -4,12 +4,13 @@ import re
 
 from promptlint.formats.sniff import PERSONA_OPENINGS
 
+SENTENCE, PARAGRAPH = 3, 20  # In words.
 _SAMPLE = 1200  # A text shows what it is in this many characters.
 
 _WORD = r"(?<!\S)[^\W\d_]++[,.:;?!]?(?!\S)"
 # Scripts that are written without spaces, or with marks that `\w` does not match.
 _SYLLABLE = r"[\u0900-\u109f\u3040-\u9fff\uac00-\ud7af]"
-_PLACEHOLDER = r"\{\{ *+[\w$#]|\{%|\{[^\W\d][\w.]*+\}|\$[a-z_]{3}"
+_PLACEHOLDER = r"\{\{ *+[\w$#.]|\{%|\{[^\W\d][\w.]*+\}|\$[a-z_]{3}"
 
 _OPENING = r"(?:^|[\n.!>:] *+|[-*%#] )"
 _PERSONA = _OPENING + r"(?:you are|you['’]re|act as) (?:now |acting as )?(?:an? |the |[\w-]++, )"
@@ -40,7 +41,9 @@ def count_words(text: str) -> int:
     count = len(re.findall(_WORD, sample))
     if not sample.isascii():
         count += len(re.findall(_SYLLABLE, sample)) // 2
-    return count if count >= 3 or len(text) <= 400 else len(re.findall(_WORD, text[:_SAMPLE]))
+    return (
+        count if count >= PARAGRAPH or len(text) <= 400 else len(re.findall(_WORD, text[:_SAMPLE]))
+    )
 
 
 def has_placeholder(text: str) -> bool:

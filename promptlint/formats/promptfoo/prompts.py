@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from promptlint.formats.base import Hints
 from promptlint.formats.calls import SAMPLING
 from promptlint.formats.chat import read_messages, texts_of
-from promptlint.prompt import Block, Message, Prompt, Runtime, Text
+from promptlint.formats.turns import whole_message
+from promptlint.prompt import Prompt, Runtime, Text
 from promptlint.source.file import Source, SourceError
 from promptlint.source.parse import parse_text, parse_yaml
 from promptlint.source.tree import Document, Mapping, Node, Scalar, items_of
@@ -116,9 +117,9 @@ def _divide(text: Text) -> Iterator[Text]:
 
 
 def _single(root: Mapping, text: Text, route: str) -> Prompt:
-    prompt, node = Prompt(RUNTIME, root, route), text.unquoted or text.node
+    prompt = Prompt(RUNTIME, root, route)
     prompt.texts = [text]
-    prompt.messages = [Message("user", node, [Block("text", node, text)], None, node)]
+    prompt.messages = [whole_message(text, "user")]
     return prompt
 
 

@@ -1,0 +1,122 @@
+"""The inventory of prompts: a row for each prompt on each of its models."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from typing import Any, NamedTuple
+
+from promptlint.engine.linter import Linted
+from promptlint.prompt import Prompt
+from promptlint.prompt.tokens import estimate_tokens
+from promptlint.report.json import dump
+from promptlint.report.plain import plural, table
+from promptlint.rules import Request
+from promptlint.rules.credentials import mask
+
+_MAX_VARIABLES_SHOWN = 5
+# The status that matters most comes first.
+_URGENCY = ("retired", "deprecated", "unknown", "active")
+
+
+class ModelUse(NamedTuple):
+    model: str
+    status: str | None
+    """None for another vendor's model, and on a platform that keeps its own dates."""
+    retirement: date | None
+    tokens: int
+
+
+class Listed(NamedTuple):
+    path: str
+    line: int
+    name: str | None
+    version: str | None
+    format: str
+    variables: list[str]
+    tokens: int
+    models: list[ModelUse]
+    """The most urgent first."""
+
+
+def describe(linted: Linted, today: date) -> Iterator[Listed]:
+    requests: dict[Prompt, list[Request]] = {}
+    for request in linted.requests:
+        requests.setdefault(request.prompt, []).append(request)
+    for prompt in linted.loaded.prompts:
+        uses = filter(None, (_use(request, today) for request in requests.get(prompt, ())))
+        models = sorted(dict.fromkeys(uses), key=_urgency)
+        yield Listed(
+            linted.loaded.file.path,
+            prompt.node.span.line,
+            prompt.name or prompt.route or None,
+            prompt.version.value if prompt.version else None,
+            prompt.format,
+            prompt.variable_names(),
+            models[0].tokens if models else estimate_tokens(prompt),
+            models,
+        )
+
+
+def _use(request: Request, today: date) -> ModelUse | None:
+    resolved, written = request.resolved, request.call.model
+    if resolved is None:
+        tokens = estimate_tokens(request.prompt)
+        return ModelUse(written.value, None, None, tokens) if written else None
+    model, status = resolved.model, resolved.status(today)
+    retirement = model.retired if model and status and resolved.platform == "anthropic" else None
+    unknown = resolved.platform == "anthropic" and status is None
+    tokens = estimate_tokens(request.prompt, model)
+    return ModelUse(resolved.written, "unknown" if unknown else status, retirement, tokens)
+
+
+def _urgency(use: ModelUse) -> int:
+    return _URGENCY.index(use.status) if use.status else len(_URGENCY)
+
+
+def render_json(prompts: Iterable[Listed]) -> str:
+    return dump([_to_json(prompt) for prompt in prompts])
+
+
+def _to_json(prompt: Listed) -> dict[str, Any]:
+    models = [
+        {
+            "model": mask(use.model),
+            "status": use.status,
+            "retirement": use.retirement and use.retirement.isoformat(),
+        }
+        for use in prompt.models
+    ]
+    return {
+        "path": prompt.path,
+        "line": prompt.line,
+        "name": prompt.name and mask(prompt.name),
+        "version": prompt.version and mask(prompt.version),
+        "format": prompt.format,
+        **(models[0] if models else dict.fromkeys(("model", "status", "retirement"))),
+        "models": models,
+        "variables": [mask(name) for name in prompt.variables],
+        "tokens": prompt.tokens,
+    }
+
+
+def render_table(prompts: list[Listed], encoding: str = "utf-8") -> str:
+    if not prompts:
+        return "No prompts.\n"
+    rows = [["PATH", "NAME", "FORMAT", "MODEL", "STATUS", "RETIREMENT", "TOKENS", "VARIABLES"]]
+    for prompt in prompts:
+        names = prompt.variables[:_MAX_VARIABLES_SHOWN]
+        if rest := len(prompt.variables) - len(names):
+            names.append(f"and {rest} more")
+        for use in prompt.models or [ModelUse("", None, None, prompt.tokens)]:
+            cells = [prompt.path, prompt.name, prompt.format, use.model, use.status]
+            cells += [str(use.retirement or ""), f"~{use.tokens:,}"]
+            rows.append([cell or "-" for cell in (*cells, ", ".join(names))])
+    return f"{table(rows, encoding)}\n{_summary(prompts)}\n"
+
+
+def _summary(prompts: list[Listed]) -> str:
+    files = plural(len({prompt.path for prompt in prompts}), "file")
+    parts = [f"{plural(len(prompts), 'prompt')} in {files}"]
+    for status in ("retired", "deprecated"):
+        if count := sum(any(use.status == status for use in each.models) for each in prompts):
+            parts.append(f"{count:,} on a {status} model")
+    return f"{'; '.join(parts)}."
