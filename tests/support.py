@@ -34,18 +34,22 @@ def installs(test):
     return pytest.mark.installs(pytest.mark.xdist_group("installs")(test))
 
 
-def lint_file(content, name="a.prompt.yaml", *, model=None, as_of=TODAY, **keys):
-    """Lint text or bytes in memory. `model` is the flag; `keys` are config keys with `_`."""
-    data = content if isinstance(content, bytes) else textwrap.dedent(content).lstrip("\n").encode()
+def config_of(*, model=None, as_of=TODAY, **keys):
+    """A config from no file. `model` is the flag; `keys` are config keys with `_` for `-`."""
     layer = {key.replace("_", "-"): value for key, value in keys.items()}
     layer = {"endpoint": "messages", "base": "none", **layer}
     with mock.patch("promptlint.engine.config.find_config", return_value=None):
-        config = Config(layer, today=date.fromisoformat(as_of), migrate_to=model)
+        return Config(layer, today=date.fromisoformat(as_of), migrate_to=model)
+
+
+def lint_file(content, name="a.prompt.yaml", **options):
+    """Lint text or bytes in memory, under `config_of(**options)`."""
+    data = content if isinstance(content, bytes) else textwrap.dedent(content).lstrip("\n").encode()
     try:
         source = decode(name, data)
     except SourceError as error:
         source = error
-    return Linter(config).lint(File(name, os.getcwd()), source)
+    return Linter(config_of(**options)).lint(File(name, os.getcwd()), source)
 
 
 def lint(*arguments, **options):
