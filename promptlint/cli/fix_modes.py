@@ -105,7 +105,7 @@ class FixCommand:
     def _preview(self, write: Callable[[str], None], lines: list[str], total: str) -> int:
         """The files are as they were, so they pass or fail as they did."""
         if self.changes:
-            total += "\nAfter that:"
+            total += "\nThe prompts are as they were. With these fixes, a check would say:"
         self._report(write, lines, total, self._afterwards())
         return _COULD_NOT_RUN if self.failed else int(self.before.failed)
 

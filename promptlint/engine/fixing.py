@@ -6,13 +6,13 @@ All of it happens in memory. The caller writes the changes, or shows them.
 import copy
 from collections import Counter
 from collections.abc import Iterable
-from itertools import count, groupby
+from itertools import groupby
 from typing import NamedTuple
 
 from promptlint.engine.discovery import File
 from promptlint.engine.finding import Finding
 from promptlint.engine.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
-from promptlint.engine.migration import MIGRATION, model_moves
+from promptlint.engine.migration import MIGRATION, all_claude, model_moves
 from promptlint.engine.patches import Change
 from promptlint.rules import RULES
 from promptlint.source.editing import EditError, apply_fixes, repair
@@ -22,9 +22,11 @@ from promptlint.source.parse import parse_yaml
 # Each round makes only the fixes of the earliest stage that has any, so that no fix rests on a
 # reading that another is about to change. Families that are not named come with `text`.
 _STAGES = ("yaml", "shape", "text", MIGRATION, "model", "request", "meta", "version")
-# A file gets as many rounds as it takes to read this many characters, within these bounds.
-_CHARACTER_BUDGET = 100_000_000
-_MIN_ROUNDS, _MAX_ROUNDS = 20, 500
+_MAX_ROUNDS = 50
+# Syntax errors come to light one at a time, and each costs a parse. This many characters are read.
+_REPAIR_BUDGET = 50_000_000
+_ALIASED = "an alias repeats this id where it is not a model. Change it by hand"
+_NOT_MOVED = "the prompt does not name the new model. Name it there, or as `model` in the config"
 
 
 class Skipped(NamedTuple):
@@ -94,15 +96,12 @@ class _Loop:
         return {path: source for path, source in sources_of(linted).items() if path not in lossy}
 
     def run(self) -> Fixed:
-        size = sum(len(source.text) for source in self.sources.values())
-        rounds = min(max(_CHARACTER_BUDGET // (size + 1), _MIN_ROUNDS), _MAX_ROUNDS)
-        for number in count(1):
-            applied = self._round()
-            if not applied and not self._take_back_broken():
-                break
+        rounds = 0
+        while (applied := self._round()) or self._take_back_broken():
             self.linted = lint_again(self.linter, self.linted, self.sources)
             self.sources = self._readable(self.linted) | self.sources
-            if number >= rounds and applied:
+            rounds += 1
+            if applied and rounds >= _MAX_ROUNDS + sum(map(len, self.repairs.values())):
                 if len(applied) < MAX_FINDINGS_PER_RULE // 2:
                     reason = "the fixes do not settle, so none was made in this file"
                     return Fixed(self.first, [], Counter(), [Skipped(applied[0], reason)])
@@ -118,13 +117,12 @@ class _Loop:
 
     def _round(self) -> list[Finding]:
         """Make one stage's fixes, and return their findings."""
-        self.skipped = []
-        moves = list(model_moves(self.linted, self.linter.config)) if self.unsafe else []
-        for move in moves:
-            if move.repair is None:
-                reason = "an alias repeats this id where it is not a model. Change it by hand"
-                self.skipped.append(Skipped(move, reason))
-        linted = self._judged(moved=self.unsafe and not moves)
+        config = self.linter.config
+        moves = list(model_moves(self.linted, config)) if self.unsafe else []
+        self.skipped = [Skipped(move, _ALIASED) for move in moves if move.repair is None]
+        linted = self.linted
+        if config.migration and (moves or not self.unsafe or not all_claude(linted, config)):
+            linted = self._for_named_models()
         wanted = sorted(filter(self._wants, [*linted.findings, *moves]), key=_stage)
         for _, stage in groupby(wanted, key=_stage):
             applied = []
@@ -135,14 +133,17 @@ class _Loop:
                 return applied
         return []
 
-    def _judged(self, moved: bool) -> Linted:
-        """Until a file names the model of `--model`, it is fixed for the one that it names."""
-        if moved or self.linter.config.migration is None:
-            return self.linted
+    def _for_named_models(self) -> Linted:
+        """The findings without `--model`, for a file that is not known to run on that model."""
         linter = copy.copy(self.linter)
         linter.config = copy.copy(linter.config)
         linter.config.migration = None
-        return lint_again(linter, self.linted, self.sources)
+        linted = lint_again(linter, self.linted, self.sources)
+        if self.unsafe:
+            own = {finding.identity() for finding in linted.findings}
+            withheld = (f for f in self.linted.findings if f.repair and f.identity() not in own)
+            self.skipped += (Skipped(finding, _NOT_MOVED) for finding in withheld)
+        return linted
 
     def _wants(self, finding: Finding) -> bool:
         return (
@@ -168,8 +169,9 @@ class _Loop:
     def _repair(self, finding: Finding) -> list[Finding]:
         """Mend a syntax error, provided that it lies beyond the one that was mended last."""
         assert finding.repair
-        earlier = self.repairs.get(finding.path)
-        if earlier and finding.span.start <= earlier[-1].span.start:
+        earlier = self.repairs.get(finding.path, [])
+        spent = len(earlier) * len(finding.span.source.text)
+        if spent > _REPAIR_BUDGET or (earlier and finding.span.start <= earlier[-1].span.start):
             return []
         try:
             self._update(repair(self.sources[finding.path], finding.repair.edits))

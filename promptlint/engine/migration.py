@@ -37,6 +37,18 @@ def model_moves(linted: Linted, config: Config) -> Iterator[Finding]:
             yield Finding.of(problem, MIGRATION, "note")
 
 
+def all_claude(linted: Linted, config: Config) -> bool:
+    """Whether the prompts that name no model are known to be for Claude all the same.
+
+    `check --model` judges the others too, but most runtimes would send them to another vendor.
+    """
+    return bool(config.settings_for(linted.loaded.file.path).model) or all(
+        request.call.model or request.call.provider or request.prompt.runtime.native
+        for request in linted.requests
+        if request.migrating
+    )
+
+
 def _aliased(linted: Linted, besides: set[Node]) -> set[tuple[str, int]]:
     """Where the values start that have an alias which is not among `besides`."""
     return {

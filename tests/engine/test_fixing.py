@@ -148,6 +148,15 @@ def test_without_unsafe_a_file_is_fixed_only_for_its_own_model():
     assert text_after(before, unsafe=False, model="claude-sonnet-5-5") == before.replace("|", "|-")
 
 
+def test_a_prompt_with_no_model_is_repaired_only_if_it_must_be_for_claude():
+    assert text_after("temperature: 0\n" + TURN, model="claude-sonnet-5-5") == TURN
+    other = "template: Hello\ntemplate_format: semantic-kernel\n"
+    other += "execution_settings:\n  default:\n    temperature: 0.5\n"
+    _, fixed = fix(other, "hello.yaml", model="claude-sonnet-5-5")
+    assert not fixed.changes
+    assert "does not name the new model" in fixed.skipped[0].reason
+
+
 def test_a_model_is_moved_at_its_anchor_if_every_alias_is_a_model():
     before = """\
 prompts:
