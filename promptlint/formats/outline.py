@@ -4,126 +4,123 @@ It goes by indentation alone. Positions in it mean nothing.
 """
 
 import re
+from collections.abc import Iterator
 
 from promptlint.formats.generic.keys import classify
 from promptlint.formats.generic.lookalikes import is_template_code
 from promptlint.formats.generic.wording import SENTENCE, count_words
-from promptlint.source.file import Source
+from promptlint.source.file import LINE_END, Source
 from promptlint.source.limits import MAX_DEPTH
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence
 
-_MAX_LINES = 5000
+_MAX_LINES = 3000
+_MAX_LENGTH = 2000
 _LINE = (
-    r"(?P<lead>[ \t]*+(?:-(?:[ \t]++|$))?)[{ ]*?"
-    r"""(?:["']?(?P<key>[\w.$/-]++(?: [\w-]++)?)["']? *+:(?:[ \t]++|$))?(?P<value>.*)"""
+    r"(?P<lead> *+(?:-(?: ++|$))?)\{? *+"
+    r"""(?:["']?(?P<key>[\w.$/-]++(?: [\w-]++)?)["']? *+:(?: ++|$))?(?:[&!]\S++ *+)?(?P<value>.*)"""
 )
-_CONTROL = r"\{%|\{#|<%|\{\{-|\{\{ *+(?:if|range|with|end|else|define|[#/])"
+_CONTROL = r"\{%|\{#|<%|\{\{-|\{\{ *+(?:(?:if|range|with|end|else|define)\b|[#/])"
+_SKIPPED = r"\s*+(?:[{}]?\s*+$)|<{7}|={7}|>{7}|%"
 
 
-class _Generated(Exception):  # noqa: N818
-    """The file is a template of YAML, and is not meant to parse."""
+class _NotYamlError(Exception):
+    """The text is prose, or a template that generates YAML: it is not meant to parse."""
 
 
-def outline(source: Source) -> list[Node]:
-    """A root for each document; none if the text is prose, or a template that generates YAML."""
-    lines = re.split(r"\r\n?|\n", source.text, maxsplit=_MAX_LINES)[:_MAX_LINES]
+def outline(source: Source) -> Iterator[Node]:
+    """A root for each document, and for each width that a tab may have stood for."""
+    lines = re.split(LINE_END, source.text, maxsplit=_MAX_LINES)[:_MAX_LINES]
+    lines = [line[:_MAX_LENGTH] for line in lines if not re.match(_SKIPPED, line)]
+    tabbed = any(re.match(r" *+\t", line) for line in lines)
+    for width in (2, 4, 6, 8, 12) if tabbed else (1,):
+        try:
+            yield from _documents(source, [line.replace("\t", " " * width) for line in lines])
+        except _NotYamlError:
+            continue
+
+
+def _documents(source: Source, lines: list[str]) -> list[Node]:
     builders = [_Builder(source)]
-    try:
-        for line in lines:
-            if line.rstrip() == "---":
-                builders.append(_Builder(source))
-            elif line.strip() and not line.startswith(("<<<<<<<", "=======", ">>>>>>>")):
-                builders[-1].add(line[:2000])
-    except _Generated:
-        return []
-    return [builder.root for builder in builders if builder.root and builder.is_mostly_yaml]
+    for line in lines:
+        if line.rstrip() == "---":
+            builders.append(_Builder(source))
+        else:
+            builders[-1].add(line)
+    mostly_yaml = [builder for builder in builders if builder.stray <= 2 * builder.keyed + 1]
+    return [root for builder in mostly_yaml for root in builder.top.items[:1]]
+
+
+def _refuse_template(key: str | None, value: str) -> None:
+    if is_template_code(value) or re.match(_CONTROL, value):
+        raise _NotYamlError
+    # A bare placeholder in a prompt's text is a slip. In any other value it fills the YAML.
+    is_text = key is None or classify(key).weight or count_words(value) >= SENTENCE
+    if value.startswith("{{") and not is_text:
+        raise _NotYamlError
 
 
 class _Builder:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.top = Sequence(source, 0, False)
-        # Each open collection, with the column of its keys or dashes.
         self.open: list[tuple[int, Mapping | Sequence]] = []
+        """Each open collection, with the column of its keys or dashes."""
         self.last: Scalar | None = None
-        self.last_column = -1
-        self.in_block = False
+        self.last_column = 0
         self.keyed = self.stray = 0
 
-    @property
-    def root(self) -> Node | None:
-        return self.top.items[0] if self.top.items else None
-
-    @property
-    def is_mostly_yaml(self) -> bool:
-        return self.stray <= 2 * self.keyed + 1 and self.last is not None
-
     def add(self, line: str) -> None:
-        stripped = line.strip()
-        indent = len(line[: len(line) - len(line.lstrip())].replace("\t", "  "))
-        if (
-            self.last
-            and self.in_block
-            and (indent > self.last_column or "\t" in line[: indent + 1])
-        ):
-            self.last.value += f"{stripped}\n" if len(self.last.value) < 2000 else ""
-            return
-        if stripped.startswith("#") or stripped in ("{", "}"):
-            return
+        text = line.strip()
+        indent = len(line) - len(line.lstrip(" "))
+        goes_on = self.last and indent > self.last_column and (self.last.value or self.last.style)
+        if goes_on and self.last and (self.last.style or not text.startswith("#")):
+            if not self.last.style and is_template_code(text):
+                raise _NotYamlError
+            self._extend(self.last, text)
+        elif not text.startswith("#"):
+            self._add_structure(line, indent)
+
+    def _add_structure(self, line: str, indent: int) -> None:
         match = re.match(_LINE, line)
         assert match
-        key, value, dashed = match["key"], match["value"].strip(), "-" in match["lead"]
-        self._refuse_template(key, value)
-        if key is None and not dashed:
-            self._continue(value, indent)
-            return
-        self.keyed += 1
-        if dashed:
-            self._container(Sequence, indent)
-        column = len(match["lead"].replace("\t", "  ")) if key else indent
-        self._put(key, value, column)
+        key, dashed = match["key"], "-" in match["lead"]
+        value = match["value"] if key else line[match.end("lead") :]
+        _refuse_template(key, value)
+        if key or dashed:
+            self.keyed += 1
+            if dashed:
+                self._container(Sequence, indent)
+            self._put(key, value.strip(), match.end("lead") if key else indent)
+        elif self.last is None:
+            raise _NotYamlError
+        else:
+            self.stray += indent <= self.last_column
+            self._extend(self.last, value)
 
-    def _refuse_template(self, key: str | None, value: str) -> None:
-        if is_template_code(value) or re.match(_CONTROL, value):
-            raise _Generated
-        # A bare placeholder in a prompt's text is a slip. In any other value it fills the YAML.
-        if (
-            key
-            and value.startswith("{{")
-            and not classify(key).weight
-            and count_words(value) < SENTENCE
-        ):
-            raise _Generated
-
-    def _continue(self, text: str, indent: int) -> None:
-        self.stray += indent <= self.last_column or self.last is None
-        if self.last is None:
-            self.stray += 5000  # YAML does not begin with a sentence.
-        elif len(self.last.value) < 2000:
-            self.last.value = f"{self.last.value} {text}".lstrip()
+    def _extend(self, node: Scalar, text: str) -> None:
+        if len(node.value) < _MAX_LENGTH:
+            node.value = f"{node.value}\n{text}".lstrip()
 
     def _put(self, key: str | None, value: str, column: int) -> None:
-        self.in_block = re.fullmatch(r"(?:&\S++ ++)?[|>][-+\d]*+(?: ++#.*)?", value) is not None
-        text = "" if self.in_block or value.startswith("#") else value.strip("\"',")
-        node = Scalar(self.source, 0, 0, text, "|" if self.in_block else "")
+        quoted = value.startswith(("'", '"'))
+        value = value.strip("\"',") if quoted else f" {value}".partition(" #")[0].strip()
+        if not quoted and re.fullmatch(r"[|>][-+\d]*+", value):
+            node = Scalar(self.source, 0, 0, "", "|")
+        else:
+            node = Scalar(self.source, 0, 0, value, "")
         if key is None:
             self._attach(node)
-        else:
-            mapping = self._container(Mapping, column)
-            assert isinstance(mapping, Mapping)
+        elif isinstance(mapping := self._container(Mapping, column), Mapping):
+            mapping.entries.pop(key, None)
             mapping.entries[key] = Entry(Scalar(self.source, 0, 0, key, ""), node)
         self.last, self.last_column = node, column
 
     def _container(self, kind: type[Mapping | Sequence], column: int) -> Mapping | Sequence:
         """The open collection of that kind at a column, or a new one under the last key."""
-        while len(self.open) > 1 and (
-            self.open[-1][0] > column
-            or (
-                kind is Mapping
-                and self.open[-1][0] == column
-                and isinstance(self.open[-1][1], Sequence)
-            )
-        ):
+        while len(self.open) > 1:
+            at, node = self.open[-1]
+            if at < column or (at == column and (kind is Sequence or isinstance(node, Mapping))):
+                break
             self.open.pop()
         if self.open:
             at, node = self.open[-1]

@@ -75,8 +75,9 @@ class Evidence:
             return key.weight + self._named >= _ENOUGH - 1
         count = count_words(value) if " " in value or not value.isascii() else 0
         if count < (2 if key.weight == SURE else SENTENCE):
-            filled = key.weight >= LIKELY and not self._plain_only and has_placeholder(value)
-            return filled and self._context_weight(slot) >= LIKELY
+            # Quoted, a lone placeholder is as often a reference to a prompt kept elsewhere.
+            bare = value.startswith("{{") and slot.text.node.style in ("", "raw")
+            return bare and key.weight >= LIKELY and self._context_weight(slot) >= LIKELY
         if key.weight == SURE:
             return True
         if self._plain_only:
@@ -91,8 +92,8 @@ class Evidence:
         weight = min(self._surroundings(slot.place), 2 if key.weight == LIKELY else 1)
         if key.role == "system" and self._has_user_turn(slot.place):
             weight += 2
-        if key.weight == POSSIBLE and (node.get("variables") or node.get("input_variables")):
-            weight += 1
+        if key.weight == POSSIBLE and has_placeholder(slot.text.value):
+            weight += 3 if node.get("input_variables") else node.get("variables") is not None
         if key.weight == POSSIBLE and node.string("role") in SPEAKERS:
             weight += 2 if node.string("role") == "system" else 1
         return weight
@@ -116,6 +117,8 @@ def _shape_weight(slot: Slot, count: int) -> int:
     """What a text's length and placeholders add. People get long `instructions` too."""
     key, value = slot.key, slot.text.value
     weight = int((key.weight == LIKELY or count >= PARAGRAPH) and has_placeholder(value))
+    if key.weight == POSSIBLE and key.role and not key.stem:
+        weight += count >= PARAGRAPH // 2
     if key.weight == LIKELY and "instruct" not in slot.name.lower():
         weight += (count >= PARAGRAPH // 2) + (
             count >= PARAGRAPH or slot.text.node.style in ("|", ">")

@@ -26,12 +26,14 @@ _FOREIGN_PERSONA = (
 _REQUESTS = (
     r"\byour (?:task|job|goal|role|objective|response|answer|output) (?:is|should|must|will)\b",
     r"\b(?:respond|reply|answer|output|return)\b[^.\n]{0,30}\b(?:only|json|concise|the question)",
-    r"\b(?:following|given|provided|below) (?:[\w-]++ )?(?:text|question|context|document|code|"
+    r"\b(?:following|given|provided|below) (?:[\w-]++ ){0,2}(?:text|question|context|document|code|"
     r"conversation|problem|passage|article|input|query|information|content|sentence|task)",
+    r"\[inst\]|<\|im_start\|>|(?:^|\n)#{1,3} ?(?:task|role|instructions?|output format|context)\b",
     r"\bstep[- ]by[- ]step\b|\byou will be (?:given|provided)\b|\bthe user(?:'s| asks| wants)\b",
     r"\b(?:do not|don't|never) (?:include|explain|make up|invent|output|answer|mention)",
     _OPENING + r"(?:please )?(?:summari[sz]e|translate|classify|extract|generate|write|answer|"
-    r"analy[sz]e|rewrite|rephrase|evaluate|explain|describe|given|solve|identify|draft)\b",
+    r"analy[sz]e|rewrite|rephrase|evaluate|explain|describe|given|solve|identify|draft|"
+    r"review|refine|determine|categori[sz]e|rate|compare)\b",
 )
 
 
@@ -56,7 +58,7 @@ def address_weight(text: str) -> int:
     weight = _persona_weight(sample) if any(word in sample for word in PERSONA_OPENINGS) else 0
     requests = 0
     for pattern in _REQUESTS:
-        if weight + requests >= 4 or requests == 2:
+        if weight + requests >= 4 or requests == 3:
             break
         requests += re.search(pattern, sample) is not None
     return weight + requests
