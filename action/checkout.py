@@ -54,9 +54,17 @@ class Checkout:
         )
 
     def changed_files(self, base: str, paths: list[str]) -> list[str]:
-        fork = (self._git("merge-base", base, "HEAD") or base).strip()
+        fork = self._fork(base)
         flags = "--name-only", "--relative", "--diff-filter=d", "-z"
         return (self._git("diff", *flags, fork, "--", *paths) or "").split("\0")[:-1]
+
+    def fill_in(self, base: str) -> None:
+        """A partial or sparse checkout gets files on demand, but promptlint never downloads."""
+        if self._git("config", "--bool", "remote.origin.promisor") == "true\n":
+            self._online("diff", "--shortstat", self._fork(base), "--")
+
+    def _fork(self, base: str) -> str:
+        return (self._git("merge-base", base, "HEAD") or base).strip()
 
     def _local(self, name: str) -> str | None:
         if "~" in name or "^" in name:  # `HEAD~3` needs history, not a fetch by name.
@@ -85,7 +93,9 @@ class Checkout:
         return self._is_shallow() and self._fetch(f"--deepen={depth}", "--", "origin", *commits)
 
     def _fetch(self, *arguments: str) -> bool:
-        command = "fetch", "--quiet", "--no-tags", "--no-recurse-submodules", *arguments
+        return self._online("fetch", "--quiet", "--no-tags", "--no-recurse-submodules", *arguments)
+
+    def _online(self, *command: str) -> bool:
         if self._git(*command) is not None:
             return True
         server = os.environ.get("GITHUB_SERVER_URL")

@@ -4,6 +4,8 @@ import os
 import shlex
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from checkout import Checkout, FetchError
 
@@ -35,7 +37,8 @@ def _run() -> int:
     except OSError as error:
         raise PromptlintError(f"Cannot enter `working-directory`: {error.strerror}.") from None
     checkout = Checkout(_input("token"))
-    base = _base(checkout)
+    if base := _base(checkout):
+        checkout.fill_in(base)
     shared = [f"--base={base or 'none'}", *_flags("config"), *_words("args")]
     check = ["check", *shared, *_flags("baseline", "fail-on")]
 
@@ -45,11 +48,13 @@ def _run() -> int:
     if sarif_file := _input("sarif-file"):
         _log(_promptlint(*check, "--format=sarif", f"--output={sarif_file}", "--", *paths))
     if base:
-        _show_diff(shared, paths)
+        with _optional("There is no prompt diff."):
+            _summarise(_promptlint("diff", *shared, "--format=markdown", "--", *paths).stdout)
     patch_dir = _input("patch-dir") or (_DEFAULT_PATCH_DIR if proposals else "")
     fix = ["fix", *shared, f"--patch-dir={patch_dir}"]
     if patch_dir:
-        _log(_promptlint(*fix, "--patch", "--unsafe", "--", *paths), findings=False)
+        with _optional("Some fixes have no patch."):
+            _log(_promptlint(*fix, "--patch", "--unsafe", "--", *paths), findings=False)
     if proposals:
         _propose(fix, proposals, checkout.changed_files(base, paths) if base else [])
     return verdict.returncode
@@ -71,12 +76,13 @@ def _base(checkout: Checkout) -> str | None:
         return None
 
 
-def _show_diff(shared: list[str], paths: list[str]) -> None:
-    """The verdict is the check's, so a diff that cannot be made does not replace it."""
+@contextmanager
+def _optional(missing: str) -> Iterator[None]:
+    """The verdict is the check's: an extra that fails, as when the API is down, only warns."""
     try:
-        _summarise(_promptlint("diff", *shared, "--format=markdown", "--", *paths).stdout)
+        yield
     except PromptlintError as error:
-        _tell("warning", f"There is no prompt diff. {error}")
+        _tell("warning", f"{missing} {error}")
 
 
 def _proposals() -> list[str]:
@@ -98,10 +104,8 @@ def _propose(fix: list[str], proposals: list[str], changed: list[str]) -> None:
     if proposals and not files:
         print("No prompt is known to have changed, so there is nothing to propose.")
     elif proposals:
-        try:
+        with _optional("The proposals were not finished."):
             _log(_promptlint(*fix, *(f"--{name}" for name in proposals), "--", *files))
-        except PromptlintError as error:  # An outage of the API must not block a merge.
-            _tell("warning", f"The proposals were not finished. {error}")
 
 
 def _promptlint(*arguments: str) -> subprocess.CompletedProcess[str]:
@@ -110,7 +114,8 @@ def _promptlint(*arguments: str) -> subprocess.CompletedProcess[str]:
     done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
     if done.returncode not in (0, 1):
         said = done.stderr.strip().splitlines() or [f"promptlint exited with {done.returncode}."]
-        raise PromptlintError(said[-1].removeprefix("error: ").removeprefix("Error: "))
+        reason = next((line for line in said if line.lower().startswith("error: ")), None)
+        raise PromptlintError(reason.partition(" ")[2] if reason else said[-1])
     return done
 
 

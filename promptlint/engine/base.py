@@ -106,6 +106,8 @@ def _merge_base(root: str, commit: str, tips: list[str]) -> str | None:
 
 
 def _is_shallow(root: str) -> bool:
+    if os.path.isdir(f"{root}/.git"):  # The usual layout, which spares a hook one process.
+        return os.path.exists(f"{root}/.git/shallow")
     return (run_git(root, "rev-parse", "--is-shallow-repository") or b"").strip() == b"true"
 
 

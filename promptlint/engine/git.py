@@ -58,6 +58,12 @@ def list_files(root: str, folder: str) -> list[str] | None:
     return None if output is None else os.fsdecode(output).split("\0")[:-1]
 
 
+def left_out(root: str) -> set[str]:
+    """The tracked files that a sparse checkout keeps off the disk."""
+    entries = os.fsdecode(run_git(root, "ls-files", "-z", "-t") or b"").split("\0")
+    return {entry[2:] for entry in entries if entry.startswith("S ")}
+
+
 class Objects:
     """Reads any number of a repository's objects through one git process."""
 

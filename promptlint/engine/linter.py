@@ -40,6 +40,7 @@ class Linter:
     def __init__(self, config: Config, notify: Callable[[str], None] = warnings.warn) -> None:
         self.config = config
         self.notify = notify
+        self.max_findings = MAX_FINDINGS_PER_RULE
         self._names = Names()
 
     @cached_property
@@ -60,7 +61,7 @@ class Linter:
         requests = [
             r for prompt in loaded.prompts for r in requests_of(prompt, settings, migration)
         ]
-        found = _Collector(settings, loaded)
+        found = _Collector(settings, loaded, self.max_findings)
         found.run("failure", loaded.failures)
         found.run("document", loaded.documents)
         found.run("prompt", loaded.prompts)
@@ -74,8 +75,9 @@ class Linter:
 
 
 class _Collector:
-    def __init__(self, settings: Settings, loaded: Loaded) -> None:
+    def __init__(self, settings: Settings, loaded: Loaded, limit: int) -> None:
         self.settings = settings
+        self.limit = limit
         self.findings: dict[object, Finding] = {}
         self.counts: dict[str, int] = {}
         self.suppressions = {d.source: Suppressions(d.source, d) for d in loaded.documents}
@@ -88,7 +90,7 @@ class _Collector:
         for subject in subjects:
             for rule in self.settings.rules(scope):
                 for problem in rule.check(subject, context):
-                    if self.counts.get(rule.id, 0) >= MAX_FINDINGS_PER_RULE:
+                    if self.counts.get(rule.id, 0) >= self.limit:
                         break
                     self.add(rule, problem)
 
@@ -124,7 +126,7 @@ class _Collector:
             rule.id
             for scope in scopes
             for rule in self.settings.rules(scope)
-            if self.counts.get(rule.id, 0) < MAX_FINDINGS_PER_RULE
+            if self.counts.get(rule.id, 0) < self.limit
         }
         return [SuppressionUse(comment, judged) for comment in comments]
 

@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from promptlint import formats
+from promptlint.engine import git
 from promptlint.engine.loading import Loaded
 from promptlint.engine.revision import Revision
 
@@ -44,12 +45,14 @@ class Renames:
     def __init__(self, revision: Revision) -> None:
         self._revision = revision
         config, root = revision.config, revision.root
-        self.gone = [
+        absent = [
             path
             for path in revision.files
             if path.lower().endswith(formats.SUFFIXES) or config.includes(f"{root}/{path}")
             if not os.path.lexists(f"{root}/{path}")
         ]
+        sparse = git.left_out(root) if absent else set()
+        self.gone = [path for path in absent if path not in sparse]
         """The base's candidates that are no longer in the work tree."""
         self._by_name: dict[str, list[str]] = {}
         self._by_content: dict[str, list[str]] = {}

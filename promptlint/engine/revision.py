@@ -13,6 +13,8 @@ from promptlint.source.limits import MAX_BYTES
 from promptlint.source.read import read_stream
 
 _FOLDER, _REGULAR_FILE = b"40000", b"100"
+_FEW = 40
+"""Asking git for this many files is quicker than importing `hashlib`."""
 _Entries = dict[str, tuple[bytes, str]]
 """A folder's names, each with its mode and its object's id."""
 
@@ -26,6 +28,7 @@ class Revision:
         self.config = config
         self._objects = git.Objects(root)
         self._folders: dict[str, _Entries] = {}
+        self._comparisons = 0
 
     def blob(self, path: str) -> str | None:
         """The id of a regular file's content."""
@@ -51,6 +54,10 @@ class Revision:
     def holds(self, path: str, source: Source) -> bool:
         """Whether a file had this very text, but for the line ends that a checkout converts."""
         blob = self.blob(path)
+        self._comparisons += 1
+        if blob and self._comparisons <= _FEW:
+            data = self._objects.read(blob, MAX_BYTES + 1)
+            return data in (own := source.to_bytes(), own.replace(b"\r\n", b"\n"))
         return blob == self.id_of(source) or (
             "\r\n" in source.text
             and blob == self.id_of(source.with_text(source.text.replace("\r\n", "\n")))

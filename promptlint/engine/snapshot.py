@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 from promptlint.formats.messages import OWN_KEYS, known_keys
 from promptlint.prompt import Block, Call, Prompt, Text
+from promptlint.source.file import Span
 from promptlint.source.tree import Node, Scalar, entries_of, is_null
 
 # These are compared apart from the parameters, or never reach the model.
 _NOT_PARAMETERS = OWN_KEYS | {"model", "system", "messages", "metadata", "stream"}
-_MAX_KEYS_SEARCHED = 100
+_MAX_KEYS_SEARCHED = 300
 
 
 class Part(NamedTuple):
@@ -140,14 +141,21 @@ def _parts(prompt: Prompt) -> Iterator[Part]:
             if details := _details(block):
                 text = json.dumps(details, ensure_ascii=False, sort_keys=True)
                 yield Part(f"{role} {block.type} block", role, text)
-    # Thousands of prompts can share one mapping.
-    entries = islice(entries_of(prompt.node).items(), _MAX_KEYS_SEARCHED)
-    keys = {entry.value.start: key for key, entry in entries}
+    # The search is bounded because thousands of prompts can share one mapping.
+    keys = dict(islice(_keys(prompt.node), _MAX_KEYS_SEARCHED)) if loose else {}
     rest = [
-        Part(keys.get(text.node.start) or text.role or "text", text.role, _canonical(text))
+        Part(keys.get(text.node.site) or text.role or "text", text.role, _canonical(text))
         for text in loose
     ]
     yield from sorted(rest, key=lambda part: (part.role, part.label))
+
+
+def _keys(node: Node, route: str = "") -> Iterator[tuple[Span, str]]:
+    """Where each value under a mapping stands, with the keys that lead to it."""
+    entries = entries_of(node).items()
+    yield from ((value.site, route + key) for key, (_, value) in entries)
+    for key, (_, value) in entries:
+        yield from _keys(value, f"{route}{key}.")
 
 
 def _details(block: Block) -> Any:

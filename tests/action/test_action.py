@@ -11,7 +11,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from tests.action.runner import ACTION, STEPS, Runner, check_out, pull_request
-from tests.history import NAME, committed, edited, prompt
+from tests.history import NAME, clone, committed, edited, prompt
+from tests.propose.server import KEY, Server
 from tests.support import ROOT, TODAY
 
 STALE = [("error", NAME, 1, "version-not-bumped")]
@@ -71,6 +72,25 @@ def test_a_full_clone_stays_full(origin, runner):
     origin.git("update-ref", "refs/heads/main", origin.git("commit-tree", "main:", "-pmain", "-m."))
     assert runner.run(workspace, env={"GITHUB_BASE_REF": "main"}).annotations == STALE
     assert workspace.git("rev-parse", "--is-shallow-repository") == "false"
+
+
+def test_a_sparse_checkout_gets_the_bases_files(origin, runner, monkeypatch):
+    monkeypatch.delenv("GIT_NO_LAZY_FETCH", raising=False)
+    origin.git("config", "uploadpack.allowFilter", "true")
+    workspace = clone(origin, monkeypatch, "--filter=blob:none", "--depth=1", "--sparse")
+    workspace.git("sparse-checkout", "set", "prompts")
+    assert runner.run(workspace, base="main").annotations == STALE
+
+
+def test_the_key_reaches_the_api_whose_failure_only_warns(origin, runner):
+    with Server() as server:
+        env = {"ANTHROPIC_BASE_URL": server.url, "no_proxy": "127.0.0.1"}
+        inputs = {"base": "main", "fail_on": "never", "propose": "improve", "api_key": KEY}
+        job = runner.run(origin, env=env, **inputs)
+    assert server.requests[0].headers["x-api-key"] == KEY
+    assert job.code == 0
+    assert "::warning title=promptlint::The proposals were not finished" in job.log
+    assert KEY not in job.log + job.summary
 
 
 def test_a_base_that_cannot_be_fetched_is_never_passed_in_silence(origin, runner):

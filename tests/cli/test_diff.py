@@ -45,6 +45,16 @@ def test_reformatting_and_moving_are_no_change(project):
     assert project.run("diff", "--quiet").out == ""
 
 
+def test_the_order_of_nested_keys_is_no_change(project):
+    texts = [f"    {key}_template: You are given {{{{{key}}}}} to work on.\n" for key in "ab"]
+    lead = "agent:\n  templates:\n    system_template: You are a careful programmer.\n"
+    committed(project, lead + "".join(texts), "agent.yaml")
+    project.write("agent.yaml", lead + "".join(texts[::-1]))
+    assert project.run("diff", "--quiet").out == ""
+    project.write("agent.yaml", lead + texts[1] + texts[0].replace("given", "shown"))
+    assert "templates.a_template:\n    You are [-given-]{+shown+}" in project.run("diff").out
+
+
 def test_added_removed_renamed_and_broken_files(project):
     project.write("gone/x.prompt.yaml", prompt(text="Write a limerick."))
     project.write("broken.prompt.yaml", prompt())
@@ -67,6 +77,13 @@ def test_added_removed_renamed_and_broken_files(project):
     assert f"  renamed from {NAME}\n  version: 1.2.0 (not bumped)\n" in out
     assert project.run("diff", "HEAD", "gone").out.endswith("1 prompt since HEAD: 1 removed.\n")
     assert project.run("diff", "new.prompt.yaml").out.endswith("1 prompt since HEAD: 1 added.\n")
+
+
+def test_a_sparse_checkout_has_removed_nothing(project):
+    committed(project)
+    project.git("sparse-checkout", "set", "other")
+    assert not (project.path / NAME).exists()
+    assert project.run("diff", "--quiet") == (0, "", "")
 
 
 def test_an_inserted_turn_does_not_shift_the_others(project):

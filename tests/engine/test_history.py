@@ -198,7 +198,9 @@ def test_git_does_not_run_for_a_prompt_without_a_version(project, git_calls):
     assert git_calls(lambda: project.findings(NAME)) == []
 
 
-def test_an_unchanged_file_is_not_parsed_again(project, monkeypatch):
+@pytest.mark.parametrize("few", [0, 40], ids=["by hash", "by content"])
+def test_an_unchanged_file_is_not_parsed_again(project, monkeypatch, few):
+    monkeypatch.setattr(revision, "_FEW", few)
     committed(project)
     project.write("crlf.prompt.yaml", prompt())
     project.commit()

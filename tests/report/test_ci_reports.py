@@ -153,6 +153,7 @@ def test_users_text_stays_text(project):
     out = {form: check(project, form).out for form in report.REPORTERS}
     for text in out.values():
         assert_harmless_in_a_log(text)
+    assert_harmless_in_a_log(project.run("list").out)
     assert out["github"].count("\n::") == 0
     assert len(list(ElementTree.fromstring(out["junit"]).iter("failure"))) == 1
     assert set(tags_of(out["markdown"])) <= {
