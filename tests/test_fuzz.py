@@ -15,7 +15,7 @@ from tests.support import CASES, config_of
 
 SEEDS = [
     *(
-        ("a.prompt.yaml", p.read_text("utf-8", "replace")[:900])
+        ("a.prompt.yaml", p.read_text("utf-8-sig", "replace")[:900])
         for p in sorted(CASES.glob("bad/*"))
     ),
     *(("a.prompt.yaml", manual(rule).bad) for rule in RULES.values()),
@@ -29,7 +29,8 @@ SEEDS = [
     ),
     (
         "promptfooconfig.yaml",
-        "prompts:\n- Say {{a}}\nproviders:\n- id: anthropic:messages:claude-2.1\n  config: {top_k: 1}\ntests:\n- vars: {a: 1}\n",
+        "prompts:\n- Say {{a}}\nproviders:\n- id: anthropic:messages:claude-2.1\n"
+        "  config: {top_k: 1}\ntests:\n- vars: {a: 1}\n",
     ),
     (
         "a.yaml",

@@ -4,6 +4,7 @@ import json
 
 from promptlint.engine.run import Outcome
 from promptlint.report.options import ReportOptions
+from promptlint.rules.credentials import mask
 
 
 def render(outcome: Outcome, options: ReportOptions) -> str:
@@ -12,5 +13,5 @@ def render(outcome: Outcome, options: ReportOptions) -> str:
 
 
 def dump(data: object) -> str:
-    """ASCII-only JSON that is also safe in a CI log, where `##[` anywhere starts a command."""
-    return json.dumps(data, indent=2).replace("##[", "##\\u005b") + "\n"
+    """ASCII-only JSON with credentials masked. In a CI log, `##[` would start a command."""
+    return mask(json.dumps(data, indent=2)).replace("##[", "##\\u005b") + "\n"

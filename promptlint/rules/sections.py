@@ -125,13 +125,17 @@ def _one_line(first: _Placed, second: _Placed) -> bool:
 
 
 def _excused_names(prompt: Prompt, placed: list[_Placed]) -> set[str]:
-    """Names whose other half may be in a template's other branch, or in another fragment."""
+    """Names that are slots, or whose other half may be in another branch or fragment."""
     excused = set()
     if any(re.search(r"\{[%{]-?~?\s*+(?:else|elif)\b", text.value) for text in prompt.texts):
         halves = {(found.tag.name, found.tag.closes) for found in placed}
         excused |= {name for name, closes in halves if (name, not closes) in halves}
     if not prompt.runtime.known:
         excused |= _balanced_names(prompt.node.source)
+    # Where no tag in capitals is ever closed, they are slots that the application replaces.
+    capitals = [found for found in placed if found.tag.name.isupper()]
+    if not any(found.tag.closes or _holds_placeholder(found) for found in capitals):
+        excused |= {found.tag.name for found in capitals}
     return excused
 
 
@@ -245,10 +249,16 @@ def unclosed_fence(prompt: Prompt, context: Context) -> Iterator[Problem]:
         if runs > len(lines) and runs % 2 == 0:
             continue  # Its other half is in the middle of a line.
         for text, fence in _left_open(lines):
-            if re.compile(r"\S").search(text.value, fence.end):
+            if not _is_cue(text, fence, prompt):
                 span = text.span(fence.start, fence.end)
                 help = f"Put {fence.marks[:10]} on a line of its own where the code ends."
                 yield Problem(span, "This code fence is never closed", help)
+
+
+def _is_cue(text: Text, fence: Fence, prompt: Prompt) -> bool:
+    """Whether a text stops inside the fence so that a completion model goes on from there."""
+    cue = r"\s*+" if prompt.runtime.known else r"(?:\s++|\{++ ?\w++ ?\}++)*+"
+    return re.compile(cue).fullmatch(text.value, fence.end) is not None
 
 
 def _left_open(lines: list[tuple[Text, Fence]]) -> list[tuple[Text, Fence]]:

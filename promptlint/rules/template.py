@@ -40,7 +40,14 @@ def template_syntax(prompt: Prompt, context: Context) -> Iterator[Problem]:
             fix = None
             if fault.repair is not None:
                 fix = Fix((text.replace(fault.start, fault.end, fault.repair),), fault.safe)
-            yield Problem(text.span(fault.start, fault.end), fault.message, fault.help, fix)
+            span = text.span(fault.start, fault.end)
+            if text.language == "format" and not prompt.runtime.known and prompt.variables is None:
+                # A team's loader may double stray braces itself, or fill by replacing.
+                yield Problem(
+                    span, fault.message, fault.help, fix and unsafe_fix(*fix.edits), "warning"
+                )
+            else:
+                yield Problem(span, fault.message, fault.help, fix)
 
 
 @rule("template/mangled-placeholder", "error", fix="safe or unsafe")

@@ -15,6 +15,8 @@ from promptlint.templates.lookalikes import Lookalike, lookalikes
 
 # Every undefined name is compared with every declared one, up to this many pairs.
 _MAX_COMPARISONS = 20_000
+# Home-made template languages write their blocks like placeholders: `${endif}`.
+_KEYWORDS = ("else", "endif", "endfor")
 
 
 def lookalikes_of(text: Text, names: Collection[str] = ()) -> list[Lookalike]:
@@ -49,7 +51,7 @@ class Usage:
 
     def undefined(self) -> dict[str, list[tuple[Text, Placeholder]]]:
         """Each name that needs a value and is not declared, with all of its uses."""
-        names = self.used.difference(self._declared)
+        names = self.used.difference(self._declared, _KEYWORDS)
         if not names:
             return {}
         names -= {name.partition(".")[0] for name in self._declared}

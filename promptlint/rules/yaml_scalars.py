@@ -9,6 +9,7 @@ from promptlint.rules.fields import first_matches, sent_texts, text_slots
 from promptlint.rules.markup import without_code
 from promptlint.source.edits import AbsorbComment, Fix, Restyle, SetValue
 from promptlint.source.file import LINE_END, Span
+from promptlint.source.offsets import block_indent
 from promptlint.source.scalars import construct
 from promptlint.source.tree import Scalar
 from promptlint.spelling import quote
@@ -254,6 +255,13 @@ def _fence_swallows_next_line(node: Scalar, offset: int) -> bool:
 
 def _unfolded(node: Scalar) -> str:
     """The value with a line break wherever the file has one."""
+    if node.style == ">":
+        text = node.source.text
+        body = re.compile(rf"[^\r\n]*+(?:{LINE_END})").match(text, node.start)
+        start = body.end() if body else node.end
+        indent = block_indent(text, start, node.value)
+        lines = (line[indent:] for line in re.split(LINE_END, text[start : node.end]))
+        return "\n".join(lines) + node.value[len(node.value.rstrip(" \n")) :]
 
     def restore(gap: re.Match[str]) -> str:
         before = node.locate(gap.start() - 1, gap.start()).end

@@ -50,6 +50,8 @@ def parse_text(source: Source) -> Document:
 
 def parse_region(document: Document, start: int, end: int) -> None:
     """Add the YAML between two offsets of the source to `document`, or raise `SourceError`."""
+    if document.source.text.startswith("\ufeff", start):  # libyaml's offsets would leave it out.
+        start += 1
     try:
         try:
             _Builder(document, start).build(LOADER, end)

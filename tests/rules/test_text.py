@@ -55,6 +55,8 @@ def test_faults(text, rule):
         "Think it through.\n<answer>",
         "<type>(<scope>): <subject>\n\n<body>",
         "<example>\nUse <example> and </example> tags.\n</example>",
+        "<TRANSCRIPT>\n\nNow reply in <answer></answer> tags.",
+        "<Task:>{{task}}\n<function=bash>\nls\n</function>",
         "End with </answer> when done.",
         "<br>\nLine\n<hr>\n<image>\nWhat is this?",
         "```html\n<div>\nopen\n```",
