@@ -23,6 +23,8 @@ from promptlint.source.parse import parse_yaml
 # reading that another is about to change. Families that are not named come with `text`.
 _STAGES = ("yaml", "shape", "text", MIGRATION, "model", "request", "meta", "version")
 _MAX_ROUNDS = 50
+# At the usual limit, a flood would take a round, and a parse, for every thousand findings.
+_MAX_FINDINGS_IN_A_FLOOD = 100_000
 # Syntax errors come to light one at a time, and each costs a parse. This many characters are read.
 _REPAIR_BUDGET = 50_000_000
 _ALIASED = "an alias repeats this id where it is not a model. Change it by hand"
@@ -98,11 +100,15 @@ class _Loop:
     def run(self) -> Fixed:
         rounds = 0
         while (applied := self._round()) or self._take_back_broken():
+            is_flood = len(applied) > MAX_FINDINGS_PER_RULE // 2
+            if is_flood:
+                self.linter = copy.copy(self.linter)
+                self.linter.max_findings = _MAX_FINDINGS_IN_A_FLOOD
             self.linted = lint_again(self.linter, self.linted, self.sources)
             self.sources = self._readable(self.linted) | self.sources
             rounds += 1
             if applied and rounds >= _MAX_ROUNDS + sum(map(len, self.repairs.values())):
-                if len(applied) < MAX_FINDINGS_PER_RULE // 2:
+                if not is_flood:
                     reason = "the fixes do not settle, so none was made in this file"
                     return Fixed(self.first, [], Counter(), [Skipped(applied[0], reason)])
                 reason = "there are more like it than one run takes. Run the command again"

@@ -66,4 +66,4 @@ def _copy_attributes(target: str, status: os.stat_result, draft: str) -> None:
 
 
 def _reason(error: OSError) -> str:
-    return (error.strerror or str(error)).lower()
+    return f"{(error.strerror or str(error)).lower()}."
