@@ -13,24 +13,8 @@ concurrency:
   cancel-in-progress: true
 
 jobs:
-  lint:
-    name: Lint
-    runs-on: ubuntu-latest
-    steps:
-      - uses: actions/checkout@de0fac2e4500dabe0009e67214ff5f5447ce83dd # v6.0.2
-        with:
-          persist-credentials: false
-      - uses: actions/setup-python@a309ff8b426b58ec0e2a45f0f869d46889d02405 # v6.2.0
-        with:
-          python-version: "3.11"
-      - run: pip install --editable '.[dev]'
-      - run: ruff check
-      - run: ruff format --check
-      - run: mypy
-      - run: lint-imports
-
   test:
-    name: Test on Python ${{ matrix.python }}
+    name: Lint and test on Python ${{ matrix.python }}
     runs-on: ubuntu-latest
     strategy:
       fail-fast: false
@@ -43,8 +27,7 @@ jobs:
       - uses: actions/setup-python@a309ff8b426b58ec0e2a45f0f869d46889d02405 # v6.2.0
         with:
           python-version: ${{ matrix.python }}
-      - run: pip install --editable '.[dev]'
-      - run: pytest -n auto
+      - run: bash .ci/run
 
   prompts:
     name: Check promptlint's own prompts
@@ -55,4 +38,5 @@ jobs:
           persist-credentials: false
       - uses: ./ # zizmor: ignore[self-repository] The action under test is the one checked out.
         with:
+          paths: promptlint # The examples and test cases are faulty on purpose.
           fail-on: warning

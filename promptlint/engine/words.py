@@ -11,7 +11,7 @@ from typing import NamedTuple
 _UNSPACED = "\u0e00-\u0e7f\u3001-\u9fff\uff01-\uff9f"
 _WORD = rf"([{_UNSPACED}]|[^\s{_UNSPACED}]++)"
 # `difflib` takes cubic time at worst. Above this many pairs of words, a text is cut up first.
-_MAX_PAIRS = 10_000
+_MAX_PAIRS = 900
 _MAX_DEPTH = 6
 
 

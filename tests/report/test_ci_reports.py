@@ -138,7 +138,7 @@ def test_fingerprints_survive_moved_lines_and_tell_twins_apart(project):
     assert len(seen[0]) == 2
 
 
-@pytest.mark.parametrize("form", CI_FORMATS)
+@pytest.mark.parametrize("form", report.REPORTERS)
 def test_no_report_shows_a_credential(project, form):
     project.write(NAME, prompt(text=f"Use #1 {fake_key()} now", more=f"system: {fake_key()}\n"))
     project.write(f"{fake_key()}.prompt.yaml", REFUSED)
