@@ -39,6 +39,9 @@ _PATTERNS = (
     ),
 )
 _SIGNS = tuple({sign for _, signs, _ in _PATTERNS for sign in signs})
+# Every pattern needs a run of this many characters without a space, and prose seldom has one.
+_SHORTEST_RUN = b"x" * 20
+_AS_RUNS = bytes(ord("x" if chr(n).isalnum() or chr(n) in "_-+/" else " ") for n in range(256))
 # Not in the middle of a word or of base64 data, though `\n` may come right before it.
 _BOUNDARY = r"(?:(?<![A-Za-z0-9+_-])|(?<=\\[nrt]))"
 _PLACEHOLDER = (
@@ -49,6 +52,8 @@ _PLACEHOLDER = (
 
 def find_credentials(text: str) -> list[Credential]:
     """The credentials in a text, in order, leaving out evident placeholders."""
+    if not _has_run(text):
+        return []
     return sorted(
         (
             Credential(issuer, *match.span())
@@ -61,6 +66,8 @@ def find_credentials(text: str) -> list[Credential]:
 
 def mask(text: str) -> str:
     """The text with stars for each credential's secret part. Lines and columns do not move."""
+    if not _has_run(text):
+        return text
     pieces, done = [], 0
     hidden = sorted(match.span(1) for _, match in _matches(text) if not _is_placeholder(match[1]))
     for start, end in hidden:
@@ -70,10 +77,12 @@ def mask(text: str) -> str:
     return "".join(pieces) + text[done:] if pieces else text
 
 
+def _has_run(text: str) -> bool:
+    return _SHORTEST_RUN in text.encode("ascii", "replace").translate(_AS_RUNS)
+
+
 def _matches(text: str) -> Iterator[tuple[str, re.Match[str]]]:
     present = {sign for sign in _SIGNS if sign in text}
-    if not present:
-        return
     for issuer, signs, pattern in _PATTERNS:
         if not present.isdisjoint(signs):
             for match in re.finditer(_BOUNDARY + pattern, text, re.ASCII):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 
 from promptlint.prompt import Prompt, Text
@@ -75,6 +76,7 @@ def first_matches(pattern: str, text: str) -> Iterator[re.Match[str]]:
     return islice(re.finditer(pattern, text), _MAX_MATCHES)
 
 
+@lru_cache(maxsize=1)  # Rules ask in turn about one prompt.
 def sent_texts(prompt: Prompt) -> list[Text]:
     """The templates, and the other text that the model reads: defaults and tool descriptions."""
     extra = [

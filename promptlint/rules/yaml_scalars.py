@@ -73,7 +73,7 @@ def _loads(node: Scalar) -> bool:
 
 
 def _loses_digits(version: Scalar) -> bool:
-    written, read = (re.split(r"\.", text) for text in (version.value, str(version.typed)))
+    written, read = (text.split(".") for text in (version.value, str(version.typed)))
     return [part.lstrip("0") for part in written] != [part.lstrip("0") for part in read]
 
 
@@ -215,7 +215,7 @@ def folded_structure(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """
     for text in prompt.texts:
         node = text.node
-        if node.style in ("|", "raw") or not re.search(r"[\r\n]", node.span.text):
+        if node.style in ("|", "raw") or not _spans_lines(node):
             continue
         if found := _first_folded(node):
             what, span = found
@@ -225,6 +225,11 @@ def folded_structure(prompt: Prompt, context: Context) -> Iterator[Problem]:
                 "Write `|` in place of `>`." if node.style == ">" else "Write it as a `|` block.",
                 unsafe_fix(Restyle(node, _unfolded(node))) if len(node.value) < _HUGE else None,
             )
+
+
+def _spans_lines(node: Scalar) -> bool:
+    written = node.source.text[node.start : node.end]
+    return "\n" in written or "\r" in written
 
 
 def _first_folded(node: Scalar) -> tuple[str, Span] | None:

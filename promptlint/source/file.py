@@ -3,6 +3,7 @@
 import codecs
 import re
 from bisect import bisect_right
+from itertools import accumulate
 from typing import Literal, NamedTuple
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
@@ -63,7 +64,9 @@ class Source:
 
     def _starts(self) -> list[int]:
         if self._line_starts is None:
-            self._line_starts = [0, *(match.end() for match in re.finditer(LINE_END, self.text))]
+            text = self.text.replace("\r\n", " \n").replace("\r", "\n")
+            lengths = [len(line) + 1 for line in text.split("\n")]
+            self._line_starts = [0, *accumulate(lengths[:-1])]
         return self._line_starts
 
 

@@ -6,16 +6,23 @@ and gives no chance to stop an alias bomb.
 
 import copy
 import re
-from collections.abc import Callable
 from typing import Any
 
 import yaml
-from yaml import events
+from yaml.events import (
+    AliasEvent,
+    MappingEndEvent,
+    MappingStartEvent,
+    ScalarEvent,
+    SequenceEndEvent,
+    SequenceStartEvent,
+)
 
 from promptlint.source import limits
 from promptlint.source.file import Source, SourceError, Span
+from promptlint.source.limits import MAX_CHARACTERS, MAX_NODES
 from promptlint.source.offsets import Style
-from promptlint.source.scalars import KINDS, STANDARD_TAG, construct, plain_kind
+from promptlint.source.scalars import KINDS, STANDARD_TAG, TYPED_STARTS, construct, plain_kind
 from promptlint.source.tree import (
     Document,
     Entry,
@@ -94,44 +101,43 @@ class _Builder:
         self.deepest = 0
 
     def build(self, loader: Any, end: int) -> None:
-        handlers: dict[type, Callable[[Any], None]] = {
-            events.ScalarEvent: self.scalar,
-            events.MappingStartEvent: self.begin,
-            events.SequenceStartEvent: self.begin,
-            events.MappingEndEvent: self.finish,
-            events.SequenceEndEvent: self.finish,
-            events.AliasEvent: self.alias,
-            events.DocumentStartEvent: lambda event: self.anchors.clear(),
-        }
         for event in iter(loader(self.source.text[self.base : end]).get_event, None):
-            handler = handlers.get(type(event))
-            if handler:
-                handler(event)
-                if self.nodes > limits.MAX_NODES or self.characters > limits.MAX_CHARACTERS:
-                    raise limits.exceeded(self.span(event), limits.TOO_MUCH)
+            kind = type(event)
+            if kind is ScalarEvent:
+                self.scalar(event)
+            elif kind is MappingStartEvent or kind is SequenceStartEvent:
+                self.begin(event)
+            elif kind is MappingEndEvent or kind is SequenceEndEvent:
+                self.finish(event)
+            elif kind is AliasEvent:
+                self.alias(event)
+            else:  # A document's boundary.
+                self.anchors.clear()
+            if self.nodes > MAX_NODES or self.characters > MAX_CHARACTERS:
+                raise limits.exceeded(self.span(event), limits.TOO_MUCH)
 
     def scalar(self, event: Any) -> None:
         value: str = event.value
         style: Style = event.style or ""
         start, end = self.base + event.start_mark.index, self.base + event.end_mark.index
-        if style == '"' and not value.isascii():  # Join escaped surrogate pairs.
+        if style == '"' and not value.isascii():
             value = _join_surrogates(value)
+        elif style == "|" or style == ">":
+            end = start + len(self.source.text[start:end].rstrip(" \r\n"))
         node = Scalar(self.source, start, end, value, style)
         self.nodes += 1
         self.characters += len(value)
+        self.siblings.append(node)
         if event.anchor or event.tag:
             self.properties(node, event)
             if event.anchor:
                 anchor = self.anchors[event.anchor] = _Anchor(node, 1, len(value), 0)
                 anchor.complete = True
-            if event.tag in KINDS:
-                self.convert(node, KINDS[event.tag])
-        if not style:
-            if not event.tag and (kind := plain_kind(value)) != "str":
-                self.convert(node, kind)
-        elif style in "|>":
-            node.end = start + len(self.source.text[start:end].rstrip(" \r\n"))
-        self.siblings.append(node)
+            if event.tag:
+                self.convert(node, KINDS.get(event.tag, "str"))
+                return
+        if not style and value[:1] in TYPED_STARTS and (kind := plain_kind(value)) != "str":
+            self.convert(node, kind)
 
     def convert(self, node: Scalar, kind: Kind) -> None:
         node.kind = kind
@@ -150,7 +156,7 @@ class _Builder:
             node.tag = event.tag
 
     def begin(self, event: Any) -> None:
-        kind = Mapping if type(event) is events.MappingStartEvent else Sequence
+        kind = Mapping if type(event) is MappingStartEvent else Sequence
         node = kind(self.source, self.base + event.start_mark.index, bool(event.flow_style))
         anchor = None
         if event.anchor or event.tag:
@@ -165,7 +171,8 @@ class _Builder:
         self.siblings.append(node)
         self.open.append((node, self.siblings, anchor))
         self.siblings = []
-        self.reach(event, len(self.open))
+        if len(self.open) > self.deepest:
+            self.reach(event, len(self.open))
 
     def finish(self, event: Any) -> None:
         children = self.siblings
@@ -251,4 +258,5 @@ class _Builder:
 
 
 def _join_surrogates(value: str) -> str:
+    """The Python parser leaves an emoji that JSON escaped as two halves."""
     return value.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")

@@ -23,6 +23,8 @@ _RESOLVERS: dict[str, list[tuple[re.Pattern[str], Kind]]] = {
     first: [(pattern, KINDS[tag]) for tag, pattern in resolvers if tag in KINDS]
     for first, resolvers in Resolver.yaml_implicit_resolvers.items()
 }
+TYPED_STARTS = frozenset(_RESOLVERS)
+"""The first characters of all that is not text."""
 # YAML 1.1 reads `1e-3` as text, but JSON and YAML 1.2 write numbers that way.
 _EXPONENT = r"[-+]?[0-9]++(?:\.[0-9]*+)?[eE][-+]?[0-9]{1,3}"
 # Base-60 numbers take quadratic time to build, and Python refuses longer decimals.
@@ -32,13 +34,11 @@ _CONSTRUCTOR = SafeConstructor()
 
 def plain_kind(value: str) -> Kind:
     """The type that a scalar gets when it is written without quotes."""
-    resolvers = _RESOLVERS.get(value[:1])
-    if resolvers is None:
-        return "str"
-    for pattern, kind in resolvers:
+    for pattern, kind in _RESOLVERS.get(value[:1], ()):
         if pattern.match(value):
             return kind
-    return "float" if value[-1].isdigit() and re.fullmatch(_EXPONENT, value) else "str"
+    exponent = value[-1].isdigit() and "e" in value.lower() and re.fullmatch(_EXPONENT, value)
+    return "float" if exponent else "str"
 
 
 def construct(value: str, kind: Kind) -> Any:
@@ -47,6 +47,8 @@ def construct(value: str, kind: Kind) -> Any:
         return value
     if len(value) > _MAX_DIGITS:
         raise ValueError(value)
+    if kind == "int" and value.isdecimal() and value[0] != "0":
+        return int(value)
     tag = STANDARD_TAG + kind
     try:
         built = SafeConstructor.yaml_constructors[tag](_CONSTRUCTOR, yaml.ScalarNode(tag, value))

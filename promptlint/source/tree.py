@@ -96,7 +96,12 @@ class Scalar(Node):
     __slots__ = ("_offsets", "kind", "style", "typed", "value")
 
     def __init__(self, source: Source, start: int, end: int, value: str, style: Style) -> None:
-        Node.__init__(self, source, start, end)
+        # Calling `Node.__init__` would take a tenth of the time that parsing does.
+        self.source = source
+        self.start = self.lead = start
+        self.end = end
+        self.tag = self.alias = None
+        self.shared = False
         self.value = value
         self.style = style
         self.kind: Kind = "str"
