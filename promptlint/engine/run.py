@@ -92,7 +92,11 @@ def lint_inputs(linter: Linter, inputs: Inputs) -> Iterator[Linted]:
         any_prompt = linted.loaded.is_prompt_file
         yield linted
     for file in files:
-        linted = linter.lint(file)
+        try:
+            linted = linter.lint(file)
+        except Exception as error:
+            error.add_note(f"on {file.path}")
+            raise
         any_prompt = any_prompt or linted.loaded.is_prompt_file
         yield linted
     folders = [path for path in paths if os.path.isdir(path)] if not any_prompt else []

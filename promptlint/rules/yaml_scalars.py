@@ -241,7 +241,7 @@ def _first_folded(node: Scalar) -> tuple[str, Span] | None:
             continue
         span = node.locate(*match.span())
         joined = node.value[match.start() - 1 : match.start()] == " "
-        if joined and not node.locate(match.start() - 1, match.start()).text.strip(" "):
+        if joined and not _is_fold(node, match.start() - 1):
             continue  # A real space comes before it, so it did not begin a line.
         if match[1]:
             if joined or _fence_swallows_next_line(node, match.end()):
@@ -255,7 +255,12 @@ def _first_folded(node: Scalar) -> tuple[str, Span] | None:
 
 def _fence_swallows_next_line(node: Scalar, offset: int) -> bool:
     info = re.compile(r"\w{0,20} ").match(node.value, offset)
-    return info is not None and node.locate(info.end() - 1, info.end()).text != " "
+    return info is not None and _is_fold(node, info.end() - 1)
+
+
+def _is_fold(node: Scalar, index: int) -> bool:
+    """Whether a space in the value is a line break in the file."""
+    return node.locate(index, index + 1).text.startswith(("\n", "\r"))
 
 
 def _unfolded(node: Scalar) -> str:

@@ -7,7 +7,7 @@ from promptlint.prompt.text import is_bare_placeholder
 from promptlint.rules.base import Context, Problem, rule, safe_fix
 from promptlint.source.edits import RemoveKey, SetValue, Splice
 from promptlint.source.file import SourceError
-from promptlint.source.tree import Document, Mapping, Scalar
+from promptlint.source.tree import Document, Mapping, Scalar, entries_of
 from promptlint.spelling import quote
 
 
@@ -171,7 +171,7 @@ def unquoted_placeholder(subject: SourceError | Prompt, context: Context) -> Ite
         if text.unquoted and (text.value.startswith("{{") or text.value.count("{") == 1):
             yield _unquoted(text.unquoted, "Put it in quotes.", fixable=True)
     if subject.runtime.native:
-        for name, (_, value) in subject.calls[0].parameters.items():
+        for name, (_, value) in entries_of(subject.node).items():
             if name != "system" and isinstance(value, Mapping) and _is_doubled(value):
                 help = "Write the value itself: only the system prompt and messages are filled in."
                 yield _unquoted(value, help, fixable=False)
