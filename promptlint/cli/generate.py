@@ -10,6 +10,7 @@ from promptlint.cli.options import as_of_option, config_option
 from promptlint.cli.output import emit, notice, stdout_encoding
 from promptlint.cli.propose import backend_options
 from promptlint.engine.config import Config
+from promptlint.engine.config_file import upward
 from promptlint.engine.discovery import File, virtual_file
 from promptlint.engine.linter import Linter
 from promptlint.errors import PromptlintError
@@ -95,6 +96,11 @@ def _new_file(path: str, config: Config) -> File:
         raise _exists(path)
     if not path.lower().endswith((".yaml", ".yml")):
         raise PromptlintError(f"{path} would not be read as YAML. End its name in `.prompt.yaml`.")
+    folder = next(filter(os.path.lexists, upward(os.path.dirname(os.path.abspath(path)))))
+    if not os.path.isdir(folder) or not os.access(folder, os.W_OK):
+        raise PromptlintError(
+            f"{path} cannot be made: {folder} is not a folder that can be written."
+        )
     return virtual_file(path, config)._replace(skip=None)
 
 

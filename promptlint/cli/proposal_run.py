@@ -158,6 +158,8 @@ class ProposalRun:
             self.verdicts["failed"] += 1
         else:
             self.delivered.append(job)
+            for note in () if self.quiet else job.dropped:
+                notice(f"{job.file.path}: {note}")
 
     def _credit(self, job: Job) -> str:
         if self.service is None:
@@ -169,13 +171,15 @@ class ProposalRun:
             return
         count = len(self.delivered)
         made = f"{count:,} patch{'' if count == 1 else 'es'}" if count else "No patch"
-        rest = [f"{plural(self.verdicts[v], 'prompt')} {v}" for v in _WORDS if self.verdicts[v]]
-        notice(f"{'; '.join([made, *rest])}.")
+        rest = ", ".join(f"{self.verdicts[v]:,} {v}" for v in _WORDS if self.verdicts[v])
+        notice(f"{made}. Prompts with none: {rest}." if rest else f"{made}.")
         if self.service and (requests := [use for job in jobs for use in job.meter.requests]):
             notice(f"{plural(len(requests), 'request')} used {self.service.cost(requests)}.")
         if self.delivered and self.folder:
-            patches = shlex.quote(self.folder.from_root(self.delivered[0].file))
-            notice(f"Read, then apply from the repository's root: git apply {patches}/*.patch")
+            folder = shlex.quote(self.folder.from_root(self.delivered[0].file))
+            notice(
+                f"Read each patch, then run in the repository's root: git apply {folder}/*.patch"
+            )
 
 
 def _listed(summary: list[str]) -> str:

@@ -60,18 +60,27 @@ def declare(prompt: Prompt, roots: Sequence[Node], variables: Variables) -> list
 
 
 def make_room(prompt: Prompt) -> list[Edit]:
-    """Turn `variables: [a, b]` into a mapping, since a list of names cannot hold defaults."""
+    """Splices that turn a list of `variables` into a mapping, which can hold defaults.
+
+    They go item by item, so that the comments among the names stay.
+    """
     names = prompt.node.get("variables")
-    if not prompt.runtime.native or not isinstance(names, tree.Sequence):
+    if not prompt.runtime.native or not isinstance(names, tree.Sequence) or _is_fixed(names):
         return []
-    if "#" not in names.span.text and names.flow:
-        return [SetValue(names, {name: {} for name in prompt.variables or ()})]
-    # Item by item, so that the comments among them stay.
-    source, edits = names.source, list[Edit]()
-    for item in names.items:
+    source, entry = names.source, prompt.node.entry("variables")
+    assert entry
+    margin = " " * (source.position(entry.key.start)[1] + 1)
+    written = [f"{item.span.text}: {{}}" for item in names.items]
+    is_json = isinstance(prompt.node, Mapping) and prompt.node.flow
+    if names.flow and written and "#" not in names.span.text and not is_json:
+        lines = "".join(source.newline + margin + line for line in written)
+        end = source.line_bounds(names.end)[1]
+        colon = len(source.text[: names.start].rstrip())
+        return [Splice(Span(source, colon, end), source.text[names.end : end] + lines)]
+    edits: list[Edit] = []
+    for item, line in zip(names.items, written, strict=True):
         start = item.start if names.flow else source.line_bounds(item.start)[0]
-        margin = "" if names.flow else " " * max(2, source.text.index("-", start) - start)
-        edits.append(Splice(Span(source, start, item.end), f"{margin}{item.span.text}: {{}}"))
+        edits.append(Splice(Span(source, start, item.end), line if names.flow else margin + line))
     if names.flow:
         edits.append(Splice(Span(source, names.start, names.start + 1), "{"))
         edits.append(Splice(Span(source, names.end - 1, names.end), "}"))
@@ -176,7 +185,7 @@ def _put(
     if not route:
         return [AddKey(node, key, value) for key, value in entries.items()]
     child = node.get(route[0])
-    if child is not None and (not is_null(child) and child.data() != {}):
+    if child is not None and not is_null(child) and (child.data() != {} or _is_fixed(child)):
         return _put(child, route[1:], entries)
     for key in reversed(route[1:]):
         entries = {key: entries}

@@ -32,6 +32,8 @@ class Draft:
     """A prompt on its way to a back end."""
 
     parts: tuple[Part, ...]
+    route: str = ""
+    """The keys that lead to the prompt in its file, such as `agents.writer`."""
     model: str | None = None
     takes_prefill: bool = True
     facts: tuple[str, ...] = ()

@@ -61,6 +61,8 @@ class Job:
         self.change: Change | None = None
         self.header: list[str] = []
         self.summary: list[str] = []
+        self.dropped: list[str] = []
+        """What was left out of answers that were otherwise taken."""
         self.fatal: FatalApiError | None = None
         self._task = task
         fixed = fix_file(linter, linted, unsafe=False, bump=False, references=False)
@@ -78,7 +80,9 @@ class Job:
     def _admit(self, index: int, holds_key: preflight.IsKey) -> None:
         subject = make_subject(self._revision, index)
         if subject is None:
-            self._remark("skipped", index, "it has no text that is its own to change.")
+            self._remark(
+                "skipped", index, "its text is empty, in another file or used by an alias."
+            )
             return
         try:
             preflight.check_prompt(subject, holds_key)
@@ -143,6 +147,7 @@ class Job:
                 revision = result.revision
                 header += self._describe(subject, result)
                 summary += names
+                self.dropped += result.notes
         if self._task.improve and isinstance(backend, Writer):
             subject = self._subject(revision, index)
             accept = partial(rewrite, subject)

@@ -44,7 +44,8 @@ def check_prompt(subject: Subject, holds_key: IsKey) -> None:
             raise RefusedError(f"line {found.line}: {found.rule}: {found.message}. {found.help}")
     for text in prompt.texts:
         for fault in text.scan.faults:
-            raise RefusedError(f"line {text.span(fault.start).line}: {fault.message} {fault.help}")
+            line = text.span(fault.start).line
+            raise RefusedError(f"line {line}: {fault.message.rstrip('.')}. {fault.help}")
 
 
 def check_words(what: str, texts: list[str], holds_key: IsKey) -> None:

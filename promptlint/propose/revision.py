@@ -8,8 +8,9 @@ from promptlint.engine.linter import Linted, Linter
 from promptlint.propose.failures import RejectedError
 from promptlint.rules import RULES
 from promptlint.rules.credentials import find_credentials
-from promptlint.source.editing import EditError, apply_edits
+from promptlint.source.editing import EditError, apply_edits, repair
 from promptlint.source.edits import Edit
+from promptlint.source.file import Source
 
 LINTING = threading.Lock()
 """Files are worked on in threads that share one linter, and a linter keeps state."""
@@ -28,6 +29,13 @@ class Revision:
             source = apply_edits(self.document, edits).document.source
         except EditError as error:
             raise RejectedError(f"it cannot be written into the file: {error}.") from None
+        return self._with(source)
+
+    def spliced(self, splices: Iterable[Edit]) -> "Revision":
+        """For a change of form that the edit engine cannot vouch for. The caller must."""
+        return self._with(repair(self.document.source, splices))
+
+    def _with(self, source: Source) -> "Revision":
         with LINTING:
             linted = self.linter.lint(self.linted.loaded.file, source)
         if _outline(linted) != _outline(self.linted):

@@ -11,8 +11,10 @@ from promptlint.propose.failures import RejectedError, one_line
 from promptlint.propose.revision import Revision
 from promptlint.propose.subject import Slot, Subject
 from promptlint.propose.syntax import find_syntax
-from promptlint.source.edits import AddItem, AddKey, Edit, RemoveItem, RemoveKey, SetValue
-from promptlint.source.tree import Mapping, Sequence
+from promptlint.source.editing.layout import Layout
+from promptlint.source.edits import AddItem, AddKey, Edit, RemoveItem, RemoveKey, SetValue, Splice
+from promptlint.source.file import Span
+from promptlint.source.tree import Document, Entry, Mapping, Sequence
 
 _CONTROL = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]"
 _FIGURE = r"https?://[^\s<>\"')]*[\w/]|(?<![\w.])\d+(?:[.,]\d+)*(?!\w)"
@@ -40,6 +42,8 @@ def rewrite(subject: Subject, answer: Rewrite) -> Rewritten:
     after = before.edited(_edits(subject, texts))
     _check_interface(subject.prompt, after.prompts[subject.index])
     after.require_nothing_new(before)
+    if last is not None and texts[last] != draft.parts[last].text:
+        notes.append("Check: the prefill changed, and callers often put it back before the reply.")
     return Rewritten(after, notes + _changed_figures([part.text for part in draft.parts], texts))
 
 
@@ -86,7 +90,7 @@ def _edits(subject: Subject, texts: list[str]) -> Iterator[Edit]:
             yield SetValue(slot.text.node, text)
         else:
             yield slot.text.replace(0, len(part.text), text)
-    yield from _removals(prompt, removed)
+    yield from _removals(subject, removed)
 
 
 def _addition(prompt: Prompt, role: str, text: str) -> Edit:
@@ -99,15 +103,28 @@ def _addition(prompt: Prompt, role: str, text: str) -> Edit:
     return AddItem(turns, len(turns.items), {"role": role, "content": text})
 
 
-def _removals(prompt: Prompt, slots: list[Slot]) -> Iterator[Edit]:
+def _removals(subject: Subject, slots: list[Slot]) -> Iterator[Edit]:
+    prompt = subject.prompt
     for message in prompt.conversation:
         blocks = [slot.block for slot in slots if slot.message is message and slot.block]
         if len(blocks) < len(message.blocks) or not blocks:
             yield from (RemoveItem(block.node) for block in blocks)
         elif message is prompt.system and (entry := prompt.node.entry("system")):
+            yield from _rescue_comments(subject.revision.document, entry)
             yield RemoveKey(entry.key)
         else:
             yield RemoveItem(message.node)
+
+
+def _rescue_comments(document: Document, entry: Entry) -> Iterator[Edit]:
+    """A comment beside a key would be removed with it, so it gets a line of its own."""
+    layout, (source, start, end) = Layout(document), entry.span
+    comments = layout.comments_in(start, source.line_bounds(end)[1])
+    lines = [comment.text for comment in comments if not layout.opens_line(comment.start)]
+    if lines and layout.opens_line(start):
+        first = source.line_bounds(start)[0]
+        text = "".join(layout.margin(start) + line + source.newline for line in lines)
+        yield Splice(Span(source, first, first), text)
 
 
 def _check_interface(old: Prompt, new: Prompt) -> None:

@@ -68,6 +68,7 @@ def make_subject(revision: Revision, index: int) -> Subject | None:
             parts.append(replace(room, role="assistant"))
     draft = Draft(
         tuple(parts),
+        prompt.route,
         model=next(filter(None, map(_model, requests)), None),
         takes_prefill=prefill is not False or not parts[-1].optional,
         facts=tuple(one_line(mask(fact), _LONGEST_FACT) for fact in _facts(prompt)),
@@ -170,6 +171,8 @@ def _facts(prompt: Prompt) -> Iterator[str]:
         yield f"Variable {name}" + (f": {description}" if description else "")
         if (variable := (prompt.variables or {}).get(name)) and variable.default:
             yield f"Default of {name}: {json.dumps(variable.default.data(), ensure_ascii=False)}"
+    if not prompt.runtime.known and len(prompt.texts) > 1:
+        yield "Each part may be filled in on its own, so a placeholder has to stay in its part."
     for call in prompt.calls[:1]:
         for key in _SETTINGS:
             if entry := call.parameters.get(key):

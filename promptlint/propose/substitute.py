@@ -4,13 +4,15 @@ import contextlib
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import filterfalse
 from typing import NamedTuple
 
 from promptlint import templates
 from promptlint.prompt import Prompt, Text
 from promptlint.propose import declare
 from promptlint.propose.declare import NewVariable
-from promptlint.propose.draft import Extraction, Value
+from promptlint.propose.draft import Extraction, Place, Value
 from promptlint.propose.failures import RejectedError, one_line
 from promptlint.propose.naming import choose_name, habit_of
 from promptlint.propose.revision import Revision
@@ -43,15 +45,28 @@ def substitute(subject: Subject, extraction: Extraction) -> Substituted:
     languages = [_language(subject, text) for text in subject.prompt.texts]
     groups: list[list[_Swap]] = []
     dropped: list[str] = []
-    for value in extraction.values:
+    for value in _without_nested(extraction.values):
         try:
             groups.append(_plan(subject, languages, value, _flat(groups)))
         except RejectedError as error:
-            dropped.append(f"`{one_line(value.name, 64)}` was dropped: {error}")
+            dropped.append(f"`{one_line(value.name, 64)}` cannot be a variable: {error}")
     revision, kept = _apply_most(subject, languages, groups, dropped)
     if dropped and not kept:
         raise RejectedError(" ".join(dropped[:3]))
     return Substituted(revision, _variables(kept), [*extraction.notes, *dropped])
+
+
+def _without_nested(values: Sequence[Value]) -> list[Value]:
+    """A name that also occurs inside a pasted document stays part of that document."""
+    # A value in many places is a short one, and holds no other.
+    outer = [place for value in values for place in value.places[:_MOST_VARIABLES]]
+
+    def is_nested(p: Place) -> bool:
+        return any(
+            o != p and o.part == p.part and o.start <= p.start < p.end <= o.end for o in outer
+        )
+
+    return [replace(v, places=tuple(filterfalse(is_nested, v.places))) for v in values]
 
 
 def _apply_most(
@@ -67,7 +82,7 @@ def _apply_most(
             revision = _apply(subject, languages, kept + group)
             kept += group
         except RejectedError as error:
-            dropped.append(f"`{group[0].variable.name}` was dropped: {error}")
+            dropped.append(f"`{group[0].variable.name}` cannot be a variable: {error}")
     return revision, kept
 
 
@@ -96,7 +111,7 @@ def _plan(
     for part, start, end in sorted(set(value.places)):
         slot = subject.slots[part]
         if slot is None or any(start < b and a < end for a, b in subject.draft.parts[part].syntax):
-            raise RejectedError("it takes in a placeholder, or text that must stay as it is.")
+            continue
         shift = slot.text.offset - subject.prompt.texts[slot.whole].offset
         whole, start, end = slot.whole, start + shift, end + shift
         if not any(s.whole == whole and start < s.end and s.start < end for s in planned):
@@ -105,7 +120,7 @@ def _plan(
             )
             spots.append((whole, start, end, text))
     if not spots:
-        raise RejectedError("it overlaps another variable.")
+        raise RejectedError("it overlaps a placeholder, another value, or text that must stay.")
     # A value that is wrapped differently in two places can stand for only one of the two forms.
     text = Counter(spot[3] for spot in spots).most_common(1)[0][0]
     if not declare.is_passed_on(subject.prompt, text):
@@ -137,8 +152,7 @@ def _spell(prompt: Prompt, language: str, variable: NewVariable) -> str:
 
 def _apply(subject: Subject, languages: list[str], swaps: list[_Swap]) -> Revision:
     before, index, old = subject.revision, subject.index, subject.prompt
-    room = declare.make_room(old)
-    revision = before.edited(room) if room else before
+    revision = _with_room(before, index)
     prompt = revision.prompts[index]
     edits = [
         prompt.texts[whole].replace(start, end, _spell(old, languages[whole], variable))
@@ -149,6 +163,18 @@ def _apply(subject: Subject, languages: list[str], swaps: list[_Swap]) -> Revisi
     _verify(old, after.prompts[index], languages, _variables(swaps))
     after.require_nothing_new(before)
     return after
+
+
+def _with_room(revision: Revision, index: int) -> Revision:
+    prompt = revision.prompts[index]
+    splices = declare.make_room(prompt)
+    if not splices:
+        return revision
+    result = revision.spliced(splices)
+    names: dict[str, object] = {name: {} for name in prompt.variables or ()}
+    if result.prompts[index].node.data() != prompt.node.data() | {"variables": names}:
+        raise RejectedError("the list of `variables` cannot be turned into a mapping.")
+    return result
 
 
 def _verify(old: Prompt, new: Prompt, languages: list[str], variables: list[NewVariable]) -> None:

@@ -11,6 +11,9 @@ def _no_real_account(monkeypatch):
     for name in list(os.environ):
         if name.startswith("ANTHROPIC_") or name.lower().endswith("_proxy"):
             monkeypatch.delenv(name)
+    # Loopback needs no certificates, and loading them is most of a test's time.
+    monkeypatch.delenv("SSL_CERT_FILE", raising=False)
+    monkeypatch.setenv("SSL_CERT_DIR", os.path.dirname(__file__))
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Templatize with no model and no network."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
 from promptlint.propose.backends import Backend, T
@@ -13,6 +14,7 @@ from promptlint.propose.usage import Meter
 
 # More values of one kind than this are a table or a list, which nobody fills cell by cell.
 _MOST_OF_A_KIND = 3
+_MOST_KINDS = 10
 
 
 class OfflineBackend(Backend):
@@ -34,12 +36,11 @@ class OfflineBackend(Backend):
                 value = draft.parts[place.part].text[place.start : place.end]
                 names.setdefault(value, name)
                 places.setdefault(value, []).append(place)
-        kinds = list(names.values())
-        crowded = {name for name in set(kinds) if kinds.count(name) > _MOST_OF_A_KIND}
+        kinds = Counter(names.values())
         values = [
             Value(name, (*places[value], *_repeats(draft, value, free)))
             for value, name in names.items()
-            if name not in crowded
+            if kinds[name] <= _MOST_OF_A_KIND and len(kinds) <= _MOST_KINDS
         ]
         return accept(Extraction(tuple(sorted(values, key=lambda value: min(value.places)))))
 

@@ -157,7 +157,7 @@ def _extraction(draft: Draft, answer: dict[str, Any]) -> Extraction:
     lost = [f"`{one_line(name, 64)}`" for name in values if name not in places]
     if lost and not places:
         raise RejectedError(f"the prompt does not hold the value given for {', '.join(lost)}.")
-    notes += [f"{name} was dropped: the prompt does not hold its value." for name in lost]
+    notes += [f"{name} cannot be a variable: the prompt does not hold its value." for name in lost]
     found = tuple(Value(name, tuple(spots)) for name, spots in places.items())
     return Extraction(found, tuple(dict.fromkeys(notes)))
 

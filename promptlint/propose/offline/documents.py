@@ -16,8 +16,8 @@ _TAG = re.compile(
     re.I,
 )
 _LEAD_IN = re.compile(
-    rf"(?:\b(?:following|this|these|here is (?:the|an?|my))|^) ?(?:[\w-]{{1,20}} ){{0,2}}?"
-    rf"\b({_NOUNS})\b[^\n:]{{0,80}}:\s+",
+    rf"(?:(?:\b(?:following|this|these|here is (?:the|an?|my))) (?:[\w-]{{1,20}} ){{0,2}}?"
+    rf"|^(?=\w+:))({_NOUNS})\b[^\n:]{{0,80}}:\s+",
     re.I | re.M,
 )
 _TASK = re.compile(
@@ -32,6 +32,7 @@ _ENCLOSED = re.compile(
 _DESCRIBES = re.compile(
     r"\A(?:[\[(<{.…]|(?:your|insert|put|write|the (?:\w+ ){1,3}(?:goes|that))\b)|\bhere\W*\Z", re.I
 )
+_BLANK_TO_FILL = re.compile(r"\[[A-Za-z]{1,30} [^\[\]\n]{1,200}\](?![(:])")
 _ASKS_FOR_FORM = re.compile(
     r"\b(?:respon(?:d|se)|reply|answer|output|return|write)\b[^.\n]{0,80}"
     r"\b(?:tags?|form|follows|following|structure|with)\b",
@@ -53,7 +54,7 @@ def find_documents(part: Part) -> Iterator[tuple[str, Span]]:
 
 def _is_content(body: str) -> bool:
     long_enough = len(body.split()) >= _FEWEST_WORDS or (not body.isascii() and len(body) >= 20)
-    return long_enough and not _DESCRIBES.search(body)
+    return long_enough and not _DESCRIBES.search(body) and not _BLANK_TO_FILL.search(body)
 
 
 def _tagged(text: str) -> Iterator[tuple[str, Span]]:

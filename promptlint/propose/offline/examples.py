@@ -15,16 +15,20 @@ _EXAMPLE_HEADING = re.compile(
     re.I | re.M,
 )
 _ASIDE = re.compile(
-    r"\b(?:e\.g\b|eg\b|i\.e\b|for (?:example|instance)|examples?\b(?![.-]\w)|such as|like\b"
+    r"\b(?:e\.g\b|eg\b|i\.e\b|for (?:example|instance)"
+    r"|(?<![.@/-])examples?\b(?![.-]\w)|such as|like\b"
     r"|format(?:ted)?\b)[^\n]*",
     re.I,
 )
+_LABEL = re.compile(r"^[ \t]{0,8}(\w{1,20}(?: \w{1,20})?): ", re.M)
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~)", re.M)
-_INLINE_CODE = re.compile(r"`[^`\n]{1,300}`")
+_INLINE_CODE = re.compile(r'''`[^`\n]{1,300}`|"\w{1,40}": ?"[^"\n]{1,300}"''')
 
 
 def live_parts(draft: Draft) -> list[int]:
     """The parts that are not sample dialogue: the system text and the last run of user turns."""
+    if "example" in draft.route.lower():
+        return []
     spoken = [i for i, part in enumerate(draft.parts) if part.text]
     answers = [i for i in spoken[:-1] if draft.parts[i].role == "assistant"]
     return [
@@ -37,7 +41,7 @@ def live_parts(draft: Draft) -> list[int]:
 
 def example_sections(text: str) -> list[Span]:
     """Whole sections of examples. One whose end is unclear runs to the end of the text."""
-    return _tagged(text) + _headed(text)
+    return _tagged(text) + _headed(text) + _rehearsed(text)
 
 
 def asides_and_code(text: str) -> list[Span]:
@@ -54,6 +58,14 @@ def _tagged(text: str) -> list[Span]:
         elif opened:
             spans.append((opened.pop(), tag.end()))
     return spans
+
+
+def _rehearsed(text: str) -> list[Span]:
+    """Rounds of `Question:` and `Answer:` lines, up to the last round, which is the real one."""
+    starts: dict[str, list[int]] = {}
+    for label in _LABEL.finditer(text):
+        starts.setdefault(label[1].lower(), []).append(label.start())
+    return [(found[0], found[-1]) for found in starts.values() if len(found) > 1][:1]
 
 
 def _headed(text: str) -> list[Span]:

@@ -36,7 +36,8 @@ _THINGS = (
     "request|reservation|session|shipment|ticket|tracking|transaction|user"
 )
 _ID = re.compile(
-    rf"\b((?i:{_THINGS}))((?i:[ _](?:id|number|no\.|ref|reference|code))?(?: is|:)? #?)"
+    rf"\b(?<!Executive )((?i:{_THINGS}))"
+    r"((?i:[ _](?:id|number|no\.|ref|reference|code))?(?: is|:)? #?)"
     r"((?:[A-Za-z]{1,8}[-_]){0,2}[A-Z]{0,4}\d[\dA-Za-z]{0,30}(?:-[\dA-Z]{1,12}){0,4})"
     r"(?![\w%/-]|[.,:]\d)"
 )
@@ -50,6 +51,11 @@ _DATE_CUES = {
 }
 # A date after one of these is a fact about the world, not about this call.
 _FIXED_DATE = r"\b(?:version|founded|released?|published|effective|since|cut-?off|updated)\b"
+_URL_CUE = (
+    r"\b(?:summari[sz]e|fetch|review|scrape|url|"
+    r"(?:this|following) (?:\w+ )?(?:article|link|page|post|repository|site|video))\b"
+)
+_STAND_IN_EMAIL = r"\A(?:e-?mail|name|test|your?\w*|git)@|no-?reply"
 _OWNERS = "billing|client|contact|customer|escalation|manager|recipient|sales|sender|support|user"
 _SHORTEST_ID = 4
 
@@ -59,9 +65,11 @@ def find_literals(part: Part) -> Iterator[tuple[str, Span]]:
     text = part.text
     for match in _URL.finditer(text):
         before = _before(text, match)
-        if part.role != "system" and _last(r"\b(?:summari[sz]e|fetch|review|scrape|url)\b", before):
+        if part.role != "system" and _last(_URL_CUE, before):
             yield "URL", match.span()
     for match in _EMAIL.finditer(text):
+        if re.search(_STAND_IN_EMAIL, match[0], re.I):
+            continue
         owner = _last(rf"\b(?:{_OWNERS})\b", f"{_before(text, match)} {match[0].split('@')[0]}")
         yield f"{owner.upper()}_EMAIL" if owner else "EMAIL_ADDRESS", match.span()
     for match in _UUID.finditer(text):
@@ -84,7 +92,9 @@ def _dates(part: Part) -> Iterator[tuple[str, Span]]:
             for found in re.finditer(cue, before[-25:], re.I)
         ]
         name = max(cues)[1] if cues else "DATE"
-        if name == "CURRENT_DATE" or (part.role != "system" and not _last(_FIXED_DATE, before)):
+        # Whoever put placeholders in a text has probably left its other dates there on purpose.
+        is_one_case = part.role != "system" and (bool(cues) or not part.syntax)
+        if name == "CURRENT_DATE" or (is_one_case and not _last(_FIXED_DATE, before)):
             yield name, match.span()
 
 

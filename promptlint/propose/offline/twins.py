@@ -25,10 +25,18 @@ _LANGUAGES = frozenset(
         "C C# C++ Go Java JavaScript Kotlin PHP Python Ruby Rust Scala SQL Swift TypeScript",
     )
 )
-_ATTRIBUTES = (
-    "audience|brand|category|city|company|country|currency|department|genre|industry|language|"
-    "level|market|plan|platform|product|region|store|style|team|tier|tone|topic|voice"
+_LANGUAGE_CUES = {"SOURCE_LANGUAGE": "from", "TARGET_LANGUAGE": "to|into"}
+_NAME_CUES = {
+    "COMPANY": "(?:agent|assistant|bot|representative|works?) (?:for|at|of)|at",
+    "DESTINATION": "(?:trip|travel|flight|guide) to|visit(?:ing)?",
+    "NAME": "dear|named|called|name is|(?:e-?mail|letter|message|note|reply|write) (?:to|for)",
+}
+# A value stands before a quality, as in `a formal tone`, or after either kind of noun.
+_QUALITIES = (
+    "audience|department|genre|industry|language|level|market|plan|platform|region|store|style|"
+    "team|tier|tone|voice"
 )
+_SUBJECTS = "brand|category|city|client|company|country|currency|customer|product|topic"
 _UNITS = "bullet|character|day|hour|item|line|minute|paragraph|question|sentence|word"
 # Words that flip or join a sentence. Copies that differ in these say different things.
 _GRAMMAR = re.compile(
@@ -107,24 +115,21 @@ def _name(text: str, span: Span, other: str) -> str | None:
     """What the value is, where the value or the words next to it say so."""
     start, end = span
     value, before, after = text[start:end], text[max(0, start - 60) : start], text[end : end + 30]
-    if value in _LANGUAGES and other in _LANGUAGES:
-        if re.search(r"(?i)\bfrom $", before):
-            return "SOURCE_LANGUAGE"
-        return "TARGET_LANGUAGE" if re.search(r"(?i)\b(?:in)?to $", before) else "LANGUAGE"
+    are_proper = value[0].isupper() and other[0].isupper()
+    if are_proper and not _LANGUAGES.isdisjoint((value, other)):
+        return _cued(_LANGUAGE_CUES, before) or "LANGUAGE"
     if value.isdigit() and other.isdigit():
         unit = re.match(rf"[ -](?:\w+ )?({_UNITS})s?\b", after)
         return f"{unit[1].upper()}_COUNT" if unit else None
     if label := re.search(r"(?m)^[-* ]*([A-Za-z]+(?: [A-Za-z]+)?): [\"']?\Z", before):
         return label[1].upper().replace(" ", "_") if re.match(r"[\"'.]*(?:\n|\Z)", after) else None
-    noun = re.match(rf"(?i) ({_ATTRIBUTES})\b", after) or re.search(
-        rf"(?i)\b({_ATTRIBUTES})(?: is| of)? [\"']?\Z", before
+    noun = re.match(rf"(?i) ({_QUALITIES})\b", after) or re.search(
+        rf"(?i)\b({_QUALITIES}|{_SUBJECTS})(?: is| of)? [\"']?\Z", before
     )
     if noun:
         return noun[1].upper()
-    if re.search(r"(?i)\b(?:about|on the subject of) \Z", before):
-        return "TOPIC"
-    if value[0].isupper() and other[0].isupper() and re.search(r"[a-z,] \Z", before):
-        return (
-            "COMPANY" if re.search(r"(?:agent|assistant|works?) (?:for|at) \Z", before) else "NAME"
-        )
-    return None
+    return _cued({"TOPIC": "about"}, before) or (_cued(_NAME_CUES, before) if are_proper else None)
+
+
+def _cued(cues: dict[str, str], before: str) -> str | None:
+    return next((n for n, cue in cues.items() if re.search(rf"(?i)\b(?:{cue}) \Z", before)), None)

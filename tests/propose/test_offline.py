@@ -1,0 +1,136 @@
+import pytest
+
+from promptlint.engine.render import load
+from promptlint.propose.backends.offline import OfflineBackend
+from promptlint.propose.draft import Draft, Part
+from promptlint.propose.syntax import find_syntax
+from promptlint.propose.usage import Meter
+from tests.propose.helpers import apply, patches
+
+STORY = "The parcel came on 3 May 2026 and the lamp was broken."
+
+
+def draft(*turns):
+    pairs = [turn if isinstance(turn, tuple) else ("user", turn) for turn in turns]
+    syntax = [tuple(find_syntax("simple", text, cautious=True)) for _, text in pairs]
+    return Draft(tuple(Part(*pair, syntax=s) for pair, s in zip(pairs, syntax, strict=True)))
+
+
+def found(*turns, twin=None):
+    ours = draft(*turns)
+    backend = OfflineBackend([ours, *([draft(twin)] if twin else [])])
+    values = backend.templatize(ours, lambda extraction: extraction.values, Meter())
+    return [(v.name, ours.parts[p.part].text[p.start : p.end]) for v in values for p in v.places]
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "value"),
+    [
+        (f"Summarize it.\n<email>\n{STORY}\n</email>", "EMAIL", STORY),
+        (f"<customer_message>{STORY}</customer_message>\nReply.", "CUSTOMER_MESSAGE", STORY),
+        (f"Summarize the following article:\n\n{STORY}\n", "ARTICLE", STORY),
+        (f'Classify this review: "{STORY}"\n\nBe brief.', "REVIEW", STORY),
+        (f'Translate this text:\n"""\n{STORY}\n"""\nThanks.', "TEXT", STORY),
+        ("Review this code:\n```py\nx = f(a, b)\n```\nBe kind.", "CODE", "x = f(a, b)"),
+        (f"Is it urgent?\nTicket: {STORY}", "TICKET", STORY),
+        (("system", "Today is Monday, March 2, 2026."), "CURRENT_DATE", "Monday, March 2, 2026"),
+        ("It is due 2026-04-01.", "DUE_DATE", "2026-04-01"),
+        (("system", "Escalate to billing@fern.example."), "BILLING_EMAIL", "billing@fern.example"),
+        ("Write to dana@example.com today.", "EMAIL_ADDRESS", "dana@example.com"),
+        ("Summarize https://news.example/a?b=1.", "URL", "https://news.example/a?b=1"),
+        ("Ship to 12 Mill Road, Leeds.", "STREET_ADDRESS", "12 Mill Road, Leeds"),
+        ("Call +44 20 7946 0000 now.", "PHONE_NUMBER", "+44 20 7946 0000"),
+        ("Where is order #48213?", "ORDER_ID", "48213"),
+        ("Invoice number: INV-2026-0042", "INVOICE_NUMBER", "INV-2026-0042"),
+    ],
+)
+def test_values_that_a_person_would_keep(text, name, value):
+    assert found(text) == [(name, value)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Use ISO dates, e.g. 2026-03-01.",
+        "Examples:\nWrite to dana@example.com\n",
+        f"<example>\n<email>{STORY}</email>\n</example>",
+        f"Text: {STORY}\nLabel: bad\n\nText: {{{{text}}}}\nLabel:",
+        "Reply in this form:\n<message>a short and polite greeting</message>",
+        "<document>\n[paste the whole document here]\n</document>",
+        "<document>\nFrom the archive of {{title}} in full\n</document>",
+        "Put it in <text> tags and then close with </text>.",
+        "Answer this question:\n\nWhy is the sky blue?\n\nThen list your sources.",
+        "Send anthropic-version: 2023-06-01 with gpt-4o-2024-08-06.",
+        "Run `git log --since 2026-01-01` and clone git@host.example:a/b.",
+        'Return {"email": "dana@example.com"}',
+        "In order 1000 rows fit. See the policy 2024 and Executive Order 14179.",
+        ("system", "The shop opened on 1 May 2019. The docs are at https://docs.example/start."),
+        "It is due 2026-01-01, 2026-02-01. Due 2026-03-01. Due 2026-04-01. Due 2026-05-01.",
+    ],
+)
+def test_what_belongs_to_the_prompt_stays(text):
+    assert found(text) == []
+
+
+def test_sample_dialogue_stays():
+    turns = ["Where is order #111?", ("assistant", "Order #111 left."), "Where is order #222?"]
+    assert found(*turns) == [("ORDER_ID", "222")]
+
+
+def test_a_value_is_taken_wherever_it_recurs():
+    assert (
+        found(("system", "Mention AB-1234."), "On ticket AB-1234.")
+        == [("TICKET_ID", "AB-1234")] * 2
+    )
+
+
+@pytest.mark.parametrize(
+    ("template", "ours", "theirs", "name"),
+    [
+        (
+            "Translate the whole text into %s and keep its layout.",
+            "German",
+            "Thai",
+            "TARGET_LANGUAGE",
+        ),
+        ("Answer each of the questions in a %s tone, and be brief.", "formal", "playful", "TONE"),
+        ("Sum the text up in %s bullet points for the board.", "3", "5", "BULLET_COUNT"),
+        ("You are the support agent for %s. Be kind to all of them.", "Fern Ltd", "Oak", "COMPANY"),
+        ("You are a debater who is %s the motion of the house.", "proposing", "opposing", None),
+        ("When you are in doubt, %s ask the user what was meant.", "always", "never", None),
+    ],
+)
+def test_near_identical_prompts(template, ours, theirs, name):
+    assert found(template % ours, twin=template % theirs) == ([(name, ours)] if name else [])
+
+
+def test_copies_that_also_differ_in_wording_are_not_twins():
+    text = "Translate the whole text into %s and keep its layout as it is."
+    assert found(text % "German", twin=text % "Thai" + " Then explain it.") == []
+
+
+def test_with_no_key_it_is_the_default(project):
+    project.init()
+    content = (
+        "version: 3\nmessages:\n  - role: user\n    content: Put it all into %s by 2027-01-05\n"
+    )
+    paths = [project.write(f"{name}.prompt.yaml", content % name) for name in ("Dutch", "Greek")]
+    project.commit()
+    before = [load(path).render() for path in paths]
+    result = project.run("fix", "--templatize")
+    assert result.code == 0
+    assert "Dutch.prompt.yaml.patch: TARGET_LANGUAGE, DUE_DATE" in result.out
+    assert "offline back end" in apply(project)
+    assert [load(path).render() for path in paths] == before
+    assert load(paths[0]).version == "4"
+    assert project.findings() == []
+    assert project.run("fix", "--templatize").out == ""
+
+
+def test_a_skipped_file_says_what_was_found(project):
+    project.write(
+        "prompts.yaml", "prompt: Tell {name} politely where their order A-48213 is now.\n"
+    )
+    result = project.run("fix", "--templatize")
+    assert (result.code, patches(project)) == (0, [])
+    assert "order_id found, but the program that loads it is unknown" in result.err
