@@ -5,13 +5,13 @@ import shlex
 import sys
 import threading
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import click
 
 from promptlint.cli.diffs import print_diff
 from promptlint.cli.output import emit, notice, stdout_encoding
-from promptlint.engine.linter import Linter
+from promptlint.engine.linter import Linted, Linter
 from promptlint.engine.patches import PatchFolder
 from promptlint.engine.run import Inputs, lint_inputs
 from promptlint.errors import PromptlintError
@@ -63,16 +63,17 @@ class ProposalRun:
         self.verdicts: Counter[Verdict] = Counter()
         self.delivered: list[Job] = []
 
-    def run(self, paths: Sequence[str]) -> int:
+    def run(self, paths: Sequence[str], explain: Callable[[Linted], None] | None) -> int:
         try:
             preflight.check_words("`--feedback`", [self.task.feedback or ""], self._holds_key)
         except RefusedError as error:
             raise PromptlintError(str(error)) from None
-        jobs = [
-            Job(self.linter, linted, self.task, self._holds_key)
-            for linted in lint_inputs(self.linter, Inputs(paths))
-            if linted.loaded.is_prompt_file
-        ]
+        jobs = []
+        for linted in lint_inputs(self.linter, Inputs(paths)):
+            if explain:
+                explain(linted)
+            if linted.loaded.is_prompt_file:
+                jobs.append(Job(self.linter, linted, self.task, self._holds_key))
         drafts = (draft for job in jobs for draft in job.drafts)
         backend = self.service.backend if self.service else OfflineBackend(drafts)
         for job in jobs:
@@ -158,7 +159,7 @@ class ProposalRun:
             self.verdicts["failed"] += 1
         else:
             self.delivered.append(job)
-            for note in () if self.quiet else job.dropped:
+            for note in () if self.quiet else dict.fromkeys(job.dropped):
                 notice(f"{job.file.path}: {note}")
 
     def _credit(self, job: Job) -> str:

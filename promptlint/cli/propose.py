@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from promptlint.engine.linter import Linter
+from promptlint.engine.linter import Linted, Linter
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -44,8 +44,9 @@ def run_proposals(
     base_url: str | None,
     with_model: str | None,
     quiet: bool = False,
+    explain: Callable[[Linted], None] | None = None,
 ) -> int:
-    """Returns the exit code."""
+    """Returns the exit code. `explain` sees each file that is taken or skipped."""
     # A plain `fix` imports this module for its flags, and should not wait for an HTTP client.
     from promptlint.cli.proposal_run import ProposalRun, choose_service
     from promptlint.engine.patches import PatchFolder
@@ -55,7 +56,7 @@ def run_proposals(
     folder = None if diff else PatchFolder(patch_dir)
     service = choose_service(linter, task, backend, base_url, with_model)
     try:
-        return ProposalRun(linter, task, service, folder, quiet).run(paths)
+        return ProposalRun(linter, task, service, folder, quiet).run(paths, explain)
     finally:
         if service:
             service.client.close()

@@ -87,21 +87,27 @@ def make_room(prompt: Prompt) -> list[Edit]:
     return edits
 
 
-def _messages(prompt: Prompt, variables: Variables) -> list[Edit] | None:
+def _undeclared(prompt: Prompt) -> list[str]:
     """Once a file declares one variable it must declare all, so those in use are added too."""
+    if prompt.variables is not None:
+        return []
+    uses = (use for text in prompt.texts for use in text.scan.placeholders)
+    return list(dict.fromkeys(use.name for use in uses if not use.optional))
+
+
+def _messages(prompt: Prompt, variables: Variables) -> list[Edit] | None:
     root = prompt.node
     if isinstance(root.get("variables"), tree.Sequence):
         return None if prompt.variables is None or _is_fixed(root.get("variables")) else []
-    uses = [use for text in prompt.texts for use in text.scan.placeholders]
-    needed = [use.name for use in uses if not use.optional] if prompt.variables is None else []
-    entries: dict[str, Any] = {name: {} for name in needed}
+    entries: dict[str, Any] = {name: {} for name in _undeclared(prompt)}
     entries |= {variable.name: variable.details for variable in variables}
     first = next((key for key in entries_of(root) if key in ("system", "messages")), None)
     return _put(root, ["variables"], entries, before=first)
 
 
 def _semantic_kernel(prompt: Prompt, variables: Variables) -> list[Edit] | None:
-    items = [{"name": v.name, **v.details, "is_required": False} for v in variables]
+    items: list[dict[str, Any]] = [{"name": name} for name in _undeclared(prompt)]
+    items += [{"name": v.name, **v.details, "is_required": False} for v in variables]
     return _append(prompt.node, "input_variables", items)
 
 

@@ -26,6 +26,7 @@ from promptlint.propose.revision import LINTING, Revision
 from promptlint.propose.rewrite import rewrite
 from promptlint.propose.subject import Subject, make_subject
 from promptlint.propose.substitute import Substituted, substitute
+from promptlint.propose.syntax import shows_whole_input
 from promptlint.propose.usage import Meter
 
 Verdict = Literal["unchanged", "skipped", "refused", "rejected", "failed"]
@@ -170,6 +171,8 @@ class Job:
             return None
         if all(part.language == "none" for part in subject.draft.parts):
             return "its text is not a template, so a placeholder would not be filled in."
+        if any(shows_whole_input(text.language, text.value) for text in subject.prompt.texts):
+            return "its template prints all of its input, which a new variable would change."
         reason = None if self._task.unsafe else why_no_defaults(subject.prompt)
         return reason and f"{reason}. `--unsafe` proposes variables that its callers must pass."
 

@@ -9,7 +9,7 @@ from promptlint.engine.discovery import File
 from promptlint.engine.linter import Linter
 from promptlint.propose.draft import NewPrompt
 from promptlint.propose.failures import RefusedError, RejectedError, one_line
-from promptlint.propose.rewrite import require_clean_text
+from promptlint.propose.rewrite import has_words, require_clean_text
 from promptlint.rules.credentials import find_credentials
 from promptlint.source.editing import dump
 from promptlint.source.file import Source
@@ -33,8 +33,8 @@ class NewFile:
     def compose(self, new: NewPrompt) -> Source:
         """The file's text. Raises `RejectedError`, with a reason that the model can act on."""
         system, user, prefill = (_tidied(text) for text in (new.system, new.user, new.prefill))
-        if not user:
-            raise RejectedError("the user message is empty.")
+        if not has_words(user):
+            raise RejectedError("the user message has no words.")
         messages = [{"role": "user", "content": user}]
         if prefill and self._takes_prefill:
             messages.append({"role": "assistant", "content": prefill})

@@ -52,6 +52,11 @@ def require_clean_text(text: str, original: str = "") -> None:
         raise RejectedError(f"it holds the control character U+{ord(min(stray)):04X}.")
 
 
+def has_words(text: str) -> bool:
+    """A small model may answer with the `...` of the form that it was shown."""
+    return any(char.isalpha() for char in text)
+
+
 def _tidied(part: Part, text: str) -> str:
     """The new text within the old one's margins, which belong to the file's layout."""
     old = part.text
@@ -69,6 +74,8 @@ def _check_parts(subject: Subject, texts: list[str]) -> None:
             raise RejectedError(f"part {number} is locked, and was changed.")
         if not text and not part.optional:
             raise RejectedError(f"part {number} cannot be emptied.")
+        if text and text != part.text and part.role != "assistant" and not has_words(text):
+            raise RejectedError(f"part {number} has no words.")
     roles = [part.role for part, text in zip(parts, texts, strict=True) if text]
     if "user" not in roles and any(part.role == "user" for part in parts):
         raise RejectedError("it leaves no user message.")

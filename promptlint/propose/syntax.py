@@ -37,6 +37,17 @@ def find_syntax(language: str, text: str, *, cautious: bool) -> list[Span]:
     return merged
 
 
+def shows_whole_input(language: str, text: str) -> bool:
+    """Whether a template prints all of its values, as `{{json this}}` does."""
+    if language not in ("handlebars", "dotprompt"):
+        return False
+    # Under another name, the scan says whether `this` stands outside all blocks with a context.
+    renamed = re.sub(r"(?<=[\s{])this(?=[\s}])", "whole_input", text)
+    renamed = re.sub(r"@root(?![./])", "@root.whole_input", renamed)
+    uses = templates.scan(language, renamed).placeholders
+    return any(use.name == "whole_input" and (use.condition or not use.optional) for use in uses)
+
+
 def _tags(text: str, closers: dict[str, str]) -> Iterator[Span]:
     for opener, closer in closers.items():
         end = 0

@@ -28,7 +28,7 @@ def test_the_file_runs_on_the_configured_model_and_passes(project, server):
 @pytest.mark.parametrize(
     ("answer", "said"),
     [
-        (drafted(" "), "is empty"),
+        (drafted("..."), "has no words"),
         (drafted("Greet {NAME}", "NAME"), "`NAME` has no placeholder"),
         (drafted("Greet {{NAME"), "`template-syntax`"),
         (drafted(f"Use {fake_key()}"), "credential"),

@@ -78,6 +78,7 @@ def test_json_in_a_fence_is_read(project, server):
         (stream("I would rather not."), 2, "not a JSON object"),
         (stream(""), 2, "not a JSON object"),
         (stream({"parts": "all"}), 2, "wrong form"),
+        (revised(p1="..."), 2, "part 1 has no words"),
         (revised(p9="Hi"), 2, "no part 9"),
         (revised(p2="Write a recipe."), 2, "drops `{{food}}`"),
         (revised(p2="Cook {{food}} for {{guests}}"), 2, "adds the variable `guests`"),

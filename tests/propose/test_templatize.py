@@ -154,6 +154,13 @@ def test_text_that_an_alias_shares_is_left_alone(templatize):
             "  - name: CITY_NAME\n    default: Oslo\n    is_required: false\n",
         ),
         (
+            "a.yaml",
+            "template_format: semantic-kernel\ntemplate: Take {{$who}} to Oslo\n",
+            "template_format: semantic-kernel\ntemplate: Take {{$who}} to {{$city_name}}\n"
+            "input_variables:\n  - name: who\n  - name: city_name\n    default: Oslo\n"
+            "    is_required: false\n",
+        ),
+        (
             "promptfooconfig.yaml",
             "prompts:\n  - Take {{who}} to Oslo\nproviders: [echo]\ntests:\n  - vars: {who: me}\n",
             "prompts:\n  - Take {{who}} to {{city_name}}\nproviders: [echo]\ndefaultTest:\n"
@@ -165,6 +172,21 @@ def test_defaults_go_where_the_runtime_reads_them(templatize, name, content, exp
     after, header = templatize(name, content)
     assert after == expected
     assert "MUST" not in header
+
+
+@pytest.mark.parametrize(
+    ("text", "requests"),
+    [
+        ("{{json this indent=2}}", 0),
+        ("{{#each a}}{{json @root}}{{/each}}", 0),
+        ("{{#each a}}{{this}}{{/each}} Do this now.", 1),
+    ],
+)
+def test_a_template_that_prints_all_its_input_is_skipped(project, server, text, requests):
+    project.write("a.prompt", f"---\nmodel: m\n---\nVisit Oslo. {text}\n")
+    server.script(CITY)
+    project.run("fix", "--templatize")
+    assert len(server.requests) == len(patches(project)) == requests
 
 
 NO_DEFAULTS = [

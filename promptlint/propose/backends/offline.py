@@ -15,6 +15,7 @@ from promptlint.propose.usage import Meter
 # More values of one kind than this are a table or a list, which nobody fills cell by cell.
 _MOST_OF_A_KIND = 3
 _MOST_KINDS = 10
+_MOST_CANDIDATES = 2000
 
 
 class OfflineBackend(Backend):
@@ -31,7 +32,9 @@ class OfflineBackend(Backend):
         free = _FreeText(draft)
         names: dict[str, str] = {}
         places: dict[str, list[Place]] = {}
-        for name, place in self._candidates(draft, free):
+        for number, (name, place) in enumerate(self._candidates(draft, free)):
+            if number == _MOST_CANDIDATES:
+                return accept(Extraction(()))
             if free.take(place):
                 value = draft.parts[place.part].text[place.start : place.end]
                 names.setdefault(value, name)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain, islice
 
 from promptlint.propose.draft import Part, Span
 
@@ -44,7 +45,7 @@ _MOST_DOCUMENTS = 20
 
 def find_documents(part: Part) -> Iterator[tuple[str, Span]]:
     """Each document with a name for it. Of two that overlap, the first is the better."""
-    for noun, (start, end) in [*_tagged(part.text), *_introduced(part)]:
+    for noun, (start, end) in chain(_tagged(part.text), _introduced(part)):
         body = part.text[start:end]
         start += len(body) - len(body.lstrip("\n") if "\n" in body.strip() else body.lstrip())
         end -= len(body) - len(body.rstrip())
@@ -74,7 +75,7 @@ def _introduced(part: Part) -> Iterator[tuple[str, Span]]:
     if part.role == "system":
         return
     text = part.text
-    for _, lead in zip(range(_MOST_DOCUMENTS), _LEAD_IN.finditer(text), strict=False):
+    for lead in islice(_LEAD_IN.finditer(text), _MOST_DOCUMENTS):
         line = text[text.rfind("\n", 0, lead.start()) + 1 : lead.end()]
         is_label = line.strip().lower() == f"{lead[1].lower()}:"
         if not (is_label or _TASK.search(line)) or _ASKS_FOR_FORM.search(line):

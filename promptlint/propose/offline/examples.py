@@ -51,12 +51,15 @@ def asides_and_code(text: str) -> list[Span]:
 
 
 def _tagged(text: str) -> list[Span]:
-    spans, opened = [], []
+    spans, opened = list[Span](), list[int]()
     for tag in _EXAMPLE_TAG.finditer(text):
         if not tag[1]:
             opened.append(tag.start())
         elif opened:
-            spans.append((opened.pop(), tag.end()))
+            start = opened.pop()
+            while spans and spans[-1][0] > start:
+                spans.pop()
+            spans.append((start, tag.end()))
     return spans
 
 
