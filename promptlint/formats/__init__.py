@@ -22,8 +22,8 @@ _YAML_FORMATS = {
     "langchain": ("_type",),
     "semantic-kernel": ("template",),
     "github-models": ("messages", "modelParameters"),
-    "crewai": (),
     "messages": (),
+    "crewai": (),
     "generic": (),
 }
 _FRONT_MATTER_FORMATS = {".prompty": "prompty", ".prompt": "dotprompt"}
@@ -35,11 +35,9 @@ SUFFIXES = (".yaml", ".yml", *_FRONT_MATTER_FORMATS)
 
 def read(source: Source, hints: Hints) -> Reading:
     """Find the prompts in a file. Raises `SourceError` if it may hold some and does not parse."""
-    suffix = _suffix(hints.path)
     claim = _claim(hints)
-    name = hints.format or _FRONT_MATTER_FORMATS.get(suffix)
-    if claim and (name in _FRONT_MATTER_FORMATS.values() or _is_plain_text(hints, suffix)):
-        module = import_module(f"{__name__}.{name if name in FORMATS[-2:] else 'plain'}")
+    if claim and (name := _text_module(hints)):
+        module = import_module(f"{__name__}.{name}")
         document = module.parse(source)
         return Reading(document, module.read(document, hints), claim)
     if not (claim or path_weight(hints.path) or may_hold_prompts(source.text)):
@@ -76,9 +74,14 @@ def _claim(hints: Hints) -> str | None:
     return "it is named as a promptfoo config" if is_promptfoo_config(hints.path) else None
 
 
-def _is_plain_text(hints: Hints, suffix: str) -> bool:
-    """A file that only `include` brings in, such as `system.md`."""
-    return hints.format in (None, "generic") and suffix not in (*SUFFIXES, ".json")
+def _text_module(hints: Hints) -> str | None:
+    """The module that parses and reads a file that is not YAML, such as an included `system.md`."""
+    suffix = _suffix(hints.path)
+    name = hints.format or _FRONT_MATTER_FORMATS.get(suffix)
+    if name in _FRONT_MATTER_FORMATS.values():
+        return name
+    is_yaml = suffix in (".yaml", ".yml", ".json")
+    return "plain" if name in (None, "generic") and not is_yaml else None
 
 
 def _is_generated(document: Document) -> bool:
@@ -122,9 +125,7 @@ def _candidates(root: Node, hints: Hints) -> Iterator[Reader]:
     if not keys or is_promptfoo_config(hints.path):
         yield _reader("promptfoo")
     for name, needed in _YAML_FORMATS.items():
-        if (not needed or not keys.isdisjoint(needed)) and not (
-            name == "crewai" and "messages" in keys
-        ):
+        if not needed or not keys.isdisjoint(needed):
             yield _reader(name)
 
 

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-_PROMPT = frozenset({"prompt", "prompts"})
+_PROMPT = frozenset({"prompt", "prompts", "prompting"})
 # Words that may stand beside `prompts` in a name without changing what it says.
 _NEUTRAL = _PROMPT | {"template", "templates", "system", "llm", "ai", "library", "default"}
 _NEGATIONS = frozenset({"no", "non", "not", "without"})
@@ -29,7 +29,8 @@ def path_weight(path: str) -> int:
         return 0
     *folders, name = path.split("/")
     near = [words(name.rpartition(".")[0] or name), *map(words, folders[-1:])]
-    if any(map(_is_plain, near)):
+    # `prompts/` may be divided by task and by language.
+    if any(map(_is_plain, [near[0], *map(words, folders[-3:])])):
         return PLAINLY_NAMED
     if any(map(_is_partial, near)) or any(_is_plain(words(folder)) for folder in folders):
         return PARTLY_NAMED

@@ -23,6 +23,7 @@ _MARKER = r"(?m)^[ \t]*+#?[ \t]*+(?P<role>[A-Za-z]{3,10}+)(?:\[[^\[\]\n]*+\])?[ 
 _LANGUAGES = {
     "jinja2": "jinja",
     "mustache": "mustache",
+    "nunjucks": "nunjucks",
     "liquid": "liquid",
     "handlebars": "handlebars",
 }

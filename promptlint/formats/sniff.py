@@ -17,7 +17,7 @@ _SUFFICIENT = (
 )
 # A block scalar, a list of sentences, or a value of several words.
 _TEXT = (
-    r"""[\w-]{0,40}+["']? *+:\s++(?:- ++)?(?:[|>&]|[^\s:#]++ ++[^\s:#]|["'][^\s"']*+ |[^\0-~])"""
+    r"""[\w-]{0,40}+["']? *+:\s++(?:- ++)?+(?:[|>&]|[^\s:#]++ ++[^\s:#]|["'][^\s"']*+ |[^\0-~])"""
 )
 _KEYS = (
     ("system", "system" + _TEXT),
@@ -34,6 +34,13 @@ _KEYS = (
 
 def may_hold_prompts(text: str) -> bool:
     text = text.lower()
+    if not _has_sign(text):
+        return False
+    # In other YAML, most of these words are in comments.
+    return "#" not in text or _has_sign(re.sub(r"\n *+#.*+", "", f"\n{text}"))
+
+
+def _has_sign(text: str) -> bool:
     for word in _SUFFICIENT:
         if word in text:
             return True

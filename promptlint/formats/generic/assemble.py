@@ -1,7 +1,7 @@
 """Groups a document's texts into prompts."""
 
 from collections import Counter
-from functools import cache
+from functools import cache, lru_cache
 
 from promptlint import templates
 from promptlint.formats.declarations import read_version
@@ -60,6 +60,7 @@ def _describes_itself(node: Node) -> bool:
     return named or any(map(node.get, ("variables", "input_variables", "backstory", "agent")))
 
 
+@lru_cache(maxsize=1)  # The entries of a table all ask this of it in turn.
 def _has_one_system(node: Node) -> bool:
     keys = [key for key in map(classify, entries_of(node)) if key.role == "system"]
     return len(keys) == 1 and not keys[0].stem

@@ -1,6 +1,7 @@
 """The variables and the template language that a team's own layout states."""
 
 import re
+from functools import cache
 
 from promptlint import templates
 from promptlint.formats.declarations import read_variables
@@ -26,6 +27,7 @@ _LANGUAGES = {
 
 def declared_variables(prompt: Prompt) -> dict[str, Variable] | None:
     variables: dict[str, Variable] = {}
+    marked = cache(_marked_names)
     for name, (_, value) in entries_of(prompt.node).items():
         parts = words(name)
         if not parts or parts[-1] not in _DECLARING or not _NOT_INPUT.isdisjoint(parts):
@@ -33,7 +35,7 @@ def declared_variables(prompt: Prompt) -> dict[str, Variable] | None:
         found = _read(value)
         if found is None and parts[-1] == "variables" and value.data():
             return None
-        if found and (parts in _PLAIN or _uses_any(prompt, found)):
+        if found and (parts in _PLAIN or not marked(prompt).isdisjoint(found)):
             variables |= found
     return variables or None
 
@@ -53,9 +55,10 @@ def _read(node: Node) -> dict[str, Variable] | None:
     return found if found and all(re.fullmatch(r"[\w.-]++", name) for name in found) else None
 
 
-def _uses_any(prompt: Prompt, variables: dict[str, Variable]) -> bool:
-    used = (re.findall(r"[{$] *+([\w-]++)", text.value) for text in prompt.texts)
-    return any(not variables.keys().isdisjoint(names) for names in used)
+def _marked_names(prompt: Prompt) -> set[str]:
+    """The words that stand where a placeholder's name would, in any template language."""
+    texts = (text.value for text in prompt.texts)
+    return {name for text in texts for name in re.findall(r"[{$] *+([\w-]++)", text)}
 
 
 def stated_language(place: Place) -> str | None:

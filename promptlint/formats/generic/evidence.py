@@ -13,6 +13,7 @@ from promptlint.formats.generic.wording import (
     PARAGRAPH,
     SENTENCE,
     address_weight,
+    asks_a_person,
     count_words,
     has_placeholder,
 )
@@ -82,7 +83,7 @@ class Evidence:
             return True
         if self._plain_only:
             return key.weight + address_weight(value) > _ENOUGH
-        if count < PARAGRAPH and not _FORM_KEYS.isdisjoint(entries_of(slot.place.node)):
+        if count < PARAGRAPH and any(map(slot.place.node.get, _FORM_KEYS)):
             return key.weight + address_weight(value) >= _ENOUGH
         weight = key.weight + self._named + _shape_weight(slot, count) + self._context_weight(slot)
         return weight >= _ENOUGH or weight + address_weight(value) >= _ENOUGH
@@ -99,11 +100,13 @@ class Evidence:
         return weight
 
     def _weigh_surroundings(self, place: Place) -> int:
-        """2 beside a model or its settings, and 1 where the names around speak of agents."""
+        """2 in an agent or beside a model, and 1 where the names around speak of agents."""
         node = place.node
         temperature = node.get("temperature")
         sampled = isinstance(temperature, Scalar) and re.match(r"[01](?:\.|$)", temperature.value)
-        if sampled or not _MODEL_KEYS.isdisjoint(entries_of(node)) or self._names_a_model:
+        if sampled or any(map(node.get, _MODEL_KEYS)) or self._names_a_model:
+            return 2
+        if words(place.name) == ("agent",):
             return 2
         names = [*self._path.split("/")[-2:], *(outer.name for outer in place.lineage())]
         return int(any(not _AGENT_WORDS.isdisjoint(words(name)) for name in names))
@@ -123,7 +126,7 @@ def _shape_weight(slot: Slot, count: int) -> int:
         weight += (count >= PARAGRAPH // 2) + (
             count >= PARAGRAPH or slot.text.node.style in ("|", ">")
         )
-        weight += key.role == "user"
+        weight += key.role == "user" or (not key.stem and not asks_a_person(value))
     return weight
 
 

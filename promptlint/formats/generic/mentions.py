@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from promptlint.formats import calls
-from promptlint.formats.generic.providers import PLATFORMS, Providers
+from promptlint.formats.generic.providers import Providers
 from promptlint.formats.generic.survey import Place
 from promptlint.formats.names import words
 from promptlint.prompt import Call, Text
@@ -34,31 +34,18 @@ class Mention(NamedTuple):
 
 def find_mentions(mappings: list[Place], with_prompts: set[Place]) -> list[Mention]:
     """`with_prompts` are the mappings that hold one: a prompt may well be called `pricing`."""
-    providers = Providers()
+    providers = Providers(mappings)
     mentions: list[Mention] = []
     for place in mappings:
         entries = entries_of(place.node).items()
         found = [(key, text) for key, entry in entries for text in _ids(place, key, entry.value)]
         around = (outer for outer in place.lineage() if outer not in with_prompts)
         if found and all(_NOT_CALLED.isdisjoint(words(outer.name)) for outer in around):
-            mentions += _calls(place, found, providers.of(place))
-    # Where the only provider that a file names is a platform, its other models run there too.
-    stated = {mention.call.provider for mention in mentions} - {"", calls.RUN_TIME}
-    if len(stated) == 1 and (platform := stated.pop()) in PLATFORMS:
-        mentions = [
-            m
-            if m.call.provider or not _is_bare(m.call)
-            else m._replace(call=m.call._replace(provider=platform))
-            for m in mentions
-        ]
+            mentions += _calls(place, found, providers)
     return mentions
 
 
-def _is_bare(call: Call) -> bool:
-    return call.model is not None and "/" not in call.model.value
-
-
-def _calls(place: Place, found: list[tuple[str, Text]], provider: str) -> Iterator[Mention]:
+def _calls(place: Place, found: list[tuple[str, Text]], providers: Providers) -> Iterator[Mention]:
     parameters = calls.parameters(place.node)
     if not parameters.keys() & {"temperature", "top_p"}:
         parameters.pop("top_k", None)  # Alone, it is as likely to count search results.
@@ -68,8 +55,8 @@ def _calls(place: Place, found: list[tuple[str, Text]], provider: str) -> Iterat
         passed = parameters if len(keys) == 1 or key == "model" else {}
         # Without a version, `claude-fast` is the team's or a gateway's own name for a model.
         versioned = any(map(str.isdigit, text.value))
-        call = Call(text, passed, provider if versioned else calls.RUN_TIME, has_turns=False)
-        yield Mention(place, key, call)
+        provider = providers.of(place, text.value) if versioned else calls.RUN_TIME
+        yield Mention(place, key, Call(text, passed, provider, has_turns=False))
 
 
 @lru_cache(maxsize=4096)

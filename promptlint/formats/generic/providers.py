@@ -1,48 +1,59 @@
 """Who serves a model, going by the keys around it. Some providers keep their own dates."""
 
+from functools import cache, cached_property
+
 from promptlint.formats.calls import RUN_TIME
 from promptlint.formats.generic.survey import Place
 from promptlint.formats.names import words
 from promptlint.source.tree import Scalar, entries_of
 
-PLATFORMS = ("bedrock", "vertex", "openrouter")
-
+# Those that serve other vendors' models, by a word in their names.
+_HOSTS = {
+    **{name: name for name in ("bedrock", "vertex", "openrouter", "copilot", "cursor")},
+    "databricks": "databricks",
+    "aws": "bedrock",
+    "gcp": "vertex",
+}
 _PROVIDER_WORDS = frozenset({"provider", "platform", "backend", "engine", "vendor"})
 
 
 class Providers:
-    def __init__(self) -> None:
-        self._around: dict[Place, str] = {}
+    def __init__(self, mappings: list[Place]) -> None:
+        self._mappings = mappings
+        self._stated = cache(_stated)
 
-    def of(self, place: Place) -> str:
-        """Empty if nothing says."""
-        return _stated(place, beside=True) or self._inherited(place.parent)
+    def of(self, place: Place, model: str) -> str:
+        """The nearest provider that is stated; empty if none is."""
+        for outer in place.lineage():
+            if provider := self._stated(outer, outer is place):
+                return provider
+        return "" if "/" in model else self._file_wide
 
-    def _inherited(self, place: Place | None) -> str:
-        if place is None:
-            return ""
-        if place not in self._around:
-            self._around[place] = _stated(place, beside=False) or self._inherited(place.parent)
-        return self._around[place]
+    @cached_property
+    def _file_wide(self) -> str:
+        """A host that another part of the file names, unless one also names Anthropic."""
+        stated = {self._stated(place, False) for place in self._mappings}
+        return "" if "anthropic" in stated else min(stated & set(_HOSTS.values()), default="")
 
 
 def _stated(place: Place, beside: bool) -> str:
     """Further from the model, `backend` and `base_url` may be about anything."""
     stated = ""
-    for name, (_, value) in entries_of(place.node).items():
+    for name, (_, node) in entries_of(place.node).items():
+        parts, value = words(name), node.get("name") or node.get("type") or node
         if not isinstance(value, Scalar) or value.kind != "str" or not value.value:
             continue
-        parts, written = words(name), value.value.lower()
+        written = value.value.lower()
         if parts[-2:] in (("base", "url"), ("api", "base")):
             if beside and "anthropic.com" not in written:
-                return _platform(written) or RUN_TIME
+                return _host(written) or RUN_TIME
         elif parts == ("api", "type") or not _PROVIDER_WORDS.isdisjoint(parts[-1:]):
             if beside or parts[-1] == "provider":
                 direct = "anthropic" in written or "claude" in written
-                stated = stated or _platform(written) or ("anthropic" if direct else written)
-            stated = stated or _platform(written)
-    return stated or _platform(place.name.lower())
+                stated = stated or _host(written) or ("anthropic" if direct else written)
+            stated = stated or _host(written)
+    return stated or _HOSTS.get("".join(words(place.name)[:1]), "")
 
 
-def _platform(written: str) -> str:
-    return next((platform for platform in PLATFORMS if platform in written), "")
+def _host(written: str) -> str:
+    return next((host for word, host in _HOSTS.items() if word in written), "")

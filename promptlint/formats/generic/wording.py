@@ -33,7 +33,11 @@ _REQUESTS = (
     r"\b(?:do not|don't|never) (?:include|explain|make up|invent|output|answer|mention)",
     _OPENING + r"(?:please )?(?:summari[sz]e|translate|classify|extract|generate|write|answer|"
     r"analy[sz]e|rewrite|rephrase|evaluate|explain|describe|given|solve|identify|draft|"
-    r"review|refine|determine|categori[sz]e|rate|compare)\b",
+    r"review|refine|determine|categori[sz]e|rate|compare|create|reply|respond)\b",
+)
+_TO_A_PERSON = (
+    r"(?i)(?:please )?(?:enter|type|choose|select|pick|press|confirm|provide|specify|input|"
+    r"are you|do you|would you|what is your|what's your|which|where|should)\b"
 )
 
 
@@ -50,6 +54,11 @@ def count_words(text: str) -> int:
 
 def has_placeholder(text: str) -> bool:
     return ("{" in text or "$" in text) and re.search(_PLACEHOLDER, text) is not None
+
+
+def asks_a_person(text: str) -> bool:
+    """Whether a text is what a program shows before it waits for an answer."""
+    return text.rstrip().endswith((":", "?", "]", ")")) or re.match(_TO_A_PERSON, text) is not None
 
 
 def address_weight(text: str) -> int:

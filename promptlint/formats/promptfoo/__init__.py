@@ -9,7 +9,7 @@ from promptlint.formats.promptfoo.prompts import RUNTIME, is_chat, read_prompts
 from promptlint.formats.promptfoo.providers import graders, read_providers
 from promptlint.formats.promptfoo.values import BUILT_IN, read_values
 from promptlint.prompt import Call, KnownKeys, Prompt, Variable
-from promptlint.source.tree import Mapping, Node, Scalar, entries_of, items_of
+from promptlint.source.tree import Mapping, Node, entries_of, items_of
 
 _KEYS = frozenset(
     {"description", "prompts", "providers", "targets", "tests", "defaultTest", "scenarios"}
@@ -30,19 +30,14 @@ def recognise(root: Node, hints: Hints) -> str | None:
     if providers is None or prompts is None or isinstance(providers, Mapping):
         return None
     # Teams' own configs have a table under each of these keys, or lists of other mappings.
-    listed = items_of(prompts) or [prompts]
-    if all(
-        isinstance(item, Scalar)
-        or item.get("raw")
-        or (item.get("id") and len(entries_of(item)) <= 3 and item.get("label"))
-        for item in listed
-    ):
+    tested = root.get("tests") or root.get("defaultTest")
+    if tested or all(map(_is_prompt_entry, items_of(prompts) or [prompts])):
         return "it has `prompts` with `providers`"
-    return (
-        "it has `prompts` with `providers`"
-        if root.get("tests") or root.get("defaultTest")
-        else None
-    )
+    return None
+
+
+def _is_prompt_entry(item: Node) -> bool:
+    return entries_of(item).keys() <= {"id", "raw", "label", "config"}
 
 
 def read(root: Node, hints: Hints) -> list[Prompt]:
@@ -58,7 +53,7 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
         shown = providers if index * len(providers) < _MAX_PAIRS else providers[:1]
         prompt.calls = [provider.call for provider in shown if provider.runs(prompt.name)]
         if variables is not None:
-            prompt.variables = dict(variables) if index < 100 else variables
+            prompt.variables = variables
             anchor = next(iter(variables.values())).node
             add_if_used(prompt, (Variable(name, anchor, False) for name in BUILT_IN))
     judged = {id(call) for prompt in prompts for call in prompt.calls}
