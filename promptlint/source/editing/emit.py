@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from promptlint.source.scalars import plain_kind
@@ -18,6 +19,13 @@ _NOT_PLAIN_IN_FLOW = re.compile(r"[,\[\]{}?:]")
 _AMBIGUOUS = re.compile(r"[yYnN=]|<<|0o[0-7]++|[-+]?[0-9]*+\.?[0-9]++(?:[eE][-+]?[0-9]++)?")
 
 
+class Written(NamedTuple):
+    """A scalar's source. The lines after its first are indented from its key or dash."""
+
+    head: str
+    lines: list[str]
+
+
 class Habits(NamedTuple):
     """How a file is written. The defaults are for a new one."""
 
@@ -30,6 +38,8 @@ class Habits(NamedTuple):
     quote: str = '"'
     quote_keys: bool = False
     quote_values: bool = False
+    texts: Mapping[str, Written] = {}
+    """Texts that are being moved, and keep the way they were written."""
 
     @property
     def json(self) -> bool:
@@ -146,6 +156,9 @@ def block_value(value: Any, indent: int, habits: Habits, is_item: bool) -> tuple
             return first.lstrip(" "), rest
         deeper = habits.step if isinstance(value, dict) else habits.dash
         return "", collection_lines(value, indent + deeper, habits)
+    if isinstance(value, str) and value in habits.texts:
+        head, lines = habits.texts[value]
+        return head, [line and " " * indent + line for line in lines]
     if isinstance(value, str) and "\n" in value and fits_block(value):
         return block_scalar(value, indent, habits.step)
     return inline(value, habits), []

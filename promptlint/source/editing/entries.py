@@ -35,7 +35,9 @@ def comments_of_entry(layout: Layout, node: Collection, position: int) -> list[S
 
 
 class EntryEditor:
-    def __init__(self, layout: Layout, place: Place, changes: EntryChanges) -> None:
+    def __init__(
+        self, layout: Layout, place: Place, changes: EntryChanges, moved: dict[str, emit.Written]
+    ) -> None:
         assert isinstance(place.node, Collection)
         self.layout = layout
         self.place = place
@@ -44,7 +46,7 @@ class EntryEditor:
         self.added = changes.added
         self.slots = layout.slots(self.node)
         self.kept = [number for number in range(len(self.slots)) if number not in self.removed]
-        self.habits = layout.habits(place)
+        self.habits = layout.habits(place)._replace(texts=moved)
         self.dropped = {
             comment
             for position in self.removed

@@ -5,8 +5,10 @@ from collections.abc import Iterable, Iterator
 from promptlint.source import edits as kinds
 from promptlint.source.editing import values
 from promptlint.source.editing.cuts import Cut, EditError, in_order, narrowed, spliced
+from promptlint.source.editing.emit import Written
 from promptlint.source.editing.entries import Addition, EntryChanges, EntryEditor
-from promptlint.source.editing.layout import Layout, is_block_scalar, last_leaf
+from promptlint.source.editing.layout import Collection, Layout, is_block_scalar, last_leaf
+from promptlint.source.editing.moves import written_forms
 from promptlint.source.editing.text import TextEditor
 from promptlint.source.edits import Edit
 from promptlint.source.tree import Mapping, Node, Scalar
@@ -60,11 +62,28 @@ class Plan:
         self.entries.setdefault(place.parent, EntryChanges()).removed.add(place.position)
 
     def ways(self) -> Iterator[list[Cut]]:
-        """The cuts to make; then others to try, if a missing last line end has to be added."""
+        """The cuts to make; then others to try, which keep less of how the file is written."""
+        if moved := self._moved():
+            yield from self._ways(moved)
+        yield from self._ways({})
+
+    def _moved(self) -> dict[str, Written]:
+        """The removed texts, if there is anywhere that they could be put."""
+        if not self.rewrites and not any(changes.added for changes in self.entries.values()):
+            return {}
+        removed = (
+            self.layout.slots(node)[position].value
+            for node, changes in self.entries.items()
+            if isinstance(node, Collection)
+            for position in changes.removed
+        )
+        return written_forms(self.layout, removed)
+
+    def _ways(self, moved: dict[str, Written]) -> Iterator[list[Cut]]:
         layout, text = self.layout, self.layout.document.source.text
         cuts = list(self.splices)
         for node, changes in self.entries.items():
-            cuts += EntryEditor(layout, layout.place(node), changes).cuts()
+            cuts += EntryEditor(layout, layout.place(node), changes, moved).cuts()
         appended = any(cut.end > len(text) and cut.text for cut in cuts)
         limit = len(layout.text if appended else text)
         texts = self.texts
@@ -75,22 +94,29 @@ class Plan:
         for node, edit in self.rewrites.items():
             if node in self.texts or node in self.entries:
                 raise EditError("two edits give one place different values")
-            cuts += self._rewrite(node, edit, limit)
+            cuts += self._rewrite(node, edit, limit, moved)
         cuts = in_order(cuts)
         if text == layout.text:
             yield cuts
         else:
             yield from _without_padding(layout, cuts)
 
-    def _rewrite(self, node: Node, edit: Rewrite, limit: int) -> list[Cut]:
+    def _rewrite(
+        self, node: Node, edit: Rewrite, limit: int, moved: dict[str, Written]
+    ) -> list[Cut]:
         place = self.layout.place(node)
         if isinstance(edit, kinds.AbsorbComment):
             return TextEditor(self.layout, place, limit).absorb_comment()
         if isinstance(edit, kinds.Restyle):
             return TextEditor(self.layout, place, limit).restyle(edit.value)
-        if isinstance(node, Scalar) and isinstance(edit.value, str):
-            return TextEditor(self.layout, place, limit).set(edit.value)
-        return [values.set_value(self.layout, place, edit.value)]
+        value = edit.value
+        if (
+            isinstance(node, Scalar)
+            and isinstance(value, str)
+            and (node.value or value not in moved)
+        ):
+            return TextEditor(self.layout, place, limit).set(value)
+        return [values.set_value(self.layout, place, value, moved)]
 
     def _last_block(self, cuts: list[Cut]) -> Node | None:
         """The block scalar that ends the file, unless it is replaced or removed."""

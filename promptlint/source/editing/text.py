@@ -55,7 +55,7 @@ class TextEditor:
     def absorb_comment(self) -> list[Cut]:
         end = self.layout.line_end(self.node.end)
         rest = self.layout.text[self.node.end : end].rstrip(" \t")
-        if self.node.style or not self.in_block_context or not rest.lstrip().startswith("#"):
+        if self.node.style or self.place.is_key or not rest.lstrip().startswith("#"):
             raise EditError("no comment follows the text")
         value = absorbed(self.node)
         written = self.layout.text[self.node.start : self.node.end] + rest

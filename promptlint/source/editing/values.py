@@ -10,9 +10,9 @@ from promptlint.source.file import Span
 from promptlint.source.tree import Mapping, Sequence
 
 
-def set_value(layout: Layout, place: Place, value: Any) -> Cut:
+def set_value(layout: Layout, place: Place, value: Any, moved: dict[str, emit.Written]) -> Cut:
     """Write a value afresh. Brackets stay brackets, unless they would hide a text's lines."""
-    node, habits = place.node, layout.habits(place)
+    node, habits = place.node, layout.habits(place)._replace(texts=moved)
     bracketed = isinstance(node, Collection) and node.flow and emit.is_nested(value)
     if place.brackets or place.is_key or (bracketed and (habits.json or not _has_lines(value))):
         return put(layout, place, emit.inline(value, habits, place.brackets is not None))

@@ -275,3 +275,31 @@ def test_dump_writes_a_readable_document():
     value = {"version": "1.0", "messages": [{"role": "user", "content": "{{a}}\nb\n"}]}
     expected = 'version: "1.0"\nmessages:\n  - role: user\n    content: |\n      {{a}}\n      b\n'
     assert dump(value) == expected
+
+
+@pytest.mark.parametrize(
+    ("written", "moved"),
+    [
+        (">-\n      One\n      two.\n\n      Three.", ">-\n  One\n  two.\n\n  Three."),
+        ("|2+\n        One\n", "|2+\n    One\n"),
+        ("'It''s\n      long'", "'It''s\n  long'"),
+        ("One\n      two", "One\n  two"),
+        ('"One\\ntwo"', '"One\\ntwo"'),
+        ("'One\n two'", "'One two'"),
+    ],
+    ids=["folded", "indicators", "quoted", "plain", "escapes", "outdented"],
+)
+@pytest.mark.parametrize("empty", ["", "s:\n"], ids=["new key", "empty key"])
+def test_a_text_that_is_moved_keeps_the_way_it_was_written(written, moved, empty):
+    def move(root):
+        item = root.get("m").items[0]
+        text = item.get("c").value
+        put = SetValue(root.get("s"), text) if empty else AddKey(root, "s", text, "m")
+        return [put, RemoveItem(item)]
+
+    assert edited(f"{empty}m:\n  - c: {written}\n  - x\n", move) == f"s: {moved}\nm:\n  - x\n"
+
+
+def test_a_comment_in_brackets_becomes_text():
+    after = edited("{a: Close #42 now\n}\n", lambda root: AbsorbComment(root.get("a")))
+    assert after == '{a: "Close #42 now"\n}\n'
