@@ -6,6 +6,8 @@ import os
 import subprocess
 from typing import Any
 
+from promptlint.engine.git import parents_of
+
 # How far to look for the point where a branch left its base.
 _DEPTHS = (50, 500, 5000)
 
@@ -27,7 +29,7 @@ class Checkout:
         request = event.get("pull_request") or {}
         # A pull request is checked out as a merge into its base, which may be newer than the
         # event says. That parent is exact, and needs no history.
-        parents = self._parents()
+        parents = parents_of(".", "HEAD")
         if len(parents) == 2 and parents[1] == request.get("head", {}).get("sha"):
             found = self._commit(parents[0]) or self._obtain(parents[0])
             if found:
@@ -82,7 +84,7 @@ class Checkout:
 
     def _reach_fork(self, commit: str) -> None:
         """Without it, whatever the base has gained since would count against the branch."""
-        if commit in self._parents():
+        if commit in parents_of(".", "HEAD"):
             return
         for depth in _DEPTHS:
             if self._git("merge-base", commit, "HEAD") or not self._deepen(depth, commit):
@@ -106,11 +108,6 @@ class Checkout:
         header = f"--config-env=http.{server}/.extraheader=PROMPTLINT_HEADER"
         authorization = f"Authorization: basic {credentials}"
         return self._git(header, *command, PROMPTLINT_HEADER=authorization) is not None
-
-    def _parents(self) -> list[str]:
-        """Read from the commit itself: to `git log`, a shallow one has none."""
-        header = (self._git("cat-file", "commit", "HEAD") or "").partition("\n\n")[0]
-        return [line.split()[1] for line in header.split("\n") if line.startswith("parent ")]
 
     def _commit(self, name: str) -> str | None:
         found = self._git("rev-parse", "--verify", "--end-of-options", f"{name}^{{commit}}")

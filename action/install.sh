@@ -22,8 +22,15 @@ for python in python3 python python3.{14..11} "$cache"/3.*/*/{bin/python,python.
   fi
 done
 
-"$python" -I -m venv --clear "$environment"
-python="$environment/bin/python"
-[ -e "$python" ] || python="$environment/Scripts/python.exe"
-"$python" -I -m pip install --quiet --disable-pip-version-check "$GITHUB_ACTION_PATH/."
+"$python" -I -m venv --clear --without-pip "$environment"
+own="$environment/bin/python"
+[ -e "$own" ] || own="$environment/Scripts/python.exe"
+
+# Giving the environment its own pip, or compiling what is never imported, would double the time.
+pip=("$python" -I -m pip --python "$own")
+if ! "${pip[@]}" --version >/dev/null 2>&1; then
+  "$own" -I -m ensurepip >/dev/null
+  pip=("$own" -I -m pip)
+fi
+"${pip[@]}" install --quiet --disable-pip-version-check --no-compile "$GITHUB_ACTION_PATH/."
 printf '%s' "$GITHUB_ACTION_PATH" >"$stamp"

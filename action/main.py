@@ -11,12 +11,12 @@ from checkout import Checkout, FetchError
 
 from promptlint import formats
 from promptlint.cli.output import prepare_streams
+from promptlint.engine.patches import DEFAULT_FOLDER
 from promptlint.errors import PromptlintError
 from promptlint.report import github, markup
 
 _PROPOSALS = ("templatize", "improve")
 _MODEL_ACCESS = ("ANTHROPIC_API_KEY", "ANTHROPIC_AUTH_TOKEN", "ANTHROPIC_BASE_URL")
-_DEFAULT_PATCH_DIR = "promptlint-patches"
 _COULD_NOT_RUN = 2
 
 
@@ -50,7 +50,7 @@ def _run() -> int:
     if base:
         with _optional("There is no prompt diff."):
             _summarise(_promptlint("diff", *shared, "--format=markdown", "--", *paths).stdout)
-    patch_dir = _input("patch-dir") or (_DEFAULT_PATCH_DIR if proposals else "")
+    patch_dir = _input("patch-dir") or (DEFAULT_FOLDER if proposals else "")
     fix = ["fix", *shared, f"--patch-dir={patch_dir}"]
     if patch_dir:
         with _optional("Some fixes have no patch."):

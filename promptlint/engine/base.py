@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from promptlint.engine.git import repository_root, run_git
+from promptlint.engine.git import parents_of, repository_root, run_git
 from promptlint.errors import PromptlintError
 
 # Most trusted first. A remote's HEAD is often not recorded, as in a CI checkout.
@@ -18,6 +18,8 @@ class Base(NamedTuple):
     commit: str
     name: str
     """What the user knows it as, such as `origin/main`."""
+    may_be_ahead: bool = False
+    """A shallow clone hides whether it has commits that the work in hand lacks."""
 
 
 def find_base(root: str, wanted: str, notify: Callable[[str], None]) -> Base | None:
@@ -43,7 +45,7 @@ def find_base(root: str, wanted: str, notify: Callable[[str], None]) -> Base | N
     if automatic:
         return _automatic(root, tips, notify) if tips else None
     if commit:
-        return Base(_merge_base(root, commit, tips) or commit, _shortened(wanted))
+        return _named(root, Base(commit, _shortened(wanted)), tips, notify)
     if wanted == "HEAD":
         return None
     raise PromptlintError(_unknown(root, wanted))
@@ -73,6 +75,19 @@ def _automatic(root: str, tips: list[str], notify: Callable[[str], None]) -> Bas
             "actions/checkout, set `fetch-depth: 0`), or name a commit with `--base`."
         )
     return Base(fork, branch.name) if branch and fork else Base(tips[0], "HEAD")
+
+
+def _named(root: str, base: Base, tips: list[str], notify: Callable[[str], None]) -> Base:
+    if fork := _merge_base(root, base.commit, tips):
+        return base._replace(commit=fork)
+    if not tips or not _is_shallow(root) or base.commit in parents_of(root, tips[0]):
+        return base
+    notify(
+        f"warning: This clone is too shallow to show where HEAD left `{base.name}`, so what that "
+        f"has gained since may look like a change here. Run `{_UNSHALLOW}` (in actions/checkout, "
+        "set `fetch-depth: 0`)."
+    )
+    return base._replace(may_be_ahead=True)
 
 
 def _commits(root: str, *names: str) -> list[str | None] | None:
@@ -123,4 +138,6 @@ def _unknown(root: str, wanted: str) -> str:
             f"The base `{wanted}` is not in this shallow clone. Fetch it with `{fetch}` (in "
             "actions/checkout, set `fetch-depth: 0`)."
         )
+    if ".." in wanted:
+        return f"`{wanted}` is a range. Name one commit, which is compared with the files on disk."
     return f"`{wanted}` is not a commit in this repository. Check its name, or run `git fetch`."

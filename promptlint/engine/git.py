@@ -58,6 +58,12 @@ def list_files(root: str, folder: str) -> list[str] | None:
     return None if output is None else os.fsdecode(output).split("\0")[:-1]
 
 
+def parents_of(root: str, commit: str) -> list[str]:
+    """Read from the commit itself: to `git log`, the oldest one in a shallow clone has none."""
+    header = os.fsdecode(run_git(root, "cat-file", "commit", commit) or b"").partition("\n\n")[0]
+    return [line.split()[1] for line in header.split("\n") if line.startswith("parent ")]
+
+
 def left_out(root: str) -> set[str]:
     """The tracked files that a sparse checkout keeps off the disk."""
     entries = os.fsdecode(run_git(root, "ls-files", "-z", "-t") or b"").split("\0")

@@ -75,7 +75,8 @@ def _changes(loaded: Loaded, past: Past) -> list[Change]:
         if old is None or new is None or (node := new.prompt.version) is None:
             continue
         was, now = Version.parse(old.version or ""), Version.parse(node.value)
-        if was and now:
+        # A higher version in a base that may be ahead is most likely somebody else's later work.
+        if was and now and not (past.base.may_be_ahead and now.rank < was.rank):
             changed, required = new.sent.changes_from(old.sent), new.sent.newly_required(old.sent)
             changes.append(Change(new.prompt, node, was, now, past.base.name, changed, required))
     return changes

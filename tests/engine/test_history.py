@@ -207,3 +207,20 @@ def test_an_unchanged_file_is_not_parsed_again(project, monkeypatch, few):
     project.write("crlf.prompt.yaml", prompt().replace("\n", "\r\n").encode())
     monkeypatch.setattr(revision, "load_file", lambda *_: pytest.fail("parsed twice"))
     assert project.findings() == []
+
+
+def test_a_shallow_clone_is_not_blamed_for_what_main_did_since(branch, monkeypatch):
+    copy = clone(branch, monkeypatch, "--depth=1")
+    fetch = "fetch", "--quiet", "--depth=1", "origin", "+main:refs/remotes/origin/main"
+    copy.git(*fetch)
+    parent = copy.run("check", "--base", "origin/main")
+    assert (parent.code, parent.err) == (1, "")
+
+    branch.git("switch", "--quiet", "main")
+    branch.write(NAME, prompt("2.0.0"))
+    branch.commit()
+    copy.git(*fetch)
+    ahead = copy.run("check", "--base", "origin/main")
+    assert ahead.code == 0
+    subprocess.run(ahead.err.split("`")[3], shell=True, check=True, capture_output=True)
+    assert copy.findings("--base", "origin/main") == STALE
