@@ -132,7 +132,8 @@ def load(
         raise PromptlintError(
             f"{path} {'is no file' if os.path.exists(path) else 'does not exist'}."
         )
-    linter = Linter(Config(path=config))
+    # A deployed program has no use for git history, and often no history.
+    linter = Linter(Config({"base": "none"}, path=config))
     linted = linter.lint(virtual_file(path, linter.config)._replace(skip=None))
     for failure in linted.loaded.failures:
         raise RenderError(mask(f"{place(failure.span)}: {failure.message}. {failure.help}"))

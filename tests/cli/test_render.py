@@ -54,3 +54,12 @@ def test_a_credential_is_masked_and_that_is_said(render):
     result = render("--var", f"ticket=Key:\n{key}")
     assert key not in result.out
     assert "masked" in result.err
+
+
+def test_a_value_cannot_act_on_a_terminal_or_a_runner(project):
+    project.write("a.prompt.yaml", 'messages: [{role: user, content: "{{a}}"}]\n')
+    value = "\x9b2J \u202e ##[error]x"
+    result = project.run("render", "a.prompt.yaml", "--var", f"a={value}")
+    assert result.json["messages"][0]["content"] == value
+    assert result.out.isascii()
+    assert "##[" not in result.out

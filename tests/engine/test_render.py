@@ -179,3 +179,8 @@ def test_the_sdk_takes_sampling_only_in_extra_body(project, sdk):
     sampling = {"temperature": request.pop("temperature")}
     client.messages.create(**request, extra_body=sampling)
     assert bodies == [REQUEST | sampling]
+
+
+def test_loading_needs_no_git_history(project):
+    project.write(".promptlint.toml", 'base = "origin/main"\n')
+    assert content_of(project, one("Hello", "version: 1\n")) == "Hello"
