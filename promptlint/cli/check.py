@@ -9,6 +9,7 @@ from promptlint import report
 from promptlint.cli.options import (
     Invocation,
     baseline_option,
+    format_option,
     inputs_of,
     output_option,
     paths_argument,
@@ -25,14 +26,7 @@ from promptlint.report.plain import plural
 @paths_argument
 @shared_options
 @stdin_option
-@click.option(
-    "--format",
-    "reporter",
-    type=click.Choice(report.REPORTERS),
-    default="text",
-    show_default=True,
-    help="The form of the report.",
-)
+@format_option(report.REPORTERS)
 @output_option
 @click.option(
     "--fail-on",

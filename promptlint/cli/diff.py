@@ -5,7 +5,14 @@ from typing import Any
 
 import click
 
-from promptlint.cli.options import Invocation, output_option, paths_argument, shared_options
+from promptlint import formats
+from promptlint.cli.options import (
+    Invocation,
+    format_option,
+    output_option,
+    paths_argument,
+    shared_options,
+)
 from promptlint.cli.output import emit, write_report
 from promptlint.engine.base import is_commit
 from promptlint.engine.prompt_diff import diff_prompts
@@ -19,14 +26,7 @@ _REPORTERS = {"text": text.render, "markdown": markdown.render}
 @click.argument("ref", required=False)
 @paths_argument
 @shared_options
-@click.option(
-    "--format",
-    "reporter",
-    type=click.Choice(list(_REPORTERS)),
-    default="text",
-    show_default=True,
-    help="The form of the report.",
-)
+@format_option(_REPORTERS)
 @output_option
 def command(
     ref: str | None, paths: tuple[str, ...], reporter: str, output: str | None, **shared: Any
@@ -41,7 +41,7 @@ def command(
       promptlint diff
       promptlint diff main prompts/ --format markdown
     """
-    if ref and (shared["base"] or (os.path.lexists(ref) and not is_commit(ref))):
+    if ref and (shared["base"] or _is_path(ref)):
         paths, ref = (ref, *paths), None
     if "none" in (ref, shared["base"]):
         raise PromptlintError("`diff` needs a commit to compare with. Name one, or leave it out.")
@@ -54,3 +54,9 @@ def command(
     else:
         emit(report)
     return 0
+
+
+def _is_path(argument: str) -> bool:
+    """A prompt file that has been deleted counts, since the base still has it."""
+    could_be = os.path.lexists(argument) or argument.lower().endswith(formats.SUFFIXES)
+    return could_be and not is_commit(argument)

@@ -104,9 +104,12 @@ class FixCommand:
 
     def _preview(self, write: Callable[[str], None], lines: list[str], total: str) -> int:
         """The files are as they were, so they pass or fail as they did."""
+        after = self._afterwards()
         if self.changes:
-            total += "\nThe prompts are as they were. With these fixes, a check would say:"
-        self._report(write, lines, total, self._afterwards())
+            total += "\nThe prompts are as they were."
+            if not self.run.quiet or any(found.severity != "note" for found in after.findings):
+                total += " With these fixes, a check would say:"
+        self._report(write, lines, total, after)
         return _COULD_NOT_RUN if self.failed else int(self.before.failed)
 
     def _describe(self, change: Change) -> str:

@@ -3,7 +3,7 @@
 import os
 import shlex
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import click
@@ -65,6 +65,18 @@ _SHARED = (
     click.option("--verbose", "-v", is_flag=True, help="Say why each file is taken or skipped."),
     click.option("--quiet", "-q", is_flag=True, help="No notes, and no output on a clean run."),
 )
+
+
+def format_option(choices: Iterable[str]) -> Callable[[_Command], _Command]:
+    """`--format`, which the command gets as `reporter`."""
+    return click.option(
+        "--format",
+        "reporter",
+        type=click.Choice(list(choices)),
+        default="text",
+        show_default=True,
+        help="The form of the report.",
+    )
 
 
 def shared_options(command: _Command) -> _Command:

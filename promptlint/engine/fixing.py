@@ -27,7 +27,6 @@ _MAX_ROUNDS = 50
 _MAX_FINDINGS_IN_A_FLOOD = 100_000
 # Syntax errors come to light one at a time, and each costs a parse. This many characters are read.
 _REPAIR_BUDGET = 50_000_000
-_ALIASED = "an alias repeats this id where it is not a model. Change it by hand"
 _NOT_MOVED = "the prompt does not name the new model. Name it there, or as `model` in the config"
 
 
@@ -125,7 +124,7 @@ class _Loop:
         """Make one stage's fixes, and return their findings."""
         config = self.linter.config
         moves = list(model_moves(self.linted, config)) if self.unsafe else []
-        self.skipped = [Skipped(move, _ALIASED) for move in moves if move.repair is None]
+        self.skipped = [Skipped(move, move.help) for move in moves if move.repair is None]
         linted = self.linted
         if config.migration and (moves or not self.unsafe or not all_claude(linted, config)):
             linted = self._for_named_models()

@@ -11,19 +11,21 @@ from promptlint.source.tree import Node
 
 MIGRATION = "migration"
 """Stands for a rule's id in the findings made here, which `check` never reports."""
+_ALIASED = "an alias repeats this id where it is not a model. Change it by hand"
+_RETIRED = "the new model is retired. `promptlint models` lists the active ones"
 
 
 def model_moves(linted: Linted, config: Config) -> Iterator[Finding]:
-    """A finding for each model that is not the target yet. It has no fix if it cannot be moved."""
+    """A finding for each model that is not the target yet. One with no fix says why in `help`."""
     target = config.migration
     if target is None:
         return
-    catalog = config.settings_for(linted.loaded.file.path).context.catalog
-    calls = [request.call for request in linted.requests if request.migrating]
-    used_otherwise = _aliased(linted, besides={call.model.node for call in calls if call.model})
-    for call in calls:
-        text = call.model
-        named = catalog.resolve(text.value.strip(), call.provider) if text else None
+    context = config.settings_for(linted.loaded.file.path).context
+    requests = [request for request in linted.requests if request.migrating]
+    used_otherwise = _aliased(linted, besides={r.call.model.node for r in requests if r.call.model})
+    for request in requests:
+        text, provider = request.call.model, request.call.provider
+        named = context.catalog.resolve(text.value.strip(), provider) if text else None
         # `claude-code` and the like name a program, not a model.
         if not (text and named and (named.model or any(map(str.isdigit, named.name)))):
             continue
@@ -31,9 +33,13 @@ def model_moves(linted: Linted, config: Config) -> Iterator[Finding]:
         if wanted != named.written:
             start = text.value.index(named.written)
             end = start + len(named.written)
-            movable = (text.node.source.path, text.node.start) not in used_otherwise
-            fix = unsafe_fix(text.replace(start, end, wanted)) if movable else None
-            problem = Problem(text.span(start, end), f"Move to `{wanted}`", "", fix)
+            obstacle = ""
+            if request.resolved and request.resolved.status(context.today) == "retired":
+                obstacle = _RETIRED
+            elif (text.node.source.path, text.node.start) in used_otherwise:
+                obstacle = _ALIASED
+            fix = None if obstacle else unsafe_fix(text.replace(start, end, wanted))
+            problem = Problem(text.span(start, end), f"Move to `{wanted}`", obstacle, fix)
             yield Finding.of(problem, MIGRATION, "note")
 
 

@@ -8,8 +8,9 @@ from promptlint.engine.git import path_from_root
 from promptlint.engine.run import Outcome
 from promptlint.report.options import ReportOptions
 from promptlint.report.ordering import most_serious_first
-from promptlint.report.plain import plural, visible
+from promptlint.report.plain import plural, visible, visible_characters
 from promptlint.report.text import summary
+from promptlint.rules.credentials import mask
 
 _COMMANDS = {"error": "error", "warning": "warning", "note": "notice"}
 # GitHub's limits. It keeps further annotations only in the log.
@@ -33,8 +34,7 @@ def render(outcome: Outcome, options: ReportOptions) -> str:
 def command(name: str, message: str, encoding: str = "utf-8", **properties: object) -> str:
     """One workflow command, in which no value can begin another."""
     listed = ",".join(
-        f"{key}={_escaped(str(value), encoding).replace(':', '%3A').replace(',', '%2C')}"
-        for key, value in properties.items()
+        f"{key}={_property(str(value), encoding)}" for key, value in properties.items()
     )
     return f"::{name} {listed}::{_escaped(message, encoding, _MAX_CHARACTERS)}\n"
 
@@ -52,7 +52,12 @@ def _annotation(finding: Finding, encoding: str) -> str:
     return command(_COMMANDS[finding.severity], message, encoding, **place, title=title)
 
 
+def _property(text: str, encoding: str) -> str:
+    return _escaped(text, encoding).replace(":", "%3A").replace(",", "%2C")
+
+
 def _escaped(text: str, encoding: str, limit: int | None = None) -> str:
-    pieces = re.split(r"([\r\n])", text)
-    pieces[::2] = [visible(line, encoding) for line in pieces[::2]]
+    """Line breaks become codes, so a `::` after one starts no line and can stay as it is."""
+    pieces = re.split(r"([\r\n])", mask(text))
+    pieces[::2] = ["".join(visible_characters(line, encoding)) for line in pieces[::2]]
     return "".join(pieces)[:limit].replace("%", "%25").replace("\r", "%0D").replace("\n", "%0A")

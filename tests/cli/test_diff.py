@@ -132,3 +132,10 @@ def test_before_the_first_commit_and_outside_git(project):
     project.init()
     assert project.run("diff").out.startswith(f"{NAME}: added\n")
     assert [project.run("diff", ref).code for ref in ("none", "main")] == [2, 2]
+
+
+def test_the_first_argument_can_be_a_deleted_file_but_not_a_range(project):
+    committed(project)
+    project.git("rm", "--quiet", NAME)
+    assert "1 removed" in project.run("diff", NAME).out
+    assert "is a range" in project.run("diff", "main..HEAD").err

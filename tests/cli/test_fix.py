@@ -193,3 +193,16 @@ def test_the_hook_repairs_a_file_and_lets_the_next_commit_through(project, hook_
     project.write("a.prompt.yaml", REFUSED + REPAIRED)
     assert "sampling-unsupported" in hook_repository.commit(project).err
     assert project.read("a.prompt.yaml") == REFUSED + REPAIRED
+
+
+def test_nothing_is_moved_to_a_retired_model(project):
+    before = "model: claude-sonnet-5-5\nmessages: [{role: user, content: Hi}]\n"
+    project.write("a.prompt.yaml", before)
+    result = project.run("fix", "--unsafe", "--model", "claude-3-opus-20240229")
+    assert (result.code, project.read("a.prompt.yaml")) == (1, before)
+    assert "model not moved: the new model is retired" in result.err
+
+
+def test_a_quiet_preview_announces_no_report_that_does_not_come(project):
+    project.write("a.prompt.yaml", "messages:\n  - role: user\n    content: {{question}}\n")
+    assert project.run("fix", "--diff", "--quiet").err.endswith("The prompts are as they were.\n")

@@ -200,3 +200,10 @@ def test_a_long_summary_is_cut_at_a_row(project, monkeypatch):
     project.write(NAME, "---\n".join([REFUSED] * 10))
     out = check(project, "markdown").out
     assert f"|\n\n{11 - tags_of(out).count('tr')} more findings did not fit" in out
+
+
+def test_an_annotation_names_a_file_that_starts_like_a_command(project):
+    name = "::a,%\n::b.prompt.yaml"
+    project.write(name, "messages: []\n")
+    (line,) = re.findall(r"(?m)^\s*::.*", check(project, "github").out)
+    assert unquote(re.match(r"::error file=([^,]+),", line)[1]) == name
