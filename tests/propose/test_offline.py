@@ -133,4 +133,4 @@ def test_a_skipped_file_says_what_was_found(project):
     )
     result = project.run("fix", "--templatize")
     assert (result.code, patches(project)) == (0, [])
-    assert "order_id found, but the program that loads it is unknown" in result.err
+    assert "order_id found, but the program that loads it is not known" in result.err
