@@ -107,7 +107,7 @@ class FixCommand:
         after = self._afterwards()
         if self.changes:
             total += "\nThe prompts are as they were."
-            if not self.run.quiet or any(found.severity != "note" for found in after.findings):
+            if not self.run.quiet or self.run.as_shown(after, ()).findings:
                 total += " With these fixes, a check would say:"
         self._report(write, lines, total, after)
         return _COULD_NOT_RUN if self.failed else int(self.before.failed)
@@ -130,15 +130,10 @@ class FixCommand:
         options = self.run.report_options()
         if write is _to_stderr:
             options = options._replace(colour=options.colour and sys.stderr.isatty())
-        refused = {skip.finding.identity() for skip in self.fixes.skipped()}
-        findings = [
-            finding._replace(fix=None) if finding.identity() in refused else finding
-            for finding in outcome.findings
-            if not (self.run.quiet and finding.severity == "note")
-        ]
-        rest = report.render("text", outcome._replace(findings=findings), options)
+        outcome = self.run.as_shown(outcome, (skip.finding for skip in self.fixes.skipped()))
+        rest = report.render("text", outcome, options)
         done = [*lines, *total.splitlines()]
-        gap = "\n" if done and findings else ""
+        gap = "\n" if done and outcome.findings else ""
         write("".join(visible(line, options.encoding) + "\n" for line in done) + gap + rest)
 
 

@@ -11,8 +11,9 @@ import click
 from promptlint import formats
 from promptlint.cli.output import notice, stdout_encoding, use_colour
 from promptlint.engine.config import Config, parse_day, split_names
+from promptlint.engine.finding import Finding
 from promptlint.engine.linter import Linted, Linter
-from promptlint.engine.run import Inputs
+from promptlint.engine.run import Inputs, Outcome
 from promptlint.report import ReportOptions
 from promptlint.report.plain import plural
 
@@ -113,6 +114,16 @@ class Invocation(NamedTuple):
         if loaded.prompts:
             verdict += f" as {loaded.prompts[0].format}, {plural(len(loaded.prompts), 'prompt')}"
         notice(f"{loaded.file.path}: {verdict}: {loaded.reason}")
+
+    def as_shown(self, outcome: Outcome, unfixable: Iterable[Finding]) -> Outcome:
+        """Without notes under `--quiet`, and with no offer of a fix that would not be made."""
+        refused = {finding.identity() for finding in unfixable}
+        findings = [
+            found._replace(fix=None, repair=None) if found.identity() in refused else found
+            for found in outcome.findings
+            if not (self.quiet and found.severity == "note")
+        ]
+        return outcome._replace(findings=findings)
 
     def report_options(self, to_file: bool = False) -> ReportOptions:
         target = self.linter.config.migration

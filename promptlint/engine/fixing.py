@@ -71,6 +71,27 @@ def lint_again(linter: Linter, linted: Linted, sources: dict[str, Source]) -> Li
     return linter.lint(file, sources.get(file.path), sources)
 
 
+def withheld_fixes(linter: Linter, linted: Linted) -> list[Finding]:
+    """What `--model` finds in a file that no migration would move to that model."""
+    config = linter.config
+    if all_claude(linted, config) or any(move.repair for move in model_moves(linted, config)):
+        return []
+    return _only_in(linted, _without_migration(linter, linted, sources_of(linted)))
+
+
+def _without_migration(linter: Linter, linted: Linted, sources: dict[str, Source]) -> Linted:
+    linter = copy.copy(linter)
+    linter.config = copy.copy(linter.config)
+    linter.config.migration = None
+    return lint_again(linter, linted, sources)
+
+
+def _only_in(linted: Linted, other: Linted) -> list[Finding]:
+    """The findings with a fix that `other` lacks."""
+    known = {finding.identity() for finding in other.findings}
+    return [f for f in linted.findings if f.repair and f.identity() not in known]
+
+
 class _Loop:
     def __init__(
         self, linter: Linter, linted: Linted, unsafe: bool, bump: bool, references: bool
@@ -127,7 +148,10 @@ class _Loop:
         self.skipped = [Skipped(move, move.help) for move in moves if move.repair is None]
         linted = self.linted
         if config.migration and (moves or not self.unsafe or not all_claude(linted, config)):
-            linted = self._for_named_models()
+            linted = _without_migration(self.linter, self.linted, self.sources)
+            if self.unsafe:
+                withheld = _only_in(self.linted, linted)
+                self.skipped += (Skipped(finding, _NOT_MOVED) for finding in withheld)
         wanted = sorted(filter(self._wants, [*linted.findings, *moves]), key=_stage)
         for _, stage in groupby(wanted, key=_stage):
             applied = []
@@ -137,18 +161,6 @@ class _Loop:
                 self.counts.update((finding.path, finding.rule) for finding in applied)
                 return applied
         return []
-
-    def _for_named_models(self) -> Linted:
-        """The findings without `--model`, for a file that is not known to run on that model."""
-        linter = copy.copy(self.linter)
-        linter.config = copy.copy(linter.config)
-        linter.config.migration = None
-        linted = lint_again(linter, self.linted, self.sources)
-        if self.unsafe:
-            own = {finding.identity() for finding in linted.findings}
-            withheld = (f for f in self.linted.findings if f.repair and f.identity() not in own)
-            self.skipped += (Skipped(finding, _NOT_MOVED) for finding in withheld)
-        return linted
 
     def _wants(self, finding: Finding) -> bool:
         return (

@@ -206,3 +206,14 @@ def test_nothing_is_moved_to_a_retired_model(project):
 def test_a_quiet_preview_announces_no_report_that_does_not_come(project):
     project.write("a.prompt.yaml", "messages:\n  - role: user\n    content: {{question}}\n")
     assert project.run("fix", "--diff", "--quiet").err.endswith("The prompts are as they were.\n")
+
+
+def test_check_offers_no_fix_that_a_migration_would_withhold(project):
+    settings = "execution_settings:\n  default:\n    temperature: 0.2\n"
+    before = f"template_format: semantic-kernel\ntemplate: Name a river.\n{settings}"
+    project.write("a.yaml", before)
+    flags = "--model", "claude-opus-5-5"
+    (finding,) = project.run("check", "--format", "json", *flags).json["findings"]
+    assert (finding["rule"], finding["fix"]) == ("sampling-unsupported", None)
+    project.run("fix", "--unsafe", *flags)
+    assert project.read("a.yaml") == before
