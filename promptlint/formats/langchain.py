@@ -58,6 +58,9 @@ def _read_prompt(root: Node, hints: Hints, route: str) -> Prompt:
     prompt.texts = [text for text in texts if text and (text.value or kind != "few_shot")]
     if kind == "prompt" and prompt.texts:
         prompt.messages = [whole_message(prompt.texts[0], "user")]
+    if any(root.get(f"{key}_path") for key in keys) and None in texts:
+        # The path is from the program's working folder, which is not known here.
+        prompt.runtime = RUNTIME._replace(known=False)
     if None not in texts:
         prompt.variables = read_variables(root.get("input_variables"))
         partial = entries_of(root.get("partial_variables")).items()

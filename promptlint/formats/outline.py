@@ -4,13 +4,14 @@ It goes by indentation alone. Positions in it mean nothing.
 """
 
 import re
-from collections.abc import Iterator
+from contextlib import suppress
 
 from promptlint.formats.generic.keys import classify
 from promptlint.formats.generic.lookalikes import is_template_code
 from promptlint.formats.generic.wording import SENTENCE, count_words
-from promptlint.source.file import LINE_END, Source
+from promptlint.source.file import LINE_END, Source, SourceError
 from promptlint.source.limits import MAX_DEPTH
+from promptlint.source.parse import parse_yaml
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence
 
 _MAX_LINES = 3000
@@ -27,16 +28,21 @@ class _NotYamlError(Exception):
     """The text is prose, or a template that generates YAML: it is not meant to parse."""
 
 
-def outline(source: Source) -> Iterator[Node]:
-    """A root for each document, and for each width that a tab may have stood for."""
+def outline(source: Source) -> list[Node]:
+    """A root for each document; none if the text is not meant to parse."""
     lines = re.split(LINE_END, source.text, maxsplit=_MAX_LINES)[:_MAX_LINES]
-    lines = [line[:_MAX_LENGTH] for line in lines if not re.match(_SKIPPED, line)]
-    tabbed = any(re.match(r" *+\t", line) for line in lines)
-    for width in (2, 4, 6, 8, 12) if tabbed else (1,):
-        try:
-            yield from _documents(source, [line.replace("\t", " " * width) for line in lines])
-        except _NotYamlError:
-            continue
+    if any(re.match(r" *+\t", line) for line in lines):
+        # Where tabs are the only fault, the width that they stood for gives the true tree.
+        for width in range(2, 18, 2):
+            with suppress(SourceError):
+                document = parse_yaml(source.with_text("\n".join(lines).replace("\t", " " * width)))
+                if not document.odd_keyed:
+                    return document.roots
+    kept = [line[:_MAX_LENGTH].expandtabs(4) for line in lines if not re.match(_SKIPPED, line)]
+    try:
+        return _documents(source, kept)
+    except _NotYamlError:
+        return []
 
 
 def _documents(source: Source, lines: list[str]) -> list[Node]:

@@ -75,7 +75,7 @@ class Evidence:
         if self._named and key.weight and has_placeholder(value):
             return key.weight + self._named >= _ENOUGH - 1
         count = count_words(value) if " " in value or not value.isascii() else 0
-        if count < (2 if key.weight == SURE else SENTENCE):
+        if count < (2 if key.weight == SURE or "{{" in value else SENTENCE):
             # Quoted, a lone placeholder is as often a reference to a prompt kept elsewhere.
             bare = value.startswith("{{") and slot.text.node.style in ("", "raw")
             return bare and key.weight >= LIKELY and self._context_weight(slot) >= LIKELY

@@ -31,12 +31,13 @@ _POSSIBLE = _CARRIERS | _set(
     "task goal role context query question input rules guidelines constraints rubric criteria "
     "jinja prefix suffix personality"
 )
-# About the prompt, or code, rather than for the model.
+# About the prompt, or settings and code, rather than for the model.
 _METADATA = _set(
     "name id title label description desc help hint placeholder tooltip author authors owner "
     "license tags category categories version changelog note notes comment comments reference "
     "source url link path file dir type format model provider date pattern regex run script "
-    "command cmd code sql expression condition when if args env error warning reason"
+    "command cmd code sql expression condition when if args env error warning reason temperature "
+    "tokens timeout"
 )
 # Samples, schemas and records: the prompts in them are data.
 _DATA = _set(

@@ -18,6 +18,7 @@ _BY_KEYS = (
     ("an issue form", ({"name", "description", "body", "labels"},)),
 )
 _ANSIBLE = frozenset({"hosts", "become", "register", "vars_prompt", "gather_facts", "with_items"})
+_LOCALE = r"[a-z]{2}(?:[-_][A-Z]\w++)?"
 _TRANSLATIONS = r"(?i)(?:^|/)(?:locales?|i18n|l10n|translations?)/"
 # Go templates, as in Helm, and the tags of ERB and Cookiecutter.
 _TEMPLATE_CODE = r"\{\{-? *+(?:\.[A-Z]|include \"|toYaml |cookiecutter\.)|<%[=-]? "
@@ -40,16 +41,14 @@ def kind_of(root: Node, path: str) -> str | None:
 
 
 def needs_plain_signs(root: Node) -> bool:
-    """Whether the document is a Kubernetes object or one language's strings.
+    """Whether the document is a Kubernetes object or strings by language.
 
     Either may hold a real prompt, but most of their `prompt` and `message` keys are not one.
     """
     keys = entries_of(root)
     if "apiVersion" in keys and "kind" in keys:
         return True
-    return (
-        len(keys) == 1 and re.fullmatch(r"[a-z]{2}(?:[-_][A-Z]\w++)?", next(iter(keys))) is not None
-    )
+    return bool(keys) and all(re.fullmatch(_LOCALE, key) for key in keys)
 
 
 def is_template_code(text: str) -> bool:

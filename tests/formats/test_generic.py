@@ -1,0 +1,179 @@
+"""Prompts, models and variables in layouts of a team's own."""
+
+import pytest
+
+from tests.support import lint, lint_file, rules
+
+RETIRED = "claude-3-opus-20240229"
+SYSTEM = "system_prompt: Be brief.\n"
+
+
+def prompts(content, name="a.yaml"):
+    return lint_file(content, name).loaded.prompts
+
+
+def found(content, name="a.yaml"):
+    return [(finding.rule, finding.line) for finding in lint(content, name)]
+
+
+def test_pairs_at_any_depth():
+    first, second = prompts("""
+        steps:
+          plan: {system: Plan the trip., user: "To {city}"}
+          book:
+            prompt: {system: Book the trip., user: "In {{ month }}"}
+    """)
+    assert (first.route, second.route) == ("steps.plan", "steps.book")
+    assert [message.role for message in second.conversation] == ["system", "user"]
+    assert (first.variable_names(), second.variable_names()) == (["city"], ["month"])
+
+
+def test_a_flat_table_is_divided_by_its_keys():
+    table = """
+        plan_system: Plan the trip.
+        plan_user: To {city} please
+        book_system: Book the trip.
+        farewell: Wish them a good trip.
+    """
+    assert [(p.route, len(p.texts)) for p in prompts(table, "prompts.yaml")] == [
+        ("plan", 2),
+        ("book_system", 1),
+        ("farewell", 1),
+    ]
+
+
+def test_chat_lists_in_other_spellings():
+    (prompt,) = prompts("""
+        prompts:
+          - name: chat
+            messages:
+              - {type: system, content: Be brief.}
+              - "{{ history }}"
+              - human: Hello there
+              - {role: AI, text: Hello}
+    """)
+    assert [message.role for message in prompt.messages] == ["system", "", "user", "assistant"]
+    assert (prompt.name, len(prompt.texts)) == ("chat", 4)
+
+
+def test_only_a_slip_is_a_wrong_role():
+    chat = "owner: a\nchat:\n- {role: system, content: Be brief.}\n- {role: %s, content: Hello}"
+    assert found(chat % "usr") == [("invalid-role", 4)]
+    assert found(chat % "narrator") == []
+
+
+def test_descriptions_samples_and_schemas_are_not_texts():
+    (prompt,) = prompts("""
+        system_prompt: Be brief.
+        description: Closes ticket number #1
+        tests: [{prompt: What is the time}]
+        schema: {properties: {a: {hint: One of the three values}}}
+    """)
+    assert [text.value for text in prompt.texts] == ["Be brief."]
+
+
+@pytest.mark.parametrize(
+    ("line", "rule"),
+    [
+        ("user: {{question}}", "unquoted-placeholder"),
+        ("user: Close #42 and tell the customer", "comment-cuts-text"),
+        ("assistant: no", "coerced-scalar"),
+        ("user: Answer {{question} now", "template-syntax"),
+    ],
+)
+def test_faults_in_texts(line, rule):
+    assert found(SYSTEM + line) == [(rule, 2)]
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        "model: %s",
+        "judge_model_id: anthropic/%s",
+        "metadata: {provider: anthropic, model: %s}",
+        "model: {name: %s}",
+        "llm: {provider: anthropic, default: %s}",
+        "fallback: {models: [gpt-4o, %s]}",
+        "model: gpt-4o,%s",
+        "models: {slow: {model: %s}}",
+        "provider: anthropic:%s",
+    ],
+)
+def test_a_model_is_found_wherever_it_is_kept(place):
+    (finding,) = lint(SYSTEM + place % RETIRED, "a.yaml")
+    assert (finding.rule, finding.line) == ("retired-model", 2)
+    assert (place % RETIRED)[finding.column - 1 : finding.end_column - 1].endswith(RETIRED)
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        "pricing: [{model: %s}]",
+        "tested_models: [%s]",
+        "provider: bedrock\nmodel: %s",
+        "vertex: {model: %s}",
+        "base_url: http://localhost:4000\nmodel: %s",
+        "runtime: {provider: copilot}\nstep: {model: %s}",
+        "notes: %s",
+    ],
+)
+def test_a_model_that_is_not_called_on_anthropics_api(place):
+    assert found(SYSTEM + place % RETIRED) == []
+
+
+def test_prompts_get_their_models_through_a_table():
+    read = prompts("""
+        model: gpt-4o
+        models:
+          quick: {model: claude-haiku-4-5}
+        agents:
+          a: {model: quick, instruction: Talk like a sailor.}
+          b: {instruction: Talk like a judge.}
+    """)
+    assert [[call.model.value for call in p.calls] for p in read] == [
+        ["claude-haiku-4-5"],
+        ["gpt-4o"],
+    ]
+
+
+def test_parameters_count_only_beside_their_model():
+    model = SYSTEM + "model: claude-sonnet-5-5\n"
+    assert found(model + "temperature: '0.2'") == [("sampling-unsupported", 3)]
+    assert found(model + "settings: {temperature: 0.2}") == []
+    assert found(model + "top_k: 5") == []
+
+
+def test_a_last_assistant_turn_is_a_prefill_only_after_the_input():
+    chat = """
+        owner: a
+        model: claude-sonnet-5-5
+        messages:
+          - {role: user, content: "Label %s"}
+          - {role: assistant, content: Label}
+    """
+    assert rules(chat % "{{text}}", "a.yaml") == ["prefill-unsupported"]
+    assert rules(chat % "this example", "a.yaml") == []
+
+
+@pytest.mark.parametrize(
+    "declaration",
+    [
+        "variables: [city, month]",
+        "variables: {city: {type: str}, month: {type: str}}",
+        "variables: {required: [city], optional: [month]}",
+        "arguments: [{name: city}, {name: month}]",
+        "inputs: {type: object, properties: {city: {}, month: {}}}",
+    ],
+)
+def test_declared_variables(declaration):
+    (finding,) = lint(f"system_prompt: Visit {{city}} in {{mnoth}}.\n{declaration}", "a.yaml")
+    assert (finding.rule, finding.severity) == ("undefined-variable", "warning")
+
+
+def test_model_parameters_are_not_variables():
+    assert found("system_prompt: Visit {{city}}.\nparameters: {temperature: 1}") == []
+
+
+def test_a_version_counts_only_beside_the_text():
+    assert prompts("version: 2\n" + SYSTEM)[0].version.value == "2"
+    assert prompts("version: 2\nbot:\n  " + SYSTEM)[0].version is None

@@ -1,0 +1,75 @@
+"""`promptlint list`."""
+
+from tests.support import fake_key
+
+TRIAGE = """
+    name: triage
+    version: 1.2.0
+    model: claude-opus-4-5
+    messages: [{role: user, content: "Sort {{ticket}} by how urgent it is."}]
+"""
+EVAL = "prompts: [Hello there]\nproviders: [openai:gpt-4o, anthropic:claude-2.1]"
+
+
+def test_json(project):
+    project.write("a.prompt.yaml", TRIAGE)
+    project.write("promptfooconfig.yaml", EVAL)
+    project.write("z.prompt", "Greet {{name}}")
+    result = project.run("list", "--format", "json")
+    triage, evaluation, plain = result.json
+    status = {"model": "claude-opus-4-5", "status": "deprecated", "retirement": "2027-01-22"}
+    assert result.code == 0
+    assert triage == {
+        "path": "a.prompt.yaml",
+        "line": 1,
+        "name": "triage",
+        "version": "1.2.0",
+        "format": "messages",
+        **status,
+        "models": [status],
+        "variables": ["ticket"],
+        "tokens": 9,
+    }
+    assert [model["status"] for model in evaluation["models"]] == ["retired", None]
+    assert evaluation["model"] == "anthropic:claude-2.1"
+    assert (plain["model"], plain["models"], plain["variables"]) == (None, [], ["name"])
+
+
+def test_table(project):
+    project.write("a.prompt.yaml", TRIAGE)
+    project.write("promptfooconfig.yaml", EVAL)
+    lines = project.run("list").out.splitlines()
+    assert " ".join(lines[1].split()) == (
+        "a.prompt.yaml triage messages claude-opus-4-5 deprecated 2027-01-22 ~9 ticket"
+    )
+    assert [line.split()[3] for line in lines[2:4]] == ["anthropic:claude-2.1", "openai:gpt-4o"]
+    assert lines[-1] == "2 prompts in 2 files; 1 on a retired model; 1 on a deprecated model."
+
+
+def test_the_day_and_the_configs_model(project):
+    project.write(".promptlint.toml", 'model = "claude-opus-4-5"')
+    project.write("a.prompt", "Hello")
+    (listed,) = project.run("list", "--format", "json", "--as-of", "2027-02-01").json
+    assert (listed["model"], listed["status"]) == ("claude-opus-4-5", "retired")
+
+
+def test_a_broken_file_is_named_and_the_rest_listed(project):
+    project.write("a.prompt.yaml", TRIAGE)
+    project.write("b.prompt.yaml", "messages: a: b")
+    result = project.run("list", "--format", "json")
+    assert len(result.json) == 1
+    assert result.err.startswith("b.prompt.yaml:1: not listed")
+
+
+def test_an_empty_folder(project):
+    assert project.run("list").code == 2
+    assert project.run("list", "--allow-empty", "--format", "json").json == []
+
+
+def test_credentials_are_masked(project):
+    key = fake_key()
+    project.write("a.prompt.yaml", TRIAGE.replace("triage", key).replace("claude-opus-4-5", key))
+    for reporter in ("text", "json"):
+        shown = project.run("list", "--format", reporter).out
+        assert "a.prompt.yaml" in shown
+        assert key[20:] not in shown
