@@ -177,3 +177,33 @@ def test_model_parameters_are_not_variables():
 def test_a_version_counts_only_beside_the_text():
     assert prompts("version: 2\n" + SYSTEM)[0].version.value == "2"
     assert prompts("version: 2\nbot:\n  " + SYSTEM)[0].version is None
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'system: Be brief.\nuser: "{{question}}"',
+        'template: "Shorten: {{text}}"',
+        'system_prompt: "{{persona}}"',
+        "prompt: Say hi",
+    ],
+)
+def test_a_short_text_beside_a_model(text):
+    assert found(f"model: {RETIRED}\n{text}") == [("retired-model", 1)]
+
+
+@pytest.mark.parametrize("key", ["prompt", "template"])
+def test_a_short_text_beside_variables(key):
+    text = f'variables: [text]\n{key}: "Shorten this: {{{{txet}}}}"'
+    assert found(text) == [("undefined-variable", 2)]
+
+
+def test_a_migration_judges_the_parameters_of_an_unnamed_model():
+    text = SYSTEM + "temperature: 0.2\n"
+    assert rules(text, "a.yaml", model="claude-opus-5") == ["sampling-unsupported"]
+    assert rules(text + "provider: openai", "a.yaml", model="claude-opus-5") == []
+
+
+def test_the_body_of_a_web_request_is_not_a_text():
+    (prompt,) = prompts(SYSTEM + "post: {url: a, body: The review is ready for you}")
+    assert len(prompt.texts) == 1

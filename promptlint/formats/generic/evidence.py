@@ -8,6 +8,7 @@ import re
 from functools import cache, cached_property
 
 from promptlint.formats.generic.keys import LIKELY, POSSIBLE, SURE, classify
+from promptlint.formats.generic.mentions import FAMILY
 from promptlint.formats.generic.survey import SPEAKERS, Chat, Place, Slot, Survey
 from promptlint.formats.generic.wording import (
     PARAGRAPH,
@@ -26,6 +27,8 @@ _MODEL = (
     r"(?i)(?:model|llm|engine|provider)\w{0,10}[\"']?:(?:\s++(?:- ++)?\w++:)?[^\n#]{0,40}?"
     r"(?:claude|gpt-|gemini-|llama|mistral|deepseek|qwen|anthropic|openai)"
 )
+# Unlike `${step.output}` and `{state.text}`, which refer to a prompt that is kept elsewhere.
+_FILLED = r"(?<!\$)\{\{? *+\w++ *+\}"
 _MODEL_KEYS = frozenset({"model", "llm", "max_tokens", "maxTokens", "top_p", "backstory"})
 _AGENT_WORDS = frozenset({"agent", "agents", "subagents", "persona", "personas", "llm", "ai"})
 # A question that a program puts to a person has one of these beside it.
@@ -75,6 +78,8 @@ class Evidence:
         if self._named and key.weight and has_placeholder(value):
             return key.weight + self._named >= _ENOUGH - 1
         count = count_words(value) if " " in value or not value.isascii() else 0
+        if not self._plain_only and _is_plain_layout(slot, count):
+            return True
         if count < (2 if key.weight == SURE or "{{" in value else SENTENCE):
             # Quoted, a lone placeholder is as often a reference to a prompt kept elsewhere.
             bare = value.startswith("{{") and slot.text.node.style in ("", "raw")
@@ -114,6 +119,20 @@ class Evidence:
     @cached_property
     def _names_a_model(self) -> bool:
         return re.search(_MODEL, self._survey.top.node.span.text) is not None
+
+
+def _is_plain_layout(slot: Slot, count: int) -> bool:
+    """A prompt's key beside a model's id, or with variables: then the text may be ever so short."""
+    key, node, value = slot.key, slot.place.node, slot.text.value
+    is_template = words(slot.name) == ("template",)
+    if key.weight < LIKELY and not is_template and (key.stem or not key.role):
+        return False
+    filled = re.search(_FILLED, value) is not None
+    model = node.string("model") or node.string("model_name") or node.string("llm")
+    if (filled or count > 1) and re.search(FAMILY, model or ""):
+        return True
+    is_mail = node.get("subject") or node.get("html")
+    return filled and count > 0 and node.get("variables") is not None and not is_mail
 
 
 def _shape_weight(slot: Slot, count: int) -> int:

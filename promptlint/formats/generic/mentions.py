@@ -10,7 +10,7 @@ from promptlint.formats.generic.providers import Providers
 from promptlint.formats.generic.survey import Place
 from promptlint.formats.names import words
 from promptlint.prompt import Call, Text
-from promptlint.source.tree import Mapping, Node, Scalar, entries_of, items_of
+from promptlint.source.tree import Entry, Mapping, Node, Scalar, entries_of, items_of
 
 _MODEL_WORDS = frozenset({"model", "models", "llm", "llms", "deployment"})
 _ID_WORDS = frozenset({"name", "names", "id", "ids"})
@@ -23,7 +23,7 @@ _NOT_CALLED = frozenset(
     | {"results", "benchmarks", "schema", "properties", "generated", "created", "tokenizer"}
     | {"url", "path", "file", "label", "compatibility", "source"}
 )
-_FAMILY = r"(?i)claude|gpt|gemini|llama|mistral|deepseek|qwen|grok|nova|\bo\d\b"
+FAMILY = r"(?i)claude|gpt|gemini|llama|mistral|deepseek|qwen|grok|nova|\bo\d\b"
 
 
 class Mention(NamedTuple):
@@ -32,9 +32,10 @@ class Mention(NamedTuple):
     call: Call
 
 
-def find_mentions(mappings: list[Place], with_prompts: set[Place]) -> list[Mention]:
+def find_mentions(
+    mappings: list[Place], with_prompts: set[Place], providers: Providers
+) -> list[Mention]:
     """`with_prompts` are the mappings that hold one: a prompt may well be called `pricing`."""
-    providers = Providers(mappings)
     mentions: list[Mention] = []
     for place in mappings:
         entries = entries_of(place.node).items()
@@ -45,10 +46,20 @@ def find_mentions(mappings: list[Place], with_prompts: set[Place]) -> list[Menti
     return mentions
 
 
-def _calls(place: Place, found: list[tuple[str, Text]], providers: Providers) -> Iterator[Mention]:
+def unnamed_call(place: Place, providers: Providers) -> Call:
+    """For a prompt that names no model, which the config or `--model` may supply."""
+    return Call(None, _parameters(place), providers.of(place, ""), has_turns=False)
+
+
+def _parameters(place: Place) -> dict[str, Entry]:
     parameters = calls.parameters(place.node)
     if not parameters.keys() & {"temperature", "top_p"}:
         parameters.pop("top_k", None)  # Alone, it is as likely to count search results.
+    return parameters
+
+
+def _calls(place: Place, found: list[tuple[str, Text]], providers: Providers) -> Iterator[Mention]:
+    parameters = _parameters(place)
     keys = {key for key, _ in found}
     for key, text in found:
         # Beside `model`, the settings are not known to hold for `judge_model` too.
@@ -82,7 +93,7 @@ def _ids(place: Place, key: str, value: Node) -> Iterator[Text]:
 
 def _is_id_by_context(place: Place, key: str, value: str) -> bool:
     """An id under a key such as `name` or `fallback`, where the keys around it speak of models."""
-    if " " in value or not re.search(r"\d", value) or not re.search(_FAMILY, value):
+    if " " in value or not re.search(r"\d", value) or not re.search(FAMILY, value):
         return False
     parts, node = words(key), place.node
     if not _NOT_CALLED.isdisjoint(parts) or (key in ("name", "id") and node.get("model")):

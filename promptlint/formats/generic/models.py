@@ -1,8 +1,10 @@
 """Works out which of a document's models each of its prompts runs on."""
 
 from collections.abc import Iterator
+from functools import cache
 
-from promptlint.formats.generic.mentions import Mention, find_mentions, is_model_key
+from promptlint.formats.generic.mentions import Mention, find_mentions, is_model_key, unnamed_call
+from promptlint.formats.generic.providers import Providers
 from promptlint.formats.generic.survey import Place
 from promptlint.formats.generic.wording import has_placeholder
 from promptlint.prompt import Call, Prompt
@@ -17,8 +19,9 @@ def assign_models(mappings: list[Place], prompts: list[tuple[Place, Prompt]]) ->
     for place, prompt in prompts:
         for outer in place.lineage():
             inside.setdefault(outer, []).append(prompt)
+    providers = Providers(mappings)
     scopes: dict[Place, list[Call]] = {}
-    for place, _, call in _follow_references(find_mentions(mappings, set(inside))):
+    for place, _, call in _follow_references(find_mentions(mappings, set(inside), providers)):
         scope = next(outer for outer in place.lineage() if outer in inside)
         scopes.setdefault(scope, []).append(call)
     for scope in sorted(scopes, key=lambda place: -len(place.lineage())):
@@ -27,11 +30,12 @@ def assign_models(mappings: list[Place], prompts: list[tuple[Place, Prompt]]) ->
         first.calls += scopes[scope]
         for prompt in others:
             prompt.calls += scopes[scope][:_MAX_SHARED]
-    for _, prompt in prompts:
+    unnamed = cache(unnamed_call)
+    for place, prompt in prompts:
         whole = _ends_in_prefill(prompt) and prompt.node.get("model")
         prompt.calls = [
             call._replace(has_turns=True) if call.model and call.model.node is whole else call
-            for call in prompt.calls or [Call(None, {}, has_turns=False)]
+            for call in prompt.calls or [unnamed(place, providers)]
         ]
 
 

@@ -31,6 +31,8 @@ def _is_text(slot: Slot, named: bool) -> bool:
     key, text, value = slot.key, slot.text, slot.text.value
     if key.aside and not key.weight:
         return False
+    if slot.name == "body" and any(map(slot.place.node.get, ("url", "uri", "method"))):
+        return False
     if text.unquoted:
         return key.weight > 0 or (named and not key.metadata)
     if text.node.kind != "str":
@@ -42,7 +44,7 @@ def _is_text(slot: Slot, named: bool) -> bool:
         if slot.name == "description" and slot.place.node.get("expected_output"):
             return count > 1
         return named and count >= SENTENCE and has_placeholder(value) and address_weight(value) > 0
-    if key.weight >= LIKELY or (key.role and not key.stem):
+    if key.weight >= LIKELY or (not key.stem and (key.role or slot.name == "template")):
         # One word before ` #` may be what YAML left of a sentence.
         cut = count > 0 and text.node.source.text.startswith(" #", text.node.end)
         return count > 1 or has_placeholder(value) or (cut and value[0].isupper())
