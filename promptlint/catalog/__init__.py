@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Mapping
 from datetime import date
 from functools import cache, cached_property
@@ -88,13 +89,22 @@ class Catalog:
         family, version = family_and_version(name)
         family = near_miss(family, {known for known, _ in self._by_version}) or family
         digits = tuple(int(digit) for number in version for digit in str(number))
-        model = self._by_version.get((family, digits))
+        if not digits:  # The newest of the family.
+            digits = max((known for kin, known in self._by_version if kin == family), default=())
+        model = self._by_version.get((family, digits)) if digits else None
         return model or self.get(near_miss(name, self._by_name) or "")
 
-    def misspelling_of(self, written: str) -> Model | None:
-        """The model that an id would name but for a slip in the word `claude`."""
-        word, hyphen, rest = written.partition("-")
-        return self.get(f"claude-{rest}") if hyphen and near_miss(word, ["claude"]) else None
+    def misspelling_of(self, written: str, loosely: bool) -> Model | None:
+        """The model that an id would name but for a slip in `claude`, or stray characters.
+
+        `loosely` also takes what may be a gateway's alias: `Claude Opus 5` or `opus-5`.
+        """
+        if loosely or not written.isascii():
+            written = "-".join(re.findall(r"[a-z0-9]+", written[:100].lower()))
+        word, _, rest = written.partition("-")
+        if self.get(f"claude-{rest}") and near_miss(word, ["claude"]):
+            return self.get(f"claude-{rest}")
+        return self.get(f"claude-{written}") if loosely and word.isalpha() else None
 
     def successor(self, model: Model, day: date) -> Model | None:
         """The named replacement, or its replacement in turn if it too is on its way out."""

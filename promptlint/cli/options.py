@@ -119,7 +119,7 @@ class Invocation(NamedTuple):
         """Without notes under `--quiet`, and with no offer of a fix that would not be made."""
         refused = {finding.identity() for finding in unfixable}
         findings = [
-            found._replace(fix=None, repair=None) if found.identity() in refused else found
+            found.with_fix(None) if found.identity() in refused else found
             for found in outcome.findings
             if not (self.quiet and found.severity == "note")
         ]

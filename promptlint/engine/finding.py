@@ -39,10 +39,13 @@ class Finding(NamedTuple):
             severity,
             mask(problem.message),
             mask(problem.help),
-            None if repair is None else "safe" if repair.safe else "unsafe",
+            _level(repair),
             problem.span,
             repair,
         )
+
+    def with_fix(self, repair: Fix | None) -> "Finding":
+        return self._replace(fix=_level(repair), repair=repair)
 
     def order(self) -> tuple[str, int, int, str, str]:
         return self.path, self.line, self.column, self.rule, self.message
@@ -57,3 +60,7 @@ class Finding(NamedTuple):
 
     def __repr__(self) -> str:
         return f"<Finding {self.path}:{self.line}:{self.column} {self.rule}: {self.message}>"
+
+
+def _level(repair: Fix | None) -> Literal["safe", "unsafe"] | None:
+    return None if repair is None else "safe" if repair.safe else "unsafe"

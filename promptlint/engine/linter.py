@@ -3,8 +3,10 @@
 import warnings
 from collections.abc import Callable, Iterable
 from functools import cached_property
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
+from promptlint.engine.aliases import Sharing, shared_nodes
 from promptlint.engine.config import Config, Settings
 from promptlint.engine.discovery import File
 from promptlint.engine.finding import Finding
@@ -14,8 +16,9 @@ from promptlint.engine.requests import requests_of
 from promptlint.engine.suppressions import Suppressions
 from promptlint.rules import Problem, Request, Rule, Scope
 from promptlint.rules.meta import SuppressionUse
-from promptlint.source.edits import Fix, Splice
+from promptlint.source.edits import Fix
 from promptlint.source.file import Source
+from promptlint.source.tree import Document
 
 if TYPE_CHECKING:
     from promptlint.engine.history import History
@@ -25,6 +28,8 @@ MAX_FINDINGS_PER_RULE = 1000
 
 # What these families repair is wrong wherever the text appears, so it is mended at its anchor.
 _TEXT_FAMILIES = ("yaml", "text")
+# Weighing one takes a pass over the file's aliases. Later rounds of `fix` get to the rest.
+_MAX_SHARED_FIXES = 20
 
 
 class Linted(NamedTuple):
@@ -65,7 +70,7 @@ class Linter:
         found.run("failure", loaded.failures)
         found.run("document", loaded.documents)
         found.run("prompt", loaded.prompts)
-        found.run("request", requests)
+        found.run_requests(requests, loaded.documents)
         if any(prompt.version for prompt in loaded.prompts):
             if settings.rules("change") and self.config.get("base") != "none":
                 found.run_until_found("change", self._history.changes(loaded))
@@ -80,6 +85,7 @@ class _Collector:
         self.limit = limit
         self.findings: dict[object, Finding] = {}
         self.counts: dict[str, int] = {}
+        self.withheld: dict[object, Fix] = {}
         self.suppressions = {d.source: Suppressions(d.source, d) for d in loaded.documents}
         self.parsed = list(self.suppressions.values())
         for failure in loaded.failures:
@@ -93,6 +99,20 @@ class _Collector:
                     if self.counts.get(rule.id, 0) >= self.limit:
                         break
                     self.add(rule, problem)
+
+    def run_requests(self, requests: list[Request], documents: list[Document]) -> None:
+        """Also gives back the fix of a shared setting, if all who share it need that fix."""
+        asking: dict[object, tuple[Fix, set[int]]] = {}
+        for index, request in enumerate(requests):
+            self.withheld.clear()
+            self.run("request", [request])
+            for identity, fix in self.withheld.items():
+                asking.setdefault(identity, (fix, set()))[1].add(index)
+        if asking:
+            sharing = Sharing(documents, requests)
+            for identity, (fix, indexes) in islice(asking.items(), _MAX_SHARED_FIXES):
+                if sharing.suits_all(fix, indexes):
+                    self.findings[identity] = self.findings[identity].with_fix(fix)
 
     def run_until_found(self, scope: Scope, subjects: Iterable[object]) -> None:
         """For rules that see one cause from several sides: the first that is heard has it."""
@@ -108,10 +128,11 @@ class _Collector:
         self.counts[rule.id] = self.counts.get(rule.id, 0) + 1
         if self.suppressions[problem.span.source].hides(rule.id, problem.span.start):
             return
-        if problem.fix and rule.family not in _TEXT_FAMILIES and _reaches_aliases(problem.fix):
-            problem = problem._replace(fix=None)
         severity = self.settings.severity.get(rule.id) or problem.severity or rule.severity
         finding = Finding.of(problem, rule.id, severity)
+        if problem.fix and rule.family not in _TEXT_FAMILIES and shared_nodes(problem.fix):
+            self.withheld[finding.identity()] = problem.fix
+            finding = finding.with_fix(None)
         self.findings.setdefault(finding.identity(), finding)
 
     def suppression_uses(self, migrating: bool) -> list[SuppressionUse]:
@@ -129,7 +150,3 @@ class _Collector:
             if self.counts.get(rule.id, 0) < self.limit
         }
         return [SuppressionUse(comment, judged) for comment in comments]
-
-
-def _reaches_aliases(fix: Fix) -> bool:
-    return any(not isinstance(edit, Splice) and edit.node.shared for edit in fix.edits)

@@ -7,7 +7,7 @@ from promptlint.source.edits import Edit, ReplaceText, SetValue
 from promptlint.source.file import Span
 from promptlint.source.tree import Mapping, Node, Scalar
 
-_BARE_PLACEHOLDER = r"\{\s*+\{[^{}]*+\}\s*+\}|\{\s*+[A-Za-z_][\w.]*+\s*+\}"
+_BARE_PLACEHOLDER = r"\{\{\{[^{}]*+\}\}\}|\{\s*+\{[^{}]*+\}\s*+\}|\{\s*+[A-Za-z_][\w.]*+\s*+\}"
 
 
 class Text:

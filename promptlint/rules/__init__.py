@@ -16,6 +16,7 @@ from promptlint.rules import (  # noqa: F401
     tools,
     turns,
     version,
+    yaml_folding,
     yaml_scalars,
     yaml_syntax,
 )

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from promptlint.prompt import Prompt
-from promptlint.rules.base import Context, Problem, rule, safe_fix
+from promptlint.prompt import Prompt, Text
+from promptlint.rules.base import Context, Problem, rule, safe_fix, unsafe_fix
 from promptlint.rules.credentials import find_credentials
 from promptlint.rules.fields import first_matches, sent_texts
 from promptlint.source.file import Span
@@ -14,7 +14,7 @@ from promptlint.source.tree import Document
 _INVISIBLE = (
     "\U0001f3f4[\U000e0030-\U000e0039\U000e0061-\U000e007a]{3,7}\U000e007f"  # A region's flag.
     "|(?P<run>[\xad\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff"
-    "\U000e0000-\U000e007f]+)"
+    "\U000e0000-\U000e007f]+|[\ufe00-\ufe0f\U000e0100-\U000e01ef]{3,})"
 )
 _JOINING_SCRIPTS = "[\u0590-\u0dff\u0f00-\u109f\u1780-\u18af\ufb1d-\ufdff\ufe70-\ufefc]"
 _UNSPACED_SCRIPTS = "[\u0e00-\u0fff\u1000-\u109f\u1780-\u17ff]"
@@ -23,7 +23,7 @@ _DIRECTION_MARKS = "\u061c\u200e\u200f\u202a\u202b\u202c\u2066\u2067\u2068\u2069
 
 # UTF-8 sequences as Windows-1252 or Latin-1 shows them.
 _TRAIL = "[\x80-\xbf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]"
-_MISREAD = f"(?:[\xc2-\xdf]{_TRAIL}|[\xe0-\xef]{_TRAIL}{{2}}|\xf0{_TRAIL}{{3}})++|â€"
+_MISREAD = f"(?:[\xc2-\xdf]{_TRAIL}|[\xe0-\xef]{_TRAIL}{{2}}|\xf0{_TRAIL}{{3}})++|â€|\ufffd+"
 
 
 @rule("text/secret", "error", "document")
@@ -50,13 +50,14 @@ def secret(document: Document, context: Context) -> Iterator[Problem]:
         yield Problem(Span(source, found.start, found.end), f"This is {found.issuer}", help)
 
 
-@rule("text/invisible-character", "warning", fix="safe")
+@rule("text/invisible-character", "warning", fix="safe or unsafe")
 def invisible_character(prompt: Prompt, context: Context) -> Iterator[Problem]:
     r"""The text holds a zero-width, direction or tag character that no reviewer can see.
 
     Such characters come with pasted text. They split words, and tag characters can spell out
     hidden instructions. They are left alone in emoji and in the scripts that need them, and when
-    written as an escape such as `"\u200b"`. In the example, `<U+200B>` stands for one.
+    written as an escape such as `"\u200b"`. The control characters that double quotes make of
+    `\frac` or `\bin` are reported too. In the example, `<U+200B>` stands for one character.
 
     Bad:
         messages:
@@ -69,6 +70,8 @@ def invisible_character(prompt: Prompt, context: Context) -> Iterator[Problem]:
             content: Name three rivers.
     """
     for text in sent_texts(prompt):
+        if text.node.style == '"':
+            yield from _eaten_backslashes(text)
         if text.value.isascii():
             continue
         for match in re.finditer(_INVISIBLE, text.value):
@@ -77,7 +80,25 @@ def invisible_character(prompt: Prompt, context: Context) -> Iterator[Problem]:
             span = text.span(*match.span())
             if not span.text.isascii():
                 fix = safe_fix(text.replace(*match.span(), ""))
-                yield Problem(span, _describe(match["run"]), "Delete it.", fix)
+                yield Problem(
+                    span,
+                    _describe(match["run"]),
+                    "Delete it." if len(match[0]) == 1 else "Delete them.",
+                    fix,
+                )
+
+
+def _eaten_backslashes(text: Text) -> Iterator[Problem]:
+    found = [(m, text.span(*m.span())) for m in first_matches("[\a\b\f\v]", text.value)]
+    found = [(match, span) for match, span in found if len(span.text) == 2]
+    if any(text.value[match.end() : match.end() + 1].islower() for match, _ in found):
+        first = found[0][1]
+        yield Problem(
+            first,
+            f"In double quotes, `{first.text}` is a control character, not a backslash",
+            "Double each backslash, or use single quotes or a `|` block.",
+            unsafe_fix(*(text.replace(*match.span(), span.text) for match, span in found)),
+        )
 
 
 def _is_needed(text: str, start: int, end: int) -> bool:
@@ -130,11 +151,11 @@ def mojibake(prompt: Prompt, context: Context) -> Iterator[Problem]:
         ]
         if found:
             first, meant = found[0]
-            more = f" (as are {len(found) - 1} more in this text)" if len(found) > 1 else ""
+            more = f" ({len(found)} such places in this text)" if len(found) > 1 else ""
             edits = [text.replace(*match.span(), repaired) for match, repaired in found if repaired]
             yield Problem(
                 text.span(*first.span()),
-                f"`{first[0][:30]}` is UTF-8 that was read in the wrong encoding{more}",
+                f"`{first[0][:30]}` is text that was read in the wrong encoding{more}",
                 f"Write `{meant[:30]}`." if meant else "Retype it: a byte of it is lost.",
                 safe_fix(*edits) if edits else None,
             )
@@ -142,7 +163,8 @@ def mojibake(prompt: Prompt, context: Context) -> Iterator[Problem]:
 
 def _repair(garbled: str) -> str | None:
     """What it was before; empty if that is lost, and None if it was never UTF-8."""
-    if garbled == "â€":  # The third byte of a closing quote has no character in Windows-1252.
+    # The third byte of a closing quote has no character in Windows-1252.
+    if garbled == "â€" or garbled[0] == "\ufffd":
         return ""
     try:
         data = b"".join(c.encode("latin-1" if c <= "\xff" else "cp1252") for c in garbled)
@@ -160,7 +182,11 @@ def _is_damage(match: re.Match[str], repaired: str) -> bool:
     )
     if before == after and before in ("`", '"', "'"):
         return False
-    if len(repaired) > 1 or garbled[0] in "ðï" or (garbled[0] == "â" and garbled[1] != "\xa0"):
+    if (
+        len(repaired) > 1
+        or garbled[0] in "ðï\ufffd"
+        or (garbled[0] == "â" and garbled[1] != "\xa0")
+    ):
         return True
     if garbled[0] in "ÃÂ":
         return not (before.isupper() and garbled[1] in "’”»›…—–\xa0®™" and not after.isalpha())

@@ -42,8 +42,8 @@ _SIGNS = tuple({sign for _, signs, _ in _PATTERNS for sign in signs})
 # Every pattern needs a run of this many characters without a space, and prose seldom has one.
 _SHORTEST_RUN = b"x" * 20
 _AS_RUNS = bytes(ord("x" if chr(n).isalnum() or chr(n) in "_-+/" else " ") for n in range(256))
-# Not in the middle of a word or of base64 data, though `\n` may come right before it.
-_BOUNDARY = r"(?:(?<![A-Za-z0-9+_-])|(?<=\\[nrt]))"
+# Not in the middle of a word or of base64 data, though `\n` or `%20` may come right before it.
+_BOUNDARY = r"(?:(?<![A-Za-z0-9+])|(?<=\\[nrt])|(?<=%[0-9A-F]{2}))"
 _PLACEHOLDER = (
     r"(?i:example|placeholder|redacted|changeme|your[_-]?(?:api|key|token|secret|own|access))"
     r"|(?:^|[_-])(?i:your|here|fake|dummy|sample|insert|replace)(?:[_-]|$)"
@@ -55,11 +55,7 @@ def find_credentials(text: str) -> list[Credential]:
     if not _has_run(text):
         return []
     return sorted(
-        (
-            Credential(issuer, *match.span())
-            for issuer, match in _matches(text)
-            if not _is_placeholder(match[1])
-        ),
+        (Credential(issuer, *match.span()) for issuer, match in _matches(text, _BOUNDARY)),
         key=lambda found: found.start,
     )
 
@@ -69,8 +65,8 @@ def mask(text: str) -> str:
     if not _has_run(text):
         return text
     pieces, done = [], 0
-    hidden = sorted(match.span(1) for _, match in _matches(text) if not _is_placeholder(match[1]))
-    for start, end in hidden:
+    # Masking too much does no harm, so it asks for no boundary.
+    for start, end in sorted(match.span(1) for _, match in _matches(text, "")):
         start = max(start, done)
         pieces += [text[done:start], re.sub(r"\S", "*", text[start:end])]
         done = max(done, end)
@@ -81,12 +77,13 @@ def _has_run(text: str) -> bool:
     return _SHORTEST_RUN in text.encode("ascii", "replace").translate(_AS_RUNS)
 
 
-def _matches(text: str) -> Iterator[tuple[str, re.Match[str]]]:
+def _matches(text: str, boundary: str) -> Iterator[tuple[str, re.Match[str]]]:
     present = {sign for sign in _SIGNS if sign in text}
     for issuer, signs, pattern in _PATTERNS:
         if not present.isdisjoint(signs):
-            for match in re.finditer(_BOUNDARY + pattern, text, re.ASCII):
-                yield issuer, match
+            for match in re.finditer(boundary + pattern, text, re.ASCII):
+                if not _is_placeholder(match[1]):
+                    yield issuer, match
 
 
 def _is_placeholder(secret: str) -> bool:

@@ -11,6 +11,7 @@ from promptlint.source.edits import Edit, RemoveKey
 from promptlint.source.file import Span
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, is_null, items_of
 
+COMMENT_HELP = "Put the text in quotes: YAML takes what follows `#` for a comment."
 _MAX_MATCHES = 10_000
 
 
@@ -65,6 +66,11 @@ def head(node: Node) -> Span:
     return node.site
 
 
+def is_commented_out(node: Node) -> bool:
+    """Whether a value is empty because it starts with `#`."""
+    return node.start == node.end and node.source.text.startswith(" #", node.end)
+
+
 def remove_inner(outer: Entry, inner: Entry) -> Edit:
     """Remove an entry from a parameter's mapping, or the parameter if nothing else is in it."""
     alone = isinstance(outer.value, Mapping) and len(outer.value.entries) == 1
@@ -100,6 +106,7 @@ def text_slots(prompt: Prompt) -> list[Node]:
     if prompt.runtime.native:
         root = prompt.node
         slots += [root.get("name"), root.get("description"), *items_of(root.get("stop_sequences"))]
+        slots += items_of(root.get("variables"))
         for tool in items_of(root.get("tools")):
             slots += [tool.get("name"), tool.get("description")]
         for message in prompt.messages:

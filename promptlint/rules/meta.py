@@ -69,7 +69,9 @@ def _remove(span: Span) -> Fix:
     line_start, line_end = source.line_bounds(start)
     before, after = source.text[line_start:start], source.text[end:line_end]
     if remark := after.lstrip(" \t#:-"):  # What the author wrote after it stays a comment.
-        return safe_fix(Splice(Span(source, start, line_end - len(remark)), "# "))
+        # After a single space, it could pass for text that the `#` has cut off.
+        gap = " " if before.strip() and not before.endswith("  ") else ""
+        return safe_fix(Splice(Span(source, start, line_end - len(remark)), f"{gap}# "))
     if before.strip():
         return safe_fix(Splice(Span(source, line_start + len(before.rstrip()), line_end), ""))
     line_end += 2 if source.text.startswith("\r\n", line_end) else line_end < len(source.text)

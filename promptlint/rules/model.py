@@ -21,10 +21,8 @@ def _problem(request: Request, context: Context, message: str, better: Model | N
         origin = "`--model`" if request.migrating else "`model` in the config"
         span = text.span() if text else head(request.prompt.node)
         return Problem(span, f"{message} (it is set by {origin})", help)
-    start = len(text.value) - len(text.value.lstrip())
-    end = len(text.value.rstrip())
-    fix = unsafe_fix(text.replace(start, end, spelt)) if target else None
-    return Problem(text.span(start, end), message, help, fix)
+    fix = unsafe_fix(text.replace(0, len(text.value), spelt)) if target else None
+    return Problem(text.span(0, len(text.value.rstrip())), message, help, fix)
 
 
 @rule("model/retired-model", "error", "request", fix="unsafe")
@@ -99,11 +97,13 @@ def unknown_model(request: Request, context: Context) -> Iterator[Problem]:
             content: Name three rivers.
     """
     catalog, resolved, text = context.catalog, request.resolved, request.call.model
-    if resolved is None:
-        meant = catalog.misspelling_of(text.value) if text and text.node.is_text else None
-        if text is None or meant is None:
+    as_written = request.prompt.runtime.native and not request.migrating
+    if resolved is None or (text and as_written and text.value != text.value.strip()):
+        if text is None or not text.node.is_text:
             return
-        name = text.value
+        name, meant = text.value, catalog.misspelling_of(text.value, loosely=as_written)
+        if meant is None:
+            return
     else:
         if (resolved.model and resolved.exact) or catalog.is_newer(resolved.name):
             return
@@ -111,6 +111,8 @@ def unknown_model(request: Request, context: Context) -> Iterator[Problem]:
         if _may_be_an_alias(request, resolved, meant, context):
             return
     message = f"There is no model {quote(name)}"
+    if name != name.strip() or not name.isascii():
+        message += ": the id holds whitespace, or a character that only looks right"
     if meant and meant.status(context.today) == "retired":
         if resolved and resolved.platform != "anthropic":
             return
@@ -124,11 +126,11 @@ def _may_be_an_alias(
 ) -> bool:
     """Whether something between the file and the API may know the model by this name."""
     if resolved.platform != "anthropic":
-        return resolved.platform == "gateway" or meant is None
+        return resolved.platform == "gateway" or meant is None or resolved.name[-1].isalpha()
     prompt = request.prompt
     if (prompt.runtime.native and not prompt.guessed) or resolved.name[-8:].isdigit():
         return False
-    if meant is None:  # Such as `claude-code`, or `claude-sonnet-thinking`.
+    if meant is None or not any(map(str.isdigit, resolved.name)):  # Such as `claude-code`.
         return True
     # A loose spelling of a model that is in use, such as `claude-sonnet-4.6`.
     stated = resolved.prefix or request.call.provider

@@ -19,16 +19,16 @@ def _applies(request: Request, context: Context) -> bool:
 
 
 def _refused(span: Span, what: str, remedy: str, context: Context) -> Problem:
-    message = f"The templatize and improve endpoints do not take {what}"
+    message = f"The prompt-tools endpoints do not take {what}"
     if context.endpoint == "prompt-tools":
         return Problem(span, message, f"{remedy}.", None, "error")
-    help = f'{remedy} if you use them; `endpoint = "messages"` in the config turns this note off.'
+    help = f'{remedy} for `--backend prompt-tools`; `endpoint = "messages"` turns this note off.'
     return Problem(span, message, help)
 
 
 @rule("prompt-tools/non-text-block", "note", "request")
 def non_text_block(request: Request, context: Context) -> Iterator[Problem]:
-    """An image, a document or a tool call, which templatize and improve refuse.
+    """An image, a document or a tool call, which the prompt-tools endpoints refuse.
 
     The Messages API takes them, so this is a note unless `endpoint` is `prompt-tools`.
 
@@ -55,7 +55,7 @@ def non_text_block(request: Request, context: Context) -> Iterator[Problem]:
 
 @rule("prompt-tools/cache-block", "note", "request")
 def cache_block(request: Request, context: Context) -> Iterator[Problem]:
-    """A `cache_control` mark, which templatize and improve refuse.
+    """A `cache_control` mark, which the prompt-tools endpoints refuse.
 
     The Messages API takes it, so this is a note unless `endpoint` is `prompt-tools`.
 
@@ -83,7 +83,7 @@ def cache_block(request: Request, context: Context) -> Iterator[Problem]:
 def turn_order(request: Request, context: Context) -> Iterator[Problem]:
     """The messages are not user turns followed by at most one assistant prefill.
 
-    Templatize and improve take no dialogue, so few-shot examples have to stand inside a user
+    The prompt-tools endpoints take no dialogue, so few-shot examples have to stand inside a user
     message. The Messages API takes any order, so this is a note unless `endpoint` is
     `prompt-tools`.
 
@@ -120,7 +120,7 @@ def turn_order(request: Request, context: Context) -> Iterator[Problem]:
 
 @rule("prompt-tools/system-not-string", "note", "request")
 def system_not_string(request: Request, context: Context) -> Iterator[Problem]:
-    """`system` is a list of blocks, where templatize and improve want one string.
+    """`system` is a list of blocks, where the prompt-tools endpoints want one string.
 
     The Messages API takes both, so this is a note unless `endpoint` is `prompt-tools`.
 

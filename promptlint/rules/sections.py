@@ -22,6 +22,7 @@ _NEVER_CLOSED = frozenset(
     | {"start_of_turn", "end_of_turn", "start_of_image"}
 )
 _NEARBY = 200
+_LEADS_TO_A_MENTION = r"\b(?:with|write|say|output|emit|print|the|an?|tag) *$"
 _LABEL = r"(?:#+ .*|.*[:：]\**|[-=*_]{3,}|</?[^<>]*>)"
 
 
@@ -35,12 +36,18 @@ class _Placed(NamedTuple):
     after: list[str]
 
     @property
+    def begins_line(self) -> bool:
+        """But not where a sentence has only wrapped before it."""
+        wrapped = len(self.before) > 1 and re.search(_LEADS_TO_A_MENTION, self.before[0])
+        return not self.before[-1].strip() and not wrapped
+
+    @property
     def wraps(self) -> bool:
         """Whether it sets off a section, as opposed to being mentioned in a sentence."""
         left, right = self.before[-1], self.after[0]
         if self.tag.closes:
-            return not right.strip() and (not left.strip() or left.endswith("}"))
-        return (not left.strip() and not right.strip()) or right.startswith(("{", "${"))
+            return not right.strip() and (self.begins_line or left.endswith("}"))
+        return (self.begins_line and not right.strip()) or right.startswith(("{", "${"))
 
 
 def _closed_texts(prompt: Prompt) -> list[Text]:
@@ -102,7 +109,7 @@ def _unpaired(placed: list[_Placed]) -> list[_Placed]:
     """An end tag takes a start tag on its own line, else a section's, else a mention."""
     sections: defaultdict[str, list[int]] = defaultdict(list)
     mentions: defaultdict[str, list[int]] = defaultdict(list)
-    strays = []
+    strays, in_sentences = [], []
     for index, found in enumerate(placed):
         name = found.tag.name
         if not found.tag.closes:
@@ -111,10 +118,14 @@ def _unpaired(placed: list[_Placed]) -> list[_Placed]:
             not sections[name] or _one_line(placed[mentions[name][-1]], found)
         ):
             mentions[name].pop()
+        elif sections[name] and found.before[-1].endswith(" ") and found.after[0].strip():
+            in_sentences.append(name)  # It ends its section only if no other does.
         elif sections[name]:
             sections[name].pop()
         else:
             strays.append(index)
+    for name in in_sentences:
+        del sections[name][-1:]
     strays += [index for stack in (*sections.values(), *mentions.values()) for index in stack]
     return [placed[index] for index in sorted(strays)]
 
@@ -127,16 +138,24 @@ def _one_line(first: _Placed, second: _Placed) -> bool:
 def _excused_names(prompt: Prompt, placed: list[_Placed]) -> set[str]:
     """Names that are slots, or whose other half may be in another branch or fragment."""
     excused = set()
-    if any(re.search(r"\{[%{]-?~?\s*+(?:else|elif)\b", text.value) for text in prompt.texts):
+    if _has_branches(prompt.texts):
         halves = {(found.tag.name, found.tag.closes) for found in placed}
         excused |= {name for name, closes in halves if (name, not closes) in halves}
     if not prompt.runtime.known:
         excused |= _balanced_names(prompt.node.source)
+    # `<kind:detail>` may be closed as `</kind>`.
+    excused |= {
+        n for f in placed if ":" in f.tag.name for n in (f.tag.name, f.tag.name.partition(":")[0])
+    }
     # Where no tag in capitals is ever closed, they are slots that the application replaces.
     capitals = [found for found in placed if found.tag.name.isupper()]
     if not any(found.tag.closes or _holds_placeholder(found) for found in capitals):
         excused |= {found.tag.name for found in capitals}
     return excused
+
+
+def _has_branches(texts: list[Text]) -> bool:
+    return any(re.search(r"\{[%{]-?~?\s*+(?:else|elif)\b", text.value) for text in texts)
 
 
 @lru_cache(maxsize=1)
@@ -165,7 +184,8 @@ def _report(strays: list[_Placed], has_sections: bool) -> Iterator[Problem]:
             opened.append(found)
         previous = found
     # Several lone tags in a text that closes none are a form to fill in.
-    is_form = len(opened) > 1 and not has_sections
+    with_prose = (found for found in opened if "".join(found.after[1:2]).endswith("."))
+    is_form = len(opened) > 1 and not has_sections and not any(with_prose)
     for found in opened:
         if _holds_placeholder(found) or not (is_form or _is_slot(found)):
             name = found.tag.name
@@ -177,8 +197,8 @@ def _encloses(start: _Placed, end: _Placed) -> bool:
     """Whether two stray neighbours are meant as a pair."""
     if start.text is not end.text or (end.before[-1].endswith(" ") and end.before[-1].strip()):
         return False
-    begins_line, ends_line = not start.before[-1].strip(), not end.after[0].strip()
-    return (start.wraps or begins_line) and (ends_line or _one_line(start, end))
+    ends_line = not end.after[0].strip()
+    return (start.wraps or start.begins_line) and (ends_line or _one_line(start, end))
 
 
 def _lacks_slash(start: _Placed, end: _Placed) -> bool:
@@ -199,7 +219,8 @@ def _is_slot(found: _Placed) -> bool:
         return True
     above = found.before[0].strip() if len(found.before) > 1 else ""
     labelled = re.fullmatch(_LABEL, above) is not None
-    return labelled and (not following[0] or re.fullmatch(_LABEL, following[0]) is not None)
+    another = re.fullmatch(rf"{_LABEL}|.*: <[^<>]*>", following[0])
+    return labelled and (not following[0] or another is not None)
 
 
 def _mismatch(start: _Placed, end: _Placed) -> Problem:
@@ -248,6 +269,8 @@ def unclosed_fence(prompt: Prompt, context: Context) -> Iterator[Problem]:
         runs = sum(len(re.findall("`{3,}", text.value)) for text in texts)
         if runs > len(lines) and runs % 2 == 0:
             continue  # Its other half is in the middle of a line.
+        if _has_branches(texts) and any(not fence.info for _, fence in lines):
+            continue  # Each branch may open the one fence that follows.
         for text, fence in _left_open(lines):
             if not _is_cue(text, fence, prompt):
                 span = text.span(fence.start, fence.end)
@@ -268,7 +291,7 @@ def _left_open(lines: list[tuple[Text, Fence]]) -> list[tuple[Text, Fence]]:
         outer = stack[-1][1].marks if stack else ""
         if outer and not fence.marks.startswith(outer):
             continue
-        if stack and not re.fullmatch(r"[\w+#.{}$-]+(?: \S+=.*)?", fence.info):
+        if stack and not re.fullmatch(r"[\w{$][\w+#.{}$-]*(?: \S+=.*)?", fence.info):
             stack.pop()
         elif fence.marks[0] == "`" or fence.info.isalnum():  # Bare tildes are usually a rule.
             stack.append((text, fence))

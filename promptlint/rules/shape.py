@@ -5,9 +5,9 @@ from functools import lru_cache
 
 from promptlint.prompt import Message, Prompt
 from promptlint.rules.base import Context, Problem, Request, Severity, rule, unsafe_fix
-from promptlint.rules.fields import head
+from promptlint.rules.fields import COMMENT_HELP, head, is_commented_out
 from promptlint.source.edits import Fix, ReplaceText
-from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null
+from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null, items_of
 from promptlint.spelling import either, near_miss, quote
 
 _COMMON_ROLES = ("user", "assistant", "system")
@@ -19,6 +19,7 @@ _NOT_TYPOS = frozenset(
     {"comment", "contact", "contest", "context", "date", "defaults", "examples"}
     | {"game", "mode", "models", "modal", "names", "next", "rule", "rules", "roles", "seed"}
     | {"systems", "team", "test", "top_a", "top_n", "types", "versions", "descriptions"}
+    | {"container_id", "min_tokens", "modes"}
 )
 # What other APIs call a parameter of a Messages request, or where people expect to find it.
 _ELSEWHERE = {
@@ -29,15 +30,18 @@ _ELSEWHERE = {
     "effort": "output_config.effort",
     "budget_tokens": "thinking.budget_tokens",
 }
+# Keys that slip into a message when they are indented too far, or not far enough.
+_NOT_IN_A_MESSAGE = frozenset(
+    {"cache_control", "max_tokens", "model", "stop_sequences", "system", "temperature", "tools"}
+)
 _VITAL_KEYS = ("messages", "role", "content", "type", "text")
 
 
-def intended_key(node: Mapping, key: str, known: Collection[str]) -> str | None:
+def _intended_key(node: Mapping, key: str, known: Collection[str]) -> str | None:
     """The known key that an unknown one was meant to be."""
     guess = _near_key(key, frozenset(known))
-    if key.lower() in _NOT_TYPOS and (guess not in _VITAL_KEYS or guess in node.entries):
-        return None
-    return None if guess in node.entries and guess == key.rstrip("0123456789_") else guess
+    real_word = key.lower() in _NOT_TYPOS and guess not in _VITAL_KEYS
+    return None if real_word or guess in node.entries else guess
 
 
 @lru_cache(maxsize=1024)
@@ -83,13 +87,10 @@ def _unknown_key(
     node: Mapping, key: Scalar, known: Collection[str], strict: bool
 ) -> Iterator[Problem]:
     message = f"Unknown key {quote(key.value)}"
-    guess = intended_key(node, key.value, known)
+    guess = _intended_key(node, key.value, known)
     if guess is None:
         if strict:
             yield Problem(key.site, message, "Remove it, or start it with `x-`.", None, "error")
-    elif guess in node.entries:
-        help = f"`{guess}` is set too: keep one of them."
-        yield Problem(key.site, message, help, None, "error" if strict else None)
     else:
         # A setting that was being dropped takes effect once it is spelt right.
         vital = guess in _VITAL_KEYS
@@ -104,6 +105,11 @@ def _misplaced_keys(request: Request, context: Context) -> Iterator[Problem]:
         return
     if request.resolved is None or request.resolved.via_library:
         return
+    for turn in prompt.messages:
+        for name in sorted(_NOT_IN_A_MESSAGE.intersection(entries_of(turn.node))):
+            place = "a content block" if name == "cache_control" else "the top level"
+            key = entries_of(turn.node)[name].key
+            yield Problem(key.site, f"A message has no `{name}`", f"Move it to {place}.")
     for name, right in _ELSEWHERE.items():
         if name in keys and right not in keys:
             key = keys[name].key
@@ -221,8 +227,8 @@ def blank_text(request: Request, context: Context) -> Iterator[Problem]:
         may_be_empty = message is prompt.system or message is prompt.prefill
         for node in _blanks(message, may_be_empty):
             help = "Write the text, or remove it."
-            if node.start == node.end and node.source.text.startswith(" #", node.end):
-                help = "Put the text in quotes: YAML takes what follows `#` for a comment."
+            if is_commented_out(node):
+                help = COMMENT_HELP
             why = "which the API refuses" if refused else "so the model gets nothing from it"
             severity: Severity | None = None if refused else "warning"
             yield Problem(node.site, f"This text is blank, {why}", help, None, severity)
@@ -238,8 +244,9 @@ def _blanks(message: Message, may_be_empty: bool) -> Iterator[Node]:
     elif not content.items and not may_be_empty:
         yield content
     else:
-        for block in message.blocks:
-            text = block.node.get("text") if block.type == "text" else None
+        results = (b.node.get("content") for b in message.blocks if b.type == "tool_result")
+        for node in [*content.items, *(inner for result in results for inner in items_of(result))]:
+            text = node.get("text") if node.string("type") == "text" else None
             if text and _is_blank(text):
                 yield text
 

@@ -8,7 +8,16 @@ from promptlint.formats.messages import OWN_KEYS
 from promptlint.prompt import Block, Prompt
 from promptlint.prompt.text import is_bare_placeholder
 from promptlint.rules.base import Context, Problem, Request, rule, safe_fix
-from promptlint.rules.fields import head, number, parameter, text_slots, type_of, value_of
+from promptlint.rules.fields import (
+    COMMENT_HELP,
+    head,
+    is_commented_out,
+    number,
+    parameter,
+    text_slots,
+    type_of,
+    value_of,
+)
 from promptlint.rules.shape import is_misspelt
 from promptlint.source.edits import Fix, SetValue
 from promptlint.source.tree import Mapping, Node, Scalar, is_null, items_of
@@ -116,6 +125,8 @@ def _problem(root: Node, node: Node, violation: Violation) -> Problem:
         span = entry.key.site
     if isinstance(node, Mapping) and violation.keyword == "type" and _is_text_place(violation):
         help = "If this is text, write it as a `|` block: YAML reads `word: more` as a mapping."
+    if is_commented_out(node):
+        help = COMMENT_HELP
     fix = _fix(node, violation)
     if fix and not violation.guess:
         help = "Remove the quotes."

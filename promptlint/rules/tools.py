@@ -63,9 +63,13 @@ def tool_definition(request: Request, context: Context) -> Iterator[Problem]:
 
 def _name(name: Scalar, seen: set[str]) -> Iterator[Problem]:
     if not re.fullmatch(rf"[a-zA-Z0-9_-]{{1,{_MAX_NAME}}}", name.value):
-        better = re.sub(r"[^a-zA-Z0-9_-]+", "_", name.value).strip("_")[:_MAX_NAME]
+        better = re.sub(r"[^a-zA-Z0-9_-]+", "_", name.value).strip("_")
         message = f"A tool's name must be 1 to {_MAX_NAME} letters, digits, `_` and `-`"
-        fix = unsafe_fix(SetValue(name, better)) if better and name.value.isascii() else None
+        fix = (
+            unsafe_fix(SetValue(name, better))
+            if better and name.value.isascii() and len(name.value) <= _MAX_NAME
+            else None
+        )
         help = f"Write {quote(better)}, here and in the code that runs it." if fix else "Rename it."
         yield Problem(name.site, message, help, fix)
     elif name.value in seen:

@@ -9,6 +9,9 @@ from promptlint.source.edits import AddKey, Fix, RemoveItem, SetValue
 from promptlint.source.file import Span
 from promptlint.source.tree import Mapping, Scalar, is_null
 
+# Jinja and Handlebars drop the whitespace after these.
+_TRIMMING_TAGS = ("-}}", "-%}", "-#}", "~}}")
+
 
 def prefill_of(request: Request) -> Message | None:
     """A final assistant message with something in it. A tool call there is tool-pairing's."""
@@ -98,7 +101,8 @@ def prefill_whitespace(request: Request, context: Context) -> Iterator[Problem]:
     if not goes_to_claude(request) or _refusal(request) or prefill_clashes_with_thinking(request):
         return
     kept, node = len(text.value.rstrip()), text.node
-    if 0 < kept < len(text.value):
+    trimmed = text.language != "simple" and text.value.endswith(_TRIMMING_TAGS, 0, kept)
+    if 0 < kept < len(text.value) and not trimmed:
         span, help = text.span(kept), "Remove the whitespace at its end."
         if node.style in ("|", ">") and text.value[kept:].strip("\n") == "":
             span = Span(node.source, node.start, node.start + 1)

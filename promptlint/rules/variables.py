@@ -41,6 +41,14 @@ def is_mangled(prompt: Prompt, text: Text, found: Lookalike) -> bool:
     return as_formatted and not found.doubtful and len(found.name) > 1
 
 
+def _is_damaged(text: Text) -> bool:
+    """Whether a fault that another rule reports may have cut or split a placeholder."""
+    node = text.node
+    after = node.source.text[node.end : node.end + 200].partition("\n")[0]
+    cut = not node.style and after.startswith(" #") and "{" in after
+    return cut or re.search(r"\{[\w ]{0,60}[\xad\u200b-\u200f\u2060\ufeff]", text.value) is not None
+
+
 class Usage:
     __slots__ = ("_declared", "_prompt", "used")
 
@@ -109,7 +117,7 @@ class Usage:
         verbatim = prompt.node.string("template_format") == "none"
         return (
             bool(prompt.texts)
-            and all(text.scan.complete for text in prompt.texts)
+            and all(text.scan.complete and not _is_damaged(text) for text in prompt.texts)
             and (verbatim or all(text.language != "none" for text in prompt.texts))
             and all(message.blocks for message in prompt.conversation)
             and all(node.tag is None for node in prompt.node.walk())

@@ -1,24 +1,23 @@
-"""The yaml family, second half: scalars that parse, but not to the text that was written."""
+"""The yaml family: scalars that parse, but not to the text that was written."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from promptlint.prompt import Prompt, Text
 from promptlint.rules.base import Context, Problem, rule, safe_fix, unsafe_fix
-from promptlint.rules.fields import first_matches, sent_texts, text_slots
+from promptlint.rules.fields import first_matches, is_commented_out, sent_texts, text_slots
 from promptlint.rules.markup import without_code
-from promptlint.source.edits import AbsorbComment, Fix, Restyle, SetValue
-from promptlint.source.file import LINE_END, Span
-from promptlint.source.offsets import block_indent
+from promptlint.rules.schemas import subschemas
+from promptlint.source.edits import AbsorbComment, Edit, Fix, RemoveKey, SetValue
+from promptlint.source.file import Span
 from promptlint.source.scalars import construct
-from promptlint.source.tree import Scalar
+from promptlint.source.tree import Mapping, Node, Scalar, items_of
 from promptlint.spelling import quote
 
 # Languages that only paste a value in, so that `no` or `0.50` can only have been meant as text.
 _PASTING_LANGUAGES = ("simple", "dollar", "none")
 
-# Unfolding a longer text would take seconds, in every check.
-_HUGE = 200_000
 
 _DIRECTIVE = r"(?i)#+\s*(?:promptlint|yamllint|noqa|todo|fixme|xxx|note|pragma|nosec|cspell)\b"
 _DANGLING = r"(?i)(?:\b(?:the|an?|with|of|by|to|in|on|as|and|or|uses?|using|your|their|its)|,)$"
@@ -27,7 +26,6 @@ _QUOTED_OR_BREAKS = (
     r""""[^"\n]*+"|(?<!\w)'[^'\n]*+'|\{\{[^{}]*+\}\}|\{%[^{}]*+\}"""
     r"|(?:\b[A-Za-z]:|\\)\\\S*+|(?P<breaks>(?:\\n)++)"
 )
-_ITEM = r"(?:[-*•]|\d{1,2}[.)]) (?=\S)"
 
 
 @rule("yaml/coerced-scalar", "error", fix="safe")
@@ -55,12 +53,26 @@ def coerced_scalar(prompt: Prompt, context: Context) -> Iterator[Problem]:
     version = prompt.version
     if version and version.kind in ("int", "float") and _loses_digits(version):
         yield _coerced(version)
+    yield from map(_coerced, _coerced_choices(prompt))
     if prompt.runtime.native and prompt.variables:
         for variable in prompt.variables.values():
             if isinstance(variable.default, Scalar) and _reads_differently(
                 variable.default, prompt
             ):
                 yield _coerced(variable.default)
+
+
+def _coerced_choices(prompt: Prompt) -> Iterator[Scalar]:
+    """The members of a schema's `enum` of strings that are not strings, as in `[yes, no]`."""
+    root = prompt.node
+    if not prompt.runtime.native or not (root.get("tools") or root.get("output_config")):
+        return
+    tools = (tool.get("input_schema") for tool in items_of(root.get("tools")))
+    for top in (root.at(("output_config", "format", "schema")), *tools):
+        for schema in subschemas(top):
+            for node in items_of(schema.get("enum")) if schema.string("type") == "string" else ():
+                if isinstance(node, Scalar) and node.kind in ("bool", "int", "float"):
+                    yield node
 
 
 def _loads(node: Scalar) -> bool:
@@ -111,6 +123,12 @@ def comment_cuts_text(prompt: Prompt, context: Context) -> Iterator[Problem]:
           - role: user
             content: "Review pull request #310 for security faults."
     """
+    system = prompt.node.get("system")
+    if system and is_commented_out(system):
+        mark = system.end + 1
+        if system.source.text[mark + 1 : mark + 2].strip():
+            message = "YAML takes all of this for a comment, so there is no system prompt"
+            yield Problem(Span(system.source, mark, mark + 1), message, "Put it in quotes.")
     for text in sent_texts(prompt):
         node = text.node
         source = node.source
@@ -134,7 +152,47 @@ def _continues(text: str, comment: str) -> bool:
     if re.search(_DANGLING, text):
         return True
     unfinished = " " in text and text[-1].isalnum()
-    return unfinished and re.match(r"#[^\s#]", comment) is not None
+    return unfinished and re.match(r"#[^\s#]|##++ [A-Z]", comment) is not None
+
+
+@rule("yaml/comma-cuts-text", "warning", fix="safe")
+def comma_cuts_text(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """A comma ends unquoted text inside `{ }`, and the rest becomes a key with no value.
+
+    Bad:
+        messages:
+          - {role: user, content: Name three rivers, longest first}
+
+    Good:
+        messages:
+          - {role: user, content: "Name three rivers, longest first"}
+    """
+    cut = {
+        text.node
+        for text in sent_texts(prompt)
+        if not text.node.style and text.node.source.text.startswith(",", text.node.end)
+    }
+    for node in prompt.node.walk() if cut else ():
+        pairs = node.pairs if isinstance(node, Mapping) else []
+        for index, (_, value) in enumerate(pairs):
+            if value in cut and (rest := list(_bare_keys(islice(pairs, index + 1, None)))):
+                whole = Span(node.source, value.start, rest[-1].end)
+                edits: list[Edit] = [SetValue(value, " ".join(whole.text.split()))]
+                edits += map(RemoveKey, rest)
+                yield Problem(
+                    Span(node.source, value.end, whole.end),
+                    f"This comma ends the text, so the model never sees {quote(rest[0].value)}",
+                    "Put the whole text in quotes.",
+                    None if "#" in whole.text else safe_fix(*edits),
+                )
+
+
+def _bare_keys(pairs: Iterable[tuple[Node, Node]]) -> Iterator[Scalar]:
+    """The leading keys that have no `:` after them."""
+    for key, value in pairs:
+        if not isinstance(key, Scalar) or ":" in key.source.text[key.end : value.site.start]:
+            return
+        yield key
 
 
 @rule("yaml/literal-escape", "warning", fix="unsafe")
@@ -154,6 +212,11 @@ def literal_escape(prompt: Prompt, context: Context) -> Iterator[Problem]:
           - role: user
             content: "Name three rivers.\nGive their lengths."
     """
+    for stop in items_of(prompt.node.get("stop_sequences")):
+        if isinstance(stop, Scalar) and stop.style != '"' and stop.value.startswith("\\n"):
+            message = "Outside double quotes, `\\n` is two characters, so this stops nothing"
+            fix = unsafe_fix(SetValue(stop, stop.value.replace("\\n", "\n")))
+            yield Problem(stop.locate(0, 2), message, "Use double quotes.", fix)
     for text in sent_texts(prompt):
         if "\\n" not in text.value or text.node.style in ('"', "raw"):
             continue
@@ -163,7 +226,7 @@ def literal_escape(prompt: Prompt, context: Context) -> Iterator[Problem]:
             if match["breaks"] and _is_line_break(text, *match.span())
         ]
         if found:
-            more = f" (here and in {len(found) - 1} more place(s))" if len(found) > 1 else ""
+            more = f" ({len(found)} times in this text)" if len(found) > 1 else ""
             yield Problem(
                 text.span(*found[0].span()),
                 f"Outside double quotes, `\\n` reaches the model as two characters{more}",
@@ -178,7 +241,7 @@ def _is_line_break(text: Text, start: int, end: int) -> bool:
         return False
     if re.match(r"[a-z]", after):  # Far more often `\neq` or `\notes` than a new line.
         return end - start > 2 or re.search(r"\w\w[.!?]$", before) is not None
-    if re.search(r"(?:\w[.!?]|[。！？]) ?$|(?:\w:|[}>：])$", before):
+    if re.search(r"(?:[\w\"`)][.!?]|[。！？]) ?$|(?:\w:|[}>：])$", before):
         return True
     # Whoever writes a `|` block has real line breaks at hand, so it takes the signs above.
     if text.node.style == "|":
@@ -186,99 +249,3 @@ def _is_line_break(text: Text, start: int, end: int) -> bool:
     if re.search(r"[\w,]$", before):
         return re.match(r"[\w{<#$*-]", after) is not None or end - start > 2
     return end - start > 2 and re.match(r" ?[A-Z{<#]", after) is not None
-
-
-@rule("yaml/folded-structure", "warning", fix="unsafe")
-def folded_structure(prompt: Prompt, context: Context) -> Iterator[Problem]:
-    """A list or a code fence is run into one line by YAML's folding.
-
-    In a `>` block, and in plain or quoted text over several lines, each line break becomes a
-    space. The model gets `1. First 2. Second` on one line. The fix changes the text to a `|` block.
-
-    Bad:
-        system: >
-          Check that:
-          - names are spelt right
-          - dates are real
-        messages:
-          - role: user
-            content: Name three rivers.
-
-    Good:
-        system: |
-          Check that:
-          - names are spelt right
-          - dates are real
-        messages:
-          - role: user
-            content: Name three rivers.
-    """
-    for text in prompt.texts:
-        node = text.node
-        if node.style in ("|", "raw") or not _spans_lines(node):
-            continue
-        if found := _first_folded(node):
-            what, span = found
-            yield Problem(
-                span,
-                f"YAML folds these lines together, so the model gets this {what} on one line",
-                "Write `|` in place of `>`." if node.style == ">" else "Write it as a `|` block.",
-                unsafe_fix(Restyle(node, _unfolded(node))) if len(node.value) < _HUGE else None,
-            )
-
-
-def _spans_lines(node: Scalar) -> bool:
-    written = node.source.text[node.start : node.end]
-    return "\n" in written or "\r" in written
-
-
-def _first_folded(node: Scalar) -> tuple[str, Span] | None:
-    """A fence, or two list items, that began lines which folding then joined."""
-    first_item = None
-    for match in first_matches(rf"(?:^|(?<=[ \n]))(?:(```)|{_ITEM})|(\n)", node.value):
-        if match[2]:
-            first_item = None
-            continue
-        span = node.locate(*match.span())
-        joined = node.value[match.start() - 1 : match.start()] == " "
-        if joined and not _is_fold(node, match.start() - 1):
-            continue  # A real space comes before it, so it did not begin a line.
-        if match[1]:
-            if joined or _fence_swallows_next_line(node, match.end()):
-                return "code fence", span
-        elif first_item and joined:
-            return "list", first_item
-        else:
-            first_item = span
-    return None
-
-
-def _fence_swallows_next_line(node: Scalar, offset: int) -> bool:
-    info = re.compile(r"\w{0,20} ").match(node.value, offset)
-    return info is not None and _is_fold(node, info.end() - 1)
-
-
-def _is_fold(node: Scalar, index: int) -> bool:
-    """Whether a space in the value is a line break in the file."""
-    return node.locate(index, index + 1).text.startswith(("\n", "\r"))
-
-
-def _unfolded(node: Scalar) -> str:
-    """The value with a line break wherever the file has one."""
-    if node.style == ">":
-        text = node.source.text
-        body = re.compile(rf"[^\r\n]*+(?:{LINE_END})").match(text, node.start)
-        start = body.end() if body else node.end
-        indent = block_indent(text, start, node.value)
-        lines = (line[indent:] for line in re.split(LINE_END, text[start : node.end]))
-        return "\n".join(lines) + node.value[len(node.value.rstrip(" \n")) :]
-
-    def restore(gap: re.Match[str]) -> str:
-        before = node.locate(gap.start() - 1, gap.start()).end
-        written = node.source.text[before : node.locate(gap.end(), gap.end()).start]
-        breaks = len(re.findall(LINE_END, written))
-        if "\\" in written or breaks <= gap[0].count("\n"):
-            return gap[0]
-        return "\n" * breaks
-
-    return re.sub(r"(?<=[^ \n])[ \n]++(?=[^ \n])", restore, node.value)

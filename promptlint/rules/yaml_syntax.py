@@ -1,4 +1,4 @@
-"""The yaml family, first half: files that give no tree, or not the one that was meant."""
+"""The yaml family: files that give no tree, or not the one that was meant."""
 
 from collections.abc import Iterator
 
@@ -175,6 +175,10 @@ def unquoted_placeholder(subject: SourceError | Prompt, context: Context) -> Ite
             if name != "system" and isinstance(value, Mapping) and _is_doubled(value):
                 help = "Write the value itself: only the system prompt and messages are filled in."
                 yield _unquoted(value, help, fixable=False)
+        for variable in (subject.variables or {}).values():
+            if isinstance(variable.default, Mapping) and _is_doubled(variable.default):
+                help = "Write the value itself: a default is inserted as it is."
+                yield _unquoted(variable.default, help, fixable=False)
 
 
 def _is_doubled(node: Mapping) -> bool:

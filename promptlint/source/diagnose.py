@@ -13,6 +13,7 @@ from yaml.reader import Reader, ReaderError
 
 from promptlint.source import limits
 from promptlint.source.file import FailureKind, SourceError, Span
+from promptlint.spelling import quote
 
 # Indentation, list dashes and a key: all that stands before a value on its line.
 _BEFORE_VALUE = re.compile(
@@ -38,6 +39,9 @@ class _Line:
         self.opens_value = self.has_key or "-" in lead.group()
         self.value_start = self.start + lead.end()
         self.value = self.text[lead.end() :].rstrip()
+
+    def follows_key(self) -> bool:
+        return self.source.text[max(0, self.start - 200) : self.start].rstrip().endswith(":")
 
     def span(self, start: int, length: int) -> Span:
         return Span(self.source, self.value_start + start, self.value_start + start + length)
@@ -81,12 +85,20 @@ def diagnose(error: Exception, region: Span) -> SourceError:
     lines = [_Line(region, stop)]
     if "flow" in context or "simple key" in context:
         lines.insert(0, _Line(region, began))
-    causes: list[Callable[[_Line], SourceError | None]] = [_tab, _bad_start, _early_quote, _colon]
+    causes: list[Callable[[_Line], SourceError | None]] = [
+        _tab,
+        _placeholder,
+        _bad_start,
+        _early_quote,
+        _colon,
+    ]
     for line in lines:
         for cause in causes:
             if found := cause(line):
                 return found
-    return _by_context(region, began, stop, error)
+    # After `{{name}}` has ended a value, the parser trips only on the next line of the text.
+    above = region.start + len(source.text[region.start : lines[-1].start].rstrip())
+    return _placeholder(_Line(region, above)) or _by_context(region, began, stop, error)
 
 
 def _by_context(region: Span, began: int, stop: int, error: yaml.MarkedYAMLError) -> SourceError:
@@ -146,14 +158,20 @@ def _tab(line: _Line) -> SourceError | None:
     return SourceError("syntax", span, "YAML does not allow a tab here", "Indent with spaces.")
 
 
+def _placeholder(line: _Line) -> SourceError | None:
+    found = re.match(r"\{\{[^{}]*+\}\}|\{%[^{}]*%\}|\{\w++\}", line.value)
+    if found is None or not (line.opens_value or line.follows_key()):
+        return None
+    message = f"Unquoted, {quote(found.group())} starts a YAML mapping, not text"
+    return line.error(line.span(0, found.end()), message, "placeholder")
+
+
 def _bad_start(line: _Line) -> SourceError | None:
     if not line.opens_value:
         return None
-    if placeholder := re.match(r"\{\{[^{}]*+\}\}|\{%[^{}]*%\}|\{\w++\}", line.value):
-        message = f"Unquoted, `{placeholder.group()[:60]}` starts a YAML mapping, not text"
-        return line.error(line.span(0, placeholder.end()), message, "placeholder")
     if re.match(
-        r"[@`%]|\*[^\w]|(?:\[[^\[\]]*+\]|\{[^{}]*+\}) *+[^\s#,\]}]|[>|] ++[^\s#]", line.value
+        r"[@`%]|\*\w*+[^\w\s,\]}-]|\* |(?:\[[^\[\]]*+\]|\{[^{}]*+\}) *+[^\s#,\]}]|[>|] ++[^\s#]",
+        line.value,
     ):
         message = f"Text that starts with `{line.value[0]}` needs quotes in YAML"
         return line.error(line.span(0, 1), message.replace("```", "a backtick"))
@@ -164,12 +182,12 @@ def _early_quote(line: _Line) -> SourceError | None:
     quoted = re.match(r"""(?:"(?:[^"\\]|\\.)*+"|'(?:[^']|'')*+')(?= *+[^\s#:,\]}])""", line.value)
     if quoted is None or not line.opens_value:
         return None
-    quote = line.value[0]
-    escaped = "''" if quote == "'" else '\\"'
+    mark = line.value[0]
+    escaped = "''" if mark == "'" else '\\"'
     return SourceError(
         "syntax",
         line.span(quoted.end() - 1, 1),
-        f"This `{quote}` ends the quoted text, but the line goes on",
+        f"This `{mark}` ends the quoted text, but the line goes on",
         f"Write a quote inside the text as `{escaped}`, or use a `|` block.",
     )
 

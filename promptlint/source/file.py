@@ -135,5 +135,5 @@ def decode(path: str, data: bytes) -> Source:
         message = f"Byte 0x{data[error.start]:02X} is not valid {encoding.upper()}"
         guess = data[error.start : error.start + 1].decode("cp1252", "ignore")
         if encoding == "utf-8" and guess.strip():
-            message += f"; in Windows-1252 it would be `{guess}`"
+            message += f" (in Windows-1252, for one, it is `{guess}`)"
         raise SourceError("encoding", span, message, "Save the file as UTF-8.") from None

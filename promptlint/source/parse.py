@@ -59,16 +59,19 @@ def parse_region(document: Document, start: int, end: int) -> None:
     """Add the YAML between two offsets of the source to `document`, or raise `SourceError`."""
     if document.source.text.startswith("\ufeff", start):  # libyaml's offsets would leave it out.
         start += 1
+    text = document.source.text[start:end]
     try:
         try:
-            _Builder(document, start).build(LOADER, end)
+            _Builder(document, start).build(LOADER(text))
         except yaml.MarkedYAMLError as error:
             if "invalid Unicode character escape" not in (error.problem or ""):
                 raise
             # libyaml refuses an emoji as JSON escapes it, which the Python parser reads.
             for found in (document.roots, document.duplicates, document.odd_keyed, document.faults):
                 found.clear()
-            _Builder(document, start).build(yaml.SafeLoader, end)
+            if text.lstrip().startswith(("{", "[")):  # In JSON, which it may not indent with tabs.
+                text = re.sub(r"(?m)^\t+", lambda tabs: " " * len(tabs[0]), text)
+            _Builder(document, start).build(yaml.SafeLoader(text))
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         from promptlint.source.diagnose import diagnose
 
@@ -100,8 +103,8 @@ class _Builder:
         self.characters = 0
         self.deepest = 0
 
-    def build(self, loader: Any, end: int) -> None:
-        for event in iter(loader(self.source.text[self.base : end]).get_event, None):
+    def build(self, loader: Any) -> None:
+        for event in iter(loader.get_event, None):
             kind = type(event)
             if kind is ScalarEvent:
                 self.scalar(event)

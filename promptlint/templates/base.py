@@ -10,7 +10,8 @@ MAX_FAULTS = 1000  # In one text. More would only cost time.
 MAX_TAGS = 50_000  # In one text, in the languages that have a parser of their own here.
 
 IDENTIFIER = r"[^\W\d]\w*+"
-NAME = r"[^\W\d][\w-]*+"  # Languages without arithmetic also allow a hyphen.
+# Languages without arithmetic also allow a hyphen. `\w` lacks the vowel signs of Indic and Thai.
+NAME = r"[^\W\d][\w\u0900-\u0963\u0966-\u0eff-]*+"
 
 
 class Placeholder(NamedTuple):

@@ -19,7 +19,7 @@ _STATEMENT = (
 )
 # Liquid and Django share Jinja's delimiters, but not these.
 _NOT_JINJA = (
-    r"\{%-?\s*+(?:assign|capture|unless|case|comment|load|url|csrf_token|empty)\b"
+    r"\{%-?\s*+(?:assign|capture|elsif|unless|case|comment|load|url|csrf_token|empty)\b"
     r"|\{\{[^{}|]{1,100}\|\s*+\w++:|\bforloop\."
 )
 _BLOCK = (
@@ -30,6 +30,8 @@ _EXPRESSION = (
     rf"\{{\{{(?:-\s*+{IDENTIFIER}|\s*+{IDENTIFIER}"
     r"(?:\.\w|[\[(]|\s*+[|~]|\s++(?:if|or|[-+*/])\s|\s*+-\}\}))[^{}]{0,300}"
 )
+_ANY_TAG = {"jinja": r"\{%[-+]?\s*+\w++\s[^{}%]{1,300}", "handlebars": r"\{\{~?[#^][^{}]{1,300}"}
+_ANY_EXPRESSION = rf"\{{\{{ (?! *+{NAME} *+\}})[^\n]{{1,200}}? \}}\}}"
 _COMMENTS = {"jinja": r"\{#[-\s][^#]{0,2000}#\}", "handlebars": r"\{\{(?:!|> *+\w)[^{}]{0,300}\}\}"}
 _DOUBLE = rf"\{{\{{[ \t]*+({NAME})[ \t]*+\}}"
 _SINGLE = rf"\{{(?<![{{$]\{{)({NAME})(?:[.\[!][^\s{{}}]{{1,60}}|:[^\s{{}}\"']{{1,20}})?\}}"
@@ -67,7 +69,9 @@ class Evidence:
             signs = list(self._find(pattern))
             if not signs:
                 continue
-            declared = sum(self._names_declared(match[0]) for _, match in signs)
+            # The tag that names a variable may be the one that is misspelt.
+            tags = self._find(_ANY_TAG[language])
+            declared = sum(self._names_declared(match[0]) for _, match in tags)
             in_prose = sum(not prose.in_code(match.start()) for prose, match in signs)
             found.append((declared, in_prose, language, signs))
         if not found:
@@ -104,7 +108,7 @@ class Evidence:
         """`{{ user.name }}` and `{{ name | upper }}`, which CI files and Vue also write."""
         signs = list(self._find(_EXPRESSION))
         if not signs:
-            return None
+            return ("jinja", True) if self._computes_with_declared() else None
         declared = any(self._is_declared(re.findall(IDENTIFIER, match[0])[0]) for _, match in signs)
         if not declared:
             if any(prose.in_notation(match.start()) for prose, match in signs):
@@ -124,6 +128,15 @@ class Evidence:
             if not filtered and self._compiles("handlebars")
             else ("jinja", True)
         )
+
+    def _computes_with_declared(self) -> bool:
+        """`{{ ", ".join(tags) }}` and other expressions that do not start with their variable."""
+        signs = self._find(_ANY_EXPRESSION)
+        if not any(self._names_declared(m[0]) and not p.in_code(m.start()) for p, m in signs):
+            return False
+        uses = (use for prose in self._texts for use in find("jinja").scan(prose.text).placeholders)
+        inside = any(use.start == use.name_start and self._is_declared(use.name) for use in uses)
+        return inside and self._compiles("jinja")
 
     def _comments(self) -> Verdict | None:
         for language, pattern in _COMMENTS.items():

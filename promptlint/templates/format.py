@@ -60,6 +60,8 @@ class Format(Language):
     def render(self, text: str, found: Scan, values: Mapping[str, object]) -> str:
         try:
             return _PublicFormatter().vformat(text, (), values)
+        except MemoryError:
+            raise RenderError("A field is too wide to format. Lower its width.") from None
         except (AttributeError, LookupError, TypeError, ValueError) as error:
             raise RenderError(f"Python cannot format this text: {error}.") from error
 

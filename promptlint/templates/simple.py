@@ -7,14 +7,22 @@ from promptlint.templates.base import MAX_FAULTS, NAME, Language, Placeholder, S
 _OPENING = re.compile(rf"\{{\{{[ \t]*+({NAME})[ \t]*+(\}}\}})?")
 # What follows the first word of an object or a nested list, as in JSX's `{{color: "red",`.
 _CODE_GOES_ON = (":", ",", "(", "=", "|", ".", "[", "},")
+# In `\frac{{a}}{{b}}` or `x^{{n}}`, a name is text unless it has a value.
+_LATEX = r"(?:(?<![:\w])\\[a-z]{3,}+(?:\{\{\w++\}\})?|\^)\Z"
 
 
 class Simple(Language):
     def scan(self, text: str) -> Scan:
         placeholders, doubtful = [], []
+        maybe_latex = "\\" in text or "^" in text
         for match in _OPENING.finditer(text):
             if match[2]:
-                placeholders.append(Placeholder(match[1], *match.span(), match.start(1)))
+                latex = maybe_latex and re.search(
+                    _LATEX, text[max(0, match.start() - 40) : match.start()]
+                )
+                placeholders.append(
+                    Placeholder(match[1], *match.span(), match.start(1), bool(latex))
+                )
             else:
                 doubtful.append(match)
         faults = unclosed(text, doubtful) if doubtful else ()

@@ -63,7 +63,7 @@ def _describe(error: ValidationError) -> Iterator[Violation]:
         choices = [str(c) for c in (argument if keyword == "enum" else [argument]) if c is not None]
         guess = near_miss(value, choices) if isinstance(value, str) else None
         message = f"{subject} must be {either(choices)}, not {_show(value)}"
-        help = f"Did you mean `{guess}`?" if guess else "Write one of those."
+        help = f"Did you mean `{guess}`?" if guess else "Correct the value."
         yield Violation(route, keyword, message, help, None, guess)
     else:
         message = f"{subject} must {_demand(keyword, argument, schema)}, not {_show(value)}"

@@ -4,7 +4,7 @@ import string
 import pytest
 
 from promptlint.rules.credentials import find_credentials, mask
-from tests.support import fake_key, lint, rules
+from tests.support import fake_key, rules
 
 UPPER = string.ascii_uppercase + "234567"
 PEM_LINE = fake_key("", 64)
@@ -27,6 +27,9 @@ def said(*texts):
         ("left\u200e right", "invisible-character"),
         ("CafÃ© â€” itâ€™s ðŸ™‚", "mojibake"),
         ("ÐŸÑ€Ð¸Ð²ÐµÑ‚", "mojibake"),
+        ("Caf\ufffd menu", "mojibake"),
+        ("🙂" + "\U000e0101" * 9, "invisible-character"),
+        ("<role>\nYou help.\n<br>", "unbalanced-tag"),
         ("Pay Â£5", "mojibake"),
         ("Read:\n<doc>\n{{doc}}\n\nSummarise it.", "unbalanced-tag"),
         ("<rules>\nBe brief.\n\n<tone>\nCalm.\n</tone>", "unbalanced-tag"),
@@ -57,6 +60,12 @@ def test_faults(text, rule):
         "<example>\nUse <example> and </example> tags.\n</example>",
         "<TRANSCRIPT>\n\nNow reply in <answer></answer> tags.",
         "<Task:>{{task}}\n<function=bash>\nls\n</function>",
+        "<a>\nNever write </a> early.\n</a>",
+        "Begin your reply with\n<analysis>\nand stop when you write\n</answer>",
+        "Output:\n<reasoning>\nFinal answer: <number>",
+        "<show:python>\npass\n</show>",
+        "```python\npass\n```.\nGo.",
+        "{% if a %}\n```js\n{% else %}\n```py\n{% endif %}\n{{ b }}\n```\nGo.",
         "End with </answer> when done.",
         "<br>\nLine\n<hr>\n<image>\nWhat is this?",
         "```html\n<div>\nopen\n```",
@@ -98,9 +107,9 @@ def test_an_escaped_invisible_character_is_deliberate():
     ids=lambda key: key[:5],
 )
 def test_credentials_are_found_and_masked(key):
-    [found] = lint(said(f"Use\n{key} here"))
-    assert found.rule == "secret"
-    masked = mask(f"a {key} b")
+    for before in ("Use\n", "KEY_", "a%20"):
+        assert rules(said(f"{before}{key} here")) == ["secret"]
+    masked = mask(f"ab{key} b")
     assert len(masked) == len(key) + 4
     assert (PEM_LINE if key == PEM else key)[-12:] not in masked
 

@@ -1,10 +1,13 @@
 """Every character of every scalar maps to the place where it is written."""
 
+import json
+
 import pytest
 import yaml
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from promptlint.source import parse
 from promptlint.source.file import Source, SourceError
 from promptlint.source.parse import parse_yaml
 from promptlint.source.tree import Scalar
@@ -102,6 +105,12 @@ def test_an_emoji_as_json_escapes_it():
     node = scalar_of('{"key": "a\\ud83d\\ude00b"}')
     assert node.value == "a😀b"
     assert [node.locate(i, i + 1).text for i in range(3)] == ["a", "\\ud83d\\ude00", "b"]
+
+
+def test_such_an_emoji_in_json_that_is_indented_with_tabs():
+    if parse.LOADER is yaml.SafeLoader:
+        pytest.skip("the Python parser refuses tabs")
+    assert scalar_of(json.dumps({"key": "😀"}, indent="\t")).value == "😀"
 
 
 def test_raw_text_has_plain_line_ends():
