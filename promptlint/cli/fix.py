@@ -72,6 +72,7 @@ def command(
             diff=diff,
             patch_dir=folder,
             quiet=run.quiet,
+            explain=run.explain,
             **proposal,
         )
     fix = FixCommand(run, paths, stdin_filename, unsafe)

@@ -41,8 +41,12 @@ def _types_of(schema: Mapping) -> list[Node]:
 
 
 def malformed(root: Node) -> Iterator[Problem]:
-    """Types that JSON Schema does not have, which make any schema invalid."""
+    """The common slips that make any schema invalid."""
     for schema in subschemas(root):
+        required = schema.entry("required")
+        if required and isinstance(required.value, Scalar) and required.value.kind == "bool":
+            help = "List the names under the object's own `required`."
+            yield Problem(required.span, "In JSON Schema, `required` is a list of names", help)
         for node in _types_of(schema):
             if isinstance(node, Scalar) and node.tag is None and node.typed not in _TYPES:
                 if node.value == "null":

@@ -19,7 +19,7 @@ _NOT_TYPOS = frozenset(
     {"comment", "contact", "contest", "context", "date", "defaults", "examples"}
     | {"game", "mode", "models", "modal", "names", "next", "rule", "rules", "roles", "seed"}
     | {"systems", "team", "test", "top_a", "top_n", "types", "versions", "descriptions"}
-    | {"container_id", "min_tokens", "modes"}
+    | {"container_id", "min_tokens", "modes", "same"}
 )
 # What other APIs call a parameter of a Messages request, or where people expect to find it.
 _ELSEWHERE = {
@@ -40,8 +40,11 @@ _VITAL_KEYS = ("messages", "role", "content", "type", "text")
 def _intended_key(node: Mapping, key: str, known: Collection[str]) -> str | None:
     """The known key that an unknown one was meant to be."""
     guess = _near_key(key, frozenset(known))
-    real_word = key.lower() in _NOT_TYPOS and guess not in _VITAL_KEYS
-    return None if real_word or guess in node.entries else guess
+    lacking = guess in _VITAL_KEYS and guess not in node.entries
+    if key.lower() in _NOT_TYPOS and not lacking:
+        return None
+    # `system2` beside `system` is a spare, not a slip.
+    return None if guess in node.entries and guess == key.rstrip("0123456789_") else guess
 
 
 @lru_cache(maxsize=1024)
@@ -91,6 +94,9 @@ def _unknown_key(
     if guess is None:
         if strict:
             yield Problem(key.site, message, "Remove it, or start it with `x-`.", None, "error")
+    elif guess in node.entries:
+        help = f"`{guess}` is set too: keep one of them."
+        yield Problem(key.site, message, help, None, "error" if strict else None)
     else:
         # A setting that was being dropped takes effect once it is spelt right.
         vital = guess in _VITAL_KEYS

@@ -107,6 +107,8 @@ def _binds(request: Request, node: Node, violation: Violation) -> bool:
     filled = isinstance(node, Scalar) and re.search(r"[{$]", node.value)
     if guessed and (filled or route[:-1] == ("tools",)):
         return False
+    if filled and violation.keyword == "enum" and request.prompt.variables and len(route) > 2:
+        return False  # Such as an image's `media_type`, which rendering fills in.
     direct = request.resolved is not None and not request.resolved.via_library
     if direct or not (request.foreign or request.resolved or guessed):
         return True

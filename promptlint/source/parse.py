@@ -37,6 +37,12 @@ from promptlint.source.tree import (
 
 LOADER: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
+# libyaml refuses an emoji as JSON escapes it, and a block whose text starts with a tab. Both are
+# valid, and the Python parser reads them.
+_LIBYAML_QUIRKS = (
+    "found invalid Unicode character escape",
+    "found a tab character where an indent",
+)
 _PROPERTIES = r"(?:(?:&[\w-]+|!\S*)(?:\s+(?:#.*)?)*+)*+"
 _TRANSPARENT_TAGS = {"!", *KINDS, *(STANDARD_TAG + name for name in ("map", "seq", "merge"))}
 
@@ -64,9 +70,8 @@ def parse_region(document: Document, start: int, end: int) -> None:
         try:
             _Builder(document, start).build(LOADER(text))
         except yaml.MarkedYAMLError as error:
-            if "invalid Unicode character escape" not in (error.problem or ""):
+            if not (error.problem or "").startswith(_LIBYAML_QUIRKS):
                 raise
-            # libyaml refuses an emoji as JSON escapes it, which the Python parser reads.
             for found in (document.roots, document.duplicates, document.odd_keyed, document.faults):
                 found.clear()
             if text.lstrip().startswith(("{", "[")):  # In JSON, which it may not indent with tabs.

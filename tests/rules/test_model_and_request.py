@@ -137,6 +137,7 @@ REFUSED = {
         request("", tools=[TOOL, TOOL]),
         request("", tools=[{**TOOL, "name": "x" * 129}]),
         request("", tools=[{"name": "find"}]),
+        request("", tools=[{**TOOL, "input_schema": {**CLOSED, "required": True}}]),
         request("", tools=[{**TOOL, "input_schema": {"type": "array"}}]),
         request("", tools=[{**TOOL, "input_schema": {"type": "object", "anyOf": []}}]),
         request(

@@ -54,6 +54,7 @@ def test_faulty_content(written, rule):
     "written",
     [
         '"No"',
+        "|\n    \tIndented with a tab.",
         "[{text: Hello, type: text, citations: }]",
         "!!str 42",
         "!include prompt.txt",
@@ -121,6 +122,7 @@ def test_good_content(written):
             "variables: [a]\n" + HI.replace("Hi", "'{% fro x in a %}{% endfor %}'"),
             ["template-syntax"],
         ),
+        (f"max_tokens: 5\nmax_token: 5\n{HI}", ["unknown-key"]),
         (f"maxTokens: 5\n{HI}", ["unknown-key"]),
         (f"mode: chat\nx-modle: 1\nowner: me\n{HI}", []),
         (f"system: #1 rule is kindness\n{HI}", ["comment-cuts-text"]),
