@@ -17,8 +17,6 @@ from promptlint.cli.options import (
     stdin_option,
 )
 from promptlint.cli.output import emit, notice, write_report
-from promptlint.engine.finding import Finding
-from promptlint.engine.linter import Linted
 from promptlint.engine.run import check_inputs
 from promptlint.errors import PromptlintError
 from promptlint.report.plain import plural
@@ -66,23 +64,15 @@ def command(
     baseline = write_baseline or os.path.join(config.folder, config.get("baseline", ""))
     if output and os.path.realpath(output) == os.path.realpath(baseline) != config.folder:
         raise PromptlintError(f"`--output {output}` is also the baseline. Name another file.")
-    withheld: list[Finding] = []
-
-    def observe(linted: Linted) -> None:
-        run.explain(linted)
-        if config.migration:
-            from promptlint.engine.fixing import withheld_fixes
-
-            withheld.extend(withheld_fixes(run.linter, linted))
-
     outcome = check_inputs(
         run.linter,
         inputs_of(paths, stdin_filename),
-        observe,
+        run.explain if run.verbose else None,
         splices=reporter == "sarif",
         new_baseline=write_baseline,
+        parallel=True,
     )
-    outcome = run.as_shown(outcome, unfixable=withheld)
+    outcome = run.as_shown(outcome)
     text = report.render(reporter, outcome, run.report_options(to_file=output is not None))
     if output:
         write_report(output, text)

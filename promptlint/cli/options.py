@@ -115,7 +115,7 @@ class Invocation(NamedTuple):
             verdict += f" as {loaded.prompts[0].format}, {plural(len(loaded.prompts), 'prompt')}"
         notice(f"{loaded.file.path}: {verdict}: {loaded.reason}")
 
-    def as_shown(self, outcome: Outcome, unfixable: Iterable[Finding]) -> Outcome:
+    def as_shown(self, outcome: Outcome, unfixable: Iterable[Finding] = ()) -> Outcome:
         """Without notes under `--quiet`, and with no offer of a fix that would not be made."""
         refused = {finding.identity() for finding in unfixable}
         findings = [

@@ -108,9 +108,16 @@ class Objects:
         process = Popen(
             command, cwd=self._root, env=_env(), stdin=PIPE, stdout=PIPE, stderr=DEVNULL
         )
-        weakref.finalize(self, process.communicate)  # It ends when its input does.
+        weakref.finalize(self, _end, process, os.getpid())
         self._process = process
         return process
+
+
+def _end(process: "Popen[bytes]", owner: int) -> None:
+    """A forked worker inherits the pipes, so neither side may wait for git to see them close."""
+    if os.getpid() == owner:
+        with process:
+            process.kill()
 
 
 def _env() -> dict[str, str]:

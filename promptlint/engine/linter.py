@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -44,9 +44,9 @@ class Linter:
 
     def __init__(self, config: Config, notify: Callable[[str], None] = warnings.warn) -> None:
         self.config = config
-        self.notify = notify
+        self.notify: Callable[[str], None] = cache(notify)  # Each thing is said once.
         self.max_findings = MAX_FINDINGS_PER_RULE
-        self._names = Names()
+        self.names = Names()
 
     @cached_property
     def _history(self) -> "History":
@@ -58,6 +58,15 @@ class Linter:
         self, file: File, content: Content | None = None, overlay: dict[str, Source] | None = None
     ) -> Linted:
         """Lint a file. `content` stands in for it, and `overlay` for files that it refers to."""
+        try:
+            return self._lint(file, content, overlay)
+        except Exception as error:
+            error.add_note(f"on {file.path}")
+            raise
+
+    def _lint(
+        self, file: File, content: Content | None, overlay: dict[str, Source] | None
+    ) -> Linted:
         loaded = load_file(file, self.config, content, overlay)
         if not loaded.is_prompt_file:
             return Linted(loaded, [], [])
@@ -74,7 +83,7 @@ class Linter:
         if any(prompt.version for prompt in loaded.prompts):
             if settings.rules("change") and self.config.get("base") != "none":
                 found.run_until_found("change", self._history.changes(loaded))
-            found.run("project", self._names.namesakes(loaded))
+            found.run("project", self.names.namesakes(loaded))
         found.run("suppression", found.suppression_uses(migrating=migration is not None))
         return Linted(loaded, requests, sorted(found.findings.values(), key=Finding.order))
 

@@ -12,12 +12,27 @@ from promptlint.source.tree import Node
 # In a team's own layout, these tell apart the variants of one prompt.
 _VARIANT_KEYS = ("locale", "language", "lang", "variant", "environment", "model", "provider")
 
+Claim = tuple[Hashable, tuple[str, int, int]]
+"""A name with its version and reach, and the path, line and column that hold it."""
+
 
 class Names:
     def __init__(self) -> None:
         self._holders: dict[Hashable, tuple[str, int, int]] = {}
         self._taken: dict[str, list[Hashable]] = {}
         """By file, so that one which is linted again, as by `fix`, does not meet itself."""
+
+    def claims(self, path: str) -> list[Claim]:
+        return [(key, self._holders[key]) for key in self._taken.get(path, ())]
+
+    def adopt(self, path: str, claims: list[Claim]) -> bool:
+        """Register what another process found in a file, unless one of the names is taken."""
+        if any(key in self._holders for key, _ in claims):
+            return False
+        if claims:
+            self._holders.update(claims)
+            self._taken[path] = [key for key, _ in claims]
+        return True
 
     def namesakes(self, loaded: Loaded) -> list[Namesake]:
         """Register a file's prompts, and return those that come second."""

@@ -1,12 +1,14 @@
 """A whole check: many files in, one outcome out."""
 
 import os
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import BinaryIO, NamedTuple
 
+from promptlint.engine.checked import Checked
 from promptlint.engine.config import Config
-from promptlint.engine.discovery import discover, shown_path, virtual_file
+from promptlint.engine.discovery import File, discover, shown_path, virtual_file
 from promptlint.engine.finding import Finding
 from promptlint.engine.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
 from promptlint.engine.loading import Content
@@ -15,6 +17,9 @@ from promptlint.source.file import SourceError
 from promptlint.source.read import read_stream
 
 MAX_SHOWN_PER_RULE = 50
+# With fewer files, a process costs more to start than it saves.
+_MIN_FILES_PER_WORKER = 300
+_MAX_WORKERS = 4
 
 
 class Inputs(NamedTuple):
@@ -42,24 +47,33 @@ def check_inputs(
     *,
     splices: bool = False,
     new_baseline: str | None = None,
+    parallel: bool = False,
 ) -> Outcome:
     """Lint the inputs. `observe` sees each file in turn, before its tree is let go.
 
     With `splices`, each finding's `repair` comes as replacements of the file's own characters.
-    `new_baseline` is a file to record all the findings in, which then hides them.
+    `new_baseline` is a file to record all the findings in, which then hides them. `parallel`
+    allows forking, which is not for a library to decide; it is not used with `observe`.
     """
+    candidates = _discover(linter.config, inputs)
+    workers = _workers_for(len(candidates)) if parallel and "-" not in inputs.paths else 1
+    if workers > 1 and observe is None:
+        from promptlint.engine.workers import check_in_workers
+
+        results = check_in_workers(linter, candidates, splices, workers)
+    else:
+        results = _check_in_turn(linter, _lint_each(linter, inputs, candidates), splices, observe)
     files = prompts = 0
-    checked = set()
+    checked: set[str] = set()
     findings: dict[object, Finding] = {}
-    for linted in lint_inputs(linter, inputs):
-        if observe:
-            observe(linted)
-        files += linted.loaded.is_prompt_file
-        prompts += len(linted.loaded.prompts)
-        if new_baseline:
-            checked |= {linted.loaded.file.path, *(d.source.path for d in linted.loaded.documents)}
-        for finding in _with_splices(linted) if splices else linted.findings:
+    for result in results:
+        files += result.is_prompt_file
+        prompts += result.prompts
+        checked.update(result.paths)
+        for finding in result.findings:
             findings.setdefault(finding.identity(), finding)
+    if not files:
+        _refuse_empty_scan(linter.config, inputs)
     if new_baseline:
         from promptlint.engine.baseline import write_baseline
 
@@ -82,24 +96,42 @@ def outcome_of(config: Config, files: int, prompts: int, findings: Iterable[Find
 
 def lint_inputs(linter: Linter, inputs: Inputs) -> Iterator[Linted]:
     """Each candidate file, linted. Raises at the end if a scan of folders found no prompt."""
-    config = linter.config
-    paths = [path for path in inputs.paths if path != "-"]
-    files = discover(paths, config)
     any_prompt = False
-    if "-" in inputs.paths:
-        name, content = read_stdin(inputs)
-        linted = linter.lint(virtual_file(name, config), content)
-        any_prompt = linted.loaded.is_prompt_file
-        yield linted
-    for file in files:
-        try:
-            linted = linter.lint(file)
-        except Exception as error:
-            error.add_note(f"on {file.path}")
-            raise
+    for linted in _lint_each(linter, inputs, _discover(linter.config, inputs)):
         any_prompt = any_prompt or linted.loaded.is_prompt_file
         yield linted
-    folders = [path for path in paths if os.path.isdir(path)] if not any_prompt else []
+    if not any_prompt:
+        _refuse_empty_scan(linter.config, inputs)
+
+
+def _discover(config: Config, inputs: Inputs) -> list[File]:
+    return discover([path for path in inputs.paths if path != "-"], config)
+
+
+def _lint_each(linter: Linter, inputs: Inputs, files: list[File]) -> Iterator[Linted]:
+    if "-" in inputs.paths:
+        name, content = read_stdin(inputs)
+        yield linter.lint(virtual_file(name, linter.config), content)
+    yield from map(linter.lint, files)
+
+
+def _check_in_turn(
+    linter: Linter, each: Iterator[Linted], splices: bool, observe: Callable[[Linted], None] | None
+) -> Iterator[Checked]:
+    for linted in each:
+        if observe:
+            observe(linted)
+        yield Checked.of(linter, linted, splices)
+
+
+def _workers_for(files: int) -> int:
+    if sys.platform != "linux":  # Elsewhere, forking is unsafe or impossible.
+        return 1
+    return min(len(os.sched_getaffinity(0)), _MAX_WORKERS, files // _MIN_FILES_PER_WORKER)
+
+
+def _refuse_empty_scan(config: Config, inputs: Inputs) -> None:
+    folders = [path for path in inputs.paths if os.path.isdir(path)]
     if folders and not config.get("allow-empty"):
         raise PromptlintError(
             f"Found no prompt in {', '.join(map(repr, folders))}. `--verbose` says why each file "
@@ -118,12 +150,6 @@ def read_stdin(inputs: Inputs) -> tuple[str, Content]:
         return name, read_stream(shown_path(os.path.abspath(name)), inputs.stdin)
     except SourceError as error:
         return name, error
-
-
-def _with_splices(linted: Linted) -> list[Finding]:
-    from promptlint.engine.splices import with_splices
-
-    return with_splices(linted)
 
 
 def _capped(findings: list[Finding]) -> list[Finding]:

@@ -29,7 +29,17 @@ class Tag(NamedTuple):
 def fences(text: str) -> Iterator[Fence]:
     """The lines that open or close a fenced block."""
     for match in re.finditer(_FENCE, text):
+        if is_sentence(match["info"]):
+            continue
         yield Fence(match.start("marks"), match["marks"], match["info"].strip(), match.end())
+
+
+def is_sentence(info: str) -> bool:
+    """Whether the rest of a line shows that its backticks are a wrapped sentence's."""
+    return (
+        "```" in info
+        or re.match(r"\w*+ [a-z]++,? [a-z]|\w*+ (?:code|fence|block)", info) is not None
+    )
 
 
 def without_code(text: str) -> str:

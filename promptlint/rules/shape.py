@@ -112,7 +112,7 @@ def _misplaced_keys(request: Request, context: Context) -> Iterator[Problem]:
     if request.resolved is None or request.resolved.via_library:
         return
     for turn in prompt.messages:
-        for name in sorted(_NOT_IN_A_MESSAGE.intersection(entries_of(turn.node))):
+        for name in filter(_NOT_IN_A_MESSAGE.__contains__, entries_of(turn.node)):
             place = "a content block" if name == "cache_control" else "the top level"
             key = entries_of(turn.node)[name].key
             yield Problem(key.site, f"A message has no `{name}`", f"Move it to {place}.")

@@ -9,6 +9,7 @@ from promptlint.rules.base import Context, Problem, Severity, quote, rule, unsaf
 from promptlint.rules.variables import Usage, is_mangled, lookalikes_of
 from promptlint.source.edits import Fix, RemoveItem, RemoveKey
 from promptlint.source.tree import Mapping, Sequence
+from promptlint.templates.prose import Prose
 
 
 @rule("template/template-syntax", "error", fix="safe or unsafe")
@@ -31,9 +32,11 @@ def template_syntax(prompt: Prompt, context: Context) -> Iterator[Problem]:
           - role: user
             content: Translate {{text}} into German.
     """
+    is_guess = not prompt.runtime.known and prompt.variables is None
     for text in prompt.texts:
-        if not text.certain or text.unquoted:
+        if not text.certain or text.unquoted or not text.scan.faults:
             continue
+        prose = Prose(text.value)
         for fault in text.scan.faults:
             if fault.limit:  # `input-limit` reports it.
                 continue
@@ -41,7 +44,7 @@ def template_syntax(prompt: Prompt, context: Context) -> Iterator[Problem]:
             if fault.repair is not None:
                 fix = Fix((text.replace(fault.start, fault.end, fault.repair),), fault.safe)
             span = text.span(fault.start, fault.end)
-            if text.language == "format" and not prompt.runtime.known and prompt.variables is None:
+            if is_guess and (text.language == "format" or prose.in_code(fault.start)):
                 # A team's loader may double stray braces itself, or fill by replacing.
                 yield Problem(
                     span, fault.message, fault.help, fix and unsafe_fix(*fix.edits), "warning"

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from promptlint.prompt import Prompt
 from promptlint.rules.base import Context, Problem, rule, unsafe_fix
 from promptlint.rules.fields import first_matches
+from promptlint.rules.markup import is_sentence
 from promptlint.source.edits import Restyle
 from promptlint.source.file import LINE_END, Span
 from promptlint.source.offsets import block_indent
@@ -72,7 +73,8 @@ def _first_folded(node: Scalar) -> tuple[str, Span] | None:
         if joined and not _is_fold(node, match.start() - 1):
             continue  # A real space comes before it, so it did not begin a line.
         if match[1]:
-            if joined or _fence_swallows_next_line(node, match.end()):
+            rest = node.source.text[span.end : span.end + 200].partition("\n")[0]
+            if not is_sentence(rest) and (joined or _fence_swallows_next_line(node, match.end())):
                 return "code fence", span
         elif first_item and joined:
             return "list", first_item

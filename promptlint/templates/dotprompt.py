@@ -4,8 +4,8 @@ from promptlint.templates.handlebars import Handlebars
 
 
 class Dotprompt(Handlebars):
-    same_context = Handlebars.same_context | {"ifEquals", "unlessEquals"}
-    helpers = Handlebars.helpers | same_context | {"role", "history", "section", "media", "json"}
+    same_context = Handlebars.same_context | {"ifEquals", "unlessEquals", "role"}
+    helpers = Handlebars.helpers | same_context | {"history", "section", "media", "json"}
 
 
 LANGUAGE = Dotprompt()

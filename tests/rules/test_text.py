@@ -4,7 +4,7 @@ import string
 import pytest
 
 from promptlint.rules.credentials import find_credentials, mask
-from tests.support import fake_key, rules
+from tests.support import fake_key, lint, rules
 
 UPPER = string.ascii_uppercase + "234567"
 PEM_LINE = fake_key("", 64)
@@ -138,3 +138,9 @@ def test_no_report_shows_a_credential(project, form, content):
     result = project.run("check", "--format", form)
     assert result.code == 1
     assert not any(key[n : n + 8] in result.out + result.err for n in range(13, len(key) - 8))
+
+
+def test_a_code_sample_in_a_guessed_template_is_no_error():
+    text = "You are a coder.\n{% if a %}{{ a }}{% endif %}\n```python\nf'{{{n}}}'\n```\n"
+    [found] = lint(json.dumps({"system_prompt": text}), "agent.yaml")
+    assert (found.rule, found.severity) == ("template-syntax", "warning")

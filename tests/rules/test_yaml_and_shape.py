@@ -54,6 +54,8 @@ def test_faulty_content(written, rule):
     "written",
     [
         '"No"',
+        ">\n    Reply inside a\n    ```json code fence, with no prose.",
+        ">\n    Use a single\n    ```python ... ``` block.",
         "|\n    \tIndented with a tab.",
         "[{text: Hello, type: text, citations: }]",
         "!!str 42",
