@@ -6,6 +6,7 @@ import click
 
 from promptlint.cli.options import (
     Invocation,
+    format_option,
     inputs_of,
     paths_argument,
     shared_options,
@@ -20,14 +21,7 @@ from promptlint.report import listing
 @paths_argument
 @shared_options
 @stdin_option
-@click.option(
-    "--format",
-    "reporter",
-    type=click.Choice(["text", "json"]),
-    default="text",
-    show_default=True,
-    help="The form of the list.",
-)
+@format_option(["text", "json"])
 def command(
     paths: tuple[str, ...], stdin_filename: str | None, reporter: str, **shared: Any
 ) -> int:

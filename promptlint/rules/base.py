@@ -8,8 +8,6 @@ from promptlint.catalog import Catalog, Model, Resolved
 from promptlint.prompt import Call, Prompt
 from promptlint.source.edits import Edit, Fix
 from promptlint.source.file import Span
-from promptlint.spelling import either as either
-from promptlint.spelling import quote as quote
 
 Severity = Literal["error", "warning", "note"]
 Scope = Literal["failure", "document", "prompt", "request", "change", "project", "suppression"]

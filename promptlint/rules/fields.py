@@ -100,6 +100,23 @@ def _other_prose(prompt: Prompt) -> Iterator[Node | None]:
             yield tool.get("description")
 
 
+def closed_texts(prompt: Prompt) -> list[Text]:
+    """All but the prefill, where whatever is opened is for the model to close."""
+    prefill = prompt.prefill
+    if prefill is None:
+        return prompt.texts
+    parts = [block.text for block in prefill.blocks if block.text]
+    texts = []
+    for text in prompt.texts:
+        starts = [part.offset - text.offset for part in parts if part.node is text.node]
+        texts.append(text.slice(0, min(starts)) if starts else text)
+    return texts
+
+
+def has_branches(texts: list[Text]) -> bool:
+    return any(re.search(r"\{[%{]-?~?\s*+(?:else|elif)\b", text.value) for text in texts)
+
+
 def text_slots(prompt: Prompt) -> list[Node]:
     """The values that have to be text, whatever YAML made of them."""
     slots: list[Node | None] = [text.unquoted or text.node for text in prompt.texts]

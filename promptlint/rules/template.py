@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 from promptlint import templates
 from promptlint.prompt import Prompt, Text, Variable
-from promptlint.rules.base import Context, Problem, Severity, quote, rule, unsafe_fix
+from promptlint.rules.base import Context, Problem, Severity, rule, unsafe_fix
 from promptlint.rules.variables import Usage, is_mangled, lookalikes_of
 from promptlint.source.edits import Fix, RemoveItem, RemoveKey
 from promptlint.source.tree import Mapping, Sequence
+from promptlint.spelling import quote
 from promptlint.templates.prose import Prose
 
 

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from promptlint.prompt import Prompt
 from promptlint.prompt.version import Version, set_version
-from promptlint.rules.base import Context, Problem, either, quote, rule
+from promptlint.rules.base import Context, Problem, rule
 from promptlint.source.edits import Fix
 from promptlint.source.file import Span
 from promptlint.source.tree import Scalar
+from promptlint.spelling import either, quote
 
 _MAX_NAMED = 3
 

@@ -1,16 +1,16 @@
-"""The text family: tags and code fences that are left open."""
+"""The text family: tags that are left open, or closed under another name."""
 
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import groupby
 from typing import NamedTuple
 
 from promptlint.prompt import Prompt, Text
 from promptlint.rules import markup
 from promptlint.rules.base import Context, Problem, rule, unsafe_fix
-from promptlint.rules.markup import Fence, Tag
+from promptlint.rules.fields import closed_texts, has_branches
+from promptlint.rules.markup import Tag
 from promptlint.source.file import Source, Span
 from promptlint.spelling import quote
 
@@ -50,19 +50,6 @@ class _Placed(NamedTuple):
         return (self.begins_line and not right.strip()) or right.startswith(("{", "${"))
 
 
-def _closed_texts(prompt: Prompt) -> list[Text]:
-    """All but the prefill, where whatever is opened is for the model to close."""
-    prefill = prompt.prefill
-    if prefill is None:
-        return prompt.texts
-    parts = [block.text for block in prefill.blocks if block.text]
-    texts = []
-    for text in prompt.texts:
-        starts = [part.offset - text.offset for part in parts if part.node is text.node]
-        texts.append(text.slice(0, min(starts)) if starts else text)
-    return texts
-
-
 @rule("text/unbalanced-tag", "warning", fix="unsafe")
 def unbalanced_tag(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """A tag that wraps a section is left open, or is closed under another name.
@@ -89,7 +76,7 @@ def unbalanced_tag(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """
     if all("<" not in text.value or markup.tags_balance(text.value) for text in prompt.texts):
         return
-    placed = [tag for text in _closed_texts(prompt) for tag in _place(text)]
+    placed = [tag for text in closed_texts(prompt) for tag in _place(text)]
     strays = _unpaired(placed)
     if strays:
         excused = _excused_names(prompt, placed)
@@ -138,7 +125,7 @@ def _one_line(first: _Placed, second: _Placed) -> bool:
 def _excused_names(prompt: Prompt, placed: list[_Placed]) -> set[str]:
     """Names that are slots, or whose other half may be in another branch or fragment."""
     excused = set()
-    if _has_branches(prompt.texts):
+    if has_branches(prompt.texts):
         halves = {(found.tag.name, found.tag.closes) for found in placed}
         excused |= {name for name, closes in halves if (name, not closes) in halves}
     if not prompt.runtime.known:
@@ -152,10 +139,6 @@ def _excused_names(prompt: Prompt, placed: list[_Placed]) -> set[str]:
     if not any(found.tag.closes or _holds_placeholder(found) for found in capitals):
         excused |= {found.tag.name for found in capitals}
     return excused
-
-
-def _has_branches(texts: list[Text]) -> bool:
-    return any(re.search(r"\{[%{]-?~?\s*+(?:else|elif)\b", text.value) for text in texts)
 
 
 @lru_cache(maxsize=1)
@@ -235,64 +218,3 @@ def _mismatch(start: _Placed, end: _Placed) -> Problem:
 
 def _span(found: _Placed) -> Span:
     return found.text.span(found.tag.start, found.tag.end)
-
-
-@rule("text/unclosed-fence", "warning")
-def unclosed_fence(prompt: Prompt, context: Context) -> Iterator[Problem]:
-    """A code fence is left open, so all that follows it reads as code.
-
-    A fence that a prefill opens, or that is the last thing in a text, is for the model to close.
-
-    Bad:
-        messages:
-          - role: user
-            content: |
-              ```sql
-              SELECT name FROM rivers
-              Explain this query.
-
-    Good:
-        messages:
-          - role: user
-            content: |
-              ```sql
-              SELECT name FROM rivers
-              ```
-              Explain this query.
-    """
-    if not any("```" in text.value or "~~~" in text.value for text in prompt.texts):
-        return
-    # A fence may open in one block of a turn and close in the next.
-    for _, turn in groupby(_closed_texts(prompt), lambda text: text.role):
-        texts = list(turn)
-        lines = [(text, fence) for text in texts for fence in markup.fences(text.value)]
-        runs = sum(len(re.findall("`{3,}", text.value)) for text in texts)
-        if runs > len(lines) and runs % 2 == 0:
-            continue  # Its other half is in the middle of a line.
-        if _has_branches(texts) and any(not fence.info for _, fence in lines):
-            continue  # Each branch may open the one fence that follows.
-        for text, fence in _left_open(lines):
-            if not _is_cue(text, fence, prompt):
-                span = text.span(fence.start, fence.end)
-                help = f"Put {fence.marks[:10]} on a line of its own where the code ends."
-                yield Problem(span, "This code fence is never closed", help)
-
-
-def _is_cue(text: Text, fence: Fence, prompt: Prompt) -> bool:
-    """Whether a text stops inside the fence so that a completion model goes on from there."""
-    cue = r"\s*+" if prompt.runtime.known else r"(?:\s++|\{++ ?\w++ ?\}++)*+"
-    return re.compile(cue).fullmatch(text.value, fence.end) is not None
-
-
-def _left_open(lines: list[tuple[Text, Fence]]) -> list[tuple[Text, Fence]]:
-    """Prompts nest fences of one length, so a fence that names a language always opens."""
-    stack: list[tuple[Text, Fence]] = []
-    for text, fence in lines:
-        outer = stack[-1][1].marks if stack else ""
-        if outer and not fence.marks.startswith(outer):
-            continue
-        if stack and not re.fullmatch(r"[\w{$][\w+#.{}$-]*(?: \S+=.*)?", fence.info):
-            stack.pop()
-        elif fence.marks[0] == "`" or fence.info.isalnum():  # Bare tildes are usually a rule.
-            stack.append((text, fence))
-    return stack
