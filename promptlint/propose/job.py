@@ -137,7 +137,7 @@ class Job:
         revision, header, summary, notes = self._revision, list[str](), list[str](), list[str]()
         obstacle = self._obstacle(subject)
         if obstacle and isinstance(backend, Writer):
-            self._remark("skipped", index, obstacle)
+            self.dropped.append(f"No variables{self._label(index)}: {obstacle}")
         elif self._task.templatize:
             result = backend.templatize(subject.draft, partial(substitute, subject), self.meter)
             names = [variable.name for variable in result.variables]

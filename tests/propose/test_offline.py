@@ -8,6 +8,10 @@ from promptlint.propose.usage import Meter
 from tests.propose.helpers import apply, patches
 
 STORY = "The parcel came on 3 May 2026 and the lamp was broken."
+LETTER = f"From: dana@example.com\n\nHi,\n\n{STORY}\n\nPlease check it.\n\nBest regards,\nDana"
+CODE = "def add(a, b):\n    return a - b"
+TRACE = 'Traceback (most recent call last):\n  File "a.py", line 1\nKeyError: 3'
+TALK = "Ann: We ship on Friday.\nBen: The tests are red.\nAnn: Then fix them."
 
 
 def draft(*turns):
@@ -32,6 +36,19 @@ def found(*turns, twin=None):
         (f'Classify this review: "{STORY}"\n\nBe brief.', "REVIEW", STORY),
         (f'Translate this text:\n"""\n{STORY}\n"""\nThanks.', "TEXT", STORY),
         ("Review this code:\n```py\nx = f(a, b)\n```\nBe kind.", "CODE", "x = f(a, b)"),
+        (f"Reply to this email.\n\n{LETTER}\n\nKeep it short.", "EMAIL", LETTER),
+        (f"I got this email:\n\n{STORY}\n\nHow should I respond?", "EMAIL", STORY),
+        (f"Summarize this post.\n\n{STORY}\n\n{STORY}\n", "POST", f"{STORY}\n\n{STORY}"),
+        (f"Read this story:\n\n{STORY}\n\nThen list its facts:\n- one a line", "STORY", STORY),
+        (f"Write a response to the following review:\n{STORY}", "REVIEW", STORY),
+        (f"Proofread the text below.\n---\n{STORY}\n---\n", "TEXT", STORY),
+        (f"{STORY}\n\nSummarize the text above.", "TEXT", STORY),
+        (f"Is it positive?\n\nReview: {STORY}\nSentiment:", "REVIEW", STORY),
+        (f"What does this Python function do?\n\n```python\n{CODE}\n```", "CODE", CODE),
+        (f"Can you fix my code?\n\n{CODE}\n", "CODE", CODE),
+        (f"Why do I get this error?\n\n{TRACE}", "ERROR", TRACE),
+        (f"Write notes from this transcript:\n\n{TALK}\n\nBe brief.", "TRANSCRIPT", TALK),
+        (("system", "Escalations go to help@fern.test."), "ESCALATION_EMAIL", "help@fern.test"),
         (f"Is it urgent?\nTicket: {STORY}", "TICKET", STORY),
         (("system", "Today is Monday, March 2, 2026."), "CURRENT_DATE", "Monday, March 2, 2026"),
         ("It is due 2026-04-01.", "DUE_DATE", "2026-04-01"),
@@ -59,7 +76,14 @@ def test_values_that_a_person_would_keep(text, name, value):
         "<document>\n[paste the whole document here]\n</document>",
         "<document>\nFrom the archive of {{title}} in full\n</document>",
         "Put it in <text> tags and then close with </text>.",
-        "Answer this question:\n\nWhy is the sky blue?\n\nThen list your sources.",
+        "Summarize the following article.\n\nThe summary should be short and free of jargon.",
+        "Summarize the following article.\nKeep it short and free of jargon.",
+        "Summarize this article:\n\nThe council voted for trams.\n\nThree bullets, no jargon.",
+        "Summarize this email:\n\nThe launch moves to Monday.\n\nPlease review the list by then.",
+        "Summarize this article:\n\nThe council voted for these:\n\n- trams\n- buses",
+        "Fix this code:\n\nx = f(a, b) + 1\n\n# now the rest\ny = x",
+        "You are an editor of a small newspaper.\n\nSummarize the text above.",
+        "Follow these rules:\n\nReplies are always in plain English.",
         "Send anthropic-version: 2023-06-01 with gpt-4o-2024-08-06.",
         "Run `git log --since 2026-01-01` and clone git@host.example:a/b.",
         'Return {"email": "dana@example.com"}',
@@ -96,12 +120,22 @@ def test_a_value_is_taken_wherever_it_recurs():
         ("Answer each of the questions in a %s tone, and be brief.", "formal", "playful", "TONE"),
         ("Sum the text up in %s bullet points for the board.", "3", "5", "BULLET_COUNT"),
         ("You are the support agent for %s. Be kind to all of them.", "Fern Ltd", "Oak", "COMPANY"),
+        ("Write a short and lively product description for %s.", "a lamp", "wool socks", "PRODUCT"),
+        ("Write a short and lively slogan that is aimed at %s.", "teenagers", "hikers", "AUDIENCE"),
+        ("List the ten best things that one can do in %s.", "Lisbon", "New York", "LOCATION"),
+        ("Write a short and neutral biography of %s for us.", "Hypatia", "Euclid", "SUBJECT"),
         ("You are a debater who is %s the motion of the house.", "proposing", "opposing", None),
         ("When you are in doubt, %s ask the user what was meant.", "always", "never", None),
     ],
 )
 def test_near_identical_prompts(template, ours, theirs, name):
     assert found(template % ours, twin=template % theirs) == ([(name, ours)] if name else [])
+
+
+def test_copies_may_also_differ_in_an_id():
+    text = "Say where order %s is now, and put the whole answer into %s."
+    values = found(text % ("AB-1234", "German"), twin=text % ("AB-9876", "Thai"))
+    assert values == [("ORDER_ID", "AB-1234"), ("TARGET_LANGUAGE", "German")]
 
 
 def test_copies_that_also_differ_in_wording_are_not_twins():

@@ -197,3 +197,11 @@ def test_a_terminal_gets_a_progress_bar(project, server):
     os.close(theirs)
     assert b"Proposing" in shown
     assert b"2/2" in shown
+
+
+def test_a_rewritten_prompt_is_not_counted_as_skipped(project, server):
+    project.write("prompts.yaml", "prompt: Tell {name} politely where their order is now.\n")
+    server.script(revised(p1="Tell {name} where their order is now. Be polite."))
+    result = project.run("fix", "--templatize", "--improve")
+    assert "prompts.yaml: No variables: the program that loads it" in result.err
+    assert "1 patch.\n" in result.err

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from promptlint.propose.draft import Part, Span
+from promptlint.propose.offline.extent import document_at, document_before
 
 _NOUNS = (
     "abstract|article|code|complaint|contract|conversation|diff|document|draft|e-?mail|essay|"
@@ -16,18 +17,23 @@ _TAG = re.compile(
     r"(?: [^<>\n]{0,200})?>",
     re.I,
 )
+_CODE_NOUNS = "class|function|method|program|script"
+# These name a document only in a sentence: as a tag or label, each usually means something else.
+_SPOKEN_NOUNS = rf"{_NOUNS}|{_CODE_NOUNS}|comment|error|poem|(?:stack )?trace(?:back)?"
 _LEAD_IN = re.compile(
-    rf"(?:(?:\b(?:following|this|these|here is (?:the|an?|my))) (?:[\w-]{{1,20}} ){{0,2}}?"
-    rf"|^(?=\w+:))({_NOUNS})\b[^\n:]{{0,80}}:\s+",
-    re.I | re.M,
-)
-_TASK = re.compile(
-    r"\b(?:analy[sz]e|answer|categori[sz]e|check|classify|correct|debug|edit|explain|extract|fix|"
-    r"here is|proofread|read|reply to|respond to|review|rewrite|summari[sz]e|translate)\b",
+    rf"\b(?:(?:following|this|these|my|here(?: is|'s| are) (?:the|an?|some)) "
+    rf"(?:[\w+#-]{{1,20}} ){{0,2}}?({_SPOKEN_NOUNS})|({_SPOKEN_NOUNS})(?= below))\b"
+    r"(?:[^\n:]{0,80}:\s+|[^\n:]{0,120}[.?][ \t]{0,8}\n\s*)",
     re.I,
 )
-_ENCLOSED = re.compile(
-    r'```[\w+-]*\n(.*?)\n[ \t]*```|"""(.*?)"""|"([^"]*)"(?=\s*$|\n)|“([^”]*)”(?=\s*$|\n)', re.S
+_LABEL = re.compile(rf"^(?:\w{{1,20}} )?({_NOUNS}):\s+", re.I | re.M)
+_POINTS_BACK = re.compile(rf"\b(?:({_SPOKEN_NOUNS}) above|above ({_SPOKEN_NOUNS}))\b", re.I)
+_TASK = re.compile(
+    r"\b(?:analy[sz]e|answer|categori[sz]e|check|classify|convert|correct|debug|edit|explain|"
+    r"extract|find|fix|got|here(?: is|'s| are)|improve|optimi[sz]e|proofread|read|received|"
+    r"refactor|reply to|respon(?:d|se) to|review|rewrite|summari[sz]e|summary|translate|what|why|"
+    r"write)\b",
+    re.I,
 )
 # A tag that is followed by words like these shows the reply's form. It holds no document.
 _DESCRIBES = re.compile(
@@ -36,7 +42,7 @@ _DESCRIBES = re.compile(
 _BLANK_TO_FILL = re.compile(r"\[[A-Za-z]{1,30} [^\[\]\n]{1,200}\](?![(:])")
 _ASKS_FOR_FORM = re.compile(
     r"\b(?:respon(?:d|se)|reply|answer|output|return|write)\b[^.\n]{0,80}"
-    r"\b(?:tags?|form|follows|following|structure|with)\b",
+    r"\b(?:tags?|form|follows|(?<!to the )(?<!of the )(?<!for the )following|structure|with)\b",
     re.I,
 )
 _FEWEST_WORDS = 4
@@ -50,7 +56,7 @@ def find_documents(part: Part) -> Iterator[tuple[str, Span]]:
         start += len(body) - len(body.lstrip("\n") if "\n" in body.strip() else body.lstrip())
         end -= len(body) - len(body.rstrip())
         if _is_content(body.strip()):
-            yield noun.replace("-", "_").upper().replace("E_MAIL", "EMAIL"), (start, end)
+            yield _name(noun), (start, end)
 
 
 def _is_content(body: str) -> bool:
@@ -71,21 +77,26 @@ def _tagged(text: str) -> Iterator[tuple[str, Span]]:
 
 
 def _introduced(part: Part) -> Iterator[tuple[str, Span]]:
-    """Text after a line such as `Summarize this email:`, where its end is beyond doubt."""
+    """Text that a label or a line such as `Summarize this email:` points to."""
     if part.role == "system":
         return
-    text = part.text
-    for lead in islice(_LEAD_IN.finditer(text), _MOST_DOCUMENTS):
-        line = text[text.rfind("\n", 0, lead.start()) + 1 : lead.end()]
-        is_label = line.strip().lower() == f"{lead[1].lower()}:"
-        if not (is_label or _TASK.search(line)) or _ASKS_FOR_FORM.search(line):
-            continue
-        if enclosed := _ENCLOSED.match(text, lead.end()):
-            yield lead[1], enclosed.span(enclosed.lastindex or 0)
-        elif not part.syntax and _is_one_paragraph(text[lead.end() :]):
-            yield lead[1], (lead.end(), len(text))
+    # Beside a placeholder, text with nothing around it is more likely the template's own.
+    text, bare = part.text, not part.syntax
+    for lead in islice(chain(_LABEL.finditer(text), _requests(text)), _MOST_DOCUMENTS):
+        if span := document_at(text, lead.end(), bare=bare):
+            yield lead[lead.lastindex or 0], span
+    if bare and (back := _POINTS_BACK.search(text)) and (span := document_before(text, back.end())):
+        yield back[back.lastindex or 0], span
 
 
-def _is_one_paragraph(rest: str) -> bool:
-    """A list, a label or a blank line may be more instructions, so each of them rules it out."""
-    return not re.search(r"\n[ \t]*\n|^[ \t]*(?:[-*•#<]|\d+[.)] )|:[ \t]*$", rest.strip(), re.M)
+def _requests(text: str) -> Iterator[re.Match[str]]:
+    for lead in _LEAD_IN.finditer(text):
+        line = text[max(0, lead.start() - 200) : lead.start()].rpartition("\n")[2] + lead[0]
+        if _TASK.search(line) and not _ASKS_FOR_FORM.search(line):
+            yield lead
+
+
+def _name(noun: str) -> str:
+    if re.fullmatch(_CODE_NOUNS, noun, re.I):
+        return "CODE"
+    return re.sub("[- ]", "_", noun.upper()).replace("E_MAIL", "EMAIL")

@@ -21,6 +21,7 @@ _ASIDE = re.compile(
     re.I,
 )
 _LABEL = re.compile(r"^[ \t]{0,8}(\w{1,20}(?: \w{1,20})?): ", re.M)
+_TRANSCRIPT = re.compile(r"<transcript>|\b(?:this|following) (?:\w+ )?(?:conversation|transcript)")
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~)", re.M)
 _INLINE_CODE = re.compile(r'''`[^`\n]{1,300}`|"\w{1,40}": ?"[^"\n]{1,300}"''')
 
@@ -68,7 +69,8 @@ def _rehearsed(text: str) -> list[Span]:
     starts: dict[str, list[int]] = {}
     for label in _LABEL.finditer(text):
         starts.setdefault(label[1].lower(), []).append(label.start())
-    return [(found[0], found[-1]) for found in starts.values() if len(found) > 1][:1]
+    rounds = [(found[0], found[-1]) for found in starts.values() if len(found) > 1][:1]
+    return [span for span in rounds if not _TRANSCRIPT.search(text[: span[0]][-200:])]
 
 
 def _headed(text: str) -> list[Span]:

@@ -70,7 +70,7 @@ def find_literals(part: Part) -> Iterator[tuple[str, Span]]:
     for match in _EMAIL.finditer(text):
         if re.search(_STAND_IN_EMAIL, match[0], re.I):
             continue
-        owner = _last(rf"\b(?:{_OWNERS})\b", f"{_before(text, match)} {match[0].split('@')[0]}")
+        owner = _last(rf"\b({_OWNERS})s?\b", f"{_before(text, match)} {match[0].split('@')[0]}")
         yield f"{owner.upper()}_EMAIL" if owner else "EMAIL_ADDRESS", match.span()
     for match in _UUID.finditer(text):
         if thing := _last(rf"\b(?:{_THINGS})(?![a-z])", _before(text, match)):

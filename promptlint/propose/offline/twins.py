@@ -8,6 +8,7 @@ from difflib import SequenceMatcher
 from itertools import pairwise
 
 from promptlint.propose.draft import Draft, Place, Span
+from promptlint.propose.offline.literals import find_literals
 
 _TOKEN = re.compile(r"\w+(?:[-'’.,]\w+)*[+#%]{0,2}|\S")
 _LEAST_SHARED = 0.7
@@ -26,10 +27,17 @@ _LANGUAGES = frozenset(
     )
 )
 _LANGUAGE_CUES = {"SOURCE_LANGUAGE": "from", "TARGET_LANGUAGE": "to|into"}
+_PHRASE_CUES = {
+    "AUDIENCE": "aimed at|target(?:ed at|ing)|(?:intended|suitable|written) for",
+    "PRODUCT": "(?:ad|advert|advertisement|product description|slogan|tagline) (?:for|of)",
+    "TOPIC": "about|(?:article|essay|lesson|post|quiz|report) on|history of",
+}
 _NAME_CUES = {
     "COMPANY": "(?:agent|assistant|bot|representative|works?) (?:for|at|of)|at",
-    "DESTINATION": "(?:trip|travel|flight|guide) to|visit(?:ing)?",
+    "DESTINATION": "(?:trip|travel|flight|guide) (?:to|for)|visit(?:ing)?",
+    "LOCATION": "(?:do|eat|hotels?|restaurants?|see|stay|weather) (?:in|near)",
     "NAME": "dear|named|called|name is|(?:e-?mail|letter|message|note|reply|write) (?:to|for)",
+    "SUBJECT": "for|of|on",
 }
 # A value stands before a quality, as in `a formal tone`, or after either kind of noun.
 _QUALITIES = (
@@ -80,12 +88,15 @@ def _compare(draft: Draft, other: Draft) -> list[tuple[str, Place]]:
     for index, (ours, theirs) in enumerate(zip(_texts(draft), _texts(other), strict=True)):
         tokens = list(_TOKEN.finditer(ours))
         words, other_words = [token[0] for token in tokens], _TOKEN.findall(theirs)
+        literals = list(find_literals(draft.parts[index]))
         total += len(words)
         for kind, i, j, k, m in SequenceMatcher(None, words, other_words).get_opcodes():
             if kind == "equal":
                 shared += j - i
             elif {*words[i:j], *other_words[k:m]} == {"a", "an"}:
                 continue
+            elif i < j and any(a <= tokens[i].start() < b for _, (a, b) in literals):
+                shared += j - i  # A date or an id differs, and is found on its own.
             else:
                 span = _value(tokens[i:j], other_words[k:m])
                 name = span and _name(ours, span, " ".join(other_words[k:m]))
@@ -104,7 +115,8 @@ def _value(tokens: list[re.Match[str]], other: list[str]) -> Span | None:
     for side in (words, other):
         if not 0 < len(side) <= _LONGEST_VALUE or not (side[0][0] + side[-1][0]).isalnum():
             return None
-        if _GRAMMAR.fullmatch(side[0]) or _GRAMMAR.fullmatch(side[-1]):
+        opener = side[-1] if side[0] in ("a", "an") else side[0]
+        if _GRAMMAR.fullmatch(opener) or _GRAMMAR.fullmatch(side[-1]):
             return None
     if " ".join(words).lower() == " ".join(other).lower():
         return None
@@ -128,7 +140,7 @@ def _name(text: str, span: Span, other: str) -> str | None:
     )
     if noun:
         return noun[1].upper()
-    return _cued({"TOPIC": "about"}, before) or (_cued(_NAME_CUES, before) if are_proper else None)
+    return _cued(_PHRASE_CUES, before) or (_cued(_NAME_CUES, before) if are_proper else None)
 
 
 def _cued(cues: dict[str, str], before: str) -> str | None:
