@@ -6,7 +6,7 @@ from importlib import import_module
 
 from promptlint.formats import messages
 from promptlint.formats.base import Hints, Reader, Reading
-from promptlint.formats.names import is_promptfoo_config, path_weight
+from promptlint.formats.names import is_among_agents, is_promptfoo_config, path_weight
 from promptlint.formats.sniff import may_hold_prompts
 from promptlint.prompt import Prompt
 from promptlint.source.file import Source
@@ -37,11 +37,11 @@ def read(source: Source, hints: Hints) -> Reading:
     """Find the prompts in a file. Raises `SourceError` if it may hold some and does not parse."""
     claim = _claim(hints)
     if claim and (name := _text_module(hints)):
-        module = import_module(f"{__name__}.{name}")
-        document = module.parse(source)
-        return Reading(document, module.read(document, hints), claim)
-    if not (claim or path_weight(hints.path) or may_hold_prompts(source.text)):
+        return _read_text(name, source, hints, claim)
+    if not (claim or _is_worth_parsing(source.text, hints.path)):
         return Reading(None, [], "none of the words that mark a prompt is in it")
+    if not claim and _is_fenced_prompt(source.text, hints):
+        return _read_text("plain", source, hints, "it is a prompt inside a Markdown fence")
     document = parse_yaml(source)
     if not claim and document.odd_keyed and _is_generated(document):
         return Reading(document, [], "it is a template that generates YAML")
@@ -52,11 +52,29 @@ def looks_like_prompt(text: str, hints: Hints) -> bool:
     """Whether a file that cannot be read, decoded or parsed deserves a finding."""
     if _claim(hints):
         return True
-    if not (path_weight(hints.path) or may_hold_prompts(text)):
+    if not _is_worth_parsing(text, hints.path):
         return False
     from promptlint.formats.outline import outline
 
     return any(_recognise(root, hints) for root in outline(Source(hints.path, text)))
+
+
+def _is_worth_parsing(text: str, path: str) -> bool:
+    return bool(path_weight(path)) or is_among_agents(path) or may_hold_prompts(text)
+
+
+def _is_fenced_prompt(text: str, hints: Hints) -> bool:
+    """No loader parses such a file: it is pasted into a chat whole, so it is one text."""
+    if not text.startswith("```"):
+        return False
+    inside = text.partition("\n")[2].rstrip()
+    return inside.endswith("\n```") and looks_like_prompt(inside.removesuffix("```"), hints)
+
+
+def _read_text(name: str, source: Source, hints: Hints, reason: str) -> Reading:
+    module = import_module(f"{__name__}.{name}")
+    document = module.parse(source)
+    return Reading(document, module.read(document, hints), reason)
 
 
 def _suffix(path: str) -> str:

@@ -7,6 +7,9 @@ _PROMPT = frozenset({"prompt", "prompts", "prompting"})
 # Words that may stand beside `prompts` in a name without changing what it says.
 _NEUTRAL = _PROMPT | {"template", "templates", "system", "llm", "ai", "library", "default"}
 _NEGATIONS = frozenset({"no", "non", "not", "without"})
+_AGENT_FOLDERS = frozenset(
+    {"agents", "subagents", "assistants", "bots", "characters", "personas", "skills"}
+)
 
 PLAINLY_NAMED = 4
 PARTLY_NAMED = 2
@@ -21,6 +24,11 @@ def words(name: str) -> tuple[str, ...]:
 
 def is_promptfoo_config(path: str) -> bool:
     return "promptfooconfig" in path.rpartition("/")[2].lower()
+
+
+def is_among_agents(path: str) -> bool:
+    """Whether a file is in a folder such as `personas/`, or in one of its own just below."""
+    return not _AGENT_FOLDERS.isdisjoint(path.lower().split("/")[-3:-1])
 
 
 def path_weight(path: str) -> int:

@@ -207,3 +207,8 @@ def test_a_migration_judges_the_parameters_of_an_unnamed_model():
 def test_the_body_of_a_web_request_is_not_a_text():
     (prompt,) = prompts(SYSTEM + "post: {url: a, body: The review is ready for you}")
     assert len(prompt.texts) == 1
+
+
+def test_no_prompt_runs_on_an_embedding_model():
+    (prompt,) = prompts(SYSTEM + "chat: {model: gpt-4o}\nsearch: {model: text-embedding-3-small}")
+    assert [call.model.value for call in prompt.calls] == ["gpt-4o"]

@@ -49,6 +49,14 @@ PROMPTS = [
     ("generic", "prompts.yaml", "greeting: Begrüße den Gast mit Namen"),
     ("generic", "src/prompts/de/greet.yaml", "greeting: Begrüße den Gast mit Namen"),
     ("generic", "a.prompt.yaml", "system: Hello"),
+    ("generic", "a.yaml", "model: local\ncontext: You are Mirabel, keeper of the lighthouse."),
+    ("generic", "personas/a.yaml", "name: Ines\nmodel: local\ncontext: Ines keeps a lighthouse."),
+    ("generic", "agents/a/a.yml", "id: a\nllm: local\npersonality:\n  flaws: [说话总是太快了]"),
+    (
+        "generic",
+        "skills/a.yaml",
+        "name: a\ninstructions: Prüfe jede Rechnung und nenne danach alle Posten ohne Beleg.",
+    ),
     (
         "generic",
         "a.yaml",
@@ -90,6 +98,10 @@ LOOKALIKES = [
     ("cases.yaml", "one:\n  description: Adds\n  input: 1 + 1\n  expected_output: two\n"),
     ("log.yaml", "- role: user\n  content: Good morning\n- role: assistant\n  content: Hello\n"),
     ("not-a-prompt.yaml", "greeting:\n  text: Good morning to you\n"),
+    ("story.yml", "intro:\n  text: You are Mirabel, keeper of the lighthouse.\n"),
+    ("characters/a.yml", "name: Ines\nmodel: ines.glb\nlore:\n  text: Ines keeps a lighthouse.\n"),
+    ("personas/buyer.yml", "name: Ines\nneeds:\n  goal: Pay for the order in one step\n"),
+    ("agents/host.yml", "name: probe\nalert:\n  message: The disk is nearly full\n"),
     ("values.yaml", "bot:\n  system_prompt: {{ .Values.prompt }}\n"),
 ]
 
@@ -179,6 +191,14 @@ def test_a_messages_file_does_not_import_the_generic_reader():
 @pytest.mark.parametrize("content", ["", "\n\n"])
 def test_an_empty_prompt_file_has_no_messages(name, content):
     assert rules(content, name) == ["no-messages"]
+
+
+def test_a_file_in_a_markdown_fence_is_one_text():
+    fenced = "```yaml\n%s: Answer in\u200b a line.\n```\n"
+    found = lint(fenced % "system_prompt", "a.yml")
+    assert [(each.rule, each.line) for each in found] == [("invisible-character", 2)]
+    assert not lint_file(fenced % "title", "a.yml").loaded.is_prompt_file
+    assert rules(fenced % "system_prompt", "a.prompt.yml") == ["yaml-syntax"]
 
 
 def test_a_shells_prompt_file_is_no_prompt():

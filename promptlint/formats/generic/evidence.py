@@ -8,7 +8,7 @@ import re
 from functools import cache, cached_property
 
 from promptlint.formats.generic.keys import LIKELY, POSSIBLE, SURE, classify
-from promptlint.formats.generic.mentions import FAMILY
+from promptlint.formats.generic.mentions import FAMILY, is_model_key
 from promptlint.formats.generic.survey import SPEAKERS, Chat, Place, Slot, Survey
 from promptlint.formats.generic.wording import (
     PARAGRAPH,
@@ -18,7 +18,7 @@ from promptlint.formats.generic.wording import (
     count_words,
     has_placeholder,
 )
-from promptlint.formats.names import PLAINLY_NAMED, words
+from promptlint.formats.names import PLAINLY_NAMED, is_among_agents, words
 from promptlint.source.tree import Scalar, entries_of
 from promptlint.spelling import quote
 
@@ -29,6 +29,7 @@ _MODEL = (
 )
 # Unlike `${step.output}` and `{state.text}`, which refer to a prompt that is kept elsewhere.
 _FILLED = r"(?<!\$)\{\{? *+\w++ *+\}"
+_ASSET = r"(?i)\.(?:gl(?:b|tf)|obj|fbx|mdl|vrm|dae|blend|json|png)$"
 _MODEL_KEYS = frozenset({"model", "llm", "max_tokens", "maxTokens", "top_p", "backstory"})
 _AGENT_WORDS = frozenset({"agent", "agents", "subagents", "persona", "personas", "llm", "ai"})
 # A question that a program puts to a person has one of these beside it.
@@ -90,8 +91,31 @@ class Evidence:
             return key.weight + address_weight(value) > _ENOUGH
         if count < PARAGRAPH and any(map(slot.place.node.get, _FORM_KEYS)):
             return key.weight + address_weight(value) >= _ENOUGH
+        if self._describes_an_agent(slot, count):
+            return True
         weight = key.weight + self._named + _shape_weight(slot, count) + self._context_weight(slot)
         return weight >= _ENOUGH or weight + address_weight(value) >= _ENOUGH
+
+    def _describes_an_agent(self, slot: Slot, count: int) -> bool:
+        """A file for each agent, named at its top, needs no particular wording or language."""
+        top = self._survey.top
+        if not slot.key.weight or not self._is_an_agents_file:
+            return False
+        if slot.place is top and slot.name in ("instruction", "instructions"):
+            return count >= PARAGRAPH // 2 or self._has_own_model
+        return self._has_own_model
+
+    @cached_property
+    def _is_an_agents_file(self) -> bool:
+        top = self._survey.top.node
+        return is_among_agents(self._path) and bool(top.string("name") or top.string("id"))
+
+    @cached_property
+    def _has_own_model(self) -> bool:
+        """A game's character has a `model` too, which is a mesh's file."""
+        top = self._survey.top.node
+        values = (top.string(key) or "" for key in entries_of(top) if is_model_key(key))
+        return any(value and not re.search(_ASSET, value) for value in values)
 
     def _context_weight(self, slot: Slot) -> int:
         key, node = slot.key, slot.place.node

@@ -23,6 +23,7 @@ _NOT_CALLED = frozenset(
     | {"results", "benchmarks", "schema", "properties", "generated", "created", "tokenizer"}
     | {"url", "path", "file", "label", "compatibility", "source"}
 )
+_NO_CHAT = r"(?i)embed|rerank"
 FAMILY = r"(?i)claude|gpt|gemini|llama|mistral|deepseek|qwen|grok|nova|\bo\d\b"
 
 
@@ -87,7 +88,7 @@ def _ids(place: Place, key: str, value: Node) -> Iterator[Text]:
             continue
         if is_model_key(key) or _is_id_by_context(place, key, node.value):
             parts = list(re.finditer(r"[^\s,]++", node.value))
-            if len(parts) == node.value.count(",") + 1:
+            if len(parts) == node.value.count(",") + 1 and not re.search(_NO_CHAT, node.value):
                 yield from (Text(node, "", *part.span()) for part in parts)
 
 

@@ -14,6 +14,11 @@ _PLACEHOLDER = r"\{\{ *+[\w$#.]|\{%|\{[^\W\d][\w.]*+\}|\$[a-z_]{3}"
 
 _OPENING = r"(?:^|[\n.!>:] *+|[-*%#] )"
 _PERSONA = _OPENING + r"(?:you are|you['’]re|act as) (?:now |acting as )?(?:an? |the |[\w-]++, )"
+# "You are Ada." Unlike the other patterns, this one needs the capitals.
+_NAMED_PERSONA = (
+    r"\s*+(?:You are|You['’]re|Du bist|Tu es|Eres|Você é|Sei) [A-ZÀ-Þ][a-zß-ÿ]++"
+    r"(?: [A-ZÀ-Þ]\w++)?(?:[,.]| [-—–]) "
+)
 _FOR_A_MODEL = (
     r"\b(?:assistant|ai|expert|agent|bot|chatbot|model|helpful|specialist|specializ\w++|analyst|"
     r"senior|professional|experienced|skilled|tasked|translator|classifier|evaluator|judge|"
@@ -65,6 +70,8 @@ def address_weight(text: str) -> int:
     """From 0 to 4. A persona such as "You are an expert" gives 3, and each kind of request 1."""
     sample = text[:_SAMPLE].lower().lstrip()
     weight = _persona_weight(sample) if any(word in sample for word in PERSONA_OPENINGS) else 0
+    if weight < 2 and re.match(_NAMED_PERSONA, text):
+        weight = 2
     requests = 0
     for pattern in _REQUESTS:
         if weight + requests >= 4 or requests == 3:
