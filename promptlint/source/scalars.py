@@ -25,8 +25,9 @@ _RESOLVERS: dict[str, list[tuple[re.Pattern[str], Kind]]] = {
 }
 TYPED_STARTS = frozenset(_RESOLVERS)
 """The first characters of all that is not text."""
-# YAML 1.1 reads `1e-3` as text, but JSON and YAML 1.2 write numbers that way.
-_EXPONENT = r"[-+]?[0-9]++(?:\.[0-9]*+)?[eE][-+]?[0-9]{1,3}"
+# YAML 1.1 reads `1e-3` as text, but JSON and YAML 1.2 write numbers that way. Without
+# the sign, as in `12e45`, it is likelier to be an id.
+_EXPONENT = r"[-+]?[0-9]++(?:\.[0-9]*+)?[eE][-+][0-9]{1,3}"
 # Base-60 numbers take quadratic time to build, and Python refuses longer decimals.
 _MAX_DIGITS = 4300
 _CONSTRUCTOR = SafeConstructor()

@@ -1,6 +1,8 @@
+import re
+
 import pytest
 import yaml
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from promptlint.source import limits
@@ -75,6 +77,7 @@ def test_several_documents():
         ("010", "int", 8),
         ("1:30", "int", 90),
         ("1e-3", "float", 0.001),
+        ("12e45", "str", "12e45"),
         ("2024-01-01", "timestamp", "2024-01-01"),
         ("", "null", None),
         ("!!str 1", "str", "1"),
@@ -162,6 +165,7 @@ JSON = st.recursive(
 
 @given(JSON, st.booleans())
 def test_reads_what_pyyaml_writes(data, flow):
+    assume(not re.search(r"[\d.][eE][-+]\d", repr(data)))  # Text to PyYAML, a number to us.
     assert parse(yaml.safe_dump(data, default_flow_style=flow)).roots[0].data() == data
 
 
