@@ -72,8 +72,7 @@ def command(
         preflight.check_words("The task", [task], connection.reveals)
         notice(f"Sending 1 task to {connection.host}, for {service.title}.")
         source = service.backend.generate(task, new_file.model, new_file.compose, meter)
-        if connection.reveals(source.text):
-            raise AnswerError("the answer contains the API key, so it was discarded.")
+        connection.require_no_key(source.text)
     except RefusedError as error:
         raise PromptlintError(str(error)) from None
     except AnswerError as error:

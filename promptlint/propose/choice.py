@@ -34,6 +34,8 @@ class Service:
 
     def cost(self, requests: Iterable[Usage]) -> str:
         total = sum(requests, Usage())
+        if total == Usage():
+            return "an unreported number of tokens"
         tokens = f"{total.input_tokens:,} input and {total.output_tokens:,} output tokens"
         if not self.model or self.model.input_price is None or self.model.output_price is None:
             return f"{tokens}, at an unknown price"

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
 from promptlint.errors import PromptlintError
+from promptlint.propose.failures import AnswerError
 
 HOSTED_URL = "https://api.anthropic.com"
 _KEY, _TOKEN, _URL = "ANTHROPIC_API_KEY", "ANTHROPIC_AUTH_TOKEN", "ANTHROPIC_BASE_URL"
@@ -31,6 +32,10 @@ class Connection:
 
     def reveals(self, text: str) -> bool:
         return any(secret in text for secret in self.secrets)
+
+    def require_no_key(self, answer: str) -> None:
+        if self.reveals(answer):
+            raise AnswerError("the answer contains the API key, so it was discarded.")
 
     def redact(self, text: str) -> str:
         for secret in self.secrets:

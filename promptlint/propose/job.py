@@ -1,7 +1,5 @@
 """All the work on one file: safe fixes, then each prompt's proposals, then the version bump."""
 
-import json
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
@@ -22,10 +20,11 @@ from promptlint.propose.failures import (
     RejectedError,
     one_line,
 )
+from promptlint.propose.header import describe_rewrite, describe_variables
 from promptlint.propose.revision import LINTING, Revision
 from promptlint.propose.rewrite import rewrite
 from promptlint.propose.subject import Subject, make_subject
-from promptlint.propose.substitute import Substituted, substitute
+from promptlint.propose.substitute import substitute
 from promptlint.propose.syntax import shows_whole_input
 from promptlint.propose.usage import Meter
 
@@ -146,7 +145,7 @@ class Job:
                 return False
             if names:
                 revision = result.revision
-                header += self._describe(subject, result)
+                header += describe_variables(subject.prompt, self._label(index), result)
                 summary += names
                 self.dropped += result.notes
         if self._task.improve and isinstance(backend, Writer):
@@ -155,7 +154,7 @@ class Job:
             after, notes = backend.improve(subject.draft, self._task.feedback, accept, self.meter)
             if after is not revision:
                 revision = after
-                header += [f"Rewritten{self._label(index)}:", *map(_item, notes)]
+                header += describe_rewrite(self._label(index), notes)
                 summary.append("rewritten")
         if revision is self._revision:
             self._remark("unchanged", index, one_line(" ".join(notes), 600))
@@ -175,20 +174,6 @@ class Job:
             return "its template prints all of its input, which a new variable would change."
         reason = None if self._task.unsafe else why_no_defaults(subject.prompt)
         return reason and f"{reason}. `--unsafe` proposes variables that its callers must pass."
-
-    def _describe(self, subject: Subject, result: Substituted) -> Iterator[str]:
-        prompt, label = subject.prompt, self._label(subject.index)
-        if reason := why_no_defaults(prompt):
-            yield f"Variables{label}. Callers MUST now pass these values, since {reason}:"
-            yield from (f"  {v.name} = {_literal(v.value)}" for v in result.variables)
-        else:
-            names = ", ".join(variable.name for variable in result.variables)
-            yield f"Variables{label}: {names}. With their defaults the text is as before."
-            if prompt.runtime.native and prompt.variables is None:
-                yield _item(
-                    "Callers need to fill them in, as `promptlint.load(path).render()` does."
-                )
-        yield from map(_item, result.notes)
 
     def _finish(self, changed: list[int]) -> None:
         for index in changed:
@@ -228,18 +213,8 @@ class Job:
 
     def _label(self, index: int) -> str:
         prompts = self._revision.prompts
-        name = prompts[index].route or prompts[index].name or f"prompt {index + 1}"
+        name = prompts[index].route or prompts[index].name or f"#{index + 1}"
         return f" ({one_line(name, 80)})" if len(prompts) > 1 else ""
 
     def _remark(self, verdict: Verdict, index: int, reason: object) -> None:
         self.remarks.append(Remark(verdict, self.file.path + self._label(index), str(reason)))
-
-
-def _item(note: str) -> str:
-    return f"  - {one_line(note)}"
-
-
-def _literal(value: str) -> str:
-    """A JSON string on one line, which gives the exact value back."""
-    written = json.dumps(value, ensure_ascii=False)
-    return (written if written.isprintable() else json.dumps(value)).replace("##[", "##\\u005b")

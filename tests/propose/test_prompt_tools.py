@@ -169,3 +169,10 @@ def test_a_bad_answer_gives_no_patch(project, server, step, answer, said):
     assert (result.code, patches(project)) == (1, [])
     assert said in result.err
     assert KEY not in result.err
+
+
+def test_missing_usage_is_not_reported_as_free(project, server):
+    project.write("chef.prompt.yaml", CHEF)
+    server.script(endpoint("Write a recipe for {{food}}.", usage=None))
+    result = project.run("fix", "--improve", "--backend", "prompt-tools")
+    assert "1 request used an unreported number of tokens." in result.err

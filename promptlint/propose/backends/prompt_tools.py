@@ -12,7 +12,6 @@ from promptlint.propose.client import Client
 from promptlint.propose.connection import HOSTED_URL
 from promptlint.propose.draft import Draft, Extraction, NewPrompt, Part, Place, Rewrite, Value
 from promptlint.propose.failures import (
-    AnswerError,
     ApiError,
     FatalApiError,
     RefusedError,
@@ -82,8 +81,7 @@ class PromptToolsBackend(Writer):
         except ApiError as error:
             raise self._explained(error) from None
         meter.record(read_usage(answer.get("usage")))
-        if self._client.connection.reveals(json.dumps(answer)):
-            raise AnswerError("the answer contains the API key, so it was discarded.")
+        self._client.connection.require_no_key(json.dumps(answer))
         return answer
 
     def _explained(self, error: ApiError) -> ApiError:
