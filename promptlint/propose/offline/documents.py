@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from promptlint.propose.draft import Part, Span
-from promptlint.propose.offline.extent import document_at, document_before
+from promptlint.propose.offline.extent import document_at, document_before, speaks_for_itself
 
 _NOUNS = (
     "abstract|article|code|complaint|contract|conversation|diff|document|draft|e-?mail|essay|"
@@ -37,12 +37,15 @@ _TASK = re.compile(
 )
 # A tag that is followed by words like these shows the reply's form. It holds no document.
 _DESCRIBES = re.compile(
-    r"\A(?:[\[(<{.…]|(?:your|insert|put|write|the (?:\w+ ){1,3}(?:goes|that))\b)|\bhere\W*\Z", re.I
+    r"\A(?:[\[(<{.…]|(?:your|insert|put|write|the (?:\w+ ){1,3}(?:goes|that))\b|(?-i:the ))"
+    r"|\bhere\W*\Z",
+    re.I,
 )
 _BLANK_TO_FILL = re.compile(r"\[[A-Za-z]{1,30} [^\[\]\n]{1,200}\](?![(:])")
 _ASKS_FOR_FORM = re.compile(
     r"\b(?:respon(?:d|se)|reply|answer|output|return|write)\b[^.\n]{0,80}"
-    r"\b(?:tags?|form|follows|(?<!to the )(?<!of the )(?<!for the )following|structure|with)\b",
+    r"\b(?:tags?|form|follows|structure|with|"
+    r"(?<!to the )(?<!of the )(?<!for the )(?<!answer the )following)\b",
     re.I,
 )
 _FEWEST_WORDS = 4
@@ -83,7 +86,8 @@ def _introduced(part: Part) -> Iterator[tuple[str, Span]]:
     # Beside a placeholder, text with nothing around it is more likely the template's own.
     text, bare = part.text, not part.syntax
     for lead in islice(chain(_LABEL.finditer(text), _requests(text)), _MOST_DOCUMENTS):
-        if span := document_at(text, lead.end(), bare=bare):
+        span = document_at(text, lead.end(), bare=bare)
+        if span and (":" in lead[0] or speaks_for_itself(text, lead.end(), span[1])):
             yield lead[lead.lastindex or 0], span
     if bare and (back := _POINTS_BACK.search(text)) and (span := document_before(text, back.end())):
         yield back[back.lastindex or 0], span

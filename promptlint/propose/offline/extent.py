@@ -39,12 +39,19 @@ _OPENS_LETTER = re.compile(r"(?:From|To|Subject|Date):|(?:Dear|Hello|Hey|Hi)\b")
 _SIGN_OFF = re.compile(
     r"^(?:(?:best|kind|many|warm|yours) )?"
     r"(?:best|cheers|faithfully|regards|sincerely|thanks|thank you|wishes)"
-    r"(?:,?(?:\n.{1,40}){1,4}|, [\w .]{1,40})$",
+    r"(?:,?(?:\n.{0,39}[^.!?\n]){1,4}|, [\w .]{1,40})$",
     re.I | re.M,
 )
 _LINE = re.compile(r"\S.*")
 # A last paragraph shorter than this may be an instruction of any wording: `Three bullets, please.`
 _SHORTEST_ENDING = 10
+_SHORTEST_PROSE = 20
+_CODE = re.compile(r"\ATraceback|\w\(.{0,200}\)|\w :?= \S|[{;]$", re.M)
+_ABOUT_THE_REPLY = re.compile(
+    r"\b(?:answer|audience|categor|format|label|must|output|reader|repl[iy]|respons|should|summar|"
+    r"tone\b)",
+    re.I,
+)
 
 
 def document_at(text: str, start: int, *, bare: bool) -> Span | None:
@@ -59,6 +66,14 @@ def document_at(text: str, start: int, *, bare: bool) -> Span | None:
     earlier, _, last = text[start:end].rpartition("\n\n")
     is_unclear = earlier and (len(last.split()) < _SHORTEST_ENDING or last.endswith("?"))
     return None if end == start or is_unclear else (start, end)
+
+
+def speaks_for_itself(text: str, start: int, end: int) -> bool:
+    """Whether what follows `Classify this ticket.` is the ticket, and not more of the request."""
+    body = text[start:end]
+    if _ENCLOSED.match(text, start) or _OPENS_LETTER.match(body) or _CODE.search(body):
+        return True
+    return len(body.split()) >= _SHORTEST_PROSE and not _ABOUT_THE_REPLY.search(body[:300])
 
 
 def document_before(text: str, position: int) -> Span | None:
