@@ -51,6 +51,7 @@ PROMPTS = [
     ("generic", "a.prompt.yaml", "system: Hello"),
     ("generic", "a.yaml", "model: local\ncontext: You are Mirabel, keeper of the lighthouse."),
     ("generic", "personas/a.yaml", "name: Ines\nmodel: local\ncontext: Ines keeps a lighthouse."),
+    ("generic", "bots/a.yaml", "name: a\npersonality:\n  tone: " + "Dry, and slow to praise. " * 4),
     ("generic", "agents/a/a.yml", "id: a\nllm: local\npersonality:\n  flaws: [说话总是太快了]"),
     (
         "generic",

@@ -98,12 +98,13 @@ class Evidence:
 
     def _describes_an_agent(self, slot: Slot, count: int) -> bool:
         """A file for each agent, named at its top, needs no particular wording or language."""
-        top = self._survey.top
         if not slot.key.weight or not self._is_an_agents_file:
             return False
-        if slot.place is top and slot.name in ("instruction", "instructions"):
-            return count >= PARAGRAPH // 2 or self._has_own_model
-        return self._has_own_model
+        if self._has_own_model:
+            return True
+        if slot.place is self._survey.top and slot.name in ("instruction", "instructions"):
+            return count >= PARAGRAPH // 2
+        return count >= PARAGRAPH and "personality" in (slot.name, slot.place.name)
 
     @cached_property
     def _is_an_agents_file(self) -> bool:
