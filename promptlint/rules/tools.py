@@ -177,7 +177,7 @@ def tool_pairing(request: Request, context: Context) -> Iterator[Problem]:
         messages:
           - {role: user, content: Name three rivers.}
           - {role: assistant, content: [{type: tool_use, id: a1, name: search, input: {}}]}
-          - {role: user, content: Well?}
+          - {role: user, content: Go on.}
 
     Good:
         messages:

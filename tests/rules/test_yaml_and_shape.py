@@ -19,7 +19,7 @@ def content(written, head=""):
         ("{{{a}}}", "unquoted-placeholder"),
         ("{{a}}\n    Summarise it.", "unquoted-placeholder"),
         ("\n    {{a}} and more", "unquoted-placeholder"),
-        ("[{type: text, text: Hello, how are you?}]", "comma-cuts-text"),
+        ("[{type: text, text: Hello, old friend}]", "comma-cuts-text"),
         ("Use the heading ## Summary first", "comment-cuts-text"),
         (r"""'Say "hi".\nThen stop.'""", "literal-escape"),
         (r'"Use \frac{a}{b}"', "invisible-character"),
