@@ -173,7 +173,12 @@ class ProposalRun:
         count = len(self.delivered)
         made = f"{count:,} patch{'' if count == 1 else 'es'}" if count else "No patch"
         rest = ", ".join(f"{self.verdicts[v]:,} {v}" for v in _WORDS if self.verdicts[v])
-        notice(f"{made}. Prompts with none: {rest}." if rest else f"{made}.")
+        notice(f"{made}. Prompts without one: {rest}." if rest else f"{made}.")
+        if self.service is None and not count and self.verdicts["unchanged"]:
+            notice(
+                "Offline, only pasted documents, dates, addresses, ids and the differences "
+                "between near-identical prompts are found. With a key, a model finds more."
+            )
         if self.service and (requests := [use for job in jobs for use in job.meter.requests]):
             notice(f"{plural(len(requests), 'request')} used {self.service.cost(requests)}.")
         if self.delivered and self.folder:
