@@ -102,10 +102,12 @@ class _Collector:
 
     def run(self, scope: Scope, subjects: Iterable[object]) -> None:
         context = self.settings.context
+        rules = self.settings.rules(scope)
         for subject in subjects:
-            for rule in self.settings.rules(scope):
+            for rule in rules:
                 for problem in rule.check(subject, context):
                     if self.counts.get(rule.id, 0) >= self.limit:
+                        rules = [other for other in rules if other is not rule]
                         break
                     self.add(rule, problem)
 
