@@ -4,7 +4,6 @@ libyaml and the Python parser word their errors differently and often stop some 
 mistake, so the causes are recognised from the text itself.
 """
 
-import json
 import re
 from collections.abc import Callable
 
@@ -13,6 +12,7 @@ from yaml.reader import Reader, ReaderError
 
 from promptlint.source import limits
 from promptlint.source.file import FailureKind, SourceError, Span
+from promptlint.source.quoting import quote_value
 from promptlint.spelling import quote
 
 # Indentation, list dashes and a key: all that stands before a value on its line.
@@ -21,6 +21,7 @@ _BEFORE_VALUE = re.compile(
 )
 _CONFLICT = re.compile(r"^(?:<{7}|>{7})(?: |\r?$)", re.MULTILINE)
 _COLON = re.compile(r":(?=[ \t]|$)")
+_MAX_WRAPPED_LINES = 30
 _QUOTE_IT = "Put the whole value in quotes, or write it as a `|` block."
 
 
@@ -47,20 +48,24 @@ class _Line:
         return Span(self.source, self.value_start + start, self.value_start + start + length)
 
     def error(self, span: Span, message: str, kind: FailureKind = "syntax") -> SourceError:
-        return SourceError(kind, span, message, _QUOTE_IT, self._quoted())
+        return SourceError(kind, span, message, _QUOTE_IT, self.quoted())
 
-    def _quoted(self) -> tuple[Span, str] | None:
-        """The value in quotes, unless it may go on below or end in a comment."""
-        below = re.compile(r"\s*?[\r\n]( *+)[^\s#]").match(self.source.text, self.end)
-        if below and below.end() <= self.region.end and len(below[1]) > self.depth:
+    def above(self) -> "_Line":
+        """The nearest line above that is not blank."""
+        start = self.region.start
+        return _Line(self.region, start + len(self.source.text[start : self.start].rstrip()))
+
+    def quoted(self) -> tuple[Span, str] | None:
+        """Without a key of its own, a line that holds `: ` may be meant as one."""
+        if not self.has_key and _COLON.search(self.value):
             return None
-        if not self.has_key or re.search(r"[ \t]#", self.value):
-            return None
-        if '"' in self.value or "\\" in self.value:
-            quoted = "'" + self.value.replace("'", "''") + "'"
+        if self.has_key:
+            depth = self.depth
+        elif self.opens_value:
+            depth = self.text.rindex("-", 0, self.value_start - self.start)
         else:
-            quoted = json.dumps(self.value, ensure_ascii=False)
-        return self.span(0, len(self.value)), quoted
+            depth = self.above().depth
+        return quote_value(self.region, self.value_start, depth)
 
 
 def diagnose(error: Exception, region: Span) -> SourceError:
@@ -97,8 +102,7 @@ def diagnose(error: Exception, region: Span) -> SourceError:
             if found := cause(line):
                 return found
     # After `{{name}}` has ended a value, the parser trips only on the next line of the text.
-    above = region.start + len(source.text[region.start : lines[-1].start].rstrip())
-    return _placeholder(_Line(region, above)) or _by_context(region, began, stop, error)
+    return _placeholder(lines[-1].above()) or _by_context(region, began, stop, error)
 
 
 def _by_context(region: Span, began: int, stop: int, error: yaml.MarkedYAMLError) -> SourceError:
@@ -119,8 +123,22 @@ def _by_context(region: Span, began: int, stop: int, error: yaml.MarkedYAMLError
     if "mapping values" in (error.problem or ""):
         message = "This `:` stands inside a value that began on a line above"
         help = "If this is a key, line it up with the other keys; if text, use a `|` block."
-        return SourceError("syntax", Span(region.source, stop, stop + 1), message, help)
+        colon = Span(region.source, stop, stop + 1)
+        return SourceError("syntax", colon, message, help, _quoted_from_above(line))
     return _unexplained(region, stop, error.problem or "")
+
+
+def _quoted_from_above(line: _Line) -> tuple[Span, str] | None:
+    """Quote the wrapped sentence that `line` continues, if it began beside its key."""
+    first = line
+    for _ in range(_MAX_WRAPPED_LINES):
+        first = first.above()
+        if first.opens_value:
+            break
+    if not (first.has_key and first.value[:1].isalpha() and " " in first.value):
+        return None
+    repair = first.quoted()
+    return repair if repair and repair[0].end > line.start else None
 
 
 def _unexplained(region: Span, offset: int, problem: str) -> SourceError:

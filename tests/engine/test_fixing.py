@@ -94,6 +94,43 @@ def test_syntax_errors_are_repaired_one_after_another():
     assert text_after(turns) == turns.replace("Task: go", '"Task: go"')
 
 
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("system: Note: be brief  # Why not", 'system: "Note: be brief"  # Why not'),
+        ("system: Note: be\n  brief.\n\n  Go on", 'system: "Note: be\n  brief.\n\n  Go on"'),
+        ("system: Reply in\n  this form: a", 'system: "Reply in\n  this form: a"'),
+        ('system: Say: it\'s\n  "so"', "system: 'Say: it''s\n  \"so\"'"),
+        ("system: {{a}} is\n  next", 'system: "{{a}} is\n  next"'),
+        ("system:\n  {{a}} is\n  next", 'system:\n  "{{a}} is\n  next"'),
+        ("stop_sequences:\n- @end\n- b", 'stop_sequences:\n- "@end"\n- b'),
+        ("system: Note: be brief\n  # Why not", 'system: "Note: be brief"\n  # Why not'),
+    ],
+)
+def test_text_is_quoted_as_far_as_it_reaches(before, after, line_end):
+    before, after = (f"{text}\n{TURN}".replace("\n", line_end) for text in (before, after))
+    assert text_after(before.encode(), unsafe=False) == after
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "system: Note: see form #12",
+        "system: Note: be brief\n  max_tokens: 5",
+        "system: Be brief\n  max_tokens: 5",
+        "system: Rules:\n  - be brief",
+        "system: Note: be  # Why not\n  brief",
+        "system:\n  Be brief.\n  The form: short",
+        "x-list:\n- @end: b",
+    ],
+)
+def test_text_whose_reach_is_in_doubt_is_not_quoted(head):
+    after, fixed = fix(f"{head}\n{TURN}")
+    assert after.decode() == f"{head}\n{TURN}"
+    assert [finding.rule for finding in fixed.linted.findings] == ["yaml-syntax"]
+
+
 def test_a_flood_is_fixed_beyond_what_one_check_reports():
     count = MAX_FINDINGS_PER_RULE * 2 + 1
     before = "system: |\n" + "  in\u200bvisible\n" * count + TURN

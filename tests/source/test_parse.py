@@ -127,7 +127,7 @@ def test_an_oversized_file_is_not_read(tmp_path):
     [
         ("a: b: c\n", ":", "starts a new key", '"b: c"'),
         ('- a: Say "x": now\n', ":", "starts a new key", "'Say \"x\": now'"),
-        ("a: Do this:\n  and more\n", ":", "starts a new key", None),
+        ("a: Do this:\n  and more\n", ":", "starts a new key", '"Do this:\n  and more"'),
         ("a: b: c # note\n", ":", "starts a new key", None),
         ("a: one\n  two: three\n", ":", "began on a line above", None),
         ("a:\n\tb: 1\n", "\t", "tab", None),
