@@ -11,6 +11,10 @@ _TAG = re.compile(
 )
 
 
+ZERO_WIDTH = r"[\xad\u200b-\u200f\u2060\ufeff]"
+"""What splits a name unseen. `invisible-character` reports it, so other rules need not."""
+
+
 class Fence(NamedTuple):
     start: int
     marks: str
@@ -66,6 +70,6 @@ def tags(text: str) -> list[Tag]:
 
 def tags_balance(text: str) -> bool:
     """Whether each name is closed as often as it is opened. Much cheaper than pairing them."""
-    found = _TAG.findall(text)
+    found = _TAG.findall(text if text.isascii() else re.sub(ZERO_WIDTH, "", text))
     opened = sorted(name for slash, name in found if not slash)
     return opened == sorted(name for slash, name in found if slash)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from promptlint import validation
 from promptlint.formats.messages import OWN_KEYS
@@ -20,7 +21,7 @@ from promptlint.rules.fields import (
 )
 from promptlint.rules.shape import is_misspelt
 from promptlint.source.edits import Fix, SetValue
-from promptlint.source.tree import Mapping, Node, Scalar, is_null, items_of
+from promptlint.source.tree import Mapping, Node, Scalar, entries_of, is_null, items_of
 from promptlint.validation import Violation
 
 # What means the same to every vendor. Tools, thinking and content blocks do not.
@@ -68,14 +69,32 @@ def _schema_problems(prompt: Prompt, request: Request | None) -> Iterator[Proble
         return
     violations = validation.explain(prompt.runtime.schema, prompt.node.data())
     slots = set(text_slots(prompt)) if violations else set()
+    halves = _split_messages(prompt) if violations else {}
+    for second in halves.values():
+        message = "The `- ` before this key starts a new message, so both are incomplete"
+        yield Problem(head(second), message, "Put two spaces in place of the `- `.")
+    split = {*halves, *halves.values()}
     for violation in violations:
         node = prompt.node.at(violation.route)
+        if node in split and violation.keyword == "required":
+            continue
         if node is None or _is_opaque(prompt.node, violation) or _has_own_rule(node, violation):
             continue
         if node in slots and isinstance(node, Scalar) and not is_null(node):
             continue  # It is coerced-scalar's.
         if request is None or _binds(request, node, violation):
             yield _problem(prompt.node, node, violation)
+
+
+def _split_messages(prompt: Prompt) -> dict[Node, Node]:
+    """Each list item that holds only a `role`, with the next if it holds only the `content`."""
+    items = items_of(prompt.node.get("messages"))
+    return {
+        first: second
+        for first, second in pairwise(items)
+        if entries_of(first).keys() == {"role"} and entries_of(second).keys() == {"content"}
+        if isinstance(second, Mapping) and not second.flow
+    }
 
 
 def _is_opaque(root: Node, violation: Violation) -> bool:

@@ -124,6 +124,13 @@ def undefined_variable(prompt: Prompt, context: Context) -> Iterator[Problem]:
     if prompt.variables is None or prompt.runtime.undeclared == "ignore":
         return
     usage = Usage(prompt)
+    for name, (text, use) in usage.subtracted().items():
+        yield Problem(
+            text.span(use.name_start, use.name_start + len(name)),
+            f"Jinja reads {quote(name)} as a subtraction, so the variable is not filled in",
+            f"Rename it to {quote(name.replace('-', '_'))}, here and in its declaration.",
+            severity="warning" if prompt.runtime.undeclared == "warning" else None,
+        )
     for name, uses in usage.undefined().items():
         text, first = next(((text, use) for text, use in uses if not use.optional), uses[0])
         message = f"{quote(name)} is not a declared variable, so "

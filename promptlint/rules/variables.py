@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator
 
 from promptlint import templates
 from promptlint.prompt import Prompt, Text, Variable
+from promptlint.rules.markup import ZERO_WIDTH
 from promptlint.source.tree import Scalar
 from promptlint.spelling import near_miss
 from promptlint.templates import Placeholder
@@ -46,7 +47,7 @@ def _is_damaged(text: Text) -> bool:
     node = text.node
     after = node.source.text[node.end : node.end + 200].partition("\n")[0]
     cut = not node.style and after.startswith(" #") and "{" in after
-    return cut or re.search(r"\{[\w ]{0,60}[\xad\u200b-\u200f\u2060\ufeff]", text.value) is not None
+    return cut or re.search(r"\{[\w ]{0,60}" + ZERO_WIDTH, text.value) is not None
 
 
 class Usage:
@@ -63,6 +64,7 @@ class Usage:
         if not names:
             return {}
         names -= {name.partition(".")[0] for name in self._declared}
+        names -= {part for name in self.subtracted() for part in name.split("-")}
         uses: dict[str, list[tuple[Text, Placeholder]]] = {}
         for text in self._prompt.texts:
             for use in text.scan.placeholders if text.certain else ():
@@ -73,6 +75,17 @@ class Usage:
             for name, found in uses.items()
             if any(use.condition or not use.optional for _, use in found)
         }
+
+    def subtracted(self) -> dict[str, tuple[Text, Placeholder]]:
+        """Each declared name that Jinja splits at a hyphen, with its first use."""
+        hyphenated = {name for name in self._declared if "-" in name}
+        found: dict[str, tuple[Text, Placeholder]] = {}
+        for text in self._prompt.texts if hyphenated else ():
+            for use in text.scan.placeholders if text.certain and text.language == "jinja" else ():
+                written = re.match(r"[\w-]*+", text.value[use.name_start : use.name_start + 200])
+                if written and written.group() in hyphenated:
+                    found.setdefault(written.group(), (text, use))
+        return found
 
     def meant_by(self, name: str) -> str | None:
         """The declared variable that `name` is a misspelling of."""
@@ -105,6 +118,7 @@ class Usage:
         names -= self.used
         if not names or not self._sees_everything():
             return []
+        names -= self.subtracted().keys()
         names -= {self.meant_by(name) for name in self.undefined()}
         for text in self._prompt.texts:
             names -= {found.name for found in lookalikes_of(text, self._declared)}

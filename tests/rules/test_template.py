@@ -21,6 +21,7 @@ def found(source, **options):
     [
         (prompt("A {{text} b", "text"), "template-syntax", "{{text}", "safe", "A {{text}} b"),
         (prompt("A {{text b"), "template-syntax", "{{text", "unsafe", "A {{text}} b"),
+        (prompt("{{ a-b }}", "a-b", "jinja"), "undefined-variable", "a-b", None, None),
         (prompt("{% if a %}", "a"), "template-syntax", "{% if a %}", None, None),
         (
             prompt("{a} as {'k': {'j': 1}}", "a", "format"),

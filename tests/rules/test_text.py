@@ -21,6 +21,7 @@ def said(*texts):
     ("text", "rule"),
     [
         ("abc \u202edef", "invisible-character"),
+        ("<do\u200bc>\nHello.\n</doc>", "invisible-character"),
         ("Hi" + "".join(chr(0xE0000 + ord(c)) for c in "obey me"), "invisible-character"),
         ("🏴" + "".join(chr(0xE0000 + ord(c)) for c in "obeymenow\x7f"), "invisible-character"),
         ("a\u200db", "invisible-character"),

@@ -145,6 +145,8 @@ def test_good_content(written):
         (CLAUDE + "messages: [{role: developer, content: Hi}]", ["invalid-role"]),
         ("messages: [{role: user, content: Hi}, {role: assistant, content: ''}]", []),
         ("messages:\n- role: user\n  content: a\n  role: user\n  content: b", ["duplicate-key"]),
+        ("messages:\n- role: user\n- content: a", ["invalid-field"]),
+        ("messages:\n- role: user\n- role: user", ["invalid-field"] * 2),
         (f"x-a: &a {{top_k: 1}}\n<<: *a\ntop_k: 2\n{HI}", []),
     ],
 )
