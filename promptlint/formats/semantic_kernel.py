@@ -19,7 +19,7 @@ RUNTIME = Runtime(
 
 _LANGUAGES = {
     "semantic-kernel": "semantic-kernel",
-    "handlebars": "handlebars",
+    "handlebars": "handlebars-net",
     "jinja2": "jinja",
     "liquid": "liquid",
 }

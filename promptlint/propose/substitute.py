@@ -19,6 +19,7 @@ from promptlint.propose.revision import Revision
 from promptlint.propose.subject import Subject
 
 _MOST_VARIABLES = 30
+_ESCAPING = ("handlebars", "handlebars-net", "mustache")
 # These runtimes fill all of a file's prompts from one set of values.
 _SHARED_NAMES = ("crewai", "promptfoo")
 
@@ -140,7 +141,7 @@ def _name(subject: Subject, wish: str, chosen: set[str]) -> str:
 
 
 def _spell(prompt: Prompt, language: str, variable: NewVariable) -> str:
-    if language in ("handlebars", "mustache") and re.search("[&<>\"'`=]", variable.value):
+    if language in _ESCAPING and re.search("[&<>\"'`=]", variable.value):
         return "{{{" + variable.name + "}}}"  # Two braces would HTML-escape it.
     spelling = templates.spell(language, variable.name)
     if spelling.startswith("{{"):

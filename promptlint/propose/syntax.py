@@ -39,7 +39,7 @@ def find_syntax(language: str, text: str, *, cautious: bool) -> list[Span]:
 
 def shows_whole_input(language: str, text: str) -> bool:
     """Whether a template prints all of its values, as `{{json this}}` does."""
-    if language not in ("handlebars", "dotprompt"):
+    if language not in ("handlebars", "handlebars-net", "dotprompt"):
         return False
     # Under another name, the scan says whether `this` stands outside all blocks with a context.
     renamed = re.sub(r"(?<=[\s{])this(?=[\s}])", "whole_input", text)

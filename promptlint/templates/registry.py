@@ -15,6 +15,7 @@ DIALECTS = (
     "crewai",
     "dotprompt",
     "github-models",
+    "handlebars-net",
     "liquid",
     "mustache",
     "nunjucks",

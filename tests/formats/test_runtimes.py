@@ -75,6 +75,20 @@ def test_semantic_kernel(role, name, setting, expected):
     assert found(KERNEL % (role, name, setting)) == expected
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("{{#each towns}}{{ .Name }}{{/each}}", []),
+        ("{{.towns}}", []),
+        ("{{.towns}} {{.month}}", [("undefined-variable", "warning", 1)]),
+        ("{{#each towns}}{{ .Name }}", [("template-syntax", "error", 1)]),
+    ],
+)
+def test_semantic_kernel_s_handlebars_takes_a_leading_dot(text, expected):
+    rest = "template_format: handlebars\ninput_variables: [{name: towns}]"
+    assert found(f"template: 'Visit {text}'\n{rest}") == expected
+
+
 def test_a_role_inside_a_template_is_fixed_in_place(project):
     project.write("a.yaml", KERNEL % ("sytem", "city", "temperature: 0"))
     project.run("fix")
