@@ -37,6 +37,8 @@ PROMPTS = [
     ("generic", "a.yaml", "llm:\n  systemPrompt: Be brief."),
     ("generic", "a.yaml", "system: Keep to the facts.\nuser: '{question}'"),
     ("generic", "a.yaml", "intro: You are a helpful assistant. Answer the question briefly."),
+    ("generic", "a.yaml", "agent: You are a patient gardener.\nuses: [shell]"),
+    ("generic", "prompts/a.yaml", "method: pairwise\nbody: 'Which is nearer: {a} or {b}'"),
     ("generic", "a.yaml", "prompt: Generate a haiku about rain"),
     ("generic", "a.yaml", "agents:\n  a:\n    model: auto\n    instruction: Talk like a sailor."),
     ("generic", "a.yaml", "team:\n  a: {role: Cook, goal: Feed, backstory: Trained in Lyon}"),
@@ -103,6 +105,7 @@ LOOKALIKES = [
     ("characters/a.yml", "name: Ines\nmodel: ines.glb\nlore:\n  text: Ines keeps a lighthouse.\n"),
     ("personas/buyer.yml", "name: Ines\nneeds:\n  goal: Pay for the order in one step\n"),
     ("agents/host.yml", "name: probe\nalert:\n  message: The disk is nearly full\n"),
+    ("chat.yml", "replies:\n  bot: You are now connected to the help desk.\n"),
     ("values.yaml", "bot:\n  system_prompt: {{ .Values.prompt }}\n"),
 ]
 

@@ -17,6 +17,7 @@ from promptlint.formats.generic.wording import (
     asks_a_person,
     count_words,
     has_placeholder,
+    opens_with_persona,
 )
 from promptlint.formats.names import PLAINLY_NAMED, is_among_agents, words
 from promptlint.source.tree import Scalar, entries_of
@@ -32,6 +33,7 @@ _FILLED = r"(?<!\$)\{\{? *+\w++ *+\}"
 _ASSET = r"(?i)\.(?:gl(?:b|tf)|obj|fbx|mdl|vrm|dae|blend|json|png)$"
 _MODEL_KEYS = frozenset({"model", "llm", "max_tokens", "maxTokens", "top_p", "backstory"})
 _AGENT_WORDS = frozenset({"agent", "agents", "subagents", "persona", "personas", "llm", "ai"})
+_SPEAKER_KEYS = frozenset({"agent", "assistant", "ai", "bot", "llm"})
 # A question that a program puts to a person has one of these beside it.
 _FORM_KEYS = frozenset({"default", "choices", "options", "answer", "private", "validate", "secret"})
 
@@ -125,6 +127,8 @@ class Evidence:
             weight += 2
         if key.weight == POSSIBLE and has_placeholder(slot.text.value):
             weight += 3 if node.get("input_variables") else node.get("variables") is not None
+        if slot.name.lower() in _SPEAKER_KEYS and opens_with_persona(slot.text.value):
+            weight += 3
         if key.weight == POSSIBLE and node.string("role") in SPEAKERS:
             weight += 2 if node.string("role") == "system" else 1
         return weight

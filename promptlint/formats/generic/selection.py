@@ -11,8 +11,9 @@ from promptlint.formats.generic.wording import (
     address_weight,
     count_words,
     has_placeholder,
+    opens_with_persona,
 )
-from promptlint.source.tree import entries_of
+from promptlint.source.tree import Node, entries_of
 
 
 def select(slots: list[Slot], named: bool) -> list[Slot]:
@@ -31,7 +32,7 @@ def _is_text(slot: Slot, named: bool) -> bool:
     key, text, value = slot.key, slot.text, slot.text.value
     if key.aside and not key.weight:
         return False
-    if slot.name == "body" and any(map(slot.place.node.get, ("url", "uri", "method"))):
+    if slot.name == "body" and _is_http_request(slot.place.node):
         return False
     if text.unquoted:
         return key.weight > 0 or (named and not key.metadata)
@@ -50,4 +51,11 @@ def _is_text(slot: Slot, named: bool) -> bool:
         return count > 1 or has_placeholder(value) or (cut and value[0].isupper())
     if key.weight or named:
         return count >= SENTENCE or (named and has_placeholder(value))
-    return count >= PARAGRAPH or (count >= SENTENCE and address_weight(value) > 1)
+    if count < SENTENCE:
+        return False
+    return count >= PARAGRAPH or address_weight(value) > 1 or opens_with_persona(value)
+
+
+def _is_http_request(node: Node) -> bool:
+    method = (node.string("method") or "").upper()
+    return method in ("POST", "PUT", "PATCH") or any(map(node.get, ("url", "uri")))

@@ -34,7 +34,8 @@ _REQUESTS = (
     r"\b(?:following|given|provided|below) (?:[\w-]++ ){0,2}(?:text|question|context|document|code|"
     r"conversation|problem|passage|article|input|query|information|content|sentence|task)",
     r"\[inst\]|<\|im_start\|>|(?:^|\n)#{1,3} ?(?:task|role|instructions?|output format|context)\b",
-    r"\bstep[- ]by[- ]step\b|\byou will be (?:given|provided)\b|\bthe user(?:'s| asks| wants)\b",
+    r"\bstep[- ]by[- ]step\b|\byou (?:will be|are) (?:given|provided)\b|"
+    r"\bthe user(?:'s| asks| wants)\b",
     r"\b(?:do not|don't|never) (?:include|explain|make up|invent|output|answer|mention)",
     _OPENING + r"(?:please )?(?:summari[sz]e|translate|classify|extract|generate|write|answer|"
     r"analy[sz]e|rewrite|rephrase|evaluate|explain|describe|given|solve|identify|draft|"
@@ -64,6 +65,10 @@ def has_placeholder(text: str) -> bool:
 def asks_a_person(text: str) -> bool:
     """Whether a text is what a program shows before it waits for an answer."""
     return text.rstrip().endswith((":", "?", "]", ")")) or re.match(_TO_A_PERSON, text) is not None
+
+
+def opens_with_persona(text: str) -> bool:
+    return re.match(_PERSONA, text[:100].lower().lstrip()) is not None
 
 
 def address_weight(text: str) -> int:
