@@ -178,7 +178,7 @@ def _move_to_system(prompt: Prompt, count: int) -> Fix | None:
         return None
     if isinstance(content, Mapping) or (isinstance(content, Scalar) and not content.is_text):
         return None
-    if any(node.tag or node.alias for node in content.walk()):
+    if any(node.tag or node.alias or node.shared for node in content.walk()):
         return None
     empty = root.get("system")
     place = SetValue(empty, content.data()) if empty else None

@@ -11,6 +11,7 @@ from promptlint.rules.markup import without_code
 from promptlint.rules.schemas import subschemas
 from promptlint.source.edits import AbsorbComment, Edit, Fix, RemoveKey, SetValue
 from promptlint.source.file import Span
+from promptlint.source.quoting import end_before_comment
 from promptlint.source.scalars import construct
 from promptlint.source.tree import Mapping, Node, Scalar, items_of
 from promptlint.spelling import quote
@@ -20,6 +21,7 @@ _PASTING_LANGUAGES = ("simple", "dollar", "none")
 
 
 _DIRECTIVE = r"(?i)#+\s*(?:promptlint|yamllint|noqa|todo|fixme|xxx|note|pragma|nosec|cspell)\b"
+_ABBREVIATION = r"(?i)\b(?:no|nr|ref|cf|e\.g|i\.e|vs|inv|fig)\.$"
 _DANGLING = r"(?i)(?:\b(?:the|an?|with|of|by|to|in|on|as|and|or|uses?|using|your|their|its)|,)$"
 
 _QUOTED_OR_BREAKS = (
@@ -111,7 +113,7 @@ def comment_cuts_text(prompt: Prompt, context: Context) -> Iterator[Problem]:
 
     A real comment is left alone: one with two spaces before it, one after a finished sentence,
     and `# ` after words that read as complete. The fix is safe when a number or a placeholder
-    follows the `#`.
+    follows the `#` in the middle of a sentence.
 
     Bad:
         messages:
@@ -134,15 +136,19 @@ def comment_cuts_text(prompt: Prompt, context: Context) -> Iterator[Problem]:
         source = node.source
         if node.style or not source.text.startswith(" #", node.end):
             continue
-        line_end = source.line_bounds(node.end)[1]
-        rest = source.text[node.end + 1 : line_end].rstrip()
+        rest = source.text[node.end + 1 : end_before_comment(source, node.end + 1)]
+        finished = node.value.endswith((".", "!", "?")) and not re.search(
+            _ABBREVIATION, node.value[-9:]
+        )
+        if finished and re.fullmatch(r"#\d++", rest):  # A ticket's number.
+            continue
         certain = re.match(r"#(?:\d|\{|\$)", rest) is not None
         if certain or _continues(node.value[-40:], rest):
             yield Problem(
                 Span(source, node.end + 1, node.end + 1 + len(rest)),
                 f"YAML takes {quote(rest)} for a comment, so the model never sees it",
                 "Put the whole text in quotes. If it is a comment, put two spaces before the `#`.",
-                Fix((AbsorbComment(node),), safe=certain),
+                Fix((AbsorbComment(node),), safe=certain and not finished),
             )
 
 

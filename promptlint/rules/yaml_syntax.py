@@ -1,5 +1,6 @@
 """The yaml family: files that give no tree, or not the one that was meant."""
 
+import re
 from collections.abc import Iterator
 
 from promptlint.prompt import Prompt
@@ -10,8 +11,18 @@ from promptlint.source.file import SourceError
 from promptlint.source.tree import Document, Mapping, Scalar, entries_of
 from promptlint.spelling import quote
 
+# A value that has run into the next key, whose own value shows that it is one.
+_JOINED_LINES = (
+    r"(?:user|assistant|system) ++(?P<content>content):.*+"
+    r"|.* (?P<setting>model|max_tokens|temperature|top_[pk]|version): [\w./-]{0,40}\d[\w./:@-]*+"
+)
+
 
 def _problem(error: SourceError) -> Problem:
+    if error.repair and (joined := re.fullmatch(_JOINED_LINES, error.repair[0].text)):
+        key = joined["content"] or joined["setting"]
+        help = f"If `{key}` is a key, give it a line of its own. If it is text, add quotes."
+        return Problem(error.span, error.message, help)
     fix = safe_fix(Splice(*error.repair)) if error.repair else None
     return Problem(error.span, error.message, error.help, fix)
 

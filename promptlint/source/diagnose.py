@@ -102,7 +102,8 @@ def diagnose(error: Exception, region: Span) -> SourceError:
             if found := cause(line):
                 return found
     # After `{{name}}` has ended a value, the parser trips only on the next line of the text.
-    return _placeholder(lines[-1].above()) or _by_context(region, began, stop, error)
+    above = lines[-1].above()
+    return _placeholder(above) or _hash(above, lines[-1]) or _by_context(region, began, stop, error)
 
 
 def _by_context(region: Span, began: int, stop: int, error: yaml.MarkedYAMLError) -> SourceError:
@@ -182,6 +183,15 @@ def _placeholder(line: _Line) -> SourceError | None:
         return None
     message = f"Unquoted, {quote(found.group())} starts a YAML mapping, not text"
     return line.error(line.span(0, found.end()), message, "placeholder")
+
+
+def _hash(line: _Line, below: _Line) -> SourceError | None:
+    mark = re.search(r"(?<=\S )#", line.value)
+    goes_on = below.depth > line.depth or (below.depth == line.depth and not line.opens_value)
+    if mark is None or not line.value[0].isalnum() or not goes_on or below.opens_value:
+        return None
+    message = "In unquoted text, ` #` starts a comment, which the text cannot go on after"
+    return SourceError("syntax", line.span(mark.start(), 1), message, _QUOTE_IT)
 
 
 def _bad_start(line: _Line) -> SourceError | None:

@@ -2,11 +2,20 @@
 
 import re
 
-from promptlint.source.file import Span
+from promptlint.source.file import Source, Span
 
-# Two spaces or a tab set a real comment apart. After one space, `#` may as well be text.
-_COMMENT = r"(?:[ \t][ \t]|\t)#(?: |$)"
+_COMMENT = r"(?:[ \t][ \t]|\t)#(?: |$)| # ?promptlint:"
 _ENTRY = r"""[-?](?: |$)|(?:[\w.$/-]++|"[^"]*+"|'[^']*+') *+:(?:[ \t]|$)"""
+
+
+def end_before_comment(source: Source, offset: int) -> int:
+    """Where the text from `offset` on ends in its line, if only a real comment is left out.
+
+    Two spaces or a tab set one apart. After one space, `#` may as well be text.
+    """
+    end = source.line_bounds(offset)[1]
+    comment = re.compile(_COMMENT).search(source.text, offset, end)
+    return offset + len(source.text[offset : comment.start() if comment else end].rstrip(" \t"))
 
 
 def quote_value(region: Span, start: int, depth: int) -> tuple[Span, str] | None:
@@ -19,8 +28,7 @@ def quote_value(region: Span, start: int, depth: int) -> tuple[Span, str] | None
     if end is None:
         return None
     last_line = max(start, source.line_bounds(end)[0])
-    comment = re.compile(_COMMENT).search(source.text, last_line, end)
-    text = source.text[start : comment.start() if comment else end].rstrip()
+    text = source.text[start : end_before_comment(source, last_line)].rstrip()
     if re.search(r"\s#", text):
         return None
     # Quoted lines fold as plain ones do, so the line breaks stay as they are.

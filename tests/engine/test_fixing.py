@@ -99,6 +99,9 @@ def test_syntax_errors_are_repaired_one_after_another():
     ("before", "after"),
     [
         ("system: Note: be brief  # Why not", 'system: "Note: be brief"  # Why not'),
+        ("system: See #4 now  # Why not", 'system: "See #4 now"  # Why not'),
+        ("system: See no. #4", 'system: "See no. #4"'),
+        ("system: Read this content: {{a}}", 'system: "Read this content: {{a}}"'),
         ("system: Note: be\n  brief.\n\n  Go on", 'system: "Note: be\n  brief.\n\n  Go on"'),
         ("system: Reply in\n  this form: a", 'system: "Reply in\n  this form: a"'),
         ('system: Say: it\'s\n  "so"', "system: 'Say: it''s\n  \"so\"'"),
@@ -123,12 +126,26 @@ def test_text_is_quoted_as_far_as_it_reaches(before, after, line_end):
         "system: Note: be  # Why not\n  brief",
         "system:\n  Be brief.\n  The form: short",
         "x-list:\n- @end: b",
+        "system: Be brief model: claude-haiku-4-5",
+        "x-turns:\n- role: user content: Hi",
     ],
 )
 def test_text_whose_reach_is_in_doubt_is_not_quoted(head):
     after, fixed = fix(f"{head}\n{TURN}")
     assert after.decode() == f"{head}\n{TURN}"
     assert [finding.rule for finding in fixed.linted.findings] == ["yaml-syntax"]
+
+
+def test_a_number_after_a_finished_sentence_may_be_a_comment():
+    assert not fix(f"system: Be brief. #1234\n{TURN}")[1].changes
+    [finding] = fix(f"system: Be brief. #1 rule\n{TURN}", unsafe=False)[1].linted.findings
+    assert (finding.rule, finding.fix) == ("comment-cuts-text", "unsafe")
+
+
+def test_an_ignore_comment_never_becomes_text():
+    comment = " # promptlint: ignore[mojibake]\n"
+    after = text_after(f"system: See #4 cafÃ©{comment}{TURN}")
+    assert after == f'system: "See #4 cafÃ©"{comment}{TURN}'
 
 
 def test_a_flood_is_fixed_beyond_what_one_check_reports():

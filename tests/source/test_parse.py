@@ -130,6 +130,8 @@ def test_an_oversized_file_is_not_read(tmp_path):
         ("a: Do this:\n  and more\n", ":", "starts a new key", '"Do this:\n  and more"'),
         ("a: b: c # note\n", ":", "starts a new key", None),
         ("a: one\n  two: three\n", ":", "began on a line above", None),
+        ("a: Use #fff and\n  more\n", "#", "starts a comment", None),
+        ("a: Use\n  red #fff and\n  more\n", "#", "starts a comment", None),
         ("a:\n\tb: 1\n", "\t", "tab", None),
         ("a: |\n  x\n\ty\n", "\t", "tab", None),
         ("a: {{x}} more\n", "{{x}}", "starts a YAML mapping", '"{{x}} more"'),

@@ -12,6 +12,7 @@ from promptlint.source.editing.cuts import Cut, EditError, in_order, narrowed, s
 from promptlint.source.editing.layout import BLOCK_HEADER, Layout, Place, is_block_scalar
 from promptlint.source.file import Source, SourceError
 from promptlint.source.parse import parse_yaml
+from promptlint.source.quoting import end_before_comment
 from promptlint.source.tree import Scalar
 
 _BLANK_LINE = re.compile(r" *+(?:\r\n?|\n)")
@@ -53,8 +54,7 @@ class TextEditor:
         return self._first_faithful([[header]] if self.node.style == ">" else [], value)
 
     def absorb_comment(self) -> list[Cut]:
-        end = self.layout.line_end(self.node.end)
-        rest = self.layout.text[self.node.end : end].rstrip(" \t")
+        rest = _cut_off(self.node)
         if self.node.style or self.place.is_key or not rest.lstrip().startswith("#"):
             raise EditError("no comment follows the text")
         value = absorbed(self.node)
@@ -199,9 +199,14 @@ class TextEditor:
 
 
 def absorbed(node: Scalar) -> str:
-    """A plain scalar's text with the rest of its last line."""
-    rest = node.source.text[node.end : node.source.line_bounds(node.end)[1]]
-    return (node.value + rest).strip(" \t")
+    """A plain scalar's text with the rest of its last line, up to any real comment."""
+    return (node.value + _cut_off(node)).strip(" \t")
+
+
+def _cut_off(node: Scalar) -> str:
+    text = node.source.text
+    mark = text.find("#", node.end, node.source.line_bounds(node.end)[1])
+    return text[node.end : end_before_comment(node.source, mark)] if mark >= 0 else ""
 
 
 def _of_body(changes: list[Cut], old: str, new: str) -> list[Cut]:
