@@ -12,7 +12,7 @@ import click
 from promptlint.cli.diffs import print_diff
 from promptlint.cli.output import emit, notice, stdout_encoding
 from promptlint.engine.linter import Linted, Linter
-from promptlint.engine.patches import PatchFolder
+from promptlint.engine.patches import Change, PatchFolder
 from promptlint.engine.run import Inputs, lint_inputs
 from promptlint.errors import PromptlintError
 from promptlint.propose import preflight
@@ -79,6 +79,8 @@ class ProposalRun:
         for job in jobs:
             job.screen(backend)
             self._tell_remarks(job)
+            if self.folder and not job.subjects:
+                self.folder.discard(job.file)
         jobs = [job for job in jobs if job.subjects]
         self._announce(sum(len(job.subjects) for job in jobs))
         try:
@@ -119,8 +121,12 @@ class ProposalRun:
                 if shown:
                     sys.stderr.write("\r\x1b[K")
                     sys.stderr.flush()
+                answered = not job.fatal and all(r.verdict != "failed" for r in job.remarks)
                 self._tell_remarks(job)
-                self._deliver(job)
+                if job.change:
+                    self._deliver(job, job.change)
+                elif self.folder and answered:
+                    self.folder.discard(job.file)
                 bar.update(len(job.subjects))
         if fatal := next((job.fatal for job in jobs if job.fatal), None):
             raise fatal
@@ -139,20 +145,18 @@ class ProposalRun:
                 )
                 notice(f"{where}: {_WORDS[verdict]}: {reason}")
 
-    def _deliver(self, job: Job) -> None:
-        if job.change is None:
-            return
+    def _deliver(self, job: Job, change: Change) -> None:
         header = [self._credit(job), *job.header]
         if self.task.feedback:
             header.insert(1, f"Feedback: {one_line(self.task.feedback)}")
         try:
             # The answer was searched as it came, but JSON escapes could have hidden the key there.
-            if self._holds_key("\n".join([*header, job.change.new.text])):
+            if self._holds_key("\n".join([*header, change.new.text])):
                 raise PromptlintError(f"No patch for {job.file.path}: it would hold the API key.")
             if self.folder is None:
-                print_diff(job.change, header)
+                print_diff(change, header)
             else:
-                line = f"{self.folder.write(job.change, header)}: {_listed(job.summary)}"
+                line = f"{self.folder.write(change, header)}: {_listed(job.summary)}"
                 emit(visible(line, stdout_encoding()) + "\n")
         except PromptlintError as error:
             notice(f"error: {error}")

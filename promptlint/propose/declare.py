@@ -36,7 +36,7 @@ _ALTERED = {
 def why_no_defaults(prompt: Prompt) -> str | None:
     """Why this prompt's callers would have to pass new variables; None if its file can."""
     root = prompt.node
-    if not prompt.runtime.known:
+    if not prompt.runtime.known or (prompt.guessed and prompt.variables is None):
         return "the program that loads it is not known to fill in defaults"
     if prompt.format == "prompty" and not _is_prompty_2(root):
         return "not every runtime for this generation of Prompty header applies defaults"

@@ -10,7 +10,7 @@ from promptlint.propose.draft import Part, Rewrite
 from promptlint.propose.failures import RejectedError, one_line
 from promptlint.propose.revision import Revision
 from promptlint.propose.subject import Slot, Subject
-from promptlint.propose.syntax import find_syntax
+from promptlint.propose.syntax import find_syntax, nesting
 from promptlint.source.editing.layout import Layout
 from promptlint.source.edits import AddItem, AddKey, Edit, RemoveItem, RemoveKey, SetValue, Splice
 from promptlint.source.file import Span
@@ -162,6 +162,11 @@ def _check_templates(old: list[Text], new: list[Text], *, cautious: bool) -> Non
         raise RejectedError(f"it adds the variable {_listed(added)}, which no caller supplies.")
     if lost := sorted(names[0] - names[1]):
         raise RejectedError(f"it no longer uses the variable {_listed(lost)}.")
+    if added := [shown for key, shown in syntax[1].items() if key not in syntax[0]]:
+        raise RejectedError(f"it adds {_listed(added)}, which would be read as template syntax.")
+    places = [{p for text in texts for p in nesting(language, text)} for texts in (before, after)]
+    if moved := [syntax[0][tag] for _, tag in sorted(places[0] - places[1])]:
+        raise RejectedError(f"it moves {_listed(moved)} into or out of a condition or a loop.")
     if cautious and not old[0].certain and _has_braces(after) and not _has_braces(before):
         raise RejectedError("it adds braces, which the program that loads it may try to fill in.")
     if not cautious and any(_names(text.language, [text.value]) - names[0] for text in new):

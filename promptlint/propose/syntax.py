@@ -37,6 +37,24 @@ def find_syntax(language: str, text: str, *, cautious: bool) -> list[Span]:
     return merged
 
 
+def nesting(language: str, text: str) -> Iterator[tuple[tuple[str, ...], str]]:
+    """Each placeholder and tag, without its spaces, after the tags of the blocks around it."""
+    ended = set(re.findall(r"\{%[-+]?\s*+end(\w++)", text))
+    blocks: list[str] = []
+    for start, end in find_syntax(language, text, cautious=False):
+        tag = "".join(text[start:end].split())
+        statement = re.match(r"\{%[-+]?\s*+(\w++)", text[start:end])
+        word = statement[1] if statement else ""
+        if word.startswith("end") or re.match(r"\{\{~?/", tag):
+            del blocks[-1:]
+            continue
+        yield tuple(blocks), tag
+        if blocks and (word in ("else", "elif", "elsif") or re.match(r"\{\{~?else", tag)):
+            blocks[-1] += tag
+        elif word in ended or re.match(r"\{\{~?[#^]", tag):
+            blocks.append(tag)
+
+
 def shows_whole_input(language: str, text: str) -> bool:
     """Whether a template prints all of its values, as `{{json this}}` does."""
     if language not in ("handlebars", "handlebars-net", "dotprompt"):

@@ -2,7 +2,7 @@ import pytest
 
 from promptlint.engine.render import load
 from tests.propose.helpers import CHEF, apply, extracted, patches, revised
-from tests.propose.server import KEY, stream
+from tests.propose.server import KEY, failure, stream
 from tests.support import fake_key
 
 GOOD = revised(p2="Write a recipe for {{food}}.")
@@ -82,6 +82,7 @@ def test_json_in_a_fence_is_read(project, server):
         (revised(p9="Hi"), 2, "no part 9"),
         (revised(p2="Write a recipe."), 2, "drops `{{food}}`"),
         (revised(p2="Cook {{food}} for {{guests}}"), 2, "adds the variable `guests`"),
+        (revised(p2="Cook {{food}} or {{ food | upper }}"), 2, "adds `{{ food | upper }}`"),
         (revised(p2="Cook {{food}} or {{food"), 2, "not a valid simple template"),
         (revised(p1="Cook {{food}}", p2=""), 2, "no user message"),
         (revised(p2="Cook:\n<dish>\n{{food}}\n</meal>"), 2, "`unbalanced-tag`"),
@@ -99,6 +100,43 @@ def test_a_bad_answer_gives_one_line_and_no_patch(project, server, answer, reque
     assert line.startswith("a.prompt.yaml: answer rejected: ")
     assert said in line
     assert KEY not in line
+
+
+def test_a_rewrite_adds_no_placeholder_for_an_unknown_loader(project, server):
+    project.write("a.prompt.yaml", "system_prompt: You are a poet. Write a poem.\n")
+    server.script(revised(p1="You are a poet. Write a poem about {topic}."))
+    result = improve(project)
+    assert (result.code, patches(project)) == (1, [])
+    assert "`{topic}`" in result.err
+
+
+@pytest.mark.parametrize(
+    ("answer", "code"),
+    [
+        ("Go {% if b %}B{% endif %} {% if a %}{{ a }}{% else %}C{% endif %}", 0),
+        ("Go {% if a %}{{ a }}{% if b %}B{% endif %}{% else %}C{% endif %}", 1),
+        ("Go {% if a %}C{% else %}{{ a }}{% endif %}{% if b %}B{% endif %}", 1),
+    ],
+)
+def test_blocks_may_change_places_but_not_their_nesting(project, server, answer, code):
+    text = "Say {% if a %}{{ a }}{% else %}C{% endif %}{% if b %}B{% endif %}"
+    project.write(
+        "a.prompt.yaml", f"system: Be brief.\nmessages: [{{role: user, content: '{text}'}}]"
+    )
+    server.script(revised(p2=answer))
+    result = improve(project)
+    assert (result.code, "into or out of a condition" in result.err) == (code, bool(code))
+
+
+@pytest.mark.parametrize(
+    ("answer", "kept"), [(revised(), 0), (revised(p2="Cook."), 0), (failure(400), 1)]
+)
+def test_a_rerun_drops_the_earlier_patch_unless_the_api_failed(project, server, answer, kept):
+    server.script(GOOD, answer)
+    improve(project)
+    assert len(patches(project)) == 1
+    improve(project)
+    assert len(patches(project)) == kept
 
 
 def test_a_good_prompt_is_left_alone(project, server):

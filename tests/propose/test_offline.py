@@ -173,3 +173,11 @@ def test_a_skipped_file_says_what_was_found(project):
     result = project.run("fix", "--templatize")
     assert (result.code, patches(project)) == (0, [])
     assert "order_id found, but the program that loads it is not known" in result.err
+
+
+def test_a_request_whose_loader_is_unknown_waits_for_unsafe(project):
+    project.init().write("a.yaml", "messages:\n- role: user\n  content: Where is order FC-20931?\n")
+    assert "`--unsafe`" in project.run("fix", "--templatize").err
+    assert not patches(project)
+    project.run("fix", "--templatize", "--unsafe")
+    assert 'ORDER_ID = "FC-20931"' in apply(project)
