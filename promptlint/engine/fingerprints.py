@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
@@ -11,7 +12,9 @@ from promptlint.engine.git import path_from_root
 from promptlint.engine.linter import MAX_FINDINGS_PER_RULE
 from promptlint.rules import RULES
 from promptlint.rules.credentials import mask
-from promptlint.source.file import Source
+from promptlint.source.file import Source, SourceError
+from promptlint.source.parse import parse_yaml
+from promptlint.source.tree import Mapping, Node, Sequence
 
 _CONTEXT = 200
 """How much of a very long line counts, on each side."""
@@ -21,7 +24,7 @@ Key = tuple[str, str, str]
 
 
 def keys_of(findings: Iterable[Finding]) -> Iterator[Key]:
-    """A key for each finding. Those that say the same of equal lines in one file share theirs."""
+    """A key for each finding. Those that say the same of equal lines in one place share theirs."""
     place = cache(lambda path: mask(path_from_root(path)))
     seen: Counter[tuple[str, str]] = Counter()
     for finding in findings:
@@ -35,7 +38,7 @@ def keys_of(findings: Iterable[Finding]) -> Iterator[Key]:
         content = _whole(finding.span.source) if whole else _surroundings(finding)
         # The names that a message cites tell two faults apart; its other words may be revised.
         cited = re.findall(r"`[^`]*+`", finding.message)
-        yield place(finding.path), finding.rule, _digest(content, *cited)
+        yield place(finding.path), finding.rule, _digest(content, *_route(finding), *cited)
 
 
 def fingerprints(findings: Iterable[Finding]) -> Iterator[str]:
@@ -54,6 +57,38 @@ def _surroundings(finding: Finding) -> str:
         line_end = max(line_end, end)
     before = source.text[max(line_start, start - _CONTEXT) : start]
     return f"{before.strip()}\0{' '.join(source.text[start:line_end].split())}"
+
+
+def _route(finding: Finding) -> Iterator[str]:
+    """The keys and the named items that lead to a finding. Positions in a list would shift."""
+    source, offset, _ = finding.span
+    line_start = source.line_bounds(offset)[0]
+    if source.text[line_start : line_start + _CONTEXT].lstrip().startswith("#"):
+        return  # A comment on a line of its own belongs to no key.
+    node = _last_before(_roots(source), offset)
+    while node and node.alias is None and node.start <= offset:
+        if isinstance(node, Sequence):
+            node = _last_before(node.items, offset)
+            yield (node and (node.string("name") or node.string("id"))) or ""
+        elif isinstance(node, Mapping) and node.pairs:
+            index = bisect_right(node.pairs, offset, key=lambda pair: pair[0].site.start)
+            key, node = node.pairs[max(index - 1, 0)]
+            yield str(key.data())
+        else:
+            return
+
+
+def _last_before(nodes: list[Node], offset: int) -> Node | None:
+    index = bisect_right(nodes, offset, key=lambda node: node.site.start)
+    return nodes[index - 1] if index else None
+
+
+@lru_cache(maxsize=1)
+def _roots(source: Source) -> list[Node]:
+    try:
+        return parse_yaml(source).roots if source.path.endswith((".yaml", ".yml")) else []
+    except SourceError:
+        return []
 
 
 @lru_cache(maxsize=1)

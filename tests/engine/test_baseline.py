@@ -30,6 +30,24 @@ def test_nothing_new_is_hidden(adopted):
     assert lines == [("b.prompt.yaml", 4), (NAME, 4), (NAME, 20)]
 
 
+@pytest.mark.parametrize("entry", ["  %s:\n", "  - name: %s\n"])
+def test_the_same_line_in_another_prompt_is_new(project, entry):
+    body = "    model: claude-2.1\n    system_prompt: Answer in one line.\n"
+    project.write("a.yaml", "agents:\n" + entry % "old" + body)
+    project.run(*WRITE)
+    project.write("a.yaml", "agents:\n" + entry % "new" + body + entry % "old" + body)
+    assert project.findings(*USE) == [("a.yaml", 3, "retired-model")]
+
+
+def test_a_finding_in_a_comment_stays_known_when_keys_are_added(project):
+    text = "messages:\n- role: user\n  content: Close #42 now\n%s# promptlint: ignore[mojibake]\n"
+    project.write(NAME, text % "")
+    assert len(project.findings()) == 2
+    project.run(*WRITE)
+    project.write(NAME, text % "max_tokens: 5\n")
+    assert project.findings(*USE) == []
+
+
 def test_it_applies_before_the_cap_on_a_flood(project):
     project.write(NAME, "---\n".join([OLD] * 60))
     project.run(*WRITE)
