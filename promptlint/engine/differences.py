@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from promptlint.engine.snapshot import Part, Snapshot, pair_calls
+from promptlint.engine.snapshot import Part, Snapshot, pair_calls, same
 from promptlint.engine.words import Piece, compare_words, kept_places
 from promptlint.rules.credentials import mask
 
@@ -52,11 +52,11 @@ def _variable(sent: Snapshot, name: str) -> str | None:
 
 
 def _values(name: str, old: Any, new: Any) -> Iterator[Setting | Passage]:
-    if old == new:
+    if same(old, new):
         return
     before, after = _by_name(old), _by_name(new)
     if before is not None and after is not None:
-        if before == after:
+        if same(before, after):
             yield Setting(f"order of {name}", ", ".join(before), ", ".join(after))
         for key in before | after:
             yield from _values(f"{name}.{key}", before.get(key), after.get(key))

@@ -43,16 +43,16 @@ class Snapshot(NamedTuple):
         """Words for what the model gets differently; none if it gets the same."""
         if old.format != self.format:
             # Two readers make different things of the same keys, so only the words are compared.
-            same = sorted(p.text for p in old.parts) == sorted(p.text for p in self.parts)
-            return [] if same else ["the text"]
+            alike = sorted(p.text for p in old.parts) == sorted(p.text for p in self.parts)
+            return [] if alike else ["the text"]
         changes = ["the text"] if old.texts != self.texts else []
         for before, after in pair_calls(old.calls, self.calls):
-            changes += [f"`{k}`" for k in before | after if before.get(k) != after.get(k)]
+            changes += [f"`{k}`" for k in before | after if not same(before.get(k), after.get(k))]
         kept = set(old.variables) & set(self.variables)
         changes += [
             f"the default of `{name}`"
             for name in self.variables
-            if name in kept and old.defaults.get(name) != self.defaults.get(name)
+            if name in kept and not same(old.defaults.get(name), self.defaults.get(name))
         ]
         if not changes and set(old.variables) != set(self.variables):
             changes.append("the variables")
@@ -95,13 +95,27 @@ def snapshot(prompt: Prompt) -> Snapshot:
     )
 
 
+def same(old: Any, new: Any) -> bool:
+    """Equality as in JSON, where `true` is not `1`."""
+    if old != new:
+        return False
+    if isinstance(old, dict):
+        return all(same(value, new[key]) for key, value in old.items())
+    if isinstance(old, list):
+        return all(map(same, old, new))
+    return isinstance(old, bool) == isinstance(new, bool)
+
+
 def pair_calls(
     old: list[dict[str, Any]], new: list[dict[str, Any]]
 ) -> list[tuple[dict[str, Any], dict[str, Any]]]:
     """The calls that differ, side by side. Their order means nothing to any model."""
-    if old == new:
+    if same(old, new):
         return []
-    gone, come = ([call for call in a if call not in b] for a, b in ((old, new), (new, old)))
+    gone, come = (
+        [call for call in calls if not any(same(call, other) for other in others)]
+        for calls, others in ((old, new), (new, old))
+    )
     pairs = []
     for call in list(come):
         earlier = next((c for c in gone if c.get("model") == call.get("model")), None)

@@ -173,3 +173,9 @@ def test_a_local_name_is_no_duplicate(project, files, count):
         project.write(name, content)
     report = project.run("check", "--select", "duplicate-name", "--format", "json").json
     assert (report["prompts"], len(report["findings"])) == (2, count)
+
+
+def test_true_is_not_one(project):
+    tool = "tools: [{name: a, input_schema: {type: object, properties: {b: {enum: [%s]}}}}]\n"
+    assert rules_after(project, prompt(more=tool % 1), prompt(more=tool % "true")) == [NOT_BUMPED]
+    assert "[1] -> [true]" in project.run("diff").out
