@@ -79,7 +79,7 @@ def patch_of(change: Change, header: Iterable[str] = ()) -> bytes:
     if file.escapes():
         raise PatchError(file.path, "it is outside the repository.")
     path, lines = patched_path(file), _Comparison(change)
-    is_text = old.encoding == "utf-8"
+    is_text = old.encoding == "utf-8" or _is_stored_as_utf8(file.root, path)
     # A binary patch holds the whole file.
     line = lines.needed_secret() if is_text else min((n + 1 for n in lines.secret), default=None)
     if line is not None:
@@ -95,6 +95,12 @@ def patch_of(change: Change, header: Iterable[str] = ()) -> bytes:
         algorithm = "sha256" if hashed_by.strip() == b"sha256" else "sha1"
         body = unified.binary_patch(path, old.to_bytes(), new.to_bytes(), algorithm)
     return (_SIGNATURE + _comment(header) + body).encode()
+
+
+def _is_stored_as_utf8(root: str, path: str) -> bool:
+    """With `working-tree-encoding`, git converts a file before it applies a patch."""
+    found = git.run_git(root, "check-attr", "-z", "working-tree-encoding", "--", path)
+    return found is not None and found.split(b"\0")[2].upper().startswith(b"UTF")
 
 
 def _comment(lines: Iterable[str]) -> str:

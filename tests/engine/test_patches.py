@@ -44,6 +44,12 @@ def test_any_line_end_and_encoding(project, old, new):
     assert_applies(project.init(), [change(project, "a.yaml", old, new)])
 
 
+def test_a_file_that_git_converts(project):
+    project.init().write(".gitattributes", "*.yaml working-tree-encoding=UTF-16LE-BOM\n")
+    old, new = (f"\ufeff{text}\n".encode("utf-16-le") for text in "aß")
+    assert_applies(project, [change(project, "a.yaml", old, new)])
+
+
 def test_a_binary_patch_in_a_sha256_repository(project):
     project.git("init", "--quiet", "--object-format=sha256")
     assert_applies(project, [change(project, "a.yaml", "a".encode("utf-16"), "b".encode("utf-16"))])
