@@ -22,6 +22,8 @@ from promptlint.source.parse import parse_yaml
 # Each round makes only the fixes of the earliest stage that has any, so that no fix rests on a
 # reading that another is about to change. Families that are not named come with `text`.
 _STAGES = ("yaml", "shape", "text", MIGRATION, "model", "request", "meta", "version")
+# Its fix may write a folded scalar anew, after which the author's line breaks cannot be restored.
+_AFTER_UNFOLDING = "literal-escape"
 _MAX_ROUNDS = 50
 # At the usual limit, a flood would take a round, and a parse, for every thousand findings.
 _MAX_FINDINGS_IN_A_FLOOD = 100_000
@@ -228,7 +230,7 @@ def _family(finding: Finding) -> str:
 
 
 def _stage(finding: Finding) -> int:
-    family = _family(finding)
+    family = "text" if finding.rule == _AFTER_UNFOLDING else _family(finding)
     return _STAGES.index(family if family in _STAGES else "text")
 
 

@@ -237,8 +237,16 @@ def literal_escape(prompt: Prompt, context: Context) -> Iterator[Problem]:
                 text.span(*found[0].span()),
                 f"Outside double quotes, `\\n` reaches the model as two characters{more}",
                 "Write a real line break in a `|` block, or use double quotes.",
-                unsafe_fix(*(text.replace(*m.span(), "\n" * m[0].count("n")) for m in found)),
+                unsafe_fix(*(_real_breaks(text, *match.span()) for match in found)),
             )
+
+
+def _real_breaks(text: Text, start: int, end: int) -> Edit:
+    """In a `>` block, a space left at the start of the new line would change how it folds."""
+    breaks = "\n" * ((end - start) // 2)
+    while text.node.style == ">" and text.value.startswith(" ", end):
+        end += 1
+    return text.replace(start, end, breaks)
 
 
 def _is_line_break(text: Text, start: int, end: int) -> bool:

@@ -230,3 +230,18 @@ def test_a_model_that_cannot_be_moved_keeps_its_parameters():
     after, fixed = fix(before, model="claude-sonnet-5-5")
     assert after.decode() == before
     assert "alias" in fixed.skipped[0].reason
+
+
+def test_a_folded_list_is_restored_before_a_literal_escape_is_replaced():
+    before = "system: >\n  Be exact.\\nCheck that:\n  - names are right\n  - dates are real\n"
+    after = "system: |\n  Be exact.\n  Check that:\n  - names are right\n  - dates are real\n"
+    data, fixed = fix(before + TURN)
+    assert data.decode() == after + TURN
+    assert {rule for _, rule in fixed.counts} == {"folded-structure", "literal-escape"}
+
+
+@pytest.mark.parametrize("gap", ["", " ", "\n  "])
+def test_a_literal_escape_in_a_folded_block_leaves_the_other_lines_wrapped(gap):
+    before = f"system: >\n  Be exact.\\n{gap}Name the rivers\n  of Spain.\n"
+    after = "system: >\n  Be exact.\n\n  Name the rivers\n  of Spain.\n"
+    assert text_after(before + TURN) == after + TURN
