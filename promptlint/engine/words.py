@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
+from promptlint.source.ranges import common_ends
+
 # Chinese, Japanese and Thai have no spaces, so each of their characters counts as a word.
 _UNSPACED = "\u0e00-\u0e7f\u3001-\u9fff\uff01-\uff9f"
 _WORD = rf"([{_UNSPACED}]|[^\s{_UNSPACED}]++)"
@@ -63,8 +65,7 @@ def _joined(pieces: list[Piece]) -> list[Piece]:
 
 def _matches(a: list[str], b: list[str], i: int, j: int, depth: int) -> Iterator[tuple[int, int]]:
     """`a` and `b` are slices that begin at `i` and `j`."""
-    head = _common(a, b)
-    tail = _common(a[head:][::-1], b[head:][::-1])
+    head, tail = common_ends(a, b)
     yield from ((i + n, j + n) for n in range(head))
     a, b, i, j = a[head : len(a) - tail], b[head : len(b) - tail], i + head, j + head
     if len(a) * len(b) <= _MAX_PAIRS:
@@ -78,11 +79,6 @@ def _matches(a: list[str], b: list[str], i: int, j: int, depth: int) -> Iterator
             done_a, done_b = x + 1, y + 1
         yield from _matches(a[done_a:], b[done_b:], i + done_a, j + done_b, depth - 1)
     yield from ((i + len(a) + n, j + len(b) + n) for n in range(tail))
-
-
-def _common(a: list[str], b: list[str]) -> int:
-    differing = (n for n, (x, y) in enumerate(zip(a, b, strict=False)) if x != y)
-    return next(differing, min(len(a), len(b)))
 
 
 def _anchors(a: list[str], b: list[str]) -> list[tuple[int, int]]:

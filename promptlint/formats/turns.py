@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from promptlint.prompt import Block, Message, Text
+from promptlint.source.ranges import trimmed
 from promptlint.source.tree import Scalar
 
 
@@ -21,10 +22,8 @@ def divide(text: Text, markers: Iterable[re.Match[str]], first_role: str) -> lis
     role, role_node, start = first_role, None, 0
     for marker in [*markers, None]:
         end = marker.start() if marker else len(text.value)
-        piece = text.value[start:end]
-        if piece.strip():
-            begins = start + len(piece) - len(piece.lstrip())
-            part = text.slice(begins, start + len(piece.rstrip()), role)
+        part = text.slice(*trimmed(text.value, start, end), role)
+        if part.value:
             messages.append(Message(role, text.node, [Block("text", text.node, part)], role_node))
         if marker and marker["role"]:
             span = text.span(*marker.span("role"))

@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from itertools import islice, takewhile
-from operator import eq
+from itertools import islice
 
 from promptlint.propose.draft import Span
+from promptlint.source.ranges import common_start, trimmed
 
 _MOST_OCCURRENCES = 200
 _CONTEXT = 40
@@ -31,13 +31,14 @@ def align(original: str, template: str, values: Mapping[str, str]) -> list[tuple
 
     Each placeholder is matched to the occurrence of its value that has the most similar
     surroundings. Occurrences that the template left as text compete too, so they stay text.
+    Whitespace around a value belongs to the prompt's layout.
     """
     filled, placed = fill(template, values)
     if filled == original:
-        return [(name, _trimmed(filled, span)) for name, span in placed]
+        return [(name, trimmed(filled, *span)) for name, span in placed]
     found = []
     for name, value in values.items():
-        placeholders = {_trimmed(filled, span) for owner, span in placed if owner == name}
+        placeholders = {trimmed(filled, *span) for owner, span in placed if owner == name}
         claims = sorted(placeholders | set(occurrences(filled, value)))[:_MOST_OCCURRENCES]
         targets = [span for span in occurrences(original, value) if is_whole(original, span)]
         pairs = _pair(filled, claims, original, targets)
@@ -78,14 +79,7 @@ def _likeness(a: str, in_a: Span, b: str, in_b: Span) -> int:
     sides = ((a, in_a), (b, in_b))
     before = [text[max(0, start - _CONTEXT) : start][::-1] for text, (start, _) in sides]
     after = [text[end : end + _CONTEXT] for text, (_, end) in sides]
-    return sum(sum(takewhile(bool, map(eq, *pair))) for pair in (before, after))
-
-
-def _trimmed(text: str, span: Span) -> Span:
-    """Whitespace around a value belongs to the prompt's layout."""
-    value = text[span[0] : span[1]]
-    start = span[0] + len(value) - len(value.lstrip())
-    return start, start + len(value.strip())
+    return common_start(*before) + common_start(*after)
 
 
 def _is_inside_word(text: str, edge: int) -> bool:

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 from promptlint import templates
 from promptlint.propose.draft import Span
+from promptlint.source.ranges import merged
+from promptlint.templates.braces import CLOSERS
 
-_STATEMENTS = {"{{": "}}", "{%": "%}", "{#": "#}"}
 _TAGS = {
-    "jinja": _STATEMENTS,
-    "nunjucks": _STATEMENTS,
-    "liquid": _STATEMENTS,
+    "jinja": CLOSERS,
+    "nunjucks": CLOSERS,
+    "liquid": CLOSERS,
     # Doubled braces are plain text in these.
     "format": {},
     "crewai": {},
@@ -28,13 +29,7 @@ def find_syntax(language: str, text: str, *, cautious: bool) -> list[Span]:
     spans += _tags(text, _TAGS.get(language, {"{{": "}}"}))
     if cautious:
         spans += [match.span() for match in re.finditer(_ANY_PLACEHOLDER, text)]
-    merged: list[Span] = []
-    for start, end in sorted(spans):
-        if merged and start < merged[-1][1]:
-            merged[-1] = merged[-1][0], max(end, merged[-1][1])
-        else:
-            merged.append((start, end))
-    return merged
+    return merged(spans)
 
 
 def nesting(language: str, text: str) -> Iterator[tuple[tuple[str, ...], str]]:

@@ -9,6 +9,8 @@ from collections.abc import Container, Iterator
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
+from promptlint.source.ranges import common_ends
+
 CONTEXT = 3
 # difflib takes quadratic time, so longer stretches get a cheaper and coarser comparison.
 _MAX_EXACT_LINES = 1000
@@ -28,11 +30,7 @@ def split_lines(text: str) -> list[str]:
 
 
 def find_changes(old: list[str], new: list[str]) -> list[Change]:
-    head, tail, shorter = 0, 0, min(len(old), len(new))
-    while head < shorter and old[head] == new[head]:
-        head += 1
-    while head + tail < shorter and old[-1 - tail] == new[-1 - tail]:
-        tail += 1
+    head, tail = common_ends(old, new)
     old, new = old[head : len(old) - tail], new[head : len(new) - tail]
     if max(len(old), len(new)) > _MAX_EXACT_LINES:
         found = list(_greedy_changes(old, new))

@@ -5,6 +5,7 @@ import re
 from promptlint.spelling import quote
 from promptlint.templates.base import MAX_TAGS, NAME, TemplateFault
 
+CLOSERS = {"{{": "}}", "{%": "%}", "{#": "#}"}
 AS_RAW = "If it is meant as text, put it between `{% raw %}` and `{% endraw %}`."
 
 # Each alternative also ends with the text, so that one left open is passed over only once.

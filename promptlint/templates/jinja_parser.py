@@ -18,7 +18,6 @@ MAX_TOKENS = 100_000
 _ENVIRONMENT = Environment(keep_trailing_newline=True)
 _BLOCKS = ("for", "if", "block", "macro", "call", "filter", "with", "autoescape", "set")
 _STATEMENTS = frozenset((*_BLOCKS, "extends", "print", "include", "from", "import"))
-_CLOSERS = {"{{": "}}", "{%": "%}", "{#": "#}"}
 
 
 @lru_cache(maxsize=8)  # Inference compiles a text just before the rules scan it.
@@ -128,7 +127,7 @@ class _OffsetParser(Parser):
         if opener == "{{" and braces.is_half_closed(text, start):
             return braces.unclosed_placeholder(text, start)
         if runs_on:
-            fault = braces.unclosed_tag(start, opener, _CLOSERS[opener])
+            fault = braces.unclosed_tag(start, opener, braces.CLOSERS[opener])
             return fault._replace(help=f"{fault.help} {braces.AS_RAW}")
         reason = reason.replace("'end of print statement'", "'}}'")
         reason = reason.replace("'end of statement block'", "'%}'")
@@ -141,5 +140,5 @@ class _OffsetParser(Parser):
         return TemplateFault(start, start + 2, message, "Simplify it, or split it.", limit=True)
 
     def _end_of(self, start: int) -> int:
-        close = self.text.find(_CLOSERS[self.text[start : start + 2]], start + 2)
+        close = self.text.find(braces.CLOSERS[self.text[start : start + 2]], start + 2)
         return self._ends.get(start, start + 2 if close < 0 else close + 2)

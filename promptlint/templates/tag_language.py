@@ -11,7 +11,6 @@ from typing import ClassVar, NamedTuple
 from promptlint.templates import braces
 from promptlint.templates.base import MAX_TAGS, FaultError, Foreign, Placeholder, Scan
 
-_CLOSERS = {"{{": "}}", "{%": "%}", "{#": "#}"}
 STRING = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'"""
 
 
@@ -130,7 +129,7 @@ class TagLanguage(Foreign):
                 yield tag
 
     def _tag(self, text: str, start: int, opener: str) -> Tag:
-        closer = _CLOSERS[opener]
+        closer = braces.CLOSERS[opener]
         if opener == "{{" and braces.is_half_closed(text, start):
             raise FaultError(braces.unclosed_placeholder(text, start))
         if text.find(closer, start) < 0:

@@ -10,6 +10,7 @@ from promptlint.formats.turns import whole_message
 from promptlint.prompt import Prompt, Runtime, Text
 from promptlint.source.file import Source, SourceError
 from promptlint.source.parse import parse_text, parse_yaml
+from promptlint.source.ranges import trimmed
 from promptlint.source.tree import Document, Mapping, Node, Scalar, items_of
 from promptlint.spelling import near_miss
 
@@ -110,9 +111,10 @@ def _divide(text: Text) -> Iterator[Text]:
     """The prompts between the `---` lines of a text file, trimmed."""
     start = 0
     for separator in [*re.finditer(_SEPARATOR, text.value), None]:
-        piece = text.value[start : separator.start() if separator else None]
-        if piece.strip():
-            yield text.slice(start + len(piece) - len(piece.lstrip()), start + len(piece.rstrip()))
+        end = separator.start() if separator else len(text.value)
+        part = text.slice(*trimmed(text.value, start, end))
+        if part.value:
+            yield part
         start = separator.end() if separator else start
 
 

@@ -12,6 +12,7 @@ from promptlint.source.editing.plan import Plan
 from promptlint.source.editing.verify import verify
 from promptlint.source.edits import Edit, Fix, Splice
 from promptlint.source.file import Source, SourceError, Span
+from promptlint.source.ranges import merged
 from promptlint.source.tree import Document
 
 # Each try parses the file, so the search for the fixes that fail has to end somewhere.
@@ -134,22 +135,12 @@ def _disjoint(fixes: Sequence[Fix], numbers: list[int]) -> list[int]:
     taken: list[tuple[int, int]] = []
     chosen = []
     for number in numbers:
-        claims = _merged(map(_claim, fixes[number].edits))
+        claims = merged(map(_claim, fixes[number].edits))
         if not any(_collides(taken, *claim) for claim in claims):
             chosen.append(number)
             for claim in claims:
                 insort(taken, claim)
     return chosen
-
-
-def _merged(claims: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
-    merged: list[tuple[int, int]] = []
-    for start, end in sorted(claims):
-        if merged and start < merged[-1][1]:
-            merged[-1] = merged[-1][0], max(end, merged[-1][1])
-        else:
-            merged.append((start, end))
-    return merged
 
 
 def _collides(taken: list[tuple[int, int]], start: int, end: int) -> bool:

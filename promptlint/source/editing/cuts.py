@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from promptlint.source.ranges import common_ends
+
 
 class EditError(Exception):
     """Why an edit cannot be made, as a clause for the user. Nothing has been changed."""
@@ -40,13 +42,5 @@ def spliced(text: str, cuts: Iterable[Cut], start: int = 0, end: int | None = No
 
 def narrowed(text: str, cut: Cut) -> Cut:
     """The same change without the characters that stay as they are at either end."""
-    old, new = text[cut.start : cut.end], cut.text
-    head = _shared(old, new)
-    old, new = old[head:], new[head:]
-    tail = _shared(old[::-1], new[::-1])
-    return Cut(cut.start + head, cut.end - tail, new[: len(new) - tail])
-
-
-def _shared(one: str, other: str) -> int:
-    pairs = enumerate(zip(one, other, strict=False))
-    return next((index for index, (a, b) in pairs if a != b), min(len(one), len(other)))
+    head, tail = common_ends(text[cut.start : cut.end], cut.text)
+    return Cut(cut.start + head, cut.end - tail, cut.text[head : len(cut.text) - tail])

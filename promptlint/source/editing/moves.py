@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from promptlint.source.editing.emit import Written
 from promptlint.source.editing.layout import BLOCK_HEADER, Layout, is_block_scalar
+from promptlint.source.file import LINE_END
 from promptlint.source.tree import Node, Scalar
 
 
@@ -22,7 +23,7 @@ def written_forms(layout: Layout, removed: Iterable[Node]) -> dict[str, Written]
 def _written(layout: Layout, node: Scalar) -> Written | None:
     place = layout.place(node)
     end = layout.last_line_end(node) if is_block_scalar(node) else node.end
-    head, *lines = re.split(r"\r\n?|\n", layout.text[node.start : end])
+    head, *lines = re.split(LINE_END, layout.text[node.start : end])
     margin = " " * layout.indent(place)
     is_outdented = any(line.strip() and not line.startswith(f"{margin} ") for line in lines)
     if place.is_key or is_outdented or (lines and place.brackets):
