@@ -11,6 +11,7 @@ from promptlint.engine.config_file import ConfigFile, find_config, load_config
 from promptlint.engine.globs import Globs
 from promptlint.errors import PromptlintError
 from promptlint.rules import RULES, Context, Rule, Scope, Severity, rule_names, rules_named
+from promptlint.rules.base import DEFAULT_API_VERSION
 from promptlint.spelling import did_you_mean
 
 Layer = Mapping[str, Any]
@@ -29,7 +30,7 @@ class Settings:
         self.context = Context(
             _catalog(layers),
             today,
-            values.get("api-version", "2023-06-01"),
+            values.get("api-version", DEFAULT_API_VERSION),
             values.get("endpoint", "auto"),
             values.get("strict", False),
         )

@@ -2,6 +2,7 @@
 
 import os
 from functools import cached_property
+from io import BytesIO
 
 from promptlint.engine import git
 from promptlint.engine.base import Base
@@ -102,8 +103,6 @@ class Revision:
         }
 
     def _content(self, path: str, shown: str) -> Content | None:
-        from io import BytesIO
-
         blob = self.blob(path)
         if blob is None:
             return None

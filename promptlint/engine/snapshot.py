@@ -77,7 +77,7 @@ def snapshot(prompt: Prompt) -> Snapshot:
     optional = {name for name, variable in declared.items() if not variable.required}
     demanded = declared.keys() - optional
     required = {use.name for text, use in uses if text.certain and not use.optional} - optional
-    if prompt.variables is not None and prompt.runtime.undeclared != "ignore":
+    if prompt.variables is not None:
         required &= demanded  # The rest are slips, which `undefined-variable` reports.
     if prompt.runtime.native:
         required |= demanded

@@ -33,7 +33,7 @@ def _read_block(node: Node, role: str) -> Block:
 
 def texts_of(prompt: Prompt) -> list[Text]:
     """The text blocks of a prompt's system prompt and messages, in order."""
-    return [block.text for message in prompt.conversation for block in message.blocks if block.text]
+    return [text for message in prompt.conversation for text in message.texts]
 
 
 def set_language(prompt: Prompt, stated: str | None) -> None:

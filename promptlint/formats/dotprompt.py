@@ -78,9 +78,7 @@ def read(document: Document, hints: Hints) -> list[Prompt]:
         (root.get("input"), frozenset({"schema", "default"})),
         (config, _CONFIG_KEYS | {"max_output_tokens", "stop_sequences"}),
     ]
-    prompt.known_keys = [
-        KnownKeys(node, keys) for node, keys in places if isinstance(node, Mapping)
-    ]
+    prompt.known_keys = KnownKeys.among(places)
     return [prompt]
 
 

@@ -1,5 +1,6 @@
 """GitHub Models prompt files, as `gh models` and the `actions/ai-inference` action load them."""
 
+import json
 import re
 from collections.abc import Iterator
 
@@ -61,9 +62,7 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
     prompt.calls = [Call(calls.model_text(root.get("model")), passed)]
     places = [(root, _KEYS), (settings, frozenset(_PARAMETERS))]
     places += [(message.node, frozenset({"role", "content"})) for message in prompt.messages]
-    prompt.known_keys = [
-        KnownKeys(node, keys) for node, keys in places if isinstance(node, Mapping)
-    ]
+    prompt.known_keys = KnownKeys.among(places)
     prompt.faults = [*_shape_faults(prompt), *_parameter_faults(settings), *_format_faults(root)]
     prompts = [prompt, *_judges(root)]
     for text in (text for each in prompts for text in each.texts):
@@ -144,8 +143,6 @@ def _format_faults(root: Node) -> Iterator[FieldFault]:
 
 
 def _schema_fault(node: Node, wanted: bool) -> FieldFault | None:
-    import json
-
     help = 'Write a `|-` block that holds `{"name": ..., "schema": ...}`.'
     if not isinstance(node, Scalar):
         return FieldFault(node.site, "`jsonSchema` must be a string of JSON", help)

@@ -13,7 +13,7 @@ from promptlint.prompt import (
     Variable,
 )
 from promptlint.source.parse import parse_text
-from promptlint.source.tree import Mapping, Node, Scalar, entries_of, items_of
+from promptlint.source.tree import Node, Scalar, entries_of, items_of
 
 # Python replaces `input_variables` with the names that it finds, and asks the caller for those.
 RUNTIME = Runtime("langchain", undeclared="warning")
@@ -66,8 +66,7 @@ def _read_prompt(root: Node, hints: Hints, route: str) -> Prompt:
         partial = entries_of(root.get("partial_variables")).items()
         add_if_used(prompt, (Variable(name, key, False, value) for name, (key, value) in partial))
     prompt.calls = [Call(None, {}, has_turns=False)]
-    if isinstance(root, Mapping):
-        prompt.known_keys = [KnownKeys(root, _KEYS)]
+    prompt.known_keys = KnownKeys.among([(root, _KEYS)])
     prompt.faults = _faults(root, kind)
     return prompt
 

@@ -6,6 +6,7 @@ from functools import cache
 from promptlint import templates, validation
 from promptlint.formats.base import Hints, Reader
 from promptlint.formats.chat import read_blocks, read_messages, set_language, texts_of
+from promptlint.formats.declarations import read_version
 from promptlint.prompt import Call, KnownKeys, Message, Prompt, Runtime, Text, Variable
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null, items_of
 from promptlint.spelling import near_miss
@@ -60,9 +61,7 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
     prompt = Prompt(RUNTIME, root)
     prompt.guessed = not (has_own_suffix(hints.path) or hints.format)
     prompt.name = root.string("name")
-    version = root.get("version")
-    if isinstance(version, Scalar) and version.tag is None and not is_null(version):
-        prompt.version = version
+    prompt.version = read_version(root)
     system = root.get("system")
     if system and not is_null(system):
         prompt.system = Message("system", system, read_blocks(system, "system"), None, system)

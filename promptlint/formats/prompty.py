@@ -72,9 +72,7 @@ def read(document: Document, hints: Hints) -> list[Prompt]:
         (root.get("model"), _MODEL_KEYS),
         (root.at(["model", "options"]), _OPTIONS),
     ]
-    prompt.known_keys = [
-        KnownKeys(node, keys) for node, keys in places if isinstance(node, Mapping)
-    ]
+    prompt.known_keys = KnownKeys.among(places)
     return [prompt]
 
 

@@ -7,7 +7,7 @@ from promptlint.formats.base import Hints, Reader
 from promptlint.formats.declarations import read_variables
 from promptlint.formats.turns import divide
 from promptlint.prompt import Call, KnownKeys, Prompt, Runtime, Text
-from promptlint.source.tree import Mapping, Node, entries_of, items_of
+from promptlint.source.tree import Node, entries_of, items_of
 from promptlint.spelling import near_miss
 
 # An undeclared variable is added silently, and renders empty without a value.
@@ -83,9 +83,7 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
     prompt.calls = [_call(node) for node in settings] or [Call(None, {}, has_turns=False)]
     places = [(root, _KEYS), *((node, _SETTING_KEYS) for node in settings)]
     places += [(item, _VARIABLE_KEYS) for item in items_of(root.get("input_variables"))]
-    prompt.known_keys = [
-        KnownKeys(node, keys) for node, keys in places if isinstance(node, Mapping)
-    ]
+    prompt.known_keys = KnownKeys.among(places)
     return [prompt]
 
 

@@ -1,6 +1,6 @@
 """Prompts, messages and variables, each tied to the nodes that it was read from."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Literal, NamedTuple
 
 from promptlint.prompt.text import Text
@@ -17,10 +17,10 @@ class Runtime(NamedTuple):
     native: bool = False
     """Whether the file's fields go to the Messages API as they are."""
     schema: str | None = None
-    """The JSON Schema, by name, that the prompt's mapping must meet."""
+    """The JSON Schema, by name, that a native prompt's mapping must meet."""
     roles: Collection[str] | None = None
     """The roles that the loader takes; None if it takes any or that is unknown."""
-    undeclared: Literal["error", "warning", "ignore"] = "error"
+    undeclared: Literal["error", "warning"] = "error"
     """The weight of a placeholder that is missing from the declared variables."""
     unused: Literal["warning", "ignore"] = "warning"
     """The weight of a declared variable that no placeholder uses."""
@@ -44,6 +44,10 @@ class Message(NamedTuple):
     role_node: Scalar | None = None
     content: Node | None = None
     """The string or list that `blocks` came from."""
+
+    @property
+    def texts(self) -> list[Text]:
+        return [block.text for block in self.blocks if block.text]
 
 
 class Variable(NamedTuple):
@@ -72,6 +76,11 @@ class KnownKeys(NamedTuple):
 
     node: Mapping
     names: Collection[str]
+
+    @classmethod
+    def among(cls, places: Iterable[tuple[Node | None, Collection[str]]]) -> "list[KnownKeys]":
+        """Those of the places that are there, and are mappings."""
+        return [cls(node, names) for node, names in places if isinstance(node, Mapping)]
 
 
 class FieldFault(NamedTuple):

@@ -9,6 +9,8 @@ from promptlint.prompt import Call, Prompt
 from promptlint.source.edits import Edit, Fix
 from promptlint.source.file import Span
 
+DEFAULT_API_VERSION = "2023-06-01"
+
 Severity = Literal["error", "warning", "note"]
 Scope = Literal["failure", "document", "prompt", "request", "change", "project", "suppression"]
 
@@ -35,6 +37,10 @@ class Context(NamedTuple):
     endpoint: str
     strict: bool
 
+    @property
+    def newer_api(self) -> bool:
+        return self.api_version != DEFAULT_API_VERSION
+
 
 class Request(NamedTuple):
     """A prompt on one of its models: the subject of the model and request families."""
@@ -49,6 +55,11 @@ class Request(NamedTuple):
     """Whether the prompt names a model that is not Claude, or that is unknown until run time."""
     migrating: bool
     """Whether `--model` put another model in place of the one that the file names."""
+
+    @property
+    def direct(self) -> bool:
+        """Whether it names a Claude model, and no library reshapes it on the way there."""
+        return self.resolved is not None and not self.resolved.via_library
 
 
 class Rule(NamedTuple):

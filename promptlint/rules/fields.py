@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 
-from promptlint.prompt import Prompt, Text
+from promptlint.prompt import Message, Prompt, Text
 from promptlint.rules.base import Request, Severity
 from promptlint.source.edits import Edit, RemoveKey
 from promptlint.source.file import Span
@@ -44,6 +44,12 @@ def type_of(request: Request, name: str) -> str | None:
     return node.string("type") if node else None
 
 
+def thinks_on_a_budget(request: Request) -> bool:
+    """Whether thinking is of type `enabled`, on a model that has that type."""
+    modes = (request.model.thinking or ()) if request.model else ()
+    return type_of(request, "thinking") == "enabled" and "enabled" in modes
+
+
 def goes_to_claude(request: Request) -> bool:
     """Whether the Messages API's structure binds the prompt: it names a Claude model that is
     known, or it is a Messages request that names no other vendor's."""
@@ -64,6 +70,10 @@ def head(node: Node) -> Span:
     if isinstance(node, Mapping) and node.pairs and not node.flow and not node.alias:
         return node.pairs[0][0].site
     return node.site
+
+
+def role_span(message: Message) -> Span:
+    return message.role_node.site if message.role_node else head(message.node)
 
 
 def is_commented_out(node: Node) -> bool:
@@ -105,7 +115,7 @@ def closed_texts(prompt: Prompt) -> list[Text]:
     prefill = prompt.prefill
     if prefill is None:
         return prompt.texts
-    parts = [block.text for block in prefill.blocks if block.text]
+    parts = prefill.texts
     texts = []
     for text in prompt.texts:
         starts = [part.offset - text.offset for part in parts if part.node is text.node]

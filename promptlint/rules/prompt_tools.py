@@ -6,7 +6,7 @@ These are stricter than the Messages API, so the `endpoint` setting decides thei
 from collections.abc import Iterator
 
 from promptlint.rules.base import Context, Problem, Request, rule
-from promptlint.rules.fields import head, parameter
+from promptlint.rules.fields import head, parameter, role_span
 from promptlint.source.file import Span
 from promptlint.source.tree import Sequence, is_null
 from promptlint.spelling import quote
@@ -111,10 +111,9 @@ def turn_order(request: Request, context: Context) -> Iterator[Problem]:
         elif message.role in ("assistant", "system", "developer", "tool"):
             if message is prompt.prefill and after_user:
                 return
-            span = message.role_node.site if message.role_node else head(message.node)
             what = f"{'an' if message.role[0] == 'a' else 'a'} {message.role} message here"
             remedy = "Keep to user messages and one final assistant prefill"
-            yield _refused(span, what, remedy, context)
+            yield _refused(role_span(message), what, remedy, context)
             return
 
 

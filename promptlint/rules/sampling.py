@@ -34,8 +34,8 @@ def sampling_values(request: Request) -> dict[str, tuple[Entry, float]]:
 
 def version_refuses_sampling(request: Request, context: Context) -> bool:
     # The other platforms do not go by Anthropic's version header.
-    direct = request.resolved is not None and request.resolved.platform == "anthropic"
-    return direct and context.api_version != "2023-06-01"
+    first_party = request.resolved is not None and request.resolved.platform == "anthropic"
+    return first_party and context.newer_api
 
 
 def clashes_with_thinking(request: Request, context: Context) -> list[tuple[Entry, str]]:

@@ -107,9 +107,7 @@ def _unknown_key(
 
 def _misplaced_keys(request: Request, context: Context) -> Iterator[Problem]:
     prompt, keys = request.prompt, request.call.parameters
-    if context.strict or not prompt.runtime.native or prompt.guessed:
-        return
-    if request.resolved is None or request.resolved.via_library:
+    if context.strict or not prompt.runtime.native or prompt.guessed or not request.direct:
         return
     for turn in prompt.messages:
         for name in filter(_NOT_IN_A_MESSAGE.__contains__, entries_of(turn.node)):
@@ -201,8 +199,7 @@ def _takes_role(request: Request, role: str) -> bool:
     runtime = request.prompt.runtime
     if not runtime.native:
         return role in (runtime.roles or ()) or "{" in role or not role
-    direct = request.resolved is not None and not request.resolved.via_library
-    return role in _OTHER_APIS_ROLES and not direct
+    return role in _OTHER_APIS_ROLES and not request.direct
 
 
 @rule("shape/blank-text", "error", "request")

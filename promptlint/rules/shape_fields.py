@@ -53,18 +53,17 @@ def invalid_field(subject: Prompt | Request, context: Context) -> Iterator[Probl
     """
     if isinstance(subject, Prompt):
         yield from (Problem(*fault) for fault in subject.faults)
-        if not subject.runtime.native:
-            yield from _schema_problems(subject, None)
         return
     if subject.prompt.runtime.native:
-        yield from _schema_problems(subject.prompt, subject)
+        yield from _schema_problems(subject)
         if not subject.foreign:
             yield from _blocks(subject, context)
     if subject.model:
         yield from _claude_ranges(subject, context)
 
 
-def _schema_problems(prompt: Prompt, request: Request | None) -> Iterator[Problem]:
+def _schema_problems(request: Request) -> Iterator[Problem]:
+    prompt = request.prompt
     if prompt.runtime.schema is None or is_null(prompt.node):
         return
     violations = validation.explain(prompt.runtime.schema, prompt.node.data())
@@ -82,7 +81,7 @@ def _schema_problems(prompt: Prompt, request: Request | None) -> Iterator[Proble
             continue
         if node in slots and isinstance(node, Scalar) and not is_null(node):
             continue  # It is coerced-scalar's.
-        if request is None or _binds(request, node, violation):
+        if _binds(request, node, violation):
             yield _problem(prompt.node, node, violation)
 
 
@@ -128,8 +127,7 @@ def _binds(request: Request, node: Node, violation: Violation) -> bool:
         return False
     if filled and violation.keyword == "enum" and request.prompt.variables and len(route) > 2:
         return False  # Such as an image's `media_type`, which rendering fills in.
-    direct = request.resolved is not None and not request.resolved.via_library
-    if direct or not (request.foreign or request.resolved or guessed):
+    if request.direct or not (request.foreign or request.resolved or guessed):
         return True
     if violation.key == "content" and (node.get("tool_calls") or node.get("function_call")):
         return False
@@ -171,7 +169,7 @@ def _claude_ranges(request: Request, context: Context) -> Iterator[Problem]:
     model, native = request.model, request.prompt.runtime.native
     temperature = value_of(request, "temperature")
     value = number(request, temperature)
-    takes_it = model and model.sampling != "none" and context.api_version == "2023-06-01"
+    takes_it = model and model.sampling != "none" and not context.newer_api
     if temperature and value and takes_it and value > 1 and (value <= 2 or not native):
         message = f"Claude takes a `temperature` from 0 to 1, not {value:g}"
         yield Problem(temperature.site, message, "Lower it to 1 or less.")
@@ -194,7 +192,7 @@ def _needs_output(request: Request) -> str | None:
 
 
 def _blocks(request: Request, context: Context) -> Iterator[Problem]:
-    newer = context.api_version != "2023-06-01" and request.model is not None
+    newer = context.newer_api and request.model is not None
     version = f"API version {context.api_version}"
     for message in request.prompt.messages:
         for block in message.blocks:

@@ -121,7 +121,7 @@ def undefined_variable(prompt: Prompt, context: Context) -> Iterator[Problem]:
           - role: user
             content: Write to {{customer}}.
     """
-    if prompt.variables is None or prompt.runtime.undeclared == "ignore":
+    if prompt.variables is None:
         return
     usage = Usage(prompt)
     for name, (text, use) in usage.subtracted().items():

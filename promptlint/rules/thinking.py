@@ -9,13 +9,15 @@ from promptlint.rules.fields import (
     number,
     parameter,
     remove_inner,
+    role_span,
+    thinks_on_a_budget,
     type_of,
     value_of,
     weight,
 )
 from promptlint.rules.sampling import clashes_with_thinking
 from promptlint.rules.shape import is_misspelt
-from promptlint.rules.turns import prefill_clashes_with_thinking, prefill_of, role_span
+from promptlint.rules.turns import prefill_clashes_with_thinking, prefill_of
 from promptlint.source.edits import AddKey, Edit, RemoveKey, SetValue
 from promptlint.source.tree import Entry, Mapping, is_null, items_of
 from promptlint.spelling import either
@@ -188,8 +190,7 @@ def thinking_conflict(request: Request, context: Context) -> Iterator[Problem]:
         messages:
           - {role: user, content: Name three rivers.}
     """
-    model = request.model
-    if model is None or "thinking" not in request.call.parameters:
+    if request.model is None or "thinking" not in request.call.parameters:
         return
     for entry, demand in clashes_with_thinking(request, context):
         name = entry.key.value
@@ -200,8 +201,8 @@ def thinking_conflict(request: Request, context: Context) -> Iterator[Problem]:
         message = "The API refuses a prefill while thinking is on"
         yield Problem(role_span(prefill), message, "Remove the prefill, or `thinking`.")
     choice = parameter(request, "tool_choice")
-    enabled = type_of(request, "thinking") == "enabled" and "enabled" in (model.thinking or ())
-    if choice and enabled and type_of(request, "tool_choice") in ("any", "tool"):
+    forced = type_of(request, "tool_choice") in ("any", "tool")
+    if choice and forced and thinks_on_a_budget(request):
         message = "The API refuses a forced tool while thinking is `enabled`"
         help = "Remove `tool_choice` and ask for the tool in the prompt, or remove `thinking`."
         yield Problem(choice.key.site, message, help, unsafe_fix(RemoveKey(choice.key)))

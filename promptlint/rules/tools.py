@@ -41,8 +41,7 @@ def tool_definition(request: Request, context: Context) -> Iterator[Problem]:
         return
     prompt, resolved = request.prompt, request.resolved
     # Anywhere else, a loader or a library may turn tools of another shape into Anthropic's.
-    as_written = prompt.runtime.native and not (resolved.via_library if resolved else False)
-    as_written = as_written and (resolved is not None or not prompt.guessed)
+    as_written = prompt.runtime.native and (request.direct if resolved else not prompt.guessed)
     names: set[str] = set()
     for tool in items_of(value_of(request, "tools")):
         if (

@@ -4,7 +4,13 @@ from collections.abc import Iterator
 
 from promptlint.prompt import Message, Prompt
 from promptlint.rules.base import Context, Problem, Request, Severity, rule, safe_fix
-from promptlint.rules.fields import goes_to_claude, head, model_name, type_of, value_of
+from promptlint.rules.fields import (
+    goes_to_claude,
+    model_name,
+    role_span,
+    thinks_on_a_budget,
+    value_of,
+)
 from promptlint.source.edits import AddKey, Fix, RemoveItem, SetValue
 from promptlint.source.file import Span
 from promptlint.source.tree import Mapping, Scalar, is_null
@@ -24,10 +30,6 @@ def prefill_of(request: Request) -> Message | None:
     return prefill if filled else None
 
 
-def role_span(message: Message) -> Span:
-    return message.role_node.site if message.role_node else head(message.node)
-
-
 def _refusal(request: Request) -> str | None:
     """Why the model takes no prefill here, thinking apart."""
     if request.model is None:
@@ -41,9 +43,7 @@ def _refusal(request: Request) -> str | None:
 
 
 def prefill_clashes_with_thinking(request: Request) -> bool:
-    modes = (request.model.thinking or ()) if request.model else ()
-    thinking = type_of(request, "thinking") == "enabled" and "enabled" in modes
-    return thinking and _refusal(request) is None
+    return thinks_on_a_budget(request) and _refusal(request) is None
 
 
 @rule("request/prefill-unsupported", "error", "request")
@@ -132,8 +132,8 @@ def system_role(request: Request, context: Context) -> Iterator[Problem]:
         messages:
           - {role: user, content: France}
     """
-    prompt, model, resolved = request.prompt, request.model, request.resolved
-    if not prompt.runtime.native or not model or not resolved or resolved.via_library:
+    prompt, model = request.prompt, request.model
+    if not prompt.runtime.native or not model or not request.direct:
         return
     messages = prompt.messages
     for first, after in _system_runs(messages):

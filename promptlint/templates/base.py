@@ -1,5 +1,6 @@
 """What a scan finds, and what every language has in common."""
 
+import json
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -86,8 +87,6 @@ class Language:
     def show(self, value: object) -> str:
         """A value as text: data as JSON, which a model reads better than Python's notation."""
         if value is None or isinstance(value, bool | list | tuple | dict):
-            import json
-
             try:
                 return json.dumps(value, ensure_ascii=False, default=str)
             except (TypeError, ValueError) as error:

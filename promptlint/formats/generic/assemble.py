@@ -103,7 +103,7 @@ def _fill(prompt: Prompt, parts: list[Part]) -> None:
         if isinstance(part, Chat):
             prompt.turns = part.entry
             prompt.messages += part.messages
-            prompt.texts += [b.text for message in part.messages for b in message.blocks if b.text]
+            prompt.texts += [text for message in part.messages for text in message.texts]
             continue
         key, text = part.key, part.text
         text.role = key.role

@@ -62,7 +62,7 @@ class Evidence:
 
     def _is_prompt(self, chat: Chat) -> bool:
         """A conversation may as well be a transcript, or a sample in a data set."""
-        texts = [block.text for message in chat.messages for block in message.blocks if block.text]
+        texts = [text for message in chat.messages for text in message.texts]
         if not texts:
             return False
         keys = (chat.place.key, classify(chat.entry.key.value if chat.entry else ""))

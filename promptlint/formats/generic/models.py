@@ -7,7 +7,7 @@ from promptlint.formats.generic.mentions import Mention, find_mentions, is_model
 from promptlint.formats.generic.providers import Providers
 from promptlint.formats.generic.survey import Place
 from promptlint.formats.generic.wording import has_placeholder
-from promptlint.prompt import Call, Prompt
+from promptlint.prompt import Call, Message, Prompt
 
 # Each prompt is judged on each of its models, so their product has to be bounded.
 _MAX_SHARED = 20
@@ -43,10 +43,11 @@ def _ends_in_prefill(prompt: Prompt) -> bool:
     """A last assistant turn is an example, unless the caller's input already stands before it."""
     if not prompt.turns or not prompt.prefill or len(prompt.messages) < 2:
         return False
-    asked = prompt.messages[-2]
-    texts = [block.text.value for block in asked.blocks if block.text]
-    filled = [block.text.value for block in prompt.prefill.blocks if block.text]
-    return any(map(has_placeholder, texts)) and not any(map(has_placeholder, filled))
+    return _takes_input(prompt.messages[-2]) and not _takes_input(prompt.prefill)
+
+
+def _takes_input(message: Message) -> bool:
+    return any(has_placeholder(text.value) for text in message.texts)
 
 
 def _follow_references(mentions: list[Mention]) -> Iterator[Mention]:

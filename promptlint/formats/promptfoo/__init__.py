@@ -21,8 +21,8 @@ _MAX_PAIRS = 10_000
 
 def recognise(root: Node, hints: Hints) -> str | None:
     if is_chat(root):
-        texts = [block.text for message in read_messages(root) for block in message.blocks]
-        instructs = any(text and (text.role == "system" or "{" in text.value) for text in texts)
+        texts = [text for message in read_messages(root) for text in message.texts]
+        instructs = any(text.role == "system" or "{" in text.value for text in texts)
         return "it is a list of chat messages" if instructs or path_weight(hints.path) else None
     if is_promptfoo_config(hints.path) and isinstance(root, Mapping):
         return "it is named as a promptfoo config"
