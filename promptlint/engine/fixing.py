@@ -20,10 +20,19 @@ from promptlint.source.file import Source, SourceError
 from promptlint.source.parse import parse_yaml
 
 # Each round makes only the fixes of the earliest stage that has any, so that no fix rests on a
-# reading that another is about to change. Families that are not named come with `text`.
-_STAGES = ("yaml", "shape", "text", MIGRATION, "model", "request", "meta", "version")
-# Its fix may write a folded scalar anew, after which the author's line breaks cannot be restored.
-_AFTER_UNFOLDING = "literal-escape"
+# reading that another is about to change. A rule's own id outranks its family, and what is not
+# named comes with `text`.
+_STAGES = {
+    "yaml": 0,
+    "shape": 1,
+    "text": 2,
+    "literal-escape": 2,  # It may write a folded scalar anew, so lists are unfolded before it.
+    MIGRATION: 3,
+    "model": 4,
+    "request": 5,
+    "meta": 6,
+    "version": 7,
+}
 _MAX_ROUNDS = 50
 # At the usual limit, a flood would take a round, and a parse, for every thousand findings.
 _MAX_FINDINGS_IN_A_FLOOD = 100_000
@@ -168,7 +177,7 @@ class _Loop:
         return (
             finding.repair is not None
             and (finding.repair.safe or self.unsafe)
-            and (self.bump or _family(finding) != "version")
+            and (self.bump or _stage(finding) != _STAGES["version"])
             and (self.references or finding.path == self.file.path)
             and finding.path in self.sources
             and finding.path not in self.given_up
@@ -225,13 +234,9 @@ class _Loop:
         return None
 
 
-def _family(finding: Finding) -> str:
-    return MIGRATION if finding.rule == MIGRATION else RULES[finding.rule].family
-
-
 def _stage(finding: Finding) -> int:
-    family = "text" if finding.rule == _AFTER_UNFOLDING else _family(finding)
-    return _STAGES.index(family if family in _STAGES else "text")
+    name = finding.rule if finding.rule in _STAGES else RULES[finding.rule].family
+    return _STAGES.get(name, _STAGES["text"])
 
 
 def _by_path(findings: Iterable[Finding]) -> dict[str, list[Finding]]:
