@@ -12,12 +12,11 @@ from checkout import Checkout, FetchError
 from promptlint import formats
 from promptlint.cli.output import prepare_streams
 from promptlint.engine.patches import DEFAULT_FOLDER
-from promptlint.errors import PromptlintError
+from promptlint.errors import COULD_NOT_RUN, PromptlintError
 from promptlint.report import github, markup
 
 _PROPOSALS = ("templatize", "improve")
 _MODEL_ACCESS = ("ANTHROPIC_API_KEY", "ANTHROPIC_AUTH_TOKEN", "ANTHROPIC_BASE_URL")
-_COULD_NOT_RUN = 2
 
 
 def main() -> int:
@@ -26,7 +25,7 @@ def main() -> int:
         return _run()
     except (FetchError, PromptlintError) as error:
         _tell("error", str(error))
-        return _COULD_NOT_RUN
+        return COULD_NOT_RUN
 
 
 def _run() -> int:

@@ -7,7 +7,7 @@ from importlib import import_module
 import click
 
 from promptlint import __version__
-from promptlint.errors import PromptlintError
+from promptlint.errors import COULD_NOT_RUN, PromptlintError
 from promptlint.spelling import did_you_mean
 
 # Each module holds a click command named `command`, and is imported only when that is run.
@@ -21,7 +21,6 @@ _MODULES = {
     "rule": "rule",
     "models": "models",
 }
-_COULD_NOT_RUN = 2
 _INTERRUPTED = 130
 
 
@@ -78,4 +77,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
             f"error: promptlint {__version__} failed{notes} ({type(error).__name__}). This is a "
             "bug: please report it, with the traceback that PROMPTLINT_TRACEBACK=1 prints."
         )
-    return _COULD_NOT_RUN
+    return COULD_NOT_RUN

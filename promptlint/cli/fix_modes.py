@@ -15,10 +15,9 @@ from promptlint.engine.linter import Linted
 from promptlint.engine.migration import MIGRATION
 from promptlint.engine.patches import Change, PatchError, PatchFolder
 from promptlint.engine.run import Outcome, check_inputs
+from promptlint.errors import COULD_NOT_RUN
 from promptlint.report.plain import plural, visible
 from promptlint.source.write import WriteError, replace_file
-
-_COULD_NOT_RUN = 2
 
 
 class FixCommand:
@@ -51,7 +50,7 @@ class FixCommand:
         after = check_inputs(self.run.linter, self.inputs) if written else self.before
         lines = [f"{change.file.path}: {self._describe(change)}" for change in written]
         self._report(emit, lines, self._total("Made", written), after)
-        return _COULD_NOT_RUN if self.failed else int(after.failed)
+        return COULD_NOT_RUN if self.failed else int(after.failed)
 
     def to_stdout(self) -> int:
         """Always prints the file, fixed or not, since an editor puts the output in its place."""
@@ -110,7 +109,7 @@ class FixCommand:
             if not self.run.quiet or self.run.as_shown(after, ()).findings:
                 total += " With these fixes, a check would say:"
         self._report(write, lines, total, after)
-        return _COULD_NOT_RUN if self.failed else int(self.before.failed)
+        return COULD_NOT_RUN if self.failed else int(self.before.failed)
 
     def _describe(self, change: Change) -> str:
         counts = self.fixes.counts(change)
@@ -120,8 +119,7 @@ class FixCommand:
         if not changes:
             return ""
         number = sum(map(self.fixes.counts, changes), Counter[str]()).total()
-        fixes = "1 fix" if number == 1 else f"{number:,} fixes"
-        return f"{verb} {fixes} in {plural(len(changes), 'file')}."
+        return f"{verb} {plural(number, 'fix')} in {plural(len(changes), 'file')}."
 
     def _report(
         self, write: Callable[[str], None], lines: list[str], total: str, outcome: Outcome

@@ -80,11 +80,19 @@ def format_option(choices: Iterable[str]) -> Callable[[_Command], _Command]:
     )
 
 
-def shared_options(command: _Command) -> _Command:
-    """Add the shared flags. The command passes them on as `Invocation.of(**shared)`."""
-    for option in reversed(_SHARED):
-        command = option(command)
-    return command
+def option_group(*options: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
+    """One decorator for several options, which `--help` lists in this order."""
+
+    def add(command: _Command) -> _Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return add
+
+
+shared_options = option_group(*_SHARED)
+"""The command passes these on as `Invocation.of(**shared)`."""
 
 
 class Invocation(NamedTuple):

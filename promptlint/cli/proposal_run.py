@@ -14,7 +14,7 @@ from promptlint.cli.output import emit, notice, stdout_encoding
 from promptlint.engine.linter import Linted, Linter
 from promptlint.engine.patches import Change, PatchFolder
 from promptlint.engine.run import Inputs, lint_inputs
-from promptlint.errors import PromptlintError
+from promptlint.errors import COULD_NOT_RUN, PromptlintError
 from promptlint.propose import preflight
 from promptlint.propose.backends import Backend
 from promptlint.propose.backends.offline import OfflineBackend
@@ -26,7 +26,7 @@ from promptlint.propose.pool import as_finished
 from promptlint.report.plain import plural, visible
 
 _REQUESTS_AT_A_TIME = 4
-_EXIT_CODES: dict[Verdict, int] = {"refused": 1, "rejected": 1, "failed": 2}
+_EXIT_CODES: dict[Verdict, int] = {"refused": 1, "rejected": 1, "failed": COULD_NOT_RUN}
 _WORDS: dict[Verdict, str] = {
     "unchanged": "unchanged",
     "skipped": "skipped",
@@ -175,7 +175,7 @@ class ProposalRun:
         if self.quiet:
             return
         count = len(self.delivered)
-        made = f"{count:,} patch{'' if count == 1 else 'es'}" if count else "No patch"
+        made = plural(count, "patch") if count else "No patch"
         rest = ", ".join(f"{self.verdicts[v]:,} {v}" for v in _WORDS if self.verdicts[v])
         notice(f"{made}. Prompts without one: {rest}." if rest else f"{made}.")
         if self.service is None and not count and self.verdicts["unchanged"]:

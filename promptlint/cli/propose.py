@@ -1,15 +1,13 @@
 """`promptlint fix --templatize` and `--improve`, and the flags that `generate` shares with them."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
 
 import click
 
+from promptlint.cli.options import option_group
 from promptlint.engine.linter import Linted, Linter
 
-_Command = TypeVar("_Command", bound=Callable[..., Any])
-
-_OPTIONS = (
+backend_options = option_group(
     click.option(
         "--backend",
         type=click.Choice(["messages", "prompt-tools", "offline"]),
@@ -22,12 +20,6 @@ _OPTIONS = (
     ),
     click.option("--with-model", metavar="ID", help="The model that does the writing."),
 )
-
-
-def backend_options(command: _Command) -> _Command:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
 
 
 def run_proposals(

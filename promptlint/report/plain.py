@@ -65,7 +65,8 @@ def table(rows: list[list[str]], encoding: str = "utf-8") -> str:
 
 
 def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    ending = "es" if noun.endswith(("x", "ch")) else "s"
+    return f"{count:,} {noun}{'' if count == 1 else ending}"
 
 
 def _fits(character: str, encoding: str) -> bool:
