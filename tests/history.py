@@ -23,6 +23,15 @@ def committed(project, content=None, name=NAME):
     return project.commit()
 
 
+def edited_on_a_branch(project):
+    """Leaves the project on `work`, whose one commit edits the prompt without a bump."""
+    committed(project)
+    project.git("switch", "--quiet", "--create", "work")
+    project.write(NAME, edited())
+    project.commit()
+    return project
+
+
 def clone(project, monkeypatch, *flags):
     """Clone a project, and move into the clone."""
     copy = Project(project.path.parent / "clone")

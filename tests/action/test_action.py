@@ -11,7 +11,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from tests.action.runner import ACTION, STEPS, Runner, check_out, pull_request
-from tests.history import NAME, clone, committed, edited, prompt
+from tests.history import NAME, clone, committed, edited, edited_on_a_branch, prompt
 from tests.propose.server import KEY, Server
 from tests.support import ROOT, TODAY
 
@@ -30,11 +30,7 @@ def runner(tmp_path):
 @pytest.fixture
 def origin(project):
     """`work` edits the prompt without a bump, and then makes another commit."""
-    committed(project)
-    project.git("switch", "--quiet", "--create", "work")
-    project.write(NAME, edited())
-    project.commit()
-    project.commit()
+    edited_on_a_branch(project).commit()
     return project
 
 

@@ -8,19 +8,14 @@ import sys
 import pytest
 
 from promptlint.engine import revision
-from tests.history import NAME, TEXT, clone, committed, edited, prompt
+from tests.history import NAME, TEXT, clone, committed, edited, edited_on_a_branch, prompt
 
 STALE = [(NAME, 1, "version-not-bumped")]
 
 
 @pytest.fixture
 def branch(project):
-    """On `work`, whose one commit edits the prompt without a bump."""
-    committed(project)
-    project.git("switch", "--quiet", "--create", "work")
-    project.write(NAME, edited())
-    project.commit()
-    return project
+    return edited_on_a_branch(project)
 
 
 @pytest.fixture

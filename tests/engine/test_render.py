@@ -1,11 +1,9 @@
-import json
 import re
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
 from promptlint import MissingValueError, PromptlintError, load
+from tests.propose.server import Server, whole
 
 TRIAGE = """
 name: triage
@@ -137,48 +135,33 @@ def test_chooses_among_prompts_by_name(project):
 
 @pytest.fixture
 def sdk():
-    """The vendor's client, and the bodies that a loopback server gets from it."""
+    """The vendor's client, and the requests that a loopback server gets from it."""
     import anthropic
 
-    bodies = []
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            bodies.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            reply = json.dumps({"type": "message", "role": "assistant", "content": []}).encode()
-            self.send_response(200)
-            self.send_header("Content-Type", "application/json")
-            self.send_header("Content-Length", str(len(reply)))
-            self.end_headers()
-            self.wfile.write(reply)
-
-        def log_message(self, *arguments):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        url = f"http://127.0.0.1:{server.server_port}"
-        with anthropic.Anthropic(api_key="test", base_url=url, max_retries=0) as client:
-            yield client, bodies
-        server.shutdown()
+    with (
+        Server() as server,
+        anthropic.Anthropic(api_key="test", base_url=server.url, max_retries=0) as client,
+    ):
+        server.script(whole({"type": "message", "role": "assistant", "content": []}))
+        yield client, server.requests
 
 
 def test_the_sdk_sends_the_request_unchanged(project, sdk):
-    client, bodies = sdk
+    client, received = sdk
     request = load(project.write("a.prompt.yaml", TRIAGE)).render(ticket="{{tone}} é")
     client.messages.create(**request)
-    assert bodies == [REQUEST]
+    assert [sent.body for sent in received] == [REQUEST]
 
 
 def test_the_sdk_takes_sampling_only_in_extra_body(project, sdk):
-    client, bodies = sdk
+    client, received = sdk
     path = project.write("a.prompt.yaml", TRIAGE + "temperature: 0.2\n")
     request = load(path).render(ticket="{{tone}} é")
     with pytest.raises(TypeError, match="temperature"):
         client.messages.create(**request)
     sampling = {"temperature": request.pop("temperature")}
     client.messages.create(**request, extra_body=sampling)
-    assert bodies == [REQUEST | sampling]
+    assert [sent.body for sent in received] == [REQUEST | sampling]
 
 
 def test_loading_needs_no_git_history(project):
