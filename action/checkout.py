@@ -6,7 +6,7 @@ import os
 import subprocess
 from typing import Any
 
-from promptlint.engine.git import parents_of
+from promptlint.workspace.git import parents_of
 
 # How far to look for the point where a branch left its base.
 _DEPTHS = (50, 500, 5000)

@@ -11,8 +11,8 @@ from checkout import Checkout, FetchError
 
 from promptlint import formats
 from promptlint.cli.output import prepare_streams
-from promptlint.engine.patches import DEFAULT_FOLDER
 from promptlint.errors import COULD_NOT_RUN, PromptlintError
+from promptlint.fix.patches import DEFAULT_FOLDER
 from promptlint.report import github, markup
 
 _PROPOSALS = ("templatize", "improve")

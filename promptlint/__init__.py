@@ -11,10 +11,10 @@ __version__ = "0.1.0"
 
 # Imported on first use, so that each command loads only what it needs.
 _HOMES = {
-    "check": "engine.api",
-    "Finding": "engine.finding",
-    "load": "engine.render",
-    "PromptFile": "engine.render",
+    "check": "api",
+    "Finding": "lint.finding",
+    "load": "rendering",
+    "PromptFile": "rendering",
     "PromptlintError": "errors",
     "MissingValueError": "templates",
     "RenderError": "templates",
@@ -31,10 +31,10 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from promptlint.engine.api import check
-    from promptlint.engine.finding import Finding
-    from promptlint.engine.render import PromptFile, load
+    from promptlint.api import check
     from promptlint.errors import PromptlintError
+    from promptlint.lint.finding import Finding
+    from promptlint.rendering import PromptFile, load
     from promptlint.templates import MissingValueError, RenderError
 else:
 

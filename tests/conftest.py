@@ -4,7 +4,7 @@ import pytest
 import yaml
 from hypothesis import HealthCheck, settings
 
-from promptlint.source import parse
+from promptlint.syntax.yaml import parse
 from tests.support import HookRepository, Project
 
 # `--hypothesis-profile=long` explores new inputs for much longer.

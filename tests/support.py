@@ -18,10 +18,10 @@ from unittest import mock
 import pytest
 
 from promptlint.cli import main
-from promptlint.engine.config import Config
-from promptlint.engine.discovery import File
-from promptlint.engine.linter import Linter
+from promptlint.lint.linter import Linter
 from promptlint.source.file import SourceError, decode
+from promptlint.workspace.config import Config
+from promptlint.workspace.discovery import File
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
@@ -38,7 +38,7 @@ def config_of(*, model=None, as_of=TODAY, **keys):
     """A config from no file. `model` is the flag; `keys` are config keys with `_` for `-`."""
     layer = {key.replace("_", "-"): value for key, value in keys.items()}
     layer = {"endpoint": "messages", "base": "none", **layer}
-    with mock.patch("promptlint.engine.config.find_config", return_value=None):
+    with mock.patch("promptlint.workspace.config.find_config", return_value=None):
         return Config(layer, today=date.fromisoformat(as_of), migrate_to=model)
 
 

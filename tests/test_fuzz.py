@@ -3,14 +3,14 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from promptlint.engine.discovery import File
-from promptlint.engine.fixing import fix_file
-from promptlint.engine.linter import Linter
-from promptlint.engine.run import outcome_of
+from promptlint.fix.loop import fix_file
+from promptlint.lint.linter import Linter
+from promptlint.lint.run import outcome_of
 from promptlint.report import REPORTERS, ReportOptions, render
 from promptlint.rules import RULES
 from promptlint.rules.manual import manual
 from promptlint.source.file import Source
+from promptlint.workspace.discovery import File
 from tests.support import CASES, config_of
 
 SEEDS = [

@@ -17,8 +17,8 @@ from promptlint.cli.options import (
     stdin_option,
 )
 from promptlint.cli.output import emit, notice, write_report
-from promptlint.engine.run import check_inputs
 from promptlint.errors import PromptlintError
+from promptlint.lint.run import check_inputs
 from promptlint.report.plain import plural
 
 

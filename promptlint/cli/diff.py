@@ -14,9 +14,9 @@ from promptlint.cli.options import (
     shared_options,
 )
 from promptlint.cli.output import emit, write_report
-from promptlint.engine.base import is_commit
-from promptlint.engine.prompt_diff import diff_prompts
 from promptlint.errors import PromptlintError
+from promptlint.history.base_commit import is_commit
+from promptlint.history.prompt_diff import diff_prompts
 from promptlint.report.diff import markdown, text
 
 _REPORTERS = {"text": text.render, "markdown": markdown.render}
@@ -47,7 +47,9 @@ def command(
         raise PromptlintError("`diff` needs a commit to compare with. Name one, or leave it out.")
     run = Invocation.of(**shared)
     base = ref or run.linter.config.get("base", "auto")
-    diff = diff_prompts(run.linter, "auto" if base == "none" else base, paths or ["."])
+    diff = diff_prompts(
+        run.linter.config, "auto" if base == "none" else base, paths or ["."], run.linter.notify
+    )
     report = _REPORTERS[reporter](diff, run.report_options(to_file=output is not None))
     if output:
         write_report(output, report)

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable
 
 from promptlint.cli.output import emit, stdout_encoding, use_colour
-from promptlint.engine.patches import Change, diff_of
+from promptlint.fix.patches import Change, diff_of
 from promptlint.report.plain import visible
 
 _CONTROL = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]|\r(?!\n)"

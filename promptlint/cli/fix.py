@@ -13,7 +13,7 @@ from promptlint.cli.options import (
     stdin_option,
 )
 from promptlint.cli.propose import backend_options, run_proposals
-from promptlint.engine.patches import DEFAULT_FOLDER, PatchFolder
+from promptlint.fix.patches import DEFAULT_FOLDER, PatchFolder
 
 
 @click.command("fix")

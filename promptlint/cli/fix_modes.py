@@ -10,12 +10,12 @@ from promptlint import report
 from promptlint.cli.diffs import print_diff
 from promptlint.cli.options import Invocation, inputs_of
 from promptlint.cli.output import emit, notice
-from promptlint.engine.fix_run import FixRun
-from promptlint.engine.linter import Linted
-from promptlint.engine.migration import MIGRATION
-from promptlint.engine.patches import Change, PatchError, PatchFolder
-from promptlint.engine.run import Outcome, check_inputs
 from promptlint.errors import COULD_NOT_RUN
+from promptlint.fix.migration import MIGRATION
+from promptlint.fix.patches import Change, PatchError, PatchFolder
+from promptlint.fix.run import FixRun
+from promptlint.lint.linter import Linted
+from promptlint.lint.run import Outcome, check_inputs
 from promptlint.report.plain import plural, visible
 from promptlint.source.write import WriteError, replace_file
 

@@ -9,12 +9,12 @@ import click
 from promptlint.cli.options import as_of_option, config_option
 from promptlint.cli.output import emit, notice, stdout_encoding
 from promptlint.cli.propose import backend_options
-from promptlint.engine.config import Config
-from promptlint.engine.config_file import upward
-from promptlint.engine.discovery import File, virtual_file
-from promptlint.engine.linter import Linter
 from promptlint.errors import PromptlintError
+from promptlint.lint.linter import Linter
 from promptlint.report.plain import visible
+from promptlint.workspace.config import Config
+from promptlint.workspace.config_file import upward
+from promptlint.workspace.discovery import File, virtual_file
 
 
 @click.command("generate")

@@ -13,7 +13,7 @@ from promptlint.cli.options import (
     stdin_option,
 )
 from promptlint.cli.output import emit, notice, stdout_encoding
-from promptlint.engine.run import lint_inputs
+from promptlint.lint.run import lint_inputs
 from promptlint.report import listing
 
 

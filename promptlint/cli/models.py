@@ -6,8 +6,8 @@ import click
 
 from promptlint.cli.options import as_of_option, config_option, format_option
 from promptlint.cli.output import emit
-from promptlint.engine.config import Config
 from promptlint.report.models import models_json, models_table
+from promptlint.workspace.config import Config
 
 
 @click.command("models")

@@ -10,12 +10,12 @@ import click
 
 from promptlint import formats
 from promptlint.cli.output import notice, stdout_encoding, use_colour
-from promptlint.engine.config import Config, parse_day, split_names
-from promptlint.engine.finding import Finding
-from promptlint.engine.linter import Linted, Linter
-from promptlint.engine.run import Inputs, Outcome
+from promptlint.lint.finding import Finding
+from promptlint.lint.linter import Linted, Linter
+from promptlint.lint.run import Inputs, Outcome
 from promptlint.report import ReportOptions
 from promptlint.report.plain import plural
+from promptlint.workspace.config import Config, parse_day, split_names
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 

@@ -11,10 +11,10 @@ import click
 
 from promptlint.cli.diffs import print_diff
 from promptlint.cli.output import emit, notice, stdout_encoding
-from promptlint.engine.linter import Linted, Linter
-from promptlint.engine.patches import Change, PatchFolder
-from promptlint.engine.run import Inputs, lint_inputs
 from promptlint.errors import COULD_NOT_RUN, PromptlintError
+from promptlint.fix.patches import Change, PatchFolder
+from promptlint.lint.linter import Linted, Linter
+from promptlint.lint.run import Inputs, lint_inputs
 from promptlint.propose import preflight
 from promptlint.propose.backends import Backend
 from promptlint.propose.backends.offline import OfflineBackend

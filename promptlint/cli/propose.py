@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import click
 
 from promptlint.cli.options import option_group
-from promptlint.engine.linter import Linted, Linter
+from promptlint.lint.linter import Linted, Linter
 
 backend_options = option_group(
     click.option(
@@ -41,7 +41,7 @@ def run_proposals(
     """Returns the exit code. `explain` sees each file that is taken or skipped."""
     # A plain `fix` imports this module for its flags, and should not wait for an HTTP client.
     from promptlint.cli.proposal_run import ProposalRun, choose_service
-    from promptlint.engine.patches import PatchFolder
+    from promptlint.fix.patches import PatchFolder
     from promptlint.propose.job import Task
 
     task = Task(templatize, improve, (feedback or "").strip() or None, unsafe)

@@ -6,14 +6,14 @@ import click
 
 from promptlint.cli.options import config_option
 from promptlint.cli.output import emit, notice
-from promptlint.engine.render import load, place
 from promptlint.errors import PromptlintError
-from promptlint.rules.credentials import mask
+from promptlint.redact import mask
+from promptlint.rendering import load, place
 from promptlint.source.file import SourceError
-from promptlint.source.parse import parse_yaml
 from promptlint.source.read import read_source
 from promptlint.source.tree import Mapping, Node
 from promptlint.spelling import quote
+from promptlint.syntax.yaml import parse_yaml
 
 
 @click.command("render")
@@ -83,7 +83,7 @@ def _read_values(path: str) -> dict[str, Node]:
         if error.kind == "unreadable":
             raise PromptlintError(f"{path}: {error.message}. Check `--vars`.") from None
         raise PromptlintError(mask(f"{place(error.span)}: {error.message}. {error.help}")) from None
-    for mapping in document.odd_keyed:
+    for mapping in document.complex_keys:
         raise PromptlintError(
             f"{place(mapping.span)}: Put quotes around text that starts with `{{`."
         )

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from promptlint.formats.names import has_own_suffix, is_promptfoo_config, suffix_of
 from promptlint.prompt import Prompt
 from promptlint.source.file import Source
-from promptlint.source.tree import Document, Node
+from promptlint.source.tree import Node
+from promptlint.syntax import Document
 
 Parser = Callable[[Source], Document]
 
@@ -25,6 +27,15 @@ class Hints(NamedTuple):
     find_references: Callable[[str], list[str]] | None = None
     """The names, for `open_reference`, that match a glob relative to this file."""
 
+    @property
+    def claim(self) -> str | None:
+        """Why the file is a prompt file whatever it holds."""
+        if self.included:
+            return "`include` matches it"
+        if has_own_suffix(self.path) or suffix_of(self.path) in (".prompt", ".prompty"):
+            return "it is named as a prompt"
+        return "it is named as a promptfoo config" if is_promptfoo_config(self.path) else None
+
 
 class Reading(NamedTuple):
     """What a file turned out to hold."""
@@ -36,7 +47,9 @@ class Reading(NamedTuple):
     """Why it was taken or skipped, for `--verbose`."""
 
 
-class Reader(NamedTuple):
+class YamlFormat(NamedTuple):
+    """One of the formats that a YAML document can be in."""
+
     name: str
     recognise: Callable[[Node, Hints], str | None]
     """Says why a YAML document is in this format, or gives None."""

@@ -1,7 +1,7 @@
 """CrewAI's `agents.yaml` and `tasks.yaml`: each entry is a prompt."""
 
 from promptlint.formats import calls
-from promptlint.formats.base import Hints, Reader
+from promptlint.formats.base import Hints, YamlFormat
 from promptlint.prompt import Call, KnownKeys, Prompt, Runtime, Text
 from promptlint.source.tree import Mapping, Node, entries_of
 
@@ -63,4 +63,4 @@ def _call(llm: Node) -> Call:
     return Call(model, calls.parameters(llm), provider, has_turns=False)
 
 
-READER = Reader(RUNTIME.name, recognise, read)
+FORMAT = YamlFormat(RUNTIME.name, recognise, read)

@@ -8,7 +8,7 @@ from promptlint.source.tree import Mapping, Node, Scalar, Sequence, is_null
 
 def read_variables(node: Node | None) -> dict[str, Variable] | None:
     """None where nothing is declared, or not all of it can be read."""
-    if node is None or node.tag is not None:
+    if node is None or node.dynamic:
         return None
     if isinstance(node, Mapping):
         found = [_variable(key, value) for key, value in node.entries.values()]
@@ -25,7 +25,7 @@ def read_version(node: Node) -> Scalar | None:
     version = node.get("version")
     return (
         version
-        if isinstance(version, Scalar) and not version.tag and not is_null(version)
+        if isinstance(version, Scalar) and not version.dynamic and not is_null(version)
         else None
     )
 

@@ -4,14 +4,15 @@ import re
 
 from promptlint import templates
 from promptlint.formats import calls, plain
-from promptlint.formats.base import Hints
+from promptlint.formats.base import Hints, Reading
 from promptlint.formats.declarations import add_if_used, read_version
 from promptlint.formats.turns import divide
 from promptlint.prompt import Call, KnownKeys, Prompt, Runtime, Text, Variable
 from promptlint.source.file import Source
-from promptlint.source.front_matter import header_start, parse_front_matter, split
-from promptlint.source.parse import parse_text
-from promptlint.source.tree import Document, Mapping, Node, entries_of, items_of
+from promptlint.source.tree import Mapping, Node, entries_of, items_of
+from promptlint.syntax import Document
+from promptlint.syntax.front_matter import header_start, parse_front_matter, split
+from promptlint.syntax.text import parse_text
 
 # Genkit renders a name that the schema lacks as nothing. Some ports take `assistant` for `model`.
 RUNTIME = Runtime(
@@ -29,7 +30,7 @@ _CONFIG_KEYS = frozenset({"temperature", "maxOutputTokens", "stopSequences"})
 _JSON_TYPES = ("object", "array", "string", "number", "integer", "boolean", "any", "null")
 
 
-def parse(source: Source) -> Document:
+def _parse(source: Source) -> Document:
     return parse_front_matter(source) if _has_header(source.text) else parse_text(source)
 
 
@@ -48,7 +49,12 @@ def _has_header(text: str) -> bool:
     )
 
 
-def read(document: Document, hints: Hints) -> list[Prompt]:
+def read_file(source: Source, hints: Hints) -> Reading:
+    document = _parse(source)
+    return Reading(document, _read(document, hints), hints.claim or "")
+
+
+def _read(document: Document, hints: Hints) -> list[Prompt]:
     header, body = split(document)
     if not isinstance(header, Mapping):
         if not (header or hints.format or re.search(_OWN_SYNTAX, body.value)):

@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterator
 
 from promptlint.formats import calls, messages
-from promptlint.formats.base import Hints, Reader
+from promptlint.formats.base import Hints, YamlFormat
 from promptlint.formats.chat import read_messages, texts_of
+from promptlint.formats.names import has_own_suffix
 from promptlint.prompt import Call, FieldFault, KnownKeys, Message, Prompt, Runtime, Text
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null, items_of
 from promptlint.spelling import either, near_miss
@@ -22,7 +23,7 @@ _RESPONSE_FORMATS = ("text", "json_object", "json_schema")
 
 def recognise(root: Node, hints: Hints) -> str | None:
     keys = entries_of(root)
-    named = messages.has_own_suffix(hints.path)
+    named = has_own_suffix(hints.path)
     turns = items_of(root.get("messages"))
     sign = next((key for key in _SIGNS if key in keys), None)
     if sign and any(turn.get("role") or turn.get("content") for turn in turns):
@@ -73,7 +74,7 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
 def _is_filled_later(message: Message, hints: Hints) -> bool:
     """An empty `content` with a comment beside it, in a file that the action would not load."""
     content = message.content
-    if not isinstance(content, Scalar) or content.value or messages.has_own_suffix(hints.path):
+    if not isinstance(content, Scalar) or content.value or has_own_suffix(hints.path):
         return False
     return re.compile(r"[ \t]++#").match(content.source.text, content.end) is not None
 
@@ -119,7 +120,7 @@ def _parameter_faults(settings: Node | None) -> Iterator[FieldFault]:
         if (
             value is None
             or is_null(value)
-            or value.tag
+            or value.dynamic
             or (Text.of(value) and "{{" in value.span.text)
         ):
             continue
@@ -162,4 +163,4 @@ def _schema_fault(node: Node, wanted: bool) -> FieldFault | None:
     return None
 
 
-READER = Reader(RUNTIME.name, recognise, read)
+FORMAT = YamlFormat(RUNTIME.name, recognise, read)

@@ -1,6 +1,6 @@
 """Prompts that LangChain saves, and loads with `load_prompt`."""
 
-from promptlint.formats.base import Hints, Reader
+from promptlint.formats.base import Hints, YamlFormat
 from promptlint.formats.declarations import add_if_used, read_variables
 from promptlint.formats.turns import whole_message
 from promptlint.prompt import (
@@ -12,8 +12,8 @@ from promptlint.prompt import (
     Text,
     Variable,
 )
-from promptlint.source.parse import parse_text
 from promptlint.source.tree import Node, Scalar, entries_of, items_of
+from promptlint.syntax.text import parse_text
 
 # Python replaces `input_variables` with the names that it finds, and asks the caller for those.
 RUNTIME = Runtime("langchain", undeclared="warning")
@@ -96,4 +96,4 @@ def _faults(root: Node, kind: str) -> list[FieldFault]:
     return []
 
 
-READER = Reader(RUNTIME.name, recognise, read)
+FORMAT = YamlFormat(RUNTIME.name, recognise, read)

@@ -4,14 +4,21 @@ from collections.abc import Collection
 from functools import cache
 
 from promptlint import templates, validation
-from promptlint.formats.base import Hints, Reader
+from promptlint.formats.base import Hints, YamlFormat
 from promptlint.formats.chat import read_blocks, read_messages, set_language, texts_of
 from promptlint.formats.declarations import read_version
+from promptlint.formats.names import has_own_suffix
 from promptlint.prompt import Call, KnownKeys, Message, Prompt, Runtime, Text, Variable
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null, items_of
 from promptlint.spelling import near_miss
 
-RUNTIME = Runtime("messages", native=True, schema="prompt", roles=("user", "assistant", "system"))
+RUNTIME = Runtime(
+    "messages",
+    verbatim=True,
+    own_format=True,
+    schema="prompt",
+    roles=("user", "assistant", "system"),
+)
 OWN_KEYS = frozenset({"name", "version", "description", "variables", "template_format"})
 """The keys that describe the prompt and are not part of the request."""
 
@@ -21,10 +28,6 @@ def known_keys(definition: str | None = None) -> Collection[str]:
     """The keys of the prompt file, or of one of its schema's definitions."""
     schema = validation.load_schema("prompt")
     return frozenset((schema["$defs"][definition] if definition else schema)["properties"])
-
-
-def has_own_suffix(path: str) -> bool:
-    return path.lower().endswith((".prompt.yaml", ".prompt.yml"))
 
 
 def recognise(root: Node, hints: Hints) -> str | None:
@@ -83,10 +86,10 @@ def _model(root: Node) -> Text | None:
 
 
 def _read_variables(node: Node | None) -> dict[str, Variable] | None:
-    if node is None or node.tag is not None:
+    if node is None or node.dynamic:
         return None
     if isinstance(node, Sequence):
-        names = [item for item in node.items if isinstance(item, Scalar) and item.tag is None]
+        names = [item for item in node.items if isinstance(item, Scalar) and not item.dynamic]
         if len(names) < len(node.items):
             return None
         return {name.value: Variable(name.value, name) for name in names}
@@ -120,8 +123,8 @@ def _known_keys(prompt: Prompt) -> list[KnownKeys]:
     return [
         KnownKeys(node, known_keys(definition))
         for node, definition in places
-        if isinstance(node, Mapping) and node.tag is None
+        if isinstance(node, Mapping) and not node.dynamic
     ]
 
 
-READER = Reader(RUNTIME.name, recognise, read)
+FORMAT = YamlFormat(RUNTIME.name, recognise, read)

@@ -51,3 +51,13 @@ def _is_plain(name: tuple[str, ...]) -> bool:
 
 def _is_partial(name: tuple[str, ...]) -> bool:
     return not _PROMPT.isdisjoint(name) and _NEGATIONS.isdisjoint(name)
+
+
+def has_own_suffix(path: str) -> bool:
+    return path.lower().endswith((".prompt.yaml", ".prompt.yml"))
+
+
+def suffix_of(path: str) -> str:
+    """In lower case. Without a stem there is no suffix: `.prompt` alone is a shell's."""
+    stem, dot, suffix = path.rpartition("/")[2].rpartition(".")
+    return dot + suffix.lower() if stem else ""

@@ -11,8 +11,8 @@ from promptlint.formats.generic.lookalikes import is_template_code
 from promptlint.formats.generic.wording import SENTENCE, count_words
 from promptlint.source.file import LINE_END, Source, SourceError
 from promptlint.source.limits import MAX_DEPTH
-from promptlint.source.parse import parse_yaml
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence
+from promptlint.syntax.yaml import parse_yaml
 
 _MAX_LINES = 3000
 _MAX_LENGTH = 2000
@@ -36,7 +36,7 @@ def outline(source: Source) -> list[Node]:
         for width in range(2, 18, 2):
             with suppress(SourceError):
                 document = parse_yaml(source.with_text("\n".join(lines).replace("\t", " " * width)))
-                if not document.odd_keyed:
+                if not document.complex_keys:
                     return document.roots
     kept = [line[:_MAX_LENGTH].expandtabs(4) for line in lines if not re.match(_SKIPPED, line)]
     try:

@@ -1,16 +1,20 @@
 """A file that is all one text, for a loader that nobody here knows."""
 
 from promptlint import templates
-from promptlint.formats.base import Hints
+from promptlint.formats.base import Hints, Reading
 from promptlint.formats.turns import whole_message
 from promptlint.prompt import Call, Prompt, Runtime, Text
-from promptlint.source.front_matter import split
-from promptlint.source.parse import parse_text as parse
-from promptlint.source.tree import Document
-
-__all__ = ["parse", "read"]
+from promptlint.source.file import Source
+from promptlint.syntax import Document
+from promptlint.syntax.front_matter import split
+from promptlint.syntax.text import parse_text
 
 RUNTIME = Runtime("generic", known=False)
+
+
+def read_file(source: Source, hints: Hints) -> Reading:
+    document = parse_text(source)
+    return Reading(document, read(document, hints), hints.claim or "")
 
 
 def read(document: Document, hints: Hints) -> list[Prompt]:

@@ -4,16 +4,15 @@ import re
 from collections.abc import Iterator
 
 from promptlint.formats import calls
-from promptlint.formats.base import Hints
+from promptlint.formats.base import Hints, Reading
 from promptlint.formats.declarations import add_if_used, read_variables, read_version
 from promptlint.formats.turns import divide
 from promptlint.prompt import Call, FieldFault, KnownKeys, Prompt, Runtime, Text, Variable
-from promptlint.source.front_matter import parse_front_matter as parse
-from promptlint.source.front_matter import split
-from promptlint.source.tree import Document, Mapping, Node, Scalar, entries_of, is_null, items_of
+from promptlint.source.file import Source
+from promptlint.source.tree import Mapping, Node, Scalar, entries_of, is_null, items_of
 from promptlint.spelling import near_miss
-
-__all__ = ["parse", "read"]
+from promptlint.syntax import Document
+from promptlint.syntax.front_matter import parse_front_matter, split
 
 _ROLES = ("system", "user", "assistant", "developer", "function", "tool")
 # The runtime passes on whatever values the caller gives, declared or not.
@@ -52,7 +51,12 @@ _OPTIONS = frozenset(
 )
 
 
-def read(document: Document, hints: Hints) -> list[Prompt]:
+def read_file(source: Source, hints: Hints) -> Reading:
+    document = parse_front_matter(source)
+    return Reading(document, _read(document, hints), hints.claim or "")
+
+
+def _read(document: Document, hints: Hints) -> list[Prompt]:
     header, body = split(document)
     root = header if isinstance(header, Mapping) else body
     prompt, text = Prompt(RUNTIME, root), Text(body)

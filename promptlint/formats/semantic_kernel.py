@@ -3,7 +3,7 @@
 import re
 
 from promptlint.formats import calls
-from promptlint.formats.base import Hints, Reader
+from promptlint.formats.base import Hints, YamlFormat
 from promptlint.formats.declarations import read_variables
 from promptlint.formats.turns import divide
 from promptlint.prompt import Call, KnownKeys, Prompt, Runtime, Text
@@ -92,4 +92,4 @@ def _call(settings: Node) -> Call:
     return Call(model, calls.parameters(settings), has_turns=False)
 
 
-READER = Reader(RUNTIME.name, recognise, read)
+FORMAT = YamlFormat(RUNTIME.name, recognise, read)

@@ -14,10 +14,12 @@ class Runtime(NamedTuple):
     name: str
     known: bool = True
     """False when nobody knows the loader, so that only what is wrong for any loader counts."""
-    native: bool = False
-    """Whether the file's fields go to the Messages API as they are."""
+    verbatim: bool = False
+    """Whether the prompt's fields go to the Messages API as they are."""
+    own_format: bool = False
+    """Whether it is promptlint's own file format, with its `name`, `version` and `variables`."""
     schema: str | None = None
-    """The JSON Schema, by name, that a native prompt's mapping must meet."""
+    """The JSON Schema, by name, that the prompt's mapping must meet."""
     roles: Collection[str] | None = None
     """The roles that the loader takes; None if it takes any or that is unknown."""
     undeclared: Literal["error", "warning"] = "error"

@@ -35,7 +35,7 @@ class Text:
 
         `no`, `1.10` and `{{name}}` are all text to their author; the yaml rules report them.
         """
-        if node is None or node.tag is not None:
+        if node is None or node.dynamic:
             return None
         if isinstance(node, Scalar):
             return None if node.kind == "null" else cls(node, role)

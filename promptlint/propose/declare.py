@@ -65,7 +65,7 @@ def make_room(prompt: Prompt) -> list[Edit]:
     They go item by item, so that the comments among the names stay.
     """
     names = prompt.node.get("variables")
-    if not prompt.runtime.native or not isinstance(names, tree.Sequence) or _is_fixed(names):
+    if not prompt.runtime.own_format or not isinstance(names, tree.Sequence) or _is_fixed(names):
         return []
     source, entry = names.source, prompt.node.entry("variables")
     assert entry
@@ -214,4 +214,4 @@ def _add_items(node: Node | None, items: list[Any]) -> list[Edit]:
 
 
 def _is_fixed(node: Node | None) -> bool:
-    return node is None or node.shared or node.alias is not None or node.tag is not None
+    return node is None or node.shared or node.alias is not None or node.dynamic

@@ -16,7 +16,7 @@ def describe_variables(prompt: Prompt, label: str, result: Substituted) -> Itera
     else:
         names = ", ".join(variable.name for variable in result.variables)
         yield f"Variables{label}: {names}. With their defaults the text is as before."
-        if prompt.runtime.native and prompt.variables is None:
+        if prompt.runtime.own_format and prompt.variables is None:
             yield _item("Callers need to fill them in, as `promptlint.load(path).render()` does.")
     yield from map(_item, result.notes)
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
 
-from promptlint.engine.fixing import fix_file
-from promptlint.engine.linter import Linted, Linter
-from promptlint.engine.patches import Change
+from promptlint.fix.loop import fix_file
+from promptlint.fix.patches import Change
+from promptlint.lint.linter import Linted, Linter
 from promptlint.prompt.version import bump
 from promptlint.propose import preflight
 from promptlint.propose.backends import Backend, Writer

@@ -5,14 +5,14 @@ import re
 from typing import Any
 
 from promptlint import templates
-from promptlint.engine.discovery import File
-from promptlint.engine.linter import Linter
+from promptlint.lint.linter import Linter
 from promptlint.propose.draft import NewPrompt
 from promptlint.propose.failures import RefusedError, RejectedError, one_line
 from promptlint.propose.rewrite import has_words, require_clean_text
-from promptlint.rules.credentials import find_credentials
-from promptlint.source.editing import dump
+from promptlint.redact import find_credentials
 from promptlint.source.file import Source
+from promptlint.syntax.yaml.editing.emit import dump
+from promptlint.workspace.discovery import File
 
 # Thinking counts against this, and the current models think by default.
 _MAX_TOKENS = 8192

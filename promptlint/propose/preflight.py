@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from promptlint.engine.linter import Linted
+from promptlint.lint.linter import Linted
 from promptlint.propose.failures import RefusedError
 from promptlint.propose.subject import Subject
+from promptlint.redact import find_credentials
 from promptlint.rules import RULES
-from promptlint.rules.credentials import find_credentials
 
 # With one of these as an error, the text that would be sent is not the one that the author meant.
 _BLOCKING_FAMILIES = ("yaml", "shape", "prompt-tools")

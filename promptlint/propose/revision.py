@@ -4,13 +4,13 @@ import threading
 from collections import Counter
 from collections.abc import Iterable
 
-from promptlint.engine.linter import Linted, Linter
+from promptlint.lint.linter import Linted, Linter
 from promptlint.propose.failures import RejectedError
+from promptlint.redact import find_credentials
 from promptlint.rules import RULES
-from promptlint.rules.credentials import find_credentials
-from promptlint.source.editing import EditError, apply_edits, repair
 from promptlint.source.edits import Edit
 from promptlint.source.file import Source
+from promptlint.syntax.editing import EditError, apply_edits, repair
 
 LINTING = threading.Lock()
 """Files are worked on in threads that share one linter, and a linter keeps state."""

@@ -11,10 +11,11 @@ from promptlint.propose.failures import RejectedError, one_line
 from promptlint.propose.revision import Revision
 from promptlint.propose.subject import Slot, Subject
 from promptlint.propose.syntax import find_syntax, nesting
-from promptlint.source.editing.layout import Layout
 from promptlint.source.edits import AddItem, AddKey, Edit, RemoveItem, RemoveKey, SetValue, Splice
 from promptlint.source.file import Span
-from promptlint.source.tree import Document, Entry, Mapping, Sequence
+from promptlint.source.tree import Entry, Mapping, Sequence
+from promptlint.syntax import Document
+from promptlint.syntax.yaml.editing.layout import YamlLayout
 
 _CONTROL = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]"
 _FIGURE = r"https?://[^\s<>\"')]*[\w/]|(?<![\w.])\d+(?:[.,]\d+)*(?!\w)"
@@ -125,7 +126,7 @@ def _removals(subject: Subject, slots: list[Slot]) -> Iterator[Edit]:
 
 def _rescue_comments(document: Document, entry: Entry) -> Iterator[Edit]:
     """A comment beside a key would be removed with it, so it gets a line of its own."""
-    layout, (source, start, end) = Layout(document), entry.span
+    layout, (source, start, end) = YamlLayout(document), entry.span
     comments = layout.comments_in(start, source.line_bounds(end)[1])
     lines = [comment.text for comment in comments if not layout.opens_line(comment.start)]
     if lines and layout.opens_line(start):

@@ -10,9 +10,10 @@ from promptlint.propose.draft import Draft, Part, Span
 from promptlint.propose.failures import one_line
 from promptlint.propose.revision import Revision
 from promptlint.propose.syntax import find_syntax
+from promptlint.redact import mask
 from promptlint.rules import Request
-from promptlint.rules.credentials import mask
-from promptlint.source.tree import Document, Mapping, entries_of, items_of
+from promptlint.source.tree import Mapping, entries_of, items_of
+from promptlint.syntax import Document
 
 _PLAIN_KEYS = ("", "system", "user", "assistant", "content", "text")
 _SETTINGS = ("max_tokens", "stop_sequences", "tools", "tool_choice", "output_config")
@@ -58,7 +59,7 @@ def make_subject(revision: Revision, index: int) -> Subject | None:
     if all(part.locked for part in parts):
         return None
     prefill = _takes_prefill(requests)
-    if prompt.runtime.native:
+    if prompt.runtime.own_format:
         room = Part("system", "", parts[0].language, turn=-1, optional=True)
         if not prompt.node.entry("system") and parts[0].role != "system":
             slots.insert(0, None)
@@ -124,7 +125,7 @@ def _is_removable(prompt: Prompt, slot: Slot) -> bool:
     if message is None or block is None or len(entries_of(block.node)) > 2:
         return False
     if message is prompt.system:
-        return prompt.runtime.native
+        return prompt.runtime.own_format
     listed = prompt.turns and any(item is message.node for item in items_of(prompt.turns.value))
     is_bare = isinstance(message.node, Mapping) and len(message.node.entries) == 2
     return bool(listed) and is_bare and (prompt.runtime.known or message is prompt.prefill)
@@ -163,7 +164,7 @@ def _facts(prompt: Prompt) -> Iterator[str]:
     """What a writer needs in order to keep the texts in step with the rest of the file."""
     if prompt.name or prompt.route:
         yield f"Name: {prompt.name or prompt.route}"
-    if prompt.runtime.native and (description := prompt.node.string("description")):
+    if prompt.runtime.own_format and (description := prompt.node.string("description")):
         yield f"Description: {description}"
     for name in prompt.variable_names():
         details = prompt.node.at(["variables", name])

@@ -189,7 +189,7 @@ def _verify(old: Prompt, new: Prompt, languages: list[str], variables: list[NewV
         same = _pieces(was.language, was.value, {}) == _pieces(language, now.value, values)
         if not same or not _renders_alike(was, language, now.value, values):
             raise RejectedError("the prompt would no longer render as it does now.")
-    if new.runtime.native:
+    if new.runtime.own_format:
         declared = (new.variables or {}).values()
         defaults = {found.name: found.default.data() for found in declared if found.default}
         if any(defaults.get(name) != value for name, value in values.items()):

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from promptlint.engine.run import Outcome
+from promptlint.lint.run import Outcome
 from promptlint.report.options import ReportOptions
 
 __all__ = ["REPORTERS", "ReportOptions", "render"]

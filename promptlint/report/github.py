@@ -3,14 +3,14 @@
 import re
 from collections import Counter
 
-from promptlint.engine.finding import Finding
-from promptlint.engine.git import path_from_root
-from promptlint.engine.run import Outcome
+from promptlint.lint.finding import Finding
+from promptlint.lint.run import Outcome
+from promptlint.redact import mask
 from promptlint.report.options import ReportOptions
 from promptlint.report.ordering import most_serious_first
 from promptlint.report.plain import plural, visible, visible_characters
 from promptlint.report.text import summary
-from promptlint.rules.credentials import mask
+from promptlint.workspace.git import path_from_root
 
 _COMMANDS = {"error": "error", "warning": "warning", "note": "notice"}
 # GitHub's limits. It keeps further annotations only in the log.

@@ -1,12 +1,12 @@
 """GitLab's Code Quality report."""
 
-from promptlint.engine.fingerprints import fingerprints
-from promptlint.engine.git import path_from_root
-from promptlint.engine.run import Outcome
+from promptlint.lint.fingerprints import fingerprints
+from promptlint.lint.run import Outcome
+from promptlint.redact import mask
 from promptlint.report.json import dump
 from promptlint.report.options import ReportOptions
 from promptlint.report.plain import visible
-from promptlint.rules.credentials import mask
+from promptlint.workspace.git import path_from_root
 
 _SEVERITIES = {"error": "major", "warning": "minor", "note": "info"}
 

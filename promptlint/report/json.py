@@ -2,9 +2,9 @@
 
 import json
 
-from promptlint.engine.run import Outcome
+from promptlint.lint.run import Outcome
+from promptlint.redact import mask
 from promptlint.report.options import ReportOptions
-from promptlint.rules.credentials import mask
 
 
 def render(outcome: Outcome, options: ReportOptions) -> str:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from itertools import groupby
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from promptlint.engine.finding import Finding
-from promptlint.engine.git import path_from_root
-from promptlint.engine.run import Outcome
+from promptlint.lint.finding import Finding
+from promptlint.lint.run import Outcome
 from promptlint.report.options import ReportOptions
 from promptlint.report.plain import visible
+from promptlint.workspace.git import path_from_root
 
 
 def render(outcome: Outcome, options: ReportOptions) -> str:

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any, NamedTuple
 
-from promptlint.engine.linter import Linted
+from promptlint.lint.linter import Linted
 from promptlint.prompt import Prompt
 from promptlint.prompt.tokens import estimate_tokens
+from promptlint.redact import mask
 from promptlint.report.json import dump
 from promptlint.report.plain import plural, table
 from promptlint.rules import Request
-from promptlint.rules.credentials import mask
 
 _MAX_VARIABLES_SHOWN = 5
 # The status that matters most comes first.

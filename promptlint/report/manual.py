@@ -3,7 +3,7 @@
 import textwrap
 
 from promptlint.report.plain import table
-from promptlint.rules import Rule
+from promptlint.rules import AnyRule
 from promptlint.rules.manual import FAMILIES, Manual, manual, rules_by_family
 
 _PREFACE = """\
@@ -23,12 +23,12 @@ the SDK's source.
 """
 
 
-def rule_table(rules: list[Rule]) -> str:
+def rule_table(rules: list[AnyRule]) -> str:
     rows = [[r.id, r.family, r.severity, r.fix or "", manual(r).summary] for r in rules]
     return table([["RULE", "FAMILY", "LEVEL", "FIX", "FINDS"], *rows])
 
 
-def explanation(rule: Rule) -> str:
+def explanation(rule: AnyRule) -> str:
     entry = manual(rule)
     parts = [f"{rule.id}: {_facts(rule)}", entry.summary, entry.details]
     parts += [
@@ -53,7 +53,7 @@ def markdown() -> str:
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
-def _facts(rule: Rule) -> str:
+def _facts(rule: AnyRule) -> str:
     return f"{rule.severity}, {f'{rule.fix} fix' if rule.fix else 'no fix'}"
 
 

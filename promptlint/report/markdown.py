@@ -1,13 +1,13 @@
 """The findings as a Markdown table, for a step summary or a comment."""
 
-from promptlint.engine.finding import Finding
-from promptlint.engine.git import path_from_root
-from promptlint.engine.run import Outcome
+from promptlint.lint.finding import Finding
+from promptlint.lint.run import Outcome
 from promptlint.report.markup import bounded, code, prose
 from promptlint.report.options import ReportOptions
 from promptlint.report.ordering import most_serious_first
 from promptlint.report.plain import plural
 from promptlint.report.text import summary
+from promptlint.workspace.git import path_from_root
 
 _HEADER = "\n| Level | Place | Rule | Finding | Help |\n|---|---|---|---|---|\n"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from promptlint.engine.finding import Finding
+from promptlint.lint.finding import Finding
 
 _LEVELS = ("error", "warning", "note")
 

@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from promptlint.rules.credentials import mask
+from promptlint.redact import mask
 
 # Invisible, but part of emoji and of Persian and Indic spelling.
 _JOINERS = "\u200c\u200d"

@@ -5,18 +5,18 @@ from typing import Any
 from urllib.parse import quote
 
 from promptlint import __version__
-from promptlint.engine.finding import Finding
-from promptlint.engine.fingerprints import fingerprints
-from promptlint.engine.git import path_from_root
-from promptlint.engine.run import Outcome
+from promptlint.lint.finding import Finding
+from promptlint.lint.fingerprints import fingerprints
+from promptlint.lint.run import Outcome
+from promptlint.redact import mask
 from promptlint.report.json import dump
 from promptlint.report.options import ReportOptions
 from promptlint.report.plain import visible
-from promptlint.rules import RULES, Rule
-from promptlint.rules.credentials import mask
+from promptlint.rules import RULES, AnyRule
 from promptlint.rules.manual import manual
 from promptlint.source.edits import Splice
 from promptlint.source.file import Span
+from promptlint.workspace.git import path_from_root
 
 _SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
 _MAX_DESCRIPTION = 1024  # GitHub's limit.
@@ -38,7 +38,7 @@ def render(outcome: Outcome, options: ReportOptions) -> str:
     return dump({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]})
 
 
-def _descriptor(rule: Rule) -> dict[str, Any]:
+def _descriptor(rule: AnyRule) -> dict[str, Any]:
     page = manual(rule)
     reasons = f"{page.summary}\n\n{page.details}".strip()
     examples = [("Bad", page.bad.rstrip()), ("Good", page.good.rstrip())]

@@ -3,11 +3,11 @@
 from collections import Counter
 from functools import lru_cache
 
-from promptlint.engine.finding import Finding
-from promptlint.engine.run import Outcome
+from promptlint.lint.finding import Finding
+from promptlint.lint.run import Outcome
+from promptlint.redact import mask
 from promptlint.report.options import ReportOptions
 from promptlint.report.plain import plural, visible, visible_characters, width
-from promptlint.rules.credentials import mask
 from promptlint.source.file import Source
 
 _WINDOW = 100

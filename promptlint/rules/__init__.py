@@ -1,46 +1,38 @@
-"""The rules, a module per family or part of one. Importing a module registers its rules."""
+"""The rules, a module or a folder per family. Importing a module registers its rules."""
 
 from promptlint.rules import (  # noqa: F401
-    caching,
-    characters,
-    fences,
     meta,
     model,
     prompt_tools,
-    sampling,
-    schemas,
+    request,
     shape,
-    shape_fields,
-    tags,
     template,
-    thinking,
-    tools,
-    turns,
+    text,
     version,
-    yaml_folding,
-    yaml_scalars,
-    yaml_syntax,
+    yaml,
 )
 from promptlint.rules.base import (
     RULES,
+    AnyRule,
     Context,
     Problem,
     Request,
     Rule,
-    Scope,
     Severity,
     rule_names,
+    rules_for,
     rules_named,
 )
 
 __all__ = [
     "RULES",
+    "AnyRule",
     "Context",
     "Problem",
     "Request",
     "Rule",
-    "Scope",
     "Severity",
     "rule_names",
+    "rules_for",
     "rules_named",
 ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from datetime import date
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Generic, Literal, NamedTuple, Never, TypeVar, cast, overload
 
 from promptlint.catalog import Catalog, Model, Resolved
 from promptlint.prompt import Call, Prompt
@@ -12,11 +12,10 @@ from promptlint.source.file import Span
 DEFAULT_API_VERSION = "2023-06-01"
 
 Severity = Literal["error", "warning", "note"]
-Scope = Literal["failure", "document", "prompt", "request", "change", "project", "suppression"]
 
 
 class Problem(NamedTuple):
-    """What a rule reports. The engine adds the rule's id and makes a finding of it."""
+    """What a rule reports. The linter adds the rule's id and makes a finding of it."""
 
     span: Span
     message: str
@@ -62,42 +61,79 @@ class Request(NamedTuple):
         return self.resolved is not None and not self.resolved.via_library
 
 
-class Rule(NamedTuple):
+_Subject = TypeVar("_Subject")
+_Other = TypeVar("_Other")
+_Taken = TypeVar("_Taken", contravariant=True)
+
+Check = Callable[[_Subject, Context], Iterable[Problem]]
+FixLevel = Literal["safe", "unsafe", "safe or unsafe"]
+
+
+class Rule(NamedTuple, Generic[_Taken]):
     id: str
     family: str
     severity: Severity
-    scope: Scope
-    fix: Literal["safe", "unsafe", "safe or unsafe"] | None
-    check: Callable[[Any, Context], Iterable[Problem]]
-    also: Scope | None = None
+    subjects: tuple[type, ...]
+    """The classes of what `check` is called with."""
+    fix: FixLevel | None
+    language: str | None
+    """The one syntax that it is about, if any; see `Syntax.languages`."""
+    check: Check[_Taken]
 
 
-RULES: dict[str, Rule] = {}
+AnyRule = Rule[Never]
+"""A rule of any subject, for code that does not call it."""
 
-_Check = TypeVar("_Check", bound=Callable[[Any, Context], Iterable[Problem]])
+RULES: dict[str, AnyRule] = {}
 
 
+@overload
 def rule(
     name: str,
     severity: Severity,
-    scope: Scope = "prompt",
-    fix: Literal["safe", "unsafe", "safe or unsafe"] | None = None,
-    also: Scope | None = None,
-) -> Callable[[_Check], _Check]:
+    subject: type[_Subject],
+    /,
+    *,
+    fix: FixLevel | None = None,
+    language: str | None = None,
+) -> Callable[[Check[_Subject]], Check[_Subject]]: ...
+@overload
+def rule(
+    name: str,
+    severity: Severity,
+    subject: type[_Subject],
+    other: type[_Other],
+    /,
+    *,
+    fix: FixLevel | None = None,
+    language: str | None = None,
+) -> Callable[[Check[_Subject | _Other]], Check[_Subject | _Other]]: ...
+def rule(
+    name: str,
+    severity: Severity,
+    *subjects: type,
+    fix: FixLevel | None = None,
+    language: str | None = None,
+) -> Callable[[Check[_Subject]], Check[_Subject]]:
     """Register a function as the rule `family/id`.
 
-    `scope` says what it is called with: a `SourceError`, a `Document`, a `Prompt`, a `Request`,
-    and so on; `also` adds a second kind of subject. Its docstring is its manual: a one-line
-    summary, the reasons, then `Bad:` and `Good:`, each followed by an indented prompt file. The
-    test suite runs both.
+    It is called with each subject of the classes given: a `SourceError`, a `Document`, a `Prompt`,
+    a `Request`, and so on. Its docstring is its manual: a one-line summary, the reasons, then
+    `Bad:` and `Good:`, each followed by an indented file. The test suite runs both.
     """
 
-    def register(check: _Check) -> _Check:
+    def register(check: Check[_Subject]) -> Check[_Subject]:
         family, rule_id = name.split("/")
-        RULES[rule_id] = Rule(rule_id, family, severity, scope, fix, check, also)
+        RULES[rule_id] = Rule(rule_id, family, severity, subjects, fix, language, check)
         return check
 
     return register
+
+
+def rules_for(subject: type[_Subject]) -> list[Rule[_Subject]]:
+    """The rules that take this class of subject, in the order in which they were registered."""
+    taking = [known for known in RULES.values() if subject in known.subjects]
+    return cast(list[Rule[_Subject]], taking)
 
 
 def rules_named(name: str) -> set[str]:

@@ -18,7 +18,7 @@ _MAX_MATCHES = 10_000
 def parameter(request: Request, name: str) -> Entry | None:
     """A parameter that is set, to a value that is known before run time."""
     entry = request.call.parameters.get(name)
-    return entry if entry and entry.value.tag is None and not is_null(entry.value) else None
+    return entry if entry and not entry.value.dynamic and not is_null(entry.value) else None
 
 
 def value_of(request: Request, name: str) -> Node | None:
@@ -28,7 +28,7 @@ def value_of(request: Request, name: str) -> Node | None:
 
 def number(request: Request, node: Node | None) -> float | None:
     """A numeric value. A team's own loader is taken to convert a quoted one."""
-    if not isinstance(node, Scalar) or node.tag is not None:
+    if not isinstance(node, Scalar) or node.dynamic:
         return None
     if type(node.typed) in (int, float):
         return node.typed if abs(node.typed) < 1e18 else 1e18
@@ -53,7 +53,7 @@ def thinks_on_a_budget(request: Request) -> bool:
 def goes_to_claude(request: Request) -> bool:
     """Whether the Messages API's structure binds the prompt: it names a Claude model that is
     known, or it is a Messages request that names no other vendor's."""
-    return not request.foreign and (request.prompt.runtime.native or request.model is not None)
+    return not request.foreign and (request.prompt.runtime.verbatim or request.model is not None)
 
 
 def weight(request: Request, name: str) -> Severity | None:
@@ -105,7 +105,7 @@ def _other_prose(prompt: Prompt) -> Iterator[Node | None]:
     if prompt.variables:
         for variable in prompt.variables.values():
             yield variable.default
-    if prompt.runtime.native:
+    if prompt.runtime.verbatim:
         for tool in items_of(prompt.node.get("tools")):
             yield tool.get("description")
 
@@ -130,7 +130,7 @@ def has_branches(texts: list[Text]) -> bool:
 def text_slots(prompt: Prompt) -> list[Node]:
     """The values that have to be text, whatever YAML made of them."""
     slots: list[Node | None] = [text.unquoted or text.node for text in prompt.texts]
-    if prompt.runtime.native:
+    if prompt.runtime.own_format:
         root = prompt.node
         slots += [root.get("name"), root.get("description"), *items_of(root.get("stop_sequences"))]
         slots += items_of(root.get("variables"))
@@ -138,4 +138,4 @@ def text_slots(prompt: Prompt) -> list[Node]:
             slots += [tool.get("name"), tool.get("description")]
         for message in prompt.messages:
             slots += [b.node.get("content") for b in message.blocks if b.type == "tool_result"]
-    return [node for node in slots if node is not None and node.tag is None]
+    return [node for node in slots if node is not None and not node.dynamic]

@@ -5,7 +5,7 @@ import re
 import textwrap
 from typing import NamedTuple
 
-from promptlint.rules.base import RULES, Rule
+from promptlint.rules.base import RULES, AnyRule
 
 FAMILIES = {
     "yaml": "The file does not load, or does not load as it was written.",
@@ -30,7 +30,7 @@ class Manual(NamedTuple):
     """The committed file, for a rule that compares with one."""
 
 
-def manual(rule: Rule) -> Manual:
+def manual(rule: AnyRule) -> Manual:
     prose, *rest = re.split(r"(?m)^(Base|Bad|Good):$", inspect.getdoc(rule.check) or "")
     summary, _, details = prose.strip().partition("\n\n")
     examples = {
@@ -40,7 +40,7 @@ def manual(rule: Rule) -> Manual:
     return Manual(summary, details, *(examples.get(name, "") for name in ("Bad", "Good", "Base")))
 
 
-def rules_by_family() -> dict[str, list[Rule]]:
+def rules_by_family() -> dict[str, list[AnyRule]]:
     return {
         family: sorted(
             (rule for rule in RULES.values() if rule.family == family), key=lambda r: r.id

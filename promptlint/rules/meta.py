@@ -24,7 +24,7 @@ class SuppressionUse(NamedTuple):
     """The rules that ran in full, so that their silence means something."""
 
 
-@rule("meta/unused-suppression", "warning", "suppression", fix="safe")
+@rule("meta/unused-suppression", "warning", SuppressionUse, fix="safe")
 def unused_suppression(use: SuppressionUse, context: Context) -> Iterator[Problem]:
     """An ignore comment hides nothing, or names no rule.
 

@@ -25,7 +25,7 @@ def _problem(request: Request, context: Context, message: str, better: Model | N
     return Problem(text.span(0, len(text.value.rstrip())), message, help, fix)
 
 
-@rule("model/retired-model", "error", "request", fix="unsafe")
+@rule("model/retired-model", "error", Request, fix="unsafe")
 def retired_model(request: Request, context: Context) -> Iterator[Problem]:
     """The model has been retired, so every request to it fails.
 
@@ -51,7 +51,7 @@ def retired_model(request: Request, context: Context) -> Iterator[Problem]:
         yield _problem(request, context, message, successor)
 
 
-@rule("model/deprecated-model", "warning", "request", fix="unsafe")
+@rule("model/deprecated-model", "warning", Request, fix="unsafe")
 def deprecated_model(request: Request, context: Context) -> Iterator[Problem]:
     """The model is deprecated, and will be retired.
 
@@ -77,7 +77,7 @@ def deprecated_model(request: Request, context: Context) -> Iterator[Problem]:
         yield _problem(request, context, f"`{resolved.name}` is deprecated, and {fate}", successor)
 
 
-@rule("model/unknown-model", "warning", "request", fix="unsafe")
+@rule("model/unknown-model", "warning", Request, fix="unsafe")
 def unknown_model(request: Request, context: Context) -> Iterator[Problem]:
     """The id looks like a Claude model's, but no such model exists.
 
@@ -97,7 +97,7 @@ def unknown_model(request: Request, context: Context) -> Iterator[Problem]:
             content: Name three rivers.
     """
     catalog, resolved, text = context.catalog, request.resolved, request.call.model
-    as_written = request.prompt.runtime.native and not request.migrating
+    as_written = request.prompt.runtime.verbatim and not request.migrating
     if resolved is None or (text and as_written and text.value != text.value.strip()):
         if text is None or not text.node.is_text:
             return
@@ -128,7 +128,7 @@ def _may_be_an_alias(
     if resolved.platform != "anthropic":
         return resolved.platform == "gateway" or meant is None or resolved.name[-1].isalpha()
     prompt = request.prompt
-    if (prompt.runtime.native and not prompt.guessed) or resolved.name[-8:].isdigit():
+    if (prompt.runtime.verbatim and not prompt.guessed) or resolved.name[-8:].isdigit():
         return False
     if meant is None or not any(map(str.isdigit, resolved.name)):  # Such as `claude-code`.
         return True

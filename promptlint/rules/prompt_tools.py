@@ -14,7 +14,7 @@ from promptlint.spelling import quote
 
 def _applies(request: Request, context: Context) -> bool:
     if context.endpoint == "auto":
-        return request.prompt.runtime.native and not request.foreign
+        return request.prompt.runtime.verbatim and not request.foreign
     return context.endpoint == "prompt-tools"
 
 
@@ -26,7 +26,7 @@ def _refused(span: Span, what: str, remedy: str, context: Context) -> Problem:
     return Problem(span, message, help)
 
 
-@rule("prompt-tools/non-text-block", "note", "request")
+@rule("prompt-tools/non-text-block", "note", Request)
 def non_text_block(request: Request, context: Context) -> Iterator[Problem]:
     """An image, a document or a tool call, which the prompt-tools endpoints refuse.
 
@@ -53,7 +53,7 @@ def non_text_block(request: Request, context: Context) -> Iterator[Problem]:
                     yield _refused(head(block.node), what, "Keep to text blocks", context)
 
 
-@rule("prompt-tools/cache-block", "note", "request")
+@rule("prompt-tools/cache-block", "note", Request)
 def cache_block(request: Request, context: Context) -> Iterator[Problem]:
     """A `cache_control` mark, which the prompt-tools endpoints refuse.
 
@@ -79,7 +79,7 @@ def cache_block(request: Request, context: Context) -> Iterator[Problem]:
                 yield _refused(mark.key.site, "prompt caching", "Remove `cache_control`", context)
 
 
-@rule("prompt-tools/turn-order", "note", "request")
+@rule("prompt-tools/turn-order", "note", Request)
 def turn_order(request: Request, context: Context) -> Iterator[Problem]:
     """The messages are not user turns followed by at most one assistant prefill.
 
@@ -101,7 +101,7 @@ def turn_order(request: Request, context: Context) -> Iterator[Problem]:
         return
     prompt = request.prompt
     # A runtime moves a leading system message, and beside a known model `system-role` has it.
-    system_is_settled = not prompt.runtime.native or request.model is not None
+    system_is_settled = not prompt.runtime.verbatim or request.model is not None
     after_user = False
     for message in prompt.messages:
         if message.role == "user":
@@ -117,7 +117,7 @@ def turn_order(request: Request, context: Context) -> Iterator[Problem]:
             return
 
 
-@rule("prompt-tools/system-not-string", "note", "request")
+@rule("prompt-tools/system-not-string", "note", Request)
 def system_not_string(request: Request, context: Context) -> Iterator[Problem]:
     """`system` is a list of blocks, where the prompt-tools endpoints want one string.
 

@@ -14,7 +14,7 @@ from promptlint.spelling import either, quote
 _MAX_NAMED = 3
 
 
-class Change(NamedTuple):
+class PromptChange(NamedTuple):
     """A prompt beside what it was in the base commit.
 
     Its rules run in the order below and stop at the first finding, since one bump settles all.
@@ -31,7 +31,7 @@ class Change(NamedTuple):
     newly_required: list[str]
 
 
-class Namesake(NamedTuple):
+class DuplicateName(NamedTuple):
     """A prompt with the name and version of an earlier one."""
 
     span: Span
@@ -41,8 +41,8 @@ class Namesake(NamedTuple):
     other_line: int
 
 
-@rule("version/version-decreased", "error", "change", fix="unsafe")
-def version_decreased(change: Change, context: Context) -> Iterator[Problem]:
+@rule("version/version-decreased", "error", PromptChange, fix="unsafe")
+def version_decreased(change: PromptChange, context: Context) -> Iterator[Problem]:
     """A prompt's version is lower than it was in the base commit.
 
     Logs and evaluations already know the lower number as another prompt. To go back to an earlier
@@ -72,8 +72,8 @@ def version_decreased(change: Change, context: Context) -> Iterator[Problem]:
         yield _problem(change, message, wanted, safe=False)
 
 
-@rule("version/breaking-change", "error", "change", fix="safe or unsafe")
-def breaking_change(change: Change, context: Context) -> Iterator[Problem]:
+@rule("version/breaking-change", "error", PromptChange, fix="safe or unsafe")
+def breaking_change(change: PromptChange, context: Context) -> Iterator[Problem]:
     """A prompt needs a new variable, but its version does not warn its callers.
 
     Code that was written for the earlier version does not pass the variable, and will fail. Raise
@@ -116,8 +116,8 @@ def breaking_change(change: Change, context: Context) -> Iterator[Problem]:
         yield _problem(change, message, old.raised(breaking=True), other_way=other_way)
 
 
-@rule("version/version-not-bumped", "error", "change", fix="safe or unsafe")
-def version_not_bumped(change: Change, context: Context) -> Iterator[Problem]:
+@rule("version/version-not-bumped", "error", PromptChange, fix="safe or unsafe")
+def version_not_bumped(change: PromptChange, context: Context) -> Iterator[Problem]:
     """What the model gets has changed since the base commit, but the version has not.
 
     One version then stands for two prompts, and a log or an evaluation cannot say which of them it
@@ -149,8 +149,8 @@ def version_not_bumped(change: Change, context: Context) -> Iterator[Problem]:
         yield _problem(change, message, change.new.raised())
 
 
-@rule("version/duplicate-name", "warning", "project")
-def duplicate_name(namesake: Namesake, context: Context) -> Iterator[Problem]:
+@rule("version/duplicate-name", "warning", DuplicateName)
+def duplicate_name(duplicate: DuplicateName, context: Context) -> Iterator[Problem]:
     """Two prompts have the same name and version.
 
     It is usually a copy that was never renamed, and code that looks prompts up by name gets either.
@@ -183,14 +183,18 @@ def duplicate_name(namesake: Namesake, context: Context) -> Iterator[Problem]:
           - role: user
             content: Name three lakes.
     """
-    span, name, version, path, line = namesake
+    span, name, version, path, line = duplicate
     where = f"on line {line}" if path == span.source.path else f"in {path}"
     message = f"The prompt {where} is also {quote(name)}, version {quote(version)}"
     yield Problem(span, message, "Give one of them another name or version.")
 
 
 def _problem(
-    change: Change, message: str, wanted: Version | None, safe: bool = True, other_way: str = ""
+    change: PromptChange,
+    message: str,
+    wanted: Version | None,
+    safe: bool = True,
+    other_way: str = "",
 ) -> Problem:
     # Nobody knows what a team's own loader does with the number.
     known = change.prompt.runtime.known

@@ -1,12 +1,14 @@
-"""The YAML tree. Every node knows the exact characters that it was written with."""
+"""The tree that every syntax yields. Each node knows the characters that it was written with."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, Literal, NamedTuple
 
 from promptlint.source.file import Source, Span
-from promptlint.source.offsets import OffsetMap, Style
+from promptlint.source.offsets import OffsetMap, raw_runs
 
 Kind = Literal["str", "int", "float", "bool", "null", "timestamp"]
+Style = Literal["", "'", '"', "|", ">", "raw", "code"]
+"""YAML's plain, quoted, literal and folded styles; text that stands as it is; a program's value."""
 Route = Iterable[str | int]
 
 
@@ -20,7 +22,7 @@ class Node:
     Its `start` and `end` are the original's, and its `site` is the `*name`.
     """
 
-    __slots__ = ("alias", "end", "lead", "shared", "source", "start", "tag")
+    __slots__ = ("alias", "dynamic", "end", "lead", "shared", "source", "start", "tag")
 
     source: Source
     start: int
@@ -28,7 +30,10 @@ class Node:
     lead: int
     """Where the node's anchor or tag begins; `start` if it has neither."""
     tag: str | None
-    """A custom tag such as `!include`. The application decides what such a node stands for."""
+    """A custom YAML tag such as `!env`."""
+    dynamic: bool
+    """Whether the value is known only at run time, as with a tag or a program's variable.
+    A rule says nothing that such a value could make false."""
     alias: Span | None
     shared: bool
     """Whether an alias or a merge repeats this node, so that editing it changes other places."""
@@ -38,7 +43,7 @@ class Node:
         self.start = self.lead = start
         self.end = end
         self.tag = self.alias = None
-        self.shared = False
+        self.shared = self.dynamic = False
 
     @property
     def span(self) -> Span:
@@ -91,7 +96,10 @@ class Node:
 
 
 class Scalar(Node):
-    """`value` is always the text; `kind` and `data()` are what YAML makes of it."""
+    """`value` is always the text; `kind` and `data()` are what the syntax makes of it.
+
+    A syntax with quotes or escapes has a subclass that overrides `offset_map`.
+    """
 
     __slots__ = ("_offsets", "kind", "style", "typed", "value")
 
@@ -101,7 +109,7 @@ class Scalar(Node):
         self.start = self.lead = start
         self.end = end
         self.tag = self.alias = None
-        self.shared = False
+        self.shared = self.dynamic = False
         self.value = value
         self.style = style
         self.kind: Kind = "str"
@@ -110,13 +118,13 @@ class Scalar(Node):
 
     @classmethod
     def raw(cls, source: Source, start: int, end: int) -> "Scalar":
-        """Text that is not YAML, such as the body under a front matter, with `\\n` line ends."""
+        """Text that stands as it is, such as the body under a header, with `\\n` line ends."""
         value = source.text[start:end].replace("\r\n", "\n").replace("\r", "\n")
         return cls(source, start, end, value, "raw")
 
     @property
     def is_text(self) -> bool:
-        return self.kind == "str" and self.tag is None
+        return self.kind == "str" and not self.dynamic
 
     def data(self) -> Any:
         return self.typed
@@ -124,10 +132,11 @@ class Scalar(Node):
     def locate(self, start: int, end: int) -> Span:
         """The characters of the file that `value[start:end]` was read from."""
         if self._offsets is None:
-            self._offsets = OffsetMap(
-                self.source.text, self.start, self.end, self.value, self.style
-            )
+            self._offsets = self.offset_map()
         return Span(self.source, *self._offsets.locate(start, end))
+
+    def offset_map(self) -> OffsetMap:
+        return OffsetMap(raw_runs(self.source.text, self.start, self.end), self.start)
 
 
 class Entry(NamedTuple):
@@ -144,11 +153,14 @@ class Entry(NamedTuple):
 class Mapping(Node):
     """`pairs` is what is written; `entries` is what a loader sees, after merges and duplicates."""
 
-    __slots__ = ("entries", "flow", "pairs")
+    __slots__ = ("entries", "flow", "open", "pairs")
 
     def __init__(self, source: Source, start: int, flow: bool) -> None:
         Node.__init__(self, source, start, start)
         self.flow = flow
+        """Whether it is written between brackets."""
+        self.open = False
+        """Whether a spread may add entries at run time, so that no key is known to be absent."""
         self.pairs: list[tuple[Node, Node]] = []
         self.entries: dict[str, Entry] = {}
 
@@ -167,11 +179,13 @@ class Mapping(Node):
 
 
 class Sequence(Node):
-    __slots__ = ("flow", "items")
+    __slots__ = ("flow", "items", "open")
 
     def __init__(self, source: Source, start: int, flow: bool) -> None:
         Node.__init__(self, source, start, start)
         self.flow = flow
+        self.open = False
+        """Whether a spread may add items at run time. Each spread is a dynamic item."""
         self.items: list[Node] = []
 
     def data(self) -> list[Any]:
@@ -191,35 +205,13 @@ def entries_of(node: Node | None) -> dict[str, Entry]:
     return node.entries if isinstance(node, Mapping) else {}
 
 
+def is_open(node: Node | None) -> bool:
+    """Whether a value may hold more at run time than the file shows."""
+    return node is not None and (
+        node.dynamic or (isinstance(node, Mapping | Sequence) and node.open)
+    )
+
+
 def is_null(node: Node | None) -> bool:
     """Whether a value is absent, empty or `null`."""
     return node is None or (isinstance(node, Scalar) and node.kind == "null")
-
-
-class Unloadable(NamedTuple):
-    """A value that parses but that a loader cannot build, such as the date 2024-13-45."""
-
-    node: Node
-    message: str
-    help: str
-
-
-class Document:
-    """A parsed file: a root for each YAML document in it, and for any raw text around them."""
-
-    __slots__ = ("duplicates", "faults", "odd_keyed", "parser", "roots", "source")
-
-    def __init__(self, source: Source, parser: Callable[[Source], "Document"]) -> None:
-        self.source = source
-        self.parser = parser
-        """Parses an edited copy of the source in the same way."""
-        self.roots: list[Node] = []
-        self.duplicates: list[tuple[Mapping, Entry, Entry]] = []
-        """Each repeated key: its mapping, the entry that is lost and the one that wins."""
-        self.odd_keyed: list[Mapping] = []
-        """Mappings with a collection for a key, which is what `{{name}}` is to YAML."""
-        self.faults: list[Unloadable] = []
-
-    def walk(self) -> Iterator[Node]:
-        for root in self.roots:
-            yield from root.walk()

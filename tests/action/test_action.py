@@ -11,7 +11,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from tests.action.runner import ACTION, STEPS, Runner, check_out, pull_request
-from tests.history import NAME, clone, committed, edited, edited_on_a_branch, prompt
+from tests.branches import NAME, clone, committed, edited, edited_on_a_branch, prompt
 from tests.propose.server import KEY, Server
 from tests.support import ROOT, TODAY
 

@@ -1,7 +1,7 @@
 """The whole story, with the hook and the action installed as a user's would be."""
 
 from tests.action.runner import Runner, pull_request
-from tests.history import NAME, edited, prompt
+from tests.branches import NAME, edited, prompt
 from tests.support import installs
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.history import NAME, TEXT, committed, edited, prompt
+from tests.branches import NAME, TEXT, committed, edited, prompt
 from tests.support import fake_key
 
 

@@ -1,9 +1,9 @@
 import pytest
 
 from promptlint.prompt.version import Version, bump
-from promptlint.source.editing import apply_edits
 from promptlint.source.file import Source
-from promptlint.source.parse import parse_yaml
+from promptlint.syntax.editing import apply_edits
+from promptlint.syntax.yaml import parse_yaml
 
 
 def bumped(written, breaking=False):

@@ -1,6 +1,6 @@
 import pytest
 
-from promptlint.engine.render import load
+from promptlint.rendering import load
 from tests.propose.server import failure, stream
 from tests.support import TODAY, fake_key
 

@@ -1,6 +1,6 @@
 import pytest
 
-from promptlint.engine.render import load
+from promptlint.rendering import load
 from tests.propose.helpers import CHEF, apply, extracted, patches, revised
 from tests.propose.server import KEY, failure, stream
 from tests.support import fake_key

@@ -1,10 +1,10 @@
 import pytest
 
-from promptlint.engine.render import load
 from promptlint.propose.backends.offline import OfflineBackend
 from promptlint.propose.draft import Draft, Part
 from promptlint.propose.syntax import find_syntax
 from promptlint.propose.usage import Meter
+from promptlint.rendering import load
 from tests.propose.helpers import apply, patches
 
 STORY = "The parcel came on 3 May 2026 and the lamp was broken."

@@ -2,7 +2,7 @@
 
 import pytest
 
-from promptlint.engine.render import load
+from promptlint.rendering import load
 from tests.propose.helpers import CHEF, apply, endpoint, patches, turn
 from tests.propose.server import KEY, failure, whole
 

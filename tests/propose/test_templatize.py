@@ -6,8 +6,8 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from promptlint.engine.render import load
 from promptlint.propose.naming import choose_name, habit_of
+from promptlint.rendering import load
 from tests.propose.helpers import apply, extracted, patches
 
 CITY = extracted(CITY_NAME="Oslo")

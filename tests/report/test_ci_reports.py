@@ -10,7 +10,7 @@ from markdown_it import MarkdownIt
 
 from promptlint import report
 from promptlint.report import markup
-from tests.history import NAME, committed, prompt
+from tests.branches import NAME, committed, prompt
 from tests.support import CASES, ROOT, fake_key
 
 REFUSED = prompt(more="temperature: 0.2\n")

@@ -3,7 +3,7 @@ import string
 
 import pytest
 
-from promptlint.rules.credentials import find_credentials, mask
+from promptlint.redact import find_credentials, mask
 from tests.support import fake_key, lint, rules
 
 UPPER = string.ascii_uppercase + "234567"

@@ -2,15 +2,14 @@
 
 from functools import lru_cache
 
-from promptlint.formats import messages
-from promptlint.formats.base import Hints, Reader
+from promptlint.formats.base import Hints, YamlFormat
 from promptlint.formats.generic import lookalikes
 from promptlint.formats.generic.assemble import RUNTIME, assemble
 from promptlint.formats.generic.evidence import Evidence
 from promptlint.formats.generic.models import assign_models
 from promptlint.formats.generic.selection import select
 from promptlint.formats.generic.survey import Survey
-from promptlint.formats.names import PLAINLY_NAMED, path_weight
+from promptlint.formats.names import PLAINLY_NAMED, has_own_suffix, path_weight
 from promptlint.prompt import Prompt
 from promptlint.source.tree import Node
 
@@ -39,11 +38,11 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
 
 
 def _is_claimed(hints: Hints) -> bool:
-    return hints.included or messages.has_own_suffix(hints.path)
+    return hints.included or has_own_suffix(hints.path)
 
 
 def _named(hints: Hints) -> int:
     return PLAINLY_NAMED if _is_claimed(hints) else path_weight(hints.path)
 
 
-READER = Reader(RUNTIME.name, recognise, read)
+FORMAT = YamlFormat(RUNTIME.name, recognise, read)

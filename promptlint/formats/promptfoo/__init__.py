@@ -1,7 +1,7 @@
 """promptfoo's configs, the prompt files that they name, and its chat files."""
 
 from promptlint import templates
-from promptlint.formats.base import Hints, Reader
+from promptlint.formats.base import Hints, YamlFormat
 from promptlint.formats.chat import read_messages, texts_of
 from promptlint.formats.declarations import add_if_used
 from promptlint.formats.names import is_promptfoo_config, path_weight
@@ -80,4 +80,4 @@ def _read_chat_file(root: Node, hints: Hints) -> Prompt:
     return prompt
 
 
-READER = Reader(RUNTIME.name, recognise, read)
+FORMAT = YamlFormat(RUNTIME.name, recognise, read)

@@ -9,10 +9,12 @@ from promptlint.formats.chat import read_messages, texts_of
 from promptlint.formats.turns import whole_message
 from promptlint.prompt import Prompt, Runtime, Text
 from promptlint.source.file import Source, SourceError
-from promptlint.source.parse import parse_text, parse_yaml
 from promptlint.source.ranges import trimmed
-from promptlint.source.tree import Document, Mapping, Node, Scalar, items_of
+from promptlint.source.tree import Mapping, Node, Scalar, items_of
 from promptlint.spelling import near_miss
+from promptlint.syntax import Document
+from promptlint.syntax.text import parse_text
+from promptlint.syntax.yaml import parse_yaml
 
 _ROLES = ("system", "user", "assistant", "developer", "tool", "function", "model")
 # Nunjucks renders a name with no value as nothing, and assertions use variables too.
@@ -83,7 +85,7 @@ def parse_data(source: Source) -> Document:
         document = parse_yaml(source)
     except SourceError:
         return parse_text(source)
-    if document.odd_keyed and source.path.endswith(".json"):
+    if document.complex_keys and source.path.endswith(".json"):
         return parse_text(source)
     return document
 

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from promptlint import formats
-from promptlint.engine.render import PromptFile
 from promptlint.propose.backends import T, Writer, answers
 from promptlint.propose.client import Client
 from promptlint.propose.draft import Draft, Extraction, NewPrompt, Rewrite
 from promptlint.propose.failures import AnswerError, RefusedError, RejectedError
 from promptlint.propose.stream import Reply
 from promptlint.propose.usage import Meter
+from promptlint.rendering import PromptFile
 from promptlint.source.read import read_source
 
 PROMPTS = Path(__file__).parent.parent / "prompts"

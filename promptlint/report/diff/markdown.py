@@ -1,11 +1,11 @@
 """The prompt diff for a step summary or a comment."""
 
-from promptlint.engine.differences import Passage, Setting
-from promptlint.engine.git import path_from_root
-from promptlint.engine.prompt_diff import PromptChange, PromptDiff
+from promptlint.history.differences import Passage, Setting
+from promptlint.history.prompt_diff import PromptChange, PromptDiff
 from promptlint.report.diff import wording
 from promptlint.report.markup import MAX_BYTES, bounded, code, html
 from promptlint.report.options import ReportOptions
+from promptlint.workspace.git import path_from_root
 
 _TAGS = {"removed": "del", "added": "ins"}
 _HEADER = "| | Before | After |\n|---|---|---|"

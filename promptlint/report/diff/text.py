@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from promptlint.engine.differences import Setting
-from promptlint.engine.prompt_diff import PromptChange, PromptDiff
+from promptlint.history.differences import Setting
+from promptlint.history.prompt_diff import PromptChange, PromptDiff
 from promptlint.report.diff import wording
 from promptlint.report.options import ReportOptions
 from promptlint.report.plain import visible

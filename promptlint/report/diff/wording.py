@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Literal
 
-from promptlint.engine.differences import Passage
-from promptlint.engine.prompt_diff import PromptChange, PromptDiff
+from promptlint.history.differences import Passage
+from promptlint.history.prompt_diff import PromptChange, PromptDiff
 from promptlint.report.plain import inert, plural, visible_characters
 
 Kind = Literal["kept", "removed", "added"]

@@ -1,1 +1,0 @@
-"""Config, discovery, git, and running the rules over files."""

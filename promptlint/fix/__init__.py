@@ -1,0 +1,1 @@
+"""The fix loop, moves to another model, patches and writing files."""

@@ -1,0 +1,173 @@
+"""Changes as diffs to read and as patch files for `git apply`. Neither ever holds a credential."""
+
+import contextlib
+import hashlib
+import os
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from promptlint.errors import PromptlintError
+from promptlint.redact import mask
+from promptlint.source import unified
+from promptlint.source.file import Source
+from promptlint.source.write import WriteError, write_file
+from promptlint.workspace import git
+from promptlint.workspace.config import relative_path
+from promptlint.workspace.discovery import File
+
+DEFAULT_FOLDER = "promptlint-patches"
+_SIGNATURE = "# Patch written by promptlint. Apply it with `git apply` in the repository's root.\n"
+_MAX_NAME_BYTES = 200
+
+
+class PatchError(PromptlintError):
+    def __init__(self, path: str, reason: str) -> None:
+        super().__init__(f"No patch for {path}: {reason}")
+
+
+class Change(NamedTuple):
+    """A file as it was read, and as it should be."""
+
+    file: File
+    old: Source
+    new: Source
+
+
+def patched_path(file: File) -> str:
+    """From the root. Links are followed, since git would patch the link itself."""
+    return relative_path(os.path.realpath(file.path), os.path.realpath(file.root))
+
+
+class _Comparison:
+    """The lines of a change with their credentials masked, and which old lines that altered."""
+
+    def __init__(self, change: Change) -> None:
+        mark = change.old.bom.decode() if change.old.encoding == "utf-8" else ""
+        texts = mark + change.old.text, mark + change.new.text
+        old, new = map(unified.split_lines, texts)
+        self.changes = unified.find_changes(old, new)
+        self.old, self.new = (unified.split_lines(mask(text)) for text in texts)
+        self.secret = {n for n, line in enumerate(old) if line != self.old[n]}
+        self.new_secret = {n for n, line in enumerate(new) if line != self.new[n]}
+
+    def hunks(self) -> str:
+        return unified.hunks(self.old, self.new, self.changes, avoid=self.secret)
+
+    def needed_secret(self) -> int | None:
+        """The line of a credential that a patch cannot do without.
+
+        git takes a hunk with no line after its change for one that ends the file.
+        """
+        for old, new in self.changes:
+            if found := self.secret.intersection(range(old.start, old.stop + 1)):
+                return min(found) + 1
+            if not self.new_secret.isdisjoint(new):
+                return old.start + 1
+        return None
+
+
+def diff_of(change: Change, header: Iterable[str] = ()) -> str:
+    """A diff of the decoded text, with credentials masked. It may hold control characters."""
+    named = unified.file_header(patched_path(change.file))
+    return _comment(header) + named + _Comparison(change).hunks()
+
+
+def patch_of(change: Change, header: Iterable[str] = ()) -> bytes:
+    """A patch that reproduces the new bytes exactly. Raises `PatchError` if none can be made."""
+    file, old, new = change
+    if file.escapes():
+        raise PatchError(file.path, "it is outside the repository.")
+    path, lines = patched_path(file), _Comparison(change)
+    is_text = old.encoding == "utf-8" or _is_stored_as_utf8(file.root, path)
+    # A binary patch holds the whole file.
+    line = lines.needed_secret() if is_text else min((n + 1 for n in lines.secret), default=None)
+    if line is not None:
+        raise PatchError(
+            file.path, f"it would have to quote the credential on line {line}. Remove that first."
+        )
+    if is_text:
+        body = unified.file_header(path) + lines.hunks()
+    else:
+        readable = [text.rstrip("\r\n") for text in unified.split_lines(lines.hunks())]
+        header = [*header, f"git treats {old.encoding.upper()} as binary. As text:", *readable]
+        hashed_by = git.run_git(file.root, "rev-parse", "--show-object-format") or b""
+        algorithm = "sha256" if hashed_by.strip() == b"sha256" else "sha1"
+        body = unified.binary_patch(path, old.to_bytes(), new.to_bytes(), algorithm)
+    return (_SIGNATURE + _comment(header) + body).encode()
+
+
+def _is_stored_as_utf8(root: str, path: str) -> bool:
+    """With `working-tree-encoding`, git converts a file before it applies a patch."""
+    found = git.run_git(root, "check-attr", "-z", "working-tree-encoding", "--", path)
+    return found is not None and found.split(b"\0")[2].upper().startswith(b"UTF")
+
+
+def _comment(lines: Iterable[str]) -> str:
+    """Text that git skips, that a terminal only shows, and that no CI runner obeys."""
+    shown = (
+        "".join(c if c.isprintable() else f"<U+{ord(c):04X}>" for c in line)
+        for text in lines
+        for line in mask(text).replace("##[", "## [").split("\n")
+    )
+    return "".join(f"# {line}".rstrip() + "\n" for line in shown)
+
+
+class PatchFolder:
+    """One patch per file, side by side. Only promptlint's own are ever replaced or deleted."""
+
+    def __init__(self, path: str = DEFAULT_FOLDER) -> None:
+        self.path = path
+        here = os.getcwd()
+        root = git.repository_root(here) or here
+        if relative_path(path, root).split("/")[0] != ".." and File(path, root).escapes():
+            raise PromptlintError(
+                f"{path} is a link to somewhere outside the repository. Name the folder itself "
+                "with `--patch-dir`."
+            )
+        if os.path.lexists(path) and not os.path.isdir(path):
+            raise PromptlintError(f"{path} is not a folder. Name another with `--patch-dir`.")
+
+    def write(self, change: Change, header: Iterable[str] = ()) -> str:
+        """Write the file's patch and return its path. Raises `PatchError` or `WriteError`."""
+        path = self._path_for(change.file)
+        try:
+            patch = patch_of(change, header)
+        except PatchError:
+            self.discard(change.file)
+            raise
+        if os.path.lexists(path) and not _is_ours(path):
+            raise WriteError(path, "promptlint did not write the file there. Move it away.")
+        write_file(path, patch)
+        return path
+
+    def discard(self, file: File) -> bool:
+        """Delete an earlier run's patch for a file. Says whether there was one."""
+        path = self._path_for(file)
+        if not _is_ours(path):
+            return False
+        with contextlib.suppress(FileNotFoundError):
+            os.unlink(path)
+        return True
+
+    def from_root(self, file: File) -> str:
+        """The folder, as seen from where the file's patch is applied."""
+        relative = relative_path(self.path, file.root)
+        return os.path.abspath(self.path) if relative.startswith("../") else relative
+
+    def _path_for(self, file: File) -> str:
+        """`a/b.yaml` gives `a__b.yaml.patch`. A hash is added where two paths could meet."""
+        path = patched_path(file)
+        name = re.sub(r"^\.", "_.", path).replace("/", "__")  # `*.patch` skips hidden files.
+        encoded = os.fsencode(name)
+        if re.search(r"__|(?:^|/)_|_/", path) or len(encoded) > _MAX_NAME_BYTES:
+            name = encoded[:_MAX_NAME_BYTES].decode(errors="ignore")
+            name += "." + hashlib.sha256(os.fsencode(path)).hexdigest()[:8]
+        return f"{self.path.rstrip('/' + os.sep)}/{name}.patch"
+
+
+def _is_ours(path: str) -> bool:
+    if os.path.islink(path) or not os.path.isfile(path):
+        return False
+    with open(path, "rb") as file:
+        return file.read(len(_SIGNATURE)) == _SIGNATURE.encode()

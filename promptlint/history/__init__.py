@@ -1,0 +1,1 @@
+"""The base commit, following prompts across commits, and the prompt diff."""

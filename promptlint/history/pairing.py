@@ -1,0 +1,67 @@
+"""Works out which of a file's prompts is which, across two revisions."""
+
+import re
+from collections.abc import Callable, Hashable, Sequence
+from typing import NamedTuple
+
+from promptlint.history.snapshot import Snapshot, snapshot
+from promptlint.prompt import Prompt
+
+
+class Side(NamedTuple):
+    prompt: Prompt
+    sent: Snapshot
+
+    @property
+    def version(self) -> str | None:
+        return self.prompt.version.value if self.prompt.version else None
+
+    @property
+    def place(self) -> str:
+        """Its route without the positions of documents and items, which shift as one is added."""
+        return re.sub(r"\A#[0-9]++\.?|\b[0-9]++\b", "", self.prompt.route)
+
+    @property
+    def identity(self) -> Hashable:
+        return self.prompt.name, self.version, tuple(self.sent.texts)
+
+
+# From the surest sign to the weakest. None means that the sign says nothing of this prompt.
+_SIGNS: tuple[Callable[[Side], Hashable], ...] = (
+    lambda side: (side.prompt.route, side.identity),
+    lambda side: (side.place, side.identity),
+    lambda side: (side.place, side.prompt.name, side.version),
+    lambda side: (side.place, side.prompt.name),
+    lambda side: side.prompt.name or None,
+    lambda side: tuple(side.sent.texts),
+)
+
+
+def pair_prompts(
+    old: Sequence[Prompt], new: Sequence[Prompt]
+) -> list[tuple[Side | None, Side | None]]:
+    """Each new prompt with what it was, if anything; then the old ones that are gone."""
+    before, after = ([Side(p, snapshot(p)) for p in prompts] for prompts in (old, new))
+    if len(before) == len(after) == 1:
+        return [(before[0], after[0])]
+    gone, come = dict(enumerate(before)), dict(enumerate(after))
+    earlier: dict[int, Side] = {}
+    for sign in _SIGNS:
+        candidates = _grouped(gone, sign)
+        for key, numbers in _grouped(come, sign).items():
+            # Where the counts differ, any pairing would be a guess.
+            if key is not None and len(candidates.get(key, ())) == len(numbers):
+                for was, now in zip(candidates[key], numbers, strict=True):
+                    earlier[now] = gone.pop(was)
+                    del come[now]
+    return [
+        *((earlier.get(number), side) for number, side in enumerate(after)),
+        *((side, None) for side in gone.values()),
+    ]
+
+
+def _grouped(sides: dict[int, Side], sign: Callable[[Side], Hashable]) -> dict[Hashable, list[int]]:
+    groups: dict[Hashable, list[int]] = {}
+    for number, side in sides.items():
+        groups.setdefault(sign(side), []).append(number)
+    return groups

@@ -1,0 +1,133 @@
+"""What changed for the model since a commit, in all the prompts under some paths."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from promptlint.errors import PromptlintError
+from promptlint.history.base_commit import empty_base, find_base
+from promptlint.history.changes import Past
+from promptlint.history.differences import Passage, Setting, differences
+from promptlint.history.pairing import Side, pair_prompts
+from promptlint.history.snapshot import Snapshot
+from promptlint.prompt.tokens import estimate_tokens
+from promptlint.prompt.version import Version
+from promptlint.source.file import SourceError
+from promptlint.source.read import read_source
+from promptlint.workspace.config import Config, relative_path
+from promptlint.workspace.discovery import File, discover
+from promptlint.workspace.git import repository_root
+from promptlint.workspace.loading import Loaded, load_file
+from promptlint.workspace.requests import requests_of
+
+_NOTHING = Snapshot("", [], [], [], {}, set(), None)
+
+
+class PromptChange(NamedTuple):
+    path: str
+    status: Literal["changed", "added", "removed", "unreadable", "repaired"]
+    """`unreadable` and `repaired` say that a file gives no prompts now, or gave none before."""
+    name: str = ""
+    old_path: str | None = None
+    """Set if the file was renamed."""
+    versions: tuple[str | None, str | None] = (None, None)
+    tokens: tuple[int, int] = (0, 0)
+    details: Sequence[Setting | Passage] = ()
+
+    @property
+    def unbumped(self) -> bool:
+        old, new = (Version.parse(version or "") for version in self.versions)
+        return old is not None and new is not None and new.same_as(old)
+
+
+class PromptDiff(NamedTuple):
+    base: str
+    changes: list[PromptChange]
+
+
+def diff_prompts(
+    config: Config, ref: str, paths: Sequence[str], notify: Callable[[str], None]
+) -> PromptDiff:
+    root = repository_root(os.getcwd())
+    if root is None:
+        raise PromptlintError("`diff` compares with a commit, so run it in a git repository.")
+    base = find_base(root, ref, notify) or empty_base(root)
+    past = Past(root, base, config)
+    folders = tuple(f"{relative_path(path, root)}/".removeprefix("./") for path in paths)
+    gone = {
+        path: None
+        for path in past.renames.gone
+        if f"{path}/".startswith(folders) and not config.excludes(past.shown(path))
+    }
+    # A path that is not there is a mistake, unless the base had prompts in it.
+    present = [
+        path
+        for path, folder in zip(paths, folders, strict=True)
+        if os.path.lexists(path) or not any(f"{name}/".startswith(folder) for name in gone)
+    ]
+    changes: list[PromptChange] = []
+    for file in discover(present, config):
+        if file.root != root:
+            raise PromptlintError(f"{file.path} is not in this repository. Run `diff` in its own.")
+        if not file.skip:
+            changes += _file_changes(file, past, gone)
+    for path in gone:
+        old = past.load(path)
+        changes += _prompt_changes(old, Loaded(old.file), config)
+    return PromptDiff(base.name, sorted(changes, key=lambda change: change.path))
+
+
+def _file_changes(file: File, past: Past, gone: dict[str, None]) -> Iterator[PromptChange]:
+    """Takes the file's earlier path out of `gone`."""
+    new = load_file(file, past.config)
+    if new.documents:
+        origin = past.origin(new)
+        gone.pop(origin or "", None)
+        if origin and past.is_unchanged(new, origin):
+            return
+    elif _is_untouched(file, past):
+        return
+    else:
+        origin = file.repo_path
+    old = past.load(origin) if origin else Loaded(file)
+    if new.failures and not new.prompts:
+        yield PromptChange(file.path, "unreadable")
+    elif old.failures and not old.prompts and new.prompts:
+        yield PromptChange(file.path, "repaired")
+    else:
+        yield from _prompt_changes(old, new, past.config)
+
+
+def _is_untouched(file: File, past: Past) -> bool:
+    try:
+        source = read_source(file.path)
+    except SourceError as error:
+        earlier = past.load(file.repo_path).failures
+        return any(failure.span.source.text == error.span.source.text for failure in earlier)
+    return past.holds(past.path_of(source), source)
+
+
+def _prompt_changes(old: Loaded, new: Loaded, config: Config) -> Iterator[PromptChange]:
+    path = new.file.path
+    renamed = os.path.realpath(old.file.path) != os.path.realpath(path)
+    several = max(len(old.prompts), len(new.prompts)) > 1
+    for number, (was, now) in enumerate(pair_prompts(old.prompts, new.prompts), 1):
+        if was and now and not now.sent.changes_from(was.sent):
+            continue
+        prompt = next(side.prompt for side in (now, was) if side)
+        yield PromptChange(
+            path,
+            "changed" if was and now else "added" if now else "removed",
+            prompt.name or ((prompt.route or f"prompt {number}") if several else ""),
+            old.file.path if renamed else None,
+            (was.version if was else None, now.version if now else None),
+            (_tokens(was, path, config), _tokens(now, path, config)),
+            list(differences(was.sent if was else _NOTHING, now.sent)) if now else (),
+        )
+
+
+def _tokens(side: Side | None, path: str, config: Config) -> int:
+    if side is None:
+        return 0
+    requests = requests_of(side.prompt, config.settings_for(path), None)
+    return estimate_tokens(side.prompt, requests[0].model if requests else None)

@@ -1,0 +1,134 @@
+"""The files of one commit, read only as far as they are asked for."""
+
+import os
+from functools import cached_property
+from io import BytesIO
+
+from promptlint.history.base_commit import Base
+from promptlint.source.file import Source, SourceError
+from promptlint.source.limits import MAX_BYTES
+from promptlint.source.read import read_stream
+from promptlint.workspace import git
+from promptlint.workspace.config import Config, relative_path
+from promptlint.workspace.discovery import File, shown_path
+from promptlint.workspace.loading import Content, Loaded, load_file
+
+_FOLDER, _REGULAR_FILE = b"40000", b"100"
+_FEW = 40
+"""Asking git for this many files is quicker than importing `hashlib`."""
+_Entries = dict[str, tuple[bytes, str]]
+"""A folder's names, each with its mode and its object's id."""
+
+
+class Revision:
+    """Paths are from the repository's root."""
+
+    def __init__(self, root: str, base: Base, config: Config) -> None:
+        self.root = root
+        self.base = base
+        self.config = config
+        self._objects = git.Objects(root)
+        self._folders: dict[str, _Entries] = {}
+        self._comparisons = 0
+
+    def blob(self, path: str) -> str | None:
+        """The id of a regular file's content."""
+        folder, _, name = path.rpartition("/")
+        mode, object_id = self._folder(folder).get(name, (b"", None))
+        return object_id if mode.startswith(_REGULAR_FILE) else None
+
+    def path_of(self, source: Source) -> str:
+        """Where a file of the work tree would be. Git knows a link's target, not the link."""
+        path = relative_path(source.path, self.root)
+        if self.blob(path):
+            return path
+        return relative_path(os.path.realpath(source.path), os.path.realpath(self.root))
+
+    def id_of(self, source: Source) -> str:
+        """The id that git would give to a text."""
+        import hashlib
+
+        data = source.to_bytes()
+        algorithm = hashlib.sha1 if len(self.base.commit) == 40 else hashlib.sha256
+        return algorithm(b"blob %d\0%b" % (len(data), data), usedforsecurity=False).hexdigest()
+
+    def holds(self, path: str, source: Source) -> bool:
+        """Whether a file had this very text, but for the line ends that a checkout converts."""
+        blob = self.blob(path)
+        self._comparisons += 1
+        if blob and self._comparisons <= _FEW:
+            data = self._objects.read(blob, MAX_BYTES + 1)
+            return data in (own := source.to_bytes(), own.replace(b"\r\n", b"\n"))
+        return blob == self.id_of(source) or (
+            "\r\n" in source.text
+            and blob == self.id_of(source.with_text(source.text.replace("\r\n", "\n")))
+        )
+
+    def load(self, path: str) -> Loaded:
+        """A file's prompts as they were, with the files that they refer to as those were."""
+        file = File(self.shown(path), self.root)
+        content = self._content(path, file.path)
+        if content is None:
+            return Loaded(file)
+        loaded = load_file(file, self.config, content)
+        referred = [d.source for d in loaded.documents] + [f.span.source for f in loaded.failures]
+        earlier = {
+            source.path: self._content(place, source.path)
+            for source in referred
+            if source.path != file.path and not self.holds(place := self.path_of(source), source)
+        }
+        if overlay := {name: text for name, text in earlier.items() if isinstance(text, Source)}:
+            loaded = load_file(file, self.config, content, overlay)
+        # A glob is matched in the work tree, where it may find files that came later.
+        later = {name for name, text in earlier.items() if text is None}
+        loaded.prompts = [
+            prompt
+            for prompt in loaded.prompts
+            if later.isdisjoint(text.node.source.path for text in prompt.texts)
+        ]
+        return loaded
+
+    def shown(self, path: str) -> str:
+        return shown_path(os.path.normpath(os.path.join(self.root, path)))
+
+    @cached_property
+    def files(self) -> dict[str, str]:
+        """Every regular file, with its content's id."""
+        output = git.run_git(self.root, "ls-tree", "-r", "-z", self.base.commit) or b""
+        entries = (entry.split(b"\t", 1) for entry in output.split(b"\0")[:-1])
+        return {
+            os.fsdecode(path): details.split()[2].decode()
+            for details, path in entries
+            if details.startswith(_REGULAR_FILE)
+        }
+
+    def _content(self, path: str, shown: str) -> Content | None:
+        blob = self.blob(path)
+        if blob is None:
+            return None
+        try:
+            return read_stream(shown, BytesIO(self._objects.read(blob, MAX_BYTES + 1)))
+        except SourceError as error:
+            return error
+
+    def _folder(self, path: str) -> _Entries:
+        if path not in self._folders:
+            parent, _, name = path.rpartition("/")
+            if path:
+                mode, tree = self._folder(parent).get(name, (b"", ""))
+            else:
+                mode, tree = _FOLDER, f"{self.base.commit}^{{tree}}"
+            data = self._objects.read(tree) if mode == _FOLDER else b""
+            self._folders[path] = _entries(data, len(self.base.commit) // 2)
+        return self._folders[path]
+
+
+def _entries(tree: bytes, id_size: int) -> _Entries:
+    """A tree object is a run of `mode name`, a NUL and a binary id."""
+    entries, start = {}, 0
+    while start < len(tree):
+        end = tree.index(b"\0", start)
+        mode, name = tree[start:end].split(b" ", 1)
+        start = end + 1 + id_size
+        entries[os.fsdecode(name)] = mode, tree[end + 1 : start].hex()
+    return entries

@@ -1,0 +1,1 @@
+"""Running the rules: findings, suppressions, baselines, the index across files, and workers."""

@@ -1,0 +1,81 @@
+"""Reads `# promptlint: ignore[rule-id]` comments and works out what each one covers."""
+
+import re
+
+from promptlint.rules import RULES
+from promptlint.rules.meta import Suppression
+from promptlint.source.file import Source, Span
+from promptlint.syntax import Document, Extents
+from promptlint.syntax.yaml import SYNTAX as YAML
+
+_MARK = r"(?:#|//|/\*|<!--)"
+_COMMENT = (
+    rf"(?<!\S){_MARK}[ \t]*+promptlint[ \t]*+:[ \t]*+ignore(?P<file>-file)?(?![\w-])"
+    r"(?:[ \t]*+\[(?P<names>[^\[\]#\r\n]*+)\])?"
+)
+
+
+class Suppressions:
+    """The ignore comments of one file. `document` is None for a file that does not parse."""
+
+    def __init__(self, source: Source, document: Document | None) -> None:
+        self.comments: list[Suppression] = []
+        self._covers: dict[str, list[tuple[int, int, Suppression]]] = {}
+        """By the name of a rule or a family."""
+        if "promptlint" not in source.text:
+            return
+        spans = document.syntax.comments(document) if document else _likely_comments(source)
+        reach, pattern = _Reach(source, document, spans), re.compile(_COMMENT)
+        for match in (m for span in spans for m in pattern.finditer(source.text, *span[1:])):
+            names = re.findall(r"[^\s,]+", match["names"] or "")
+            comment = Suppression(Span(source, *match.span()), names, set())
+            self.comments.append(comment)
+            start, end = (0, len(source.text)) if match["file"] else reach.of(match.start())
+            for name in names:
+                self._covers.setdefault(name, []).append((start, end, comment))
+
+    def hides(self, rule: str, offset: int) -> bool:
+        """Whether a finding is suppressed. The comments that cover it are marked as used."""
+        hidden = False
+        for name in (rule, RULES[rule].family):
+            for start, end, comment in self._covers.get(name, ()):
+                if start <= offset <= end:
+                    comment.used.add(name)
+                    hidden = True
+        return hidden
+
+
+class _Reach:
+    """Works out the lines that a comment covers."""
+
+    def __init__(self, source: Source, document: Document | None, comments: list[Span]) -> None:
+        self.source = source
+        self.extents = document.syntax.extents(document) if document else Extents({}, {})
+        self.gap = re.compile(f"(?:{(document.syntax if document else YAML).between_comments})*+")
+        self.comment_ends = {comment.start: comment.end for comment in comments}
+        self.skipped = (0, 0)
+
+    def of(self, comment: int) -> tuple[int, int]:
+        """Its own line if it follows something there; otherwise what begins on the next line."""
+        line_bounds = self.source.line_bounds
+        start, end = line_bounds(comment)
+        if self.source.text[start:comment].strip():
+            return start, line_bounds(self.extents.beside.get(start, end))[1]
+        if not self.skipped[0] <= end <= self.skipped[1]:  # Skip a run of comments only once.
+            self.skipped = end, self._next_content(end)
+        below, below_end = line_bounds(self.skipped[1])
+        return start, line_bounds(self.extents.below.get(below, below_end))[1]
+
+    def _next_content(self, offset: int) -> int:
+        while True:
+            gap = self.gap.match(self.source.text, offset)
+            offset = gap.end() if gap else offset
+            if offset not in self.comment_ends:
+                return offset
+            offset = self.comment_ends[offset]
+
+
+def _likely_comments(source: Source) -> list[Span]:
+    """The comments of a file that does not parse, by their marks alone."""
+    found = re.finditer(rf"(?<!\S){_MARK}[^\r\n]*+", source.text)
+    return [Span(source, *match.span()) for match in found]

@@ -1,0 +1,217 @@
+"""The request family: sampling, length and stop sequences."""
+
+from collections.abc import Iterator
+
+from promptlint.prompt.tokens import fewest_tokens
+from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
+from promptlint.rules.fields import (
+    goes_to_claude,
+    model_name,
+    number,
+    parameter,
+    type_of,
+    value_of,
+    weight,
+)
+from promptlint.source.edits import RemoveItem, RemoveKey, SetValue
+from promptlint.source.tree import Entry, Scalar, items_of
+
+# Each parameter's highest well-formed value; beyond it, the fault is invalid-field's.
+_SAMPLING = {"temperature": 2, "top_p": 1, "top_k": float("inf")}
+# What models without sampling let through. Whether `top_p: 1` passes is unconfirmed.
+_DEFAULTS = {"temperature": (1,), "top_p": (0.99, 1), "top_k": ()}
+
+
+def sampling_values(request: Request) -> dict[str, tuple[Entry, float]]:
+    values = {}
+    for name, highest in _SAMPLING.items():
+        if name in request.call.parameters and (entry := parameter(request, name)):
+            value = number(request, entry.value)
+            if value is not None and 0 <= value <= highest:
+                values[name] = entry, value
+    return values
+
+
+def version_refuses_sampling(request: Request, context: Context) -> bool:
+    # The other platforms do not go by Anthropic's version header.
+    first_party = request.resolved is not None and request.resolved.platform == "anthropic"
+    return first_party and context.newer_api
+
+
+def clashes_with_thinking(request: Request, context: Context) -> list[tuple[Entry, str]]:
+    """The sampling parameters that thinking rules out, each with what would be allowed."""
+    model, mode = request.model, type_of(request, "thinking")
+    if mode not in ("enabled", "adaptive") or model is None or mode not in (model.thinking or ()):
+        return []
+    if model.sampling in ("none", None) or version_refuses_sampling(request, context):
+        return []
+    clashes = []
+    for name, (entry, value) in sampling_values(request).items():
+        if name == "top_k":
+            clashes.append((entry, "must be left out"))
+        elif value < (1 if name == "temperature" else 0.95):
+            clashes.append(
+                (entry, "must be 1" if name == "temperature" else "must be 0.95 or more")
+            )
+    return clashes
+
+
+@rule("request/sampling-unsupported", "error", Request, fix="unsafe")
+def sampling_unsupported(request: Request, context: Context) -> Iterator[Problem]:
+    """`temperature`, `top_p` or `top_k` is set, and the model or the API version refuses it.
+
+    Models from 4.7 on take only the default values. With `api-version = "2026-10-21"`, which is
+    what version 2 of the Python SDK sends, no model takes the parameters at all.
+
+    Bad:
+        model: claude-opus-5-5
+        temperature: 0
+        messages:
+          - role: user
+            content: Name three rivers.
+
+    Good:
+        model: claude-opus-5-5
+        messages:
+          - role: user
+            content: Name three rivers.
+    """
+    if request.model is None:
+        return
+    for name, (entry, value) in sampling_values(request).items():
+        if version_refuses_sampling(request, context):
+            message = f"API version {context.api_version} refuses `{name}` on every model"
+        elif request.model.sampling == "none" and value not in _DEFAULTS[name]:
+            message = f"{model_name(request)} has no sampling settings, and refuses this `{name}`"
+        else:
+            continue
+        help = f"Remove `{entry.key.value}`."
+        fix = unsafe_fix(RemoveKey(entry.key))
+        yield Problem(entry.span, message, help, fix, weight(request, name))
+
+
+@rule("request/sampling-conflict", "error", Request, fix="unsafe")
+def sampling_conflict(request: Request, context: Context) -> Iterator[Problem]:
+    """`temperature` and `top_p` are both set, and the model takes only one.
+
+    Bad:
+        model: claude-haiku-4-5
+        temperature: 0.5
+        top_p: 0.8
+        messages:
+          - role: user
+            content: Name three rivers.
+
+    Good:
+        model: claude-haiku-4-5
+        temperature: 0.5
+        messages:
+          - role: user
+            content: Name three rivers.
+    """
+    if request.model is None or request.model.sampling != "one":
+        return
+    values = sampling_values(request)
+    if "temperature" not in values or "top_p" not in values:
+        return
+    if not version_refuses_sampling(request, context) and not clashes_with_thinking(
+        request, context
+    ):
+        # Keep the one that has an effect.
+        neutral = values["temperature"][1] == 1 and values["top_p"][1] < 1
+        entry = values["temperature" if neutral else "top_p"][0]
+        message = f"{model_name(request)} takes `temperature` or `top_p`, but not both"
+        help = f"Remove `{entry.key.value}`."
+        fix = unsafe_fix(RemoveKey(entry.key))
+        yield Problem(entry.span, message, help, fix, weight(request, "top_p"))
+
+
+@rule("request/max-tokens-limit", "error", Request, fix="unsafe")
+def max_tokens_limit(request: Request, context: Context) -> Iterator[Problem]:
+    """`max_tokens` is above the most that the model can write.
+
+    Bad:
+        model: claude-opus-5-5
+        max_tokens: 200000
+        messages:
+          - role: user
+            content: Name three rivers.
+
+    Good:
+        model: claude-opus-5-5
+        max_tokens: 128000
+        messages:
+          - role: user
+            content: Name three rivers.
+    """
+    cap = request.model.max_output if request.model else None
+    node = value_of(request, "max_tokens")
+    if cap and isinstance(node, Scalar) and (number(request, node) or 0) > cap:
+        message = f"{model_name(request)} writes at most {cap:,} tokens, and refuses a higher limit"
+        fix = unsafe_fix(SetValue(node, str(cap) if node.is_text else cap))
+        yield Problem(node.site, message, f"Write {cap} or less.", fix)
+
+
+@rule("request/context-overflow", "error", Request)
+def context_overflow(request: Request, context: Context) -> Iterator[Problem]:
+    """The prompt's own text is longer than the model's context window.
+
+    Tokens cannot be counted offline, so this goes by a lower bound: one token a word, or one for
+    eight characters if that is more. A prompt can pass and still be too long. In the example,
+    `<word x 250000>` stands for that many words.
+
+    Bad:
+        model: claude-haiku-4-5
+        messages:
+          - role: user
+            content: <word x 250000>
+
+    Good:
+        model: claude-haiku-5-5
+        messages:
+          - role: user
+            content: <word x 250000>
+    """
+    window = request.model.context if request.model else None
+    texts = request.prompt.texts
+    if window is None or sum(len(text.value) for text in texts) <= window:
+        return
+    # Branches and comments keep part of a template from being sent.
+    sent = [t for t in texts if not any(mark in t.value for mark in ("{%", "{#", "{{!"))]
+    counts = {text: fewest_tokens(text.value) for text in sent}
+    together = request.prompt.runtime.known and request.call.has_turns
+    total = sum(counts.values()) if together else max(counts.values(), default=0)
+    if total > window:
+        yield Problem(
+            max(counts, key=counts.__getitem__).span(0, 20),
+            f"The prompt is at least {total:,} tokens long, and {model_name(request)} takes "
+            f"{window:,}",
+            "Shorten it, or use a model with a larger context window.",
+        )
+
+
+@rule("request/blank-stop-sequence", "error", Request, fix="unsafe")
+def blank_stop_sequence(request: Request, context: Context) -> Iterator[Problem]:
+    r"""A stop sequence is only whitespace, which the API refuses.
+
+    Bad:
+        stop_sequences: ["\n\n"]
+        messages:
+          - role: user
+            content: Name three rivers.
+
+    Good:
+        stop_sequences: ["\n\nQuestion:"]
+        messages:
+          - role: user
+            content: Name three rivers.
+    """
+    entry = parameter(request, "stop_sequences")
+    if entry is None or not goes_to_claude(request):
+        return
+    items = items_of(entry.value)
+    for item in items:
+        if isinstance(item, Scalar) and item.is_text and not item.value.strip():
+            fix = unsafe_fix(RemoveItem(item) if len(items) > 1 else RemoveKey(entry.key))
+            message = "The API refuses a stop sequence that is only whitespace"
+            yield Problem(item.site, message, "Remove it, or add a visible character.", fix)

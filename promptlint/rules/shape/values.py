@@ -1,0 +1,219 @@
+"""The shape family's `invalid-field`: the JSON Schema, and the few checks that it cannot state."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from promptlint import validation
+from promptlint.formats.messages import OWN_KEYS
+from promptlint.prompt import Block, Prompt
+from promptlint.prompt.text import is_bare_placeholder
+from promptlint.rules.base import Context, Problem, Request, rule, safe_fix
+from promptlint.rules.fields import (
+    COMMENT_HELP,
+    head,
+    is_commented_out,
+    number,
+    parameter,
+    text_slots,
+    type_of,
+    value_of,
+)
+from promptlint.rules.shape.structure import is_misspelt
+from promptlint.source.edits import Fix, SetValue
+from promptlint.source.tree import Mapping, Node, Scalar, entries_of, is_null, items_of
+from promptlint.validation import Violation
+
+# What means the same to every vendor. Tools, thinking and content blocks do not.
+_UNIVERSAL_KEYS = frozenset(
+    {"model", "max_tokens", "temperature", "top_p", "system", "messages", "stop_sequences"}
+)
+# How each format's magic number begins once it is in base64.
+_IMAGE_STARTS = {"/9j/": "jpeg", "iVBORw0K": "png", "R0lGOD": "gif", "UklGR": "webp"}
+
+
+@rule("shape/invalid-field", "error", Prompt, Request, fix="safe")
+def invalid_field(subject: Prompt | Request, context: Context) -> Iterator[Problem]:
+    """A value has the wrong type, range or choice, or a required field is missing.
+
+    For promptlint's own format the rules are those of `schemas/prompt.schema.json`. Beside
+    another vendor's model, only the fields that all vendors share are checked.
+
+    Bad:
+        max_tokens: plenty
+        messages:
+          - role: user
+            content: Name three rivers.
+
+    Good:
+        max_tokens: 4096
+        messages:
+          - role: user
+            content: Name three rivers.
+    """
+    if isinstance(subject, Prompt):
+        yield from (Problem(*fault) for fault in subject.faults)
+        return
+    if subject.prompt.runtime.verbatim:
+        yield from _schema_problems(subject)
+        if not subject.foreign:
+            yield from _blocks(subject, context)
+    if subject.model:
+        yield from _claude_ranges(subject, context)
+
+
+def _schema_problems(request: Request) -> Iterator[Problem]:
+    prompt = request.prompt
+    if prompt.runtime.schema is None or is_null(prompt.node):
+        return
+    violations = validation.explain(prompt.runtime.schema, prompt.node.data())
+    slots = set(text_slots(prompt)) if violations else set()
+    halves = _split_messages(prompt) if violations else {}
+    for second in halves.values():
+        message = "The `- ` before this key starts a new message, so both are incomplete"
+        yield Problem(head(second), message, "Put two spaces in place of the `- `.")
+    split = {*halves, *halves.values()}
+    for violation in violations:
+        node = prompt.node.at(violation.route)
+        if node in split and violation.keyword == "required":
+            continue
+        if node is None or _is_opaque(prompt.node, violation) or _has_own_rule(node, violation):
+            continue
+        if node in slots and isinstance(node, Scalar) and not is_null(node):
+            continue  # It is coerced-scalar's.
+        if _binds(request, node, violation):
+            yield _problem(prompt.node, node, violation)
+
+
+def _split_messages(prompt: Prompt) -> dict[Node, Node]:
+    """Each list item that holds only a `role`, with the next if it holds only the `content`."""
+    items = items_of(prompt.node.get("messages"))
+    return {
+        first: second
+        for first, second in pairwise(items)
+        if entries_of(first).keys() == {"role"} and entries_of(second).keys() == {"content"}
+        if isinstance(second, Mapping) and not second.flow
+    }
+
+
+def _is_opaque(root: Node, violation: Violation) -> bool:
+    """Whether the value stands at or under a custom tag."""
+    route = violation.route
+    return any((node := root.at(route[:depth])) and node.dynamic for depth in range(len(route) + 1))
+
+
+def _has_own_rule(node: Node, violation: Violation) -> bool:
+    if isinstance(node, Mapping) and is_bare_placeholder(node):
+        return (len(violation.route) == 1 and not node.entries) or _is_text_place(violation)
+    if violation.keyword == "required" and violation.key:
+        return violation.key == "messages" or is_misspelt(node, violation.key)
+    return is_null(node) and (violation.route == ("messages",) or _is_text_place(violation))
+
+
+def _is_text_place(violation: Violation) -> bool:
+    return violation.route[-1:] in (("content",), ("text",), ("system",))
+
+
+def _binds(request: Request, node: Node, violation: Violation) -> bool:
+    """Whether a Messages request's schema holds here, given who the request is for."""
+    route, guessed = violation.route, request.prompt.guessed
+    if not route:
+        return True
+    if route[0] in OWN_KEYS:
+        return not guessed
+    # A team's loader may fill placeholders anywhere, and look tools up by name.
+    filled = isinstance(node, Scalar) and re.search(r"[{$]", node.value)
+    if guessed and (filled or route[:-1] == ("tools",)):
+        return False
+    if filled and violation.keyword == "enum" and request.prompt.variables and len(route) > 2:
+        return False  # Such as an image's `media_type`, which rendering fills in.
+    if request.direct or not (request.foreign or request.resolved or guessed):
+        return True
+    if violation.key == "content" and (node.get("tool_calls") or node.get("function_call")):
+        return False
+    return route[0] in _UNIVERSAL_KEYS and len(route) <= 3
+
+
+def _problem(root: Node, node: Node, violation: Violation) -> Problem:
+    span, help = head(node), violation.help
+    entry = None
+    if violation.route and isinstance(violation.route[-1], str):
+        parent = root.at(violation.route[:-1])
+        entry = parent.entry(violation.route[-1]) if parent else None
+    if entry and (is_null(node) or not (isinstance(node, Scalar) or getattr(node, "flow", True))):
+        span = entry.key.site
+    if isinstance(node, Mapping) and violation.keyword == "type" and _is_text_place(violation):
+        help = "If this is text, write it as a `|` block: YAML reads `word: more` as a mapping."
+    if is_commented_out(node):
+        help = COMMENT_HELP
+    fix = _fix(node, violation)
+    if fix and not violation.guess:
+        help = "Remove the quotes."
+    return Problem(span, violation.message, help, fix)
+
+
+def _fix(node: Node, violation: Violation) -> Fix | None:
+    if not isinstance(node, Scalar):
+        return None
+    if violation.guess:
+        return safe_fix(SetValue(node, violation.guess))
+    if "number" in violation.expected or "integer" in violation.expected:
+        if node.style and re.fullmatch(r"0|[1-9][0-9]{0,9}", node.value):
+            return safe_fix(SetValue(node, int(node.value)))
+        if "number" in violation.expected and re.fullmatch(r"[0-9]\.[0-9]{1,4}", node.value):
+            return safe_fix(SetValue(node, float(node.value)))
+    return None
+
+
+def _claude_ranges(request: Request, context: Context) -> Iterator[Problem]:
+    model, verbatim = request.model, request.prompt.runtime.verbatim
+    temperature = value_of(request, "temperature")
+    value = number(request, temperature)
+    takes_it = model and model.sampling != "none" and not context.newer_api
+    if temperature and value and takes_it and value > 1 and (value <= 2 or not verbatim):
+        message = f"Claude takes a `temperature` from 0 to 1, not {value:g}"
+        yield Problem(temperature.site, message, "Lower it to 1 or less.")
+    max_tokens = value_of(request, "max_tokens")
+    warms_cache = verbatim and number(request, max_tokens) == 0
+    if max_tokens and warms_cache and (clash := _needs_output(request)):
+        message = f"`max_tokens: 0` only warms the cache, and is refused with {clash}"
+        yield Problem(max_tokens.site, message, f"Raise `max_tokens`, or drop {clash}.")
+
+
+def _needs_output(request: Request) -> str | None:
+    stream, config = parameter(request, "stream"), value_of(request, "output_config")
+    needs = {
+        "streaming": stream is not None and stream.value.data() is True,
+        "thinking": type_of(request, "thinking") == "enabled",
+        "an output format": config is not None and not is_null(config.get("format")),
+        "a forced tool": type_of(request, "tool_choice") in ("any", "tool"),
+    }
+    return next((what for what, needed in needs.items() if needed), None)
+
+
+def _blocks(request: Request, context: Context) -> Iterator[Problem]:
+    newer = context.newer_api and request.model is not None
+    version = f"API version {context.api_version}"
+    for message in request.prompt.messages:
+        for block in message.blocks:
+            if block.type == "image":
+                yield from _image(block)
+            elif newer and block.type == "document" and message.role == "assistant":
+                text = f"{version} refuses a document in an assistant message"
+                yield Problem(head(block.node), text, "Move it to a user message.")
+            elif newer and block.type == "text" and message.role == "user":
+                citations = block.node.entry("citations")
+                if citations and items_of(citations.value):
+                    text = f"{version} refuses citations on a user's text"
+                    yield Problem(citations.key.site, text, "Remove `citations`.")
+
+
+def _image(block: Block) -> Iterator[Problem]:
+    source = block.node.get("source")
+    stated = source.get("media_type") if source else None
+    data = (source.string("data") if source else None) or ""
+    real = next((f"image/{n}" for start, n in _IMAGE_STARTS.items() if data.startswith(start)), "")
+    known = [f"image/{name}" for name in _IMAGE_STARTS.values()]
+    if isinstance(stated, Scalar) and real and stated.value in known and stated.value != real:
+        message = f"The data is `{real}`, not `{stated.value}`, and the API refuses the mismatch"
+        yield Problem(stated.site, message, f"Write `{real}`.", safe_fix(SetValue(stated, real)))

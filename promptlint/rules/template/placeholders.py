@@ -1,0 +1,251 @@
+"""Templates that do not compile, and placeholders that do not match the declared variables."""
+
+import re
+from collections.abc import Iterator
+
+from promptlint import templates
+from promptlint.prompt import Prompt, Text, Variable
+from promptlint.rules.base import Context, Problem, Severity, rule, unsafe_fix
+from promptlint.rules.template.variables import Usage, is_mangled, lookalikes_of
+from promptlint.source.edits import Fix, RemoveItem, RemoveKey
+from promptlint.source.tree import Mapping, Sequence
+from promptlint.spelling import quote
+from promptlint.templates.prose import Prose
+
+
+@rule("template/template-syntax", "error", Prompt, fix="safe or unsafe")
+def template_syntax(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """The template does not compile.
+
+    Its engine raises an error, or a half-written placeholder reaches the model as it is. In a
+    `format` template that includes the braces of a JSON example, which have to be doubled.
+    Filters, helpers and tags that an application may have added are not faults.
+
+    Bad:
+
+        messages:
+          - role: user
+            content: Translate {{text} into German.
+
+    Good:
+
+        messages:
+          - role: user
+            content: Translate {{text}} into German.
+    """
+    is_guess = not prompt.runtime.known and prompt.variables is None
+    for text in prompt.texts:
+        if not text.certain or text.unquoted or not text.scan.faults:
+            continue
+        prose = Prose(text.value)
+        for fault in text.scan.faults:
+            if fault.limit:  # `input-limit` reports it.
+                continue
+            fix = None
+            if fault.repair is not None:
+                fix = Fix((text.replace(fault.start, fault.end, fault.repair),), fault.safe)
+            span = text.span(fault.start, fault.end)
+            if is_guess and (text.language == "format" or prose.in_code(fault.start)):
+                # A team's loader may double stray braces itself, or fill by replacing.
+                yield Problem(
+                    span, fault.message, fault.help, fix and unsafe_fix(*fix.edits), "warning"
+                )
+            else:
+                yield Problem(span, fault.message, fault.help, fix)
+
+
+@rule("template/mangled-placeholder", "error", Prompt, fix="safe or unsafe")
+def mangled_placeholder(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """A placeholder's braces have come apart.
+
+    A formatter takes an unquoted `{{name}}` for two nested YAML mappings and rewrites it as
+    `{ { name } }`, which no template engine fills. Quotes keep the formatter away.
+
+    Bad:
+
+        messages:
+          - role: user
+            content: { { question } }
+
+    Good:
+
+        messages:
+          - role: user
+            content: "{{question}}"
+    """
+    for text in prompt.texts:
+        if "{ " not in text.value and " }" not in text.value:
+            continue
+        for found in lookalikes_of(text):
+            if not is_mangled(prompt, text, found):
+                continue
+            written = text.value[found.start : found.end]
+            meant = _respell(text, found.body)
+            sure = text.unquoted is not None or found.name in (prompt.variables or ())
+            yield Problem(
+                text.span(found.start, found.end),
+                f"{quote(written)} is not filled in, because its braces have come apart",
+                f'Write `"{meant}"`, in quotes, which formatters leave alone.'
+                if text.unquoted
+                else f"Write {quote(meant)}.",
+                Fix((text.replace(found.start, found.end, meant),), sure),
+            )
+
+
+def _respell(text: Text, body: str) -> str:
+    if body.isidentifier() and text.language != "none":
+        return templates.spell(text.language, body)
+    return f"{{{{ {body} }}}}" if " " in body else f"{{{{{body}}}}}"
+
+
+@rule("template/undefined-variable", "error", Prompt, fix="safe or unsafe")
+def undefined_variable(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """A placeholder names a variable that the file does not declare.
+
+    No caller passes it, so rendering fails, or the model gets a gap or the placeholder itself.
+    Files that declare no variables are not checked. Loop variables, names that the template
+    sets and names with a `default` filter need no declaration. A name that is only tested in a
+    condition is a warning, as is one that the file's runtime accepts.
+
+    Bad:
+
+        variables: [customer]
+        messages:
+          - role: user
+            content: Write to {{custmer}}.
+
+    Good:
+
+        variables: [customer]
+        messages:
+          - role: user
+            content: Write to {{customer}}.
+    """
+    if prompt.variables is None:
+        return
+    usage = Usage(prompt)
+    for name, (text, use) in usage.subtracted().items():
+        yield Problem(
+            text.span(use.name_start, use.name_start + len(name)),
+            f"Jinja reads {quote(name)} as a subtraction, so the variable is not filled in",
+            f"Rename it to {quote(name.replace('-', '_'))}, here and in its declaration.",
+            severity="warning" if prompt.runtime.undeclared == "warning" else None,
+        )
+    for name, uses in usage.undefined().items():
+        text, first = next(((text, use) for text, use in uses if not use.optional), uses[0])
+        message = f"{quote(name)} is not a declared variable, so "
+        message += "this condition never sees a value" if first.optional else "it gets no value"
+        severity: Severity | None = None
+        if first.optional or prompt.runtime.undeclared == "warning":
+            severity = "warning"
+        advice, fix = _declare(name, prompt), None
+        if meant := usage.meant_by(name):
+            advice = f"Write {quote(meant)}, or declare {quote(name)}."
+            # An alias repeats a text, and each of its characters is to be edited once.
+            edits = {
+                (part.node.start, part.offset + use.name_start): part.replace(
+                    use.name_start, use.name_start + len(name), meant
+                )
+                for part, use in uses
+            }
+            # `doc3` beside `doc2` is as likely to be one more variable as a slip.
+            numbered = re.findall(r"\d", name) != re.findall(r"\d", meant)
+            if re.fullmatch(r"\w+", meant) or text.language != "jinja":
+                fix = Fix(tuple(edits.values()), meant not in usage.used and not numbered)
+        yield Problem(text.span(first.start, first.end), message, advice, fix, severity)
+
+
+def _declare(name: str, prompt: Prompt) -> str:
+    declared = list(prompt.variables or ())
+    if not 0 < len(declared) <= 5:
+        return f"Declare {quote(name)} among the variables."
+    return f"Declare {quote(name)}, or use a declared variable: {', '.join(map(quote, declared))}."
+
+
+@rule("template/unused-variable", "warning", Prompt, fix="unsafe")
+def unused_variable(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """A declared variable is in no placeholder.
+
+    Callers pass a value that the model never sees. The rule is silent where an include, a
+    partial or an application's helper may use the variable.
+
+    Bad:
+
+        variables: [ticket, tone]
+        messages:
+          - role: user
+            content: Answer {{ticket}}.
+
+    Good:
+
+        variables: [ticket, tone]
+        messages:
+          - role: user
+            content: Answer {{ticket}} in a {{tone}} voice.
+    """
+    if not prompt.variables or prompt.runtime.unused == "ignore":
+        return
+    for variable in Usage(prompt).unused():
+        placeholder = templates.spell(prompt.texts[0].language, variable.name)
+        yield Problem(
+            variable.node.site,
+            f"{quote(variable.name)} is declared but never used, so the model never sees it",
+            f"Put {quote(placeholder)} in a text, or remove the declaration.",
+            _removal(prompt, variable),
+        )
+
+
+def _removal(prompt: Prompt, variable: Variable) -> Fix | None:
+    declarations = prompt.node.get("variables") if prompt.runtime.own_format else None
+    if declarations is None or declarations.shared or declarations.alias:
+        return None
+    if isinstance(declarations, Sequence):
+        return unsafe_fix(RemoveItem(variable.node))
+    if isinstance(declarations, Mapping) and any(
+        key is variable.node for key, _ in declarations.pairs
+    ):
+        return unsafe_fix(RemoveKey(variable.node))
+    return None
+
+
+@rule("template/placeholder-style", "warning", Prompt, fix="safe or unsafe")
+def placeholder_style(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """A variable is written in a syntax that this template does not fill.
+
+    `{tone}` or `${tone}` in a `{{name}}` template reaches the model as it is, and so does
+    `{{ tone }}`, with spaces, in a GitHub Models file.
+
+    Bad:
+
+        variables: [ticket, tone]
+        messages:
+          - role: user
+            content: Answer {{ticket}} in a {tone} voice.
+
+    Good:
+
+        variables: [ticket, tone]
+        messages:
+          - role: user
+            content: Answer {{ticket}} in a {{tone}} voice.
+    """
+    usage = Usage(prompt)
+    for text, found in usage.misstyled():
+        written = text.value[found.start : found.end]
+        meant = templates.spell(text.language, found.name)
+        advice, fix = f"Write {quote(meant)}.", None
+        if found.body.removeprefix("$") == found.name:
+            # Beside a working placeholder of that name, this one may be a deliberate mention.
+            sure = found.name not in usage.used or written.replace(" ", "") == meant
+            fix = Fix((text.replace(found.start, found.end, meant),), sure and not found.doubtful)
+        elif prompt.runtime.own_format:
+            advice = (
+                f"Write {quote(meant)}, or set `template_format: jinja` for fields and filters."
+            )
+        yield Problem(
+            text.span(found.start, found.end),
+            f"{quote(written)} reaches the model as it is: placeholders here are written "
+            f"{quote(templates.spell(text.language, 'name'))}",
+            advice,
+            fix,
+        )

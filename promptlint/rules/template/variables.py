@@ -1,0 +1,149 @@
+"""How a prompt's placeholders match its declared variables.
+
+The template rules share this account, so that one slip draws one finding.
+"""
+
+import re
+from collections.abc import Collection, Iterator
+
+from promptlint import templates
+from promptlint.prompt import Prompt, Text, Variable
+from promptlint.rules.markup import ZERO_WIDTH
+from promptlint.source.tree import Scalar
+from promptlint.spelling import near_miss
+from promptlint.templates import Placeholder
+from promptlint.templates.lookalikes import Lookalike, lookalikes
+
+# Every undefined name is compared with every declared one, up to this many pairs.
+_MAX_COMPARISONS = 20_000
+# Home-made template languages write their blocks like placeholders: `${endif}`.
+_KEYWORDS = ("else", "endif", "endfor")
+
+
+def lookalikes_of(text: Text, names: Collection[str] = ()) -> list[Lookalike]:
+    if text.unquoted:  # Whatever the language makes of it, YAML has not read it as text.
+        return lookalikes("none", text.value, templates.Scan(), names)
+    if text.language == "none":
+        return []
+    return lookalikes(text.language, text.value, text.scan, names)
+
+
+def is_mangled(prompt: Prompt, text: Text, found: Lookalike) -> bool:
+    """Whether spaced braces were a placeholder, rather than nested blocks or sets."""
+    if not found.spaced:
+        return False
+    if text.unquoted:
+        return not text.value.startswith("{{")
+    if not templates.spell(text.language, "").startswith("{{"):
+        return False
+    if found.name in (prompt.variables or ()):
+        return True
+    as_formatted = text.value[found.start : found.end] == f"{{ {{ {found.body} }} }}"
+    return as_formatted and not found.doubtful and len(found.name) > 1
+
+
+def _is_damaged(text: Text) -> bool:
+    """Whether a fault that another rule reports may have cut or split a placeholder."""
+    node = text.node
+    after = node.source.text[node.end : node.end + 200].partition("\n")[0]
+    cut = not node.style and after.startswith(" #") and "{" in after
+    return cut or re.search(r"\{[\w ]{0,60}" + ZERO_WIDTH, text.value) is not None
+
+
+class Usage:
+    __slots__ = ("_declared", "_prompt", "used")
+
+    def __init__(self, prompt: Prompt) -> None:
+        self._prompt = prompt
+        self._declared = prompt.variables or {}
+        self.used = {use.name for text in prompt.texts for use in text.scan.placeholders}
+
+    def undefined(self) -> dict[str, list[tuple[Text, Placeholder]]]:
+        """Each name that needs a value and is not declared, with all of its uses."""
+        names = self.used.difference(self._declared, _KEYWORDS)
+        if not names:
+            return {}
+        names -= {name.partition(".")[0] for name in self._declared}
+        names -= {part for name in self.subtracted() for part in name.split("-")}
+        uses: dict[str, list[tuple[Text, Placeholder]]] = {}
+        for text in self._prompt.texts:
+            for use in text.scan.placeholders if text.certain else ():
+                if use.name in names:
+                    uses.setdefault(use.name, []).append((text, use))
+        return {
+            name: found
+            for name, found in uses.items()
+            if any(use.condition or not use.optional for _, use in found)
+        }
+
+    def subtracted(self) -> dict[str, tuple[Text, Placeholder]]:
+        """Each declared name that Jinja splits at a hyphen, with its first use."""
+        hyphenated = {name for name in self._declared if "-" in name}
+        found: dict[str, tuple[Text, Placeholder]] = {}
+        for text in self._prompt.texts if hyphenated else ():
+            for use in text.scan.placeholders if text.certain and text.language == "jinja" else ():
+                written = re.match(r"[\w-]*+", text.value[use.name_start : use.name_start + 200])
+                if written and written.group() in hyphenated:
+                    found.setdefault(written.group(), (text, use))
+        return found
+
+    def meant_by(self, name: str) -> str | None:
+        """The declared variable that `name` is a misspelling of."""
+        if len(self.used) * len(self._declared) > _MAX_COMPARISONS:
+            return None
+        unused = self._declared.keys() - self.used
+        return near_miss(name, unused) or near_miss(name, self._declared)
+
+    def misstyled(self) -> Iterator[tuple[Text, Lookalike]]:
+        """Variables in another language's syntax."""
+        for text in self._prompt.texts:
+            if text.certain and not text.unquoted:
+                for found in lookalikes_of(text, self._declared):
+                    if self._is_misstyled(text, found):
+                        yield text, found
+
+    def _is_misstyled(self, text: Text, found: Lookalike) -> bool:
+        if is_mangled(self._prompt, text, found):
+            return False
+        if found.name in self._declared:
+            return not (found.doubtful and found.name in self.used)
+        # Undeclared, it counts only if spaces are all that keeps it from being filled.
+        written = text.value[found.start : found.end].replace(" ", "")
+        exact = written == templates.spell(text.language, found.name)
+        return exact and found.doubled and not found.spaced and not found.doubtful
+
+    def unused(self) -> list[Variable]:
+        """The declared variables that nothing uses, or is already reported as trying to use."""
+        names = {name for name in self._declared if name.partition(".")[0] not in self.used}
+        names -= self.used
+        if not names or not self._sees_everything():
+            return []
+        names -= self.subtracted().keys()
+        names -= {self.meant_by(name) for name in self.undefined()}
+        for text in self._prompt.texts:
+            names -= {found.name for found in lookalikes_of(text, self._declared)}
+        names -= self._used_elsewhere()
+        return [variable for name, variable in self._declared.items() if name in names]
+
+    def _sees_everything(self) -> bool:
+        prompt = self._prompt
+        # `none` also stands in for a language that is not understood.
+        verbatim = prompt.node.string("template_format") == "none"
+        return (
+            bool(prompt.texts)
+            and all(text.scan.complete and not _is_damaged(text) for text in prompt.texts)
+            and (verbatim or all(text.language != "none" for text in prompt.texts))
+            and all(message.blocks for message in prompt.conversation)
+            and all(not node.dynamic for node in prompt.node.walk())
+        )
+
+    def _used_elsewhere(self) -> set[str]:
+        """The names in placeholders outside the texts, such as an image's URL or a default."""
+        prompt = self._prompt
+        texts = {text.node.start for text in prompt.texts if text.certain}
+        names: set[str] = set()
+        for node in prompt.node.walk():
+            if isinstance(node, Scalar) and node.start not in texts:
+                for tag in re.findall(r"\{[^{}]++\}|\$\w++", node.value):
+                    names.update(re.findall(r"\w[\w-]*+", tag))
+        return names

@@ -1,0 +1,194 @@
+"""The text family: credentials, and characters that are not what they seem."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from promptlint.prompt import Prompt, Text
+from promptlint.redact import find_credentials
+from promptlint.rules.base import Context, Problem, rule, safe_fix, unsafe_fix
+from promptlint.rules.fields import first_matches, sent_texts
+from promptlint.source.file import Span
+from promptlint.syntax import Document
+
+_INVISIBLE = (
+    "\U0001f3f4[\U000e0030-\U000e0039\U000e0061-\U000e007a]{3,7}\U000e007f"  # A region's flag.
+    "|(?P<run>[\xad\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff"
+    "\U000e0000-\U000e007f]+|[\ufe00-\ufe0f\U000e0100-\U000e01ef]{3,})"
+)
+_JOINING_SCRIPTS = "[\u0590-\u0dff\u0f00-\u109f\u1780-\u18af\ufb1d-\ufdff\ufe70-\ufefc]"
+_UNSPACED_SCRIPTS = "[\u0e00-\u0fff\u1000-\u109f\u1780-\u17ff]"
+_RIGHT_TO_LEFT = "[\u0590-\u061b\u061d-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
+_DIRECTION_MARKS = "\u061c\u200e\u200f\u202a\u202b\u202c\u2066\u2067\u2068\u2069"
+
+# UTF-8 sequences as Windows-1252 or Latin-1 shows them.
+_TRAIL = "[\x80-\xbf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]"
+_MISREAD = f"(?:[\xc2-\xdf]{_TRAIL}|[\xe0-\xef]{_TRAIL}{{2}}|\xf0{_TRAIL}{{3}})++|â€|\ufffd+"
+
+
+@rule("text/secret", "error", Document)
+def secret(document: Document, context: Context) -> Iterator[Problem]:
+    """A prompt file holds a credential.
+
+    It would be committed, and probably sent to the model. Keys are known by their issuers'
+    patterns, anywhere in the file, and are masked in everything that promptlint prints. Evident
+    placeholders are left alone. In the example, `<a real key>` stands for one.
+
+    Bad:
+        system: Call the atlas service with <a real key>.
+        messages:
+          - {role: user, content: Name three rivers.}
+
+    Good:
+        system: Call the atlas service with sk-ant-api03-YOUR_KEY_HERE.
+        messages:
+          - {role: user, content: Name three rivers.}
+    """
+    source = document.source
+    for found in find_credentials(source.text):
+        help = "Remove it and revoke it; give credentials to the tool's code, not to the model."
+        yield Problem(Span(source, found.start, found.end), f"This is {found.issuer}", help)
+
+
+@rule("text/invisible-character", "warning", Prompt, fix="safe or unsafe")
+def invisible_character(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    r"""The text holds a zero-width, direction or tag character that no reviewer can see.
+
+    Such characters come with pasted text. They split words, and tag characters can spell out
+    hidden instructions. They are left alone in emoji and in the scripts that need them, and when
+    written as an escape such as `"\u200b"`. The control characters that double quotes make of
+    `\frac` or `\bin` are reported too. In the example, `<U+200B>` stands for one character.
+
+    Bad:
+        messages:
+          - role: user
+            content: Name three ri<U+200B>vers.
+
+    Good:
+        messages:
+          - role: user
+            content: Name three rivers.
+    """
+    for text in sent_texts(prompt):
+        if text.node.style == '"':
+            yield from _eaten_backslashes(text)
+        if text.value.isascii():
+            continue
+        for match in re.finditer(_INVISIBLE, text.value):
+            if not match["run"] or _is_needed(text.value, *match.span()):
+                continue
+            span = text.span(*match.span())
+            if not span.text.isascii():
+                fix = safe_fix(text.replace(*match.span(), ""))
+                yield Problem(
+                    span,
+                    _describe(match["run"]),
+                    "Delete it." if len(match[0]) == 1 else "Delete them.",
+                    fix,
+                )
+
+
+def _eaten_backslashes(text: Text) -> Iterator[Problem]:
+    found = [(m, text.span(*m.span())) for m in first_matches("[\a\b\f\v]", text.value)]
+    found = [(match, span) for match, span in found if len(span.text) == 2]
+    if any(text.value[match.end() : match.end() + 1].islower() for match, _ in found):
+        first = found[0][1]
+        yield Problem(
+            first,
+            f"In double quotes, `{first.text}` is a control character, not a backslash",
+            "Double each backslash, or use single quotes or a `|` block.",
+            unsafe_fix(*(text.replace(*match.span(), span.text) for match, span in found)),
+        )
+
+
+def _is_needed(text: str, start: int, end: int) -> bool:
+    run, before, after = text[start:end], text[max(0, start - 1) : start], text[end : end + 1]
+    if run == "\u200d" and _is_emoji(before) and _is_emoji(after):
+        return True
+    if len(run) > 3:
+        return False
+    if not run.strip(_DIRECTION_MARKS):
+        return re.search(_RIGHT_TO_LEFT, text[max(0, start - 200) : end + 200]) is not None
+    if not run.strip("\u200c\u200d\u180e" + _DIRECTION_MARKS):
+        return re.search(_JOINING_SCRIPTS, before + after) is not None
+    return run in ("\u200b", "\u2060") and re.search(_UNSPACED_SCRIPTS, before + after) is not None
+
+
+def _is_emoji(character: str) -> bool:
+    return character == "\ufe0f" or "\u2190" <= character <= "\u2bff" or character >= "\U0001f000"
+
+
+def _describe(run: str) -> str:
+    first = f"U+{ord(run[0]):04X} {unicodedata.name(run[0], '')}".strip()
+    if len(run) == 1:
+        return f"The model gets an invisible character here, {first}"
+    return f"The model gets {len(run)} invisible characters here, starting with {first}"
+
+
+@rule("text/mojibake", "warning", Prompt, fix="safe")
+def mojibake(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """The text was once UTF-8 read as Windows-1252, and has kept the damage.
+
+    A sequence that stands alone in quotes or backticks is taken for an example, and left alone.
+
+    Bad:
+        messages:
+          - role: user
+            content: Which river runs through OrlÃ©ans?
+
+    Good:
+        messages:
+          - role: user
+            content: Which river runs through Orléans?
+    """
+    for text in sent_texts(prompt):
+        if text.value.isascii():
+            continue
+        found = [
+            (match, repaired)
+            for match in first_matches(_MISREAD, text.value)
+            if (repaired := _repair(match[0])) is not None and _is_damage(match, repaired)
+        ]
+        if found:
+            first, meant = found[0]
+            more = f" ({len(found)} such places in this text)" if len(found) > 1 else ""
+            edits = [text.replace(*match.span(), repaired) for match, repaired in found if repaired]
+            yield Problem(
+                text.span(*first.span()),
+                f"`{first[0][:30]}` is text that was read in the wrong encoding{more}",
+                f"Write `{meant[:30]}`." if meant else "Retype it: a byte of it is lost.",
+                safe_fix(*edits) if edits else None,
+            )
+
+
+def _repair(garbled: str) -> str | None:
+    """What it was before; empty if that is lost, and None if it was never UTF-8."""
+    # The third byte of a closing quote has no character in Windows-1252.
+    if garbled == "â€" or garbled[0] == "\ufffd":
+        return ""
+    try:
+        data = b"".join(c.encode("latin-1" if c <= "\xff" else "cp1252") for c in garbled)
+        return data.decode("utf-8")
+    except UnicodeError:
+        return None
+
+
+def _is_damage(match: re.Match[str], repaired: str) -> bool:
+    """Tells damage from real text that happens to decode, such as `Spaß“` or `IRMÃ»`."""
+    garbled, text = match[0], match.string
+    before, after = (
+        text[max(0, match.start() - 1) : match.start()],
+        text[match.end() : match.end() + 1],
+    )
+    if before == after and before in ("`", '"', "'"):
+        return False
+    if (
+        len(repaired) > 1
+        or garbled[0] in "ðï\ufffd"
+        or (garbled[0] == "â" and garbled[1] != "\xa0")
+    ):
+        return True
+    if garbled[0] in "ÃÂ":
+        return not (before.isupper() and garbled[1] in "’”»›…—–\xa0®™" and not after.isalpha())
+    # A capital with a symbol after it, inside a lower-case word.
+    return len(garbled) == 2 and garbled[0].isupper() and before.islower()

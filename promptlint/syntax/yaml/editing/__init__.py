@@ -1,0 +1,1 @@
+"""Turns edits of a YAML tree into the smallest splices that keep how the file is written."""

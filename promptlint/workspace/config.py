@@ -1,0 +1,194 @@
+"""The settings of a run and of each file: the config, then its overrides, then the flags."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from functools import cache
+from typing import Any, TypeVar
+
+from promptlint.catalog import Catalog, Resolved, builtin_catalog
+from promptlint.errors import PromptlintError
+from promptlint.rules import RULES, Context, Rule, Severity, rule_names, rules_for, rules_named
+from promptlint.rules.base import DEFAULT_API_VERSION
+from promptlint.spelling import did_you_mean
+from promptlint.workspace.config_file import ConfigFile, find_config, load_config
+from promptlint.workspace.globs import Globs
+
+_Subject = TypeVar("_Subject")
+
+Layer = Mapping[str, Any]
+"""Config keys with their values."""
+
+
+class Settings:
+    """What holds for one file."""
+
+    def __init__(self, layers: Sequence[Layer], today: date) -> None:
+        values = {key: value for layer in layers for key, value in layer.items()}
+        self.fail_on: str = values.get("fail-on", "error")
+        self.model: str | None = values.get("model")
+        self.format: str | None = values.get("format")
+        self.template_format: str | None = values.get("template-format")
+        self.context = Context(
+            _catalog(layers),
+            today,
+            values.get("api-version", DEFAULT_API_VERSION),
+            values.get("endpoint", "auto"),
+            values.get("strict", False),
+        )
+        self.enabled = _enabled(layers)
+        if self.context.endpoint == "messages":
+            self.enabled -= rules_named("prompt-tools")
+        self.severity: dict[str, Severity] = {}
+        for layer in layers:
+            for name in _families_first(layer.get("severity", ())):
+                self.severity.update(dict.fromkeys(rules_named(name), layer["severity"][name]))
+        self._rules: dict[tuple[type, tuple[str, ...]], list[Rule[Any]]] = {}
+
+    def rules(self, subject: type[_Subject], languages: tuple[str, ...]) -> list[Rule[_Subject]]:
+        """The enabled rules for a class of subject, in a file that is written in `languages`."""
+        if (subject, languages) not in self._rules:
+            self._rules[subject, languages] = [
+                rule
+                for rule in rules_for(subject)
+                if rule.id in self.enabled and rule.language in (None, *languages)
+            ]
+        return self._rules[subject, languages]
+
+    def fails(self, severity: Severity) -> bool:
+        """Whether a finding of this level fails the run."""
+        return self.fail_on != "never" and severity in ("error", self.fail_on)
+
+
+class Config:
+    """What holds for a run.
+
+    `flags` has config keys, and wins over the file. `migrate_to` is the `--model` flag, which
+    differs from the `model` key: it also replaces the models that prompts name.
+    """
+
+    def __init__(
+        self,
+        flags: Layer | None = None,
+        *,
+        path: str | None = None,
+        today: date | None = None,
+        migrate_to: str | None = None,
+    ) -> None:
+        self.file = load_config(path) if path else find_config()
+        self.folder = os.path.dirname(os.path.abspath(self.file.path)) if self.file else os.getcwd()
+        """What globs and the config's paths are relative to."""
+        self.today = today or date.today()
+        self._flags = {key: value for key, value in (flags or {}).items() if value is not None}
+        self._table = self.file.table if self.file else {}
+        overrides = self._table.get("overrides", {})
+        for layer in (self._table, *overrides.values()):
+            _check_rule_names(layer, self.file)
+        _check_rule_names(self._flags, None)
+        self._settings = cache(self._merge)
+        try:
+            self._overrides = [(Globs([glob]), layer) for glob, layer in overrides.items()]
+            self._include = Globs(self._table.get("include", ()))
+            self._exclude = Globs(self._table.get("exclude", ()))
+            self._settings(tuple(range(len(overrides))))  # Fail now, not at some later file.
+        except PromptlintError as error:
+            raise (self.file.error(str(error)) if self.file else error) from None
+        self.settings = self._settings(())
+        """For files that no override matches."""
+        self.migration = _target(migrate_to, self.settings.context.catalog) if migrate_to else None
+
+    def get(self, key: str, default: Any = None) -> Any:
+        """The value of a key that holds for the whole run."""
+        return self._flags.get(key, self._table.get(key, default))
+
+    def includes(self, path: str) -> bool:
+        return "include" in self._table and self._include.match(self._relative(path))
+
+    def excludes(self, path: str) -> bool:
+        return "exclude" in self._table and self._exclude.match(self._relative(path))
+
+    def settings_for(self, path: str) -> Settings:
+        if not self._overrides:
+            return self.settings
+        relative = self._relative(path)
+        matched = (i for i, (glob, _) in enumerate(self._overrides) if glob.match(relative))
+        return self._settings(tuple(matched))
+
+    def _merge(self, overrides: tuple[int, ...]) -> Settings:
+        layers = [self._table, *(self._overrides[i][1] for i in overrides), self._flags]
+        return Settings(layers, self.today)
+
+    def _relative(self, path: str) -> str:
+        return relative_path(path, self.folder)
+
+
+def split_names(names: str | Iterable[str]) -> list[str]:
+    """Rule ids and families, given one by one or with commas between them."""
+    return (names if isinstance(names, str) else " ".join(names)).replace(",", " ").split()
+
+
+def parse_day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise PromptlintError(f"`{text}` is not a date. Write it like 2027-01-31.") from None
+
+
+def relative_path(path: str, folder: str) -> str:
+    """`path` from an absolute folder, with `/`."""
+    absolute = os.path.abspath(path)
+    if absolute.startswith(folder + os.sep):
+        return absolute[len(folder) + 1 :].replace(os.sep, "/")
+    try:
+        return os.path.relpath(absolute, folder).replace(os.sep, "/")
+    except ValueError:  # It is on another drive.
+        return absolute.replace(os.sep, "/")
+
+
+def _enabled(layers: Sequence[Layer]) -> set[str]:
+    """`select` starts afresh and `ignore` takes away; a rule's own id outranks its family."""
+    enabled = set(RULES)
+    for layer in layers:
+        ignored = layer.get("ignore", ())
+        if "select" in layer:
+            enabled.clear()
+        for name in _families_first([*layer.get("select", ()), *ignored]):
+            if name in ignored:
+                enabled -= rules_named(name)
+            else:
+                enabled |= rules_named(name)
+    return enabled
+
+
+def _families_first(names: Iterable[str]) -> list[str]:
+    return sorted(names, key=RULES.__contains__)
+
+
+def _catalog(layers: Sequence[Layer]) -> Catalog:
+    catalog = builtin_catalog()
+    for layer in layers:
+        if "models" in layer:
+            catalog = catalog.extended(layer["models"])
+    return catalog
+
+
+def _check_rule_names(layer: Layer, file: ConfigFile | None) -> None:
+    for key in ("select", "ignore", "severity"):
+        for name in layer.get(key, ()):
+            if not rules_named(name):
+                hint = did_you_mean(name, rule_names()) or " `promptlint rule` lists them."
+                where = key if file else f"--{key}"
+                message = f"`{name}` in `{where}` is not a rule or a family.{hint}"
+                raise file.error(message, key, name) if file else PromptlintError(message)
+
+
+def _target(model: str, catalog: Catalog) -> Resolved:
+    resolved = catalog.resolve(model)
+    if resolved and resolved.model and resolved.exact:
+        return resolved
+    guess = catalog.probable(resolved.name) if resolved else None
+    hint = f" Did you mean `{guess.id}`?" if guess else did_you_mean(model, catalog.models)
+    raise PromptlintError(
+        f"`--model {model}` is not in the catalogue, so nothing can be judged by it.{hint} "
+        "`promptlint models` lists the known ones, and the config's `models` table adds more."
+    )

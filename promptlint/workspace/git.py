@@ -1,0 +1,124 @@
+"""Runs git: only its plumbing, which neither runs a repository's programs nor uses the network."""
+
+import os
+from typing import TYPE_CHECKING
+
+from promptlint.errors import PromptlintError
+from promptlint.workspace.config import relative_path
+from promptlint.workspace.config_file import upward
+
+if TYPE_CHECKING:
+    from subprocess import Popen
+
+# A repository's config can name a file-system monitor, which git would run.
+_GIT = ("git", "-c", "core.fsmonitor=false", "--literal-pathspecs")
+# A hook inherits these from its repository, and they would hold in a submodule too.
+_HOOK_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_COMMON_DIR", "GIT_INDEX_FILE")
+# A partial clone would download the objects that it lacks.
+_OFFLINE = {"GIT_NO_LAZY_FETCH": "1", "GIT_ALLOW_PROTOCOL": "none"}
+
+
+class MissingObjectError(PromptlintError):
+    """The clone lacks something that one of its commits names."""
+
+
+def repository_root(folder: str) -> str | None:
+    """The top of the work tree that holds an absolute folder, found without running git."""
+    return next((f for f in upward(folder) if os.path.exists(os.path.join(f, ".git"))), None)
+
+
+def path_from_root(path: str) -> str:
+    """A file's path as a code host knows it: from the repository's root, with links resolved.
+
+    A submodule's files go by their place in the working folder's repository.
+    """
+    here, real = os.getcwd(), os.path.realpath(path)
+    root = repository_root(here)
+    if root is None or not real.startswith(root + os.sep):
+        root = repository_root(os.path.dirname(real)) or here
+    return relative_path(real, root)
+
+
+def run_git(root: str, *arguments: str, stdin: bytes | None = None) -> bytes | None:
+    """The output of a git command at the top of a work tree; None if it fails or git is absent."""
+    import subprocess
+
+    try:
+        done = subprocess.run(
+            [*_GIT, *arguments], cwd=root, env=_env(), input=stdin or b"", capture_output=True
+        )
+    except OSError:
+        return None
+    return done.stdout if done.returncode == 0 else None
+
+
+def list_files(root: str, folder: str) -> list[str] | None:
+    """The tracked and the unignored files under `folder`. Both it and they are from the root."""
+    output = run_git(root, "ls-files", "-z", "-co", "--exclude-standard", "--", folder)
+    return None if output is None else os.fsdecode(output).split("\0")[:-1]
+
+
+def parents_of(root: str, commit: str) -> list[str]:
+    """Read from the commit itself: to `git log`, the oldest one in a shallow clone has none."""
+    header = os.fsdecode(run_git(root, "cat-file", "commit", commit) or b"").partition("\n\n")[0]
+    return [line.split()[1] for line in header.split("\n") if line.startswith("parent ")]
+
+
+def left_out(root: str) -> set[str]:
+    """The tracked files that a sparse checkout keeps off the disk."""
+    entries = os.fsdecode(run_git(root, "ls-files", "-z", "-t") or b"").split("\0")
+    return {entry[2:] for entry in entries if entry.startswith("S ")}
+
+
+class Objects:
+    """Reads any number of a repository's objects through one git process."""
+
+    def __init__(self, root: str) -> None:
+        self._root = root
+        self._process: Popen[bytes] | None = None
+
+    def read(self, name: str, limit: int | None = None) -> bytes:
+        """An object's content, or its first `limit` bytes."""
+        process = self._process or self._start()
+        assert process.stdin
+        assert process.stdout
+        try:
+            process.stdin.write(f"{name}\n".encode())
+            process.stdin.flush()
+            header = process.stdout.readline().split()
+        except OSError:
+            header = []
+        if len(header) != 3:
+            raise MissingObjectError(
+                "This clone lacks the base's files. If it is a partial clone, fetch them with "
+                "`git fetch --refetch --no-filter`."
+            )
+        size = int(header[2])
+        content = process.stdout.read(size if limit is None else min(size, limit))
+        rest = size - len(content) + 1  # A line break follows each object.
+        while rest and (skipped := process.stdout.read(min(rest, 1 << 20))):
+            rest -= len(skipped)
+        return content
+
+    def _start(self) -> "Popen[bytes]":
+        import weakref
+        from subprocess import DEVNULL, PIPE, Popen
+
+        command = [*_GIT, "cat-file", "--batch"]
+        process = Popen(
+            command, cwd=self._root, env=_env(), stdin=PIPE, stdout=PIPE, stderr=DEVNULL
+        )
+        weakref.finalize(self, _end, process, os.getpid())
+        self._process = process
+        return process
+
+
+def _end(process: "Popen[bytes]", owner: int) -> None:
+    """A forked worker inherits the pipes, so neither side may wait for git to see them close."""
+    if os.getpid() == owner:
+        with process:
+            process.kill()
+
+
+def _env() -> dict[str, str]:
+    return {k: v for k, v in os.environ.items() if k not in _HOOK_VARIABLES} | _OFFLINE

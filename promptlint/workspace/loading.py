@@ -1,0 +1,112 @@
+"""From a file to its prompts, with the files that they refer to."""
+
+import os
+import re
+
+from promptlint import formats
+from promptlint.formats.base import Parser
+from promptlint.prompt import Prompt
+from promptlint.source.file import Source, SourceError
+from promptlint.source.read import read_source
+from promptlint.syntax import Document
+from promptlint.workspace.config import Config
+from promptlint.workspace.discovery import File, shown_path
+
+Content = Source | SourceError
+"""A file's text, or why it has none."""
+
+
+class Loaded:
+    """A file, read as far as it can be."""
+
+    __slots__ = ("documents", "failures", "file", "prompts", "reason")
+
+    def __init__(self, file: File) -> None:
+        self.file = file
+        self.prompts: list[Prompt] = []
+        self.documents: list[Document] = []
+        """The file's own, then those that it refers to. Empty unless it holds prompts."""
+        self.failures: list[SourceError] = []
+        """Why it, or a file that it refers to, gives no tree."""
+        self.reason = file.skip or ""
+        """Why it was taken or skipped."""
+
+    @property
+    def is_prompt_file(self) -> bool:
+        return bool(self.prompts or self.failures)
+
+
+def load_file(
+    file: File,
+    config: Config,
+    content: Content | None = None,
+    overlay: dict[str, Source] | None = None,
+) -> Loaded:
+    """Read a file. `content` stands in for it, and `overlay` for files that it refers to."""
+    loaded = Loaded(file)
+    if file.skip:
+        return loaded
+    settings = config.settings_for(file.path)
+    references = _References(file, config, overlay or {})
+    hints = formats.Hints(
+        file.repo_path,
+        config.includes(file.path),
+        settings.format,
+        settings.template_format,
+        references.open,
+        references.find,
+    )
+    try:
+        if isinstance(content, SourceError):
+            raise content
+        document, loaded.prompts, loaded.reason = formats.read(
+            content or read_source(file.path), hints
+        )
+    except SourceError as error:
+        if formats.looks_like_prompt(error.span.source.text, hints):
+            loaded.failures.append(error)
+            loaded.reason = "it cannot be read, and its name or text is that of a prompt"
+        else:
+            loaded.reason = "it cannot be read as YAML, and does not look like a prompt"
+        return loaded
+    loaded.failures = references.failures
+    if document and loaded.prompts:
+        loaded.documents = [document, *filter(None, references.opened.values())]
+    return loaded
+
+
+class _References:
+    def __init__(self, file: File, config: Config, overlay: dict[str, Source]) -> None:
+        self.file = file
+        self.config = config
+        self.overlay = overlay
+        self.opened: dict[str, Document | None] = {}
+        self.failures: list[SourceError] = []
+
+    def open(self, reference: str, parser: Parser) -> Document | None:
+        path = shown_path(os.path.abspath(os.path.join(os.path.dirname(self.file.path), reference)))
+        if path not in self.opened:
+            self.opened[path] = self._parse(path, parser)
+        return self.opened[path]
+
+    def find(self, pattern: str) -> list[str]:
+        import glob
+
+        folder = os.path.dirname(self.file.path) or "."
+        fixed_part = re.split(r"[*?\[]", pattern)[0]
+        if File(os.path.join(folder, fixed_part), self.file.root).escapes():
+            return []
+        if ".." in pattern[len(fixed_part) :]:
+            return []
+        return sorted(glob.glob(pattern, root_dir=folder, recursive=True))
+
+    def _parse(self, path: str, parser: Parser) -> Document | None:
+        if not os.path.isfile(path) or File(path, self.file.root).escapes():
+            return None
+        if self.config.excludes(path) or ".git" in path.lower().split("/"):
+            return None
+        try:
+            return parser(self.overlay.get(path) or read_source(path))
+        except SourceError as error:
+            self.failures.append(error)
+            return None
