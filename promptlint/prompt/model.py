@@ -28,6 +28,11 @@ class Runtime(NamedTuple):
     """The weight of a declared variable that no placeholder uses."""
     repairs: Collection[str] = ()
     """The parameters that the loader drops or changes when the model would refuse them."""
+    program: bool = False
+    """Whether the prompt is a call in a program's code, and not a file of data."""
+    by_name: bool = False
+    """Whether it is only a model's id, under a name that says "model". Nothing shows that the id
+    is ever sent, so a finding is at most a warning."""
 
 
 class Block(NamedTuple):
@@ -71,6 +76,8 @@ class Call(NamedTuple):
     """The provider that the file names apart from the id, such as `bedrock` or `openai`."""
     has_turns: bool = True
     """Whether `Prompt.messages` is known to be the whole conversation that this model gets."""
+    open: bool = False
+    """Whether more parameters may come at run time, so that none is known to be absent."""
 
 
 class KnownKeys(NamedTuple):
@@ -93,6 +100,15 @@ class FieldFault(NamedTuple):
     help: str
 
 
+class MissingFile(NamedTuple):
+    """A reference to a file that is not there."""
+
+    span: Span
+    name: str
+    certain: bool
+    """Whether the prompt is certain to fail without it."""
+
+
 class Prompt:
     """One prompt. A reader fills in what its format has and leaves the rest empty."""
 
@@ -102,6 +118,7 @@ class Prompt:
         "guessed",
         "known_keys",
         "messages",
+        "missing_files",
         "name",
         "node",
         "route",
@@ -137,6 +154,7 @@ class Prompt:
         """At least one for a prompt that is sent to a model, even if it names none."""
         self.known_keys: list[KnownKeys] = []
         self.faults: list[FieldFault] = []
+        self.missing_files: list[MissingFile] = []
 
     @property
     def format(self) -> str:

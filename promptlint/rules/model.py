@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from promptlint.catalog import Model, Resolved
-from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
+from promptlint.rules.base import Context, Problem, Request, Severity, rule, unsafe_fix
 from promptlint.rules.fields import head
 from promptlint.spelling import quote
 
@@ -17,12 +17,13 @@ def _problem(request: Request, context: Context, message: str, better: Model | N
     else:
         spelt = request.resolved.respell(target) if request.resolved else target.written
         help = f"Write `{spelt}`."
+    severity: Severity | None = "warning" if request.prompt.runtime.by_name else None
     if request.migrating or text is None:
         origin = "`--model`" if request.migrating else "`model` in the config"
         span = text.span() if text else head(request.prompt.node)
-        return Problem(span, f"{message} (it is set by {origin})", help)
+        return Problem(span, f"{message} (it is set by {origin})", help, None, severity)
     fix = unsafe_fix(text.replace(0, len(text.value), spelt)) if target else None
-    return Problem(text.span(0, len(text.value.rstrip())), message, help, fix)
+    return Problem(text.span(0, len(text.value.rstrip())), message, help, fix, severity)
 
 
 @rule("model/retired-model", "error", Request, fix="unsafe")
