@@ -1,23 +1,31 @@
 """From a file to its `Prompt`s: one reader per kind of file, and one module per format."""
 
 from promptlint.formats.base import Hints, Reading
-from promptlint.formats.registry import READERS, reader_for
+from promptlint.formats.registry import PROMPTS, READERS, reader_for
 from promptlint.source.file import Source
 
 __all__ = ["SUFFIXES", "Hints", "Reading", "looks_like_prompt", "read"]
 
-SUFFIXES = tuple(suffix for reader in READERS for suffix in reader.suffixes)
-"""The files that are looked at without being asked for."""
+SUFFIXES = tuple(suffix for r in READERS if r.kind == PROMPTS for suffix in r.suffixes)
+"""The endings of the names of prompt files. Programs and settings may hold prompts too."""
+NO_READER = "its suffix is not that of a prompt file, and `include` does not match it"
+NO_SIGN = "it does not mention Claude"
 
 
 def read(source: Source, hints: Hints) -> Reading:
     """Find the prompts in a file. Raises `SourceError` if it may hold some and does not parse."""
-    return reader_for(hints).load().read_file(source, hints)
+    reader = reader_for(hints)
+    if reader is None:
+        return Reading(None, [], NO_READER)
+    if reader.signs and not reader.may_hold_prompts(source.text.encode("ascii", "ignore")):
+        return Reading(None, [], NO_SIGN)
+    return reader.load().read_file(source, hints)
 
 
 def looks_like_prompt(text: str, hints: Hints) -> bool:
     """Whether a file that cannot be read, decoded or parsed deserves a finding."""
-    if hints.claim:
+    reader = reader_for(hints)
+    if reader and reader.kind == PROMPTS and hints.claim:
         return True
-    guess = getattr(reader_for(hints).load(), "looks_like_prompt", None)
+    guess = getattr(reader.load(), "looks_like_prompt", None) if reader else None
     return bool(guess and guess(text, hints))

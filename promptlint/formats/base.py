@@ -26,6 +26,11 @@ class Hints(NamedTuple):
     the repository. The caller reports a broken one."""
     find_references: Callable[[str], list[str]] | None = None
     """The names, for `open_reference`, that match a glob relative to this file."""
+    exists: Callable[[str], bool | None] = lambda reference: None
+    """Whether a file or folder that is named relative to this file is there. It gives None
+    where that is not known, as outside the repository."""
+    scanned: bool = False
+    """Whether a scan came upon the file, and nobody named it."""
 
     @property
     def claim(self) -> str | None:
@@ -45,6 +50,8 @@ class Reading(NamedTuple):
     prompts: list[Prompt]
     reason: str
     """Why it was taken or skipped, for `--verbose`."""
+    notice: str = ""
+    """What could not be checked, if the user should hear of it even without `--verbose`."""
 
 
 class YamlFormat(NamedTuple):

@@ -1,5 +1,6 @@
 """The readers: which files each one takes, and the bytes that it looks for before parsing."""
 
+import codecs
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module
@@ -8,6 +9,9 @@ from typing import NamedTuple, Protocol, cast
 from promptlint.formats.base import Hints, Reading
 from promptlint.formats.names import suffix_of
 from promptlint.source.file import Source
+
+PROMPTS = "prompts"
+SETTINGS = "settings"
 
 
 class ReaderModule(Protocol):
@@ -31,29 +35,48 @@ class Reader(NamedTuple):
     signs: tuple[bytes, ...] = ()
     """Words in lower case. A file that holds none of them is not decoded or parsed."""
 
+    def takes(self, path: str) -> bool:
+        return path.lower().endswith(self.suffixes) and (self.place is None or self.place(path))
+
+    def may_hold_prompts(self, data: bytes) -> bool:
+        """Whether a file's bytes hold one of the signs, or may do so once they are decoded."""
+        if not self.signs or data.startswith(_WIDE_ENCODINGS):
+            return True
+        return any(map(data.lower().__contains__, self.signs))
+
     def load(self) -> ReaderModule:
         return _import(self.module)
 
 
-_YAML = Reader("yaml_files", "prompts", (".yaml", ".yml"))
-_PROMPTY = Reader("prompty", "prompts", (".prompty",))
-_DOTPROMPT = Reader("dotprompt", "prompts", (".prompt",))
-_PLAIN = Reader("plain", "prompts", ())
+_WIDE_ENCODINGS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+_YAML = Reader("yaml_files", PROMPTS, (".yaml", ".yml"))
+_PROMPTY = Reader("prompty", PROMPTS, (".prompty",))
+_DOTPROMPT = Reader("dotprompt", PROMPTS, (".prompt",))
+_PLAIN = Reader("plain", PROMPTS, ())
 
-READERS = (_YAML, _PROMPTY, _DOTPROMPT)
-"""Those that a scan uses without being asked. The first that takes a path has it."""
+READERS = (
+    _YAML,
+    _PROMPTY,
+    _DOTPROMPT,
+)
+"""The first that takes a path has it."""
 
 
-def reader_for(hints: Hints) -> Reader:
-    """The reader of a file that discovery has chosen."""
+def reader_for(hints: Hints) -> Reader | None:
+    """The reader of a file, going by its path and by what the config says of it."""
+    reader = next((reader for reader in READERS if reader.takes(hints.path)), None)
     suffix = suffix_of(hints.path)
-    if hints.claim:
-        for reader in (_PROMPTY, _DOTPROMPT):
-            if hints.format == reader.module or (not hints.format and suffix in reader.suffixes):
-                return reader
-        if hints.format in (None, "generic") and suffix not in (*_YAML.suffixes, ".json"):
-            return _PLAIN
-    return _YAML
+    is_prompt_file = hints.included or (reader and reader.kind == PROMPTS) or suffix == ".json"
+    if is_prompt_file and hints.claim and (not reader or reader.kind in (PROMPTS, SETTINGS)):
+        for text_format in (_PROMPTY, _DOTPROMPT):
+            if hints.format == text_format.module or (not hints.format and reader is text_format):
+                return text_format
+        is_data = suffix in (*_YAML.suffixes, ".json")
+        return _YAML if is_data or hints.format not in (None, "generic") else _PLAIN
+    if reader in (_PROMPTY, _DOTPROMPT):  # Its name is only the suffix, as a shell's `.prompt`.
+        return _YAML
+    # JSON is YAML too, but far too common to search for prompts unless it is named.
+    return _YAML if suffix == ".json" and not hints.scanned else reader
 
 
 @cache

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from promptlint.rules.base import RULES, AnyRule
 
+DEFAULT_FILE = "triage.prompt.yaml"
 FAMILIES = {
     "yaml": "The file does not load, or does not load as it was written.",
     "shape": "Keys, roles and values that the file's format does not allow.",
@@ -28,16 +29,20 @@ class Manual(NamedTuple):
     good: str
     base: str
     """The committed file, for a rule that compares with one."""
+    file: str
+    """The path that the examples stand for, from a line such as `File: app.py` above them."""
 
 
 def manual(rule: AnyRule) -> Manual:
     prose, *rest = re.split(r"(?m)^(Base|Bad|Good):$", inspect.getdoc(rule.check) or "")
+    prose, _, file = prose.partition("\nFile: ")
     summary, _, details = prose.strip().partition("\n\n")
     examples = {
         heading: textwrap.dedent(body).strip("\n") + "\n"
         for heading, body in zip(rest[::2], rest[1::2], strict=True)
     }
-    return Manual(summary, details, *(examples.get(name, "") for name in ("Bad", "Good", "Base")))
+    bad, good, base = (examples.get(name, "") for name in ("Bad", "Good", "Base"))
+    return Manual(summary, details, bad, good, base, file.strip() or DEFAULT_FILE)
 
 
 def rules_by_family() -> dict[str, list[AnyRule]]:

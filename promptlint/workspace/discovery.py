@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from promptlint import formats
 from promptlint.errors import PromptlintError
+from promptlint.formats import Hints
+from promptlint.formats.registry import reader_for
 from promptlint.spelling import closest
 from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
 
 # Outside a repository there is no `.gitignore` to say that these hold nothing of the user's.
 _FOREIGN_FOLDERS = frozenset({".git", ".hg", ".svn", ".tox", "node_modules", "site-packages"})
-# JSON is YAML too, but far too common to look at unless it is named.
-_NAMED_SUFFIXES = (*formats.SUFFIXES, ".json")
 
 
 class File(NamedTuple):
@@ -25,6 +25,8 @@ class File(NamedTuple):
     Nothing beyond it is read or written on this file's account."""
     skip: str | None = None
     """Why it is not to be read."""
+    scanned: bool = False
+    """Whether a scan came upon it, and nobody named it."""
 
     @property
     def repo_path(self) -> str:
@@ -76,18 +78,18 @@ class _Finder:
 
     def add_named(self, path: str) -> None:
         absolute = os.path.abspath(path)
-        self.add(absolute, self.root_of(os.path.dirname(absolute)), _NAMED_SUFFIXES, named=True)
+        self.add(absolute, self.root_of(os.path.dirname(absolute)), named=True)
 
     def add_folder(self, path: str) -> None:
         folder = os.path.abspath(path)
         root = self.root_of(folder)
         for absolute in _files_under(folder):
-            self.add(absolute, root, formats.SUFFIXES, named=False)
+            self.add(absolute, root, named=False)
 
-    def add(self, absolute: str, root: str, suffixes: tuple[str, ...], named: bool) -> None:
+    def add(self, absolute: str, root: str, named: bool) -> None:
         # A patch quotes a prompt's faults, and a broad `include` would take it for one.
         included = self.config.includes(absolute) and not absolute.endswith(".patch")
-        wanted = included or absolute.lower().endswith(suffixes)
+        wanted = reader_for(Hints(relative_path(absolute, root), included, scanned=not named))
         if not wanted and not named:
             return
         folder, name = os.path.split(absolute)
@@ -102,13 +104,13 @@ class _Finder:
         if self.config.excludes(absolute):
             skip = "`exclude` matches it"
         elif not wanted:
-            skip = "its suffix is not that of a prompt file, and `include` does not match it"
+            skip = formats.NO_READER
         elif not _within(real, self.real(root)):
             skip = "it is a link to somewhere outside the repository"
         # A file is read once, by its own name rather than by a link's.
         key = absolute if skip else real
         if key not in self.found or not is_link:
-            self.found[key] = File(shown, root, skip)
+            self.found[key] = File(shown, root, skip, not named)
 
 
 def _files_under(folder: str) -> Iterator[str]:

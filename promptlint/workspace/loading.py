@@ -19,7 +19,7 @@ Content = Source | SourceError
 class Loaded:
     """A file, read as far as it can be."""
 
-    __slots__ = ("documents", "failures", "file", "prompts", "reason")
+    __slots__ = ("documents", "failures", "file", "notice", "prompts", "reason")
 
     def __init__(self, file: File) -> None:
         self.file = file
@@ -30,6 +30,8 @@ class Loaded:
         """Why it, or a file that it refers to, gives no tree."""
         self.reason = file.skip or ""
         """Why it was taken or skipped."""
+        self.notice = ""
+        """What could not be checked in it, if the user should hear of that."""
 
     @property
     def is_prompt_file(self) -> bool:
@@ -55,11 +57,13 @@ def load_file(
         settings.template_format,
         references.open,
         references.find,
+        references.exists,
+        file.scanned,
     )
     try:
         if isinstance(content, SourceError):
             raise content
-        document, loaded.prompts, loaded.reason = formats.read(
+        document, loaded.prompts, loaded.reason, loaded.notice = formats.read(
             content or read_source(file.path), hints
         )
     except SourceError as error:
@@ -88,6 +92,12 @@ class _References:
         if path not in self.opened:
             self.opened[path] = self._parse(path, parser)
         return self.opened[path]
+
+    def exists(self, reference: str) -> bool | None:
+        path = os.path.join(os.path.dirname(self.file.path), reference)
+        if "\0" in path or File(path, self.file.root).escapes():
+            return None
+        return os.path.exists(path)
 
     def find(self, pattern: str) -> list[str]:
         import glob

@@ -9,14 +9,13 @@ from promptlint.rules import RULES
 from promptlint.rules.manual import FAMILIES, manual
 from tests.support import ROOT, fake_key
 
-NAME = "triage.prompt.yaml"
 
-
-def save(project, example):
+def save(project, name, example):
     """Write an example, with the stand-ins that the manual explains."""
-    path = project.path / NAME
+    path = project.path / name
+    path.parent.mkdir(parents=True, exist_ok=True)
     path.unlink(missing_ok=True)
-    if example.startswith(NAME):
+    if example.startswith(name):
         if " -> " in example:
             path.symlink_to(example.split()[-1])
         else:
@@ -32,15 +31,19 @@ def test_examples(rule, project):
     entry = manual(rule)
     assert entry.summary.endswith(".")
     assert rule.family in FAMILIES
-    flags = [NAME, "--endpoint", "prompt-tools" if rule.family == "prompt-tools" else "messages"]
+    flags = [
+        entry.file,
+        "--endpoint",
+        "prompt-tools" if rule.family == "prompt-tools" else "messages",
+    ]
     if entry.base:
-        save(project.init(), entry.base)
+        save(project.init(), entry.file, entry.base)
         project.commit()
-    save(project, entry.bad)
+    save(project, entry.file, entry.bad)
     findings = project.run("check", "--format", "json", *flags).json["findings"]
     assert {finding["rule"] for finding in findings} == {rule.id}
     assert all(finding["fix"] is None or finding["fix"] in rule.fix for finding in findings)
-    save(project, entry.good)
+    save(project, entry.file, entry.good)
     assert project.findings(*flags) == []
 
 
