@@ -5,7 +5,7 @@ import os
 import sys
 
 from promptlint.errors import PromptlintError
-from promptlint.report.plain import visible
+from promptlint.redact import visible
 
 
 def prepare_streams() -> None:

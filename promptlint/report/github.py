@@ -5,10 +5,10 @@ from collections import Counter
 
 from promptlint.lint.finding import Finding
 from promptlint.lint.run import Outcome
-from promptlint.redact import mask
+from promptlint.redact import escape_characters, mask, visible
 from promptlint.report.options import ReportOptions
 from promptlint.report.ordering import most_serious_first
-from promptlint.report.plain import plural, visible, visible_characters
+from promptlint.report.plain import plural
 from promptlint.report.text import summary
 from promptlint.workspace.git import path_from_root
 
@@ -32,7 +32,7 @@ def render(outcome: Outcome, options: ReportOptions) -> str:
 
 
 def command(name: str, message: str, encoding: str = "utf-8", **properties: object) -> str:
-    """One workflow command, in which no value can begin another."""
+    """One workflow command. Its values are escaped, so that none can start another command."""
     listed = ",".join(
         f"{key}={_property(str(value), encoding)}" for key, value in properties.items()
     )
@@ -45,9 +45,9 @@ def _annotation(finding: Finding, encoding: str) -> str:
     if finding.line == finding.end_line:  # GitHub refuses columns on a span of several lines.
         place |= {"col": finding.column, "endColumn": finding.end_column}
     fix = f" ({finding.fix} fix)" if finding.fix else ""
-    # The log shows only the message, so that repeats the place and the rule.
-    said = f"{path}:{finding.line}:{finding.column}: {finding.rule}: {finding.message}."
-    message = f"{visible(said, encoding)}\n{visible(finding.help, encoding)}{fix}"
+    # The log shows only the message, so the message repeats the place and the rule.
+    heading = f"{path}:{finding.line}:{finding.column}: {finding.rule}: {finding.message}."
+    message = f"{visible(heading, encoding)}\n{visible(finding.help, encoding)}{fix}"
     title = f"promptlint ({finding.rule})"
     return command(_COMMANDS[finding.severity], message, encoding, **place, title=title)
 
@@ -57,7 +57,7 @@ def _property(text: str, encoding: str) -> str:
 
 
 def _escaped(text: str, encoding: str, limit: int | None = None) -> str:
-    """Line breaks become codes, so a `::` after one starts no line and can stay as it is."""
+    """Line breaks are percent-encoded, so `::` never starts a line and needs no escape."""
     pieces = re.split(r"([\r\n])", mask(text))
-    pieces[::2] = ["".join(visible_characters(line, encoding)) for line in pieces[::2]]
+    pieces[::2] = ["".join(escape_characters(line, encoding)) for line in pieces[::2]]
     return "".join(pieces)[:limit].replace("%", "%25").replace("\r", "%0D").replace("\n", "%0A")

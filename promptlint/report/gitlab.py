@@ -2,10 +2,9 @@
 
 from promptlint.lint.fingerprints import fingerprints
 from promptlint.lint.run import Outcome
-from promptlint.redact import mask
+from promptlint.redact import mask, visible
 from promptlint.report.json import dump
 from promptlint.report.options import ReportOptions
-from promptlint.report.plain import visible
 from promptlint.workspace.git import path_from_root
 
 _SEVERITIES = {"error": "major", "warning": "minor", "note": "info"}

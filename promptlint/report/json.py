@@ -3,7 +3,7 @@
 import json
 
 from promptlint.lint.run import Outcome
-from promptlint.redact import mask
+from promptlint.redact import escape_json, mask
 from promptlint.report.options import ReportOptions
 
 
@@ -13,5 +13,5 @@ def render(outcome: Outcome, options: ReportOptions) -> str:
 
 
 def dump(data: object) -> str:
-    """ASCII-only JSON with credentials masked. In a CI log, `##[` would start a command."""
-    return mask(json.dumps(data, indent=2)).replace("##[", "##\\u005b") + "\n"
+    """ASCII-only JSON that is safe to print."""
+    return escape_json(mask(json.dumps(data, indent=2))) + "\n"

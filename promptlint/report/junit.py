@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from promptlint.lint.finding import Finding
 from promptlint.lint.run import Outcome
+from promptlint.redact import visible
 from promptlint.report.options import ReportOptions
-from promptlint.report.plain import visible
 from promptlint.workspace.git import path_from_root
 
 
@@ -22,12 +22,12 @@ def render(outcome: Outcome, options: ReportOptions) -> str:
         suite = SubElement(suites, "testsuite", name="promptlint", attrib=_counts([]))
         SubElement(suite, "testcase", classname="promptlint", name="check", time="0")
     indent(suites)
-    # As ASCII it is what it declares, whatever the encoding of the stream.
+    # ASCII is valid UTF-8, so the declaration holds whatever encoding the stream has.
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(suites, "us-ascii").decode()}\n'
 
 
 def _add_case(suite: Element, path: str, finding: Finding) -> None:
-    # Of cases with one name, GitLab counts only the first.
+    # Names must be unique: GitLab counts only the first case with each name.
     name = f"{finding.rule} at {path}:{finding.line}:{finding.column}"
     line = str(finding.line)
     case = SubElement(suite, "testcase", classname=path, name=name, file=path, line=line, time="0")

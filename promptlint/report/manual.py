@@ -13,7 +13,7 @@ _PREFACE = """\
 
 An **error** will fail, or is certainly not what the author meant. A **warning** is very likely a
 mistake. A **note** never fails a run. `promptlint rule ID` prints any entry of this page, and
-[config.md](config.md) shows how to select, weigh and suppress rules.
+[config.md](config.md) shows how to select and suppress rules, and how to change their levels.
 
 The model and request families apply where the model is Claude, in any provider's spelling, and
 only to what the file's runtime passes on. When a file in promptlint's own format names no model,

@@ -2,7 +2,7 @@
 
 from promptlint.lint.finding import Finding
 from promptlint.lint.run import Outcome
-from promptlint.report.markup import bounded, code, prose
+from promptlint.report.markup import code, prose, truncated
 from promptlint.report.options import ReportOptions
 from promptlint.report.ordering import most_serious_first
 from promptlint.report.plain import plural
@@ -19,7 +19,7 @@ def render(outcome: Outcome, options: ReportOptions) -> str:
     if outcome.hidden:
         lead.append(f"The baseline hides {plural(outcome.hidden, 'finding')}.")
     rows = (_row(finding, options.encoding) for finding in most_serious_first(outcome.findings))
-    table = bounded(rows, len(outcome.findings), "finding", "promptlint check")
+    table = truncated(rows, len(outcome.findings), "finding", "promptlint check")
     return f"## promptlint\n\n{prose(' '.join(lead))}\n{_HEADER if table else ''}{table}"
 
 

@@ -3,19 +3,20 @@
 import re
 from collections.abc import Iterable
 
-from promptlint.report.plain import plural, visible
+from promptlint.redact import visible
+from promptlint.report.plain import plural
 
 MAX_BYTES = 480_000
-"""Of one report. GitHub drops a step summary above 1 MiB, and the action writes two reports."""
+"""The limit for one report. The action writes two, and GitHub drops a summary above 1 MiB."""
 
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 _IN_HTML = str.maketrans(_ENTITIES | {character: f"&#{ord(character)};" for character in "`|"})
-# Besides markup, what would become a link, an emoji or mathematics.
-_ACTIVE = r"[\\*_~\[\]$]|:(?=\S)|(?<=www)\."
+# Markdown syntax, and the characters that would start a link, an emoji or a formula.
+_SPECIAL = r"[\\*_~\[\]$]|:(?=\S)|(?<=www)\."
 
 
 def html(text: str) -> str:
-    """Visible text for the inside of an HTML block."""
+    """Escape the result of `visible` for use inside an HTML block."""
     return text.translate(_IN_HTML)
 
 
@@ -28,7 +29,7 @@ def code(text: str, encoding: str = "utf-8") -> str:
 
 
 def prose(text: str, encoding: str = "utf-8") -> str:
-    """A message, in which the names between backticks become code and nothing else acts."""
+    """A message as Markdown. Names between backticks become code; all the rest is escaped."""
     pieces = re.split(r"(?<!`)`([^`]++)`(?!`)", visible(text, encoding))
     # A word joiner keeps `@name` and `#1` from notifying anyone in a comment.
     pieces[::2] = [re.sub(r"(@|(?<!&)#)(?=\w)", r"\1&#8288;", _inline(p)) for p in pieces[::2]]
@@ -36,7 +37,7 @@ def prose(text: str, encoding: str = "utf-8") -> str:
     return "".join(pieces)
 
 
-def bounded(blocks: Iterable[str], total: int, noun: str, command: str) -> str:
+def truncated(blocks: Iterable[str], total: int, noun: str, command: str) -> str:
     """As many whole blocks as fit in a report, then a count of the others."""
     kept: list[str] = []
     size = 0
@@ -50,4 +51,4 @@ def bounded(blocks: Iterable[str], total: int, noun: str, command: str) -> str:
 
 
 def _inline(text: str) -> str:
-    return re.sub(_ACTIVE, r"\\\g<0>", html(text))
+    return re.sub(_SPECIAL, r"\\\g<0>", html(text))

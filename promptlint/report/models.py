@@ -21,8 +21,8 @@ _HEADINGS = [
 
 def models_table(catalog: Catalog, day: date) -> str:
     models = list(catalog.models.values())
-    live = [_abilities(model, day) for model in models if model.status(day) != "retired"]
-    leaving = [
+    live = [_capabilities(model, day) for model in models if model.status(day) != "retired"]
+    retiring = [
         [model.id, str(model.retired or "unconfirmed"), successor.id if successor else ""]
         for model in models
         if model.status(day) != "active"
@@ -30,7 +30,7 @@ def models_table(catalog: Catalog, day: date) -> str:
     ]
     return (
         f"{table([_HEADINGS, *live])}\n"
-        f"{table([['DEPRECATED OR RETIRED', 'RETIREMENT', 'REPLACEMENT'], *leaving])}\n"
+        f"{table([['DEPRECATED OR RETIRED', 'RETIREMENT', 'REPLACEMENT'], *retiring])}\n"
         f"Catalogue of {catalog.date}, judged as of {day}. `?` is unconfirmed.\n"
     )
 
@@ -43,7 +43,7 @@ def models_json(catalog: Catalog, day: date) -> str:
     return dump([record(model) for model in catalog.models.values()])
 
 
-def _abilities(model: Model, day: date) -> list[str]:
+def _capabilities(model: Model, day: date) -> list[str]:
     facts = (model.context, model.max_output, model.prefill, model.sampling, model.forced_tool)
     return [model.id, model.status(day), *map(_cell, (*facts, model.thinking, model.effort))]
 

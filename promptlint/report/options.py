@@ -2,11 +2,16 @@
 
 from typing import NamedTuple
 
+import click
+
 
 class ReportOptions(NamedTuple):
     colour: bool = False
     quiet: bool = False
     encoding: str = "utf-8"
-    """What the output can carry; other characters are shown by their code points."""
+    """The encoding of the output. Characters that it lacks are shown by their code points."""
     fix_flags: str = ""
     """The flags that `promptlint fix` needs in order to see the same findings."""
+
+    def style(self, text: str, colour: str | None = None, bold: bool = False) -> str:
+        return click.style(text, fg=colour, bold=bold or None) if self.colour else text

@@ -8,5 +8,5 @@ _LEVELS = ("error", "warning", "note")
 
 
 def most_serious_first(findings: Iterable[Finding]) -> list[Finding]:
-    """By level, with leaked credentials at the head of theirs; otherwise the order stays."""
+    """By level, with leaked credentials first within a level. Other findings keep their order."""
     return sorted(findings, key=lambda f: (_LEVELS.index(f.severity), f.rule != "secret"))

@@ -8,10 +8,9 @@ from promptlint import __version__
 from promptlint.lint.finding import Finding
 from promptlint.lint.fingerprints import fingerprints
 from promptlint.lint.run import Outcome
-from promptlint.redact import mask
+from promptlint.redact import mask, visible
 from promptlint.report.json import dump
 from promptlint.report.options import ReportOptions
-from promptlint.report.plain import visible
 from promptlint.rules import RULES, AnyRule
 from promptlint.rules.manual import manual
 from promptlint.source.edits import Splice
@@ -48,9 +47,12 @@ def _descriptor(rule: AnyRule) -> dict[str, Any]:
     description = " ".join((page.details or page.summary).split())
     return {
         "id": rule.id,
-        "shortDescription": {"text": _literal(page.summary)},
-        "fullDescription": {"text": _literal(description)[:_MAX_DESCRIPTION]},
-        "help": {"text": _literal(reasons + plain), "markdown": _literal(reasons + fenced)},
+        "shortDescription": {"text": _escape_braces(page.summary)},
+        "fullDescription": {"text": _escape_braces(description)[:_MAX_DESCRIPTION]},
+        "help": {
+            "text": _escape_braces(reasons + plain),
+            "markdown": _escape_braces(reasons + fenced),
+        },
         "defaultConfiguration": {"level": rule.severity},
         "properties": {"tags": [rule.family]},
     }
@@ -92,9 +94,9 @@ def _region(span: Span) -> dict[str, int]:
 
 def _message(text: str) -> dict[str, str]:
     """`[text](target)` is a link even in SARIF's plain text."""
-    return {"text": _literal(visible(text).replace("](", "] ("))}
+    return {"text": _escape_braces(visible(text).replace("](", "] ("))}
 
 
-def _literal(text: str) -> str:
-    """In SARIF `{0}` is a placeholder, and a brace that stands for itself is doubled."""
+def _escape_braces(text: str) -> str:
+    """In SARIF `{0}` is a placeholder, and a literal brace is doubled."""
     return text.replace("{", "{{").replace("}", "}}")

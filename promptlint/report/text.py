@@ -5,38 +5,37 @@ from functools import lru_cache
 
 from promptlint.lint.finding import Finding
 from promptlint.lint.run import Outcome
-from promptlint.redact import mask
+from promptlint.redact import escape_characters, mask, visible
 from promptlint.report.options import ReportOptions
-from promptlint.report.plain import plural, visible, visible_characters, width
+from promptlint.report.plain import plural, width
 from promptlint.source.file import Source
 
-_WINDOW = 100
+# A longer line is cut, and starts this many characters before the finding.
+_MAX_LINE = 100
 _CONTEXT = 30
-_STYLES = {"error": "1;31", "warning": "1;33", "note": "1;36", "strong": "1", "gutter": "34"}
+_COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 
 
 def render(outcome: Outcome, options: ReportOptions) -> str:
     if options.quiet and not outcome.findings:
         return ""
-    blocks = [render_finding(finding, options) for finding in outcome.findings]
+    blocks = [_block(finding, options) for finding in outcome.findings]
     return "\n".join([*blocks, summary(outcome, options)])
 
 
-def render_finding(finding: Finding, options: ReportOptions) -> str:
-    def paint(text: str, style: str) -> str:
-        return f"\x1b[{_STYLES[style]}m{text}\x1b[0m" if options.colour else text
-
+def _block(finding: Finding, options: ReportOptions) -> str:
+    style, colour = options.style, _COLOURS[finding.severity]
     place = visible(f"{finding.path}:{finding.line}:{finding.column}", options.encoding)
-    label = paint(f"{finding.severity}[{finding.rule}]", finding.severity)
-    lines = [f"{paint(place, 'strong')}: {label}: {visible(finding.message, options.encoding)}"]
+    label = style(f"{finding.severity}[{finding.rule}]", colour, bold=True)
+    lines = [f"{style(place, bold=True)}: {label}: {visible(finding.message, options.encoding)}"]
     margin = " " * (len(str(finding.line)) + 1)
     code, carets = _frame(finding, options.encoding)
     if code.strip():
-        lines.append(f"{paint(f' {finding.line} |', 'gutter')} {code}")
-        lines.append(f"{paint(f'{margin} |', 'gutter')} {paint(carets, finding.severity)}")
+        lines.append(f"{style(f' {finding.line} |', 'blue')} {code}")
+        lines.append(f"{style(f'{margin} |', 'blue')} {style(carets, colour, bold=True)}")
     fix = f" ({finding.fix} fix)" if finding.fix else ""
     help = visible(finding.help, options.encoding)
-    lines.append(f"{margin} {paint('help', 'strong')}: {help}{fix}")
+    lines.append(f"{margin} {style('help', bold=True)}: {help}{fix}")
     return "\n".join(lines) + "\n"
 
 
@@ -49,7 +48,7 @@ def summary(outcome: Outcome, options: ReportOptions) -> str:
     lines = [f"{checked}: {', '.join(counts) or 'no findings'}."]
     fixes = Counter(finding.fix for finding in outcome.findings)
     flags = visible(options.fix_flags, options.encoding)
-    if flags:  # A migration is one unsafe step, whatever it repairs on the way.
+    if flags:  # `fix --model` always needs `--unsafe`, also for the safe fixes.
         fixes["unsafe"] += fixes.pop("safe", 0)
     if fixes["safe"]:
         lines.append(f"`promptlint fix` repairs {fixes['safe']}.")
@@ -67,10 +66,10 @@ def _frame(finding: Finding, encoding: str) -> tuple[str, str]:
     source, start, end = finding.span
     line_start, line_end = source.line_bounds(start)
     left = line_start
-    if line_end - line_start > _WINDOW:
-        left = max(line_start, min(start - _CONTEXT, line_end - _WINDOW))
-    right = min(line_end, left + _WINDOW)
-    shown = visible_characters(_masked(source)[left:right], encoding)
+    if line_end - line_start > _MAX_LINE:
+        left = max(line_start, min(start - _CONTEXT, line_end - _MAX_LINE))
+    right = min(line_end, left + _MAX_LINE)
+    shown = escape_characters(_masked(source)[left:right], encoding)
     lead = "..." if left > line_start else ""
     indent = len(lead) + width("".join(shown[: start - left]))
     carets = max(1, width("".join(shown[start - left : end - left])))

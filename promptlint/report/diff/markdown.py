@@ -3,7 +3,7 @@
 from promptlint.history.differences import Passage, Setting
 from promptlint.history.prompt_diff import PromptChange, PromptDiff
 from promptlint.report.diff import wording
-from promptlint.report.markup import MAX_BYTES, bounded, code, html
+from promptlint.report.markup import MAX_BYTES, code, html, truncated
 from promptlint.report.options import ReportOptions
 from promptlint.workspace.git import path_from_root
 
@@ -16,7 +16,7 @@ def render(diff: PromptDiff, options: ReportOptions) -> str:
         return ""
     summary = wording.summary(diff, code(diff.base, options.encoding))
     sections = (_section(change, options.encoding) for change in diff.changes)
-    body = bounded(sections, len(diff.changes), "prompt", "promptlint diff")
+    body = truncated(sections, len(diff.changes), "prompt", "promptlint diff")
     return f"## What changed for the model\n\n{summary}\n{body}"
 
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from promptlint.history.differences import Setting
 from promptlint.history.prompt_diff import PromptChange, PromptDiff
+from promptlint.redact import visible
 from promptlint.report.diff import wording
 from promptlint.report.options import ReportOptions
-from promptlint.report.plain import visible
 
-_MARKS = {"removed": ("[-{}-]", "31"), "added": ("{{+{}+}}", "32")}
+_MARKS = {"removed": ("[-{}-]", "red"), "added": ("{{+{}+}}", "green")}
 
 
 def render(diff: PromptDiff, options: ReportOptions) -> str:
@@ -21,21 +21,18 @@ def render(diff: PromptDiff, options: ReportOptions) -> str:
 
 
 def _lines(change: PromptChange, options: ReportOptions) -> Iterator[str]:
-    def paint(text: str, style: str) -> str:
-        return f"\x1b[{style}m{text}\x1b[0m" if options.colour else text
-
     def mark(text: str, kind: wording.Kind) -> str:
         if kind == "kept":
             return text
-        form, style = _MARKS[kind]
-        return paint(form.format(text), style)
+        form, colour = _MARKS[kind]
+        return options.style(form.format(text), colour)
 
     def line(text: str) -> str:
         return "  " + visible(text, options.encoding)
 
     name = f" ({change.name})" if change.name else ""
     status = wording.NO_COMPARISON.get(change.status, change.status)
-    yield paint(visible(f"{change.path}{name}: {status}", options.encoding), "1")
+    yield options.style(visible(f"{change.path}{name}: {status}", options.encoding), bold=True)
     if change.status in wording.NO_COMPARISON:
         return
     if change.old_path:

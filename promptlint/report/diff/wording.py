@@ -1,4 +1,4 @@
-"""What the text and the Markdown report both say."""
+"""The wording that the text and the Markdown report share."""
 
 import re
 from collections import Counter
@@ -7,7 +7,8 @@ from typing import Literal
 
 from promptlint.history.differences import Passage
 from promptlint.history.prompt_diff import PromptChange, PromptDiff
-from promptlint.report.plain import inert, plural, visible_characters
+from promptlint.redact import escape_characters, escape_commands
+from promptlint.report.plain import plural
 
 Kind = Literal["kept", "removed", "added"]
 
@@ -23,10 +24,10 @@ _MAX_LINES = 400
 
 def summary(diff: PromptDiff, base: str) -> str:
     counts = Counter(change.status for change in diff.changes)
-    said = [f"{count:,} {status}" for status, count in counts.items()]
-    if not said:
+    parts = [f"{count:,} {status}" for status, count in counts.items()]
+    if not parts:
         return f"No prompt has changed for the model since {base}."
-    return f"{plural(len(diff.changes), 'prompt')} since {base}: {', '.join(said)}."
+    return f"{plural(len(diff.changes), 'prompt')} since {base}: {', '.join(parts)}."
 
 
 def tokens(change: PromptChange) -> str:
@@ -43,23 +44,23 @@ def clipped(text: str, limit: int = _MAX_VALUE) -> str:
 
 
 def lines(passage: Passage, mark: Callable[[str, Kind], str], encoding: str) -> list[str]:
-    """A passage's changes, with a little of what is around them. `mark` gets visible text."""
+    """A passage's changes, with some context. `mark` highlights text that is already escaped."""
     if all(old == new for old, new in passage.pieces):
         return ["(only a masked credential differs)" if passage.pieces else "(empty)"]
     rows: list[list[str]] = [[]]
-    for text, kind in _stretches(passage):
+    for text, kind in _segments(passage):
         for number, line in enumerate(text.split("\n")):
             if number:
                 rows.append([])
             if line:
-                rows[-1].append(mark("".join(visible_characters(line, encoding)), kind))
-    shown = [inert("".join(row)) for row in (rows if rows[-1] else rows[:-1])]
+                rows[-1].append(mark("".join(escape_characters(line, encoding)), kind))
+    shown = [escape_commands("".join(row)) for row in (rows if rows[-1] else rows[:-1])]
     if len(shown) > _MAX_LINES:
         shown[_MAX_LINES:] = [f"...{plural(len(shown) - _MAX_LINES, 'more line')}..."]
     return shown
 
 
-def _stretches(passage: Passage) -> Iterator[tuple[str, Kind]]:
+def _segments(passage: Passage) -> Iterator[tuple[str, Kind]]:
     last = len(passage.pieces) - 1
     for number, (old, new) in enumerate(passage.pieces):
         if old == new:

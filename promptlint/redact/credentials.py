@@ -12,7 +12,8 @@ class Credential(NamedTuple):
     end: int
 
 
-# What it is; strings of which the text must hold one; the pattern, whose group is the secret part.
+# Each row has a description, keywords for a quick first test, and a pattern whose group is the
+# secret part.
 _PATTERNS = (
     ("an Anthropic API key", ("sk-",), r"sk-ant-[a-z]{3,5}\d\d-([\w-]{32,})"),
     ("an OpenRouter API key", ("sk-",), r"sk-or-v1-([0-9a-f]{48,})"),
@@ -38,10 +39,12 @@ _PATTERNS = (
         r"((?:[A-Za-z0-9+/]{40,}+={0,2}(?:\s|\\[nr])*+)++(?:[A-Za-z0-9+/=]++(?=\s*+-|\\[nr]))?)",
     ),
 )
-_SIGNS = tuple({sign for _, signs, _ in _PATTERNS for sign in signs})
+_KEYWORDS = tuple({keyword for _, keywords, _ in _PATTERNS for keyword in keywords})
 # Every pattern needs a run of this many characters without a space, and prose seldom has one.
-_SHORTEST_RUN = b"x" * 20
-_AS_RUNS = bytes(ord("x" if chr(n).isalnum() or chr(n) in "_-+/" else " ") for n in range(256))
+_LONG_WORD = b"x" * 20
+_WORD_CHARACTERS = bytes(
+    ord("x" if chr(n).isalnum() or chr(n) in "_-+/" else " ") for n in range(256)
+)
 # Not in the middle of a word or of base64 data, though `\n` or `%20` may come right before it.
 _BOUNDARY = r"(?:(?<![A-Za-z0-9+])|(?<=\\[nrt])|(?<=%[0-9A-F]{2}))"
 _PLACEHOLDER = (
@@ -52,7 +55,7 @@ _PLACEHOLDER = (
 
 def find_credentials(text: str) -> list[Credential]:
     """The credentials in a text, in order, leaving out evident placeholders."""
-    if not _has_run(text):
+    if not _has_long_word(text):
         return []
     return sorted(
         (Credential(issuer, *match.span()) for issuer, match in _matches(text, _BOUNDARY)),
@@ -62,10 +65,10 @@ def find_credentials(text: str) -> list[Credential]:
 
 def mask(text: str) -> str:
     """The text with stars for each credential's secret part. Lines and columns do not move."""
-    if not _has_run(text):
+    if not _has_long_word(text):
         return text
     pieces, done = [], 0
-    # Masking too much does no harm, so it asks for no boundary.
+    # Masking too much does no harm, so a match may start in the middle of a word.
     for start, end in sorted(match.span(1) for _, match in _matches(text, "")):
         start = max(start, done)
         pieces += [text[done:start], re.sub(r"\S", "*", text[start:end])]
@@ -73,14 +76,14 @@ def mask(text: str) -> str:
     return "".join(pieces) + text[done:] if pieces else text
 
 
-def _has_run(text: str) -> bool:
-    return _SHORTEST_RUN in text.encode("ascii", "replace").translate(_AS_RUNS)
+def _has_long_word(text: str) -> bool:
+    return _LONG_WORD in text.encode("ascii", "replace").translate(_WORD_CHARACTERS)
 
 
 def _matches(text: str, boundary: str) -> Iterator[tuple[str, re.Match[str]]]:
-    present = {sign for sign in _SIGNS if sign in text}
-    for issuer, signs, pattern in _PATTERNS:
-        if not present.isdisjoint(signs):
+    present = {keyword for keyword in _KEYWORDS if keyword in text}
+    for issuer, keywords, pattern in _PATTERNS:
+        if not present.isdisjoint(keywords):
             for match in re.finditer(boundary + pattern, text, re.ASCII):
                 if not _is_placeholder(match[1]):
                     yield issuer, match
