@@ -1,4 +1,4 @@
-"""Words in messages: the one that a misspelt word was meant to be, and how to cite them."""
+"""Suggests the word that a misspelt one was meant to be, and quotes words for messages."""
 
 from collections.abc import Iterable
 
@@ -6,7 +6,7 @@ _SEPARATORS = str.maketrans("", "", "_- ")
 
 
 def near_miss(word: str, known: Iterable[str]) -> str | None:
-    """The one known word that `word` is a slip of the fingers or a change of case away from.
+    """The one known word that differs from `word` only by a typo or by case.
 
     Strict enough to raise a finding on. Returns None when two words are equally close.
     """

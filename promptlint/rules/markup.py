@@ -12,7 +12,7 @@ _TAG = re.compile(
 
 
 ZERO_WIDTH = r"[\xad\u200b-\u200f\u2060\ufeff]"
-"""What splits a name unseen. `invisible-character` reports it, so other rules need not."""
+"""Invisible characters that can split a name. Only `invisible-character` reports them."""
 
 
 class Fence(NamedTuple):
@@ -23,7 +23,7 @@ class Fence(NamedTuple):
     """The end of its line."""
 
 
-class Tag(NamedTuple):
+class XmlTag(NamedTuple):
     name: str
     closes: bool
     start: int
@@ -39,7 +39,7 @@ def fences(text: str) -> Iterator[Fence]:
 
 
 def is_sentence(info: str) -> bool:
-    """Whether the rest of a line shows that its backticks are a wrapped sentence's."""
+    """Whether the text after three backticks shows that they are part of a sentence."""
     return (
         "```" in info
         or re.match(r"\w*+ [a-z]++,? [a-z]|\w*+ (?:code|fence|block)", info) is not None
@@ -62,9 +62,9 @@ def without_code(text: str) -> str:
     return re.sub(r"`++[^`\n]++`++|`++", lambda code: "." * len(code.group()), text)
 
 
-def tags(text: str) -> list[Tag]:
+def tags(text: str) -> list[XmlTag]:
     return [
-        Tag(match["name"], bool(match["slash"]), *match.span()) for match in _TAG.finditer(text)
+        XmlTag(match["name"], bool(match["slash"]), *match.span()) for match in _TAG.finditer(text)
     ]
 
 

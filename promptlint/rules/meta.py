@@ -21,7 +21,7 @@ class Suppression(NamedTuple):
 class SuppressionUse(NamedTuple):
     comment: Suppression
     judged: Collection[str]
-    """The rules that ran in full, so that their silence means something."""
+    """The rules that checked the whole file. Only a comment for one of them can be unused."""
 
 
 @rule("meta/unused-suppression", "warning", SuppressionUse, fix="safe")

@@ -88,7 +88,7 @@ FailureKind = Literal["unreadable", "encoding", "limit", "syntax", "placeholder"
 
 
 class SourceError(Exception):
-    """Why a file gives no tree. `repair`, if any, is text to put in place of a span."""
+    """Why a file cannot be read or parsed. `repair`, if any, is text to put in place of a span."""
 
     def __init__(
         self,
@@ -109,7 +109,8 @@ class SourceError(Exception):
 def decode(path: str, data: bytes) -> Source:
     """Decode UTF-8, or UTF-16 or UTF-32 with a byte order mark.
 
-    The `SourceError` for other bytes carries a lossy reading, good enough to show and to sniff.
+    The `SourceError` for other bytes carries a lossy decoding, which is good enough to
+    show, and to tell whether the file holds a prompt.
     """
     bom, encoding = b"", "utf-8"
     for mark, name in _BYTE_ORDER_MARKS:

@@ -22,7 +22,7 @@ class Placeholder(NamedTuple):
     start: int  # The whole placeholder, or the name alone inside an expression or statement.
     end: int
     name_start: int
-    optional: bool = False  # The template copes without a value, or the name may be a local.
+    optional: bool = False  # The template works without a value, or the name may be a local.
     condition: bool = False  # Optional only in that a missing value counts as false.
 
 
@@ -100,8 +100,8 @@ class Language:
         return text
 
 
-class Foreign(Language):
-    """A language whose engine is not at hand, so that only its bare placeholders are rendered."""
+class ExternalLanguage(Language):
+    """A language whose engine promptlint does not have. Only bare placeholders are rendered."""
 
     title: str
     openers: tuple[str, ...] = ("{{",)

@@ -18,7 +18,7 @@ MUSTACHE_TAGS = r"(?s)\{\{~?!--.*?(?:--~?\}\}|\Z)|\{\{.*?(?:\}\}|\Z)"
 _OPENING = rf"\{{\{{([ \t]*+)(\$?{NAME}(?:\.\w++)*)(?:([ \t]*+)\}}(?!\}}))?"
 
 
-def partners(text: str) -> dict[int, int]:
+def closing_braces(text: str) -> dict[int, int]:
     """The offset of the `}` that closes each `{`, for those that are closed."""
     pairs, opened = {}, []
     for brace in re.finditer("[{}]", text):

@@ -15,7 +15,7 @@ from promptlint.templates.base import (
     Scan,
     TemplateFault,
 )
-from promptlint.templates.braces import partners
+from promptlint.templates.braces import closing_braces
 
 # Python's parser gives no offsets and stops at the first fault, so it is asked field by field.
 _FIELD = r"\{[^{}]*+(?:\{\w*+\}[^{}]*+){0,2}\}"
@@ -40,7 +40,7 @@ class Format(Language):
                 continue
             name = _root(match[0])
             if name is None:
-                pairs = partners(text) if pairs is None else pairs
+                pairs = closing_braces(text) if pairs is None else pairs
                 offset = pairs.get(start, start) + 1
                 faults.append(_bare_braces(text, start, offset))
                 placeholders += _inner_fields(text, start, offset)
@@ -73,7 +73,7 @@ class Format(Language):
 
 
 class _PublicFormatter(Formatter):
-    """`str.format` by name only, and without the way to an object's internals."""
+    """`str.format` by name only, and with no access to private attributes."""
 
     def get_field(
         self, field_name: str, args: Sequence[object], kwargs: Mapping[str, object]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from promptlint.templates.base import FaultError, Language, Placeholder, Scan
 from promptlint.templates.braces import MUSTACHE_TAGS
-from promptlint.templates.handlebars_parser import Tag, Word, parse, segments
+from promptlint.templates.handlebars_parser import HandlebarsTag, Word, parse, segments
 
 _CONDITIONS = ("if", "unless", "with")
 
@@ -50,7 +50,7 @@ class _Names:
         self._language = language
         self._scopes = [_Scope()]
 
-    def read(self, tag: Tag) -> None:
+    def read(self, tag: HandlebarsTag) -> None:
         if tag.kind in ("else", "close"):
             self._scopes.pop()
         if tag.kind == "close":
@@ -60,7 +60,7 @@ class _Names:
         if tag.kind in ("open", "else"):
             self._scopes.append(self._enter(tag, self.uses[first:]))
 
-    def _read_words(self, tag: Tag) -> None:
+    def _read_words(self, tag: HandlebarsTag) -> None:
         helpers = self._language.helpers
         partial = tag.kind == "partial" or tag.sigil in ("#>", "#*")
         calls = partial or tag.head in helpers or len(tag.words) > 1
@@ -76,7 +76,9 @@ class _Names:
             calls = word.text == "("
         self.complete = self.complete and not unknown
 
-    def _use(self, word: Word, whole: Tag | None, *, optional: bool, condition: bool) -> None:
+    def _use(
+        self, word: Word, whole: HandlebarsTag | None, *, optional: bool, condition: bool
+    ) -> None:
         scope, steps = self._scopes[-1], segments(word.text)
         depth = scope.depth - steps.count("..")
         path = [step for step in steps if step not in ("..", ".", "this")]
@@ -95,12 +97,12 @@ class _Names:
         span = (
             (whole.start, whole.end) if whole and word.text == name else (start, start + len(name))
         )
-        excused = optional or depth > 0 or name in scope.tested
+        exempt = optional or depth > 0 or name in scope.tested
         self.uses.append(
-            Placeholder(name, *span, start, excused or condition, condition and not excused)
+            Placeholder(name, *span, start, exempt or condition, condition and not exempt)
         )
 
-    def _enter(self, tag: Tag, uses: list[Placeholder]) -> _Scope:
+    def _enter(self, tag: HandlebarsTag, uses: list[Placeholder]) -> _Scope:
         depth, parameters, tested = self._scopes[-1]
         if tag.words and tag.sigil != "^" and tag.head not in self._language.same_context:
             depth += 1

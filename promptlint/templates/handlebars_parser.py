@@ -41,7 +41,7 @@ class Word(NamedTuple):
     start: int
 
 
-class Tag(NamedTuple):
+class HandlebarsTag(NamedTuple):
     kind: str  # `value`, `open`, `else`, `close`, `partial`, `comment` or `escape`.
     start: int
     end: int
@@ -54,9 +54,9 @@ class Tag(NamedTuple):
         return self.words[0].text if self.words else ""
 
 
-def parse(text: str) -> list[Tag]:
+def parse(text: str) -> list[HandlebarsTag]:
     """Raises `FaultError` where Handlebars would refuse the text."""
-    tags, opened = list[Tag](), list[Tag]()
+    tags, opened = list[HandlebarsTag](), list[HandlebarsTag]()
     for tag in _tags(text):
         tags.append(tag)
         if len(tags) > MAX_TAGS:
@@ -82,16 +82,16 @@ def segments(path: str) -> list[str]:
     return re.findall(rf"\.\.|^\.|{_ID}", path.removeprefix("@"))
 
 
-def _closer(block: Tag) -> str:
+def _closer(block: HandlebarsTag) -> str:
     return "{{/" + block.head + "}}"
 
 
-def _tags(text: str) -> Iterator[Tag]:
+def _tags(text: str) -> Iterator[HandlebarsTag]:
     offset = 0
     while opener := _OPENER.search(text, offset):
         start = opener.start()
         if start > offset and text[start - 1] == "\\":
-            yield Tag("escape", start - 1, start)
+            yield HandlebarsTag("escape", start - 1, start)
             if not text.endswith("\\\\", offset, start):
                 offset = start + 2
                 continue
@@ -105,26 +105,26 @@ def _tags(text: str) -> Iterator[Tag]:
         offset = tag.end
 
 
-def _raw_block(text: str, start: int) -> Tag:
-    """`{{{{raw}}}}…{{{{/raw}}}}`, which like a partial is the application's to fill."""
+def _raw_block(text: str, start: int) -> HandlebarsTag:
+    """`{{{{raw}}}}…{{{{/raw}}}}`, which the application fills, as it does a partial."""
     close = re.compile(rf"\{{{{4}}/{_ID}\}}{{4}}").search(text, start)
     if not close:
         raise FaultError(braces.unclosed_tag(start, "{{{{", "{{{{/…}}}}"))
-    return Tag("partial", start, close.end())
+    return HandlebarsTag("partial", start, close.end())
 
 
-def _comment(text: str, opener: re.Match[str]) -> Tag:
+def _comment(text: str, opener: re.Match[str]) -> HandlebarsTag:
     dashes = "--" if text.startswith("--", opener.end()) else ""
     close = re.compile(dashes + r"~?\}\}").search(text, opener.end())
     if not close:
         raise FaultError(braces.unclosed_tag(opener.start(), opener[0] + dashes, dashes + "}}"))
-    return Tag("comment", opener.start(), close.end())
+    return HandlebarsTag("comment", opener.start(), close.end())
 
 
-def _expression(text: str, opener: re.Match[str]) -> Tag:
+def _expression(text: str, opener: re.Match[str]) -> HandlebarsTag:
     start, offset, sigil = opener.start(), opener.end(), opener[2].strip()
     if sigil in ("else", "^") and (bare := _BARE_END.match(text, offset)):
-        return Tag("else", start, bare.end())
+        return HandlebarsTag("else", start, bare.end())
     words = []
     while (token := _TOKEN.match(text, offset)) and token.lastgroup != "close":
         kind = token.lastgroup or ""
@@ -134,7 +134,7 @@ def _expression(text: str, opener: re.Match[str]) -> Tag:
     triple = token is not None and token["close"] in ("}}}", "}~}}")
     if not token or triple != (sigil == "{") or not _well_formed(words):
         raise FaultError(_unreadable(text, start, triple))
-    return Tag(kind, start, token.end(), sigil, tuple(words))
+    return HandlebarsTag(kind, start, token.end(), sigil, tuple(words))
 
 
 def _well_formed(words: list[Word]) -> bool:

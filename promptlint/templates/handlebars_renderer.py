@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from promptlint.spelling import quote
 from promptlint.templates.base import MissingValueError, RenderError
-from promptlint.templates.handlebars_parser import Tag, Word, parse, segments
+from promptlint.templates.handlebars_parser import HandlebarsTag, Word, parse, segments
 
 _BLOCKS = ("if", "unless", "each", "with")
 _ABSENT = object()
@@ -14,12 +14,12 @@ _ABSENT = object()
 class _Block(NamedTuple):
     """A block's branches: its opening tag and each `else`, with what follows them."""
 
-    branches: "list[tuple[Tag, list[str | Tag | _Block]]]"
+    branches: "list[tuple[HandlebarsTag, list[str | HandlebarsTag | _Block]]]"
 
 
 class _Context(NamedTuple):
     stack: tuple[object, ...]  # The input first, `this` last.
-    names: Mapping[str, object]  # Block parameters, and `@index` and its kin.
+    names: Mapping[str, object]  # Block parameters, and data variables such as `@index`.
 
 
 def render(text: str, values: Mapping[str, object], helpers: Collection[str]) -> str:
@@ -33,7 +33,7 @@ def render(text: str, values: Mapping[str, object], helpers: Collection[str]) ->
     return "".join(_run(_tree(text, tags), _Context((values,), {"@root": values})))
 
 
-def _is_built_in(tag: Tag, helpers: Collection[str]) -> bool:
+def _is_built_in(tag: HandlebarsTag, helpers: Collection[str]) -> bool:
     kinds = [word.kind for word in tag.words if word.kind != "parameters"]
     if tag.kind == "partial" or tag.sigil in ("#>", "#*"):
         return False
@@ -44,9 +44,9 @@ def _is_built_in(tag: Tag, helpers: Collection[str]) -> bool:
     return kinds == ["path"]
 
 
-def _tree(text: str, tags: list[Tag]) -> list[str | Tag | _Block]:
+def _tree(text: str, tags: list[HandlebarsTag]) -> list[str | HandlebarsTag | _Block]:
     first, *literals = _literals(text, tags)
-    top: list[str | Tag | _Block] = [first]
+    top: list[str | HandlebarsTag | _Block] = [first]
     body, opened = top, list[_Block]()
     for tag, literal in zip(tags, literals, strict=True):
         if tag.kind == "open":
@@ -65,7 +65,7 @@ def _tree(text: str, tags: list[Tag]) -> list[str | Tag | _Block]:
     return top
 
 
-def _literals(text: str, tags: list[Tag]) -> list[str]:
+def _literals(text: str, tags: list[HandlebarsTag]) -> list[str]:
     """The text around the tags, less what `~` strips and the lines that hold only a block tag."""
     edges = [0, *(edge for tag in tags for edge in (tag.start, tag.end)), len(text)]
     original = [text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
@@ -86,11 +86,11 @@ def _literals(text: str, tags: list[Tag]) -> list[str]:
     return kept
 
 
-def _run(body: list[str | Tag | _Block], context: _Context) -> Iterator[str]:
+def _run(body: list[str | HandlebarsTag | _Block], context: _Context) -> Iterator[str]:
     for node in body:
         if isinstance(node, str):
             yield node
-        elif isinstance(node, Tag):
+        elif isinstance(node, HandlebarsTag):
             yield _show(_look_up(node.words[0], context), node.head)
         else:
             for tag, branch in node.branches:
@@ -101,7 +101,7 @@ def _run(body: list[str | Tag | _Block], context: _Context) -> Iterator[str]:
                     break
 
 
-def _passes(tag: Tag, context: _Context) -> list[_Context]:
+def _passes(tag: HandlebarsTag, context: _Context) -> list[_Context]:
     """The context of each time that a branch runs. With none, the next branch has its turn."""
     if not tag.words:
         return [context]
@@ -126,7 +126,7 @@ def _passes(tag: Tag, context: _Context) -> list[_Context]:
     return passes
 
 
-def _items(tag: Tag, value: object, context: _Context) -> list[_Context]:
+def _items(tag: HandlebarsTag, value: object, context: _Context) -> list[_Context]:
     if not isinstance(value, Mapping | list | tuple):
         raise RenderError(
             f"`each` needs a list or a mapping, and `{tag.words[1].text}` is neither."
@@ -145,7 +145,7 @@ def _items(tag: Tag, value: object, context: _Context) -> list[_Context]:
     return passes
 
 
-def _parameters(tag: Tag, *values: object) -> dict[str, object]:
+def _parameters(tag: HandlebarsTag, *values: object) -> dict[str, object]:
     last = tag.words[-1]
     return dict(zip(last.text.split(), values, strict=False)) if last.kind == "parameters" else {}
 

@@ -1,6 +1,6 @@
 """Which language a text is in, when its file does not say.
 
-Doubtful evidence never picks a language in which the text would be an error.
+A weak guess never picks a language in which the text would be an error.
 """
 
 import re
@@ -26,6 +26,6 @@ def infer(texts: Sequence[str], declared: Collection[str] | None) -> Inference:
     if plain and not ("$" in text and re.search(r"\$[^\W\d]", text)):
         return Inference("simple", bool(names))
 
-    from promptlint.templates.evidence import Evidence
+    from promptlint.templates.guessing import LanguageGuesser
 
-    return Inference(*Evidence(texts, declared).weigh())
+    return Inference(*LanguageGuesser(texts, declared).guess())

@@ -36,7 +36,7 @@ def parse(text: str) -> Scan:
     except RecursionError:
         fault = parser.past_limit("This template nests too deeply for Jinja to read")
     else:
-        uses = sorted((parser.widen(use) for use in scopes.uses), key=lambda use: use.start)
+        uses = sorted((parser.with_braces(use) for use in scopes.uses), key=lambda use: use.start)
         return Scan(tuple(uses), (), scopes.complete and not parser.extensions_seen)
     return Scan((), (fault,), complete=False)
 
@@ -105,7 +105,7 @@ class _OffsetParser(Parser):
                 self.mentioned.add(token.value)
         return []
 
-    def widen(self, use: Placeholder) -> Placeholder:
+    def with_braces(self, use: Placeholder) -> Placeholder:
         """Take in the braces of a name that stands alone between them."""
         start = self.text.rfind("{{", max(0, use.start - 80), use.start)
         end = self._ends.get(start, 0)

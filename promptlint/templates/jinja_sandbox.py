@@ -1,4 +1,4 @@
-"""Rendering Jinja, with no way to the file system or to Python's internals."""
+"""Rendering Jinja, with no access to the file system or to Python's internals."""
 
 from collections.abc import Mapping
 from typing import NoReturn

@@ -52,11 +52,11 @@ class Scopes:
         if known == _LOCAL:
             return
         # A macro runs when it is called, and by then sees what the template has set since.
-        excused = known == _OPTIONAL or (self._macros > 0 and node.name in self._assigned)
+        exempt = known == _OPTIONAL or (self._macros > 0 and node.name in self._assigned)
         start, end = node.lineno, node.lineno + len(node.name)
-        optional = optional or condition or excused
+        optional = optional or condition or exempt
         self.uses.append(
-            Placeholder(node.name, start, end, start, optional, condition and not excused)
+            Placeholder(node.name, start, end, start, optional, condition and not exempt)
         )
 
     def _visit_template(self, node: nodes.Template) -> None:
@@ -109,13 +109,13 @@ class Scopes:
         self._visit_all(node.iter_child_nodes(exclude=("node",)))
 
     def _visit_filter(self, node: nodes.Filter) -> None:
-        self._apply(node, copes=node.name in ("default", "d"))
+        self._apply(node, has_fallback=node.name in ("default", "d"))
 
     def _visit_test(self, node: nodes.Test) -> None:
-        self._apply(node, copes=node.name in _PRESENCE_TESTS)
+        self._apply(node, has_fallback=node.name in _PRESENCE_TESTS)
 
-    def _apply(self, node: nodes.Filter | nodes.Test, *, copes: bool) -> None:
-        if copes and isinstance(node.node, nodes.Name):
+    def _apply(self, node: nodes.Filter | nodes.Test, *, has_fallback: bool) -> None:
+        if has_fallback and isinstance(node.node, nodes.Name):
             self._use(node.node, optional=True)
             self._visit_all(node.iter_child_nodes(exclude=("node",)))
         else:

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from promptlint.templates.tag_language import Tag, TagLanguage, Token
+from promptlint.templates.tag_language import TagLanguage, TemplateTag, Token
 
 _DEFINING = ("for", "tablerow", "assign", "capture", "increment", "decrement")
 
@@ -20,7 +20,7 @@ class Liquid(TagLanguage):
         | {"blank", "continue", "forloop", "tablerowloop"}
     )
 
-    def targets(self, tag: Tag) -> list[Token]:
+    def targets(self, tag: TemplateTag) -> list[Token]:
         if tag.name == "liquid":  # Many statements in one tag.
             return [token for before, token in pairwise(tag.tokens) if before.text in _DEFINING]
         return tag.tokens[:1] if tag.name in _DEFINING else []

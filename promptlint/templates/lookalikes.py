@@ -29,7 +29,7 @@ class Lookalike(NamedTuple):
 
 
 def lookalikes(language: str, text: str, found: Scan, names: Collection[str]) -> list[Lookalike]:
-    """What `found` lacks of the `names` in any syntax, and of other names in doubled braces."""
+    """The unfilled uses of `names` in any syntax, and of other names in doubled braces."""
     doubled = sum([text.startswith("{{", use.start) for use in found.placeholders])
     if text.count("{") == 2 * doubled and "$" not in text:
         return []  # Every brace is part of a placeholder.

@@ -1,4 +1,4 @@
-"""`{name}` among braces that `str.format` would trip over, as filled by `str.replace`.
+"""`{name}` among braces that `str.format` would fail on, as filled by `str.replace`.
 
 A name in code or LaTeX is filled if it has a value, and is text otherwise.
 """

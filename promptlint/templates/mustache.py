@@ -2,7 +2,14 @@
 
 import re
 
-from promptlint.templates.base import NAME, FaultError, Foreign, Placeholder, RenderError, Scan
+from promptlint.templates.base import (
+    NAME,
+    ExternalLanguage,
+    FaultError,
+    Placeholder,
+    RenderError,
+    Scan,
+)
 from promptlint.templates.braces import (
     MUSTACHE_TAGS,
     is_half_closed,
@@ -14,7 +21,7 @@ from promptlint.templates.braces import (
 _TAG = re.compile(rf"\{{\{{\s*+([#^/!>&={{<$]?)\s*+({NAME}(?=\.|\s*+\}}\}}))?")
 
 
-class Mustache(Foreign):
+class Mustache(ExternalLanguage):
     title = "Mustache"
     tags = MUSTACHE_TAGS
 

@@ -7,7 +7,7 @@ from typing import ClassVar
 from promptlint.spelling import quote
 from promptlint.templates.base import FaultError, TemplateFault
 from promptlint.templates.braces import AS_RAW
-from promptlint.templates.tag_language import STRING, Tag, TagLanguage, Token
+from promptlint.templates.tag_language import STRING, TagLanguage, TemplateTag, Token
 
 _LOOPS = ("for", "asyncEach", "asyncAll")
 
@@ -32,12 +32,12 @@ class Nunjucks(TagLanguage):
         | {"loop", "caller", "super", "env"}
     )
 
-    def opens(self, tag: Tag) -> bool:
+    def opens(self, tag: TemplateTag) -> bool:
         if tag.name == "set":
             return all(token.text != "=" for token in tag.tokens)
         return super().opens(tag)
 
-    def check(self, text: str, tag: Tag) -> None:
+    def check(self, text: str, tag: TemplateTag) -> None:
         """`{{ first name }}` and `{{"key": 1}}`: a value followed by what cannot follow one."""
         if tag.name or len(tag.tokens) < 2:
             return
@@ -51,7 +51,7 @@ class Nunjucks(TagLanguage):
                 TemplateFault(tag.start, tag.end, message, f"Correct the tag. {AS_RAW}")
             )
 
-    def targets(self, tag: Tag) -> list[Token]:
+    def targets(self, tag: TemplateTag) -> list[Token]:
         if tag.name in (*_LOOPS, "set"):
             return list(takewhile(lambda token: token.text not in ("in", "="), tag.tokens))
         if tag.name in ("macro", "import", "from"):

@@ -1,9 +1,9 @@
-"""Where braces and dollars are likelier to be the prompt's subject than its placeholders."""
+"""Tells where braces and dollar signs are probably code or notation, and not placeholders."""
 
 import re
 from bisect import bisect_right
 
-from promptlint.templates.braces import partners
+from promptlint.templates.braces import closing_braces
 
 # A fence that is left open runs to the end; inline code stays on its line.
 _CODE = r"(?ms)^[ \t]*+(`{3,}+|~{3,}+)[^`\n]*+$.*?(?:^[ \t]*+\1|\Z)|`[^`\n]++`"
@@ -36,7 +36,7 @@ class Prose:
     def is_paired(self, offset: int) -> bool:
         """Whether the `}` at `offset` closes a `{`."""
         if self._closers is None:
-            self._closers = set(partners(self.text).values())
+            self._closers = set(closing_braces(self.text).values())
         return offset in self._closers
 
     def doubtful_brace(self, offset: int) -> bool:

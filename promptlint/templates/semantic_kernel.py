@@ -2,14 +2,14 @@
 
 import re
 
-from promptlint.templates.base import Foreign, Placeholder, Scan
+from promptlint.templates.base import ExternalLanguage, Placeholder, Scan
 from promptlint.templates.simple import unclosed
 
 _STRING = r""""[^"\n]*+"|'[^'\n]*+'"""
 _BLOCK = rf"""\{{\{{((?:{_STRING}|[^{{}}"']++){{0,100}})\}}\}}"""
 
 
-class SemanticKernel(Foreign):
+class SemanticKernel(ExternalLanguage):
     title = "Semantic Kernel"
     spelling = "{{$%s}}"
 

@@ -31,10 +31,10 @@ class Simple(Language):
 
 def unclosed(text: str, openings: list[re.Match[str]]) -> tuple[TemplateFault, ...]:
     """A fault for each `{{name` whose braces do not balance on its line, unless it is code."""
-    from promptlint.templates.braces import partners, unclosed_placeholder
+    from promptlint.templates.braces import closing_braces, unclosed_placeholder
     from promptlint.templates.prose import Prose
 
-    pairs, prose, line_end = partners(text), Prose(text), -1
+    pairs, prose, line_end = closing_braces(text), Prose(text), -1
     faults: list[TemplateFault] = []
     for match in openings:
         if len(faults) == MAX_FAULTS:
@@ -48,7 +48,7 @@ def unclosed(text: str, openings: list[re.Match[str]]) -> tuple[TemplateFault, .
             text.startswith(_CODE_GOES_ON, match.end()) or prose.doubtful_brace(start)
         ):
             fault = unclosed_placeholder(text, start)
-            # A later line has a brace to spare, so adding one here may be the wrong cure.
+            # A later line has a brace to spare, so adding one here may be the wrong repair.
             faults.append(fault._replace(repair=fault.repair if fault.safe else None, safe=False))
     return tuple(faults)
 

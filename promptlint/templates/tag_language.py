@@ -1,4 +1,4 @@
-"""Languages of `{{ … }}` and `{% … %}` whose own parser is not at hand.
+"""Languages of `{{ … }}` and `{% … %}` whose own parser promptlint does not have.
 
 Only delimiters and the pairing of blocks are checked, so that nothing is refused that the real
 engine accepts.
@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from typing import ClassVar, NamedTuple
 
 from promptlint.templates import braces
-from promptlint.templates.base import MAX_TAGS, FaultError, Foreign, Placeholder, Scan
+from promptlint.templates.base import MAX_TAGS, ExternalLanguage, FaultError, Placeholder, Scan
 
 STRING = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'"""
 
@@ -19,7 +19,7 @@ class Token(NamedTuple):
     start: int
 
 
-class Tag(NamedTuple):
+class TemplateTag(NamedTuple):
     start: int
     end: int
     name: str  # Empty for `{{ … }}`.
@@ -27,7 +27,7 @@ class Tag(NamedTuple):
     bare: bool = False  # A `{{ … }}` that strips no whitespace.
 
 
-class TagLanguage(Foreign):
+class TagLanguage(ExternalLanguage):
     spelling = "{{ %s }}"
     tags = braces.JINJA_TAGS
     token: str  # The pattern of a string, a word or a sign.
@@ -45,7 +45,7 @@ class TagLanguage(Foreign):
             return Scan((), (error.fault,), complete=False)
         uses: list[Placeholder] = []
         local: set[str] = set()  # Scopes are not followed: once defined, a name stays defined.
-        excused: set[str] = set()
+        exempt: set[str] = set()
         complete = True
         for tag in tags:
             known = not tag.name or tag.name in self.expressions or tag.name in self.conditions
@@ -54,29 +54,29 @@ class TagLanguage(Foreign):
             for use in self._uses(tag):
                 if use.name in local or (use.name, use.start) in targets:
                     continue
-                if use.name in excused or not known:
+                if use.name in exempt or not known:
                     use = use._replace(optional=True, condition=False)
                 elif use.optional and tag.name in self.conditions:
-                    excused.add(use.name)
+                    exempt.add(use.name)
                 uses.append(use)
             local.update(token.text for token in targets)
         return Scan(tuple(uses), (), complete)
 
-    def targets(self, tag: Tag) -> list[Token]:
+    def targets(self, tag: TemplateTag) -> list[Token]:
         """The names that `tag` gives a value."""
         raise NotImplementedError
 
-    def opens(self, tag: Tag) -> bool:
+    def opens(self, tag: TemplateTag) -> bool:
         return tag.name in self.blocks
 
-    def check(self, text: str, tag: Tag) -> None:
+    def check(self, text: str, tag: TemplateTag) -> None:
         """Raise `FaultError` for a tag that the engine is certain to refuse."""
 
-    def _uses(self, tag: Tag) -> Iterator[Placeholder]:
+    def _uses(self, tag: TemplateTag) -> Iterator[Placeholder]:
         words = ["", *(token.text for token in tag.tokens), "", ""]
         fallback = "default" in words or "or" in words or "if" in words or "defined" in words
-        asks = tag.name in self.conditions
-        condition = asks and "defined" not in words
+        is_test = tag.name in self.conditions
+        condition = is_test and "defined" not in words
         for index, (name, start) in enumerate(tag.tokens, 1):
             before, after = words[index - 1], words[index + 1]
             if not re.fullmatch(r"[^\W\d][\w-]*", name) or name in self.keywords:
@@ -86,11 +86,11 @@ class TagLanguage(Foreign):
                 continue
             alone = not tag.name and len(tag.tokens) == 1 and tag.bare
             span = (tag.start, tag.end) if alone else (start, start + len(name))
-            optional = asks or fallback or after == "("
+            optional = is_test or fallback or after == "("
             yield Placeholder(name, *span, start, optional, condition and after != "(")
 
-    def _paired(self, text: str) -> Iterator[Tag]:
-        opened: list[tuple[Tag, str]] = []
+    def _paired(self, text: str) -> Iterator[TemplateTag]:
+        opened: list[tuple[TemplateTag, str]] = []
         ends = {self.closers.get(name, f"end{name}") for name in self.blocks}
         for count, tag in enumerate(self._tags(text)):
             if count == MAX_TAGS:
@@ -107,7 +107,7 @@ class TagLanguage(Foreign):
             tag, expected = opened[-1]
             raise FaultError(braces.unclosed_block(text, tag.start, tag.end, f"{{% {expected} %}}"))
 
-    def _tags(self, text: str) -> Iterator[Tag]:
+    def _tags(self, text: str) -> Iterator[TemplateTag]:
         opener_pattern = re.compile("|".join(map(re.escape, self.openers)))
         offset = 0
         while opener := opener_pattern.search(text, offset):
@@ -128,7 +128,7 @@ class TagLanguage(Foreign):
                 self.check(text, tag)
                 yield tag
 
-    def _tag(self, text: str, start: int, opener: str) -> Tag:
+    def _tag(self, text: str, start: int, opener: str) -> TemplateTag:
         closer = braces.CLOSERS[opener]
         if opener == "{{" and braces.is_half_closed(text, start):
             raise FaultError(braces.unclosed_placeholder(text, start))
@@ -140,8 +140,10 @@ class TagLanguage(Foreign):
         for match in pattern.finditer(text, first):
             if match[1]:
                 if opener == "{%" and tokens:
-                    return Tag(start, match.end(), tokens[0].text, tokens[1:])
-                return Tag(start, match.end(), "", tokens, first == start + 2 and match[1] == "}}")
+                    return TemplateTag(start, match.end(), tokens[0].text, tokens[1:])
+                return TemplateTag(
+                    start, match.end(), "", tokens, first == start + 2 and match[1] == "}}"
+                )
             if match[0] in ("'", '"'):  # An open string: looking on for its end would never stop.
                 break
             tokens.append(Token(match[0], match.start()))

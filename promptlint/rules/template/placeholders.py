@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from promptlint import templates
 from promptlint.prompt import Prompt, Text, Variable
 from promptlint.rules.base import Context, Problem, Severity, rule, unsafe_fix
-from promptlint.rules.template.variables import Usage, is_mangled, lookalikes_of
+from promptlint.rules.template.variables import VariableUsage, is_mangled, lookalikes_of
 from promptlint.source.edits import Fix, RemoveItem, RemoveKey
 from promptlint.source.tree import Mapping, Sequence
 from promptlint.spelling import quote
@@ -123,8 +123,8 @@ def undefined_variable(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """
     if prompt.variables is None:
         return
-    usage = Usage(prompt)
-    for name, (text, use) in usage.subtracted().items():
+    usage = VariableUsage(prompt)
+    for name, (text, use) in usage.hyphenated().items():
         yield Problem(
             text.span(use.name_start, use.name_start + len(name)),
             f"Jinja reads {quote(name)} as a subtraction, so the variable is not filled in",
@@ -139,7 +139,7 @@ def undefined_variable(prompt: Prompt, context: Context) -> Iterator[Problem]:
         if first.optional or prompt.runtime.undeclared == "warning":
             severity = "warning"
         advice, fix = _declare(name, prompt), None
-        if meant := usage.meant_by(name):
+        if meant := usage.intended_name(name):
             advice = f"Write {quote(meant)}, or declare {quote(name)}."
             # An alias repeats a text, and each of its characters is to be edited once.
             edits = {
@@ -185,7 +185,7 @@ def unused_variable(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """
     if not prompt.variables or prompt.runtime.unused == "ignore":
         return
-    for variable in Usage(prompt).unused():
+    for variable in VariableUsage(prompt).unused():
         placeholder = templates.spell(prompt.texts[0].language, variable.name)
         yield Problem(
             variable.node.site,
@@ -229,8 +229,8 @@ def placeholder_style(prompt: Prompt, context: Context) -> Iterator[Problem]:
           - role: user
             content: Answer {{ticket}} in a {{tone}} voice.
     """
-    usage = Usage(prompt)
-    for text, found in usage.misstyled():
+    usage = VariableUsage(prompt)
+    for text, found in usage.in_wrong_syntax():
         written = text.value[found.start : found.end]
         meant = templates.spell(text.language, found.name)
         advice, fix = f"Write {quote(meant)}.", None

@@ -1,6 +1,6 @@
 """How a prompt's placeholders match its declared variables.
 
-The template rules share this account, so that one slip draws one finding.
+The template rules share this analysis, so that one mistake gives one finding.
 """
 
 import re
@@ -50,7 +50,7 @@ def _is_damaged(text: Text) -> bool:
     return cut or re.search(r"\{[\w ]{0,60}" + ZERO_WIDTH, text.value) is not None
 
 
-class Usage:
+class VariableUsage:
     __slots__ = ("_declared", "_prompt", "used")
 
     def __init__(self, prompt: Prompt) -> None:
@@ -64,7 +64,7 @@ class Usage:
         if not names:
             return {}
         names -= {name.partition(".")[0] for name in self._declared}
-        names -= {part for name in self.subtracted() for part in name.split("-")}
+        names -= {part for name in self.hyphenated() for part in name.split("-")}
         uses: dict[str, list[tuple[Text, Placeholder]]] = {}
         for text in self._prompt.texts:
             for use in text.scan.placeholders if text.certain else ():
@@ -76,33 +76,33 @@ class Usage:
             if any(use.condition or not use.optional for _, use in found)
         }
 
-    def subtracted(self) -> dict[str, tuple[Text, Placeholder]]:
+    def hyphenated(self) -> dict[str, tuple[Text, Placeholder]]:
         """Each declared name that Jinja splits at a hyphen, with its first use."""
-        hyphenated = {name for name in self._declared if "-" in name}
+        names = {name for name in self._declared if "-" in name}
         found: dict[str, tuple[Text, Placeholder]] = {}
-        for text in self._prompt.texts if hyphenated else ():
+        for text in self._prompt.texts if names else ():
             for use in text.scan.placeholders if text.certain and text.language == "jinja" else ():
                 written = re.match(r"[\w-]*+", text.value[use.name_start : use.name_start + 200])
-                if written and written.group() in hyphenated:
+                if written and written.group() in names:
                     found.setdefault(written.group(), (text, use))
         return found
 
-    def meant_by(self, name: str) -> str | None:
+    def intended_name(self, name: str) -> str | None:
         """The declared variable that `name` is a misspelling of."""
         if len(self.used) * len(self._declared) > _MAX_COMPARISONS:
             return None
         unused = self._declared.keys() - self.used
         return near_miss(name, unused) or near_miss(name, self._declared)
 
-    def misstyled(self) -> Iterator[tuple[Text, Lookalike]]:
+    def in_wrong_syntax(self) -> Iterator[tuple[Text, Lookalike]]:
         """Variables in another language's syntax."""
         for text in self._prompt.texts:
             if text.certain and not text.unquoted:
                 for found in lookalikes_of(text, self._declared):
-                    if self._is_misstyled(text, found):
+                    if self._is_in_wrong_syntax(text, found):
                         yield text, found
 
-    def _is_misstyled(self, text: Text, found: Lookalike) -> bool:
+    def _is_in_wrong_syntax(self, text: Text, found: Lookalike) -> bool:
         if is_mangled(self._prompt, text, found):
             return False
         if found.name in self._declared:
@@ -116,16 +116,16 @@ class Usage:
         """The declared variables that nothing uses, or is already reported as trying to use."""
         names = {name for name in self._declared if name.partition(".")[0] not in self.used}
         names -= self.used
-        if not names or not self._sees_everything():
+        if not names or not self._all_uses_are_visible():
             return []
-        names -= self.subtracted().keys()
-        names -= {self.meant_by(name) for name in self.undefined()}
+        names -= self.hyphenated().keys()
+        names -= {self.intended_name(name) for name in self.undefined()}
         for text in self._prompt.texts:
             names -= {found.name for found in lookalikes_of(text, self._declared)}
         names -= self._used_elsewhere()
         return [variable for name, variable in self._declared.items() if name in names]
 
-    def _sees_everything(self) -> bool:
+    def _all_uses_are_visible(self) -> bool:
         prompt = self._prompt
         # `none` also stands in for a language that is not understood.
         verbatim = prompt.node.string("template_format") == "none"

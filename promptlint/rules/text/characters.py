@@ -71,7 +71,7 @@ def invisible_character(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """
     for text in sent_texts(prompt):
         if text.node.style == '"':
-            yield from _eaten_backslashes(text)
+            yield from _accidental_escapes(text)
         if text.value.isascii():
             continue
         for match in re.finditer(_INVISIBLE, text.value):
@@ -88,7 +88,7 @@ def invisible_character(prompt: Prompt, context: Context) -> Iterator[Problem]:
                 )
 
 
-def _eaten_backslashes(text: Text) -> Iterator[Problem]:
+def _accidental_escapes(text: Text) -> Iterator[Problem]:
     found = [(m, text.span(*m.span())) for m in first_matches("[\a\b\f\v]", text.value)]
     found = [(match, span) for match, span in found if len(span.text) == 2]
     if any(text.value[match.end() : match.end() + 1].islower() for match, _ in found):

@@ -46,13 +46,13 @@ def unclosed_fence(prompt: Prompt, context: Context) -> Iterator[Problem]:
         if has_branches(texts) and any(not fence.info for _, fence in lines):
             continue  # Each branch may open the one fence that follows.
         for text, fence in _left_open(lines):
-            if not _is_cue(text, fence, prompt):
+            if not _is_left_for_the_model(text, fence, prompt):
                 span = text.span(fence.start, fence.end)
                 help = f"Put {fence.marks[:10]} on a line of its own where the code ends."
                 yield Problem(span, "This code fence is never closed", help)
 
 
-def _is_cue(text: Text, fence: Fence, prompt: Prompt) -> bool:
+def _is_left_for_the_model(text: Text, fence: Fence, prompt: Prompt) -> bool:
     """Whether a text stops inside the fence so that a completion model goes on from there."""
     cue = r"\s*+" if prompt.runtime.known else r"(?:\s++|\{++ ?\w++ ?\}++)*+"
     return re.compile(cue).fullmatch(text.value, fence.end) is not None

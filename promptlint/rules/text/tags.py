@@ -10,7 +10,7 @@ from promptlint.prompt import Prompt, Text
 from promptlint.rules import markup
 from promptlint.rules.base import Context, Problem, rule, unsafe_fix
 from promptlint.rules.fields import closed_texts, has_branches
-from promptlint.rules.markup import Tag
+from promptlint.rules.markup import XmlTag
 from promptlint.source.file import Source, Span
 from promptlint.spelling import quote
 
@@ -26,18 +26,18 @@ _LEADS_TO_A_MENTION = r"\b(?:with|write|say|output|emit|print|the|an?|tag) *$"
 _LABEL = r"(?:#+ .*|.*[:：]\**|[-=*_]{3,}|</?[^<>]*>)"
 
 
-class _Placed(NamedTuple):
+class _TagInText(NamedTuple):
     """A tag, with the text on either side of it."""
 
     text: Text
-    tag: Tag
+    tag: XmlTag
     before: list[str]
     """The nearby lines up to the tag; the last is the start of the tag's own line."""
     after: list[str]
 
     @property
     def begins_line(self) -> bool:
-        """But not where a sentence has only wrapped before it."""
+        """Whether it is first on its line, and does not continue a sentence from the line above."""
         wrapped = len(self.before) > 1 and re.search(_LEADS_TO_A_MENTION, self.before[0])
         return not self.before[-1].strip() and not wrapped
 
@@ -76,69 +76,71 @@ def unbalanced_tag(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """
     if all("<" not in text.value or markup.tags_balance(text.value) for text in prompt.texts):
         return
-    placed = [tag for text in closed_texts(prompt) for tag in _place(text)]
-    strays = _unpaired(placed)
-    if strays:
-        excused = _excused_names(prompt, placed)
-        strays = [stray for stray in strays if stray.tag.name not in excused]
-        yield from _report(strays, any(found.tag.closes for found in placed))
+    tags = [tag for text in closed_texts(prompt) for tag in _tags_in(text)]
+    unpaired = _unpaired(tags)
+    if unpaired:
+        exempt = _exempt_names(prompt, tags)
+        unpaired = [found for found in unpaired if found.tag.name not in exempt]
+        yield from _report(unpaired, any(found.tag.closes for found in tags))
 
 
-def _place(text: Text) -> Iterator[_Placed]:
+def _tags_in(text: Text) -> Iterator[_TagInText]:
     value = markup.without_code(text.value)
     for tag in markup.tags(value):
         if tag.name.lower() not in _NEVER_CLOSED:
             before = value[max(0, tag.start - _NEARBY) : tag.start].rsplit("\n", 2)[-2:]
-            yield _Placed(text, tag, before, value[tag.end : tag.end + _NEARBY].split("\n", 3))
+            yield _TagInText(text, tag, before, value[tag.end : tag.end + _NEARBY].split("\n", 3))
 
 
-def _unpaired(placed: list[_Placed]) -> list[_Placed]:
-    """An end tag takes a start tag on its own line, else a section's, else a mention."""
+def _unpaired(tags: list[_TagInText]) -> list[_TagInText]:
+    """The tags that have no partner.
+
+    An end tag pairs with a start tag on the same line, or else with one that opens a section, or
+    else with one that a sentence mentions.
+    """
     sections: defaultdict[str, list[int]] = defaultdict(list)
     mentions: defaultdict[str, list[int]] = defaultdict(list)
-    strays, in_sentences = [], []
-    for index, found in enumerate(placed):
+    unpaired, in_sentences = [], []
+    for index, found in enumerate(tags):
         name = found.tag.name
         if not found.tag.closes:
             (sections if found.wraps else mentions)[name].append(index)
-        elif mentions[name] and (
-            not sections[name] or _one_line(placed[mentions[name][-1]], found)
-        ):
+        elif mentions[name] and (not sections[name] or _one_line(tags[mentions[name][-1]], found)):
             mentions[name].pop()
         elif sections[name] and found.before[-1].endswith(" ") and found.after[0].strip():
             in_sentences.append(name)  # It ends its section only if no other does.
         elif sections[name]:
             sections[name].pop()
         else:
-            strays.append(index)
+            unpaired.append(index)
     for name in in_sentences:
         del sections[name][-1:]
-    strays += [index for stack in (*sections.values(), *mentions.values()) for index in stack]
-    return [placed[index] for index in sorted(strays)]
+    unpaired += [index for stack in (*sections.values(), *mentions.values()) for index in stack]
+    return [tags[index] for index in sorted(unpaired)]
 
 
-def _one_line(first: _Placed, second: _Placed) -> bool:
+def _one_line(first: _TagInText, second: _TagInText) -> bool:
     near = first.text is second.text and second.tag.start - first.tag.end < 10 * _NEARBY
     return near and first.text.value.find("\n", first.tag.end, second.tag.start) < 0
 
 
-def _excused_names(prompt: Prompt, placed: list[_Placed]) -> set[str]:
-    """Names that are slots, or whose other half may be in another branch or fragment."""
-    excused = set()
+def _exempt_names(prompt: Prompt, tags: list[_TagInText]) -> set[str]:
+    """Names that are blanks to fill in, or whose partner may be in another branch or text."""
+    exempt = set()
     if has_branches(prompt.texts):
-        halves = {(found.tag.name, found.tag.closes) for found in placed}
-        excused |= {name for name, closes in halves if (name, not closes) in halves}
+        halves = {(found.tag.name, found.tag.closes) for found in tags}
+        exempt |= {name for name, closes in halves if (name, not closes) in halves}
     if not prompt.runtime.known:
-        excused |= _balanced_names(prompt.node.source)
+        exempt |= _balanced_names(prompt.node.source)
     # `<kind:detail>` may be closed as `</kind>`.
-    excused |= {
-        n for f in placed if ":" in f.tag.name for n in (f.tag.name, f.tag.name.partition(":")[0])
+    exempt |= {
+        n for f in tags if ":" in f.tag.name for n in (f.tag.name, f.tag.name.partition(":")[0])
     }
-    # Where no tag in capitals is ever closed, they are slots that the application replaces.
-    capitals = [found for found in placed if found.tag.name.isupper()]
+    # Where no tag in capitals is ever closed, they are blanks that the application replaces.
+    capitals = [found for found in tags if found.tag.name.isupper()]
     if not any(found.tag.closes or _holds_placeholder(found) for found in capitals):
-        excused |= {found.tag.name for found in capitals}
-    return excused
+        exempt |= {found.tag.name for found in capitals}
+    return exempt
 
 
 @lru_cache(maxsize=1)
@@ -147,10 +149,10 @@ def _balanced_names(source: Source) -> frozenset[str]:
     return frozenset(name for name, _ in counts if counts[name, True] == counts[name, False])
 
 
-def _report(strays: list[_Placed], has_sections: bool) -> Iterator[Problem]:
-    opened: list[_Placed] = []
+def _report(unpaired: list[_TagInText], has_sections: bool) -> Iterator[Problem]:
+    opened: list[_TagInText] = []
     previous = None
-    for found in strays:
+    for found in unpaired:
         if found.tag.closes:
             if previous and not previous.tag.closes and _encloses(previous, found):
                 opened = opened[:-1] if previous.wraps else opened
@@ -170,32 +172,34 @@ def _report(strays: list[_Placed], has_sections: bool) -> Iterator[Problem]:
     with_prose = (found for found in opened if "".join(found.after[1:2]).endswith("."))
     is_form = len(opened) > 1 and not has_sections and not any(with_prose)
     for found in opened:
-        if _holds_placeholder(found) or not (is_form or _is_slot(found)):
+        if _holds_placeholder(found) or not (is_form or _is_blank_to_fill(found)):
             name = found.tag.name
             help = f"Put `</{name}>` where the section ends."
             yield Problem(_span(found), f"`<{name}>` is never closed", help)
 
 
-def _encloses(start: _Placed, end: _Placed) -> bool:
-    """Whether two stray neighbours are meant as a pair."""
+def _encloses(start: _TagInText, end: _TagInText) -> bool:
+    """Whether two neighbouring tags without partners are meant as a pair."""
     if start.text is not end.text or (end.before[-1].endswith(" ") and end.before[-1].strip()):
         return False
     ends_line = not end.after[0].strip()
     return (start.wraps or start.begins_line) and (ends_line or _one_line(start, end))
 
 
-def _lacks_slash(start: _Placed, end: _Placed) -> bool:
+def _lacks_slash(start: _TagInText, end: _TagInText) -> bool:
     if start.text is not end.text:
         return False
-    return end.before[-1].endswith("}") or (end.wraps and not _is_slot(start) and not end.after[0])
+    return end.before[-1].endswith("}") or (
+        end.wraps and not _is_blank_to_fill(start) and not end.after[0]
+    )
 
 
-def _holds_placeholder(found: _Placed) -> bool:
+def _holds_placeholder(found: _TagInText) -> bool:
     following = found.after[0].strip() or "".join(found.after[1:2]).strip()
     return re.match(r"\$?\{\{? ?\$?\w", following) is not None
 
 
-def _is_slot(found: _Placed) -> bool:
+def _is_blank_to_fill(found: _TagInText) -> bool:
     """Whether a lone tag stands for something to be filled in, by the model or by the caller."""
     following = [line.strip() for line in found.after[1:]]
     if not any(following):
@@ -206,7 +210,7 @@ def _is_slot(found: _Placed) -> bool:
     return labelled and (not following[0] or another is not None)
 
 
-def _mismatch(start: _Placed, end: _Placed) -> Problem:
+def _mismatch(start: _TagInText, end: _TagInText) -> Problem:
     name, written = start.tag.name, end.text.value[end.tag.start : end.tag.end]
     return Problem(
         _span(end),
@@ -216,5 +220,5 @@ def _mismatch(start: _Placed, end: _Placed) -> Problem:
     )
 
 
-def _span(found: _Placed) -> Span:
+def _span(found: _TagInText) -> Span:
     return found.text.span(found.tag.start, found.tag.end)

@@ -1,4 +1,4 @@
-"""The yaml family: files that give no tree, or not the one that was meant."""
+"""The yaml family: files that do not load, or that lose a part when they do."""
 
 import re
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from promptlint.source.tree import Mapping, Scalar, entries_of
 from promptlint.spelling import quote
 from promptlint.syntax import Document
 
-# A value that has run into the next key, whose own value shows that it is one.
+# Two lines that were joined by mistake, as in `role: user content: Hi`.
 _JOINED_LINES = (
     r"(?:user|assistant|system) ++(?P<content>content):.*+"
     r"|.* (?P<setting>model|max_tokens|temperature|top_[pk]|version): [\w./-]{0,40}\d[\w./:@-]*+"
@@ -140,9 +140,9 @@ def duplicate_key(document: Document, context: Context) -> Iterator[Problem]:
           - role: user
             content: Name three rivers.
     """
-    undashed = set()
+    lacking_a_dash = set()
     for mapping, lost, kept in document.duplicates:
-        if mapping in undashed:
+        if mapping in lacking_a_dash:
             continue
         name, line = quote(kept.key.value), lost.key.site.line
         if lost.value.data() == kept.value.data() and kept.key.value != "role":
@@ -153,7 +153,7 @@ def duplicate_key(document: Document, context: Context) -> Iterator[Problem]:
             continue
         help = "Merge the two values, or rename one key."
         if kept.key.value == "role":  # The `content` after it repeats for the same reason.
-            undashed.add(mapping)
+            lacking_a_dash.add(mapping)
             help = "If this starts a new message, put `- ` before it."
         yield Problem(kept.key.site, f"{name} is set again, so line {line}'s value is lost", help)
 
@@ -179,7 +179,7 @@ def unquoted_placeholder(subject: SourceError | Prompt, context: Context) -> Ite
             yield _problem(subject)
         return
     for text in subject.texts:
-        # `{ { name } }` is mangled-placeholder's.
+        # mangled-placeholder reports `{ { name } }`.
         if text.unquoted and (text.value.startswith("{{") or text.value.count("{") == 1):
             yield _unquoted(text.unquoted, "Put it in quotes.", fixable=True)
     if subject.runtime.own_format:

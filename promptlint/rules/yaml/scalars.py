@@ -78,7 +78,7 @@ def _coerced_choices(prompt: Prompt) -> Iterator[Scalar]:
 
 
 def _loads(node: Scalar) -> bool:
-    """One that does not is yaml-syntax's."""
+    """Whether a loader can build the value. yaml-syntax reports one that it cannot."""
     try:
         construct(node.value, node.kind)
     except ValueError:
@@ -257,7 +257,7 @@ def _is_line_break(text: Text, start: int, end: int) -> bool:
         return end - start > 2 or re.search(r"\w\w[.!?]$", before) is not None
     if re.search(r"(?:[\w\"`)][.!?]|[。！？]) ?$|(?:\w:|[}>：])$", before):
         return True
-    # Whoever writes a `|` block has real line breaks at hand, so it takes the signs above.
+    # A `|` block can hold real line breaks, so only the strong signs above count there.
     if text.node.style == "|":
         return False
     if re.search(r"[\w,]$", before):

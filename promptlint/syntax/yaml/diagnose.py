@@ -1,4 +1,4 @@
-"""Turns a YAML parser's complaint into the cause that the author can act on.
+"""Turns a YAML parser's error into a cause that the author can act on.
 
 libyaml and the Python parser word their errors differently and often stop some way past the
 mistake, so the causes are recognised from the text itself.
@@ -101,7 +101,7 @@ def diagnose(error: Exception, region: Span) -> SourceError:
         for cause in causes:
             if found := cause(line):
                 return found
-    # After `{{name}}` has ended a value, the parser trips only on the next line of the text.
+    # After `{{name}}` has ended a value, the parser fails only on the next line of the text.
     above = lines[-1].above()
     return _placeholder(above) or _hash(above, lines[-1]) or _by_context(region, began, stop, error)
 

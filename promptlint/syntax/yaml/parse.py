@@ -39,7 +39,7 @@ LOADER: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 # libyaml refuses an emoji as JSON escapes it, and a block whose text starts with a tab. Both are
 # valid, and the Python parser reads them.
-_LIBYAML_QUIRKS = (
+_LIBYAML_FALSE_ERRORS = (
     "found invalid Unicode character escape",
     "found a tab character where an indent",
 )
@@ -54,9 +54,9 @@ def parse_region(document: Document, start: int, end: int) -> None:
     text = document.source.text[start:end]
     try:
         try:
-            _Builder(document, start).build(LOADER(text))
+            _TreeBuilder(document, start).build(LOADER(text))
         except yaml.MarkedYAMLError as error:
-            if not (error.problem or "").startswith(_LIBYAML_QUIRKS):
+            if not (error.problem or "").startswith(_LIBYAML_FALSE_ERRORS):
                 raise
             for found in (
                 document.roots,
@@ -67,7 +67,7 @@ def parse_region(document: Document, start: int, end: int) -> None:
                 found.clear()
             if text.lstrip().startswith(("{", "[")):  # In JSON, which it may not indent with tabs.
                 text = re.sub(r"(?m)^\t+", lambda tabs: " " * len(tabs[0]), text)
-            _Builder(document, start).build(yaml.SafeLoader(text))
+            _TreeBuilder(document, start).build(yaml.SafeLoader(text))
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         from promptlint.syntax.yaml.diagnose import diagnose
 
@@ -87,7 +87,7 @@ class _Anchor:
         self.complete = False
 
 
-class _Builder:
+class _TreeBuilder:
     def __init__(self, document: Document, base: int) -> None:
         self.document = document
         self.source: Source = document.source
@@ -171,7 +171,7 @@ class _Builder:
         self.open.append((node, self.siblings, anchor))
         self.siblings = []
         if len(self.open) > self.deepest:
-            self.reach(event, len(self.open))
+            self.note_depth(event, len(self.open))
 
     def finish(self, event: Any) -> None:
         children = self.siblings
@@ -198,10 +198,10 @@ class _Builder:
         node.pairs = list(zip(children[::2], children[1::2], strict=True))
         entries = node.entries
         merges: list[Node] = []
-        odd = False
+        has_complex_key = False
         for key, value in node.pairs:
             if not isinstance(key, Scalar):
-                odd = True
+                has_complex_key = True
             elif key.value == "<<" and not key.style:
                 merges += items_of(value) or [value]
             else:
@@ -209,7 +209,7 @@ class _Builder:
                 entries[key.value] = entry = Entry(key, value)
                 if lost and lost.key.kind == key.kind:
                     self.document.duplicates.append((node, lost, entry))
-        if odd:
+        if has_complex_key:
             self.document.complex_keys.append(node)
         for merged in merges:
             self.merge(node, merged)
@@ -237,7 +237,7 @@ class _Builder:
             raise limits.exceeded(self.span(event), message)
         self.nodes += anchor.nodes
         self.characters += anchor.characters
-        self.reach(event, len(self.open) + anchor.depth)
+        self.note_depth(event, len(self.open) + anchor.depth)
         if not anchor.node.shared:
             for inner in anchor.node.walk():
                 inner.shared = True
@@ -245,7 +245,7 @@ class _Builder:
         node.alias = self.span(event)
         self.siblings.append(node)
 
-    def reach(self, event: Any, depth: int) -> None:
+    def note_depth(self, event: Any, depth: int) -> None:
         if depth > self.deepest:
             self.deepest = depth
             if depth > limits.MAX_DEPTH:

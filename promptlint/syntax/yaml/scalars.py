@@ -24,7 +24,7 @@ _RESOLVERS: dict[str, list[tuple[re.Pattern[str], Kind]]] = {
     for first, resolvers in Resolver.yaml_implicit_resolvers.items()
 }
 TYPED_STARTS = frozenset(_RESOLVERS)
-"""The first characters of all that is not text."""
+"""The characters that a number, a boolean, a date or a null can start with."""
 # YAML 1.1 reads `1e-3` as text, but JSON and YAML 1.2 write numbers that way. Without
 # the sign, as in `12e45`, it is likelier to be an id.
 _EXPONENT = r"[-+]?[0-9]++(?:\.[0-9]*+)?[eE][-+][0-9]{1,3}"
@@ -56,5 +56,5 @@ def construct(value: str, kind: Kind) -> Any:
     except (KeyError, IndexError, AttributeError, OverflowError) as error:
         raise ValueError(value) from error
     # JSON has neither dates nor infinities, and NaN would not equal itself.
-    unfit = kind == "timestamp" or (kind == "float" and not math.isfinite(built))
-    return value if unfit else built
+    not_json = kind == "timestamp" or (kind == "float" and not math.isfinite(built))
+    return value if not_json else built

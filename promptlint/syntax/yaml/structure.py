@@ -51,7 +51,7 @@ def find_extents(document: Document) -> Extents:
 
 
 def route_to(roots: list[Node], offset: int) -> Iterator[str]:
-    """The keys and the named items that lead to an offset. Positions in a list would shift."""
+    """The keys and the named items that lead to an offset. List indexes are too unstable."""
     node = _last_before(roots, offset)
     while node and node.alias is None and node.start <= offset:
         if isinstance(node, Sequence):

@@ -1,4 +1,4 @@
-"""Writes new values as YAML, in the habits of the file that they go into."""
+"""Writes new values as YAML, in the conventions of the file that they go into."""
 
 import json
 import re
@@ -19,14 +19,14 @@ _NOT_PLAIN_IN_FLOW = re.compile(r"[,\[\]{}?:]")
 _AMBIGUOUS = re.compile(r"[yYnN=]|<<|0o[0-7]++|[-+]?[0-9]*+\.?[0-9]++(?:[eE][-+]?[0-9]++)?")
 
 
-class Written(NamedTuple):
+class WrittenScalar(NamedTuple):
     """A scalar's source. The lines after its first are indented from its key or dash."""
 
     head: str
     lines: list[str]
 
 
-class Habits(NamedTuple):
+class Conventions(NamedTuple):
     """How a file is written. The defaults are for a new one."""
 
     step: int = 2
@@ -38,7 +38,7 @@ class Habits(NamedTuple):
     quote: str = '"'
     quote_keys: bool = False
     quote_values: bool = False
-    texts: Mapping[str, Written] = {}
+    texts: Mapping[str, WrittenScalar] = {}
     """Texts that are being moved, and keep the way they were written."""
 
     @property
@@ -49,8 +49,8 @@ class Habits(NamedTuple):
 def dump(value: Any) -> str:
     """A whole YAML document for JSON-like data, with text of several lines in `|` blocks."""
     if is_nested(value):
-        return "\n".join([*collection_lines(value, 0, Habits()), ""])
-    return inline(value, Habits()) + "\n"
+        return "\n".join([*collection_lines(value, 0, Conventions()), ""])
+    return inline(value, Conventions()) + "\n"
 
 
 def is_nested(value: Any) -> bool:
@@ -86,52 +86,52 @@ def escaped(text: str, quote: str) -> str:
     return _NEEDS_ESCAPE.sub(lambda match: f"\\u{ord(match.group()):04x}", written)
 
 
-def quote_for(text: str, habits: Habits) -> str:
+def quote_for(text: str, conventions: Conventions) -> str:
     """The file's usual quote, unless the other one saves escapes."""
-    if habits.json or not fits_single_quotes(text):
+    if conventions.json or not fits_single_quotes(text):
         return '"'
     if "\\" in text:
         return "'"
-    other = "'" if habits.quote == '"' else '"'
-    return other if habits.quote in text and other not in text else habits.quote
+    other = "'" if conventions.quote == '"' else '"'
+    return other if conventions.quote in text and other not in text else conventions.quote
 
 
 def quoted(text: str, quote: str) -> str:
     return quote + escaped(text, quote) + quote
 
 
-def key_text(key: str, habits: Habits, flow: bool = False) -> str:
-    return inline(key, habits._replace(quote_values=habits.quote_keys), flow)
+def key_text(key: str, conventions: Conventions, flow: bool = False) -> str:
+    return inline(key, conventions._replace(quote_values=conventions.quote_keys), flow)
 
 
-def inline(value: Any, habits: Habits, flow: bool = False) -> str:
+def inline(value: Any, conventions: Conventions, flow: bool = False) -> str:
     """A value on one line; `flow` says that it will stand inside brackets."""
     if isinstance(value, str):
-        if not habits.quote_values and fits_plain(value, flow):
+        if not conventions.quote_values and fits_plain(value, flow):
             return value
-        return quoted(value, quote_for(value, habits))
+        return quoted(value, quote_for(value, conventions))
     if isinstance(value, dict):
-        return "{" + ", ".join(flow_entry(*entry, habits) for entry in value.items()) + "}"
+        return "{" + ", ".join(flow_entry(*entry, conventions) for entry in value.items()) + "}"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(inline(item, habits, flow=True) for item in value) + "]"
+        return "[" + ", ".join(inline(item, conventions, flow=True) for item in value) + "]"
     # YAML 1.1 takes an exponent only after a decimal point.
     return re.sub(r"^(-?\d+)e", r"\1.0e", json.dumps(value))
 
 
-def flow_entry(key: str | None, value: Any, habits: Habits) -> str:
+def flow_entry(key: str | None, value: Any, conventions: Conventions) -> str:
     """An entry of a flow mapping or, with no key, an item of a flow list."""
-    written = inline(value, habits, flow=True)
-    return written if key is None else f"{key_text(key, habits, flow=True)}: {written}"
+    written = inline(value, conventions, flow=True)
+    return written if key is None else f"{key_text(key, conventions, flow=True)}: {written}"
 
 
-def json_lines(key: str | None, value: Any, step: str, habits: Habits) -> list[str]:
+def json_lines(key: str | None, value: Any, step: str, conventions: Conventions) -> list[str]:
     """`flow_entry`, with a line for each entry inside it."""
     if not is_nested(value):
-        return [flow_entry(key, value, habits)]
-    empty = flow_entry(key, type(value)(), habits)
+        return [flow_entry(key, value, conventions)]
+    empty = flow_entry(key, type(value)(), conventions)
     lines = [empty[:-1]]
     for entry in _entries(value):
-        lines += (step + line for line in json_lines(*entry, step, habits))
+        lines += (step + line for line in json_lines(*entry, step, conventions))
         lines[-1] += ","
     return [*lines[:-1], lines[-1].removesuffix(","), empty[-1]]
 
@@ -148,31 +148,33 @@ def block_scalar(text: str, indent: int, step: int) -> tuple[str, list[str]]:
     return header, [line and margin + line for line in text.removesuffix("\n").split("\n")]
 
 
-def block_value(value: Any, indent: int, habits: Habits, is_item: bool) -> tuple[str, list[str]]:
+def block_value(
+    value: Any, indent: int, conventions: Conventions, is_item: bool
+) -> tuple[str, list[str]]:
     """What follows a `key:` or a dash at column `indent`: the rest of its line, and more lines."""
     if is_nested(value):
         if is_item:
-            first, *rest = collection_lines(value, indent + habits.gap, habits)
+            first, *rest = collection_lines(value, indent + conventions.gap, conventions)
             return first.lstrip(" "), rest
-        deeper = habits.step if isinstance(value, dict) else habits.dash
-        return "", collection_lines(value, indent + deeper, habits)
-    if isinstance(value, str) and value in habits.texts:
-        head, lines = habits.texts[value]
+        deeper = conventions.step if isinstance(value, dict) else conventions.dash
+        return "", collection_lines(value, indent + deeper, conventions)
+    if isinstance(value, str) and value in conventions.texts:
+        head, lines = conventions.texts[value]
         return head, [line and " " * indent + line for line in lines]
     if isinstance(value, str) and "\n" in value and fits_block(value):
-        return block_scalar(value, indent, habits.step)
-    return inline(value, habits), []
+        return block_scalar(value, indent, conventions.step)
+    return inline(value, conventions), []
 
 
-def entry_lines(key: str | None, value: Any, indent: int, habits: Habits) -> list[str]:
+def entry_lines(key: str | None, value: Any, indent: int, conventions: Conventions) -> list[str]:
     """An entry of a block mapping or, with no key, an item of a block list."""
-    head, lines = block_value(value, indent, habits, is_item=key is None)
-    lead = "-".ljust(habits.gap) if key is None else f"{key_text(key, habits)}: "
+    head, lines = block_value(value, indent, conventions, is_item=key is None)
+    lead = "-".ljust(conventions.gap) if key is None else f"{key_text(key, conventions)}: "
     return [" " * indent + (lead + head if head else lead.rstrip()), *lines]
 
 
-def collection_lines(value: Any, indent: int, habits: Habits) -> list[str]:
-    return [line for entry in _entries(value) for line in entry_lines(*entry, indent, habits)]
+def collection_lines(value: Any, indent: int, conventions: Conventions) -> list[str]:
+    return [line for entry in _entries(value) for line in entry_lines(*entry, indent, conventions)]
 
 
 def _entries(value: Any) -> list[tuple[str | None, Any]]:

@@ -15,11 +15,11 @@ def comments_of_entry(layout: YamlLayout, node: Collection, position: int) -> li
 
     Those of a list item stay, since an item is often removed to be put somewhere else.
     """
-    slot = layout.slots(node)[position]
-    if not isinstance(node, Mapping) or (node.flow and not layout.opens_line(slot.start)):
+    entry = layout.entry_spans(node)[position]
+    if not isinstance(node, Mapping) or (node.flow and not layout.opens_line(entry.start)):
         return []
-    end = layout.last_line_end(slot.value)
-    comments = layout.comments_in(slot.start, min(end, node.end) if node.flow else end)
+    end = layout.last_line_end(entry.value)
+    comments = layout.comments_in(entry.start, min(end, node.end) if node.flow else end)
     return [comment for comment in comments if not layout.opens_line(comment.start)]
 
 
@@ -29,7 +29,7 @@ class EntryEditor:
         layout: YamlLayout,
         place: Place,
         changes: EntryChanges,
-        moved: dict[str, emit.Written],
+        moved: dict[str, emit.WrittenScalar],
     ) -> None:
         assert isinstance(place.node, Collection)
         self.layout = layout
@@ -37,9 +37,11 @@ class EntryEditor:
         self.node = place.node
         self.removed = changes.removed
         self.added = changes.added
-        self.slots = layout.slots(self.node)
-        self.kept = [number for number in range(len(self.slots)) if number not in self.removed]
-        self.habits = layout.habits(place)._replace(texts=moved)
+        self.entry_spans = layout.entry_spans(self.node)
+        self.kept = [
+            number for number in range(len(self.entry_spans)) if number not in self.removed
+        ]
+        self.conventions = layout.conventions(place)._replace(texts=moved)
         self.dropped = {
             comment
             for position in self.removed
@@ -63,30 +65,32 @@ class EntryEditor:
         return [entry for number in range(first, last + 1) for entry in self.added.get(number, ())]
 
     def _in_block(self) -> list[Cut]:
-        layout, slots = self.layout, self.slots
+        layout, entry_spans = self.layout, self.entry_spans
         if not self.kept and not self.added:
             empty = "{}" if isinstance(self.node, Mapping) else "[]"
             return [values.put(layout, self.place, empty, dropped=self.dropped)]
         cuts, first = [], 0
-        if not layout.opens_line(slots[0].start):
-            first = (self.kept or [len(slots)])[0] + 1
+        if not layout.opens_line(entry_spans[0].start):
+            first = (self.kept or [len(entry_spans)])[0] + 1
             cuts.append(self._beside_dash(first - 1))
         for number in sorted(self.added):
             if number >= first:
-                offset = self._below(number - 1) if number else layout.line_start(slots[0].start)
+                offset = (
+                    self._below(number - 1) if number else layout.line_start(entry_spans[0].start)
+                )
                 cuts.append(Cut(offset, offset, self._lines([], number, number), self.closing))
         for number in self.removed:
             if number >= first:
-                start, end = layout.line_start(slots[number].start), self._below(number)
+                start, end = layout.line_start(entry_spans[number].start), self._below(number)
                 cuts.append(Cut(start, end, self._lines(self._comments(start, end), 0, -1)))
         return cuts
 
     def _beside_dash(self, first_kept: int) -> Cut:
         """The first entry shares its line with a dash, so whichever comes first must move there."""
-        start = self.slots[0].start
+        start = self.entry_spans[0].start
         margin = " " * self.layout.column(start)
-        if first_kept < len(self.slots):
-            end = self.slots[first_kept].start
+        if first_kept < len(self.entry_spans):
+            end = self.entry_spans[first_kept].start
         else:
             end, margin = self._below(first_kept - 1), ""
         text = self._lines(self._comments(start, end), 0, first_kept) + margin
@@ -95,14 +99,16 @@ class EntryEditor:
     def _below(self, number: int) -> int:
         """Where the line after an entry starts."""
         indent = self.layout.column(self.node.start)
-        return self.layout.next_line(self.layout.reach(self.slots[number].value, indent))
+        return self.layout.next_line(
+            self.layout.end_with_comments(self.entry_spans[number].value, indent)
+        )
 
     def _lines(self, comments: list[Span], first: int, last: int) -> str:
         """Comments that stay, then what is added at the positions from `first` to `last`."""
         indent = self.layout.column(self.node.start)
         lines = [values.alone(self.layout, comment, indent) for comment in comments]
         for key, value in self._additions(first, last):
-            lines += emit.entry_lines(key, value, indent, self.habits)
+            lines += emit.entry_lines(key, value, indent, self.conventions)
         return "".join(line + self.layout.newline for line in lines)
 
     def _in_brackets(self) -> list[Cut]:
@@ -111,25 +117,27 @@ class EntryEditor:
             if first < number or number in self.added:
                 cuts.append(self._before_kept(first, number))
             first = number + 1
-        if first < len(self.slots) or first in self.added:
+        if first < len(self.entry_spans) or first in self.added:
             cuts.append(self._after_kept(first))
         return cuts
 
     def _before_kept(self, first: int, kept: int) -> Cut:
-        start, end = self.slots[first].start, self.slots[kept].start
+        start, end = self.entry_spans[first].start, self.entry_spans[kept].start
         text = "".join(found.text + self._new_line(end) for found in self._comments(start, end))
         for entry in self._additions(first, kept):
             text += f"{self._written(entry, end)},{self._separator(end)}"
         return Cut(start, end, text, self.opening)
 
     def _after_kept(self, first: int) -> Cut:
-        layout, model = self.layout, self.slots[first - 1]
-        end = layout.past_comma(self.slots[-1].end)
-        comma = "," if end > self.slots[-1].end else ""
+        layout, model = self.layout, self.entry_spans[first - 1]
+        end = layout.past_comma(self.entry_spans[-1].end)
+        comma = "," if end > self.entry_spans[-1].end else ""
         if layout.text.startswith("#", layout.past_blanks(end)):
             end = layout.line_end(end)
         new_line = self._new_line(model.start)
-        entries = [self._written(e, model.start) for e in self._additions(first, len(self.slots))]
+        entries = [
+            self._written(e, model.start) for e in self._additions(first, len(self.entry_spans))
+        ]
         comments = self._comments(model.end, end)
         text = "," if entries else comma
         for number, comment in enumerate(comments):
@@ -145,16 +153,16 @@ class EntryEditor:
     def _refilled(self) -> Cut:
         """All that stands between the brackets, when no old entry is left."""
         start, end = self.node.start + 1, self.node.end - 1
-        new_line = self._new_line(start) + " " * self.habits.step
+        new_line = self._new_line(start) + " " * self.conventions.step
         comments = [found.text + new_line for found in self._comments(start, end)]
-        entries = self._additions(0, len(self.slots))
-        text = ", ".join(emit.flow_entry(*entry, self.habits) for entry in entries)
+        entries = self._additions(0, len(self.entry_spans))
+        text = ", ".join(emit.flow_entry(*entry, self.conventions) for entry in entries)
         return Cut(start, end, (" " if comments else "") + "".join(comments) + text)
 
     def _new_line(self, offset: int) -> str:
         """A line break, indented for the entry at `offset`."""
         layout = self.layout
-        extra = "" if layout.opens_line(offset) else " " * self.habits.step
+        extra = "" if layout.opens_line(offset) else " " * self.conventions.step
         return layout.newline + layout.margin(offset) + extra
 
     def _separator(self, offset: int) -> str:
@@ -164,6 +172,6 @@ class EntryEditor:
         """An entry in brackets, spread over lines if it goes into JSON that is."""
         layout, (key, value) = self.layout, entry
         step = layout.margin(beside).removeprefix(layout.margin(self.node.start))
-        if not (self.habits.json and layout.opens_line(beside) and step):
-            return emit.flow_entry(key, value, self.habits)
-        return self._new_line(beside).join(emit.json_lines(key, value, step, self.habits))
+        if not (self.conventions.json and layout.opens_line(beside) and step):
+            return emit.flow_entry(key, value, self.conventions)
+        return self._new_line(beside).join(emit.json_lines(key, value, step, self.conventions))

@@ -1,4 +1,4 @@
-"""How a YAML file is written: its entries, its indentation and its habits of quoting."""
+"""How a YAML file is written: its entries, its indentation and its use of quotes."""
 
 import re
 from collections import Counter
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from promptlint.source.tree import Node, Scalar, Sequence
 from promptlint.syntax.base import Document
 from promptlint.syntax.editing.layout import Collection, Layout, Place
-from promptlint.syntax.yaml.editing.emit import Habits
+from promptlint.syntax.yaml.editing.emit import Conventions
 from promptlint.syntax.yaml.offsets import block_indent
 from promptlint.syntax.yaml.structure import is_block_scalar
 
@@ -36,7 +36,7 @@ def last_leaf(node: Node) -> Node:
 class YamlLayout(Layout):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self._slots: dict[Node, list[EntrySpan]] = {}
+        self._entry_spans: dict[Node, list[EntrySpan]] = {}
 
     def next_token(self, offset: int) -> int:
         """The first offset from here that is neither blank nor part of a comment."""
@@ -59,8 +59,8 @@ class YamlLayout(Layout):
             end = max(end, leaf.locate(len(leaf.value) - 1, len(leaf.value)).start)
         return self.line_end(end)
 
-    def reach(self, node: Node, indent: int) -> int:
-        """`last_line_end`, taken on over the comments and spaces that stand deeper than `indent`.
+    def end_with_comments(self, node: Node, indent: int) -> int:
+        """`last_line_end`, extended over comments and spaces that are indented past `indent`.
 
         They belong with the node, and a block scalar put right above them would take them in.
         """
@@ -73,18 +73,18 @@ class YamlLayout(Layout):
                 break
         return end
 
-    def slots(self, node: Collection) -> list[EntrySpan]:
-        if node not in self._slots:
-            slots = self._slots[node] = []
+    def entry_spans(self, node: Collection) -> list[EntrySpan]:
+        if node not in self._entry_spans:
+            entry_spans = self._entry_spans[node] = []
             offset = node.start + self.has_brackets(node)
             values = node.items if isinstance(node, Sequence) else [v for _, v in node.pairs]
             for value in values:
                 start = self.next_token(offset)
                 offset = value.site.end
-                slots.append(EntrySpan(start, offset, value))
+                entry_spans.append(EntrySpan(start, offset, value))
                 if node.flow:
                     offset = self.past_comma(offset)
-        return self._slots[node]
+        return self._entry_spans[node]
 
     def has_brackets(self, node: Collection) -> bool:
         """False for block collections, and for the mapping in `[a: b]`."""
@@ -98,12 +98,12 @@ class YamlLayout(Layout):
         token = self.next_token(offset)
         return token + 1 if self.text.startswith(",", token) else offset
 
-    def habits(self, place: Place) -> Habits:
-        """How to write at a place. JSON stays JSON, be it the file or a schema pasted into it."""
+    def conventions(self, place: Place) -> Conventions:
+        """How to write at a place. JSON stays JSON, even inside a YAML file."""
         for around in (place.brackets, place.node):
             if isinstance(around, Collection) and around.flow and self._is_json(around):
-                return self._habits._replace(quote='"', quote_keys=True, quote_values=True)
-        return self._habits
+                return self._conventions._replace(quote='"', quote_keys=True, quote_values=True)
+        return self._conventions
 
     def _is_json(self, node: Collection) -> bool:
         offset = self.next_token(node.start)
@@ -112,8 +112,8 @@ class YamlLayout(Layout):
         return self.text.startswith("{", offset) and self.text[self.next_token(offset + 1)] == '"'
 
     @cached_property
-    def _habits(self) -> Habits:
-        """For each habit, what the file does most often."""
+    def _conventions(self) -> Conventions:
+        """For each convention, what the file does most often."""
         votes: dict[str, Counter[object]] = {}
         for place in self._written.values():
             for name, vote in self._votes(place):
@@ -122,7 +122,7 @@ class YamlLayout(Layout):
         if chosen.get("dash") and "step" not in chosen:
             chosen["step"] = chosen["dash"]
         chosen.setdefault("dash", chosen.get("step", 2))
-        return Habits(**chosen)  # type: ignore[arg-type]
+        return Conventions(**chosen)  # type: ignore[arg-type]
 
     def _votes(self, place: Place) -> Iterator[tuple[str, object]]:
         node = place.node

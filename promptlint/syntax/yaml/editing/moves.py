@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 from promptlint.source.file import LINE_END
 from promptlint.source.tree import Node, Scalar
-from promptlint.syntax.yaml.editing.emit import Written
+from promptlint.syntax.yaml.editing.emit import WrittenScalar
 from promptlint.syntax.yaml.editing.layout import BLOCK_HEADER, YamlLayout
 from promptlint.syntax.yaml.structure import is_block_scalar
 
 
-def written_forms(layout: YamlLayout, removed: Iterable[Node]) -> dict[str, Written]:
+def written_forms(layout: YamlLayout, removed: Iterable[Node]) -> dict[str, WrittenScalar]:
     """By their values, the texts inside the removed nodes."""
     return {
         node.value: written
@@ -21,7 +21,7 @@ def written_forms(layout: YamlLayout, removed: Iterable[Node]) -> dict[str, Writ
     }
 
 
-def _written(layout: YamlLayout, node: Scalar) -> Written | None:
+def _written(layout: YamlLayout, node: Scalar) -> WrittenScalar | None:
     place = layout.place(node)
     end = layout.last_line_end(node) if is_block_scalar(node) else node.end
     head, *lines = re.split(LINE_END, layout.text[node.start : end])
@@ -31,4 +31,4 @@ def _written(layout: YamlLayout, node: Scalar) -> Written | None:
         return None
     if header := BLOCK_HEADER.match(head):
         head = header.group()  # A comment after it stays where it is.
-    return Written(head, [line[len(margin) :] for line in lines])
+    return WrittenScalar(head, [line[len(margin) :] for line in lines])

@@ -10,7 +10,7 @@ from promptlint.source.tree import Node, Scalar
 from promptlint.syntax.editing.layout import Collection
 from promptlint.syntax.editing.plan import Plan, Rewrite
 from promptlint.syntax.yaml.editing import values
-from promptlint.syntax.yaml.editing.emit import Written
+from promptlint.syntax.yaml.editing.emit import WrittenScalar
 from promptlint.syntax.yaml.editing.entries import EntryEditor, comments_of_entry
 from promptlint.syntax.yaml.editing.layout import YamlLayout, last_leaf
 from promptlint.syntax.yaml.editing.moves import written_forms
@@ -40,19 +40,19 @@ class YamlPlan(Plan):
                 removed.update(layout.comments_in(node.end, layout.line_end(node.end)))
         return removed
 
-    def _moved(self) -> dict[str, Written]:
+    def _moved(self) -> dict[str, WrittenScalar]:
         """The removed texts, if there is anywhere that they could be put."""
         if not self.rewrites and not any(changes.added for changes in self.entries.values()):
             return {}
         removed = (
-            self.layout.slots(node)[position].value
+            self.layout.entry_spans(node)[position].value
             for node, changes in self.entries.items()
             if isinstance(node, Collection)
             for position in changes.removed
         )
         return written_forms(self.layout, removed)
 
-    def _ways(self, moved: dict[str, Written]) -> Iterator[list[Cut]]:
+    def _ways(self, moved: dict[str, WrittenScalar]) -> Iterator[list[Cut]]:
         layout, text = self.layout, self.layout.document.source.text
         cuts = list(self.splices)
         for node, changes in self.entries.items():
@@ -75,7 +75,7 @@ class YamlPlan(Plan):
             yield from _without_padding(layout, cuts)
 
     def _rewrite(
-        self, node: Node, edit: Rewrite, limit: int, moved: dict[str, Written]
+        self, node: Node, edit: Rewrite, limit: int, moved: dict[str, WrittenScalar]
     ) -> list[Cut]:
         place = self.layout.place(node)
         if isinstance(edit, kinds.AbsorbComment):

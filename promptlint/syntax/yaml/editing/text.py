@@ -41,7 +41,7 @@ class TextEditor:
             ways = self._in_block(changes, value)
         else:
             ways = self._in_line(changes, value)
-        return self._first_faithful(ways, value)
+        return self._first_correct(ways, value)
 
     def set(self, value: str) -> list[Cut]:
         change = narrowed(self.node.value, Cut(0, len(self.node.value), value))
@@ -53,7 +53,7 @@ class TextEditor:
         if self.node.style in ("|", "raw"):
             return self.set(value)
         header = Cut(self.node.start, self.node.start + 1, "|")
-        return self._first_faithful([[header]] if self.node.style == ">" else [], value)
+        return self._first_correct([[header]] if self.node.style == ">" else [], value)
 
     def absorb_comment(self) -> list[Cut]:
         rest = _cut_off(self.node)
@@ -65,7 +65,7 @@ class TextEditor:
         lead = " " if self.node.start == self.node.end else ""
         return [Cut(self.node.start, self.node.end + len(rest), lead + text)]
 
-    def _first_faithful(self, ways: Iterable[list[Cut]], value: str) -> list[Cut]:
+    def _first_correct(self, ways: Iterable[list[Cut]], value: str) -> list[Cut]:
         return next((cuts for cuts in ways if self._reads_as(cuts, value)), None) or [
             self._rewrite(value)
         ]
@@ -90,18 +90,18 @@ class TextEditor:
 
     def _rewrite(self, value: str) -> Cut:
         layout, place, style = self.layout, self.place, self.node.style
-        habits = layout.habits(place)
+        conventions = layout.conventions(place)
         wants_block = "\n" in value or is_block_scalar(self.node)
         if self.in_block_context and wants_block and emit.fits_block(value):
             indent = layout.indent(place)
-            step = habits.step
+            step = conventions.step
             if is_block_scalar(self.node) and self.node.value.strip():
                 step = min(max(layout.block_indent(self.node) - indent, 1), 9)
             return values.put(layout, place, *emit.block_scalar(value, indent, step))
         if style == '"' or (style == "'" and emit.fits_single_quotes(value)):
             return values.put(layout, place, emit.quoted(value, style))
         write = emit.key_text if place.is_key else emit.inline
-        return values.put(layout, place, write(value, habits, place.brackets is not None))
+        return values.put(layout, place, write(value, conventions, place.brackets is not None))
 
     def _start(self, index: int) -> int:
         """Where the character at `index` of the value is written."""
@@ -126,9 +126,9 @@ class TextEditor:
             yield [cut._replace(text=emit.escaped(cut.text, node.style)) for cut in cuts]
             return
         flow = self.place.brackets is not None
-        was_doubtful = node.kind == "str" and not emit.fits_plain(node.value, flow)
-        in_json = node.kind != "str" and flow and self.layout.habits(self.place).json
-        if not in_json and (emit.fits_plain(value, flow) or (was_doubtful and "\t" not in added)):
+        was_ambiguous = node.kind == "str" and not emit.fits_plain(node.value, flow)
+        in_json = node.kind != "str" and flow and self.layout.conventions(self.place).json
+        if not in_json and (emit.fits_plain(value, flow) or (was_ambiguous and "\t" not in added)):
             yield cuts
         written = spliced(self.layout.text, cuts, node.start, node.end)
         yield [Cut(node.start, node.end, self._in_quotes(written, value))]
@@ -145,7 +145,7 @@ class TextEditor:
 
     def _in_quotes(self, plain: str, value: str) -> str:
         """A plain scalar in quotes, with its lines as they are."""
-        quote = emit.quote_for(value.replace("\n", ""), self.layout.habits(self.place))
+        quote = emit.quote_for(value.replace("\n", ""), self.layout.conventions(self.place))
         pieces = re.split(r"([\r\n][\r\n \t]*+)", plain)
         pieces[::2] = [emit.escaped(line, quote) for line in pieces[::2]]
         return quote + "".join(pieces) + quote

@@ -12,21 +12,29 @@ from promptlint.syntax.yaml.editing.layout import YamlLayout
 from promptlint.syntax.yaml.structure import is_block_scalar
 
 
-def set_value(layout: YamlLayout, place: Place, value: Any, moved: dict[str, emit.Written]) -> Cut:
+def set_value(
+    layout: YamlLayout, place: Place, value: Any, moved: dict[str, emit.WrittenScalar]
+) -> Cut:
     """Write a value afresh. Brackets stay brackets, unless they would hide a text's lines."""
-    node, habits = place.node, layout.habits(place)._replace(texts=moved)
+    node, conventions = place.node, layout.conventions(place)._replace(texts=moved)
     bracketed = isinstance(node, Collection) and node.flow and emit.is_nested(value)
-    if place.brackets or place.is_key or (bracketed and (habits.json or not _has_lines(value))):
-        return put(layout, place, emit.inline(value, habits, place.brackets is not None))
+    if (
+        place.brackets
+        or place.is_key
+        or (bracketed and (conventions.json or not _has_lines(value)))
+    ):
+        return put(layout, place, emit.inline(value, conventions, place.brackets is not None))
     indent = layout.indent(place)
     if place.parent is None and emit.is_nested(value):
-        first, *rest = emit.collection_lines(value, layout.column(node.start), habits)
+        first, *rest = emit.collection_lines(value, layout.column(node.start), conventions)
         return put(layout, place, first.lstrip(" "), rest)
     is_item = isinstance(place.parent, Sequence)
     if is_item and node.lead < node.start and emit.is_nested(value):
         # On the dash's line, the anchor would go to the first key.
-        return put(layout, place, "", emit.collection_lines(value, indent + habits.gap, habits))
-    return put(layout, place, *emit.block_value(value, indent, habits, is_item))
+        return put(
+            layout, place, "", emit.collection_lines(value, indent + conventions.gap, conventions)
+        )
+    return put(layout, place, *emit.block_value(value, indent, conventions, is_item))
 
 
 def _has_lines(value: Any) -> bool:
@@ -52,10 +60,10 @@ def put(
         return _put_inline(layout, place, head)
     indent = layout.indent(place)
     start = _after_indicator(layout, place)
-    end = layout.reach(node, indent) if lines else layout.last_line_end(node)
+    end = layout.end_with_comments(node, indent) if lines else layout.last_line_end(node)
     if head and place.parent:
         compact = lines and isinstance(place.parent, Sequence) and node.lead == node.start
-        head = " " * (layout.habits(place).gap - 1 if compact else 1) + head
+        head = " " * (layout.conventions(place).gap - 1 if compact else 1) + head
     comments = [found for found in layout.comments_in(start, end) if found not in dropped]
     if comments and not layout.opens_line(comments[0].start):
         head += beside(layout, comments.pop(0))
@@ -100,4 +108,4 @@ def _after_indicator(layout: YamlLayout, place: Place) -> int:
         return node.lead + len(layout.text[node.lead : end].rstrip())
     if isinstance(parent, Mapping):
         return layout.next_token(parent.pairs[place.position][0].site.end) + 1
-    return layout.slots(parent)[place.position].start + 1
+    return layout.entry_spans(parent)[place.position].start + 1

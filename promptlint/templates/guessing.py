@@ -1,4 +1,4 @@
-"""The signs of each language in texts that hold more than `{{name}}`."""
+"""Guesses the language of texts that hold more than `{{name}}`."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -9,9 +9,9 @@ from promptlint.templates.base import IDENTIFIER, NAME
 from promptlint.templates.prose import Prose
 from promptlint.templates.registry import find
 
-Verdict = tuple[str, bool]  # A language, and whether it is certain.
+Guess = tuple[str, bool]  # A language, and whether it is certain.
 
-_ENOUGH = 200  # Signs of one kind that are weighed in a text.
+_MAX_SIGNS = 200  # How many matches of one pattern are looked at in a text.
 
 _STATEMENT = (
     r"\{%[-+]?\s*+(?:(?:if|elif|for|set|macro|include|extends|import|from|block|filter|with)"
@@ -39,17 +39,17 @@ _DOLLAR = rf"\$(?<![$\w]\$)\{{?({IDENTIFIER})"
 _DOUBLED_JSON = r"""\{\{\s*+["'][^"'\n]{0,100}["']\s*+:"""
 
 
-class Evidence:
+class LanguageGuesser:
     def __init__(self, texts: Sequence[str], declared: Collection[str] | None) -> None:
         self._texts = [Prose(text) for text in texts if "{" in text or "$" in text]
         self._declared = declared
 
-    def weigh(self) -> Verdict:
+    def guess(self) -> Guess:
         return self._blocks() or self._expressions() or self._comments() or self._placeholders()
 
     def _find(self, pattern: str) -> Iterator[tuple[Prose, re.Match[str]]]:
         for prose in self._texts:
-            for match in islice(re.finditer(pattern, prose.text), _ENOUGH):
+            for match in islice(re.finditer(pattern, prose.text), _MAX_SIGNS):
                 yield prose, match
 
     def _has(self, pattern: str) -> bool:
@@ -62,8 +62,8 @@ class Evidence:
         words = re.findall(rf"(?<![\w.]){IDENTIFIER}", source)
         return any(word in (self._declared or ()) for word in words)
 
-    def _blocks(self) -> Verdict | None:
-        """Loops and conditions, which settle it unless they are shown as a sample."""
+    def _blocks(self) -> Guess | None:
+        """Loops and conditions decide the language, unless they are in a code sample."""
         found = []
         for language, pattern in (("jinja", _STATEMENT), ("handlebars", _BLOCK)):
             signs = list(self._find(pattern))
@@ -91,7 +91,7 @@ class Evidence:
         return any(not prose.in_code(match.start()) for prose, match in self._find(_NOT_JINJA))
 
     def _is_in_use(self, signs: list[tuple[Prose, re.Match[str]]]) -> bool:
-        """Whether tags that do not compile are a broken template, rather than talk about one."""
+        """Whether tags that do not compile are a broken template, and not prose about one."""
         if self._has(_SINGLE) and not self._has(_DOUBLE):
             return False
         begins_line = any(
@@ -104,7 +104,7 @@ class Evidence:
         shown = {match[1] for _, match in self._find(rf"\{{\{{\s*+({IDENTIFIER})")}
         return any(shown.intersection(re.findall(IDENTIFIER, match[0])) for _, match in signs)
 
-    def _expressions(self) -> Verdict | None:
+    def _expressions(self) -> Guess | None:
         """`{{ user.name }}` and `{{ name | upper }}`, which CI files and Vue also write."""
         signs = list(self._find(_EXPRESSION))
         if not signs:
@@ -138,7 +138,7 @@ class Evidence:
         inside = any(use.start == use.name_start and self._is_declared(use.name) for use in uses)
         return inside and self._compiles("jinja")
 
-    def _comments(self) -> Verdict | None:
+    def _comments(self) -> Guess | None:
         for language, pattern in _COMMENTS.items():
             signs = self._find(pattern)
             in_prose = any(not prose.in_code(match.start()) for prose, match in signs)
@@ -161,8 +161,8 @@ class Evidence:
     def _has_single(self) -> bool:
         return any(not prose.doubtful_brace(match.start()) for prose, match in self._find(_SINGLE))
 
-    def _placeholders(self) -> Verdict:
-        """No logic, so it is a matter of how the names are marked."""
+    def _placeholders(self) -> Guess:
+        """For texts without logic, the way that names are marked decides the language."""
         doubled_json = self._has(_DOUBLED_JSON)
         if self._declared is not None:
             if self._declares(_SINGLE) and (doubled_json or not self._declares(_DOUBLE)):
@@ -183,7 +183,7 @@ class Evidence:
             return self._dollar(), False
         return "simple", False
 
-    def _format(self, doubled_json: bool) -> Verdict:
+    def _format(self, doubled_json: bool) -> Guess:
         """Doubled braces show `str.format`; bare ones are as likely to mean `str.replace`."""
         if self._compiles("format"):
             others = self._undeclared(_SINGLE)
