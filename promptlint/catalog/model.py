@@ -8,7 +8,7 @@ Status = Literal["active", "deprecated", "retired"]
 
 
 class Model(NamedTuple):
-    """None means unconfirmed, and no rule speaks on it. The config schema describes each field."""
+    """None means unconfirmed, and no rule reports on it. The config schema describes each field."""
 
     id: str
     aliases: tuple[str, ...] = ()

@@ -6,18 +6,26 @@ from promptlint import templates
 from promptlint.formats import calls, plain
 from promptlint.formats.base import Hints, Reading
 from promptlint.formats.declarations import add_if_used, read_version
-from promptlint.formats.turns import divide
-from promptlint.prompt import Call, KnownKeys, Prompt, Runtime, Text, Variable
+from promptlint.formats.turns import split_at_roles
+from promptlint.formats.variable_edits import (
+    add_entries,
+)
+from promptlint.prompt import (
+    Call,
+    KnownKeys,
+    NewVariable,
+    Prompt,
+    Runtime,
+    Text,
+    Variable,
+    VariableWriter,
+)
+from promptlint.source.edits import Edit
 from promptlint.source.file import Source
 from promptlint.source.tree import Mapping, Node, entries_of, items_of
 from promptlint.syntax import Document
 from promptlint.syntax.front_matter import header_start, parse_front_matter, split
 from promptlint.syntax.text import parse_text
-
-# Genkit renders a name that the schema lacks as nothing. Some ports take `assistant` for `model`.
-RUNTIME = Runtime(
-    "dotprompt", roles=("system", "user", "model", "assistant", "tool"), undeclared="warning"
-)
 
 _MARKER = r"""\{\{~?\s*+(?:#?role\s++["'](?P<role>\w++)["']|/role|history)\s*+~?\}\}"""
 _OWN_SYNTAX = r"""\{\{~?\s*+(?:#?role\s++["']|media\s++url=|section\s++["']|history\}\})"""
@@ -71,7 +79,7 @@ def _read(document: Document, hints: Hints) -> list[Prompt]:
         prompt.runtime = RUNTIME._replace(known=False)
     prompt.messages = [
         message._replace(role="assistant") if message.role == "model" else message
-        for message in divide(text, re.finditer(_MARKER, text.value), "user")
+        for message in split_at_roles(text, re.finditer(_MARKER, text.value), "user")
     ]
     _declare(prompt, root.get("input"))
     # The caller's history is added even where the template has no place marked for it.
@@ -79,12 +87,12 @@ def _read(document: Document, hints: Hints) -> list[Prompt]:
     parameters = calls.parameters(config or root, (*calls.SAMPLING, "max_tokens", "stop_sequences"))
     prompt.calls = [Call(calls.model_text(root.get("model")), parameters, has_turns=False)]
     # `inputs` and `outputs` are other tools' words, not slips.
-    places = [
+    mappings = [
         (root, _HEADER_KEYS | {"inputs", "outputs", "models", "user"}),
         (root.get("input"), frozenset({"schema", "default"})),
         (config, _CONFIG_KEYS | {"max_output_tokens", "stop_sequences"}),
     ]
-    prompt.known_keys = KnownKeys.among(places)
+    prompt.known_keys = KnownKeys.among(mappings)
     return [prompt]
 
 
@@ -141,3 +149,27 @@ def _schema_variables(schema: Node | None) -> dict[str, Variable] | None:
             return None
         variables[name.rstrip("?")] = Variable(name.rstrip("?"), key, not name.endswith("?"))
     return variables or None
+
+
+def _write_variables(prompt: Prompt, variables: list[NewVariable]) -> list[Edit] | None:
+    root, schema = prompt.node, prompt.node.at(["input", "schema"])
+    defaults = add_entries(root, ["input", "default"], {v.name: v.value for v in variables})
+    if schema is None or defaults is None:
+        return defaults
+    if schema.get("properties"):
+        fields = add_entries(
+            schema, ["properties"], {v.name: {"type": "string"} for v in variables}
+        )
+    else:
+        described = {f"{v.name}?": f"string, {v.description}".rstrip(", ") for v in variables}
+        fields = add_entries(schema, [], described)
+    return fields and fields + defaults
+
+
+# Genkit renders a name that the schema lacks as nothing. Some ports take `assistant` for `model`.
+RUNTIME = Runtime(
+    "dotprompt",
+    roles=("system", "user", "model", "assistant", "tool"),
+    undeclared="warning",
+    variable_writer=VariableWriter(_write_variables, altered="<<<"),
+)

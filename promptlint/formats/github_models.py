@@ -8,7 +8,7 @@ from promptlint.formats import calls, messages
 from promptlint.formats.base import Hints, YamlFormat
 from promptlint.formats.chat import read_messages, texts_of
 from promptlint.formats.names import has_own_suffix
-from promptlint.prompt import Call, FieldFault, KnownKeys, Message, Prompt, Runtime, Text
+from promptlint.prompt import Call, InvalidField, KnownKeys, Message, Prompt, Runtime, Text
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null, items_of
 from promptlint.spelling import either, near_miss
 
@@ -61,9 +61,9 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
         if entry.key.value in _PARAMETERS
     }
     prompt.calls = [Call(calls.model_text(root.get("model")), passed)]
-    places = [(root, _KEYS), (settings, frozenset(_PARAMETERS))]
-    places += [(message.node, frozenset({"role", "content"})) for message in prompt.messages]
-    prompt.known_keys = KnownKeys.among(places)
+    mappings = [(root, _KEYS), (settings, frozenset(_PARAMETERS))]
+    mappings += [(message.node, frozenset({"role", "content"})) for message in prompt.messages]
+    prompt.known_keys = KnownKeys.among(mappings)
     prompt.faults = [*_shape_faults(prompt), *_parameter_faults(settings), *_format_faults(root)]
     prompts = [prompt, *_judges(root)]
     for text in (text for each in prompts for text in each.texts):
@@ -94,27 +94,27 @@ def _judges(root: Node) -> Iterator[Prompt]:
                 yield prompt
 
 
-def _shape_faults(prompt: Prompt) -> Iterator[FieldFault]:
+def _shape_faults(prompt: Prompt) -> Iterator[InvalidField]:
     turns = prompt.node.get("messages")
     help = "Write each message as `- role: user`, with `content` below it."
     if turns and not is_null(turns) and not isinstance(turns, Sequence):
-        yield FieldFault(turns.site, "`messages` must be a list", help)
+        yield InvalidField(turns.site, "`messages` must be a list", help)
     for message in prompt.messages:
         keys = entries_of(message.node)
         missing = [key for key in ("role", "content") if key not in keys]
         # With another key in its place, the cause is a misspelling, which has its own rule.
         if missing and not any(_misspells(key, missing) for key in keys):
-            yield FieldFault(message.node.site, f"This message has no {either(missing)}", help)
+            yield InvalidField(message.node.site, f"This message has no {either(missing)}", help)
         elif isinstance(message.content, Sequence | Mapping) and not Text.of(message.content):
             message_text = "`content` must be text: GitHub Models takes no content blocks"
-            yield FieldFault(message.content.site, message_text, "Write it as a `|` block.")
+            yield InvalidField(message.content.site, message_text, "Write it as a `|` block.")
 
 
 def _misspells(key: str, names: list[str]) -> bool:
     return near_miss(key, names) is not None
 
 
-def _parameter_faults(settings: Node | None) -> Iterator[FieldFault]:
+def _parameter_faults(settings: Node | None) -> Iterator[InvalidField]:
     for name in _PARAMETERS[:4]:
         value = settings.get(name) if settings else None
         if (
@@ -126,40 +126,40 @@ def _parameter_faults(settings: Node | None) -> Iterator[FieldFault]:
             continue
         if not isinstance(value, Scalar) or value.kind not in ("int", "float"):
             help = "Write it in figures, without quotes."
-            yield FieldFault(value.site, f"`{name}` must be a number", help)
+            yield InvalidField(value.site, f"`{name}` must be a number", help)
 
 
-def _format_faults(root: Node) -> Iterator[FieldFault]:
+def _format_faults(root: Node) -> Iterator[InvalidField]:
     chosen, schema = root.get("responseFormat"), root.get("jsonSchema")
     wanted = chosen is not None and chosen.data() == "json_schema"
     if chosen and not is_null(chosen) and chosen.data() not in _RESPONSE_FORMATS:
         help = f"Write {either(_RESPONSE_FORMATS)}."
-        yield FieldFault(chosen.site, "GitHub Models has no such `responseFormat`", help)
+        yield InvalidField(chosen.site, "GitHub Models has no such `responseFormat`", help)
     if schema and not is_null(schema):
         if fault := _schema_fault(schema, wanted):
             yield fault
     elif chosen and wanted:
         help = "Add `jsonSchema`: a string of JSON with `name` and `schema`."
-        yield FieldFault(chosen.site, "`json_schema` needs a `jsonSchema`", help)
+        yield InvalidField(chosen.site, "`json_schema` needs a `jsonSchema`", help)
 
 
-def _schema_fault(node: Node, wanted: bool) -> FieldFault | None:
+def _schema_fault(node: Node, wanted: bool) -> InvalidField | None:
     help = 'Write a `|-` block that holds `{"name": ..., "schema": ...}`.'
     if not isinstance(node, Scalar):
-        return FieldFault(node.site, "`jsonSchema` must be a string of JSON", help)
+        return InvalidField(node.site, "`jsonSchema` must be a string of JSON", help)
     try:
         schema = json.loads(node.value)
     except json.JSONDecodeError as error:
         message = f"`jsonSchema` is not valid JSON: {error.msg[0].lower()}{error.msg[1:]}"
         span = node.locate(error.pos, error.pos + 1)
-        return FieldFault(span, message, "Check the commas, quotes and brackets here.")
+        return InvalidField(span, message, "Check the commas, quotes and brackets here.")
     except (RecursionError, ValueError):
         return None
     missing = [
         key for key in ("name", "schema") if not isinstance(schema, dict) or key not in schema
     ]
     if wanted and missing:
-        return FieldFault(node.locate(0, 1), f"`jsonSchema` has no {either(missing)}", help)
+        return InvalidField(node.locate(0, 1), f"`jsonSchema` has no {either(missing)}", help)
     return None
 
 

@@ -5,7 +5,7 @@ from promptlint.formats.declarations import add_if_used, read_variables
 from promptlint.formats.turns import whole_message
 from promptlint.prompt import (
     Call,
-    FieldFault,
+    InvalidField,
     KnownKeys,
     Prompt,
     Runtime,
@@ -83,16 +83,18 @@ def _language(node: Node) -> str:
     return _LANGUAGES.get(node.string("template_format") or "f-string", "none")
 
 
-def _faults(root: Node, kind: str) -> list[FieldFault]:
+def _faults(root: Node, kind: str) -> list[InvalidField]:
     stated = root.get("template_format")
     if not isinstance(stated, Scalar) or not stated.is_text:
         return []
     help = "Write `f-string` or `mustache`."
     if stated.value == "jinja2" and kind == "prompt":
         message = "LangChain refuses to load a `jinja2` template from a file, since it can run code"
-        return [FieldFault(stated.site, message, f"{help[:-1]}, and change the template to match.")]
+        return [
+            InvalidField(stated.site, message, f"{help[:-1]}, and change the template to match.")
+        ]
     if stated.value not in _LANGUAGES:
-        return [FieldFault(stated.site, "LangChain has no such `template_format`", help)]
+        return [InvalidField(stated.site, "LangChain has no such `template_format`", help)]
     return []
 
 

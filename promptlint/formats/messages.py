@@ -2,23 +2,34 @@
 
 from collections.abc import Collection
 from functools import cache
+from typing import Any
 
 from promptlint import templates, validation
 from promptlint.formats.base import Hints, YamlFormat
 from promptlint.formats.chat import read_blocks, read_messages, set_language, texts_of
 from promptlint.formats.declarations import read_version
 from promptlint.formats.names import has_own_suffix
-from promptlint.prompt import Call, KnownKeys, Message, Prompt, Runtime, Text, Variable
+from promptlint.formats.variable_edits import (
+    add_entries,
+    is_read_only,
+    undeclared_names,
+)
+from promptlint.prompt import (
+    Call,
+    KnownKeys,
+    Message,
+    NewVariable,
+    Prompt,
+    Runtime,
+    Text,
+    Variable,
+    VariableWriter,
+)
+from promptlint.source.edits import Edit, Splice
+from promptlint.source.file import Span
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null, items_of
 from promptlint.spelling import near_miss
 
-RUNTIME = Runtime(
-    "messages",
-    verbatim=True,
-    own_format=True,
-    schema="prompt",
-    roles=("user", "assistant", "system"),
-)
 OWN_KEYS = frozenset({"name", "version", "description", "variables", "template_format"})
 """The keys that describe the prompt and are not part of the request."""
 
@@ -106,25 +117,71 @@ def _read_variables(node: Node | None) -> dict[str, Variable] | None:
 
 def _known_keys(prompt: Prompt) -> list[KnownKeys]:
     root = prompt.node
-    places: list[tuple[Node | None, str | None]] = [(root, None)]
+    mappings: list[tuple[Node | None, str | None]] = [(root, None)]
     for message in prompt.messages:
-        places.append((message.node, "message"))
+        mappings.append((message.node, "message"))
     for message in prompt.conversation:
-        places += [(block.node, "textBlock") for block in message.blocks if block.type == "text"]
-    places += [(entry.value, "variable") for entry in entries_of(root.get("variables")).values()]
+        mappings += [(block.node, "textBlock") for block in message.blocks if block.type == "text"]
+    mappings += [(entry.value, "variable") for entry in entries_of(root.get("variables")).values()]
     for tool in items_of(root.get("tools")):
         if tool.string("type") in (None, "custom"):
-            places.append((tool, "tool"))
-    places += [
+            mappings.append((tool, "tool"))
+    mappings += [
         (root.get("thinking"), "thinking"),
         (root.get("tool_choice"), "toolChoice"),
         (root.get("output_config"), "outputConfig"),
     ]
     return [
         KnownKeys(node, known_keys(definition))
-        for node, definition in places
+        for node, definition in mappings
         if isinstance(node, Mapping) and not node.dynamic
     ]
 
 
+def _write_variables(prompt: Prompt, variables: list[NewVariable]) -> list[Edit] | None:
+    root = prompt.node
+    if isinstance(root.get("variables"), Sequence):
+        return None if prompt.variables is None or is_read_only(root.get("variables")) else []
+    entries: dict[str, Any] = {name: {} for name in undeclared_names(prompt)}
+    entries |= {variable.name: variable.details for variable in variables}
+    first = next((key for key in entries_of(root) if key in ("system", "messages")), None)
+    return add_entries(root, ["variables"], entries, before=first)
+
+
+def _list_to_mapping(prompt: Prompt) -> list[Edit]:
+    """Splices that turn a list of `variables` into a mapping, which can hold defaults.
+
+    They go item by item, so that the comments among the names stay.
+    """
+    names = prompt.node.get("variables")
+    if not isinstance(names, Sequence) or is_read_only(names):
+        return []
+    source, entry = names.source, prompt.node.entry("variables")
+    assert entry
+    margin = " " * (source.position(entry.key.start)[1] + 1)
+    written = [f"{item.span.text}: {{}}" for item in names.items]
+    is_json = isinstance(prompt.node, Mapping) and prompt.node.flow
+    if names.flow and written and "#" not in names.span.text and not is_json:
+        lines = "".join(source.newline + margin + line for line in written)
+        end = source.line_bounds(names.end)[1]
+        colon = len(source.text[: names.start].rstrip())
+        return [Splice(Span(source, colon, end), source.text[names.end : end] + lines)]
+    edits: list[Edit] = []
+    for item, line in zip(names.items, written, strict=True):
+        start = item.start if names.flow else source.line_bounds(item.start)[0]
+        edits.append(Splice(Span(source, start, item.end), line if names.flow else margin + line))
+    if names.flow:
+        edits.append(Splice(Span(source, names.start, names.start + 1), "{"))
+        edits.append(Splice(Span(source, names.end - 1, names.end), "}"))
+    return edits
+
+
+RUNTIME = Runtime(
+    "messages",
+    verbatim=True,
+    own_format=True,
+    schema="prompt",
+    roles=("user", "assistant", "system"),
+    variable_writer=VariableWriter(_write_variables, prepare=_list_to_mapping),
+)
 FORMAT = YamlFormat(RUNTIME.name, recognise, read)

@@ -6,17 +6,30 @@ from collections.abc import Iterator
 from promptlint.formats import calls
 from promptlint.formats.base import Hints, Reading
 from promptlint.formats.declarations import add_if_used, read_variables, read_version
-from promptlint.formats.turns import divide
-from promptlint.prompt import Call, FieldFault, KnownKeys, Prompt, Runtime, Text, Variable
+from promptlint.formats.turns import split_at_roles
+from promptlint.formats.variable_edits import (
+    add_entries,
+    append_items,
+)
+from promptlint.prompt import (
+    Call,
+    InvalidField,
+    KnownKeys,
+    NewVariable,
+    Prompt,
+    Runtime,
+    Text,
+    Variable,
+    VariableWriter,
+)
+from promptlint.source.edits import Edit
 from promptlint.source.file import Source
-from promptlint.source.tree import Mapping, Node, Scalar, entries_of, is_null, items_of
+from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null, items_of
 from promptlint.spelling import near_miss
 from promptlint.syntax import Document
 from promptlint.syntax.front_matter import parse_front_matter, split
 
 _ROLES = ("system", "user", "assistant", "developer", "function", "tool")
-# The runtime passes on whatever values the caller gives, declared or not.
-RUNTIME = Runtime("prompty", roles=_ROLES, undeclared="warning")
 
 _MARKER = r"(?m)^[ \t]*+#?[ \t]*+(?P<role>[A-Za-z]{3,10}+)(?:\[[^\[\]\n]*+\])?[ \t]*+:[ \t]*+$"
 _LANGUAGES = {
@@ -62,21 +75,21 @@ def _read(document: Document, hints: Hints) -> list[Prompt]:
     prompt, text = Prompt(RUNTIME, root), Text(body)
     if header and root is body and not is_null(header):
         help = "Write it as `key: value` lines."
-        prompt.faults.append(FieldFault(header.span, "The header must be a mapping", help))
+        prompt.faults.append(InvalidField(header.span, "The header must be a mapping", help))
     prompt.name = root.string("name")
     prompt.version = read_version(root)
     text.language = _language(root.get("template"))
     if text.value.strip():
         prompt.texts = [text]
-    prompt.messages = divide(text, _markers(text.value), "system")
+    prompt.messages = split_at_roles(text, _markers(text.value), "system")
     _declare(prompt)
     prompt.calls = [_call(root.get("model"), _is_whole(prompt))]
-    places = [
+    mappings = [
         (root, _HEADER_KEYS),
         (root.get("model"), _MODEL_KEYS),
         (root.at(["model", "options"]), _OPTIONS),
     ]
-    prompt.known_keys = KnownKeys.among(places)
+    prompt.known_keys = KnownKeys.among(mappings)
     return [prompt]
 
 
@@ -143,3 +156,34 @@ def _call(model: Node | None, has_turns: bool) -> Call:
         model.get("options") or model.get("parameters")
     )
     return Call(calls.model_text(named), parameters, provider, has_turns)
+
+
+def _write_variables(prompt: Prompt, variables: list[NewVariable]) -> list[Edit] | None:
+    root = prompt.node
+    kind = {"kind" if _is_prompty_2(root) else "type": "string"}
+    if isinstance(root.get("inputs"), Sequence):
+        return append_items(
+            root, "inputs", [{"name": v.name, **kind, **v.details} for v in variables]
+        )
+    return add_entries(root, ["inputs"], {v.name: kind | v.details for v in variables})
+
+
+def _is_prompty_2(root: Node) -> bool:
+    inputs = root.get("inputs")
+    has_kinds = any(entry.value.get("kind") for entry in entries_of(inputs).values())
+    return bool(has_kinds or items_of(inputs) or root.at(["model", "id"]))
+
+
+def _why_no_defaults(prompt: Prompt) -> str | None:
+    if _is_prompty_2(prompt.node):
+        return None
+    return "not every runtime for this generation of Prompty header applies defaults"
+
+
+# The runtime passes on whatever values the caller gives, declared or not.
+RUNTIME = Runtime(
+    "prompty",
+    roles=_ROLES,
+    undeclared="warning",
+    variable_writer=VariableWriter(_write_variables, _why_no_defaults, altered=r"\A\$\{"),
+)

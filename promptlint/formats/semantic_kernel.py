@@ -1,21 +1,20 @@
 """Semantic Kernel's YAML prompt functions."""
 
 import re
+from typing import Any
 
 from promptlint.formats import calls
 from promptlint.formats.base import Hints, YamlFormat
 from promptlint.formats.declarations import read_variables
-from promptlint.formats.turns import divide
-from promptlint.prompt import Call, KnownKeys, Prompt, Runtime, Text
+from promptlint.formats.turns import split_at_roles
+from promptlint.formats.variable_edits import (
+    append_items,
+    undeclared_names,
+)
+from promptlint.prompt import Call, KnownKeys, NewVariable, Prompt, Runtime, Text, VariableWriter
+from promptlint.source.edits import Edit
 from promptlint.source.tree import Node, entries_of, items_of
 from promptlint.spelling import near_miss
-
-# An undeclared variable is added silently, and renders empty without a value.
-RUNTIME = Runtime(
-    "semantic-kernel",
-    roles=("system", "user", "assistant", "developer", "tool"),
-    undeclared="warning",
-)
 
 _LANGUAGES = {
     "semantic-kernel": "semantic-kernel",
@@ -75,15 +74,15 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
     if text := Text.of(root.get("template")):
         text.language = _LANGUAGES.get(root.string("template_format") or RUNTIME.name, "none")
         prompt.texts = [text]
-        prompt.messages = divide(text, re.finditer(_MARKER, text.value), "user")
+        prompt.messages = split_at_roles(text, re.finditer(_MARKER, text.value), "user")
     prompt.variables = read_variables(root.get("input_variables"))
     services = root.get("execution_settings")
     settings = [entry.value for entry in entries_of(services).values()] or items_of(services)
     # A variable may hold a whole chat history, so the turns are not known.
     prompt.calls = [_call(node) for node in settings] or [Call(None, {}, has_turns=False)]
-    places = [(root, _KEYS), *((node, _SETTING_KEYS) for node in settings)]
-    places += [(item, _VARIABLE_KEYS) for item in items_of(root.get("input_variables"))]
-    prompt.known_keys = KnownKeys.among(places)
+    mappings = [(root, _KEYS), *((node, _SETTING_KEYS) for node in settings)]
+    mappings += [(item, _VARIABLE_KEYS) for item in items_of(root.get("input_variables"))]
+    prompt.known_keys = KnownKeys.among(mappings)
     return [prompt]
 
 
@@ -92,4 +91,17 @@ def _call(settings: Node) -> Call:
     return Call(model, calls.parameters(settings), has_turns=False)
 
 
+def _write_variables(prompt: Prompt, variables: list[NewVariable]) -> list[Edit] | None:
+    items: list[dict[str, Any]] = [{"name": name} for name in undeclared_names(prompt)]
+    items += [{"name": v.name, **v.details, "is_required": False} for v in variables]
+    return append_items(prompt.node, "input_variables", items)
+
+
+# An undeclared variable is added silently, and renders empty without a value.
+RUNTIME = Runtime(
+    "semantic-kernel",
+    roles=("system", "user", "assistant", "developer", "tool"),
+    undeclared="warning",
+    variable_writer=VariableWriter(_write_variables, altered=r"[&<>]"),
+)
 FORMAT = YamlFormat(RUNTIME.name, recognise, read)

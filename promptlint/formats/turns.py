@@ -13,7 +13,7 @@ def whole_message(text: Text, role: str) -> Message:
     return Message(role, node, [Block("text", node, text)], None, node)
 
 
-def divide(text: Text, markers: Iterable[re.Match[str]], first_role: str) -> list[Message]:
+def split_at_roles(text: Text, markers: Iterable[re.Match[str]], first_role: str) -> list[Message]:
     """A message for the text after each marker, whose group `role` names the role if it has one.
 
     A marker without a role ends a message. Blank messages are dropped, as the runtimes do.

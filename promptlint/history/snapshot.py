@@ -17,7 +17,7 @@ _NOT_PARAMETERS = OWN_KEYS | {"model", "system", "messages", "metadata", "stream
 _MAX_KEYS_SEARCHED = 300
 
 
-class Part(NamedTuple):
+class SentText(NamedTuple):
     """A text, or another kind of block written as JSON."""
 
     label: str
@@ -28,7 +28,7 @@ class Part(NamedTuple):
 
 class Snapshot(NamedTuple):
     format: str
-    parts: list[Part]
+    parts: list[SentText]
     calls: list[dict[str, Any]]
     """Each call's parameters, with its `model`."""
     variables: list[str]
@@ -142,7 +142,7 @@ def _default(node: Node) -> Any:
     return node.value if isinstance(node, Scalar) else node.data()
 
 
-def _parts(prompt: Prompt) -> Iterator[Part]:
+def _parts(prompt: Prompt) -> Iterator[SentText]:
     """The conversation in order, then the texts that have a key but no place in it."""
     loose = dict.fromkeys(prompt.texts)
     # Without a list of turns, the order of keys in a team's own layout is only formatting.
@@ -151,14 +151,14 @@ def _parts(prompt: Prompt) -> Iterator[Part]:
         for block in message.blocks:
             if block.text and block.text in loose:
                 del loose[block.text]
-                yield Part(role, role, _canonical(block.text))
+                yield SentText(role, role, _canonical(block.text))
             if details := _details(block):
                 text = json.dumps(details, ensure_ascii=False, sort_keys=True)
-                yield Part(f"{role} {block.type} block", role, text)
+                yield SentText(f"{role} {block.type} block", role, text)
     # The search is bounded because thousands of prompts can share one mapping.
     keys = dict(islice(_keys(prompt.node), _MAX_KEYS_SEARCHED)) if loose else {}
     rest = [
-        Part(keys.get(text.node.site) or text.role or "text", text.role, _canonical(text))
+        SentText(keys.get(text.node.site) or text.role or "text", text.role, _canonical(text))
         for text in loose
     ]
     yield from sorted(rest, key=lambda part: (part.role, part.label))
@@ -191,7 +191,7 @@ def _canonical(text: Text) -> str:
     return "".join(pieces) + value[done:]
 
 
-def _numbered(parts: list[Part]) -> list[Part]:
+def _numbered(parts: list[SentText]) -> list[SentText]:
     totals = Counter(part.label for part in parts)
     seen: Counter[str] = Counter()
     numbered = []
@@ -200,3 +200,6 @@ def _numbered(parts: list[Part]) -> list[Part]:
         number = f" {seen[part.label]}" if totals[part.label] > 1 else ""
         numbered.append(part._replace(label=part.label + number))
     return numbered
+
+
+Part = SentText

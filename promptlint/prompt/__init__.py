@@ -3,25 +3,29 @@
 from promptlint.prompt.model import (
     Block,
     Call,
-    FieldFault,
+    InvalidField,
     KnownKeys,
     Message,
     MissingFile,
+    NewVariable,
     Prompt,
     Runtime,
     Variable,
+    VariableWriter,
 )
 from promptlint.prompt.text import Text
 
 __all__ = [
     "Block",
     "Call",
-    "FieldFault",
+    "InvalidField",
     "KnownKeys",
     "Message",
     "MissingFile",
+    "NewVariable",
     "Prompt",
     "Runtime",
     "Text",
     "Variable",
+    "VariableWriter",
 ]

@@ -1,11 +1,38 @@
 """Prompts, messages and variables, each tied to the nodes that it was read from."""
 
-from collections.abc import Collection, Iterable
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, Literal, NamedTuple
 
 from promptlint.prompt.text import Text
+from promptlint.source.edits import Edit
 from promptlint.source.file import Span
 from promptlint.source.tree import Entry, Mapping, Node, Scalar
+
+
+class NewVariable(NamedTuple):
+    """A variable to declare, with the text that it replaces as its default."""
+
+    name: str
+    value: str
+    description: str
+
+    @property
+    def details(self) -> dict[str, Any]:
+        described = {"description": self.description} if self.description else {}
+        return described | {"default": self.value}
+
+
+class VariableWriter(NamedTuple):
+    """How a format declares new variables with defaults."""
+
+    declare: Callable[["Prompt", list[NewVariable]], list[Edit] | None]
+    """Gives None if the declarations are in a place that cannot be edited."""
+    why_no_defaults: Callable[["Prompt"], str | None] | None = None
+    """Says why this prompt's runtime would not apply defaults, if it would not."""
+    altered: str | None = None
+    """A pattern for the defaults that the runtime resolves, or reads as markup."""
+    prepare: Callable[["Prompt"], list[Edit]] | None = None
+    """The edits to apply first, so that the declarations can hold defaults."""
 
 
 class Runtime(NamedTuple):
@@ -23,11 +50,13 @@ class Runtime(NamedTuple):
     roles: Collection[str] | None = None
     """The roles that the loader takes; None if it takes any or that is unknown."""
     undeclared: Literal["error", "warning"] = "error"
-    """The weight of a placeholder that is missing from the declared variables."""
+    """The severity of a placeholder that is missing from the declared variables."""
     unused: Literal["warning", "ignore"] = "warning"
-    """The weight of a declared variable that no placeholder uses."""
+    """The severity of a declared variable that no placeholder uses."""
     repairs: Collection[str] = ()
     """The parameters that the loader drops or changes when the model would refuse them."""
+    variable_writer: VariableWriter | None = None
+    """None if the format has no place for defaults."""
     program: bool = False
     """Whether the prompt is a call in a program's code, and not a file of data."""
     by_name: bool = False
@@ -87,12 +116,12 @@ class KnownKeys(NamedTuple):
     names: Collection[str]
 
     @classmethod
-    def among(cls, places: Iterable[tuple[Node | None, Collection[str]]]) -> "list[KnownKeys]":
-        """Those of the places that are there, and are mappings."""
-        return [cls(node, names) for node, names in places if isinstance(node, Mapping)]
+    def among(cls, candidates: Iterable[tuple[Node | None, Collection[str]]]) -> "list[KnownKeys]":
+        """Keep the candidates whose node is a mapping."""
+        return [cls(node, names) for node, names in candidates if isinstance(node, Mapping)]
 
 
-class FieldFault(NamedTuple):
+class InvalidField(NamedTuple):
     """A value that the format's loader refuses, for a reason that no schema can state."""
 
     span: Span
@@ -153,7 +182,7 @@ class Prompt:
         self.calls: list[Call] = []
         """At least one for a prompt that is sent to a model, even if it names none."""
         self.known_keys: list[KnownKeys] = []
-        self.faults: list[FieldFault] = []
+        self.faults: list[InvalidField] = []
         self.missing_files: list[MissingFile] = []
 
     @property

@@ -51,13 +51,13 @@ def thinks_on_a_budget(request: Request) -> bool:
 
 
 def goes_to_claude(request: Request) -> bool:
-    """Whether the Messages API's structure binds the prompt: it names a Claude model that is
-    known, or it is a Messages request that names no other vendor's."""
+    """Whether the prompt names a known Claude model, or is a Messages request that names no
+    other vendor's model."""
     return not request.foreign and (request.prompt.runtime.verbatim or request.model is not None)
 
 
-def weight(request: Request, name: str) -> Severity | None:
-    """A warning, not an error, where the runtime mends this parameter before it sends it."""
+def severity_for(request: Request, name: str) -> Severity | None:
+    """A warning, not an error, where the runtime repairs this parameter before it sends it."""
     return "warning" if name in request.prompt.runtime.repairs else None
 
 
@@ -88,7 +88,7 @@ def remove_inner(outer: Entry, inner: Entry) -> Edit:
 
 
 def first_matches(pattern: str, text: str) -> Iterator[re.Match[str]]:
-    """As many matches as it is worth weighing one by one: more tell nothing new about a text."""
+    """The first matches only, which bounds the time that a huge text takes."""
     return islice(re.finditer(pattern, text), _MAX_MATCHES)
 
 

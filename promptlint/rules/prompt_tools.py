@@ -1,6 +1,6 @@
 """The prompt-tools family: what the templatize and improve endpoints refuse.
 
-These are stricter than the Messages API, so the `endpoint` setting decides their weight.
+These are stricter than the Messages API, so the `endpoint` setting decides their severity.
 """
 
 from collections.abc import Iterator
@@ -100,13 +100,13 @@ def turn_order(request: Request, context: Context) -> Iterator[Problem]:
     if not _applies(request, context) or not request.call.has_turns:
         return
     prompt = request.prompt
-    # A runtime moves a leading system message, and beside a known model `system-role` has it.
-    system_is_settled = not prompt.runtime.verbatim or request.model is not None
+    # A runtime moves a leading system message. With a known model, `system-role` reports it.
+    skip_system = not prompt.runtime.verbatim or request.model is not None
     after_user = False
     for message in prompt.messages:
         if message.role == "user":
             after_user = True
-        elif message.role == "system" and system_is_settled and not after_user:
+        elif message.role == "system" and skip_system and not after_user:
             continue
         elif message.role in ("assistant", "system", "developer", "tool"):
             if message is prompt.prefill and after_user:

@@ -259,3 +259,22 @@ def test_the_newer_api_version_refuses_even_default_sampling():
 def test_the_dry_run_of_a_migration(model, expected):
     text = request(model, USER, PREFILL, temperature=0)
     assert rules(text, model="claude-sonnet-5-6") == expected
+
+
+@pytest.mark.parametrize(
+    ("model", "expected"),
+    [
+        ("claude-sonnet-4.6", []),
+        ("claude-code-2", []),
+        ("litellm_proxy/claude-sonet-5-5", []),
+        ("claude-sonet-5-5", ["unknown-model"]),
+        ("claude-sonnet-4-6-20250101", ["unknown-model"]),
+    ],
+)
+def test_a_teams_loader_may_know_a_model_by_an_alias(model, expected):
+    content = f"model: {model}\nsystem_prompt: You are an expert on rivers.\n"
+    assert rules(content, "agent.yaml") == expected
+
+
+def test_the_api_knows_no_aliases_of_a_teams_own():
+    assert rules(request("sonnet-4.6")) == ["unknown-model"]

@@ -1,39 +1,43 @@
-"""A team's own layout: prompts found by general signs, for a loader that nobody here knows."""
+"""A team's own layout: prompts found by general signs, whose loader is unknown."""
 
 from functools import lru_cache
 
 from promptlint.formats.base import Hints, YamlFormat
 from promptlint.formats.generic import lookalikes
 from promptlint.formats.generic.assemble import RUNTIME, assemble
-from promptlint.formats.generic.evidence import Evidence
+from promptlint.formats.generic.candidates import Candidates
 from promptlint.formats.generic.models import assign_models
+from promptlint.formats.generic.scoring import Scorer
 from promptlint.formats.generic.selection import select
-from promptlint.formats.generic.survey import Survey
 from promptlint.formats.names import PLAINLY_NAMED, has_own_suffix, path_weight
 from promptlint.prompt import Prompt
 from promptlint.source.tree import Node
 
 # `read` follows `recognise` on the same root.
-_survey = lru_cache(maxsize=1)(Survey)
+_candidates = lru_cache(maxsize=1)(Candidates)
 
 
 def recognise(root: Node, hints: Hints) -> str | None:
     if lookalikes.kind_of(root, hints.path):
         return None
-    named = _named(hints)
-    survey = _survey(root, named > 0)
-    return Evidence(survey, hints.path, named, lookalikes.needs_plain_signs(root)).reason()
+    path_score = _path_score(hints)
+    candidates = _candidates(root, path_score > 0)
+    return Scorer(candidates, hints.path, path_score, lookalikes.needs_strong_signs(root)).reason()
 
 
 def read(root: Node, hints: Hints) -> list[Prompt]:
-    named = _named(hints) > 0
-    survey = _survey(root, named)
-    slots = select(survey.slots, named)
-    if not slots and not survey.chats and _is_claimed(hints):
-        slots = [slot for slot in survey.slots if slot.text.node.is_text and not slot.key.metadata]
-    prompts = assemble([*slots, *survey.chats], hints.template_format)
+    named = _path_score(hints) > 0
+    candidates = _candidates(root, named)
+    fields = select(candidates.fields, named)
+    if not fields and not candidates.chats and _is_claimed(hints):
+        fields = [
+            field
+            for field in candidates.fields
+            if field.text.node.is_text and not field.key.metadata
+        ]
+    prompts = assemble([*fields, *candidates.chats], hints.template_format)
     if prompts:
-        assign_models(survey.mappings, prompts)
+        assign_models(candidates.mappings, prompts)
     return [prompt for _, prompt in prompts]
 
 
@@ -41,7 +45,7 @@ def _is_claimed(hints: Hints) -> bool:
     return hints.included or has_own_suffix(hints.path)
 
 
-def _named(hints: Hints) -> int:
+def _path_score(hints: Hints) -> int:
     return PLAINLY_NAMED if _is_claimed(hints) else path_weight(hints.path)
 
 

@@ -5,9 +5,9 @@ from functools import cache, lru_cache
 
 from promptlint import templates
 from promptlint.formats.declarations import read_version
+from promptlint.formats.generic.candidates import ChatField, Container, TextField
 from promptlint.formats.generic.declared import declared_variables, stated_language
 from promptlint.formats.generic.keys import classify
-from promptlint.formats.generic.survey import Chat, Place, Slot
 from promptlint.formats.names import words
 from promptlint.formats.turns import whole_message
 from promptlint.prompt import Prompt, Runtime
@@ -16,43 +16,47 @@ from promptlint.source.tree import Mapping, Node, Scalar, entries_of
 # A caller may well pass more than the file lists.
 RUNTIME = Runtime("generic", known=False, undeclared="warning")
 
-Part = Slot | Chat
+PromptField = TextField | ChatField
 
 
-def assemble(parts: list[Part], language: str | None) -> list[tuple[Place, Prompt]]:
-    by_owner: dict[Place, list[Part]] = {}
+def assemble(parts: list[PromptField], language: str | None) -> list[tuple[Container, Prompt]]:
+    by_owner: dict[Container, list[PromptField]] = {}
     owner_of = cache(_owner)
     for part in sorted(parts, key=_start):
-        by_owner.setdefault(owner_of(part.place), []).append(part)
+        by_owner.setdefault(owner_of(part.container), []).append(part)
     prompts = []
-    for place, owned in by_owner.items():
-        groups = {"": owned} if _is_one_prompt(place, owned) else _divide(owned)
-        route, stated = place.route, stated_language(place) or language
+    for container, owned in by_owner.items():
+        groups = {"": owned} if _is_one_prompt(container, owned) else _divide(owned)
+        route, stated = container.route, stated_language(container) or language
         for name, group in groups.items():
-            prompt = Prompt(RUNTIME, place.node, ".".join(filter(None, (route, name))))
+            prompt = Prompt(RUNTIME, container.node, ".".join(filter(None, (route, name))))
             _fill(prompt, group)
             if len(groups) == 1:
-                _describe(prompt, holds_text=any(part.place is place for part in group))
+                _describe(prompt, holds_text=any(part.container is container for part in group))
             _set_languages(prompt, stated)
-            prompts.append((place, prompt))
+            prompts.append((container, prompt))
     return prompts
 
 
-def _start(part: Part) -> int:
-    return part.text.node.site.start if isinstance(part, Slot) else part.messages[0].node.site.start
+def _start(part: PromptField) -> int:
+    return (
+        part.text.node.site.start
+        if isinstance(part, TextField)
+        else part.messages[0].node.site.start
+    )
 
 
-def _owner(place: Place) -> Place:
+def _owner(container: Container) -> Container:
     """The mapping that is the prompt: in `prompt: {system: ...}`, the one around `prompt`."""
-    while place.parent and isinstance(place.parent.node, Mapping):
-        key = classify(place.name)
-        if not key.weight or key.stem or "." in place.name or _describes_itself(place.node):
+    while container.parent and isinstance(container.parent.node, Mapping):
+        key = classify(container.name)
+        if not key.weight or key.stem or "." in container.name or _describes_itself(container.node):
             break
-        is_table = words(place.name)[-1].endswith("s") and not _has_one_system(place.node)
+        is_table = words(container.name)[-1].endswith("s") and not _has_one_system(container.node)
         if is_table:
             break
-        place = place.parent
-    return place
+        container = container.parent
+    return container
 
 
 def _describes_itself(node: Node) -> bool:
@@ -66,24 +70,35 @@ def _has_one_system(node: Node) -> bool:
     return len(keys) == 1 and not keys[0].stem
 
 
-def _is_one_prompt(place: Place, parts: list[Part]) -> bool:
+def _is_one_prompt(container: Container, parts: list[PromptField]) -> bool:
     """Whether a mapping's texts make up one prompt, rather than a table of several."""
-    slots = [part for part in parts if isinstance(part, Slot)]
-    chats = len(parts) - len(slots)
-    if chats > 1 or any(words(slot.name)[-1:] == ("prompts",) for slot in slots):
+    fields = [part for part in parts if isinstance(part, TextField)]
+    chats = len(parts) - len(fields)
+    if chats > 1 or any(words(field.name)[-1:] == ("prompts",) for field in fields):
         return False
-    if len({slot.name for slot in slots if slot.key.role == "system" and slot.place is place}) > 1:
+    if (
+        len(
+            {
+                field.name
+                for field in fields
+                if field.key.role == "system" and field.container is container
+            }
+        )
+        > 1
+    ):
         return False
-    unnamed = any(slot.key.weight and not slot.key.stem for slot in slots)
-    return chats == 1 or unnamed or _describes_itself(place.node)
+    unnamed = any(field.key.weight and not field.key.stem for field in fields)
+    return chats == 1 or unnamed or _describes_itself(container.node)
 
 
-def _divide(parts: list[Part]) -> dict[str, list[Part]]:
+def _divide(parts: list[PromptField]) -> dict[str, list[PromptField]]:
     """A prompt for each key, except that `review_system` and `review_user` make one."""
-    stems = Counter(part.key.stem for part in parts if isinstance(part, Slot) and part.key.role)
-    groups: dict[str, list[Part]] = {}
+    stems = Counter(
+        part.key.stem for part in parts if isinstance(part, TextField) and part.key.role
+    )
+    groups: dict[str, list[PromptField]] = {}
     for part in parts:
-        if isinstance(part, Chat):
+        if isinstance(part, ChatField):
             name = part.entry.key.value if part.entry else str(len(groups))
         elif not part.name or words(part.name)[-1:] == ("prompts",):
             name = f"{part.name}.{len(groups)}".lstrip(".")
@@ -95,12 +110,12 @@ def _divide(parts: list[Part]) -> dict[str, list[Part]]:
     return groups
 
 
-def _fill(prompt: Prompt, parts: list[Part]) -> None:
+def _fill(prompt: Prompt, parts: list[PromptField]) -> None:
     """Texts become messages only where their order and roles are plain."""
-    slots = [part for part in parts if isinstance(part, Slot)]
-    systems = [slot for slot in slots if slot.key.role == "system"]
+    fields = [part for part in parts if isinstance(part, TextField)]
+    systems = [field for field in fields if field.key.role == "system"]
     for part in parts:
-        if isinstance(part, Chat):
+        if isinstance(part, ChatField):
             prompt.turns = part.entry
             prompt.messages += part.messages
             prompt.texts += [text for message in part.messages for text in message.texts]
@@ -110,8 +125,8 @@ def _fill(prompt: Prompt, parts: list[Part]) -> None:
         prompt.texts.append(text)
         if key.role == "system":
             prompt.system = whole_message(text, "system") if len(systems) == 1 else None
-        elif len(slots) == len(parts) and (
-            len(slots) == len(systems) + 1 or (key.role and not key.stem)
+        elif len(fields) == len(parts) and (
+            len(fields) == len(systems) + 1 or (key.role and not key.stem)
         ):
             prompt.messages.append(whole_message(text, key.role or "user"))
 

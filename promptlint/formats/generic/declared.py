@@ -5,12 +5,12 @@ from functools import cache
 
 from promptlint import templates
 from promptlint.formats.declarations import read_variables
-from promptlint.formats.generic.survey import Place
+from promptlint.formats.generic.candidates import Container
 from promptlint.formats.names import words
 from promptlint.prompt import Prompt, Variable
 from promptlint.source.tree import Mapping, Node, entries_of
 
-_PLAIN = (("variables",), ("input", "variables"))
+_ALWAYS_VARIABLES = (("variables",), ("input", "variables"))
 # Other keys hold the prompt's variables only where its text uses one of their names.
 _DECLARING = frozenset(
     {"variables", "placeholders", "inputs", "arguments", "args", "parameters", "params", "vars"}
@@ -35,7 +35,7 @@ def declared_variables(prompt: Prompt) -> dict[str, Variable] | None:
         found = _read(value)
         if found is None and parts[-1] == "variables" and value.data():
             return None
-        if found and (parts in _PLAIN or not marked(prompt).isdisjoint(found)):
+        if found and (parts in _ALWAYS_VARIABLES or not marked(prompt).isdisjoint(found)):
             variables |= found
     return variables or None
 
@@ -61,8 +61,8 @@ def _marked_names(prompt: Prompt) -> set[str]:
     return {name for text in texts for name in re.findall(r"[{$] *+([\w-]++)", text)}
 
 
-def stated_language(place: Place) -> str | None:
-    for outer in place.lineage():
+def stated_language(container: Container) -> str | None:
+    for outer in container.ancestors():
         for key in _LANGUAGE_KEYS:
             if language := _LANGUAGES.get((outer.node.string(key) or "").lower()):
                 return language

@@ -1,4 +1,4 @@
-"""What a key says of its value, in a layout that nobody here has seen."""
+"""What a key's name says about its value, in an unknown layout."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -20,14 +20,14 @@ def _set(text: str) -> frozenset[str]:
 
 
 _PROMPT = _set("prompt prompts")
-_DIRECTIONS = _set("instruction instructions instruct preamble persona")
-_CARRIERS = _set("template templates tmpl message messages msg content text txt string body")
-_OF_A_MODEL = _set("system sys llm ai gpt meta agent assistant judge rag human")
+_INSTRUCTIONS = _set("instruction instructions instruct preamble persona")
+_TEXT_WORDS = _set("template templates tmpl message messages msg content text txt string body")
+_MODEL_WORDS = _set("system sys llm ai gpt meta agent assistant judge rag human")
 _FOR_PEOPLE = _set(
     "install installation setup usage payment shipping delivery cooking password login confirm "
     "confirmation"
 )
-_POSSIBLE = _CARRIERS | _set(
+_POSSIBLE = _TEXT_WORDS | _set(
     "task goal role context query question input rules guidelines constraints rubric criteria "
     "jinja prefix suffix personality"
 )
@@ -44,53 +44,56 @@ _DATA = _set(
     "tests testdata cases testcases expect expected assert asserts assertions evals fixtures "
     "dataset datasets changelog history versions"
 )
-_ASIDE = _set(
+_AUXILIARY = _set(
     "schema properties variables vars inputs parameters params arguments metadata meta tools "
     "toolsets functions env annotations labels output outputs"
 )
 
 
-class Key(NamedTuple):
+class KeyMeaning(NamedTuple):
     weight: int = 0
     role: str = ""
     stem: tuple[str, ...] = ()
     """What is left without the words for a prompt and its role: `review` in `review_system`."""
     metadata: bool = False
+    """Whether the value is about the prompt, and is not sent."""
     data: bool = False
     """Whether a list under this key holds samples."""
-    aside: bool = False
+    auxiliary: bool = False
     """Whether only the keys that name a prompt count below this one."""
 
 
 @lru_cache(maxsize=4096)
-def classify(key: str) -> Key:
+def classify(key: str) -> KeyMeaning:
     parts = words(key)
     if not parts:
-        return Key()
+        return KeyMeaning()
     last = parts[-1]
     role = next((ROLES[word] for word in parts if word in ROLES), "")
-    stem = tuple(word for word in parts if word not in ROLES and word not in _PROMPT | _CARRIERS)
-    told = last == "description" and not {"task", "role", "system"}.isdisjoint(parts)
-    metadata = last in _METADATA and not told
-    weight = 0 if metadata else POSSIBLE if told else _weight(parts, role, stem)
+    stem = tuple(word for word in parts if word not in ROLES and word not in _PROMPT | _TEXT_WORDS)
+    describes_task = last == "description" and not {"task", "role", "system"}.isdisjoint(parts)
+    metadata = last in _METADATA and not describes_task
+    weight = 0 if metadata else POSSIBLE if describes_task else _weight(parts, role, stem)
     data = last in _DATA or parts in (("test", "data"), ("few", "shots"))
-    return Key(weight, role if weight else "", stem, metadata, data, last in _ASIDE)
+    return KeyMeaning(weight, role if weight else "", stem, metadata, data, last in _AUXILIARY)
 
 
 def _weight(parts: tuple[str, ...], role: str, stem: tuple[str, ...]) -> int:
     last = parts[-1]
     if not _FOR_PEOPLE.isdisjoint(parts) and "system" not in parts:
-        return POSSIBLE if not (_PROMPT | _DIRECTIONS).isdisjoint(parts) else 0
+        return POSSIBLE if not (_PROMPT | _INSTRUCTIONS).isdisjoint(parts) else 0
     if last == "backstory":
         return LIKELY
     if parts == ("expected", "output"):
         return POSSIBLE
     if not _PROMPT.isdisjoint(parts):
-        qualified = not _OF_A_MODEL.isdisjoint(parts) or "template" in parts or "templates" in parts
+        qualified = (
+            not _MODEL_WORDS.isdisjoint(parts) or "template" in parts or "templates" in parts
+        )
         return SURE if qualified else LIKELY
-    if last in _DIRECTIONS or parts[0] == "instruction":
+    if last in _INSTRUCTIONS or parts[0] == "instruction":
         return SURE if role == "system" else LIKELY
-    if role == "system" and (not stem or last in ROLES or last in _CARRIERS):
+    if role == "system" and (not stem or last in ROLES or last in _TEXT_WORDS):
         return LIKELY
     if role and not stem:
         return POSSIBLE

@@ -40,7 +40,7 @@ def kind_of(root: Node, path: str) -> str | None:
     return None
 
 
-def needs_plain_signs(root: Node) -> bool:
+def needs_strong_signs(root: Node) -> bool:
     """Whether the document is a Kubernetes object or strings by language.
 
     Either may hold a real prompt, but most of their `prompt` and `message` keys are not one.

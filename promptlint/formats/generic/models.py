@@ -3,9 +3,14 @@
 from collections.abc import Iterator
 from functools import cache
 
-from promptlint.formats.generic.mentions import Mention, find_mentions, is_model_key, unnamed_call
+from promptlint.formats.generic.candidates import Container
+from promptlint.formats.generic.mentions import (
+    ModelMention,
+    find_mentions,
+    is_model_key,
+    unnamed_call,
+)
 from promptlint.formats.generic.providers import Providers
-from promptlint.formats.generic.survey import Place
 from promptlint.formats.generic.wording import has_placeholder
 from promptlint.prompt import Call, Message, Prompt
 
@@ -13,29 +18,29 @@ from promptlint.prompt import Call, Message, Prompt
 _MAX_SHARED = 20
 
 
-def assign_models(mappings: list[Place], prompts: list[tuple[Place, Prompt]]) -> None:
+def assign_models(mappings: list[Container], prompts: list[tuple[Container, Prompt]]) -> None:
     """Give each prompt the models that stand nearest to it, through any table that they name."""
-    inside: dict[Place, list[Prompt]] = {}
-    for place, prompt in prompts:
-        for outer in place.lineage():
+    inside: dict[Container, list[Prompt]] = {}
+    for container, prompt in prompts:
+        for outer in container.ancestors():
             inside.setdefault(outer, []).append(prompt)
     providers = Providers(mappings)
-    scopes: dict[Place, list[Call]] = {}
-    for place, _, call in _follow_references(find_mentions(mappings, set(inside), providers)):
-        scope = next(outer for outer in place.lineage() if outer in inside)
+    scopes: dict[Container, list[Call]] = {}
+    for container, _, call in _follow_references(find_mentions(mappings, set(inside), providers)):
+        scope = next(outer for outer in container.ancestors() if outer in inside)
         scopes.setdefault(scope, []).append(call)
-    for scope in sorted(scopes, key=lambda place: -len(place.lineage())):
+    for scope in sorted(scopes, key=lambda container: -len(container.ancestors())):
         # A default that every prompt overrides is still judged, with the first of them.
         first, *others = [each for each in inside[scope] if not each.calls] or inside[scope][:1]
         first.calls += scopes[scope]
         for prompt in others:
             prompt.calls += scopes[scope][:_MAX_SHARED]
     unnamed = cache(unnamed_call)
-    for place, prompt in prompts:
+    for container, prompt in prompts:
         whole = _ends_in_prefill(prompt) and prompt.node.get("model")
         prompt.calls = [
             call._replace(has_turns=True) if call.model and call.model.node is whole else call
-            for call in prompt.calls or [unnamed(place, providers)]
+            for call in prompt.calls or [unnamed(container, providers)]
         ]
 
 
@@ -50,9 +55,9 @@ def _takes_input(message: Message) -> bool:
     return any(has_placeholder(text.value) for text in message.texts)
 
 
-def _follow_references(mentions: list[Mention]) -> Iterator[Mention]:
+def _follow_references(mentions: list[ModelMention]) -> Iterator[ModelMention]:
     """Put the entry `fast` of a table of models in the place of each `model: fast`."""
-    table: dict[str, Mention] = {}
+    table: dict[str, ModelMention] = {}
     for mention in mentions:
         if name := _name_in_table(mention):
             table.setdefault(name, mention)
@@ -70,12 +75,12 @@ def _follow_references(mentions: list[Mention]) -> Iterator[Mention]:
             yield mention
 
 
-def _name_in_table(mention: Mention) -> str | None:
+def _name_in_table(mention: ModelMention) -> str | None:
     """`fast` in `models: {fast: {model: x}}`, `models: [{name: fast}]` or `models: {fast: x}`."""
-    place = mention.place
-    listed_under, _, item = place.name.rpartition(".")
-    if place.parent and is_model_key(place.parent.name):
-        return place.name
+    container = mention.container
+    listed_under, _, item = container.name.rpartition(".")
+    if container.parent and is_model_key(container.parent.name):
+        return container.name
     if is_model_key(listed_under):
         return item
-    return mention.key if is_model_key(place.name) else None
+    return mention.key if is_model_key(container.name) else None

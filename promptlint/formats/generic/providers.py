@@ -1,9 +1,9 @@
-"""Who serves a model, going by the keys around it. Some providers keep their own dates."""
+"""Finds a model's provider from the keys around it. Some have their own retirement dates."""
 
 from functools import cache, cached_property
 
 from promptlint.formats.calls import RUN_TIME
-from promptlint.formats.generic.survey import Place
+from promptlint.formats.generic.candidates import Container
 from promptlint.formats.names import words
 from promptlint.source.tree import Scalar, entries_of
 
@@ -18,28 +18,28 @@ _PROVIDER_WORDS = frozenset({"provider", "platform", "backend", "engine", "vendo
 
 
 class Providers:
-    def __init__(self, mappings: list[Place]) -> None:
+    def __init__(self, mappings: list[Container]) -> None:
         self._mappings = mappings
         self._stated = cache(_stated)
 
-    def of(self, place: Place, model: str) -> str:
+    def of(self, container: Container, model: str) -> str:
         """The nearest provider that is stated; empty if none is."""
-        for outer in place.lineage():
-            if provider := self._stated(outer, outer is place):
+        for outer in container.ancestors():
+            if provider := self._stated(outer, outer is container):
                 return provider
         return "" if "/" in model else self._file_wide
 
     @cached_property
     def _file_wide(self) -> str:
         """A host that another part of the file names, unless one also names Anthropic."""
-        stated = {self._stated(place, False) for place in self._mappings}
+        stated = {self._stated(container, False) for container in self._mappings}
         return "" if "anthropic" in stated else min(stated & set(_HOSTS.values()), default="")
 
 
-def _stated(place: Place, beside: bool) -> str:
+def _stated(container: Container, beside: bool) -> str:
     """Further from the model, `backend` and `base_url` may be about anything."""
     stated = ""
-    for name, (_, node) in entries_of(place.node).items():
+    for name, (_, node) in entries_of(container.node).items():
         parts, value = words(name), node.get("name") or node.get("type") or node
         if not isinstance(value, Scalar) or value.kind != "str" or not value.value:
             continue
@@ -52,7 +52,7 @@ def _stated(place: Place, beside: bool) -> str:
                 direct = "anthropic" in written or "claude" in written
                 stated = stated or _host(written) or ("anthropic" if direct else written)
             stated = stated or _host(written)
-    return stated or _HOSTS.get("".join(words(place.name)[:1]), "")
+    return stated or _HOSTS.get("".join(words(container.name)[:1]), "")
 
 
 def _host(written: str) -> str:

@@ -71,21 +71,21 @@ def opens_with_persona(text: str) -> bool:
     return re.match(_PERSONA, text[:100].lower().lstrip()) is not None
 
 
-def address_weight(text: str) -> int:
+def wording_score(text: str) -> int:
     """From 0 to 4. A persona such as "You are an expert" gives 3, and each kind of request 1."""
     sample = text[:_SAMPLE].lower().lstrip()
-    weight = _persona_weight(sample) if any(word in sample for word in PERSONA_OPENINGS) else 0
-    if weight < 2 and re.match(_NAMED_PERSONA, text):
-        weight = 2
+    score = _persona_score(sample) if any(word in sample for word in PERSONA_OPENINGS) else 0
+    if score < 2 and re.match(_NAMED_PERSONA, text):
+        score = 2
     requests = 0
     for pattern in _REQUESTS:
-        if weight + requests >= 4 or requests == 3:
+        if score + requests >= 4 or requests == 3:
             break
         requests += re.search(pattern, sample) is not None
-    return weight + requests
+    return score + requests
 
 
-def _persona_weight(sample: str) -> int:
+def _persona_score(sample: str) -> int:
     if persona := re.search(_PERSONA, sample):
         return 3 if re.search(_FOR_A_MODEL, sample[persona.end() : persona.end() + 70]) else 1
     return 2 if re.search(_FOREIGN_PERSONA, sample) else 0

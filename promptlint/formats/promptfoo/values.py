@@ -1,6 +1,8 @@
 """The variables that a promptfoo config's tests give values to."""
 
-from promptlint.prompt import Variable
+from promptlint.formats.variable_edits import add_entries
+from promptlint.prompt import NewVariable, Prompt, Variable, VariableWriter
+from promptlint.source.edits import Edit
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence, is_null, items_of
 
 BUILT_IN = ("_conversation", "__evalId", "__evalStepId", "__repeatIndex", "sessionId")
@@ -40,3 +42,19 @@ def _is_all_here(test: Node) -> bool:
     if values and not is_null(values) and (not isinstance(values, Mapping) or values.get("$ref")):
         return False
     return not test.at(["options", "transformVars"])
+
+
+def _write_variables(prompt: Prompt, variables: list[NewVariable]) -> list[Edit] | None:
+    values = {variable.name: variable.value for variable in variables}
+    return add_entries(prompt.node, ["defaultTest", "vars"], values, before="tests")
+
+
+def _why_no_defaults(prompt: Prompt) -> str | None:
+    if prompt.variables is None or not prompt.node.get("prompts"):
+        return "its values come from other files"
+    return None
+
+
+WRITER = VariableWriter(
+    _write_variables, _why_no_defaults, altered=r"\A(?:file://|package:)|\{[{%#]"
+)

@@ -139,7 +139,7 @@ def cache_after_variable(request: Request, context: Context) -> Iterator[Problem
 def cache_too_short(request: Request, context: Context) -> Iterator[Problem]:
     """The text up to the last `cache_control` mark is too short for the model to cache.
 
-    The API says nothing, and caches nothing. The rule speaks only when the prefix has no
+    The API says nothing, and caches nothing. It is reported only when the prefix has no
     variable, image or document, and falls short even on a generous estimate.
 
     Bad:
@@ -161,7 +161,7 @@ def cache_too_short(request: Request, context: Context) -> Iterator[Problem]:
     blocks, marks = _layout(request)
     if not marks or marks[-1].entry is parameter(request, "cache_control"):
         return
-    if len(marks) > _MAX_MARKS:  # That is cache-breakpoints' to report.
+    if len(marks) > _MAX_MARKS:  # cache-breakpoints reports this.
         return
     tokens = _most_tokens(blocks[: marks[-1].through], model)
     if tokens is not None and tokens < model.cache_minimum:

@@ -9,14 +9,14 @@ from promptlint.rules.fields import (
     model_name,
     number,
     parameter,
+    severity_for,
     type_of,
     value_of,
-    weight,
 )
 from promptlint.source.edits import RemoveItem, RemoveKey, SetValue
 from promptlint.source.tree import Entry, Scalar, items_of
 
-# Each parameter's highest well-formed value; beyond it, the fault is invalid-field's.
+# Each parameter's highest valid value. invalid-field reports a higher one.
 _SAMPLING = {"temperature": 2, "top_p": 1, "top_k": float("inf")}
 # What models without sampling let through. Whether `top_p: 1` passes is unconfirmed.
 _DEFAULTS = {"temperature": (1,), "top_p": (0.99, 1), "top_k": ()}
@@ -87,7 +87,7 @@ def sampling_unsupported(request: Request, context: Context) -> Iterator[Problem
             continue
         help = f"Remove `{entry.key.value}`."
         fix = unsafe_fix(RemoveKey(entry.key))
-        yield Problem(entry.span, message, help, fix, weight(request, name))
+        yield Problem(entry.span, message, help, fix, severity_for(request, name))
 
 
 @rule("request/sampling-conflict", "error", Request, fix="unsafe")
@@ -123,7 +123,7 @@ def sampling_conflict(request: Request, context: Context) -> Iterator[Problem]:
         message = f"{model_name(request)} takes `temperature` or `top_p`, but not both"
         help = f"Remove `{entry.key.value}`."
         fix = unsafe_fix(RemoveKey(entry.key))
-        yield Problem(entry.span, message, help, fix, weight(request, "top_p"))
+        yield Problem(entry.span, message, help, fix, severity_for(request, "top_p"))
 
 
 @rule("request/max-tokens-limit", "error", Request, fix="unsafe")

@@ -10,10 +10,10 @@ from promptlint.rules.fields import (
     parameter,
     remove_inner,
     role_span,
+    severity_for,
     thinks_on_a_budget,
     type_of,
     value_of,
-    weight,
 )
 from promptlint.rules.request.sampling import clashes_with_thinking
 from promptlint.rules.request.turns import prefill_clashes_with_thinking, prefill_of
@@ -86,7 +86,7 @@ def _wrong_mode(request: Request, modes: tuple[str, ...], thinking: Entry, mode:
     takes = f"only {either(modes)}" if modes else "none"
     message = f"{model_name(request)} refuses thinking of type `{mode}`; it takes {takes}"
     fix = unsafe_fix(*edits) if edits else None
-    return Problem(kind.site, message, help, fix, weight(request, "thinking"))
+    return Problem(kind.site, message, help, fix, severity_for(request, "thinking"))
 
 
 def _wrong_effort(
@@ -196,7 +196,9 @@ def thinking_conflict(request: Request, context: Context) -> Iterator[Problem]:
         name = entry.key.value
         message = f"With thinking on, `{name}` {demand}"
         fix = unsafe_fix(RemoveKey(entry.key))
-        yield Problem(entry.span, message, f"Remove `{name}`.", fix, weight(request, "thinking"))
+        yield Problem(
+            entry.span, message, f"Remove `{name}`.", fix, severity_for(request, "thinking")
+        )
     if (prefill := prefill_of(request)) and prefill_clashes_with_thinking(request):
         message = "The API refuses a prefill while thinking is on"
         yield Problem(role_span(prefill), message, "Remove the prefill, or `thinking`.")

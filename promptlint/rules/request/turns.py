@@ -20,7 +20,7 @@ _TRIMMING_TAGS = ("-}}", "-%}", "-#}", "~}}")
 
 
 def prefill_of(request: Request) -> Message | None:
-    """A final assistant message with something in it. A tool call there is tool-pairing's."""
+    """A final assistant message that is not blank. tool-pairing reports a tool call there."""
     prefill = request.prompt.prefill
     if prefill is None or not request.call.has_turns:
         return None

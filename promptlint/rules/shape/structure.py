@@ -34,16 +34,16 @@ _ELSEWHERE = {
 _NOT_IN_A_MESSAGE = frozenset(
     {"cache_control", "max_tokens", "model", "stop_sequences", "system", "temperature", "tools"}
 )
-_VITAL_KEYS = ("messages", "role", "content", "type", "text")
+_REQUIRED_KEYS = ("messages", "role", "content", "type", "text")
 
 
 def _intended_key(node: Mapping, key: str, known: Collection[str]) -> str | None:
     """The known key that an unknown one was meant to be."""
     guess = _near_key(key, frozenset(known))
-    lacking = guess in _VITAL_KEYS and guess not in node.entries
+    lacking = guess in _REQUIRED_KEYS and guess not in node.entries
     if key.lower() in _NOT_TYPOS and not lacking:
         return None
-    # `system2` beside `system` is a spare, not a slip.
+    # `system2` beside `system` is a spare copy, not a typo.
     return None if guess in node.entries and guess == key.rstrip("0123456789_") else guess
 
 
@@ -99,9 +99,9 @@ def _unknown_key(
         yield Problem(key.site, message, help, None, "error" if strict else None)
     else:
         # A setting that was being dropped takes effect once it is spelt right.
-        vital = guess in _VITAL_KEYS
-        fix = Fix((_retype(key, guess),), safe=vital)
-        severity: Severity | None = "error" if strict or vital else None
+        required = guess in _REQUIRED_KEYS
+        fix = Fix((_retype(key, guess),), safe=required)
+        severity: Severity | None = "error" if strict or required else None
         yield Problem(key.site, message, f"Did you mean `{guess}`?", fix, severity)
 
 
@@ -179,13 +179,13 @@ def invalid_role(request: Request, context: Context) -> Iterator[Problem]:
             continue
         typo = near_miss(node.value, _COMMON_ROLES)
         # A team's loader may well fold case, or have roles of its own.
-        theirs = typo is None or typo == node.value.lower()
-        if prompt.runtime.roles is None and (theirs or f"{typo}s" == node.value.lower()):
+        custom = typo is None or typo == node.value.lower()
+        if prompt.runtime.roles is None and (custom or f"{typo}s" == node.value.lower()):
             continue
-        if prompt.guessed and theirs and request.resolved is None:
+        if prompt.guessed and custom and request.resolved is None:
             continue
         guess = typo or _ROLE_SYNONYMS.get(node.value.lower())
-        unsure = prompt.runtime.roles is None or (prompt.guessed and theirs)
+        unsure = prompt.runtime.roles is None or (prompt.guessed and custom)
         yield Problem(
             node.span,
             f"{quote(node.value)} is not a role that this prompt's API takes",

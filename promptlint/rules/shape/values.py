@@ -67,7 +67,7 @@ def _schema_problems(request: Request) -> Iterator[Problem]:
     if prompt.runtime.schema is None or is_null(prompt.node):
         return
     violations = validation.explain(prompt.runtime.schema, prompt.node.data())
-    slots = set(text_slots(prompt)) if violations else set()
+    texts = set(text_slots(prompt)) if violations else set()
     halves = _split_messages(prompt) if violations else {}
     for second in halves.values():
         message = "The `- ` before this key starts a new message, so both are incomplete"
@@ -77,11 +77,11 @@ def _schema_problems(request: Request) -> Iterator[Problem]:
         node = prompt.node.at(violation.route)
         if node in split and violation.keyword == "required":
             continue
-        if node is None or _is_opaque(prompt.node, violation) or _has_own_rule(node, violation):
+        if node is None or _is_dynamic(prompt.node, violation) or _has_own_rule(node, violation):
             continue
-        if node in slots and isinstance(node, Scalar) and not is_null(node):
-            continue  # It is coerced-scalar's.
-        if _binds(request, node, violation):
+        if node in texts and isinstance(node, Scalar) and not is_null(node):
+            continue  # coerced-scalar reports this.
+        if _schema_applies(request, node, violation):
             yield _problem(prompt.node, node, violation)
 
 
@@ -96,7 +96,7 @@ def _split_messages(prompt: Prompt) -> dict[Node, Node]:
     }
 
 
-def _is_opaque(root: Node, violation: Violation) -> bool:
+def _is_dynamic(root: Node, violation: Violation) -> bool:
     """Whether the value stands at or under a custom tag."""
     route = violation.route
     return any((node := root.at(route[:depth])) and node.dynamic for depth in range(len(route) + 1))
@@ -104,17 +104,17 @@ def _is_opaque(root: Node, violation: Violation) -> bool:
 
 def _has_own_rule(node: Node, violation: Violation) -> bool:
     if isinstance(node, Mapping) and is_bare_placeholder(node):
-        return (len(violation.route) == 1 and not node.entries) or _is_text_place(violation)
+        return (len(violation.route) == 1 and not node.entries) or _expects_text(violation)
     if violation.keyword == "required" and violation.key:
         return violation.key == "messages" or is_misspelt(node, violation.key)
-    return is_null(node) and (violation.route == ("messages",) or _is_text_place(violation))
+    return is_null(node) and (violation.route == ("messages",) or _expects_text(violation))
 
 
-def _is_text_place(violation: Violation) -> bool:
+def _expects_text(violation: Violation) -> bool:
     return violation.route[-1:] in (("content",), ("text",), ("system",))
 
 
-def _binds(request: Request, node: Node, violation: Violation) -> bool:
+def _schema_applies(request: Request, node: Node, violation: Violation) -> bool:
     """Whether a Messages request's schema holds here, given who the request is for."""
     route, guessed = violation.route, request.prompt.guessed
     if not route:
@@ -142,7 +142,7 @@ def _problem(root: Node, node: Node, violation: Violation) -> Problem:
         entry = parent.entry(violation.route[-1]) if parent else None
     if entry and (is_null(node) or not (isinstance(node, Scalar) or getattr(node, "flow", True))):
         span = entry.key.site
-    if isinstance(node, Mapping) and violation.keyword == "type" and _is_text_place(violation):
+    if isinstance(node, Mapping) and violation.keyword == "type" and _expects_text(violation):
         help = "If this is text, write it as a `|` block: YAML reads `word: more` as a mapping."
     if is_commented_out(node):
         help = COMMENT_HELP

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from promptlint.formats.chat import read_blocks
-from promptlint.formats.generic.keys import LIKELY, POSSIBLE, Key, classify
+from promptlint.formats.generic.keys import LIKELY, POSSIBLE, KeyMeaning, classify
 from promptlint.prompt import Block, Message, Text
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence, entries_of, items_of
 from promptlint.spelling import near_miss
@@ -18,87 +18,100 @@ SPEAKERS = {
 _CONTENT = ("content", "text", "template", "prompt", "message", "parts")
 
 
-class Place:
-    """A collection, and how it is reached."""
+class Container:
+    """A mapping or a list, and the path to it."""
 
     __slots__ = ("key", "name", "node", "parent")
 
-    def __init__(self, node: Node, parent: "Place | None" = None, name: str = "") -> None:
+    def __init__(self, node: Node, parent: "Container | None" = None, name: str = "") -> None:
         self.node = node
         self.parent = parent
         self.name = name
         """Its key, or for an item of a list, its own name or its index."""
-        self.key = Key()
+        self.key = KeyMeaning()
         """What its key and those above say of the values in it."""
 
-    def lineage(self) -> list["Place"]:
-        """This place, then each one around it."""
-        places = [self]
-        while places[-1].parent:
-            places.append(places[-1].parent)
-        return places
+    def ancestors(self) -> list["Container"]:
+        """This container, then its parent, and so on up to the root."""
+        chain = [self]
+        while chain[-1].parent:
+            chain.append(chain[-1].parent)
+        return chain
 
     @property
     def route(self) -> str:
-        return ".".join(place.name for place in reversed(self.lineage()) if place.parent)
+        return ".".join(
+            container.name for container in reversed(self.ancestors()) if container.parent
+        )
 
 
-class Slot(NamedTuple):
-    place: Place
+class TextField(NamedTuple):
+    """A string that may be a prompt's text."""
+
+    container: Container
     """The nearest mapping."""
     name: str
-    key: Key
+    key: KeyMeaning
     text: Text
 
 
-class Chat(NamedTuple):
-    place: Place
+class ChatField(NamedTuple):
+    """A list of messages."""
+
+    container: Container
     entry: Entry | None
     messages: list[Message]
 
 
-class Survey:
-    """`named` is whether the file's path speaks of prompts, so that it is no list of tests."""
+class Candidates:
+    """The texts, conversations and mappings of a document.
+
+    Test cases are skipped, unless the file's path says that it holds prompts (`named`).
+    """
 
     def __init__(self, root: Node, named: bool) -> None:
         self._named = named
-        self.top = Place(root)
-        self.slots: list[Slot] = []
-        self.chats: list[Chat] = []
-        self.mappings: list[Place] = []
+        self.top = Container(root)
+        self.fields: list[TextField] = []
+        self.chats: list[ChatField] = []
+        self.mappings: list[Container] = []
         if isinstance(root, Mapping):
             self._mapping(self.top)
         else:
-            self._value(self.top, "", Key(), root, None)
+            self._value(self.top, "", KeyMeaning(), root, None)
 
-    def _mapping(self, place: Place) -> None:
-        entries = entries_of(place.node)
+    def _mapping(self, container: Container) -> None:
+        entries = entries_of(container.node)
         if "request" in entries and "response" in entries:
             return
-        self.mappings.append(place)
+        self.mappings.append(container)
         for name, entry in entries.items():
-            self._value(place, name, _inherit(classify(name), place.key), entry.value, entry)
+            self._value(
+                container, name, _inherit(classify(name), container.key), entry.value, entry
+            )
 
-    def _value(self, place: Place, name: str, key: Key, node: Node, entry: Entry | None) -> None:
+    def _value(
+        self, container: Container, name: str, key: KeyMeaning, node: Node, entry: Entry | None
+    ) -> None:
         if text := Text.of(node):
-            self.slots.append(Slot(place, name, key, text))
+            self.fields.append(TextField(container, name, key, text))
         elif isinstance(node, Mapping):
-            inner = Place(node, place, name)
+            inner = Container(node, container, name)
             inner.key = key
             self._mapping(inner)
         elif isinstance(node, Sequence) and not key.data:
             if messages := read_chat(node, name):
-                self.chats.append(Chat(place, entry, messages))
+                self.chats.append(ChatField(container, entry, messages))
             else:
-                self._items(place, name, key, node)
+                self._items(container, name, key, node)
 
-    def _items(self, place: Place, name: str, key: Key, node: Sequence) -> None:
+    def _items(self, container: Container, name: str, key: KeyMeaning, node: Sequence) -> None:
         for index, item in enumerate(node.items):
             if not self._named and _is_test_case(item):
                 continue
             own = item.string("name") or item.string("id") or str(index)
             step = f"{name}.{own}" if name else own
-            self._value(place, name if isinstance(item, Scalar) else step, key, item, None)
+            self._value(container, name if isinstance(item, Scalar) else step, key, item, None)
 
 
 def _is_test_case(item: Node) -> bool:
@@ -108,13 +121,13 @@ def _is_test_case(item: Node) -> bool:
     return any(key.startswith(("expect", "assert", "ideal", "ground_truth")) for key in keys)
 
 
-def _inherit(key: Key, outer: Key) -> Key:
+def _inherit(key: KeyMeaning, outer: KeyMeaning) -> KeyMeaning:
     """`prompts: {greeting: ...}` names a prompt as well as `greeting_prompt` does."""
-    if outer.aside:
-        return key if key.weight >= LIKELY else key._replace(weight=0, aside=True)
-    if outer.weight >= LIKELY > key.weight and not key.metadata and not key.aside:
+    if outer.auxiliary:
+        return key if key.weight >= LIKELY else key._replace(weight=0, auxiliary=True)
+    if outer.weight >= LIKELY > key.weight and not key.metadata and not key.auxiliary:
         return key._replace(weight=LIKELY, role=key.role or outer.role)
-    if outer.weight == POSSIBLE and not key.weight and not key.metadata and not key.aside:
+    if outer.weight == POSSIBLE and not key.weight and not key.metadata and not key.auxiliary:
         return key._replace(weight=POSSIBLE)
     return key
 
