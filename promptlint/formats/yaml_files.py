@@ -80,15 +80,15 @@ def _read_documents(document: Document, hints: Hints, claim: str | None) -> Read
     for number, root in enumerate(document.roots, 1):
         if is_null(root):
             continue
-        found_format, reason = _recognise(root, hints) or (None, claim)
+        candidate, reason = _recognise(root, hints) or (None, claim)
         if reason is None:
             continue
         if hints.format in YAML_FORMATS:
-            found_format, reason = (
+            candidate, reason = (
                 _format(hints.format),
                 f"{reason}, and the config names its format",
             )
-        found = (found_format or _format("generic")).read(root, hints)
+        found = (candidate or _format("generic")).read(root, hints)
         for prompt in found if number > 1 else ():
             prompt.route = f"#{number}.{prompt.route}".rstrip(".")
         prompts += found
@@ -101,9 +101,9 @@ def _read_documents(document: Document, hints: Hints, claim: str | None) -> Read
 
 
 def _recognise(root: Node, hints: Hints) -> tuple[YamlFormat, str] | None:
-    for found_format in _candidates(root, hints):
-        if reason := found_format.recognise(root, hints):
-            return found_format, reason
+    for candidate in _candidates(root, hints):
+        if reason := candidate.recognise(root, hints):
+            return candidate, reason
     return None
 
 
@@ -118,8 +118,8 @@ def _candidates(root: Node, hints: Hints) -> Iterator[YamlFormat]:
 
 @cache
 def _format(name: str) -> YamlFormat:
-    found_format: YamlFormat = import_module(f"{__package__}.{name.replace('-', '_')}").FORMAT
-    return found_format
+    candidate: YamlFormat = import_module(f"{__package__}.{name.replace('-', '_')}").FORMAT
+    return candidate
 
 
 def _empty_prompt(document: Document, hints: Hints) -> Prompt:

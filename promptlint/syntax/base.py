@@ -55,6 +55,8 @@ class Syntax(ABC):
     """Its name, and those of the languages inside it. A rule about one of them runs on it."""
     between_comments = r"\s++"
     """A pattern for what may stand between a comment and the line that it is about."""
+    comment_forms: tuple[str, ...] = ("# %s",)
+    """The ways to write a comment on a line of its own. An editor uses the first that fits."""
 
     @abstractmethod
     def parse(self, source: Source) -> Document:
