@@ -1,7 +1,5 @@
 """`promptlint generate`."""
 
-import contextlib
-import os
 from datetime import date
 
 import click
@@ -9,12 +7,9 @@ import click
 from promptlint.cli.options import as_of_option, config_option
 from promptlint.cli.output import emit, notice, stdout_encoding
 from promptlint.cli.propose import backend_options
-from promptlint.errors import PromptlintError
 from promptlint.lint.linter import Linter
 from promptlint.report.plain import visible
 from promptlint.workspace.config import Config
-from promptlint.workspace.config_file import upward
-from promptlint.workspace.discovery import File, virtual_file
 
 
 @click.command("generate")
@@ -53,72 +48,27 @@ def command(
       promptlint generate "Sort support tickets by urgency" -o triage.prompt.yaml
     """
     # `promptlint --help` imports every command, and should not wait for an HTTP client.
-    from promptlint.propose import preflight
-    from promptlint.propose.backends.messages import DEFAULT_MODEL
-    from promptlint.propose.choice import open_service
-    from promptlint.propose.failures import AnswerError, RefusedError
-    from promptlint.propose.new_file import NewFile
-    from promptlint.propose.usage import Meter
+    from promptlint.propose.errors import AnswerError
+    from promptlint.propose.generate import Generator
+    from promptlint.propose.service import open_service
 
-    linter = Linter(Config({"base": "none"}, path=config, today=as_of))
-    file = _new_file(output, linter.config)
+    generator = Generator(Linter(Config({"base": "none"}, path=config, today=as_of)), output)
     if not task.strip():
         raise click.UsageError("TASK is empty. Say what the prompt is for.")
-    settings = linter.config.settings_for(file.path)
-    service = open_service(backend, base_url, with_model, settings.context, os.environ)
-    connection, meter = service.client.connection, Meter()
+    service = open_service(backend, base_url, with_model, generator.settings.context)
+    sending = f"Sending 1 task to {service.client.connection.host}, for {service.title}."
+    path = generator.file.path
     try:
-        new_file = NewFile(linter, file, model or settings.model or DEFAULT_MODEL)
-        preflight.check_words("The task", [task], connection.reveals)
-        notice(f"Sending 1 task to {connection.host}, for {service.title}.")
-        source = service.backend.generate(task, new_file.model, new_file.compose, meter)
-        connection.require_no_key(source.text)
-    except RefusedError as error:
-        raise PromptlintError(str(error)) from None
+        notes = generator.run(task, model, service, lambda: notice(sending))
     except AnswerError as error:
-        notice(f"{file.path}: answer rejected: {error}")
+        notice(f"{path}: answer rejected: {error}")
         return 1
     finally:
         service.client.close()
-        if meter.requests and not quiet:
-            notice(f"That used {service.cost(meter.requests)}.")
-    _create(output, source.to_bytes())
+        if generator.usage.requests and not quiet:
+            notice(f"That used {service.cost(generator.usage.requests)}.")
     if not quiet:
-        for note in new_file.notes:
+        for note in notes:
             notice(note)
-        emit(visible(f"Wrote {file.path}. Read it before you use it.", stdout_encoding()) + "\n")
+        emit(visible(f"Wrote {path}. Read it before you use it.", stdout_encoding()) + "\n")
     return 0
-
-
-def _new_file(path: str, config: Config) -> File:
-    if os.path.lexists(path):
-        raise _exists(path)
-    if not path.lower().endswith((".yaml", ".yml")):
-        raise PromptlintError(f"{path} would not be read as YAML. End its name in `.prompt.yaml`.")
-    folder = next(filter(os.path.lexists, upward(os.path.dirname(os.path.abspath(path)))))
-    if not os.path.isdir(folder) or not os.access(folder, os.W_OK):
-        raise PromptlintError(
-            f"{path} cannot be made: {folder} is not a folder that can be written."
-        )
-    return virtual_file(path, config)._replace(skip=None)
-
-
-def _create(path: str, data: bytes) -> None:
-    """Exclusively, since a file of that name may have appeared while the model was writing."""
-    os.makedirs(os.path.dirname(path) or ".", exist_ok=True)
-    try:
-        with open(path, "xb") as file:
-            file.write(data)
-    except FileExistsError:
-        raise _exists(path) from None
-    except OSError:
-        with contextlib.suppress(OSError):
-            os.unlink(path)
-        raise
-
-
-def _exists(path: str) -> PromptlintError:
-    return PromptlintError(
-        f"{path} already exists, and is never overwritten. Name another file, or revise this one "
-        "with `promptlint fix --improve`."
-    )

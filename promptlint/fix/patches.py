@@ -26,12 +26,15 @@ class PatchError(PromptlintError):
         super().__init__(f"No patch for {path}: {reason}")
 
 
-class Change(NamedTuple):
+class FileChange(NamedTuple):
     """A file as it was read, and as it should be."""
 
     file: File
     old: Source
     new: Source
+
+
+Change = FileChange
 
 
 def patched_path(file: File) -> str:
@@ -42,7 +45,7 @@ def patched_path(file: File) -> str:
 class _Comparison:
     """The lines of a change with their credentials masked, and which old lines that altered."""
 
-    def __init__(self, change: Change) -> None:
+    def __init__(self, change: FileChange) -> None:
         mark = change.old.bom.decode() if change.old.encoding == "utf-8" else ""
         texts = mark + change.old.text, mark + change.new.text
         old, new = map(unified.split_lines, texts)
@@ -67,13 +70,13 @@ class _Comparison:
         return None
 
 
-def diff_of(change: Change, header: Iterable[str] = ()) -> str:
+def diff_of(change: FileChange, header: Iterable[str] = ()) -> str:
     """A diff of the decoded text, with credentials masked. It may hold control characters."""
     named = unified.file_header(patched_path(change.file))
     return _comment(header) + named + _Comparison(change).hunks()
 
 
-def patch_of(change: Change, header: Iterable[str] = ()) -> bytes:
+def patch_of(change: FileChange, header: Iterable[str] = ()) -> bytes:
     """A patch that reproduces the new bytes exactly. Raises `PatchError` if none can be made."""
     file, old, new = change
     if file.escapes():
@@ -128,7 +131,7 @@ class PatchFolder:
         if os.path.lexists(path) and not os.path.isdir(path):
             raise PromptlintError(f"{path} is not a folder. Name another with `--patch-dir`.")
 
-    def write(self, change: Change, header: Iterable[str] = ()) -> str:
+    def write(self, change: FileChange, header: Iterable[str] = ()) -> str:
         """Write the file's patch and return its path. Raises `PatchError` or `WriteError`."""
         path = self._path_for(change.file)
         try:

@@ -4,18 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-Span = tuple[int, int]
+Range = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Part:
+class DraftPart:
     """One text of a prompt, as template source."""
 
     role: str
     text: str
     """Empty for a place that a rewrite may fill, such as the missing system text."""
     language: str = "simple"
-    syntax: tuple[Span, ...] = ()
+    syntax: tuple[Range, ...] = ()
     """The placeholders and other template syntax, in order. No value may overlap them."""
     turn: int = 0
     """Parts with the same turn are blocks of one message."""
@@ -31,14 +31,14 @@ class Part:
 class Draft:
     """A prompt on its way to a back end."""
 
-    parts: tuple[Part, ...]
+    parts: tuple[DraftPart, ...]
     route: str = ""
     """The keys that lead to the prompt in its file, such as `agents.writer`."""
     model: str | None = None
     takes_prefill: bool = True
     facts: tuple[str, ...] = ()
     """What the file says around the texts, for a model to read."""
-    beyond_text: tuple[str, ...] = ()
+    non_text: tuple[str, ...] = ()
     """What the messages hold besides plain text, such as "`image` blocks"."""
 
     @property
@@ -47,24 +47,24 @@ class Draft:
         return len(self.parts) - 1 if self.parts[-1].role == "assistant" else None
 
 
-class Place(NamedTuple):
+class PartRange(NamedTuple):
     part: int
     start: int
     end: int
 
 
 @dataclass(frozen=True)
-class Value:
+class FoundValue:
     """Text that should become a variable. It is named by place, so it cannot be reworded."""
 
     name: str
-    places: tuple[Place, ...]
+    places: tuple[PartRange, ...]
     description: str = ""
 
 
 @dataclass(frozen=True)
 class Extraction:
-    values: tuple[Value, ...]
+    values: tuple[FoundValue, ...]
     notes: tuple[str, ...] = ()
 
 

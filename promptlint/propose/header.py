@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator
 
 from promptlint.prompt import Prompt
+from promptlint.propose.apply.substitute import Substituted
 from promptlint.propose.declare import why_no_defaults
-from promptlint.propose.failures import one_line
-from promptlint.propose.substitute import Substituted
+from promptlint.propose.errors import one_line
 
 
 def describe_variables(prompt: Prompt, label: str, result: Substituted) -> Iterator[str]:

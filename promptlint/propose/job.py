@@ -4,15 +4,18 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
 
+from promptlint.errors import PromptlintError
 from promptlint.fix.loop import fix_file
-from promptlint.fix.patches import Change
+from promptlint.fix.patches import FileChange
 from promptlint.lint.linter import Linted, Linter
 from promptlint.prompt.version import bump
 from promptlint.propose import preflight
-from promptlint.propose.backends import Backend, Writer
+from promptlint.propose.apply.edited_file import LINTING, EditedFile
+from promptlint.propose.apply.rewrite import rewrite
+from promptlint.propose.apply.substitute import substitute
+from promptlint.propose.backends import Backend, ModelBackend
 from promptlint.propose.declare import why_no_defaults
-from promptlint.propose.draft import Draft
-from promptlint.propose.failures import (
+from promptlint.propose.errors import (
     AnswerError,
     ApiError,
     FatalApiError,
@@ -21,18 +24,15 @@ from promptlint.propose.failures import (
     one_line,
 )
 from promptlint.propose.header import describe_rewrite, describe_variables
-from promptlint.propose.revision import LINTING, Revision
-from promptlint.propose.rewrite import rewrite
-from promptlint.propose.subject import Subject, make_subject
-from promptlint.propose.substitute import substitute
-from promptlint.propose.syntax import shows_whole_input
-from promptlint.propose.usage import Meter
+from promptlint.propose.http.usage import UsageLog
+from promptlint.propose.target import Target, make_target
+from promptlint.propose.template_syntax import shows_whole_input
 
-Verdict = Literal["unchanged", "skipped", "refused", "rejected", "failed"]
+Status = Literal["unchanged", "skipped", "refused", "rejected", "failed"]
 
 
 @dataclass(frozen=True)
-class Task:
+class ProposalOptions:
     """What the user asked for."""
 
     templatize: bool
@@ -41,10 +41,10 @@ class Task:
     unsafe: bool
 
 
-class Remark(NamedTuple):
+class PromptResult(NamedTuple):
     """Why a prompt got no proposal."""
 
-    verdict: Verdict
+    status: Status
     where: str
     reason: str
 
@@ -52,68 +52,74 @@ class Remark(NamedTuple):
 class Job:
     """Creating one checks its file locally. Only `run` sends anything."""
 
-    def __init__(self, linter: Linter, linted: Linted, task: Task, holds_key: preflight.IsKey):
+    def __init__(
+        self,
+        linter: Linter,
+        linted: Linted,
+        options: ProposalOptions,
+        holds_key: preflight.KeyDetector,
+    ):
         self.file = linted.loaded.file
-        self.meter = Meter()
-        self.remarks: list[Remark] = []
-        self.subjects: list[Subject] = []
-        """The prompts that are fit to be worked on."""
-        self.change: Change | None = None
+        self.usage = UsageLog()
+        self.results: list[PromptResult] = []
+        self.targets: list[Target] = []
+        """The prompts that passed the local checks."""
+        self.change: FileChange | None = None
         self.header: list[str] = []
         self.summary: list[str] = []
         self.dropped: list[str] = []
         """What was left out of answers that were otherwise taken."""
         self.fatal: FatalApiError | None = None
-        self._task = task
+        self.patch: str | None = None
+        """The path of the patch file, once it is written."""
+        self.error: PromptlintError | None = None
+        """Why the change could not be made into a patch."""
+        self._options = options
         fixed = fix_file(linter, linted, unsafe=False, bump=False, references=False)
         self._fixes = [rule for _, rule in fixed.counts]
         try:
             preflight.check_file(fixed.linted, holds_key)
         except RefusedError as error:
-            self.remarks.append(Remark("refused", self.file.path, str(error)))
+            self.results.append(PromptResult("refused", self.file.path, str(error)))
             return
-        self._revision = Revision(linter, fixed.linted)
-        self._original = fixed.changes[0].old if fixed.changes else self._revision.document.source
-        for index in range(len(self._revision.prompts)):
-            self._admit(index, holds_key)
+        self._edited = EditedFile(linter, fixed.linted)
+        self._original = fixed.changes[0].old if fixed.changes else self._edited.document.source
+        for index in range(len(self._edited.prompts)):
+            self._add_target(index, holds_key)
 
-    def _admit(self, index: int, holds_key: preflight.IsKey) -> None:
-        subject = make_subject(self._revision, index)
-        if subject is None:
-            self._remark(
+    def _add_target(self, index: int, holds_key: preflight.KeyDetector) -> None:
+        target = make_target(self._edited, index)
+        if target is None:
+            self._record(
                 "skipped", index, "its text is empty, in another file or used by an alias."
             )
             return
         try:
-            preflight.check_prompt(subject, holds_key)
+            preflight.check_prompt(target, holds_key)
         except RefusedError as error:
-            self._remark("refused", index, str(error))
+            self._record("refused", index, str(error))
         else:
-            self.subjects.append(subject)
+            self.targets.append(target)
 
-    @property
-    def drafts(self) -> list[Draft]:
-        return [subject.draft for subject in self.subjects]
-
-    def screen(self, backend: Backend) -> None:
-        """Set aside the prompts that this back end would refuse, or be paid for in vain."""
-        candidates, self.subjects = self.subjects, []
-        for subject in candidates:
-            obstacle = self._obstacle(subject)
-            if obstacle and not self._task.improve and isinstance(backend, Writer):
-                self._remark("skipped", subject.index, obstacle)
+    def drop_unsendable(self, backend: Backend) -> None:
+        """Drop the prompts that this back end would refuse, or whose answer would be of no use."""
+        candidates, self.targets = self.targets, []
+        for target in candidates:
+            problem = self._why_no_variables(target)
+            if problem and not self._options.improve and isinstance(backend, ModelBackend):
+                self._record("skipped", target.index, problem)
                 continue
             try:
-                backend.check(subject.draft, rewriting=self._task.improve)
+                backend.check(target.draft, rewriting=self._options.improve)
             except RefusedError as error:
-                self._remark("refused", subject.index, str(error))
+                self._record("refused", target.index, str(error))
             else:
-                self.subjects.append(subject)
+                self.targets.append(target)
 
     def run(self, backend: Backend) -> None:
         """One prompt's failure leaves the others' proposals standing."""
         changed = []
-        for index in (subject.index for subject in self.subjects):
+        for index in (target.index for target in self.targets):
             try:
                 if self._propose(backend, index):
                     changed.append(index)
@@ -121,58 +127,60 @@ class Job:
                 self.fatal = error
                 break
             except ApiError as error:
-                self._remark("failed", index, str(error))
+                self._record("failed", index, str(error))
             except RefusedError as error:
-                self._remark("refused", index, str(error))
+                self._record("refused", index, str(error))
             except AnswerError as error:
                 # With no model there is no answer to blame: the values just cannot be taken.
-                self._remark("rejected" if isinstance(backend, Writer) else "skipped", index, error)
+                self._record(
+                    "rejected" if isinstance(backend, ModelBackend) else "skipped", index, error
+                )
         if changed:
             self._finish(changed)
 
     def _propose(self, backend: Backend, index: int) -> bool:
         """Variables come first, so that a rewrite cannot touch the documents that they take."""
-        subject = self._subject(self._revision, index)
-        revision, header, summary, notes = self._revision, list[str](), list[str](), list[str]()
-        obstacle = self._obstacle(subject)
-        if obstacle and isinstance(backend, Writer):
-            self.dropped.append(f"No variables{self._label(index)}: {obstacle}")
-        elif self._task.templatize:
-            result = backend.templatize(subject.draft, partial(substitute, subject), self.meter)
+        target = self._target(self._edited, index)
+        edited, header, summary, notes = self._edited, list[str](), list[str](), list[str]()
+        problem = self._why_no_variables(target)
+        if problem and isinstance(backend, ModelBackend):
+            self.dropped.append(f"No variables{self._label(index)}: {problem}")
+        elif self._options.templatize:
+            result = backend.templatize(target.draft, partial(substitute, target), self.usage)
             names = [variable.name for variable in result.variables]
-            if names and obstacle:
-                self._remark("skipped", index, f"{', '.join(names)} found, but {obstacle}")
+            if names and problem:
+                self._record("skipped", index, f"{', '.join(names)} found, but {problem}")
                 return False
             if names:
-                revision = result.revision
-                header += describe_variables(subject.prompt, self._label(index), result)
+                edited = result.file
+                header += describe_variables(target.prompt, self._label(index), result)
                 summary += names
                 self.dropped += result.notes
-        if self._task.improve and isinstance(backend, Writer):
-            subject = self._subject(revision, index)
-            accept = partial(rewrite, subject)
-            after, notes = backend.improve(subject.draft, self._task.feedback, accept, self.meter)
-            if after is not revision:
-                revision = after
+        if self._options.improve and isinstance(backend, ModelBackend):
+            target = self._target(edited, index)
+            accept = partial(rewrite, target)
+            after, notes = backend.improve(target.draft, self._options.feedback, accept, self.usage)
+            if after is not edited:
+                edited = after
                 header += describe_rewrite(self._label(index), notes)
                 summary.append("rewritten")
-        if revision is self._revision:
-            self._remark("unchanged", index, one_line(" ".join(notes), 600))
+        if edited is self._edited:
+            self._record("unchanged", index, one_line(" ".join(notes), 600))
             return False
-        self._revision = revision
+        self._edited = edited
         self.header += header
         self.summary += summary
         return True
 
-    def _obstacle(self, subject: Subject) -> str | None:
+    def _why_no_variables(self, target: Target) -> str | None:
         """Why this prompt is not to be given variables."""
-        if not self._task.templatize:
+        if not self._options.templatize:
             return None
-        if all(part.language == "none" for part in subject.draft.parts):
+        if all(part.language == "none" for part in target.draft.parts):
             return "its text is not a template, so a placeholder would not be filled in."
-        if any(shows_whole_input(text.language, text.value) for text in subject.prompt.texts):
+        if any(shows_whole_input(text.language, text.value) for text in target.prompt.texts):
             return "its template prints all of its input, which a new variable would change."
-        reason = None if self._task.unsafe else why_no_defaults(subject.prompt)
+        reason = None if self._options.unsafe else why_no_defaults(target.prompt)
         return reason and f"{reason}. `--unsafe` proposes variables that its callers must pass."
 
     def _finish(self, changed: list[int]) -> None:
@@ -181,15 +189,15 @@ class Job:
         # The safe fixes may have changed other prompts of the file, which then need a bump too.
         with LINTING:
             fixed = fix_file(
-                self._revision.linter, self._revision.linted, unsafe=False, references=False
+                self._edited.linter, self._edited.linted, unsafe=False, references=False
             )
         if fixes := dict.fromkeys([*self._fixes, *(rule for _, rule in fixed.counts)]):
             self.header.append(f"Fixes: {', '.join(fixes)}")
-        self.change = Change(self.file, self._original, fixed.linted.loaded.documents[0].source)
+        self.change = FileChange(self.file, self._original, fixed.linted.loaded.documents[0].source)
 
     def _bump(self, index: int) -> None:
-        prompt = self._revision.prompts[index]
-        old = self.subjects[0].revision.prompts[index]
+        prompt = self._edited.prompts[index]
+        old = self.targets[0].file.prompts[index]
         if not prompt.version or not old.version or prompt.version.value != old.version.value:
             return  # It has none, or shares one that was just raised.
         added = set(prompt.variable_names()) - set(old.variable_names())
@@ -198,23 +206,23 @@ class Job:
         try:
             if edit is None or prompt.version.shared:
                 raise RejectedError("the next version is not clear")
-            self._revision = self._revision.edited([edit])
+            self._edited = self._edited.edited([edit])
         except RejectedError:
             self.header.append(f"{line} is unchanged. Raise it by hand.")
         else:
-            raised = self._revision.prompts[index].version
+            raised = self._edited.prompts[index].version
             self.header.append(f"{line} to {raised.value if raised else ''}")
 
     @staticmethod
-    def _subject(revision: Revision, index: int) -> Subject:
-        subject = make_subject(revision, index)
-        assert subject, "edits never take a prompt's own text away"
-        return subject
+    def _target(file: EditedFile, index: int) -> Target:
+        target = make_target(file, index)
+        assert target, "edits never take a prompt's own text away"
+        return target
 
     def _label(self, index: int) -> str:
-        prompts = self._revision.prompts
+        prompts = self._edited.prompts
         name = prompts[index].route or prompts[index].name or f"#{index + 1}"
         return f" ({one_line(name, 80)})" if len(prompts) > 1 else ""
 
-    def _remark(self, verdict: Verdict, index: int, reason: object) -> None:
-        self.remarks.append(Remark(verdict, self.file.path + self._label(index), str(reason)))
+    def _record(self, status: Status, index: int, reason: object) -> None:
+        self.results.append(PromptResult(status, self.file.path + self._label(index), str(reason)))

@@ -1,4 +1,4 @@
-"""Runs a few jobs at a time, in a way that an interrupt can walk away from."""
+"""Runs a few jobs at a time, in threads that an interrupt does not wait for."""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from promptlint.lint.linter import Linted
-from promptlint.propose.failures import RefusedError
-from promptlint.propose.subject import Subject
+from promptlint.propose.errors import RefusedError
+from promptlint.propose.target import Target
 from promptlint.redact import find_credentials
 from promptlint.rules import RULES
 
@@ -12,11 +12,11 @@ from promptlint.rules import RULES
 _BLOCKING_FAMILIES = ("yaml", "shape", "prompt-tools")
 _BLOCKING_RULES = ("template-syntax", "mangled-placeholder")
 
-IsKey = Callable[[str], bool]
+KeyDetector = Callable[[str], bool]
 """Says whether a text holds the credential that this run itself uses."""
 
 
-def check_file(linted: Linted, holds_key: IsKey) -> None:
+def check_file(linted: Linted, holds_key: KeyDetector) -> None:
     """Looks at the text itself: no config or ignore comment may let a secret out."""
     loaded = linted.loaded
     for failure in loaded.failures:
@@ -31,12 +31,12 @@ def check_file(linted: Linted, holds_key: IsKey) -> None:
         raise RefusedError("it holds the API key. Remove it, and revoke it.")
 
 
-def check_prompt(subject: Subject, holds_key: IsKey) -> None:
-    draft, prompt = subject.draft, subject.prompt
+def check_prompt(target: Target, holds_key: KeyDetector) -> None:
+    draft, prompt = target.draft, target.prompt
     # Escapes, folded lines and referenced files can make a text differ from its source.
-    check_words("it", [*draft.facts, *(part.text for part in draft.parts)], holds_key)
+    check_texts("it", [*draft.facts, *(part.text for part in draft.parts)], holds_key)
     nodes = [prompt.node, *(text.node for text in prompt.texts)]
-    for found in subject.revision.linted.findings:
+    for found in target.file.linted.findings:
         blocks = found.rule in _BLOCKING_RULES or RULES[found.rule].family in _BLOCKING_FAMILIES
         source, start, _ = found.span
         inside = any(node.source is source and node.start <= start <= node.end for node in nodes)
@@ -48,7 +48,7 @@ def check_prompt(subject: Subject, holds_key: IsKey) -> None:
             raise RefusedError(f"line {line}: {fault.message.rstrip('.')}. {fault.help}")
 
 
-def check_words(what: str, texts: list[str], holds_key: IsKey) -> None:
+def check_texts(what: str, texts: list[str], holds_key: KeyDetector) -> None:
     for text in texts:
         for found in find_credentials(text):
             raise RefusedError(f"{what} holds {found.issuer}. Remove it, and revoke it.")

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from promptlint.errors import PromptlintError
-from promptlint.fix.patches import Change, PatchError, PatchFolder, diff_of, patch_of
+from promptlint.fix.patches import FileChange, PatchError, PatchFolder, diff_of, patch_of
 from promptlint.source.file import decode
 from promptlint.workspace.discovery import File
 from tests.support import fake_key
@@ -15,7 +15,7 @@ from tests.support import fake_key
 def change(project, name, old, new):
     old, new = (text if isinstance(text, bytes) else text.encode() for text in (old, new))
     project.write(name, old)
-    return Change(File(name, str(project.path)), decode(name, old), decode(name, new))
+    return FileChange(File(name, str(project.path)), decode(name, old), decode(name, new))
 
 
 def assert_applies(project, changes):

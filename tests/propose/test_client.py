@@ -9,11 +9,11 @@ import httpx
 import pytest
 
 from promptlint.errors import PromptlintError
-from promptlint.propose import client as client_module
-from promptlint.propose.client import Client
-from promptlint.propose.connection import connect
-from promptlint.propose.failures import ApiError, FatalApiError
-from promptlint.propose.usage import Usage, read_usage
+from promptlint.propose.errors import ApiError, FatalApiError
+from promptlint.propose.http import client as client_module
+from promptlint.propose.http.client import Client
+from promptlint.propose.http.connection import connect
+from promptlint.propose.http.usage import TokenUsage, read_usage
 from tests.propose.server import KEY, Response, events, failure, page, sse, stream, whole
 
 
@@ -51,7 +51,7 @@ def test_a_stream_gives_its_last_text_block_and_its_usage(server, ask):
     text = "naïve \u2028 日本語 " * 20
     server.script(stream(text))
     reply = ask()
-    assert (reply.text, reply.stop_reason, reply.usage) == (text, "end_turn", Usage(1000, 500))
+    assert (reply.text, reply.stop_reason, reply.usage) == (text, "end_turn", TokenUsage(1000, 500))
     (request,) = server.requests
     assert (request.path, request.body) == ("/v1/messages", {"model": "m", "stream": True})
     assert request.headers["x-api-key"] == KEY
@@ -193,8 +193,12 @@ def test_an_echoed_key_and_control_characters_are_not_shown(server, ask, padding
 
 def test_usage_is_read_in_both_shapes():
     counts = {"input_tokens": 4, "output_tokens": 6, "cache_read_input_tokens": None}
-    assert read_usage(counts) == read_usage([counts]) == Usage(4, 6)
-    assert read_usage({"input_tokens": "many", "output_tokens": -1}) == read_usage(None) == Usage()
+    assert read_usage(counts) == read_usage([counts]) == TokenUsage(4, 6)
+    assert (
+        read_usage({"input_tokens": "many", "output_tokens": -1})
+        == read_usage(None)
+        == TokenUsage()
+    )
 
 
 class TestConnection:

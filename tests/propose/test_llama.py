@@ -14,8 +14,8 @@ from contextlib import contextmanager
 import httpx
 import pytest
 
-from promptlint.propose.client import Client
-from promptlint.propose.connection import connect
+from promptlint.propose.http.client import Client
+from promptlint.propose.http.connection import connect
 from tests.propose.helpers import CHEF, apply, patches
 from tests.propose.server import KEY
 from tests.support import ROOT

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from promptlint.propose.locate import align, is_whole
+from promptlint.propose.backends.locate import align, is_whole
 
 
 def marked(original, template, **values):

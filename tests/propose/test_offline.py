@@ -1,9 +1,9 @@
 import pytest
 
-from promptlint.propose.backends.offline import OfflineBackend
-from promptlint.propose.draft import Draft, Part
-from promptlint.propose.syntax import find_syntax
-from promptlint.propose.usage import Meter
+from promptlint.propose.backends.offline.backend import OfflineBackend
+from promptlint.propose.draft import Draft, DraftPart
+from promptlint.propose.http.usage import UsageLog
+from promptlint.propose.template_syntax import find_syntax
 from promptlint.rendering import load
 from tests.propose.helpers import apply, patches
 
@@ -17,13 +17,13 @@ TALK = "Ann: We ship on Friday.\nBen: The tests are red.\nAnn: Then fix them."
 def draft(*turns):
     pairs = [turn if isinstance(turn, tuple) else ("user", turn) for turn in turns]
     syntax = [tuple(find_syntax("simple", text, cautious=True)) for _, text in pairs]
-    return Draft(tuple(Part(*pair, syntax=s) for pair, s in zip(pairs, syntax, strict=True)))
+    return Draft(tuple(DraftPart(*pair, syntax=s) for pair, s in zip(pairs, syntax, strict=True)))
 
 
-def found(*turns, twin=None):
+def found(*turns, copy=None):
     ours = draft(*turns)
-    backend = OfflineBackend([ours, *([draft(twin)] if twin else [])])
-    values = backend.templatize(ours, lambda extraction: extraction.values, Meter())
+    backend = OfflineBackend([ours, *([draft(copy)] if copy else [])])
+    values = backend.templatize(ours, lambda extraction: extraction.values, UsageLog())
     return [(v.name, ours.parts[p.part].text[p.start : p.end]) for v in values for p in v.places]
 
 
@@ -134,18 +134,18 @@ def test_a_value_is_taken_wherever_it_recurs():
     ],
 )
 def test_near_identical_prompts(template, ours, theirs, name):
-    assert found(template % ours, twin=template % theirs) == ([(name, ours)] if name else [])
+    assert found(template % ours, copy=template % theirs) == ([(name, ours)] if name else [])
 
 
 def test_copies_may_also_differ_in_an_id():
     text = "Say where order %s is now, and put the whole answer into %s."
-    values = found(text % ("AB-1234", "German"), twin=text % ("AB-9876", "Thai"))
+    values = found(text % ("AB-1234", "German"), copy=text % ("AB-9876", "Thai"))
     assert values == [("ORDER_ID", "AB-1234"), ("TARGET_LANGUAGE", "German")]
 
 
-def test_copies_that_also_differ_in_wording_are_not_twins():
+def test_copies_that_also_differ_in_wording_are_not_copies():
     text = "Translate the whole text into %s and keep its layout as it is."
-    assert found(text % "German", twin=text % "Thai" + " Then explain it.") == []
+    assert found(text % "German", copy=text % "Thai" + " Then explain it.") == []
 
 
 def test_with_no_key_it_is_the_default(project):

@@ -6,7 +6,7 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from promptlint.propose.naming import choose_name, habit_of
+from promptlint.propose.apply.naming import choose_name, style_of
 from promptlint.rendering import load
 from tests.propose.helpers import apply, extracted, patches
 
@@ -231,7 +231,7 @@ def test_with_no_place_for_defaults_it_takes_unsafe(
 
 
 @pytest.mark.parametrize(
-    ("wish", "existing", "expected"),
+    ("suggested", "existing", "expected"),
     [
         ("target language", [], "TARGET_LANGUAGE"),
         ("CUSTOMER_ID", ["first-name"], "customer-id"),
@@ -242,8 +242,8 @@ def test_with_no_place_for_defaults_it_takes_unsafe(
         ("2ND}}", [], "VALUE_2_ND"),
     ],
 )
-def test_names(wish, existing, expected):
-    assert choose_name(wish, habit_of(existing), existing) == expected
+def test_names(suggested, existing, expected):
+    assert choose_name(suggested, style_of(existing), existing) == expected
 
 
 PIECES = st.sampled_from(

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from promptlint.propose.draft import Draft, Extraction, NewPrompt, Rewrite
-from promptlint.propose.usage import Meter
+from promptlint.propose.http.usage import UsageLog
 
 T = TypeVar("T")
 
@@ -24,18 +24,18 @@ class Backend(ABC):
         """Raise `RefusedError` if a request for this prompt could only fail."""
 
     @abstractmethod
-    def templatize(self, draft: Draft, accept: Callable[[Extraction], T], meter: Meter) -> T: ...
+    def templatize(self, draft: Draft, accept: Callable[[Extraction], T], usage: UsageLog) -> T: ...
 
 
-class Writer(Backend):
+class ModelBackend(Backend):
     """A back end with a model behind it, which can write as well as extract."""
 
     @abstractmethod
     def improve(
-        self, draft: Draft, feedback: str | None, accept: Callable[[Rewrite], T], meter: Meter
+        self, draft: Draft, feedback: str | None, accept: Callable[[Rewrite], T], usage: UsageLog
     ) -> T: ...
 
     @abstractmethod
     def generate(
-        self, task: str, target_model: str, accept: Callable[[NewPrompt], T], meter: Meter
+        self, task: str, target_model: str, accept: Callable[[NewPrompt], T], usage: UsageLog
     ) -> T: ...

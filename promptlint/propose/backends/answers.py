@@ -5,9 +5,9 @@ from typing import Any
 
 from jsonschema import Draft202012Validator
 
-from promptlint.propose.draft import Draft, Extraction, NewPrompt, Place, Rewrite, Value
-from promptlint.propose.failures import RejectedError, one_line
-from promptlint.propose.locate import is_whole, occurrences
+from promptlint.propose.backends.locate import is_whole, occurrences
+from promptlint.propose.draft import Draft, Extraction, FoundValue, NewPrompt, PartRange, Rewrite
+from promptlint.propose.errors import RejectedError, one_line
 
 _MOST_NOTES = 12
 
@@ -31,11 +31,11 @@ def read_extraction(draft: Draft, answer: Any) -> Extraction:
         places = _long_value(draft, variable) if variable["value_end"] else _places(draft, variable)
         if not places:
             raise RejectedError(f"the value of `{name}` is not in the prompt as given.")
-        values.append(Value(name, tuple(places), variable["description"]))
+        values.append(FoundValue(name, tuple(places), variable["description"]))
     return Extraction(tuple(values))
 
 
-def _places(draft: Draft, variable: Any) -> list[Place]:
+def _places(draft: Draft, variable: Any) -> list[PartRange]:
     found = _everywhere(draft, variable["value"])
     if not variable["places"]:
         return [p for p in found if is_whole(draft.parts[p.part].text, (p.start, p.end))]
@@ -52,10 +52,10 @@ def _places(draft: Draft, variable: Any) -> list[Place]:
     return sorted({place for places in within for place in places}) if all(within) else []
 
 
-def _long_value(draft: Draft, variable: Any) -> list[Place]:
+def _long_value(draft: Draft, variable: Any) -> list[PartRange]:
     starts, ends = (_everywhere(draft, variable[key]) for key in ("value", "value_end"))
     places = [
-        Place(start.part, start.start, end.end)
+        PartRange(start.part, start.start, end.end)
         for start in starts
         for end in ends
         if start.part == end.part and start.start <= end.start and start.end <= end.end
@@ -68,9 +68,9 @@ def _long_value(draft: Draft, variable: Any) -> list[Place]:
     return places
 
 
-def _everywhere(draft: Draft, text: str) -> list[Place]:
+def _everywhere(draft: Draft, text: str) -> list[PartRange]:
     return [
-        Place(index, *span)
+        PartRange(index, *span)
         for index, part in enumerate(draft.parts)
         for span in occurrences(part.text, text)
     ]

@@ -6,22 +6,22 @@ from pathlib import Path
 from typing import Any
 
 from promptlint import formats
-from promptlint.propose.backends import T, Writer, answers
-from promptlint.propose.client import Client
+from promptlint.propose.backends import ModelBackend, T, answers
 from promptlint.propose.draft import Draft, Extraction, NewPrompt, Rewrite
-from promptlint.propose.failures import AnswerError, RefusedError, RejectedError
-from promptlint.propose.stream import Reply
-from promptlint.propose.usage import Meter
+from promptlint.propose.errors import AnswerError, RefusedError, RejectedError
+from promptlint.propose.http.client import Client
+from promptlint.propose.http.stream import Reply
+from promptlint.propose.http.usage import UsageLog
 from promptlint.rendering import PromptFile
 from promptlint.source.read import read_source
 
-PROMPTS = Path(__file__).parent.parent / "prompts"
+PROMPTS = Path(__file__).parent / "prompts"
 DEFAULT_MODEL = "claude-sonnet-5-6"
 # No text has fewer tokens than this, so a prompt is refused only when it certainly cannot fit.
 _MOST_CHARACTERS_PER_TOKEN = 6
 
 
-class MessagesBackend(Writer):
+class MessagesBackend(ModelBackend):
     name = "messages"
 
     def __init__(self, client: Client, model: str, context_window: int, max_output: int) -> None:
@@ -39,14 +39,14 @@ class MessagesBackend(Writer):
                 "`fix --templatize --backend offline` can move long documents into variables."
             )
 
-    def templatize(self, draft: Draft, accept: Callable[[Extraction], T], meter: Meter) -> T:
+    def templatize(self, draft: Draft, accept: Callable[[Extraction], T], usage: UsageLog) -> T:
         request = _render("templatize", **_material(draft))
         return self._ask(
-            request, lambda answer: accept(answers.read_extraction(draft, answer)), meter
+            request, lambda answer: accept(answers.read_extraction(draft, answer)), usage
         )
 
     def improve(
-        self, draft: Draft, feedback: str | None, accept: Callable[[Rewrite], T], meter: Meter
+        self, draft: Draft, feedback: str | None, accept: Callable[[Rewrite], T], usage: UsageLog
     ) -> T:
         refused = None if draft.takes_prefill else draft.prefill
         request = _render(
@@ -57,31 +57,31 @@ class MessagesBackend(Writer):
             refused_prefill="" if refused is None or not draft.parts[refused].text else refused + 1,
             feedback=feedback or "",
         )
-        return self._ask(request, lambda answer: accept(answers.read_rewrite(draft, answer)), meter)
+        return self._ask(request, lambda answer: accept(answers.read_rewrite(draft, answer)), usage)
 
     def generate(
-        self, task: str, target_model: str, accept: Callable[[NewPrompt], T], meter: Meter
+        self, task: str, target_model: str, accept: Callable[[NewPrompt], T], usage: UsageLog
     ) -> T:
         request = _render("generate", task=task, target_model=target_model)
-        return self._ask(request, lambda answer: accept(answers.read_new_prompt(answer)), meter)
+        return self._ask(request, lambda answer: accept(answers.read_new_prompt(answer)), usage)
 
-    def _ask(self, request: dict[str, Any], accept: Callable[[Any], T], meter: Meter) -> T:
+    def _ask(self, request: dict[str, Any], accept: Callable[[Any], T], usage: UsageLog) -> T:
         """Ask, and once more with the reason if the answer is rejected."""
         request |= {"model": self.model, "max_tokens": min(request["max_tokens"], self._max_output)}
         schema = request["output_config"]["format"]["schema"]
-        text = self._complete(request, meter)
+        text = self._complete(request, usage)
         try:
             return accept(answers.parse(text, schema))
         except RejectedError as error:
             retry = _render("retry", problem=str(error))["messages"]
         said = [{"role": "assistant", "content": text}] if text.strip() else []
         request["messages"] = [*request["messages"], *said, *retry]
-        return accept(answers.parse(self._complete(request, meter), schema))
+        return accept(answers.parse(self._complete(request, usage), schema))
 
-    def _complete(self, request: dict[str, Any], meter: Meter) -> str:
+    def _complete(self, request: dict[str, Any], usage: UsageLog) -> str:
         for _ in range(2):
             reply = self._client.message(request)
-            meter.record(reply.usage)
+            usage.record(reply.usage)
             if reply.stop_reason != "schema_enforcement_failed":
                 break
         if reply.stop_reason != "end_turn":

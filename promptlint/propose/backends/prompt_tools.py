@@ -7,19 +7,27 @@ from itertools import groupby
 from typing import Any
 
 from promptlint import templates, validation
-from promptlint.propose.backends import T, Writer
-from promptlint.propose.client import Client
-from promptlint.propose.connection import HOSTED_URL
-from promptlint.propose.draft import Draft, Extraction, NewPrompt, Part, Place, Rewrite, Value
-from promptlint.propose.failures import (
+from promptlint.propose.backends import ModelBackend, T
+from promptlint.propose.backends.locate import align, fill
+from promptlint.propose.draft import (
+    Draft,
+    DraftPart,
+    Extraction,
+    FoundValue,
+    NewPrompt,
+    PartRange,
+    Rewrite,
+)
+from promptlint.propose.errors import (
     ApiError,
     FatalApiError,
     RefusedError,
     RejectedError,
     one_line,
 )
-from promptlint.propose.locate import align, fill
-from promptlint.propose.usage import Meter, read_usage
+from promptlint.propose.http.client import Client
+from promptlint.propose.http.connection import HOSTED_URL
+from promptlint.propose.http.usage import UsageLog, read_usage
 
 BETA = "prompt-tools-2025-04-02"
 _RETIRED = (
@@ -32,15 +40,15 @@ _DROPPED_PREFILL = "The answer's prefill was left out: the prompt's model is not
 _TRANSLATED = ("format", "loose-format", "dollar", "loose-dollar", "crewai", "semantic-kernel")
 
 
-class PromptToolsBackend(Writer):
+class PromptToolsBackend(ModelBackend):
     name = "prompt-tools"
 
     def __init__(self, client: Client) -> None:
         self._client = client
 
     def check(self, draft: Draft, *, rewriting: bool) -> None:
-        if draft.beyond_text:
-            raise RefusedError(f"the endpoints refuse {draft.beyond_text[0]}. {_INSTEAD}")
+        if draft.non_text:
+            raise RefusedError(f"the endpoints refuse {draft.non_text[0]}. {_INSTEAD}")
         parts = [part for part in draft.parts if part.text]
         roles = "".join(_role(next(group))[0] for _, group in groupby(parts, lambda p: p.turn))
         if not re.fullmatch("s?u+a?", roles):
@@ -56,31 +64,31 @@ class PromptToolsBackend(Writer):
                 f"needs them apart. {_INSTEAD}"
             )
 
-    def templatize(self, draft: Draft, accept: Callable[[Extraction], T], meter: Meter) -> T:
-        answer = self._call("templatize", _request(draft, lambda part: part.text), meter)
+    def templatize(self, draft: Draft, accept: Callable[[Extraction], T], usage: UsageLog) -> T:
+        answer = self._call("templatize", _request(draft, lambda part: part.text), usage)
         return accept(_extraction(draft, answer))
 
     def improve(
-        self, draft: Draft, feedback: str | None, accept: Callable[[Rewrite], T], meter: Meter
+        self, draft: Draft, feedback: str | None, accept: Callable[[Rewrite], T], usage: UsageLog
     ) -> T:
-        wishes = {"feedback": feedback, "target_model": draft.model}
-        body = _request(draft, _to_endpoint) | {k: v for k, v in wishes.items() if v}
-        return accept(_rewrite(draft, _new_prompt(self._call("improve", body, meter))))
+        optional = {"feedback": feedback, "target_model": draft.model}
+        body = _request(draft, _to_endpoint) | {k: v for k, v in optional.items() if v}
+        return accept(_rewrite(draft, _new_prompt(self._call("improve", body, usage))))
 
     def generate(
-        self, task: str, target_model: str, accept: Callable[[NewPrompt], T], meter: Meter
+        self, task: str, target_model: str, accept: Callable[[NewPrompt], T], usage: UsageLog
     ) -> T:
         body = {"task": task, "target_model": target_model}
-        return accept(_new_prompt(self._call("generate", body, meter)))
+        return accept(_new_prompt(self._call("generate", body, usage)))
 
-    def _call(self, name: str, body: dict[str, Any], meter: Meter) -> dict[str, Any]:
+    def _call(self, name: str, body: dict[str, Any], usage: UsageLog) -> dict[str, Any]:
         if violations := validation.explain(f"{name}-request", body):
             raise RefusedError(f"the endpoint would refuse it: {violations[0].message}.")
         try:
             answer = self._client.post(f"/v1/experimental/{name}_prompt", body, BETA)
         except ApiError as error:
             raise self._explained(error) from None
-        meter.record(read_usage(answer.get("usage")))
+        usage.record(read_usage(answer.get("usage")))
         self._client.connection.require_no_key(json.dumps(answer))
         return answer
 
@@ -93,7 +101,7 @@ class PromptToolsBackend(Writer):
         return kind(error.problem, error.status, _RETIRED)
 
 
-def _role(part: Part) -> str:
+def _role(part: DraftPart) -> str:
     return part.role if part.role in ("system", "assistant") else "user"
 
 
@@ -101,7 +109,7 @@ def _first_user(draft: Draft) -> int:
     return next(i for i, part in enumerate(draft.parts) if part.text and _role(part) == "user")
 
 
-def _request(draft: Draft, text_of: Callable[[Part], str]) -> dict[str, Any]:
+def _request(draft: Draft, text_of: Callable[[DraftPart], str]) -> dict[str, Any]:
     body: dict[str, Any] = {"messages": []}
     for _, group in groupby((part for part in draft.parts if part.text), lambda part: part.turn):
         parts = list(group)
@@ -143,20 +151,20 @@ def _extraction(draft: Draft, answer: dict[str, Any]) -> Extraction:
     replies = [text for _, texts in _read_messages(answer) for text in texts]
     if len(replies) != sum(bool(p.text) and p.role != "system" for p in draft.parts):
         raise RejectedError("the answer has other messages than were sent.")
-    places: dict[str, list[Place]] = {}
+    places: dict[str, list[PartRange]] = {}
     notes = []
     for index, part in enumerate(draft.parts):
         if part.text:
             reply = _read_system(answer) if part.role == "system" else replies.pop(0)
             for name, span in align(part.text, reply, values):
-                places.setdefault(name, []).append(Place(index, *span))
+                places.setdefault(name, []).append(PartRange(index, *span))
             if fill(reply, values)[0].split() != part.text.split():
                 notes.append(f"The answer also reworded the {_role(part)} text. That was dropped.")
     lost = [f"`{one_line(name, 64)}`" for name in values if name not in places]
     if lost and not places:
         raise RejectedError(f"the prompt does not hold the value given for {', '.join(lost)}.")
     notes += [f"{name} cannot be a variable: the prompt does not hold its value." for name in lost]
-    found = tuple(Value(name, tuple(spots)) for name, spots in places.items())
+    found = tuple(FoundValue(name, tuple(spots)) for name, spots in places.items())
     return Extraction(found, tuple(dict.fromkeys(notes)))
 
 
@@ -185,7 +193,7 @@ def _rewrite(draft: Draft, new: NewPrompt) -> Rewrite:
     return Rewrite(tuple(map(_from_endpoint, draft.parts, texts)), tuple(notes))
 
 
-def _to_endpoint(part: Part) -> str:
+def _to_endpoint(part: DraftPart) -> str:
     if part.language not in _TRANSLATED:
         return part.text
     pieces, done = [], 0
@@ -197,7 +205,7 @@ def _to_endpoint(part: Part) -> str:
     return "".join(pieces) + templates.unescape(part.language, part.text[done:])
 
 
-def _from_endpoint(part: Part, text: str) -> str:
+def _from_endpoint(part: DraftPart, text: str) -> str:
     if part.language not in _TRANSLATED:
         return text
     uses = templates.scan(part.language, part.text).placeholders

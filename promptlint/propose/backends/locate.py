@@ -5,14 +5,14 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from itertools import islice
 
-from promptlint.propose.draft import Span
+from promptlint.propose.draft import Range
 from promptlint.source.ranges import common_start, trimmed
 
 _MOST_OCCURRENCES = 200
 _CONTEXT = 40
 
 
-def occurrences(text: str, value: str) -> list[Span]:
+def occurrences(text: str, value: str) -> list[Range]:
     """Where `value` stands, allowing for lines that were wrapped differently."""
     words = value.split()
     if not words:
@@ -21,12 +21,12 @@ def occurrences(text: str, value: str) -> list[Span]:
     return [match.span() for match in islice(re.finditer(pattern, text), _MOST_OCCURRENCES)]
 
 
-def is_whole(text: str, span: Span) -> bool:
+def is_whole(text: str, span: Range) -> bool:
     """Whether the span cuts no word or number in two: `German` in `Germany`, `5` in `2.5`."""
     return not any(_is_inside_word(text, edge) for edge in span)
 
 
-def align(original: str, template: str, values: Mapping[str, str]) -> list[tuple[str, Span]]:
+def align(original: str, template: str, values: Mapping[str, str]) -> list[tuple[str, Range]]:
     """The substitutions by which `template` was made from `original`, whatever else it changed.
 
     Each placeholder is matched to the occurrence of its value that has the most similar
@@ -46,7 +46,7 @@ def align(original: str, template: str, values: Mapping[str, str]) -> list[tuple
     return sorted(found, key=lambda item: item[1])
 
 
-def fill(template: str, values: Mapping[str, str]) -> tuple[str, list[tuple[str, Span]]]:
+def fill(template: str, values: Mapping[str, str]) -> tuple[str, list[tuple[str, Range]]]:
     """The template with its values put back, and where each one landed."""
     pieces, placed, position, length = [], [], 0, 0
     for match in re.finditer(r"\{\{ *([^{}\s]+) *\}\}", template):
@@ -59,14 +59,14 @@ def fill(template: str, values: Mapping[str, str]) -> tuple[str, list[tuple[str,
 
 
 def _pair(
-    filled: str, claims: Sequence[Span], original: str, targets: Sequence[Span]
-) -> dict[Span, Span]:
+    filled: str, claims: Sequence[Range], original: str, targets: Sequence[Range]
+) -> dict[Range, Range]:
     ranked = sorted(
         (-_likeness(filled, claim, original, target), claim, target)
         for claim in claims
         for target in targets
     )
-    pairs: dict[Span, Span] = {}
+    pairs: dict[Range, Range] = {}
     taken = set()
     for _, claim, target in ranked:
         if claim not in pairs and target not in taken:
@@ -75,7 +75,7 @@ def _pair(
     return pairs
 
 
-def _likeness(a: str, in_a: Span, b: str, in_b: Span) -> int:
+def _likeness(a: str, in_a: Range, b: str, in_b: Range) -> int:
     sides = ((a, in_a), (b, in_b))
     before = [text[max(0, start - _CONTEXT) : start][::-1] for text, (start, _) in sides]
     after = [text[end : end + _CONTEXT] for text, (_, end) in sides]

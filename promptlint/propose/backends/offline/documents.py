@@ -4,8 +4,12 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from promptlint.propose.draft import Part, Span
-from promptlint.propose.offline.extent import document_at, document_before, speaks_for_itself
+from promptlint.propose.backends.offline.extent import (
+    document_at,
+    document_before,
+    is_clearly_a_document,
+)
+from promptlint.propose.draft import DraftPart, Range
 
 _NOUNS = (
     "abstract|article|code|complaint|contract|conversation|diff|document|draft|e-?mail|essay|"
@@ -52,7 +56,7 @@ _FEWEST_WORDS = 4
 _MOST_DOCUMENTS = 20
 
 
-def find_documents(part: Part) -> Iterator[tuple[str, Span]]:
+def find_documents(part: DraftPart) -> Iterator[tuple[str, Range]]:
     """Each document with a name for it. Of two that overlap, the first is the better."""
     for noun, (start, end) in chain(_tagged(part.text), _introduced(part)):
         body = part.text[start:end]
@@ -67,7 +71,7 @@ def _is_content(body: str) -> bool:
     return long_enough and not _DESCRIBES.search(body) and not _BLANK_TO_FILL.search(body)
 
 
-def _tagged(text: str) -> Iterator[tuple[str, Span]]:
+def _tagged(text: str) -> Iterator[tuple[str, Range]]:
     opened: dict[str, re.Match[str]] = {}
     for tag in _TAG.finditer(text):
         if not tag[1]:
@@ -79,7 +83,7 @@ def _tagged(text: str) -> Iterator[tuple[str, Span]]:
                 yield tag[2], (opening.end(), tag.start())
 
 
-def _introduced(part: Part) -> Iterator[tuple[str, Span]]:
+def _introduced(part: DraftPart) -> Iterator[tuple[str, Range]]:
     """Text that a label or a line such as `Summarize this email:` points to."""
     if part.role == "system":
         return
@@ -87,7 +91,7 @@ def _introduced(part: Part) -> Iterator[tuple[str, Span]]:
     text, bare = part.text, not part.syntax
     for lead in islice(chain(_LABEL.finditer(text), _requests(text)), _MOST_DOCUMENTS):
         span = document_at(text, lead.end(), bare=bare)
-        if span and (":" in lead[0] or speaks_for_itself(text, lead.end(), span[1])):
+        if span and (":" in lead[0] or is_clearly_a_document(text, lead.end(), span[1])):
             yield lead[lead.lastindex or 0], span
     if bare and (back := _POINTS_BACK.search(text)) and (span := document_before(text, back.end())):
         yield back[back.lastindex or 0], span

@@ -13,9 +13,9 @@ import httpx
 
 from promptlint import __version__
 from promptlint.errors import PromptlintError
-from promptlint.propose.connection import Connection
-from promptlint.propose.failures import ApiError, FatalApiError, one_line
-from promptlint.propose.stream import BrokenStreamError, Reply, read_message, read_stream
+from promptlint.propose.errors import ApiError, FatalApiError, one_line
+from promptlint.propose.http.connection import Connection
+from promptlint.propose.http.stream import BrokenStreamError, Reply, read_message, read_stream
 
 RETRIES = 2
 LONGEST_WAIT = 60.0

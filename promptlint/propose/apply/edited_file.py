@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from promptlint.lint.linter import Linted, Linter
-from promptlint.propose.failures import RejectedError
+from promptlint.propose.errors import RejectedError
 from promptlint.redact import find_credentials
 from promptlint.rules import RULES
 from promptlint.source.edits import Edit
@@ -16,14 +16,14 @@ LINTING = threading.Lock()
 """Files are worked on in threads that share one linter, and a linter keeps state."""
 
 
-class Revision:
+class EditedFile:
     def __init__(self, linter: Linter, linted: Linted) -> None:
         self.linter = linter
         self.linted = linted
         self.document = linted.loaded.documents[0]
         self.prompts = linted.loaded.prompts
 
-    def edited(self, edits: Iterable[Edit]) -> "Revision":
+    def edited(self, edits: Iterable[Edit]) -> "EditedFile":
         """Raises `RejectedError` unless the result parses and holds the same prompts."""
         try:
             source = apply_edits(self.document, edits).document.source
@@ -31,18 +31,18 @@ class Revision:
             raise RejectedError(f"it cannot be written into the file: {error}.") from None
         return self._with(source)
 
-    def spliced(self, splices: Iterable[Edit]) -> "Revision":
-        """For a change of form that the edit engine cannot vouch for. The caller must."""
+    def spliced(self, splices: Iterable[Edit]) -> "EditedFile":
+        """Replace the file's characters directly. The caller must verify the result."""
         return self._with(repair(self.document.source, splices))
 
-    def _with(self, source: Source) -> "Revision":
+    def _with(self, source: Source) -> "EditedFile":
         with LINTING:
             linted = self.linter.lint(self.linted.loaded.file, source)
         if _outline(linted) != _outline(self.linted):
             raise RejectedError("the file would no longer be read as the same prompts.")
-        return Revision(self.linter, linted)
+        return EditedFile(self.linter, linted)
 
-    def require_nothing_new(self, before: "Revision") -> None:
+    def require_nothing_new(self, before: "EditedFile") -> None:
         """Findings are counted by rule, since an edit moves them and changes what they quote."""
         old, new = (
             # The version is raised last, so until then it is bound to look stale.
@@ -53,9 +53,9 @@ class Revision:
             raise RejectedError("it holds what looks like a credential.")
         grown = Counter(found.rule for found in new) - Counter(found.rule for found in old)
         known = {found.message for found in old}
-        culprits = [found for found in new if found.rule in grown]
-        if culprits:
-            found = min(culprits, key=lambda found: found.message in known)
+        added = [found for found in new if found.rule in grown]
+        if added:
+            found = min(added, key=lambda found: found.message in known)
             raise RejectedError(f"it would add a `{found.rule}` finding: {found.message}.")
 
 

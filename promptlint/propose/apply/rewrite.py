@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from promptlint import templates
 from promptlint.prompt import Prompt, Text
-from promptlint.propose.draft import Part, Rewrite
-from promptlint.propose.failures import RejectedError, one_line
-from promptlint.propose.revision import Revision
-from promptlint.propose.subject import Slot, Subject
-from promptlint.propose.syntax import find_syntax, nesting
+from promptlint.propose.apply.edited_file import EditedFile
+from promptlint.propose.draft import DraftPart, Rewrite
+from promptlint.propose.errors import RejectedError, one_line
+from promptlint.propose.target import PartOrigin, Target
+from promptlint.propose.template_syntax import find_syntax, nesting
 from promptlint.source.edits import AddItem, AddKey, Edit, RemoveItem, RemoveKey, SetValue, Splice
 from promptlint.source.file import Span
 from promptlint.source.tree import Entry, Mapping, Sequence
@@ -24,13 +24,13 @@ _MOST_SHOWN = 8
 
 
 class Rewritten(NamedTuple):
-    revision: Revision
+    file: EditedFile
     notes: list[str]
 
 
-def rewrite(subject: Subject, answer: Rewrite) -> Rewritten:
+def rewrite(target: Target, answer: Rewrite) -> Rewritten:
     """Raises `RejectedError`, with a reason that the model can act on."""
-    draft, before = subject.draft, subject.revision
+    draft, before = target.draft, target.file
     texts = [_tidied(part, text) for part, text in zip(draft.parts, answer.texts, strict=True)]
     notes = list(answer.notes)
     if (last := draft.prefill) is not None and texts[last] != draft.parts[last].text:
@@ -39,9 +39,9 @@ def rewrite(subject: Subject, answer: Rewrite) -> Rewritten:
         raise RejectedError(f"part {last + 1} is a prefill, which {draft.model} refuses.")
     if texts == [part.text for part in draft.parts]:
         return Rewritten(before, notes)
-    _check_parts(subject, texts)
-    after = before.edited(_edits(subject, texts))
-    _check_interface(subject.prompt, after.prompts[subject.index])
+    _check_parts(target, texts)
+    after = before.edited(_edits(target, texts))
+    _check_interface(target.prompt, after.prompts[target.index])
     after.require_nothing_new(before)
     if last is not None and texts[last] != draft.parts[last].text:
         notes.append("Check: the prefill changed, and callers often put it back before the reply.")
@@ -58,7 +58,7 @@ def has_words(text: str) -> bool:
     return any(char.isalpha() for char in text)
 
 
-def _tidied(part: Part, text: str) -> str:
+def _tidied(part: DraftPart, text: str) -> str:
     """The new text within the old one's margins, which belong to the file's layout."""
     old = part.text
     if text.strip() in ("", old.strip()):
@@ -67,8 +67,8 @@ def _tidied(part: Part, text: str) -> str:
     return lead + text.strip() + trail
 
 
-def _check_parts(subject: Subject, texts: list[str]) -> None:
-    parts = subject.draft.parts
+def _check_parts(target: Target, texts: list[str]) -> None:
+    parts = target.draft.parts
     for number, (part, text) in enumerate(zip(parts, texts, strict=True), 1):
         require_clean_text(text, part.text)
         if part.locked and text != part.text:
@@ -84,21 +84,21 @@ def _check_parts(subject: Subject, texts: list[str]) -> None:
         raise RejectedError("it ends with an earlier assistant turn, which would be a prefill.")
 
 
-def _edits(subject: Subject, texts: list[str]) -> Iterator[Edit]:
-    prompt = subject.prompt
+def _edits(target: Target, texts: list[str]) -> Iterator[Edit]:
+    prompt = target.prompt
     removed = []
-    for part, slot, text in zip(subject.draft.parts, subject.slots, texts, strict=True):
+    for part, origin, text in zip(target.draft.parts, target.origins, texts, strict=True):
         if text == part.text:
             continue
-        if slot is None:
+        if origin is None:
             yield _addition(prompt, part.role, text)
         elif not text:
-            removed.append(slot)
-        elif slot.text.value == slot.text.node.value and not slot.text.unquoted:
-            yield SetValue(slot.text.node, text)
+            removed.append(origin)
+        elif origin.text.value == origin.text.node.value and not origin.text.unquoted:
+            yield SetValue(origin.text.node, text)
         else:
-            yield slot.text.replace(0, len(part.text), text)
-    yield from _removals(subject, removed)
+            yield origin.text.replace(0, len(part.text), text)
+    yield from _removals(target, removed)
 
 
 def _addition(prompt: Prompt, role: str, text: str) -> Edit:
@@ -111,14 +111,14 @@ def _addition(prompt: Prompt, role: str, text: str) -> Edit:
     return AddItem(turns, len(turns.items), {"role": role, "content": text})
 
 
-def _removals(subject: Subject, slots: list[Slot]) -> Iterator[Edit]:
-    prompt = subject.prompt
+def _removals(target: Target, origins: list[PartOrigin]) -> Iterator[Edit]:
+    prompt = target.prompt
     for message in prompt.conversation:
-        blocks = [slot.block for slot in slots if slot.message is message and slot.block]
+        blocks = [origin.block for origin in origins if origin.message is message and origin.block]
         if len(blocks) < len(message.blocks) or not blocks:
             yield from (RemoveItem(block.node) for block in blocks)
         elif message is prompt.system and (entry := prompt.node.entry("system")):
-            yield from _rescue_comments(subject.revision.document, entry)
+            yield from _rescue_comments(target.file.document, entry)
             yield RemoveKey(entry.key)
         else:
             yield RemoveItem(message.node)

@@ -5,32 +5,34 @@ from typing import Any
 
 
 @dataclass(frozen=True)
-class Usage:
+class TokenUsage:
     input_tokens: int = 0
     output_tokens: int = 0
 
-    def __add__(self, other: "Usage") -> "Usage":
-        return Usage(
+    def __add__(self, other: "TokenUsage") -> "TokenUsage":
+        return TokenUsage(
             self.input_tokens + other.input_tokens, self.output_tokens + other.output_tokens
         )
 
 
-def read_usage(reported: Any) -> Usage:
+def read_usage(reported: Any) -> TokenUsage:
     """A `usage` field: an object, or the list of objects that the prompt-tools examples show."""
-    total = Usage()
+    total = TokenUsage()
     for item in reported if isinstance(reported, list) else [reported]:
         if isinstance(item, dict):
             counts = {k: n for k, n in item.items() if type(n) is int and 0 <= n < 10**12}
             inputs = ("input_tokens", "cache_creation_input_tokens", "cache_read_input_tokens")
-            total += Usage(sum(counts.get(k, 0) for k in inputs), counts.get("output_tokens", 0))
+            total += TokenUsage(
+                sum(counts.get(k, 0) for k in inputs), counts.get("output_tokens", 0)
+            )
     return total
 
 
-class Meter:
+class UsageLog:
     """Records every answered request, including those whose answer was of no use."""
 
     def __init__(self) -> None:
-        self.requests: list[Usage] = []
+        self.requests: list[TokenUsage] = []
 
-    def record(self, usage: Usage) -> None:
+    def record(self, usage: TokenUsage) -> None:
         self.requests.append(usage)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from promptlint.propose.usage import Usage, read_usage
+from promptlint.propose.http.usage import TokenUsage, read_usage
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class Reply:
     """The last text block. Thinking blocks may come before it."""
     stop_reason: str | None
     stop_details: dict[str, Any]
-    usage: Usage
+    usage: TokenUsage
 
 
 class BrokenStreamError(Exception):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from promptlint import templates
-from promptlint.propose.draft import Span
+from promptlint.propose.draft import Range
 from promptlint.source.ranges import merged
 from promptlint.templates.braces import CLOSERS
 
@@ -20,7 +20,7 @@ _TAGS = {
 _ANY_PLACEHOLDER = r"\$?\{[A-Za-z_][\w.-]{0,60}\}|%\(\w{1,60}\)[sd]|%s\b|\$[A-Za-z_]\w{0,60}"
 
 
-def find_syntax(language: str, text: str, *, cautious: bool) -> list[Span]:
+def find_syntax(language: str, text: str, *, cautious: bool) -> list[Range]:
     """Placeholders and tags, in order and merged where they overlap.
 
     With `cautious`, for a loader that nobody knows, whatever looks like a placeholder counts.
@@ -61,7 +61,7 @@ def shows_whole_input(language: str, text: str) -> bool:
     return any(use.name == "whole_input" and (use.condition or not use.optional) for use in uses)
 
 
-def _tags(text: str, closers: dict[str, str]) -> Iterator[Span]:
+def _tags(text: str, closers: dict[str, str]) -> Iterator[Range]:
     for opener, closer in closers.items():
         end = 0
         while (start := text.find(opener, end)) >= 0:

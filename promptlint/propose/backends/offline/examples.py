@@ -1,8 +1,8 @@
-"""The stretches of a prompt that illustrate or quote code. Their values are meant to stay."""
+"""Finds examples and quoted code in a prompt. Values in these are meant to stay as they are."""
 
 import re
 
-from promptlint.propose.draft import Draft, Span
+from promptlint.propose.draft import Draft, Range
 
 _EXAMPLE_TAG = re.compile(
     r"<(/?)[\w-]{0,30}?(?:example|sample|shot|format|schema|template|output)[\w-]{0,30}[ >]", re.I
@@ -26,7 +26,7 @@ _FENCE = re.compile(r"^[ \t]*(?:```|~~~)", re.M)
 _INLINE_CODE = re.compile(r'''`[^`\n]{1,300}`|"\w{1,40}": ?"[^"\n]{1,300}"''')
 
 
-def live_parts(draft: Draft) -> list[int]:
+def request_parts(draft: Draft) -> list[int]:
     """The parts that are not sample dialogue: the system text and the last run of user turns."""
     if "example" in draft.route.lower():
         return []
@@ -40,19 +40,19 @@ def live_parts(draft: Draft) -> list[int]:
     ]
 
 
-def example_sections(text: str) -> list[Span]:
+def example_sections(text: str) -> list[Range]:
     """Whole sections of examples. One whose end is unclear runs to the end of the text."""
-    return _tagged(text) + _headed(text) + _rehearsed(text)
+    return _tagged(text) + _headed(text) + _few_shot_rounds(text)
 
 
-def asides_and_code(text: str) -> list[Span]:
+def asides_and_code(text: str) -> list[Range]:
     edges = [match.end() for match in _FENCE.finditer(text)] + [len(text)]
     spans = list(zip(edges[::2], edges[1::2], strict=False))
     return spans + [m.span() for pattern in (_ASIDE, _INLINE_CODE) for m in pattern.finditer(text)]
 
 
-def _tagged(text: str) -> list[Span]:
-    spans, opened = list[Span](), list[int]()
+def _tagged(text: str) -> list[Range]:
+    spans, opened = list[Range](), list[int]()
     for tag in _EXAMPLE_TAG.finditer(text):
         if not tag[1]:
             opened.append(tag.start())
@@ -64,7 +64,7 @@ def _tagged(text: str) -> list[Span]:
     return spans
 
 
-def _rehearsed(text: str) -> list[Span]:
+def _few_shot_rounds(text: str) -> list[Range]:
     """Rounds of `Question:` and `Answer:` lines, up to the last round, which is the real one."""
     starts: dict[str, list[int]] = {}
     for label in _LABEL.finditer(text):
@@ -73,7 +73,7 @@ def _rehearsed(text: str) -> list[Span]:
     return [span for span in rounds if not _TRANSCRIPT.search(text[: span[0]][-200:])]
 
 
-def _headed(text: str) -> list[Span]:
+def _headed(text: str) -> list[Range]:
     spans, position = [], 0
     while heading := _EXAMPLE_HEADING.search(text, position):
         depth = len(heading[1] or "######")

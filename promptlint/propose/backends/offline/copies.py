@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
 from itertools import pairwise
 
-from promptlint.propose.draft import Draft, Place, Span
-from promptlint.propose.offline.literals import find_literals
+from promptlint.propose.backends.offline.literals import find_literals
+from promptlint.propose.draft import Draft, PartRange, Range
 
 _TOKEN = re.compile(r"\w+(?:[-'’.,]\w+)*[+#%]{0,2}|\S")
 _LEAST_SHARED = 0.7
@@ -52,7 +52,7 @@ _GRAMMAR = re.compile(
 )
 
 
-class Twins:
+class NearCopies:
     """An index of every prompt in the run, so that a prompt is compared with only a few."""
 
     def __init__(self, drafts: Iterable[Draft]) -> None:
@@ -61,7 +61,7 @@ class Twins:
             for pair in _sketch(draft):
                 self._by_pair[pair].append(draft)
 
-    def differences(self, draft: Draft) -> Iterator[tuple[str, Place]]:
+    def differences(self, draft: Draft) -> Iterator[tuple[str, PartRange]]:
         near = {_texts(d): d for p in _sketch(draft) for d in self._by_pair[p][:_MOST_COMPARED]}
         for other in near.values():
             yield from _compare(draft, other)
@@ -80,7 +80,7 @@ def _sketch(draft: Draft) -> list[int]:
     return sorted(hashes)[:_SKETCH]
 
 
-def _compare(draft: Draft, other: Draft) -> list[tuple[str, Place]]:
+def _compare(draft: Draft, other: Draft) -> list[tuple[str, PartRange]]:
     """All the differences, or none: copies that also differ in wording are different prompts."""
     if [part.role for part in draft.parts] != [part.role for part in other.parts]:
         return []
@@ -102,12 +102,12 @@ def _compare(draft: Draft, other: Draft) -> list[tuple[str, Place]]:
                 name = span and _name(ours, span, " ".join(other_words[k:m]))
                 if not span or not name:
                     return []
-                found.append((name, Place(index, *span)))
+                found.append((name, PartRange(index, *span)))
     values = {draft.parts[p.part].text[p.start : p.end] for _, p in found}
     return found if shared >= _LEAST_SHARED * total and len(values) <= _MOST_VALUES else []
 
 
-def _value(tokens: list[re.Match[str]], other: list[str]) -> Span | None:
+def _value(tokens: list[re.Match[str]], other: list[str]) -> Range | None:
     """The span of the tokens, if they and their counterpart both read as a value."""
     if len(tokens) > 1 and len(other) > 1 and {tokens[0][0], other[0]} == {"a", "an"}:
         tokens, other = tokens[1:], other[1:]
@@ -123,7 +123,7 @@ def _value(tokens: list[re.Match[str]], other: list[str]) -> Span | None:
     return tokens[0].start(), tokens[-1].end()
 
 
-def _name(text: str, span: Span, other: str) -> str | None:
+def _name(text: str, span: Range, other: str) -> str | None:
     """What the value is, where the value or the words next to it say so."""
     start, end = span
     value, before, after = text[start:end], text[max(0, start - 60) : start], text[end : end + 30]

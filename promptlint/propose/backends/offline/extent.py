@@ -2,7 +2,7 @@
 
 import re
 
-from promptlint.propose.draft import Span
+from promptlint.propose.draft import Range
 
 _ENCLOSED = re.compile(
     r'```[\w+-]*\n(.*?)\n[ \t]*```|"""(.*?)"""|\'\'\'(.*?)\'\'\''
@@ -34,7 +34,7 @@ _DOUBTFUL = re.compile(
     r"|.*\b(?:must|should) (?:be|contain|have|include|not)\b"
 )
 _LABEL = re.compile(r"[A-Z][\w ]{0,24}:(?: |$)")
-_SLOT_FOR_REPLY = re.compile(r"[A-Z]\w{0,20}(?: \w{1,20})?:\s*\Z")
+_LABEL_FOR_REPLY = re.compile(r"[A-Z]\w{0,20}(?: \w{1,20})?:\s*\Z")
 _OPENS_LETTER = re.compile(r"(?:From|To|Subject|Date):|(?:Dear|Hello|Hey|Hi)\b")
 _SIGN_OFF = re.compile(
     r"^(?:(?:best|kind|many|warm|yours) )?"
@@ -54,7 +54,7 @@ _ABOUT_THE_REPLY = re.compile(
 )
 
 
-def document_at(text: str, start: int, *, bare: bool) -> Span | None:
+def document_at(text: str, start: int, *, bare: bool) -> Range | None:
     """The document that begins at `start`. With `bare`, it needs no quotes, fence or rule."""
     if enclosed := _ENCLOSED.match(text, start):
         return enclosed.span(enclosed.lastindex or 0)
@@ -68,7 +68,7 @@ def document_at(text: str, start: int, *, bare: bool) -> Span | None:
     return None if end == start or is_unclear else (start, end)
 
 
-def speaks_for_itself(text: str, start: int, end: int) -> bool:
+def is_clearly_a_document(text: str, start: int, end: int) -> bool:
     """Whether what follows `Classify this ticket.` is the ticket, and not more of the request."""
     body = text[start:end]
     if _ENCLOSED.match(text, start) or _OPENS_LETTER.match(body) or _CODE.search(body):
@@ -76,7 +76,7 @@ def speaks_for_itself(text: str, start: int, end: int) -> bool:
     return len(body.split()) >= _SHORTEST_PROSE and not _ABOUT_THE_REPLY.search(body[:300])
 
 
-def document_before(text: str, position: int) -> Span | None:
+def document_before(text: str, position: int) -> Range | None:
     """The document that opens the text, if the paragraph at `position` comes right after it."""
     request = text.rfind("\n\n", 0, position)
     span = document_at(text[:request], 0, bare=True) if request > 0 else None
@@ -91,7 +91,7 @@ def _end_of_material(text: str, start: int) -> int:
     for line in _LINE.finditer(text, start):
         gap = text[end : line.start()]
         opens_paragraph = end == start or gap.count("\n") > 1
-        if _SLOT_FOR_REPLY.match(text, line.start()):
+        if _LABEL_FOR_REPLY.match(text, line.start()):
             break
         if _INSTRUCTION.match(line[0]):
             return end if opens_paragraph or _LABEL.match(line[0]) else start

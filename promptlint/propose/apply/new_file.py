@@ -6,9 +6,9 @@ from typing import Any
 
 from promptlint import templates
 from promptlint.lint.linter import Linter
+from promptlint.propose.apply.rewrite import has_words, require_clean_text
 from promptlint.propose.draft import NewPrompt
-from promptlint.propose.failures import RefusedError, RejectedError, one_line
-from promptlint.propose.rewrite import has_words, require_clean_text
+from promptlint.propose.errors import RefusedError, RejectedError, one_line
 from promptlint.redact import find_credentials
 from promptlint.source.file import Source
 from promptlint.syntax.yaml.editing.emit import dump

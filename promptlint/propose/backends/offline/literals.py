@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from promptlint.propose.draft import Part, Span
+from promptlint.propose.draft import DraftPart, Range
 
 _MONTH = (
     r"(?:Jan(?:uary)?|Feb(?:ruary)?|Mar(?:ch)?|Apr(?:il)?|May|June?|July?|Aug(?:ust)?|"
@@ -60,7 +60,7 @@ _OWNERS = "billing|client|contact|customer|escalation|manager|recipient|sales|se
 _SHORTEST_ID = 4
 
 
-def find_literals(part: Part) -> Iterator[tuple[str, Span]]:
+def find_literals(part: DraftPart) -> Iterator[tuple[str, Range]]:
     """Each value with a name for it. Of two that overlap, the first is the better."""
     text = part.text
     for match in _URL.finditer(text):
@@ -83,7 +83,7 @@ def find_literals(part: Part) -> Iterator[tuple[str, Span]]:
             yield "PHONE_NUMBER", match.span()
 
 
-def _dates(part: Part) -> Iterator[tuple[str, Span]]:
+def _dates(part: DraftPart) -> Iterator[tuple[str, Range]]:
     for match in _DATE.finditer(part.text):
         before = _before(part.text, match)
         cues = [
@@ -98,7 +98,7 @@ def _dates(part: Part) -> Iterator[tuple[str, Span]]:
             yield name, match.span()
 
 
-def _ids(text: str) -> Iterator[tuple[str, Span]]:
+def _ids(text: str) -> Iterator[tuple[str, Range]]:
     for match in _ID.finditer(text):
         thing, joint, value = match.groups()
         # With nothing between the two, `order 1000` or `policy 2024` may be a count or a year.

@@ -1,16 +1,17 @@
 """From the flags and the environment to a back end, and from its usage to a cost."""
 
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from promptlint.catalog import Model
 from promptlint.errors import PromptlintError
-from promptlint.propose.backends import Writer
+from promptlint.propose.backends import ModelBackend
 from promptlint.propose.backends.messages import DEFAULT_MODEL, MessagesBackend
 from promptlint.propose.backends.prompt_tools import PromptToolsBackend
-from promptlint.propose.client import Client
-from promptlint.propose.connection import connect
-from promptlint.propose.usage import Usage
+from promptlint.propose.http.client import Client
+from promptlint.propose.http.connection import connect, is_configured
+from promptlint.propose.http.usage import TokenUsage
 from promptlint.rules import Context
 
 # For a model that the catalogue does not know. Most local ones refuse or ignore more.
@@ -22,7 +23,7 @@ _ASSUMED_CONTEXT = 1_000_000
 class Service:
     """A back end that sends requests, with what is needed to account for them."""
 
-    backend: Writer
+    backend: ModelBackend
     client: Client
     model: Model | None
 
@@ -32,9 +33,9 @@ class Service:
             return f"the {self.backend.name} back end"
         return f"{self.backend.model} ({self.backend.name} back end)"
 
-    def cost(self, requests: Iterable[Usage]) -> str:
-        total = sum(requests, Usage())
-        if total == Usage():
+    def cost(self, requests: Iterable[TokenUsage]) -> str:
+        total = sum(requests, TokenUsage())
+        if total == TokenUsage():
             return "an unreported number of tokens"
         tokens = f"{total.input_tokens:,} input and {total.output_tokens:,} output tokens"
         if not self.model or self.model.input_price is None or self.model.output_price is None:
@@ -46,12 +47,26 @@ class Service:
         return f"{tokens}, about ${dollars:,.{2 if dollars >= 0.1 else 4}f} at list price"
 
 
+def service_for_fix(
+    name: str | None,
+    base_url: str | None,
+    with_model: str | None,
+    context: Context,
+    *,
+    needs_model: bool,
+) -> Service | None:
+    """None stands for the offline back end."""
+    is_default = name is None and not with_model and not is_configured(base_url, os.environ)
+    if not needs_model and (name == "offline" or is_default):
+        return None
+    return open_service(name, base_url, with_model, context)
+
+
 def open_service(
     name: str | None,
     base_url: str | None,
     with_model: str | None,
     context: Context,
-    environ: Mapping[str, str],
 ) -> Service:
     """Checks the settings, and sends nothing."""
     if name == "offline":
@@ -64,7 +79,7 @@ def open_service(
             "The prompt-tools endpoints choose their own model. Drop `--with-model`, or use "
             "`--backend messages`."
         )
-    client = Client(connect(base_url, environ))
+    client = Client(connect(base_url, os.environ))
     if name == "prompt-tools":
         return Service(PromptToolsBackend(client), client, None)
     written = with_model or DEFAULT_MODEL

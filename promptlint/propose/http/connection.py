@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
 from promptlint.errors import PromptlintError
-from promptlint.propose.failures import AnswerError
+from promptlint.propose.errors import AnswerError
 
 HOSTED_URL = "https://api.anthropic.com"
 _KEY, _TOKEN, _URL = "ANTHROPIC_API_KEY", "ANTHROPIC_AUTH_TOKEN", "ANTHROPIC_BASE_URL"

@@ -11,12 +11,12 @@ from typing import NamedTuple
 from promptlint import templates
 from promptlint.prompt import Prompt, Text
 from promptlint.propose import declare
+from promptlint.propose.apply.edited_file import EditedFile
+from promptlint.propose.apply.naming import choose_name, style_of
 from promptlint.propose.declare import NewVariable
-from promptlint.propose.draft import Extraction, Place, Value
-from promptlint.propose.failures import RejectedError, one_line
-from promptlint.propose.naming import choose_name, habit_of
-from promptlint.propose.revision import Revision
-from promptlint.propose.subject import Subject
+from promptlint.propose.draft import Extraction, FoundValue, PartRange
+from promptlint.propose.errors import RejectedError, one_line
+from promptlint.propose.target import Target
 
 _MOST_VARIABLES = 30
 _ESCAPING = ("handlebars", "handlebars-net", "mustache")
@@ -25,44 +25,44 @@ _SHARED_NAMES = ("crewai", "promptfoo")
 
 
 class Substituted(NamedTuple):
-    revision: Revision
+    file: EditedFile
     variables: list[NewVariable]
     notes: list[str]
 
 
-class _Swap(NamedTuple):
+class _Substitution(NamedTuple):
     """A span of one of `Prompt.texts`, and the variable that takes its place."""
 
-    whole: int
+    template: int
     start: int
     end: int
     variable: NewVariable
 
 
-def substitute(subject: Subject, extraction: Extraction) -> Substituted:
+def substitute(target: Target, extraction: Extraction) -> Substituted:
     """Take each value that passes verification. Raises `RejectedError` if none of them does."""
     if len(extraction.values) > _MOST_VARIABLES:
         raise RejectedError(f"it has over {_MOST_VARIABLES} variables, more than anyone can use.")
-    languages = [_language(subject, text) for text in subject.prompt.texts]
-    groups: list[list[_Swap]] = []
+    languages = [_language(target, text) for text in target.prompt.texts]
+    groups: list[list[_Substitution]] = []
     dropped: list[str] = []
     for value in _without_nested(extraction.values):
         try:
-            groups.append(_plan(subject, languages, value, _flat(groups)))
+            groups.append(_plan(target, languages, value, _flat(groups)))
         except RejectedError as error:
             dropped.append(f"`{one_line(value.name, 64)}` cannot be a variable: {error}")
-    revision, kept = _apply_most(subject, languages, groups, dropped)
+    file, kept = _apply_most(target, languages, groups, dropped)
     if dropped and not kept:
         raise RejectedError(" ".join(dropped[:3]))
-    return Substituted(revision, _variables(kept), [*extraction.notes, *dropped])
+    return Substituted(file, _variables(kept), [*extraction.notes, *dropped])
 
 
-def _without_nested(values: Sequence[Value]) -> list[Value]:
+def _without_nested(values: Sequence[FoundValue]) -> list[FoundValue]:
     """A name that also occurs inside a pasted document stays part of that document."""
     # A value in many places is a short one, and holds no other.
     outer = [place for value in values for place in value.places[:_MOST_VARIABLES]]
 
-    def is_nested(p: Place) -> bool:
+    def is_nested(p: PartRange) -> bool:
         return any(
             o != p and o.part == p.part and o.start <= p.start < p.end <= o.end for o in outer
         )
@@ -71,73 +71,73 @@ def _without_nested(values: Sequence[Value]) -> list[Value]:
 
 
 def _apply_most(
-    subject: Subject, languages: list[str], groups: list[list[_Swap]], dropped: list[str]
-) -> tuple[Revision, list[_Swap]]:
+    target: Target, languages: list[str], groups: list[list[_Substitution]], dropped: list[str]
+) -> tuple[EditedFile, list[_Substitution]]:
     """All the variables at once, or failing that, each one that goes with those before it."""
     if len(groups) > 1:
         with contextlib.suppress(RejectedError):
-            return _apply(subject, languages, _flat(groups)), _flat(groups)
-    revision, kept = subject.revision, list[_Swap]()
+            return _apply(target, languages, _flat(groups)), _flat(groups)
+    file, kept = target.file, list[_Substitution]()
     for group in groups:
         try:
-            revision = _apply(subject, languages, kept + group)
+            file = _apply(target, languages, kept + group)
             kept += group
         except RejectedError as error:
             dropped.append(f"`{group[0].variable.name}` cannot be a variable: {error}")
-    return revision, kept
+    return file, kept
 
 
-def _flat(groups: list[list[_Swap]]) -> list[_Swap]:
+def _flat(groups: list[list[_Substitution]]) -> list[_Substitution]:
     return [swap for group in groups for swap in group]
 
 
-def _variables(swaps: Sequence[_Swap]) -> list[NewVariable]:
+def _variables(swaps: Sequence[_Substitution]) -> list[NewVariable]:
     return list(dict.fromkeys(swap.variable for swap in sorted(swaps)))
 
 
-def _language(subject: Subject, text: Text) -> str:
+def _language(target: Target, text: Text) -> str:
     """A text with no placeholder does not show its language, so it follows its neighbours."""
-    if subject.prompt.runtime.known or text.certain or text.scan.placeholders:
+    if target.prompt.runtime.known or text.certain or text.scan.placeholders:
         return text.language
-    texts = [text for prompt in subject.revision.prompts for text in prompt.texts]
+    texts = [text for prompt in target.file.prompts for text in prompt.texts]
     votes = Counter(other.language for other in texts if other.scan.placeholders)
     usual = votes.most_common(1)[0][0] if votes else text.language
     return usual if templates.escape(usual, text.value) == text.value else text.language
 
 
 def _plan(
-    subject: Subject, languages: list[str], value: Value, planned: list[_Swap]
-) -> list[_Swap]:
+    target: Target, languages: list[str], value: FoundValue, planned: list[_Substitution]
+) -> list[_Substitution]:
     spots = []
     for part, start, end in sorted(set(value.places)):
-        slot = subject.slots[part]
-        if slot is None or any(start < b and a < end for a, b in subject.draft.parts[part].syntax):
+        origin = target.origins[part]
+        if origin is None or any(start < b and a < end for a, b in target.draft.parts[part].syntax):
             continue
-        shift = slot.text.offset - subject.prompt.texts[slot.whole].offset
-        whole, start, end = slot.whole, start + shift, end + shift
-        if not any(s.whole == whole and start < s.end and s.start < end for s in planned):
+        shift = origin.text.offset - target.prompt.texts[origin.template].offset
+        template, start, end = origin.template, start + shift, end + shift
+        if not any(s.template == template and start < s.end and s.start < end for s in planned):
             text = templates.unescape(
-                languages[whole], subject.prompt.texts[whole].value[start:end]
+                languages[template], target.prompt.texts[template].value[start:end]
             )
-            spots.append((whole, start, end, text))
+            spots.append((template, start, end, text))
     if not spots:
         raise RejectedError("it overlaps a placeholder, another value, or text that must stay.")
     # A value that is wrapped differently in two places can stand for only one of the two forms.
     text = Counter(spot[3] for spot in spots).most_common(1)[0][0]
-    if not declare.is_passed_on(subject.prompt, text):
+    if not declare.is_passed_on(target.prompt, text):
         raise RejectedError("this format's runtime would not pass its value on unchanged.")
-    name = _name(subject, value.name, {swap.variable.name for swap in planned})
+    name = _name(target, value.name, {swap.variable.name for swap in planned})
     variable = NewVariable(name, text, one_line(value.description, 120))
-    return [_Swap(*spot[:3], variable) for spot in spots if spot[3] == text]
+    return [_Substitution(*spot[:3], variable) for spot in spots if spot[3] == text]
 
 
-def _name(subject: Subject, wish: str, chosen: set[str]) -> str:
-    own = subject.prompt.variable_names()
-    in_file = [name for prompt in subject.revision.prompts for name in prompt.variable_names()]
-    taken = in_file if subject.prompt.format in _SHARED_NAMES else own
+def _name(target: Target, suggested: str, chosen: set[str]) -> str:
+    own = target.prompt.variable_names()
+    in_file = [name for prompt in target.file.prompts for name in prompt.variable_names()]
+    taken = in_file if target.prompt.format in _SHARED_NAMES else own
     # A name in a syntax that this template does not fill must not come to look like a slip.
-    unfilled = re.findall(r"[{$] ?(\w+)", "\n".join(text.value for text in subject.prompt.texts))
-    return choose_name(wish, habit_of(own or in_file), {*taken, *chosen, *unfilled})
+    unfilled = re.findall(r"[{$] ?(\w+)", "\n".join(text.value for text in target.prompt.texts))
+    return choose_name(suggested, style_of(own or in_file), {*taken, *chosen, *unfilled})
 
 
 def _spell(prompt: Prompt, language: str, variable: NewVariable) -> str:
@@ -151,27 +151,27 @@ def _spell(prompt: Prompt, language: str, variable: NewVariable) -> str:
     return spelling
 
 
-def _apply(subject: Subject, languages: list[str], swaps: list[_Swap]) -> Revision:
-    before, index, old = subject.revision, subject.index, subject.prompt
-    revision = _with_room(before, index)
-    prompt = revision.prompts[index]
+def _apply(target: Target, languages: list[str], swaps: list[_Substitution]) -> EditedFile:
+    before, index, old = target.file, target.index, target.prompt
+    file = _with_room(before, index)
+    prompt = file.prompts[index]
     edits = [
-        prompt.texts[whole].replace(start, end, _spell(old, languages[whole], variable))
-        for whole, start, end, variable in swaps
+        prompt.texts[template].replace(start, end, _spell(old, languages[template], variable))
+        for template, start, end, variable in swaps
     ]
-    declarations = declare.declare(prompt, revision.document.roots, _variables(swaps))
-    after = revision.edited([*edits, *declarations])
+    declarations = declare.declare(prompt, file.document.roots, _variables(swaps))
+    after = file.edited([*edits, *declarations])
     _verify(old, after.prompts[index], languages, _variables(swaps))
     after.require_nothing_new(before)
     return after
 
 
-def _with_room(revision: Revision, index: int) -> Revision:
-    prompt = revision.prompts[index]
+def _with_room(file: EditedFile, index: int) -> EditedFile:
+    prompt = file.prompts[index]
     splices = declare.make_room(prompt)
     if not splices:
-        return revision
-    result = revision.spliced(splices)
+        return file
+    result = file.spliced(splices)
     names: dict[str, object] = {name: {} for name in prompt.variables or ()}
     if result.prompts[index].node.data() != prompt.node.data() | {"variables": names}:
         raise RejectedError("the list of `variables` cannot be turned into a mapping.")

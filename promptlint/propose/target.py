@@ -1,4 +1,4 @@
-"""A prompt as the subject of a proposal: the draft that a back end sees, tied to the file."""
+"""The prompt that a proposal is for: the draft that a back end sees, and where its parts stand."""
 
 import json
 from collections.abc import Iterator
@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from promptlint.prompt import Block, Message, Prompt, Text
-from promptlint.propose.draft import Draft, Part, Span
-from promptlint.propose.failures import one_line
-from promptlint.propose.revision import Revision
-from promptlint.propose.syntax import find_syntax
+from promptlint.propose.apply.edited_file import EditedFile
+from promptlint.propose.draft import Draft, DraftPart, Range
+from promptlint.propose.errors import one_line
+from promptlint.propose.template_syntax import find_syntax
 from promptlint.redact import mask
 from promptlint.rules import Request
 from promptlint.source.tree import Mapping, entries_of, items_of
@@ -21,96 +21,101 @@ _LONGEST_FACT = 4000
 
 
 @dataclass(frozen=True)
-class Slot:
+class PartOrigin:
     """Where a part of the draft stands in the file."""
 
     text: Text
-    whole: int
+    template: int
     """The index in `Prompt.texts` of the template that this text is, or is a slice of."""
     message: Message | None = None
     block: Block | None = None
 
 
 @dataclass(frozen=True)
-class Subject:
-    revision: Revision
+class Target:
+    file: EditedFile
     index: int
     """Which of the file's prompts this is."""
     draft: Draft
-    slots: tuple[Slot | None, ...]
+    origins: tuple[PartOrigin | None, ...]
     """One for each part of the draft; None for a part that the file does not have yet."""
 
     @property
     def prompt(self) -> Prompt:
-        return self.revision.prompts[self.index]
+        return self.file.prompts[self.index]
 
 
-def make_subject(revision: Revision, index: int) -> Subject | None:
+def make_target(file: EditedFile, index: int) -> Target | None:
     """None for a prompt with no text of its own: it is in another file, or shared by alias."""
-    document, prompt = revision.document, revision.prompts[index]
-    requests = [request for request in revision.linted.requests if request.prompt is prompt]
-    slots: list[Slot | None] = []
-    parts: list[Part] = []
-    turns = groupby(_slots(prompt), lambda slot: id(slot.message or slot.text))
+    document, prompt = file.document, file.prompts[index]
+    requests = [request for request in file.linted.requests if request.prompt is prompt]
+    origins: list[PartOrigin | None] = []
+    parts: list[DraftPart] = []
+    turns = groupby(_origins(prompt), lambda origin: id(origin.message or origin.text))
     for turn, (_, group) in enumerate(turns):
-        for slot in group:
-            slots.append(slot)
-            parts.append(replace(_part(document, prompt, slot), turn=turn))
+        for origin in group:
+            origins.append(origin)
+            parts.append(replace(_part(document, prompt, origin), turn=turn))
     if all(part.locked for part in parts):
         return None
     prefill = _takes_prefill(requests)
     if prompt.runtime.own_format:
-        room = Part("system", "", parts[0].language, turn=-1, optional=True)
+        blank = DraftPart("system", "", parts[0].language, turn=-1, optional=True)
         if not prompt.node.entry("system") and parts[0].role != "system":
-            slots.insert(0, None)
-            parts.insert(0, room)
+            origins.insert(0, None)
+            parts.insert(0, blank)
         if prefill and parts[-1].role == "user" and not _rules_out_prefill(prompt):
-            slots.append(None)
-            parts.append(replace(room, role="assistant"))
+            origins.append(None)
+            parts.append(replace(blank, role="assistant"))
     draft = Draft(
         tuple(parts),
         prompt.route,
         model=next(filter(None, map(_model, requests)), None),
         takes_prefill=prefill is not False or not parts[-1].optional,
         facts=tuple(one_line(mask(fact), _LONGEST_FACT) for fact in _facts(prompt)),
-        beyond_text=tuple(dict.fromkeys(_beyond_text(prompt))),
+        non_text=tuple(dict.fromkeys(_non_text(prompt))),
     )
-    return Subject(revision, index, draft, tuple(slots))
+    return Target(file, index, draft, tuple(origins))
 
 
-def _slots(prompt: Prompt) -> list[Slot]:
+def _origins(prompt: Prompt) -> list[PartOrigin]:
     """The text blocks of the conversation, and any template that is not divided into such."""
-    wholes = {id(text.node): index for index, text in enumerate(prompt.texts)}
-    slots = [
-        Slot(block.text, wholes[id(block.text.node)], message, block)
+    numbers = {id(text.node): index for index, text in enumerate(prompt.texts)}
+    origins = [
+        PartOrigin(block.text, numbers[id(block.text.node)], message, block)
         for message in prompt.conversation
         for block in message.blocks
-        if block.text and id(block.text.node) in wholes
+        if block.text and id(block.text.node) in numbers
     ]
-    divided = {slot.whole for slot in slots}
-    slots += [Slot(text, index) for index, text in enumerate(prompt.texts) if index not in divided]
-    return sorted((slot for slot in slots if slot.text.value.strip()), key=lambda slot: slot.whole)
+    divided = {origin.template for origin in origins}
+    origins += [
+        PartOrigin(text, index) for index, text in enumerate(prompt.texts) if index not in divided
+    ]
+    return sorted(
+        (origin for origin in origins if origin.text.value.strip()),
+        key=lambda origin: origin.template,
+    )
 
 
-def _part(document: Document, prompt: Prompt, slot: Slot) -> Part:
-    text, node = slot.text, slot.text.node
+def _part(document: Document, prompt: Prompt, origin: PartOrigin) -> DraftPart:
+    text, node = origin.text, origin.text.node
     locked = node.shared or node.alias is not None or node.source is not document.source
     key = next((k for k, entry in entries_of(prompt.node).items() if entry.value is node), "")
-    return Part(
-        role=(slot.message.role if slot.message else text.role) or "user",
+    return DraftPart(
+        role=(origin.message.role if origin.message else text.role) or "user",
         text=text.value,
         language=text.language,
-        syntax=((0, len(text.value)),) if locked else _syntax(prompt, slot),
+        syntax=((0, len(text.value)),) if locked else _syntax(prompt, origin),
         key="" if key in _PLAIN_KEYS else one_line(key, 64),
-        optional=not locked and _is_removable(prompt, slot),
+        optional=not locked and _is_removable(prompt, origin),
         locked=locked,
     )
 
 
-def _syntax(prompt: Prompt, slot: Slot) -> tuple[Span, ...]:
+def _syntax(prompt: Prompt, origin: PartOrigin) -> tuple[Range, ...]:
     """Found in the whole template, since a slice may begin in the middle of a block."""
-    whole = prompt.texts[slot.whole]
-    shift, size = slot.text.offset - whole.offset, len(slot.text.value)
+    whole = prompt.texts[origin.template]
+    shift, size = origin.text.offset - whole.offset, len(origin.text.value)
     spans = find_syntax(whole.language, whole.value, cautious=not prompt.runtime.known)
     return tuple(
         (max(0, start - shift), min(size, end - shift))
@@ -119,9 +124,9 @@ def _syntax(prompt: Prompt, slot: Slot) -> tuple[Span, ...]:
     )
 
 
-def _is_removable(prompt: Prompt, slot: Slot) -> bool:
+def _is_removable(prompt: Prompt, origin: PartOrigin) -> bool:
     """Only where nothing goes with the text, and no unknown loader may count on its place."""
-    message, block = slot.message, slot.block
+    message, block = origin.message, origin.block
     if message is None or block is None or len(entries_of(block.node)) > 2:
         return False
     if message is prompt.system:
@@ -148,7 +153,7 @@ def _rules_out_prefill(prompt: Prompt) -> bool:
     return bool(thinks or prompt.node.at(["output_config", "format"]))
 
 
-def _beyond_text(prompt: Prompt) -> Iterator[str]:
+def _non_text(prompt: Prompt) -> Iterator[str]:
     for message in prompt.conversation:
         for block in message.blocks:
             if block.type != "text":

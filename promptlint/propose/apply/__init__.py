@@ -1,0 +1,1 @@
+"""Writes an answer into its file, in memory, and verifies the result."""
