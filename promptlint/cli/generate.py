@@ -8,7 +8,7 @@ from promptlint.cli.options import as_of_option, config_option
 from promptlint.cli.output import emit, notice, stdout_encoding
 from promptlint.cli.propose import backend_options
 from promptlint.lint.linter import Linter
-from promptlint.report.plain import visible
+from promptlint.redact import visible
 from promptlint.workspace.config import Config
 
 

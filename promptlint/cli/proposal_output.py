@@ -13,7 +13,8 @@ from promptlint.fix.patches import PatchFolder
 from promptlint.propose.errors import one_line
 from promptlint.propose.job import Job, Status
 from promptlint.propose.run import ProposalRun
-from promptlint.report.plain import plural, visible
+from promptlint.redact import visible
+from promptlint.report.plain import plural
 
 _EXIT_CODES: dict[Status, int] = {"refused": 1, "rejected": 1, "failed": COULD_NOT_RUN}
 _WORDS: dict[Status, str] = {

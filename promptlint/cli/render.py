@@ -7,7 +7,7 @@ import click
 from promptlint.cli.options import config_option
 from promptlint.cli.output import emit, notice
 from promptlint.errors import PromptlintError
-from promptlint.redact import mask
+from promptlint.redact import escape_json, mask
 from promptlint.rendering import load, place
 from promptlint.source.file import SourceError
 from promptlint.source.read import read_source
@@ -59,14 +59,8 @@ def command(
         text = json.dumps(shown, indent=2, ensure_ascii=False, allow_nan=False)
     except ValueError:
         raise PromptlintError(f"{file} has `.nan` or `.inf`, which JSON cannot hold.") from None
-    emit(f"{_inert(text)}\n".encode())
+    emit(f"{escape_json(text)}\n".encode())
     return 0
-
-
-def _inert(text: str) -> str:
-    """The same JSON, with escapes for what a terminal or a CI runner would act on."""
-    shown = (c if c.isprintable() or c == "\n" else json.dumps(c)[1:-1] for c in text)
-    return "".join(shown).replace("##[", "##\\u005b")
 
 
 def _split(assignment: str) -> tuple[str, str]:

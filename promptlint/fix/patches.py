@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from promptlint.errors import PromptlintError
-from promptlint.redact import mask
+from promptlint.redact import mask, visible
 from promptlint.source import unified
 from promptlint.source.file import Source
 from promptlint.source.write import WriteError, write_file
@@ -108,11 +108,7 @@ def _is_stored_as_utf8(root: str, path: str) -> bool:
 
 def _comment(lines: Iterable[str]) -> str:
     """Text that git skips, that a terminal only shows, and that no CI runner obeys."""
-    shown = (
-        "".join(c if c.isprintable() else f"<U+{ord(c):04X}>" for c in line)
-        for text in lines
-        for line in mask(text).replace("##[", "## [").split("\n")
-    )
+    shown = (visible(line) for text in lines for line in mask(text).split("\n"))
     return "".join(f"# {line}".rstrip() + "\n" for line in shown)
 
 

@@ -4,9 +4,10 @@ import json
 from collections.abc import Iterator
 
 from promptlint.prompt import Prompt
+from promptlint.propose.apply.declare import why_no_defaults
 from promptlint.propose.apply.substitute import Substituted
-from promptlint.propose.declare import why_no_defaults
 from promptlint.propose.errors import one_line
+from promptlint.redact import escape_json
 
 
 def describe_variables(prompt: Prompt, label: str, result: Substituted) -> Iterator[str]:
@@ -31,5 +32,4 @@ def _item(note: str) -> str:
 
 def _literal(value: str) -> str:
     """A JSON string on one line, which gives the exact value back."""
-    written = json.dumps(value, ensure_ascii=False)
-    return (written if written.isprintable() else json.dumps(value)).replace("##[", "##\\u005b")
+    return escape_json(json.dumps(value, ensure_ascii=False))

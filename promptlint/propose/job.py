@@ -10,11 +10,11 @@ from promptlint.fix.patches import FileChange
 from promptlint.lint.linter import Linted, Linter
 from promptlint.prompt.version import bump
 from promptlint.propose import preflight
+from promptlint.propose.apply.declare import why_no_defaults
 from promptlint.propose.apply.edited_file import LINTING, EditedFile
 from promptlint.propose.apply.rewrite import rewrite
 from promptlint.propose.apply.substitute import substitute
 from promptlint.propose.backends import Backend, ModelBackend
-from promptlint.propose.declare import why_no_defaults
 from promptlint.propose.errors import (
     AnswerError,
     ApiError,

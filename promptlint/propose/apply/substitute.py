@@ -9,11 +9,10 @@ from itertools import filterfalse
 from typing import NamedTuple
 
 from promptlint import templates
-from promptlint.prompt import Prompt, Text
-from promptlint.propose import declare
+from promptlint.prompt import NewVariable, Prompt, Text
+from promptlint.propose.apply import declare
 from promptlint.propose.apply.edited_file import EditedFile
 from promptlint.propose.apply.naming import choose_name, style_of
-from promptlint.propose.declare import NewVariable
 from promptlint.propose.draft import Extraction, FoundValue, PartRange
 from promptlint.propose.errors import RejectedError, one_line
 from promptlint.propose.target import Target

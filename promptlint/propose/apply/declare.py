@@ -3,8 +3,7 @@
 import re
 
 from promptlint.formats.variable_edits import extend_declaration
-from promptlint.prompt import NewVariable as NewVariable
-from promptlint.prompt import Prompt
+from promptlint.prompt import NewVariable, Prompt
 from promptlint.source.edits import Edit
 from promptlint.source.tree import Node
 
