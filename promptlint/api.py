@@ -1,6 +1,7 @@
 """`promptlint.check`."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from datetime import date
 from typing import Literal
@@ -48,4 +49,7 @@ def check(
         migrate_to=model,
     )
     listed = [paths] if isinstance(paths, str | os.PathLike) else paths
-    return check_inputs(Linter(settings), Inputs([os.fspath(path) for path in listed])).findings
+    outcome = check_inputs(Linter(settings), Inputs([os.fspath(path) for path in listed]))
+    for notice in outcome.notices:
+        warnings.warn(notice, stacklevel=2)
+    return outcome.findings

@@ -72,6 +72,8 @@ def command(
         new_baseline=write_baseline,
         parallel=True,
     )
+    for message in outcome.notices:
+        run.notify(message)
     outcome = run.as_shown(outcome)
     text = report.render(reporter, outcome, run.report_options(to_file=output is not None))
     if output:

@@ -48,7 +48,7 @@ def command(
     run = Invocation.of(**shared)
     base = ref or run.linter.config.get("base", "auto")
     diff = diff_prompts(
-        run.linter.config, "auto" if base == "none" else base, paths or ["."], run.linter.notify
+        run.linter.config, "auto" if base == "none" else base, paths or ["."], run.notify
     )
     report = _REPORTERS[reporter](diff, run.report_options(to_file=output is not None))
     if output:

@@ -11,13 +11,12 @@ from promptlint.cli.diffs import print_diff
 from promptlint.cli.options import Invocation, inputs_of
 from promptlint.cli.output import emit, notice
 from promptlint.errors import COULD_NOT_RUN
-from promptlint.fix.migration import MIGRATION
 from promptlint.fix.patches import Change, PatchError, PatchFolder
 from promptlint.fix.run import FixRun
-from promptlint.lint.linter import Linted
-from promptlint.lint.run import Outcome, check_inputs
+from promptlint.lint.moves import MIGRATION
+from promptlint.lint.run import Outcome, lint_inputs
 from promptlint.report.plain import plural, visible
-from promptlint.source.write import WriteError, replace_file
+from promptlint.source.write import WriteError
 
 
 class FixCommand:
@@ -27,27 +26,27 @@ class FixCommand:
         self, run: Invocation, paths: Sequence[str], stdin_filename: str | None, unsafe: bool
     ) -> None:
         self.run = run
-        self.inputs = inputs_of(paths, stdin_filename)
-        self.piped = self.inputs.stdin.read() if self.inputs.stdin and stdin_filename else None
+        inputs = inputs_of(paths, stdin_filename)
+        self.piped = inputs.stdin.read() if inputs.stdin and stdin_filename else None
         if self.piped is not None:
-            self.inputs = self.inputs._replace(stdin=io.BytesIO(self.piped))
+            inputs = inputs._replace(stdin=io.BytesIO(self.piped))
         if run.linter.config.migration and not unsafe and not run.quiet:
             notice("Without `--unsafe`, `--model` only reports what the move would break.")
         self.fixes = FixRun(run.linter, unsafe=unsafe, references=self.piped is None)
-        self.before = check_inputs(run.linter, self.inputs, self._take)
+        for linted in lint_inputs(run.linter, inputs):
+            run.explain(linted)
+            self.fixes.add(linted)
         self.changes = self.fixes.finish()
         self.failed = False
         for finding, reason in self.fixes.skipped():
             what = "model not moved" if finding.rule == MIGRATION else f"{finding.rule} not fixed"
             notice(f"{finding.path}:{finding.line}:{finding.column}: {what}: {reason}.")
 
-    def _take(self, linted: Linted) -> None:
-        self.run.explain(linted)
-        self.fixes.add(linted)
-
     def in_place(self) -> int:
-        written = [change for change in self.changes if self._write(change)]
-        after = check_inputs(self.run.linter, self.inputs) if written else self.before
+        written, errors = self.fixes.write()
+        for error in errors:
+            self._fail(error)
+        after = self.fixes.outcome_after()
         lines = [f"{change.file.path}: {self._describe(change)}" for change in written]
         self._report(emit, lines, self._total("Made", written), after)
         return COULD_NOT_RUN if self.failed else int(after.failed)
@@ -55,7 +54,7 @@ class FixCommand:
     def to_stdout(self) -> int:
         """Always prints the file, fixed or not, since an editor puts the output in its place."""
         emit(self.changes[0].new.to_bytes() if self.changes else self.piped or b"")
-        after = self._afterwards()
+        after = self.fixes.outcome_after()
         self._report(_to_stderr, [], self._total("Made", self.changes), after)
         return int(after.failed)
 
@@ -84,32 +83,19 @@ class FixCommand:
             total += f" Apply them from the repository's root: git apply {patches}/*.patch"
         return self._preview(emit, lines, total)
 
-    def _write(self, change: Change) -> bool:
-        try:
-            if change.file.escapes():
-                raise WriteError(change.file.path, "it is a link that leaves the repository.")
-            replace_file(change.file.path, change.old.to_bytes(), change.new.to_bytes())
-        except WriteError as error:
-            self._fail(error)
-            return False
-        return True
-
     def _fail(self, error: Exception) -> None:
         notice(f"error: {error}")
         self.failed = True
 
-    def _afterwards(self) -> Outcome:
-        return self.fixes.outcome() if self.changes else self.before
-
     def _preview(self, write: Callable[[str], None], lines: list[str], total: str) -> int:
         """The files are as they were, so they pass or fail as they did."""
-        after = self._afterwards()
+        after = self.fixes.outcome_after()
         if self.changes:
             total += "\nThe prompts are as they were."
             if not self.run.quiet or self.run.as_shown(after, ()).findings:
                 total += " With these fixes, a check would say:"
         self._report(write, lines, total, after)
-        return COULD_NOT_RUN if self.failed else int(self.before.failed)
+        return COULD_NOT_RUN if self.failed else int(self.fixes.outcome_before().failed)
 
     def _describe(self, change: Change) -> str:
         counts = self.fixes.counts(change)

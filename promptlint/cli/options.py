@@ -4,6 +4,7 @@ import os
 import shlex
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 import click
@@ -96,11 +97,13 @@ shared_options = option_group(*_SHARED)
 
 
 class Invocation(NamedTuple):
-    """What the shared flags come to."""
+    """The linter and the output settings that the shared flags ask for."""
 
     linter: Linter
     verbose: bool
     quiet: bool
+    notify: Callable[[str], None]
+    """Prints a notice, unless it has been printed before."""
 
     @classmethod
     def of(cls, **flags: Any) -> "Invocation":
@@ -111,10 +114,12 @@ class Invocation(NamedTuple):
             flags[key] = split_names(flags[key])
         layer = {key.replace("_", "-"): value for key, value in flags.items() if value}
         config = Config(layer, path=path, today=today, migrate_to=model)
-        return cls(Linter(config, notice), verbose, quiet)
+        return cls(Linter(config), verbose, quiet, cache(notice))
 
     def explain(self, linted: Linted) -> None:
-        """With `--verbose`, say why a file was taken or skipped."""
+        """Print a file's notices and, with `--verbose`, why it was taken or skipped."""
+        for message in linted.notices:
+            self.notify(message)
         if not self.verbose:
             return
         loaded = linted.loaded

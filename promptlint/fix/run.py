@@ -3,12 +3,14 @@
 from collections import Counter
 from typing import NamedTuple
 
-from promptlint.fix.loop import Skipped, fix_file, lint_again, sources_of
+from promptlint.fix.choice import Skipped
+from promptlint.fix.loop import fix_file
 from promptlint.fix.patches import Change
-from promptlint.lint.finding import Finding
+from promptlint.lint.checked import Checked
 from promptlint.lint.linter import Linted, Linter
-from promptlint.lint.run import Outcome, outcome_of
+from promptlint.lint.run import Outcome, combine
 from promptlint.source.file import Source
+from promptlint.source.write import WriteError, replace_file
 from promptlint.workspace.discovery import File
 
 # Prompts that share a file can each give the other something new to fix.
@@ -16,76 +18,103 @@ _MAX_PASSES = 3
 
 
 class _Result(NamedTuple):
-    is_prompt_file: bool
-    prompts: int
-    findings: list[Finding]
+    before: Checked
+    after: Checked
     skipped: list[Skipped]
+    changed: dict[str, Source]
+    """The fixed texts that `after` rests on, by path."""
 
 
 class FixRun:
-    """Takes linted files one by one. Nothing is written."""
+    """Takes linted files one by one, and fixes them in memory. Only `write` changes a file."""
 
     def __init__(self, linter: Linter, *, unsafe: bool, references: bool = True) -> None:
-        self.linter = linter
-        self.unsafe = unsafe
-        self.references = references
-        self.handled: dict[str, File] = {}
-        """By path: every file that was looked at, changed or not."""
+        self._linter = linter
+        self._unsafe, self._references = unsafe, references
         self._changes: dict[str, Change] = {}
         self._counts: dict[str, Counter[str]] = {}
         self._results: dict[str, _Result] = {}
-        self._referring: dict[str, Linted] = {}
+        self._unsaved: dict[str, Source] = {}
 
     def add(self, linted: Linted) -> None:
         file = linted.loaded.file
         if file.skip:
             return
-        if newer := self._newer_sources(linted):
-            linted = lint_again(self.linter, linted, sources_of(linted) | newer)
-        fixed = fix_file(self.linter, linted, unsafe=self.unsafe, references=self.references)
+        if not self._references:  # It may have come from standard input.
+            self._unsaved |= linted.sources
+        before = Checked.of(self._linter, linted)
+        fixed = fix_file(
+            self._linter,
+            linted,
+            unsafe=self._unsafe,
+            references=self._references,
+            newer=self._changed(before),
+        )
         for change in fixed.changes:
             first = self._changes.get(change.file.path, change)
             self._changes[change.file.path] = change._replace(old=first.old)
         for (path, rule), number in fixed.counts.items():
             self._counts.setdefault(path, Counter())[rule] += number
-        loaded, findings = fixed.linted.loaded, fixed.linted.findings
-        result = _Result(loaded.is_prompt_file, len(loaded.prompts), findings, fixed.skipped)
-        self._results[file.path] = result
-        paths = {file.path, *sources_of(fixed.linted)}
-        self.handled.update({path: File(path, file.root) for path in paths})
-        if len(paths) > 1:
-            self._referring[file.path] = fixed.linted
+        after = before if fixed.linted is linted else Checked.of(self._linter, fixed.linted)
+        self._results[file.path] = _Result(before, after, fixed.skipped, self._changed(after))
 
     def finish(self) -> list[Change]:
-        """The changes, in order of path."""
+        """Go back to the files that another's fixes have affected. Returns the changes by path."""
         for _ in range(_MAX_PASSES):
-            for linted in list(self._referring.values()):
-                if self._newer_sources(linted):
-                    self.add(linted)
+            for result in list(self._results.values()):
+                if self._changed(result.after) != result.changed:
+                    self.add(self._linter.lint(result.before.file))
         changes = (self._changes[path] for path in sorted(self._changes))
         return [change for change in changes if change.old.text != change.new.text]
+
+    def write(self) -> tuple[list[Change], list[WriteError]]:
+        """Write the changes in place. Returns those that were written, and why others were not."""
+        written, errors = [], []
+        for change in self.finish():
+            try:
+                _write(change)
+                written.append(change)
+            except WriteError as error:
+                errors.append(error)
+                del self._changes[change.file.path]
+        for path, result in self._results.items():
+            if not self._changes.keys() >= result.changed.keys():
+                after = Checked.of(self._linter, self._linter.lint(result.before.file))
+                self._results[path] = result._replace(after=after)
+        return written, errors
+
+    @property
+    def handled(self) -> dict[str, File]:
+        """By path: every file that was looked at, changed or not."""
+        checked = (result.after for result in self._results.values())
+        return {path: File(path, each.file.root) for each in checked for path in each.paths}
 
     def counts(self, change: Change) -> Counter[str]:
         """How many findings of each rule a change repairs."""
         return self._counts[change.file.path]
 
-    def outcome(self) -> Outcome:
-        """What a check of each file would give after the changes."""
-        results = self._results.values()
-        findings = {found.identity(): found for result in results for found in result.findings}
-        files = sum(result.is_prompt_file for result in results)
-        prompts = sum(result.prompts for result in results)
-        return outcome_of(self.linter.config, files, prompts, findings.values())
+    def outcome_before(self) -> Outcome:
+        """What a check of the files gives without the changes."""
+        results = [result.before for result in self._results.values()]
+        return combine(self._linter.config, results, self._unsaved)
+
+    def outcome_after(self) -> Outcome:
+        """What a check gives with the changes. No file is linted again for this."""
+        results = [result.after for result in self._results.values()]
+        texts = {path: change.new for path, change in self._changes.items()}
+        return combine(self._linter.config, results, self._unsaved | texts)
 
     def skipped(self) -> list[Skipped]:
         found = (skip for result in self._results.values() for skip in result.skipped)
         unique = {skip.finding.identity(): skip for skip in found}
         return [unique[identity] for identity in sorted(unique)]
 
-    def _newer_sources(self, linted: Linted) -> dict[str, Source]:
-        """What another file's fixes have made of the files that this one was read from."""
-        return {
-            path: self._changes[path].new
-            for path, source in sources_of(linted).items()
-            if path in self._changes and self._changes[path].new.text != source.text
-        }
+    def _changed(self, checked: Checked) -> dict[str, Source]:
+        """What the fixes so far have made of a file and of those that it refers to."""
+        return {path: self._changes[path].new for path in checked.paths if path in self._changes}
+
+
+def _write(change: Change) -> None:
+    if change.file.escapes():
+        raise WriteError(change.file.path, "it is a link that leaves the repository.")
+    replace_file(change.file.path, change.old.to_bytes(), change.new.to_bytes())

@@ -19,11 +19,11 @@ class Base(NamedTuple):
     name: str
     """What the user knows it as, such as `origin/main`."""
     may_be_ahead: bool = False
-    """A shallow clone hides whether it has commits that the work in hand lacks."""
+    """A shallow clone hides whether it has commits that the current branch lacks."""
 
 
 def find_base(root: str, wanted: str, notify: Callable[[str], None]) -> Base | None:
-    """Where the work in hand left `wanted`, a ref or `auto`. None if there is no history."""
+    """Where this branch forked from `wanted`, a ref or `auto`. None if there is no history."""
     automatic = wanted == "auto"
     if not os.path.exists(os.path.join(root, ".git")):
         if automatic:

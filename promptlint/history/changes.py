@@ -1,11 +1,12 @@
-"""Sets a file's prompts beside what they were in the base commit."""
+"""Compares a file's prompts with what they were in the base commit."""
 
-from collections.abc import Callable
+import threading
+from collections.abc import Container
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from promptlint.history.base_commit import find_base
-from promptlint.history.revision import Revision
+from promptlint.history.revision import Commit
 from promptlint.prompt.version import Version
 from promptlint.rules.version import PromptChange
 from promptlint.workspace.config import Config
@@ -16,8 +17,8 @@ if TYPE_CHECKING:
     from promptlint.history.renames import Renames
 
 
-class Past(Revision):
-    """The base commit, as seen from the work tree."""
+class BaseCommit(Commit):
+    """The base commit, in which the files of the work tree can be looked up."""
 
     @cached_property
     def renames(self) -> "Renames":
@@ -25,10 +26,10 @@ class Past(Revision):
 
         return Renames(self)
 
-    def origin(self, loaded: Loaded) -> str | None:
-        """The path that a file of prompts had; None if it is new."""
+    def origin(self, loaded: Loaded, taken: Container[str] = ()) -> str | None:
+        """The path that a file of prompts had; None if it is new. See `Renames.origin`."""
         path = self.path_of(loaded.documents[0].source)
-        return path if self.blob(path) else self.renames.origin(loaded)
+        return path if self.blob(path) else self.renames.origin(loaded, taken)
 
     def is_unchanged(self, loaded: Loaded, origin: str) -> bool:
         """Whether it and the files that it refers to have the same bytes as they had."""
@@ -37,37 +38,40 @@ class Past(Revision):
 
 
 class History:
-    """Git starts at the first question about each repository, and serves all of its files."""
+    """The base commit of each repository, which is looked up when a file first needs it."""
 
-    def __init__(self, config: Config, notify: Callable[[str], None]) -> None:
+    def __init__(self, config: Config) -> None:
         self._config = config
-        self._notify = notify
-        self._pasts: dict[str, Past | None] = {}
+        self._wanted = config.get("base", "auto")
+        self._bases: dict[str, tuple[BaseCommit | None, list[str]]] = {}
+        self._lock = threading.Lock()  # All of a repository's files are read through one pipe.
 
-    def changes(self, loaded: Loaded) -> list[PromptChange]:
-        """How each prompt that had a version, and has one, differs from the base."""
-        root = loaded.file.root
-        if root not in self._pasts:
-            base = find_base(root, self._config.get("base", "auto"), self._notify)
-            self._pasts[root] = Past(root, base, self._config) if base else None
-        past = self._pasts[root]
-        try:
-            return _changes(loaded, past) if past else []
-        except MissingObjectError as error:
-            if self._config.get("base", "auto") != "auto":
-                raise
-            self._notify(f"warning: Versions are not checked. {error}")
-            self._pasts[root] = None
-            return []
+    def compare(self, loaded: Loaded) -> tuple[list[PromptChange], list[str]]:
+        """How each versioned prompt differs from the base, and notices of what was not compared."""
+        with self._lock:
+            commit, notices = self._base_of(loaded.file.root)
+            try:
+                return _changes(loaded, commit) if commit else [], notices
+            except MissingObjectError as error:
+                if self._wanted != "auto":
+                    raise
+                return [], [*notices, f"warning: Versions are not checked. {error}"]
+
+    def _base_of(self, root: str) -> tuple[BaseCommit | None, list[str]]:
+        if root not in self._bases:
+            notices: list[str] = []
+            base = find_base(root, self._wanted, notices.append)
+            self._bases[root] = BaseCommit(root, base, self._config) if base else None, notices
+        return self._bases[root]
 
 
-def _changes(loaded: Loaded, past: Past) -> list[PromptChange]:
-    origin = past.origin(loaded)
-    if origin is None or past.is_unchanged(loaded, origin):
+def _changes(loaded: Loaded, commit: BaseCommit) -> list[PromptChange]:
+    origin = commit.origin(loaded)
+    if origin is None or commit.is_unchanged(loaded, origin):
         return []
     from promptlint.history.pairing import pair_prompts
 
-    earlier = past.load(origin)
+    earlier = commit.load(origin)
     if earlier.failures or loaded.failures:  # What could not be read would look like a change.
         return []
     changes = []
@@ -76,9 +80,9 @@ def _changes(loaded: Loaded, past: Past) -> list[PromptChange]:
             continue
         was, now = Version.parse(old.version or ""), Version.parse(node.value)
         # A higher version in a base that may be ahead is most likely somebody else's later work.
-        if was and now and not (past.base.may_be_ahead and now.rank < was.rank):
+        if was and now and not (commit.base.may_be_ahead and now.rank < was.rank):
             changed, required = new.sent.changes_from(old.sent), new.sent.newly_required(old.sent)
             changes.append(
-                PromptChange(new.prompt, node, was, now, past.base.name, changed, required)
+                PromptChange(new.prompt, node, was, now, commit.base.name, changed, required)
             )
     return changes

@@ -94,8 +94,8 @@ def _passages(old: list[Part], new: list[Part]) -> Iterator[Setting | Passage]:
         else:
             pairs = []
             for role in dict.fromkeys(part.role for part in before + after):
-                gone, come = ([p for p in side if p.role == role] for side in (before, after))
-                pairs += zip_longest(gone, come)
+                removed, added = ([p for p in side if p.role == role] for side in (before, after))
+                pairs += zip_longest(removed, added)
         for was, now in pairs:
             label = (now or was).label
             if was and now and was.role != now.role:

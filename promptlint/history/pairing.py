@@ -8,7 +8,9 @@ from promptlint.history.snapshot import Snapshot, snapshot
 from promptlint.prompt import Prompt
 
 
-class Side(NamedTuple):
+class SentPrompt(NamedTuple):
+    """A prompt, with what it sends."""
+
     prompt: Prompt
     sent: Snapshot
 
@@ -26,8 +28,8 @@ class Side(NamedTuple):
         return self.prompt.name, self.version, tuple(self.sent.texts)
 
 
-# From the surest sign to the weakest. None means that the sign says nothing of this prompt.
-_SIGNS: tuple[Callable[[Side], Hashable], ...] = (
+# What prompts are matched by, the most reliable first. A key of None matches nothing.
+_MATCH_KEYS: tuple[Callable[[SentPrompt], Hashable], ...] = (
     lambda side: (side.prompt.route, side.identity),
     lambda side: (side.place, side.identity),
     lambda side: (side.place, side.prompt.name, side.version),
@@ -39,29 +41,31 @@ _SIGNS: tuple[Callable[[Side], Hashable], ...] = (
 
 def pair_prompts(
     old: Sequence[Prompt], new: Sequence[Prompt]
-) -> list[tuple[Side | None, Side | None]]:
+) -> list[tuple[SentPrompt | None, SentPrompt | None]]:
     """Each new prompt with what it was, if anything; then the old ones that are gone."""
-    before, after = ([Side(p, snapshot(p)) for p in prompts] for prompts in (old, new))
+    before, after = ([SentPrompt(p, snapshot(p)) for p in prompts] for prompts in (old, new))
     if len(before) == len(after) == 1:
         return [(before[0], after[0])]
-    gone, come = dict(enumerate(before)), dict(enumerate(after))
-    earlier: dict[int, Side] = {}
-    for sign in _SIGNS:
-        candidates = _grouped(gone, sign)
-        for key, numbers in _grouped(come, sign).items():
+    gone, added = dict(enumerate(before)), dict(enumerate(after))
+    earlier: dict[int, SentPrompt] = {}
+    for key_of in _MATCH_KEYS:
+        candidates = _grouped(gone, key_of)
+        for key, numbers in _grouped(added, key_of).items():
             # Where the counts differ, any pairing would be a guess.
             if key is not None and len(candidates.get(key, ())) == len(numbers):
                 for was, now in zip(candidates[key], numbers, strict=True):
                     earlier[now] = gone.pop(was)
-                    del come[now]
+                    del added[now]
     return [
         *((earlier.get(number), side) for number, side in enumerate(after)),
         *((side, None) for side in gone.values()),
     ]
 
 
-def _grouped(sides: dict[int, Side], sign: Callable[[Side], Hashable]) -> dict[Hashable, list[int]]:
+def _grouped(
+    sides: dict[int, SentPrompt], key_of: Callable[[SentPrompt], Hashable]
+) -> dict[Hashable, list[int]]:
     groups: dict[Hashable, list[int]] = {}
     for number, side in sides.items():
-        groups.setdefault(sign(side), []).append(number)
+        groups.setdefault(key_of(side), []).append(number)
     return groups

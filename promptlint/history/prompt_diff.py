@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 from promptlint.errors import PromptlintError
 from promptlint.history.base_commit import empty_base, find_base
-from promptlint.history.changes import Past
+from promptlint.history.changes import BaseCommit
 from promptlint.history.differences import Passage, Setting, differences
-from promptlint.history.pairing import Side, pair_prompts
+from promptlint.history.pairing import SentPrompt, pair_prompts
 from promptlint.history.snapshot import Snapshot
 from promptlint.prompt.tokens import estimate_tokens
 from promptlint.prompt.version import Version
@@ -52,13 +52,13 @@ def diff_prompts(
     if root is None:
         raise PromptlintError("`diff` compares with a commit, so run it in a git repository.")
     base = find_base(root, ref, notify) or empty_base(root)
-    past = Past(root, base, config)
+    commit = BaseCommit(root, base, config)
     folders = tuple(f"{relative_path(path, root)}/".removeprefix("./") for path in paths)
-    gone = {
-        path: None
-        for path in past.renames.gone
-        if f"{path}/".startswith(folders) and not config.excludes(past.shown(path))
-    }
+    gone = [
+        path
+        for path in commit.renames.gone
+        if f"{path}/".startswith(folders) and not config.excludes(commit.shown(path))
+    ]
     # A path that is not there is a mistake, unless the base had prompts in it.
     present = [
         path
@@ -66,45 +66,45 @@ def diff_prompts(
         if os.path.lexists(path) or not any(f"{name}/".startswith(folder) for name in gone)
     ]
     changes: list[PromptChange] = []
+    origins: set[str] = set()
     for file in discover(present, config):
         if file.root != root:
             raise PromptlintError(f"{file.path} is not in this repository. Run `diff` in its own.")
         if not file.skip:
-            changes += _file_changes(file, past, gone)
-    for path in gone:
-        old = past.load(path)
+            changes += _file_changes(file, commit, origins)
+    for old in (commit.load(path) for path in gone if path not in origins):
         changes += _prompt_changes(old, Loaded(old.file), config)
     return PromptDiff(base.name, sorted(changes, key=lambda change: change.path))
 
 
-def _file_changes(file: File, past: Past, gone: dict[str, None]) -> Iterator[PromptChange]:
-    """Takes the file's earlier path out of `gone`."""
-    new = load_file(file, past.config)
+def _file_changes(file: File, commit: BaseCommit, origins: set[str]) -> Iterator[PromptChange]:
+    """Adds the file's earlier path to `origins`."""
+    new = load_file(file, commit.config)
     if new.documents:
-        origin = past.origin(new)
-        gone.pop(origin or "", None)
-        if origin and past.is_unchanged(new, origin):
+        origin = commit.origin(new, taken=origins)
+        origins.add(origin or "")
+        if origin and commit.is_unchanged(new, origin):
             return
-    elif _is_untouched(file, past):
+    elif _is_untouched(file, commit):
         return
     else:
         origin = file.repo_path
-    old = past.load(origin) if origin else Loaded(file)
+    old = commit.load(origin) if origin else Loaded(file)
     if new.failures and not new.prompts:
         yield PromptChange(file.path, "unreadable")
     elif old.failures and not old.prompts and new.prompts:
         yield PromptChange(file.path, "repaired")
     else:
-        yield from _prompt_changes(old, new, past.config)
+        yield from _prompt_changes(old, new, commit.config)
 
 
-def _is_untouched(file: File, past: Past) -> bool:
+def _is_untouched(file: File, commit: BaseCommit) -> bool:
     try:
         source = read_source(file.path)
     except SourceError as error:
-        earlier = past.load(file.repo_path).failures
+        earlier = commit.load(file.repo_path).failures
         return any(failure.span.source.text == error.span.source.text for failure in earlier)
-    return past.holds(past.path_of(source), source)
+    return commit.holds(commit.path_of(source), source)
 
 
 def _prompt_changes(old: Loaded, new: Loaded, config: Config) -> Iterator[PromptChange]:
@@ -126,7 +126,7 @@ def _prompt_changes(old: Loaded, new: Loaded, config: Config) -> Iterator[Prompt
         )
 
 
-def _tokens(side: Side | None, path: str, config: Config) -> int:
+def _tokens(side: SentPrompt | None, path: str, config: Config) -> int:
     if side is None:
         return 0
     requests = requests_of(side.prompt, config.settings_for(path), None)

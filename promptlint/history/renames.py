@@ -6,12 +6,14 @@ because their YAML is alike. This one goes by the prompts' names and words.
 
 import os
 from collections import Counter
+from collections.abc import Container
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 from promptlint import formats
-from promptlint.history.revision import Revision
+from promptlint.history.revision import Commit
+from promptlint.source.ranges import common_ends
 from promptlint.workspace import git
 from promptlint.workspace.loading import Loaded
 
@@ -21,18 +23,18 @@ _MAX_FINALISTS = 5
 _SIMILAR = 0.5
 
 
-class _Likeness(NamedTuple):
+class _Signature(NamedTuple):
     names: frozenset[str]
     phrases: frozenset[int]
     """Hashes of each two words in a row."""
 
     @classmethod
-    def of(cls, loaded: Loaded) -> "_Likeness":
+    def of(cls, loaded: Loaded) -> "_Signature":
         texts = (text.value.split() for prompt in loaded.prompts for text in prompt.texts)
         phrases = (hash(pair) for words in texts for pair in pairwise(["", *words]))
         return cls(frozenset(p.name for p in loaded.prompts if p.name), frozenset(phrases))
 
-    def score(self, other: "_Likeness") -> float:
+    def score(self, other: "_Signature") -> float:
         """The share of phrases in common. A name in common decides, and so does another name."""
         size = len(self.phrases) + len(other.phrases)
         share = 2 * len(self.phrases & other.phrases) / (size or 1)
@@ -42,12 +44,12 @@ class _Likeness(NamedTuple):
 
 
 class Renames:
-    def __init__(self, revision: Revision) -> None:
-        self._revision = revision
-        config, root = revision.config, revision.root
+    def __init__(self, commit: Commit) -> None:
+        self._commit = commit
+        config, root = commit.config, commit.root
         absent = [
             path
-            for path in revision.files
+            for path in commit.files
             if path.lower().endswith(formats.SUFFIXES) or config.includes(f"{root}/{path}")
             if not os.path.lexists(f"{root}/{path}")
         ]
@@ -58,20 +60,22 @@ class Renames:
         self._by_content: dict[str, list[str]] = {}
         for path in self.gone:
             self._by_name.setdefault(os.path.basename(path), []).append(path)
-            self._by_content.setdefault(revision.files[path], []).append(path)
-        self._likenesses: dict[str, _Likeness] = {}
+            self._by_content.setdefault(commit.files[path], []).append(path)
+        self._signatures: dict[str, _Signature] = {}
 
-    def origin(self, loaded: Loaded) -> str | None:
-        """The earlier path of a file that holds prompts and is not in the base."""
+    def origin(self, loaded: Loaded, taken: Container[str]) -> str | None:
+        """The earlier path of a file that holds prompts and is not in the base.
+
+        Among identical files it prefers one that is not `taken`, then the most similar path.
+        """
         if not self.gone:
             return None
         source = loaded.documents[0].source
-        if copies := self._by_content.get(self._revision.id_of(source)):
-            # Twins that moved together are each given their own origin.
-            return copies.pop(0) if len(copies) > 1 else copies[0]
-        new = _Likeness.of(loaded)
-        duplicates = self._by_name.get(os.path.basename(source.path), [])
-        if len(duplicates) == 1 and (found := self._best(new, duplicates)):
+        if copies := self._by_content.get(self._commit.id_of(source)):
+            return max(copies, key=lambda old: (old not in taken, _same_ending(old, source.path)))
+        new = _Signature.of(loaded)
+        same_name = self._by_name.get(os.path.basename(source.path), [])
+        if len(same_name) == 1 and (found := self._best(new, same_name)):
             return found
         votes: Counter[str] = Counter()
         for phrase in new.phrases:
@@ -80,20 +84,25 @@ class Renames:
         finalists = sorted(votes, key=lambda path: (-votes[path], path))[:_MAX_FINALISTS]
         return self._best(new, named + finalists)
 
-    def _best(self, new: _Likeness, paths: list[str]) -> str | None:
-        score, path = max(((new.score(self._likeness(p)), p) for p in paths), default=(0, ""))
+    def _best(self, new: _Signature, paths: list[str]) -> str | None:
+        score, path = max(((new.score(self._signature(p)), p) for p in paths), default=(0, ""))
         return path if score >= _SIMILAR else None
 
-    def _likeness(self, path: str) -> _Likeness:
-        known = self._likenesses.get(path)
-        return known or _Likeness.of(self._revision.load(path))
+    def _signature(self, path: str) -> _Signature:
+        known = self._signatures.get(path)
+        return known or _Signature.of(self._commit.load(path))
 
     @cached_property
     def _index(self) -> dict[str | int, list[str]]:
         """The files that hold each name and phrase, leaving out those that are everywhere."""
         index: dict[str | int, list[str]] = {}
         for path in self.gone if len(self.gone) <= _MAX_CANDIDATES else ():
-            names, phrases = self._likenesses[path] = self._likeness(path)
-            for sign in names | phrases:
-                index.setdefault(sign, []).append(path)
-        return {sign: paths for sign, paths in index.items() if len(paths) <= _MAX_FINALISTS * 4}
+            names, phrases = self._signatures[path] = self._signature(path)
+            for term in names | phrases:
+                index.setdefault(term, []).append(path)
+        return {term: paths for term, paths in index.items() if len(paths) <= _MAX_FINALISTS * 4}
+
+
+def _same_ending(one: str, other: str) -> int:
+    """How many names two paths have in common at their ends."""
+    return common_ends(["", *one.split("/")], other.split("/"))[1]

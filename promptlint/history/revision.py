@@ -20,7 +20,7 @@ _Entries = dict[str, tuple[bytes, str]]
 """A folder's names, each with its mode and its object's id."""
 
 
-class Revision:
+class Commit:
     """Paths are from the repository's root."""
 
     def __init__(self, root: str, base: Base, config: Config) -> None:

@@ -26,7 +26,7 @@ class Piece(NamedTuple):
 
 def compare_words(old: str, new: str) -> list[Piece]:
     """Pieces that alternate between kept and changed, and that join up to each of the texts."""
-    a, b = re.split(_WORD, old), re.split(_WORD, new)  # The words are at the odd places.
+    a, b = re.split(_WORD, old), re.split(_WORD, new)  # The words are at the odd indexes.
     pieces: list[Piece] = []
     i = j = 0
     for x, y in kept_places(a[1::2], b[1::2]):

@@ -1,4 +1,4 @@
-"""Whether a fix may be made at an anchor, from where it reaches every alias."""
+"""Decides whether a fix may edit a YAML anchor, which also changes every alias of it."""
 
 from collections.abc import Collection
 
@@ -20,23 +20,23 @@ class Sharing:
         self._anchored = {(alias.start, alias.end): alias for alias in self._aliases}.values()
         self._requests = requests
 
-    def suits_all(self, fix: Fix, asking: Collection[int]) -> bool:
-        """Whether every use of what a fix edits is a request that asks for it, by its index."""
-        others = [request for index, request in enumerate(self._requests) if index not in asking]
+    def suits_all(self, fix: Fix, needed_by: Collection[int]) -> bool:
+        """Whether only the requests with these indexes use the values that a fix edits."""
+        others = [request for index, request in enumerate(self._requests) if index not in needed_by]
         for node in shared_nodes(fix):
-            aliases = [alias for alias in self._aliases if _holds(alias, node)]
+            aliases = [alias for alias in self._aliases if _contains(alias, node)]
             # An alias inside another anchor stands for more uses than one.
-            nested = any(_holds_site(outer, a) for a in aliases for outer in self._anchored)
-            if nested or len(aliases) > len(asking) or any(_uses(r, node) for r in others):
+            nested = any(_contains_site(outer, a) for a in aliases for outer in self._anchored)
+            if nested or len(aliases) > len(needed_by) or any(_uses(r, node) for r in others):
                 return False
         return True
 
 
-def _holds(outer: Node, inner: Node) -> bool:
+def _contains(outer: Node, inner: Node) -> bool:
     return outer.source is inner.source and outer.start <= inner.start <= inner.end <= outer.end
 
 
-def _holds_site(outer: Node, alias: Node) -> bool:
+def _contains_site(outer: Node, alias: Node) -> bool:
     return outer.source is alias.source and outer.start <= alias.site.start < outer.end
 
 
@@ -44,4 +44,4 @@ def _uses(request: Request, node: Node) -> bool:
     call = request.call
     parts = [part for entry in call.parameters.values() for part in entry]
     parts += [message.node for message in request.prompt.conversation]
-    return any(_holds(part, node) for part in parts + ([call.model.node] if call.model else []))
+    return any(_contains(part, node) for part in parts + ([call.model.node] if call.model else []))

@@ -39,11 +39,11 @@ def write_baseline(
     known: Counter[Key] = Counter(keys_of(findings))
     if os.path.isfile(path) and os.path.getsize(path):
         root = repository_root(os.getcwd()) or os.getcwd()
-        renewed = set(map(path_from_root, checked))
+        checked_paths = set(map(path_from_root, checked))
         for key, count in _read(path).items():
             file = os.path.join(root, key[0])
-            judged = key[0] in renewed and key[1] in config.settings_for(file).enabled
-            if not judged and os.path.exists(file):
+            rechecked = key[0] in checked_paths and key[1] in config.settings_for(file).enabled
+            if not rechecked and os.path.exists(file):
                 known[key] = max(count, known[key])
     entries = [
         "\n    " + json.dumps({**dict(zip(_FIELDS, key, strict=True)), "count": count})

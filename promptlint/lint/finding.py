@@ -1,4 +1,4 @@
-"""A finding: a rule's problem with its id, level and place."""
+"""A finding: a rule's problem with its id, severity and location."""
 
 from typing import Literal, NamedTuple
 
@@ -39,13 +39,13 @@ class Finding(NamedTuple):
             severity,
             mask(problem.message),
             mask(problem.help),
-            _level(repair),
+            _safety(repair),
             problem.span,
             repair,
         )
 
     def with_fix(self, repair: Fix | None) -> "Finding":
-        return self._replace(fix=_level(repair), repair=repair)
+        return self._replace(fix=_safety(repair), repair=repair)
 
     def order(self) -> tuple[str, int, int, str, str]:
         return self.path, self.line, self.column, self.rule, self.message
@@ -62,5 +62,5 @@ class Finding(NamedTuple):
         return f"<Finding {self.path}:{self.line}:{self.column} {self.rule}: {self.message}>"
 
 
-def _level(repair: Fix | None) -> Literal["safe", "unsafe"] | None:
+def _safety(repair: Fix | None) -> Literal["safe", "unsafe"] | None:
     return None if repair is None else "safe" if repair.safe else "unsafe"

@@ -3,17 +3,18 @@
 import os
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import BinaryIO, NamedTuple
 
 from promptlint.errors import PromptlintError
 from promptlint.lint.checked import Checked
 from promptlint.lint.finding import Finding
+from promptlint.lint.index import Index
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
-from promptlint.source.file import SourceError
+from promptlint.source.file import Source, SourceError
 from promptlint.source.read import read_stream
 from promptlint.workspace.config import Config
-from promptlint.workspace.discovery import File, discover, shown_path, virtual_file
+from promptlint.workspace.discovery import File, discover, virtual_file
 from promptlint.workspace.loading import Content
 
 MAX_SHOWN_PER_RULE = 50
@@ -38,6 +39,8 @@ class Outcome(NamedTuple):
     failed: bool
     hidden: int = 0
     """How many more findings the baseline holds."""
+    notices: Sequence[str] = ()
+    """What could not be checked. Each is there once."""
 
 
 def check_inputs(
@@ -49,38 +52,59 @@ def check_inputs(
     new_baseline: str | None = None,
     parallel: bool = False,
 ) -> Outcome:
-    """Lint the inputs. `observe` sees each file in turn, before its tree is let go.
+    """Lint the inputs. `observe` sees each file in turn, while its tree is still in memory.
 
     With `splices`, each finding's `repair` comes as replacements of the file's own characters.
     `new_baseline` is a file to record all the findings in, which then hides them. `parallel`
     allows forking, which is not for a library to decide; it is not used with `observe`.
     """
-    candidates = _discover(linter.config, inputs)
-    workers = _workers_for(len(candidates)) if parallel and "-" not in inputs.paths else 1
-    if workers > 1 and observe is None:
+    config = linter.config
+    files, piped = _discover(config, inputs), _read_stdin(config, inputs)
+    workers = _workers_for(len(files)) if parallel and not piped and not observe else 1
+    if workers > 1:
         from promptlint.lint.workers import check_in_workers
 
-        results = check_in_workers(linter, candidates, splices, workers)
+        results = check_in_workers(linter, files, splices, workers)
     else:
-        results = _check_in_turn(linter, _lint_each(linter, inputs, candidates), splices, observe)
-    files = prompts = 0
-    checked: set[str] = set()
+        results = []
+        for linted in _lint_each(linter, piped, files):
+            if observe:
+                observe(linted)
+            results.append(Checked.of(linter, linted, splices))
+    if not any(result.is_prompt_file for result in results):
+        _refuse_empty_scan(config, inputs)
+    unsaved = {file.path: text for file, text in piped.items() if isinstance(text, Source)}
+    return combine(config, results, unsaved, new_baseline)
+
+
+def combine(
+    config: Config,
+    results: Sequence[Checked],
+    unsaved: Mapping[str, Source],
+    new_baseline: str | None = None,
+) -> Outcome:
+    """Put the files' results together, and run the rules across files.
+
+    `unsaved` has the text of each file that was not linted as it is on disk.
+    """
+    index = Index(config)
     findings: dict[object, Finding] = {}
     for result in results:
-        files += result.is_prompt_file
-        prompts += result.prompts
-        checked.update(result.paths)
+        index.update(result.file.path, result.facts)
         for finding in result.findings:
             findings.setdefault(finding.identity(), finding)
-    if not files:
-        _refuse_empty_scan(linter.config, inputs)
+    for finding in index.findings(unsaved):
+        findings.setdefault(finding.identity(), finding)
+    files = sum(result.is_prompt_file for result in results)
+    prompts = sum(result.prompts for result in results)
+    notices = list(dict.fromkeys(notice for result in results for notice in result.notices))
     if new_baseline:
         from promptlint.lint.baseline import write_baseline
 
-        ordered = sorted(findings.values(), key=Finding.order)
-        write_baseline(new_baseline, ordered, checked, linter.config)
-        return Outcome(files, prompts, [], False, len(findings))
-    return outcome_of(linter.config, files, prompts, findings.values())
+        checked = {path for result in results for path in result.paths}
+        write_baseline(new_baseline, sorted(findings.values(), key=Finding.order), checked, config)
+        return Outcome(files, prompts, [], False, len(findings), notices)
+    return outcome_of(config, files, prompts, findings.values())._replace(notices=notices)
 
 
 def outcome_of(config: Config, files: int, prompts: int, findings: Iterable[Finding]) -> Outcome:
@@ -96,8 +120,9 @@ def outcome_of(config: Config, files: int, prompts: int, findings: Iterable[Find
 
 def lint_inputs(linter: Linter, inputs: Inputs) -> Iterator[Linted]:
     """Each candidate file, linted. Raises at the end if a scan of folders found no prompt."""
+    files, piped = _discover(linter.config, inputs), _read_stdin(linter.config, inputs)
     any_prompt = False
-    for linted in _lint_each(linter, inputs, _discover(linter.config, inputs)):
+    for linted in _lint_each(linter, piped, files):
         any_prompt = any_prompt or linted.loaded.is_prompt_file
         yield linted
     if not any_prompt:
@@ -108,20 +133,9 @@ def _discover(config: Config, inputs: Inputs) -> list[File]:
     return discover([path for path in inputs.paths if path != "-"], config)
 
 
-def _lint_each(linter: Linter, inputs: Inputs, files: list[File]) -> Iterator[Linted]:
-    if "-" in inputs.paths:
-        name, content = read_stdin(inputs)
-        yield linter.lint(virtual_file(name, linter.config), content)
+def _lint_each(linter: Linter, piped: dict[File, Content], files: list[File]) -> Iterator[Linted]:
+    yield from (linter.lint(file, content) for file, content in piped.items())
     yield from map(linter.lint, files)
-
-
-def _check_in_turn(
-    linter: Linter, each: Iterator[Linted], splices: bool, observe: Callable[[Linted], None] | None
-) -> Iterator[Checked]:
-    for linted in each:
-        if observe:
-            observe(linted)
-        yield Checked.of(linter, linted, splices)
 
 
 def _workers_for(files: int) -> int:
@@ -140,16 +154,19 @@ def _refuse_empty_scan(config: Config, inputs: Inputs) -> None:
         )
 
 
-def read_stdin(inputs: Inputs) -> tuple[str, Content]:
+def _read_stdin(config: Config, inputs: Inputs) -> dict[File, Content]:
+    """The file on standard input, if `-` is among the paths."""
+    if "-" not in inputs.paths:
+        return {}
     if inputs.stdin is None or inputs.stdin_filename is None:
         raise PromptlintError(
             "`-` needs `--stdin-filename NAME`: the name decides the format and the settings."
         )
-    name = inputs.stdin_filename
+    file = virtual_file(inputs.stdin_filename, config)
     try:
-        return name, read_stream(shown_path(os.path.abspath(name)), inputs.stdin)
+        return {file: read_stream(file.path, inputs.stdin)}
     except SourceError as error:
-        return name, error
+        return {file: error}
 
 
 def _capped(findings: list[Finding]) -> list[Finding]:

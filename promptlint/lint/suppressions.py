@@ -25,12 +25,12 @@ class Suppressions:
         if "promptlint" not in source.text:
             return
         spans = document.syntax.comments(document) if document else _likely_comments(source)
-        reach, pattern = _Reach(source, document, spans), re.compile(_COMMENT)
+        coverage, pattern = _Coverage(source, document, spans), re.compile(_COMMENT)
         for match in (m for span in spans for m in pattern.finditer(source.text, *span[1:])):
             names = re.findall(r"[^\s,]+", match["names"] or "")
             comment = Suppression(Span(source, *match.span()), names, set())
             self.comments.append(comment)
-            start, end = (0, len(source.text)) if match["file"] else reach.of(match.start())
+            start, end = (0, len(source.text)) if match["file"] else coverage.of(match.start())
             for name in names:
                 self._covers.setdefault(name, []).append((start, end, comment))
 
@@ -44,8 +44,16 @@ class Suppressions:
                     hidden = True
         return hidden
 
+    def names_at(self, offset: int) -> tuple[str, ...]:
+        """The rules and families that are ignored at an offset."""
+        return tuple(
+            name
+            for name, ranges in self._covers.items()
+            if any(start <= offset <= end for start, end, _ in ranges)
+        )
 
-class _Reach:
+
+class _Coverage:
     """Works out the lines that a comment covers."""
 
     def __init__(self, source: Source, document: Document | None, comments: list[Span]) -> None:

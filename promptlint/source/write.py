@@ -22,12 +22,12 @@ def replace_file(path: str, old: bytes, new: bytes) -> None:
         # The rename would succeed, but a read-only file is not meant to change.
         if not (status.st_mode & 0o222 and os.access(target, os.W_OK)):
             raise WriteError(path, "it is read-only. Make it writable, or use `--patch`.")
-        with _draft(target, new, 0o600) as draft:
-            _copy_attributes(target, status, draft)
+        with _temporary_file(target, new, 0o600) as temporary:
+            _copy_attributes(target, status, temporary)
             with open(target, "rb") as file:
                 if file.read(len(old) + 1) != old:
                     raise WriteError(path, "it changed after it was read. Run the command again.")
-            os.replace(draft, target)
+            os.replace(temporary, target)
     except OSError as error:
         raise WriteError(path, _reason(error)) from None
 
@@ -36,14 +36,14 @@ def write_file(path: str, data: bytes) -> None:
     """Create a file and its folder, or replace whatever has its name."""
     try:
         os.makedirs(os.path.dirname(path) or ".", exist_ok=True)
-        with _draft(path, data, 0o666) as draft:
-            os.replace(draft, path)
+        with _temporary_file(path, data, 0o666) as temporary:
+            os.replace(temporary, path)
     except OSError as error:
         raise WriteError(path, _reason(error)) from None
 
 
 @contextlib.contextmanager
-def _draft(target: str, data: bytes, mode: int) -> Iterator[str]:
+def _temporary_file(target: str, data: bytes, mode: int) -> Iterator[str]:
     """A file beside `target` with `data` safely on disk. It is removed unless it was renamed."""
     path = os.path.join(os.path.dirname(target), f".promptlint-{secrets.token_hex(8)}.tmp")
     try:
@@ -57,12 +57,12 @@ def _draft(target: str, data: bytes, mode: int) -> Iterator[str]:
             os.unlink(path)
 
 
-def _copy_attributes(target: str, status: os.stat_result, draft: str) -> None:
+def _copy_attributes(target: str, status: os.stat_result, temporary: str) -> None:
     if hasattr(os, "chown"):
         with contextlib.suppress(OSError):  # Only root may give a file away.
-            os.chown(draft, status.st_uid, status.st_gid)
-    shutil.copystat(target, draft)
-    os.utime(draft)
+            os.chown(temporary, status.st_uid, status.st_gid)
+    shutil.copystat(target, temporary)
+    os.utime(temporary)
 
 
 def _reason(error: OSError) -> str:

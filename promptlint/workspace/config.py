@@ -8,7 +8,17 @@ from typing import Any, TypeVar
 
 from promptlint.catalog import Catalog, Resolved, builtin_catalog
 from promptlint.errors import PromptlintError
-from promptlint.rules import RULES, Context, Rule, Severity, rule_names, rules_for, rules_named
+from promptlint.rules import (
+    RULES,
+    AnyRule,
+    Context,
+    Problem,
+    Rule,
+    Severity,
+    rule_names,
+    rules_for,
+    rules_named,
+)
 from promptlint.rules.base import DEFAULT_API_VERSION
 from promptlint.spelling import did_you_mean
 from promptlint.workspace.config_file import ConfigFile, find_config, load_config
@@ -21,7 +31,7 @@ Layer = Mapping[str, Any]
 
 
 class Settings:
-    """What holds for one file."""
+    """The settings for one file."""
 
     def __init__(self, layers: Sequence[Layer], today: date) -> None:
         values = {key: value for layer in layers for key, value in layer.items()}
@@ -55,13 +65,16 @@ class Settings:
             ]
         return self._rules[subject, languages]
 
+    def severity_of(self, rule: AnyRule, problem: Problem) -> Severity:
+        return self.severity.get(rule.id) or problem.severity or rule.severity
+
     def fails(self, severity: Severity) -> bool:
         """Whether a finding of this level fails the run."""
         return self.fail_on != "never" and severity in ("error", self.fail_on)
 
 
 class Config:
-    """What holds for a run.
+    """The settings for a run.
 
     `flags` has config keys, and wins over the file. `migrate_to` is the `--model` flag, which
     differs from the `model` key: it also replaces the models that prompts name.
@@ -146,7 +159,7 @@ def relative_path(path: str, folder: str) -> str:
 
 
 def _enabled(layers: Sequence[Layer]) -> set[str]:
-    """`select` starts afresh and `ignore` takes away; a rule's own id outranks its family."""
+    """`select` replaces the set and `ignore` removes from it. A rule's id beats its family."""
     enabled = set(RULES)
     for layer in layers:
         ignored = layer.get("ignore", ())

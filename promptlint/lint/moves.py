@@ -1,13 +1,14 @@
-"""The edits that make a file's Claude prompts name the model given by `--model`."""
+"""A move to the model given by `--model`: the ids to replace, and the fixes to hold back."""
 
 from collections.abc import Iterator
 
 from promptlint.lint.finding import Finding
-from promptlint.lint.linter import Linted
+from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
 from promptlint.rules import Problem
 from promptlint.rules.base import unsafe_fix
 from promptlint.source.tree import Node
 from promptlint.workspace.config import Config
+from promptlint.workspace.requests import requests_of
 
 MIGRATION = "migration"
 """Stands for a rule's id in the findings made here, which `check` never reports."""
@@ -41,6 +42,29 @@ def model_moves(linted: Linted, config: Config) -> Iterator[Finding]:
             fix = None if obstacle else unsafe_fix(text.replace(start, end, wanted))
             problem = Problem(text.span(start, end), f"Move to `{wanted}`", obstacle, fix)
             yield Finding.of(problem, MIGRATION, "note")
+
+
+def as_written(linter: Linter, linted: Linted, limit: int = MAX_FINDINGS_PER_RULE) -> Linted:
+    """A file's lint without `--model`."""
+    loaded = linted.loaded
+    settings = linter.config.settings_for(loaded.file.path)
+    requests = [r for prompt in loaded.prompts for r in requests_of(prompt, settings, None)]
+    return linter.run_rules(loaded, requests, limit)
+
+
+def fixable_only_in(linted: Linted, other: Linted) -> list[Finding]:
+    """The findings with a fix that `other` lacks."""
+    known = {finding.identity() for finding in other.findings}
+    return [f for f in linted.findings if f.repair and f.identity() not in known]
+
+
+def without_withheld_fixes(linter: Linter, linted: Linted) -> list[Finding]:
+    """The findings, with no fix for the new model in a file that `fix` would not move to it."""
+    config = linter.config
+    if all_claude(linted, config) or any(move.repair for move in model_moves(linted, config)):
+        return linted.findings
+    withheld = {found.identity() for found in fixable_only_in(linted, as_written(linter, linted))}
+    return [f.with_fix(None) if f.identity() in withheld else f for f in linted.findings]
 
 
 def all_claude(linted: Linted, config: Config) -> bool:

@@ -1,0 +1,69 @@
+"""What the rules across files need to know about one file: small, picklable, and with no tree."""
+
+import os
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple
+
+from promptlint.lint.suppressions import Suppressions
+from promptlint.prompt import Prompt
+from promptlint.prompt.version import Version
+from promptlint.source.file import Source, Span
+from promptlint.workspace.loading import Loaded
+
+# In a team's own layout, these tell apart the variants of one prompt.
+_VARIANT_KEYS = ("locale", "language", "lang", "variant", "environment", "model", "provider")
+
+
+class Location(NamedTuple):
+    """A span without its file's text."""
+
+    path: str
+    start: int
+    end: int
+    line: int
+    ignored: tuple[str, ...]
+    """The rules and families that ignore comments turn off here."""
+
+    @classmethod
+    def of(cls, span: Span, suppressions: Mapping[Source, Suppressions]) -> "Location":
+        source, start, end = span
+        return cls(source.path, start, end, span.line, suppressions[source].names_at(start))
+
+
+class PromptName(NamedTuple):
+    """The name and version that a prompt gives itself."""
+
+    name: str
+    version: str
+    key: Hashable
+    """Equal for two prompts that are duplicates."""
+    location: Location
+
+
+class Facts(NamedTuple):
+    names: tuple[PromptName, ...] = ()
+
+
+def facts_of(loaded: Loaded, suppressions: Mapping[Source, Suppressions]) -> Facts:
+    names = []
+    for prompt in loaded.prompts:
+        if prompt.name and prompt.version:
+            written = prompt.version.value
+            version = Version.parse(written)
+            number = (version.rank, version.label) if version else written
+            key = prompt.name, number, prompt.format, _scope(prompt, loaded.file.root)
+            node = prompt.node.get("name") or prompt.node.get("id") or prompt.version
+            location = Location.of(node.site, suppressions)
+            names.append(PromptName(prompt.name, written, key, location))
+    return Facts(tuple(names))
+
+
+def _scope(prompt: Prompt, root: str) -> Hashable:
+    """The repository, folder or list in which a prompt's name should be unique."""
+    folder, file_name = os.path.split(prompt.node.source.path)
+    if prompt.runtime.known:
+        # `en/greet.prompt.yaml` and `fr/greet.prompt.yaml` are told apart by their paths.
+        return (root, folder) if file_name.partition(".")[0] == prompt.name else root
+    variant = tuple(map(prompt.node.string, _VARIANT_KEYS))
+    table = prompt.route.rstrip("0123456789[].#")
+    return (folder, file_name, table, variant) if table else (folder, variant)
