@@ -12,7 +12,7 @@ from promptlint.cli.options import (
     shared_options,
     stdin_option,
 )
-from promptlint.cli.propose import backend_options, run_proposals
+from promptlint.cli.propose import ProposalFlags, proposal_options
 from promptlint.fix.patches import DEFAULT_FOLDER, PatchFolder
 
 
@@ -27,10 +27,7 @@ from promptlint.fix.patches import DEFAULT_FOLDER, PatchFolder
     type=click.Path(),
     help=f"Where patches go; implies --patch.  [default: {DEFAULT_FOLDER}]",
 )
-@click.option("--templatize", is_flag=True, help="Propose variables for concrete values.")
-@click.option("--improve", is_flag=True, help="Propose a rewrite, made by a model.")
-@click.option("--feedback", metavar="TEXT", help="What --improve is to change.")
-@backend_options
+@proposal_options
 @shared_options
 @baseline_option
 @stdin_option
@@ -57,45 +54,20 @@ def command(
       promptlint fix prompts/ --unsafe --model claude-sonnet-5-6
       promptlint fix triage.prompt.yaml --improve --feedback "Ask for one label only"
     """
-    names = ("templatize", "improve", "feedback", "backend", "base_url", "with_model")
-    proposal = {name: flags.pop(name) for name in names}
     from_stdin = "-" in paths or stdin_filename is not None
     patch = patch or patch_dir is not None
-    _check_flags(proposal, diff and patch, paths, from_stdin)
+    proposal = ProposalFlags.take(flags, from_stdin)
+    if diff and patch:
+        raise click.UsageError("`--diff` prints what `--patch` writes to files. Give one of them.")
+    if from_stdin and set(paths) - {"-"}:
+        raise click.UsageError("Standard input cannot be fixed together with other paths.")
     run = Invocation.of(**flags)
     folder = patch_dir or DEFAULT_FOLDER
-    if proposal["templatize"] or proposal["improve"]:
-        return run_proposals(
-            run.linter,
-            paths or (".",),
-            unsafe=unsafe,
-            diff=diff,
-            patch_dir=folder,
-            quiet=run.quiet,
-            explain=run.explain,
-            **proposal,
-        )
+    if proposal:
+        return proposal.run(run, paths, unsafe, None if diff else folder)
     fix = FixCommand(run, paths, stdin_filename, unsafe)
     if diff:
         return fix.as_diff()
     if patch:
         return fix.as_patches(PatchFolder(folder))
     return fix.to_stdout() if from_stdin else fix.in_place()
-
-
-def _check_flags(
-    proposal: dict[str, Any], diff_and_patch: bool, paths: tuple[str, ...], from_stdin: bool
-) -> None:
-    proposing = proposal["templatize"] or proposal["improve"]
-    if proposal["feedback"] is not None and not proposal["improve"]:
-        raise click.UsageError("`--feedback` needs `--improve`.")
-    for name in ("backend", "base_url", "with_model"):
-        if proposal[name] is not None and not proposing:
-            flag = name.replace("_", "-")
-            raise click.UsageError(f"`--{flag}` needs `--templatize` or `--improve`.")
-    if diff_and_patch:
-        raise click.UsageError("`--diff` prints what `--patch` writes to files. Give one of them.")
-    if from_stdin and proposing:
-        raise click.UsageError("`--templatize` and `--improve` need files, not standard input.")
-    if from_stdin and set(paths) - {"-"}:
-        raise click.UsageError("Standard input cannot be fixed together with other paths.")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from promptlint.history.snapshot import Part, Snapshot, pair_calls, same
+from promptlint.history.snapshot import SentText, Snapshot, pair_calls, same
 from promptlint.history.words import Piece, compare_words, kept_places
 from promptlint.redact import mask
 
@@ -86,7 +86,7 @@ def _json(value: Any) -> str:
     return mask(json.dumps(value, ensure_ascii=False, default=str))
 
 
-def _passages(old: list[Part], new: list[Part]) -> Iterator[Setting | Passage]:
+def _passages(old: list[SentText], new: list[SentText]) -> Iterator[Setting | Passage]:
     """Texts that both sides have are set aside, so that an inserted turn does not shift all."""
     for before, after in _changed_runs(old, new):
         if len(before) == len(after):
@@ -106,7 +106,9 @@ def _passages(old: list[Part], new: list[Part]) -> Iterator[Setting | Passage]:
                 yield _passage(label, was.text if was else "", now.text if now else "")
 
 
-def _changed_runs(old: list[Part], new: list[Part]) -> Iterator[tuple[list[Part], list[Part]]]:
+def _changed_runs(
+    old: list[SentText], new: list[SentText]
+) -> Iterator[tuple[list[SentText], list[SentText]]]:
     keys = ([f"{part.role}\0{part.text}" for part in parts] for parts in (old, new))
     i = j = 0
     for x, y in (*kept_places(*keys), (len(old), len(new))):
