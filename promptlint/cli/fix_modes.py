@@ -11,11 +11,12 @@ from promptlint.cli.diffs import print_diff
 from promptlint.cli.options import Invocation, inputs_of
 from promptlint.cli.output import emit, notice
 from promptlint.errors import COULD_NOT_RUN
-from promptlint.fix.patches import Change, PatchError, PatchFolder
+from promptlint.fix.patches import FileChange, PatchError, PatchFolder
 from promptlint.fix.run import FixRun
 from promptlint.lint.moves import MIGRATION
 from promptlint.lint.run import Outcome, lint_inputs
-from promptlint.report.plain import plural, visible
+from promptlint.redact import visible
+from promptlint.report.plain import plural
 from promptlint.source.write import WriteError
 
 
@@ -97,11 +98,11 @@ class FixCommand:
         self._report(write, lines, total, after)
         return COULD_NOT_RUN if self.failed else int(self.fixes.outcome_before().failed)
 
-    def _describe(self, change: Change) -> str:
+    def _describe(self, change: FileChange) -> str:
         counts = self.fixes.counts(change)
         return ", ".join(rule if n == 1 else f"{rule} ({n:,})" for rule, n in counts.items())
 
-    def _total(self, verb: str, changes: list[Change]) -> str:
+    def _total(self, verb: str, changes: list[FileChange]) -> str:
         if not changes:
             return ""
         number = sum(map(self.fixes.counts, changes), Counter[str]()).total()

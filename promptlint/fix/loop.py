@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from promptlint.fix.choice import Chooser, Skipped
-from promptlint.fix.patches import Change
+from promptlint.fix.patches import FileChange
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
 from promptlint.source.file import Source, SourceError
@@ -27,7 +27,7 @@ _MAX_CHARACTERS_PARSED = 50_000_000
 class Fixed(NamedTuple):
     linted: Linted
     """The file after the changes."""
-    changes: list[Change]
+    changes: list[FileChange]
     """Of the file, and of files that it refers to."""
     counts: Counter[tuple[str, str]]
     """How many findings were fixed, by path and rule."""
@@ -56,7 +56,7 @@ def fix_file(
     for finding in end.fixed:  # A fix can lead to a file that was not read at the start.
         originals.setdefault(finding.path, finding.span.source)
     changes = [
-        Change(File(path, linted.loaded.file.root), old, end.sources[path])
+        FileChange(File(path, linted.loaded.file.root), old, end.sources[path])
         for path, old in originals.items()
         if old.text != end.sources[path].text
     ]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from promptlint.fix.choice import Skipped
 from promptlint.fix.loop import fix_file
-from promptlint.fix.patches import Change
+from promptlint.fix.patches import FileChange
 from promptlint.lint.checked import Checked
 from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.run import Outcome, combine
@@ -31,7 +31,7 @@ class FixRun:
     def __init__(self, linter: Linter, *, unsafe: bool, references: bool = True) -> None:
         self._linter = linter
         self._unsafe, self._references = unsafe, references
-        self._changes: dict[str, Change] = {}
+        self._changes: dict[str, FileChange] = {}
         self._counts: dict[str, Counter[str]] = {}
         self._results: dict[str, _Result] = {}
         self._unsaved: dict[str, Source] = {}
@@ -58,7 +58,7 @@ class FixRun:
         after = before if fixed.linted is linted else Checked.of(self._linter, fixed.linted)
         self._results[file.path] = _Result(before, after, fixed.skipped, self._changed(after))
 
-    def finish(self) -> list[Change]:
+    def finish(self) -> list[FileChange]:
         """Go back to the files that another's fixes have affected. Returns the changes by path."""
         for _ in range(_MAX_PASSES):
             for result in list(self._results.values()):
@@ -67,7 +67,7 @@ class FixRun:
         changes = (self._changes[path] for path in sorted(self._changes))
         return [change for change in changes if change.old.text != change.new.text]
 
-    def write(self) -> tuple[list[Change], list[WriteError]]:
+    def write(self) -> tuple[list[FileChange], list[WriteError]]:
         """Write the changes in place. Returns those that were written, and why others were not."""
         written, errors = [], []
         for change in self.finish():
@@ -89,7 +89,7 @@ class FixRun:
         checked = (result.after for result in self._results.values())
         return {path: File(path, each.file.root) for each in checked for path in each.paths}
 
-    def counts(self, change: Change) -> Counter[str]:
+    def counts(self, change: FileChange) -> Counter[str]:
         """How many findings of each rule a change repairs."""
         return self._counts[change.file.path]
 
@@ -114,7 +114,7 @@ class FixRun:
         return {path: self._changes[path].new for path in checked.paths if path in self._changes}
 
 
-def _write(change: Change) -> None:
+def _write(change: FileChange) -> None:
     if change.file.escapes():
         raise WriteError(change.file.path, "it is a link that leaves the repository.")
     replace_file(change.file.path, change.old.to_bytes(), change.new.to_bytes())

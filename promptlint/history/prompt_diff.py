@@ -23,7 +23,7 @@ from promptlint.workspace.requests import requests_of
 _NOTHING = Snapshot("", [], [], [], {}, set(), None)
 
 
-class PromptChange(NamedTuple):
+class DiffEntry(NamedTuple):
     path: str
     status: Literal["changed", "added", "removed", "unreadable", "repaired"]
     """`unreadable` and `repaired` say that a file gives no prompts now, or gave none before."""
@@ -40,9 +40,12 @@ class PromptChange(NamedTuple):
         return old is not None and new is not None and new.same_as(old)
 
 
+PromptChange = DiffEntry
+
+
 class PromptDiff(NamedTuple):
     base: str
-    changes: list[PromptChange]
+    changes: list[DiffEntry]
 
 
 def diff_prompts(
@@ -65,7 +68,7 @@ def diff_prompts(
         for path, folder in zip(paths, folders, strict=True)
         if os.path.lexists(path) or not any(f"{name}/".startswith(folder) for name in gone)
     ]
-    changes: list[PromptChange] = []
+    changes: list[DiffEntry] = []
     origins: set[str] = set()
     for file in discover(present, config):
         if file.root != root:
@@ -77,7 +80,7 @@ def diff_prompts(
     return PromptDiff(base.name, sorted(changes, key=lambda change: change.path))
 
 
-def _file_changes(file: File, commit: BaseCommit, origins: set[str]) -> Iterator[PromptChange]:
+def _file_changes(file: File, commit: BaseCommit, origins: set[str]) -> Iterator[DiffEntry]:
     """Adds the file's earlier path to `origins`."""
     new = load_file(file, commit.config)
     if new.documents:
@@ -91,9 +94,9 @@ def _file_changes(file: File, commit: BaseCommit, origins: set[str]) -> Iterator
         origin = file.repo_path
     old = commit.load(origin) if origin else Loaded(file)
     if new.failures and not new.prompts:
-        yield PromptChange(file.path, "unreadable")
+        yield DiffEntry(file.path, "unreadable")
     elif old.failures and not old.prompts and new.prompts:
-        yield PromptChange(file.path, "repaired")
+        yield DiffEntry(file.path, "repaired")
     else:
         yield from _prompt_changes(old, new, commit.config)
 
@@ -107,7 +110,7 @@ def _is_untouched(file: File, commit: BaseCommit) -> bool:
     return commit.holds(commit.path_of(source), source)
 
 
-def _prompt_changes(old: Loaded, new: Loaded, config: Config) -> Iterator[PromptChange]:
+def _prompt_changes(old: Loaded, new: Loaded, config: Config) -> Iterator[DiffEntry]:
     path = new.file.path
     renamed = os.path.realpath(old.file.path) != os.path.realpath(path)
     several = max(len(old.prompts), len(new.prompts)) > 1
@@ -115,7 +118,7 @@ def _prompt_changes(old: Loaded, new: Loaded, config: Config) -> Iterator[Prompt
         if was and now and not now.sent.changes_from(was.sent):
             continue
         prompt = next(side.prompt for side in (now, was) if side)
-        yield PromptChange(
+        yield DiffEntry(
             path,
             "changed" if was and now else "added" if now else "removed",
             prompt.name or ((prompt.route or f"prompt {number}") if several else ""),

@@ -37,9 +37,12 @@ class Collector:
         for failure in loaded.failures:
             self.suppressions[failure.span.source] = Suppressions(failure.span.source, None)
 
-    def run(self, kind: type[_Subject], subjects: Iterable[_Subject]) -> None:
+    def run(self, kind: type[_Subject], subjects: Iterable[_Subject], family: str = "") -> None:
+        """Run the rules for a class of subject: all of them, or those of one family."""
         context = self.settings.context
         rules = self.settings.rules(kind, self.languages)
+        if family:
+            rules = [rule for rule in rules if rule.family == family]
         for subject in subjects:
             for rule in rules:
                 for problem in rule.check(subject, context):
@@ -53,7 +56,7 @@ class Collector:
         needed_by: dict[object, tuple[Fix, set[int]]] = {}
         for index, request in enumerate(requests):
             self.withheld.clear()
-            self.run(Request, [request])
+            self.run(Request, [request], "model" if request.prompt.runtime.by_name else "")
             for identity, fix in self.withheld.items():
                 needed_by.setdefault(identity, (fix, set()))[1].add(index)
         if needed_by:

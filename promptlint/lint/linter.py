@@ -84,11 +84,13 @@ class Linter:
         settings = self.config.settings_for(loaded.file.path)
         found = Collector(settings, loaded, limit)
         found.run(SourceError, loaded.failures)
-        found.run(Document, loaded.documents)
-        found.run(Prompt, loaded.prompts)
+        # A model's id that is known only by its name is no prompt. Only the model rules see it.
+        if prompts := [prompt for prompt in loaded.prompts if not prompt.runtime.by_name]:
+            found.run(Document, loaded.documents)
+            found.run(Prompt, prompts)
         found.run_requests(requests, loaded.documents)
         notices: Sequence[str] = ()
-        versioned = any(prompt.version for prompt in loaded.prompts)
+        versioned = any(prompt.version for prompt in prompts)
         if versioned and settings.rules(PromptChange, ()) and self.config.get("base") != "none":
             changes, notices = self._history.compare(loaded)
             found.run_until_found(PromptChange, changes)
