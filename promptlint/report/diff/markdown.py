@@ -1,7 +1,7 @@
 """The prompt diff for a step summary or a comment."""
 
 from promptlint.history.differences import Passage, Setting
-from promptlint.history.prompt_diff import PromptChange, PromptDiff
+from promptlint.history.prompt_diff import DiffEntry, PromptDiff
 from promptlint.report.diff import wording
 from promptlint.report.markup import MAX_BYTES, code, html, truncated
 from promptlint.report.options import ReportOptions
@@ -20,7 +20,7 @@ def render(diff: PromptDiff, options: ReportOptions) -> str:
     return f"## What changed for the model\n\n{summary}\n{body}"
 
 
-def _section(change: PromptChange, encoding: str) -> str:
+def _section(change: DiffEntry, encoding: str) -> str:
     name = f" ({code(change.name, encoding)})" if change.name else ""
     status = wording.NO_COMPARISON.get(change.status, change.status)
     title = f"\n### {code(path_from_root(change.path), encoding)}{name}: {status}\n"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from promptlint.history.differences import Setting
-from promptlint.history.prompt_diff import PromptChange, PromptDiff
+from promptlint.history.prompt_diff import DiffEntry, PromptDiff
 from promptlint.redact import visible
 from promptlint.report.diff import wording
 from promptlint.report.options import ReportOptions
@@ -20,7 +20,7 @@ def render(diff: PromptDiff, options: ReportOptions) -> str:
     )
 
 
-def _lines(change: PromptChange, options: ReportOptions) -> Iterator[str]:
+def _lines(change: DiffEntry, options: ReportOptions) -> Iterator[str]:
     def mark(text: str, kind: wording.Kind) -> str:
         if kind == "kept":
             return text
@@ -50,7 +50,7 @@ def _lines(change: PromptChange, options: ReportOptions) -> Iterator[str]:
     yield line(f"tokens: {wording.tokens(change)}")
 
 
-def _setting(setting: Setting, change: PromptChange) -> str:
+def _setting(setting: Setting, change: DiffEntry) -> str:
     name, old, new = (text and wording.clipped(text) for text in setting)
     if change.status != "changed":
         return f"{name}: {new or old}"

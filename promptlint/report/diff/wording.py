@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Literal
 
 from promptlint.history.differences import Passage
-from promptlint.history.prompt_diff import PromptChange, PromptDiff
+from promptlint.history.prompt_diff import DiffEntry, PromptDiff
 from promptlint.redact import escape_characters, escape_commands
 from promptlint.report.plain import plural
 
@@ -30,7 +30,7 @@ def summary(diff: PromptDiff, base: str) -> str:
     return f"{plural(len(diff.changes), 'prompt')} since {base}: {', '.join(parts)}."
 
 
-def tokens(change: PromptChange) -> str:
+def tokens(change: DiffEntry) -> str:
     old, new = change.tokens
     if change.status != "changed":
         return f"about {max(old, new):,} ({new - old:+,})"
