@@ -1,13 +1,12 @@
 """`promptlint fix --templatize` and `--improve`, and the flags that `generate` shares with them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import click
 
 from promptlint.cli.options import Invocation, option_group
 from promptlint.fix.patches import PatchFolder
-from promptlint.lint.linter import Linted, Linter
 
 backend_options = option_group(
     click.option(
@@ -80,20 +79,3 @@ class ProposalFlags(NamedTuple):
         finally:
             if service:
                 service.client.close()
-
-
-def run_proposals(
-    linter: Linter,
-    paths: Sequence[str],
-    *,
-    unsafe: bool,
-    diff: bool,
-    patch_dir: str,
-    quiet: bool,
-    explain: Callable[[Linted], None],
-    **flags: Any,
-) -> int:
-    proposal = ProposalFlags.take(flags, False)
-    assert proposal
-    invocation = explain.__self__  # type: ignore[attr-defined]
-    return proposal.run(invocation, paths, unsafe, None if diff else patch_dir)

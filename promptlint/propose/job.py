@@ -11,7 +11,7 @@ from promptlint.lint.linter import Linted, Linter
 from promptlint.prompt.version import bump
 from promptlint.propose import preflight
 from promptlint.propose.apply.declare import why_no_defaults
-from promptlint.propose.apply.edited_file import LINTING, EditedFile
+from promptlint.propose.apply.edited_file import EditedFile
 from promptlint.propose.apply.rewrite import rewrite
 from promptlint.propose.apply.substitute import substitute
 from promptlint.propose.backends import Backend, ModelBackend
@@ -187,10 +187,7 @@ class Job:
         for index in changed:
             self._bump(index)
         # The safe fixes may have changed other prompts of the file, which then need a bump too.
-        with LINTING:
-            fixed = fix_file(
-                self._edited.linter, self._edited.linted, unsafe=False, references=False
-            )
+        fixed = fix_file(self._edited.linter, self._edited.linted, unsafe=False, references=False)
         if fixes := dict.fromkeys([*self._fixes, *(rule for _, rule in fixed.counts)]):
             self.header.append(f"Fixes: {', '.join(fixes)}")
         self.change = FileChange(self.file, self._original, fixed.linted.loaded.documents[0].source)

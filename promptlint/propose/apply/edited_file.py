@@ -1,6 +1,5 @@
 """A file as it would be after some edits, held in memory and linted."""
 
-import threading
 from collections import Counter
 from collections.abc import Iterable
 
@@ -11,9 +10,6 @@ from promptlint.rules import RULES
 from promptlint.source.edits import Edit
 from promptlint.source.file import Source
 from promptlint.syntax.editing import EditError, apply_edits, repair
-
-LINTING = threading.Lock()
-"""Files are worked on in threads that share one linter, and a linter keeps state."""
 
 
 class EditedFile:
@@ -36,8 +32,7 @@ class EditedFile:
         return self._with(repair(self.document.source, splices))
 
     def _with(self, source: Source) -> "EditedFile":
-        with LINTING:
-            linted = self.linter.lint(self.linted.loaded.file, source)
+        linted = self.linter.lint(self.linted.loaded.file, source)
         if _outline(linted) != _outline(self.linted):
             raise RejectedError("the file would no longer be read as the same prompts.")
         return EditedFile(self.linter, linted)
