@@ -1,6 +1,6 @@
 """Makes text safe to show: no credential, control character or CI command gets through."""
 
-from promptlint.redact.credentials import find_credentials, mask
+from promptlint.redact.credentials import find_credentials, mask, mask_excerpt
 from promptlint.redact.escapes import (
     escape_characters,
     escape_commands,
@@ -16,5 +16,6 @@ __all__ = [
     "escape_json",
     "find_credentials",
     "mask",
+    "mask_excerpt",
     "visible",
 ]

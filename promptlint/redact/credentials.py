@@ -1,8 +1,10 @@
 """Finds credentials by their issuers' patterns, for the `secret` rule and to mask all output."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator
-from itertools import pairwise
+from functools import lru_cache
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 
@@ -10,6 +12,8 @@ class Credential(NamedTuple):
     issuer: str
     start: int
     end: int
+    secrets: list[tuple[int, int]]
+    """The ranges to mask. A private key has one for each line."""
 
 
 # Each row has a description, keywords for a quick first test, and a pattern whose group is the
@@ -32,12 +36,6 @@ _PATTERNS = (
     ("an npm token", ("npm_",), r"npm_([A-Za-z0-9]{36})(?![A-Za-z0-9])"),
     ("a PyPI token", ("pypi-AgE",), r"pypi-AgE([\w-]{50,})"),
     ("a SendGrid key", ("SG.",), r"SG\.([\w-]{22}\.[\w-]{43})"),
-    (
-        "a private key",
-        ("PRIVATE KEY",),
-        r"-----BEGIN [A-Z ]{0,20}PRIVATE KEY(?: BLOCK)?-----(?:\s|\\[nr])*+"
-        r"((?:[A-Za-z0-9+/]{40,}+={0,2}(?:\s|\\[nr])*+)++(?:[A-Za-z0-9+/=]++(?=\s*+-|\\[nr]))?)",
-    ),
 )
 _KEYWORDS = tuple({keyword for _, keywords, _ in _PATTERNS for keyword in keywords})
 # Every pattern needs a run of this many characters without a space, and prose seldom has one.
@@ -52,41 +50,109 @@ _PLACEHOLDER = (
     r"|(?:^|[_-])(?i:your|here|fake|dummy|sample|insert|replace)(?:[_-]|$)"
 )
 
+# Characters with no width, as they are or as escapes. Pasting can leave one inside a key.
+_INVISIBLE = (
+    "([\xad\u034f\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufe00-\ufe0f\ufeff"
+    r"\U000e0000-\U000e01ef]++"
+    r"|(?i:(?:\\{1,2}u|<U\+)(?:00ad|200[b-f]|202[a-e]|206\d|feff|db40\\ud[cd]\w\w)>?))"
+)
+
+_KEY_HEADER = r"-----BEGIN [A-Z ]{0,20}PRIVATE KEY(?: BLOCK)?-----"
+_ESCAPE = r"\\++(?:u[0-9a-f]{4}|[nrt])?"
+# What may stand between the lines of a private key: comment marks, quotes, a little code, or a
+# field such as `DEK-Info`. It never runs past another marker.
+_KEY_GAP = rf"(?:\s*+(?!-----)(?>{_ESCAPE}|\S)){{0,100}}?\s*+"
+_BASE64 = "[A-Za-z0-9+/=]"
+# About two characters in five of base64 are capitals. A hash, a path or a long name has fewer.
+_MIN_CAPITALS = 0.2
+
 
 def find_credentials(text: str) -> list[Credential]:
     """The credentials in a text, in order, leaving out evident placeholders."""
-    if not _has_long_word(text):
-        return []
-    return sorted(
-        (Credential(issuer, *match.span()) for issuer, match in _matches(text, _BOUNDARY)),
-        key=lambda found: found.start,
-    )
+    found: list[Credential] = []
+    for each in sorted(_search(text, _BOUNDARY), key=lambda each: (each.start, -each.end)):
+        if not found or each.start >= found[-1].end:
+            found.append(each)
+    return found
 
 
 def mask(text: str) -> str:
     """The text with stars for each credential's secret part. Lines and columns do not move."""
-    if not _has_long_word(text):
-        return text
     pieces, done = [], 0
     # Masking too much does no harm, so a match may start in the middle of a word.
-    for start, end in sorted(match.span(1) for _, match in _matches(text, "")):
+    for start, end in sorted(part for found in _search(text, "") for part in found.secrets):
         start = max(start, done)
-        pieces += [text[done:start], re.sub(r"\S", "*", text[start:end])]
+        pieces += [text[done:start], "*" * (end - start)]
         done = max(done, end)
     return "".join(pieces) + text[done:] if pieces else text
+
+
+def mask_excerpt(text: str, whole: str) -> str:
+    """Like `mask`, for a text that quotes `whole`: one line of a private key has no pattern."""
+    if _has_long_word(text) and "PRIVATE KEY" in whole:
+        for line in _key_lines(whole):
+            text = text.replace(line, "*" * len(line))
+    return mask(text)
+
+
+@lru_cache(maxsize=1)
+def _key_lines(text: str) -> list[str]:
+    parts = (text[start:end] for found in _search(text, "") for start, end in found.secrets)
+    return [part for part in parts if len(part) >= len(_LONG_WORD)]
+
+
+def _search(text: str, boundary: str) -> Iterator[Credential]:
+    """Search the text as it is, and again without its invisible characters."""
+    yield from _matches(text, boundary)
+    if text.isascii() and "\\u" not in text and "<U+" not in text:
+        return
+    pieces = re.split(_INVISIBLE, text)
+    if len(pieces) == 1:
+        return
+    cuts = list(accumulate(map(len, pieces[::2])))
+    removed = [0, *accumulate(map(len, pieces[1::2]))]
+
+    def in_text(start: int, end: int) -> tuple[int, int]:
+        return start + removed[bisect_right(cuts, start)], end + removed[
+            bisect_right(cuts, end - 1)
+        ]
+
+    for issuer, start, end, secrets in _matches("".join(pieces[::2]), boundary):
+        yield Credential(issuer, *in_text(start, end), [in_text(*part) for part in secrets])
 
 
 def _has_long_word(text: str) -> bool:
     return _LONG_WORD in text.encode("ascii", "replace").translate(_WORD_CHARACTERS)
 
 
-def _matches(text: str, boundary: str) -> Iterator[tuple[str, re.Match[str]]]:
+def _matches(text: str, boundary: str) -> Iterator[Credential]:
+    if not _has_long_word(text):
+        return
     present = {keyword for keyword in _KEYWORDS if keyword in text}
     for issuer, keywords, pattern in _PATTERNS:
         if not present.isdisjoint(keywords):
             for match in re.finditer(boundary + pattern, text, re.ASCII):
                 if not _is_placeholder(match[1]):
-                    yield issuer, match
+                    yield Credential(issuer, *match.span(), [match.span(1)])
+    if "PRIVATE KEY" in text:
+        yield from _private_keys(text)
+
+
+def _private_keys(text: str) -> Iterator[Credential]:
+    next_line = re.compile(rf"{_KEY_GAP}({_BASE64}{{40,}}+)")
+    last_line = re.compile(rf"{_KEY_GAP}(?=-----END)")
+    word = re.compile(rf"{_ESCAPE}|({_BASE64}++)")
+    for header in re.finditer(_KEY_HEADER, text):
+        lines, end = [], header.end()
+        while line := next_line.match(text, end):
+            lines.append(line.span(1))
+            end = line.end()
+        body = "".join(text[slice(*span)] for span in lines)
+        if _is_placeholder(body) or sum(map(str.isupper, body)) < _MIN_CAPITALS * len(body):
+            continue
+        if rest := last_line.match(text, end):  # The last line is shorter than the others.
+            lines += [match.span() for match in word.finditer(text, end, rest.end()) if match[1]]
+        yield Credential("a private key", header.start(), lines[-1][1], lines)
 
 
 def _is_placeholder(secret: str) -> bool:

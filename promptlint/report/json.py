@@ -1,6 +1,7 @@
 """The JSON report."""
 
 import json
+import re
 
 from promptlint.lint.run import Outcome
 from promptlint.redact import escape_json, mask
@@ -14,4 +15,7 @@ def render(outcome: Outcome, options: ReportOptions) -> str:
 
 def dump(data: object) -> str:
     """ASCII-only JSON that is safe to print."""
-    return escape_json(mask(json.dumps(data, indent=2))) + "\n"
+    text = json.dumps(data, indent=2)
+    if mask(text) != text:  # Mask each string by itself, so that the JSON stays valid.
+        text = re.sub(r'"(?:[^"\\]++|\\.)*+"', lambda string: mask(string[0]), text)
+    return escape_json(text) + "\n"
