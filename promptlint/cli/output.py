@@ -47,7 +47,9 @@ def write_report(path: str, report: str) -> None:
         with open(path, "w", encoding="utf-8", errors="backslashreplace", newline="") as file:
             file.write(report)
     except OSError as error:
-        raise PromptlintError(f"Cannot write {path}: {error.strerror}. Check `--output`.") from None
+        raise PromptlintError(
+            f"Cannot write {path}: {error.strerror}. Name another file."
+        ) from None
 
 
 def notice(message: str) -> None:

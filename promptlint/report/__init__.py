@@ -7,7 +7,7 @@ from promptlint.report.options import ReportOptions
 
 __all__ = ["REPORTERS", "ReportOptions", "render"]
 
-REPORTERS = ("text", "json", "github", "sarif", "gitlab", "junit", "markdown")
+REPORTERS = ("text", "concise", "json", "github", "sarif", "gitlab", "junit", "markdown")
 
 
 def render(name: str, outcome: Outcome, options: ReportOptions) -> str:

@@ -4,7 +4,7 @@ import textwrap
 
 from promptlint.report.plain import table
 from promptlint.rules import AnyRule
-from promptlint.rules.manual import FAMILIES, Manual, manual, rules_by_family
+from promptlint.rules.manual import DEFAULT_FILE, FAMILIES, Manual, manual, rules_by_family
 
 _PREFACE = """\
 # Rules
@@ -21,6 +21,15 @@ only to what the file's runtime passes on. When a file in promptlint's own forma
 still apply. None of them has been tried against the hosted API: they follow its documentation and
 the SDK's source.
 """
+# The language of a Markdown code block, by the suffix of the example's file.
+_LANGUAGES = {
+    **{suffix: suffix for suffix in ("yaml", "json", "toml", "tsx")},
+    "yml": "yaml",
+    "py": "python",
+    "ts": "typescript",
+    "js": "javascript",
+    "md": "markdown",
+}
 
 
 def rule_table(rules: list[AnyRule]) -> str:
@@ -31,9 +40,7 @@ def rule_table(rules: list[AnyRule]) -> str:
 def explanation(rule: AnyRule) -> str:
     entry = manual(rule)
     parts = [f"{rule.id}: {_facts(rule)}", entry.summary, entry.details]
-    parts += [
-        f"{title}:\n{textwrap.indent(text, '    ').rstrip()}" for title, text in _examples(entry)
-    ]
+    parts += text_examples(entry)
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
@@ -47,9 +54,7 @@ def markdown() -> str:
         for rule in rules:
             entry = manual(rule)
             parts += [f"### {rule.id}", f"{entry.summary} *({_facts(rule)})*", entry.details]
-            for title, text in _examples(entry):
-                fence = "````" if "```" in text else "```"
-                parts.append(f"{title}:\n\n{fence}yaml\n{text}{fence}")
+            parts += markdown_examples(entry)
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
@@ -57,8 +62,24 @@ def _facts(rule: AnyRule) -> str:
     return f"{rule.severity}, {f'{rule.fix} fix' if rule.fix else 'no fix'}"
 
 
+def text_examples(entry: Manual) -> list[str]:
+    return [
+        f"{title}:\n{textwrap.indent(text, '    ').rstrip()}" for title, text in _examples(entry)
+    ]
+
+
+def markdown_examples(entry: Manual) -> list[str]:
+    suffix = entry.file.rpartition(".")[2]
+    blocks = []
+    for title, text in _examples(entry):
+        fence = "````" if "```" in text else "```"
+        blocks.append(f"{title}:\n\n{fence}{_LANGUAGES.get(suffix, 'text')}\n{text}{fence}")
+    return blocks
+
+
 def _examples(entry: Manual) -> list[tuple[str, str]]:
-    examples = [("Committed", entry.base), ("Bad", entry.bad), ("Good", entry.good)]
+    where = "" if entry.file == DEFAULT_FILE else f", in `{entry.file}`"
+    examples = [("Committed", entry.base), (f"Bad{where}", entry.bad), ("Good", entry.good)]
     return [(title, text) for title, text in examples if text]
 
 

@@ -12,6 +12,8 @@ class ReportOptions(NamedTuple):
     """The encoding of the output. Characters that it lacks are shown by their code points."""
     fix_flags: str = ""
     """The flags that `promptlint fix` needs in order to see the same findings."""
+    endpoint: str = "auto"
+    """The run's `endpoint` setting."""
 
     def style(self, text: str, colour: str | None = None, bold: bool = False) -> str:
         return click.style(text, fg=colour, bold=bold or None) if self.colour else text

@@ -10,6 +10,7 @@ from promptlint.lint.fingerprints import fingerprints
 from promptlint.lint.run import Outcome
 from promptlint.redact import mask, visible
 from promptlint.report.json import dump
+from promptlint.report.manual import markdown_examples, text_examples
 from promptlint.report.options import ReportOptions
 from promptlint.rules import RULES, AnyRule
 from promptlint.rules.manual import manual
@@ -39,20 +40,15 @@ def render(outcome: Outcome, options: ReportOptions) -> str:
 
 def _descriptor(rule: AnyRule) -> dict[str, Any]:
     page = manual(rule)
-    reasons = f"{page.summary}\n\n{page.details}".strip()
-    examples = [("Bad", page.bad.rstrip()), ("Good", page.good.rstrip())]
-    examples = [(title, text) for title, text in examples if text]
-    plain = "".join(f"\n\n{title}:\n\n{text}" for title, text in examples)
-    fenced = "".join(f"\n\n{title}:\n\n````yaml\n{text}\n````" for title, text in examples)
+    reasons = [page.summary, page.details]
+    plain = "\n\n".join(filter(None, [*reasons, *text_examples(page)]))
+    markdown = "\n\n".join(filter(None, [*reasons, *markdown_examples(page)]))
     description = " ".join((page.details or page.summary).split())
     return {
         "id": rule.id,
         "shortDescription": {"text": _escape_braces(page.summary)},
         "fullDescription": {"text": _escape_braces(description)[:_MAX_DESCRIPTION]},
-        "help": {
-            "text": _escape_braces(reasons + plain),
-            "markdown": _escape_braces(reasons + fenced),
-        },
+        "help": {"text": _escape_braces(plain), "markdown": _escape_braces(markdown)},
         "defaultConfiguration": {"level": rule.severity},
         "properties": {"tags": [rule.family]},
     }

@@ -8,6 +8,7 @@ from promptlint.lint.run import Outcome
 from promptlint.redact import escape_characters, mask, visible
 from promptlint.report.options import ReportOptions
 from promptlint.report.plain import plural, width
+from promptlint.rules import RULES
 from promptlint.source.file import Source
 
 # A longer line is cut, and starts this many characters before the finding.
@@ -19,15 +20,38 @@ _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 def render(outcome: Outcome, options: ReportOptions) -> str:
     if options.quiet and not outcome.findings:
         return ""
-    blocks = [_block(finding, options) for finding in outcome.findings]
-    return "\n".join([*blocks, summary(outcome, options)])
+    findings, closing = without_endpoint_notes(outcome, options)
+    return "\n".join([*(_block(finding, options) for finding in findings), closing])
+
+
+def is_endpoint_note(finding: Finding, endpoint: str) -> bool:
+    """Whether it is about the retired prompt-tools endpoints, and the user did not ask for it."""
+    family = RULES[finding.rule].family
+    return (family, finding.severity, endpoint) == ("prompt-tools", "note", "auto")
+
+
+def without_endpoint_notes(outcome: Outcome, options: ReportOptions) -> tuple[list[Finding], str]:
+    """The findings to show, and the closing lines, which count those notes instead."""
+    findings = [f for f in outcome.findings if not is_endpoint_note(f, options.endpoint)]
+    closing = summary(outcome._replace(findings=findings), options)
+    if notes := len(outcome.findings) - len(findings):
+        closing += (
+            f"`--endpoint prompt-tools` shows {plural(notes, 'note')} about the retired "
+            "prompt-tools endpoints.\n"
+        )
+    return findings, closing
+
+
+def heading(finding: Finding, options: ReportOptions) -> str:
+    """`path:line:column: severity[rule]`"""
+    place = visible(f"{finding.path}:{finding.line}:{finding.column}", options.encoding)
+    label = options.style(f"{finding.severity}[{finding.rule}]", _COLOURS[finding.severity], True)
+    return f"{options.style(place, bold=True)}: {label}"
 
 
 def _block(finding: Finding, options: ReportOptions) -> str:
     style, colour = options.style, _COLOURS[finding.severity]
-    place = visible(f"{finding.path}:{finding.line}:{finding.column}", options.encoding)
-    label = style(f"{finding.severity}[{finding.rule}]", colour, bold=True)
-    lines = [f"{style(place, bold=True)}: {label}: {visible(finding.message, options.encoding)}"]
+    lines = [f"{heading(finding, options)}: {visible(finding.message, options.encoding)}"]
     margin = " " * (len(str(finding.line)) + 1)
     code, carets = _frame(finding, options.encoding)
     if code.strip():
