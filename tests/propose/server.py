@@ -15,6 +15,8 @@ class Response:
     headers: dict = field(default_factory=dict)
     missing: int = 0
     """Bytes that are promised and never sent, so that the connection breaks."""
+    linger: threading.Event | None = None
+    """The connection stays open after the body until this is set."""
 
 
 @dataclass
@@ -75,9 +77,11 @@ def stream(answer, stop_reason="end_turn", **ending):
 class Server(ThreadingHTTPServer):
     """Gives its replies in order and repeats the last. A reply may be a function of the request."""
 
-    def __init__(self):
+    def __init__(self, tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.url = f"http{'s' if tls else ''}://127.0.0.1:{self.server_port}"
         self.requests = []
         self._replies = [failure(400, "the test scripted no reply")]
         self._lock = threading.Lock()
@@ -112,6 +116,8 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_header("content-length", str(len(response.body) + response.missing))
             self.end_headers()
             self.wfile.write(response.body)
+            if response.linger:
+                response.linger.wait(60)
         except ConnectionError:
             pass  # The client hung up, which is what some tests are about.
 

@@ -13,6 +13,7 @@ from promptlint.propose.errors import ApiError, FatalApiError
 from promptlint.propose.http import client as client_module
 from promptlint.propose.http.client import Client
 from promptlint.propose.http.connection import connect
+from promptlint.propose.http.stream import read_stream
 from promptlint.propose.http.usage import TokenUsage, read_usage
 from tests.propose.server import KEY, Response, events, failure, page, sse, stream, whole
 
@@ -64,6 +65,31 @@ def test_unknown_events_comments_and_crlf_are_skipped(server, ask):
     assert ask().text == "ok"
 
 
+def test_an_empty_data_line_is_skipped(server, ask):
+    server.script(Response(b"data:\n\ndata: \n\n" + stream("ok").body))
+    assert (ask().text, len(server.requests)) == ("ok", 1)
+
+
+@pytest.mark.parametrize("ending", [b"\n", b"\r\n", b"\r"])
+def test_a_stream_may_be_cut_anywhere(ending):
+    body = stream("naïve").body.replace(b', "index"', b'\ndata: , "index"').replace(b"\n", ending)
+    assert read_stream(body[n : n + 1] for n in range(len(body))).text == "naïve"
+
+
+def test_reading_stops_at_the_end_of_the_message(server, ask, monkeypatch):
+    monkeypatch.setattr(client_module, "TIMEOUT", httpx.Timeout(5))
+    done = threading.Event()
+    server.script(Response(stream("ok").body + b"data: [DONE]\n\n", missing=100, linger=done))
+    assert (ask().text, len(server.requests)) == ("ok", 1)
+    done.set()
+
+
+def error_event(kind, message):
+    return sse(
+        [*events("partial")[:-3], {"type": "error", "error": {"type": kind, "message": message}}]
+    )
+
+
 def test_a_gateway_may_answer_without_streaming(server, ask):
     content = [{"type": "thinking", "thinking": "hm"}, {"type": "text", "text": "ok"}]
     server.script(whole({"content": content, "stop_reason": "end_turn"}))
@@ -77,7 +103,7 @@ def test_a_gateway_may_answer_without_streaming(server, ask):
         failure(400, x_should_retry="true"),
         page(502),
         sse(events("partial")[:-1]),
-        sse([*events("partial")[:-3], {"type": "error", "error": {"message": "Overloaded"}}]),
+        error_event("overloaded_error", "Overloaded"),
         Response(stream("partial").body[:300], missing=100),
         Response(b"data: {not json\n\n"),
     ],
@@ -119,6 +145,7 @@ def test_a_senseless_pause_is_ignored(server, ask, pauses, value):
     [
         (failure(400, "max_tokens: too large"), "400: max_tokens: too large"),
         (failure(500, x_should_retry="false"), "answered 500"),
+        (error_event("invalid_request_error", "Too long"), "refused the request: Too long."),
         (page(200), "answered with a web page"),
         (whole({"error": {"message": "no upstream"}}), "with an error: no upstream"),
     ],
@@ -135,6 +162,7 @@ def test_other_faults_fail_only_their_request(server, ask, reply, said):
     [
         (failure(401, "invalid x-api-key"), "Check the key in `ANTHROPIC_API_KEY`"),
         (failure(402), "billing"),
+        (error_event("billing_error", "No credit"), "billing"),
         (failure(404, "model: m"), "--with-model"),
         (failure(429, details={"error_code": "enforced_spend_limit_reached"}), "spend cap"),
         (failure(429, retry_after="3600"), "a pause of 3,600 s"),

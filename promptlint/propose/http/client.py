@@ -5,16 +5,17 @@ import math
 import random
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from email.utils import parsedate_to_datetime
+from itertools import chain
 from typing import Any, TypeVar
 
 import httpx
 
 from promptlint import __version__
-from promptlint.errors import PromptlintError
 from promptlint.propose.errors import ApiError, FatalApiError, one_line
 from promptlint.propose.http.connection import Connection
+from promptlint.propose.http.network import connection_advice, open_http_client
 from promptlint.propose.http.stream import BrokenStreamError, Reply, read_message, read_stream
 
 RETRIES = 2
@@ -27,6 +28,15 @@ _ADVICE = {
     402: "Check the account's billing.",
     403: "Check what the key is allowed to use.",
     404: "Check `--base-url` and `--with-model`.",
+}
+# The errors in a stream that would only happen again, with the status that each has outside one.
+_LASTING_ERRORS = {
+    "invalid_request_error": 400,
+    "authentication_error": 401,
+    "billing_error": 402,
+    "permission_error": 403,
+    "not_found_error": 404,
+    "request_too_large": 413,
 }
 
 T = TypeVar("T")
@@ -43,15 +53,7 @@ class Client:
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
         headers = {"anthropic-version": _API_VERSION, "user-agent": f"promptlint/{__version__}"}
-        try:
-            self._http = httpx.Client(
-                headers=headers | dict(connection.headers), timeout=TIMEOUT, follow_redirects=False
-            )
-        except (ImportError, OSError, ValueError, httpx.InvalidURL) as error:
-            raise PromptlintError(
-                f"the proxy or certificate settings in the environment cannot be used "
-                f"({type(error).__name__}). Check `HTTPS_PROXY`, `ALL_PROXY` and `SSL_CERT_FILE`."
-            ) from None
+        self._http = open_http_client(headers | dict(connection.headers), TIMEOUT)
         self._halted = threading.Event()
         self._fatal = FatalApiError("the run was stopped.")
         self._first = threading.Lock()
@@ -61,9 +63,15 @@ class Client:
         self._halted.set()
         self._http.close()
 
-    def message(self, body: Mapping[str, Any]) -> Reply:
-        """One streamed Messages call."""
-        return self._send("/v1/messages", {**body, "stream": True}, {}, self._read_message)
+    def message(self, body: Mapping[str, Any], *, is_trial: bool = False) -> Reply:
+        """One streamed Messages call.
+
+        A trial names the prompt's own model. If the server refuses that, the run can still go on.
+        """
+        tolerated = (403, 404) if is_trial else ()
+        return self._send(
+            "/v1/messages", {**body, "stream": True}, {}, self._read_message, tolerated
+        )
 
     def post(self, path: str, body: Mapping[str, Any], beta: str) -> dict[str, Any]:
         """One call that answers with a JSON object."""
@@ -74,15 +82,22 @@ class Client:
         return one_line(self.connection.redact(str(text)))
 
     def _send(
-        self, path: str, body: Mapping[str, Any], extra: dict[str, str], read: Callable[[bytes], T]
+        self,
+        path: str,
+        body: Mapping[str, Any],
+        extra: dict[str, str],
+        read: Callable[[Iterator[bytes]], T],
+        tolerated: tuple[int, ...] = (),
     ) -> T:
         headers = {"content-type": "application/json", **extra}
         # The first request goes alone until its status is in, so a bad key costs one request.
         if not self._first.acquire(blocking=False):
             self._first_is_answered.wait()
         try:
-            return self._retry(lambda: read(self._exchange(path, json.dumps(body), headers)))
+            return self._retry(lambda: self._exchange(path, json.dumps(body), headers, read))
         except FatalApiError as error:
+            if error.status in tolerated:
+                raise ApiError(error.problem, error.status) from None
             if not self._halted.is_set():
                 self._fatal = error
                 self._halted.set()
@@ -103,37 +118,40 @@ class Client:
                 retries += 1
         raise self._fatal
 
-    def _exchange(self, path: str, body: str, headers: dict[str, str]) -> bytes:
+    def _exchange(
+        self, path: str, body: str, headers: dict[str, str], read: Callable[[Iterator[bytes]], T]
+    ) -> T:
         url, host = self.connection.base_url + path, self.connection.host
         try:
             with self._http.stream("POST", url, content=body, headers=headers) as response:
                 if response.is_success:
                     self._first_is_answered.set()
-                    return self._body(response)
-                raise self._failure(response, _json_object(self._body(response)))
+                    return read(self._chunks(response))
+                raise self._failure(response, _json_object(b"".join(self._chunks(response))))
         except (httpx.InvalidURL, UnicodeError):
             raise FatalApiError(f"`{host}` is not a valid host. Check `--base-url`.") from None
         except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
-            message = f"cannot connect to {host} ({self.quote(error)}). Check `--base-url`."
-            raise _RetryableError(FatalApiError(message)) from None
+            message = f"cannot connect to {host} ({self.quote(error)})."
+            advice = connection_advice(url, error)
+            raise _RetryableError(FatalApiError(message, advice=advice)) from None
         except httpx.TimeoutException:
             raise _RetryableError(ApiError(f"{host} did not answer in time.")) from None
         except httpx.HTTPError as error:
             message = f"the reply from {host} broke off ({self.quote(error)})."
             raise _RetryableError(ApiError(message)) from None
 
-    def _body(self, response: httpx.Response) -> bytes:
-        body, host = bytearray(), self.connection.host
+    def _chunks(self, response: httpx.Response) -> Iterator[bytes]:
+        size, host = 0, self.connection.host
         deadline = time.monotonic() + LONGEST_REPLY
         for chunk in response.iter_bytes():
-            body += chunk
+            size += len(chunk)
             if self._halted.is_set():
                 raise self._fatal
-            if len(body) > LARGEST_REPLY:
+            if size > LARGEST_REPLY:
                 raise ApiError(f"the reply from {host} is over {LARGEST_REPLY // 2**20} MiB.")
             if time.monotonic() > deadline:
                 raise ApiError(f"the reply from {host} took over {LONGEST_REPLY / 60:g} minutes.")
-        return bytes(body)
+            yield chunk
 
     def _failure(self, response: httpx.Response, body: dict[str, Any] | None) -> Exception:
         status = response.status_code
@@ -170,16 +188,26 @@ class Client:
             return "The key is never sent after a redirect. Give `--base-url` the final address."
         return _ADVICE.get(status)
 
-    def _read_message(self, body: bytes) -> Reply:
-        if body.lstrip().startswith((b"{", b"<")):
-            return read_message(self._read_object(body))
+    def _read_message(self, chunks: Iterator[bytes]) -> Reply:
+        first = next(filter(bytes.strip, chunks), b"")
+        chunks = chain([first], chunks)
+        if first.lstrip().startswith((b"{", b"<")):
+            return read_message(self._read_object(chunks))
         try:
-            return read_stream(body)
+            return read_stream(chunks)
         except BrokenStreamError as error:
-            message = f"the stream from {self.connection.host} broke off: {self.quote(error)}."
-            raise _RetryableError(ApiError(message)) from None
+            raise self._stream_failure(error) from None
 
-    def _read_object(self, body: bytes) -> dict[str, Any]:
+    def _stream_failure(self, error: BrokenStreamError) -> Exception:
+        host, said = self.connection.host, self.quote(error).rstrip(".")
+        status = _LASTING_ERRORS.get(error.kind)
+        if status is None:
+            return _RetryableError(ApiError(f"the stream from {host} broke off: {said}."))
+        message, advice = f"{host} refused the request: {said}.", self._fatal_advice(status, None)
+        return FatalApiError(message, status, advice) if advice else ApiError(message, status)
+
+    def _read_object(self, chunks: Iterator[bytes]) -> dict[str, Any]:
+        body = b"".join(chunks)
         value, host = _json_object(body), self.connection.host
         if value is None:
             what = "a web page" if body.lstrip().startswith(b"<") else "something other than JSON"

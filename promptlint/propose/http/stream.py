@@ -1,66 +1,83 @@
 """Turn the body of a Messages response, streamed or whole, into a `Reply`."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from promptlint.propose.http.usage import TokenUsage, read_usage
 
+_Block = tuple[dict[str, Any], list[str]]
+"""A content block as it began, and the pieces that were streamed after that."""
+
 
 @dataclass(frozen=True)
 class Reply:
-    text: str
-    """The last text block. Thinking blocks may come before it."""
+    texts: tuple[str, ...]
+    """The text blocks. Thinking is left out."""
+    tool_calls: tuple[str, ...]
+    """Each as the tool's name, followed by its input in JSON."""
     stop_reason: str | None
     stop_details: dict[str, Any]
     usage: TokenUsage
 
+    @property
+    def text(self) -> str:
+        """The last text block, which holds the answer."""
+        return self.texts[-1] if self.texts else ""
+
 
 class BrokenStreamError(Exception):
     """The stream reported an error or ended early. Its partial text is worthless."""
+
+    def __init__(self, message: str, kind: str = "") -> None:
+        super().__init__(message)
+        self.kind = kind
+        """The type of the error that the stream reported, such as `overloaded_error`."""
 
 
 def read_message(message: dict[str, Any]) -> Reply:
     """A whole message, which some gateways send even when asked to stream."""
     content = message.get("content")
     blocks = [_object(block) for block in content] if isinstance(content, list) else []
-    texts = [_string(block.get("text")) for block in blocks if block.get("type") == "text"]
-    return _reply(texts, message, message.get("usage"))
+    return _reply([(block, []) for block in blocks], message, message.get("usage"))
 
 
-def read_stream(body: bytes) -> Reply:
-    """Server-sent events. Unknown events, blocks and deltas are skipped."""
-    blocks: dict[str, list[str]] = {}
+def read_stream(chunks: Iterable[bytes]) -> Reply:
+    """Server-sent events, up to `message_stop`. Unknown events, blocks and deltas are skipped."""
+    blocks: dict[str, _Block] = {}
     ending: dict[str, Any] = {}
     usage: dict[str, Any] = {}
-    for event in _events(body):
+    for event in _events(chunks):
         delta, index = _object(event.get("delta")), str(event.get("index"))
         match event.get("type"):
             case "message_start":
                 usage |= _stated(_object(event.get("message")).get("usage"))
             case "content_block_start":
-                block = _object(event.get("content_block"))
-                if block.get("type") == "text":
-                    blocks[index] = [_string(block.get("text"))]
+                blocks[index] = _object(event.get("content_block")), []
             case "content_block_delta" if delta.get("type") == "text_delta":
-                blocks.setdefault(index, []).append(_string(delta.get("text")))
+                _, pieces = blocks.setdefault(index, ({"type": "text"}, []))
+                pieces.append(_string(delta.get("text")))
+            case "content_block_delta" if index in blocks:
+                blocks[index][1].append(_string(delta.get("partial_json")))
             case "message_delta":
                 ending |= _stated(delta)
                 usage |= _stated(event.get("usage"))
             case "message_stop":
-                return _reply(["".join(pieces) for pieces in blocks.values()], ending, usage)
+                return _reply(blocks.values(), ending, usage)
             case "error":
-                raise BrokenStreamError(_string(_object(event.get("error")).get("message")))
+                error = _object(event.get("error"))
+                raise BrokenStreamError(_string(error.get("message")), _string(error.get("type")))
     raise BrokenStreamError("it ended before the message did")
 
 
-def _events(body: bytes) -> Iterator[dict[str, Any]]:
+def _events(chunks: Iterable[bytes]) -> Iterator[dict[str, Any]]:
     data: list[bytes] = []
-    # Split as bytes: `str.splitlines` would also split at a U+2028 inside the JSON.
-    for line in [*body.splitlines(), b""]:
+    for line in chain(_lines(chunks), [b""]):
         if line.startswith(b"data:"):
-            data.append(line[5:])
+            if line[5:].strip():  # Some gateways keep the connection alive with an empty one.
+                data.append(line[5:])
         elif not line and data:
             try:
                 yield _object(json.loads(b"\n".join(data)))
@@ -69,9 +86,31 @@ def _events(body: bytes) -> Iterator[dict[str, Any]]:
             data = []
 
 
-def _reply(texts: list[str], ending: dict[str, Any], usage: Any) -> Reply:
+def _lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Split as bytes: httpx's `iter_lines` would also split at a U+2028 inside the JSON."""
+    line, previous = bytearray(), b""
+    for chunk in filter(None, chunks):
+        is_split_crlf = previous.endswith(b"\r") and chunk.startswith(b"\n")
+        for piece in chunk[is_split_crlf:].splitlines(keepends=True):
+            line += piece.rstrip(b"\r\n")
+            if piece.endswith((b"\r", b"\n")):
+                yield bytes(line)
+                line.clear()
+        previous = chunk
+    yield bytes(line)
+
+
+def _reply(blocks: Iterable[_Block], ending: dict[str, Any], usage: Any) -> Reply:
+    texts, calls = [], []
+    for start, pieces in blocks:
+        if start.get("type") == "text":
+            texts.append(_string(start.get("text")) + "".join(pieces))
+        elif start.get("type") == "tool_use":
+            given = "".join(pieces) or json.dumps(start.get("input"), ensure_ascii=False)
+            calls.append(f"{_string(start.get('name'))} {given}")
     return Reply(
-        texts[-1] if texts else "",
+        tuple(texts),
+        tuple(calls),
         _string(ending.get("stop_reason")) or None,
         _object(ending.get("stop_details")),
         read_usage(usage),
