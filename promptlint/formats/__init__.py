@@ -1,10 +1,10 @@
 """From a file to its `Prompt`s: one reader per kind of file, and one module per format."""
 
 from promptlint.formats.base import Hints, Reading
-from promptlint.formats.registry import PROMPTS, READERS, reader_for
-from promptlint.source.file import Source
+from promptlint.formats.registry import PROMPTS, READERS, SETTINGS, reader_for
+from promptlint.source.file import Source, SourceError
 
-__all__ = ["SUFFIXES", "Hints", "Reading", "looks_like_prompt", "read"]
+__all__ = ["SUFFIXES", "Hints", "Reading", "looks_like_prompt", "may_be_missed", "read"]
 
 SUFFIXES = tuple(suffix for r in READERS if r.kind == PROMPTS for suffix in r.suffixes)
 """The endings of the names of prompt files. Programs and settings may hold prompts too."""
@@ -17,6 +17,8 @@ def read(source: Source, hints: Hints) -> Reading:
     reader = reader_for(hints)
     if reader is None:
         return Reading(None, [], NO_READER)
+    if reader.kind in hints.excluded_kinds:
+        return Reading(None, [], f"`exclude-kinds` has `{reader.kind}`")
     if reader.signs and not reader.may_hold_prompts(source.text.encode("ascii", "ignore")):
         return Reading(None, [], NO_SIGN)
     return reader.load().read_file(source, hints)
@@ -29,3 +31,21 @@ def looks_like_prompt(text: str, hints: Hints) -> bool:
         return True
     guess = getattr(reader.load(), "looks_like_prompt", None) if reader else None
     return bool(guess and guess(text, hints))
+
+
+def may_be_missed(text: str, hints: Hints, error: SourceError) -> bool:
+    """Whether a program or a settings file that cannot be read may hold something to check.
+
+    Settings that do not parse are left out: most are templates, or data in another notation.
+    """
+    from promptlint.formats.model_ids import is_test_or_record
+
+    reader = reader_for(hints)
+    if reader is None or reader.kind in hints.excluded_kinds or is_test_or_record(hints.path):
+        return False
+    if error.kind == "unreadable" and not text:
+        return True
+    is_program = reader.kind not in (PROMPTS, SETTINGS)
+    if not (is_program or error.kind == "unreadable"):
+        return False
+    return error.kind == "limit" or reader.may_hold_prompts(text.encode("ascii", "ignore"))

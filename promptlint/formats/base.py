@@ -1,6 +1,6 @@
 """What a reader is given, and what it must provide."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from promptlint.formats.names import has_own_suffix, is_promptfoo_config, suffix_of
@@ -31,6 +31,8 @@ class Hints(NamedTuple):
     where that is not known, as outside the repository."""
     scanned: bool = False
     """Whether a scan came upon the file, and nobody named it."""
+    excluded_kinds: Collection[str] = ()
+    """The kinds of file that the config turns off; see `Reader.kind`."""
 
     @property
     def claim(self) -> str | None:

@@ -48,6 +48,15 @@ class Reader(NamedTuple):
         return _import(self.module)
 
 
+def _is_env_file(path: str) -> bool:
+    """`.env`, `.env.example`, `prod.env`, `env.sample` and the like, but not `env.py`."""
+    *stems, last = path.rpartition("/")[2].lower().replace("-", ".").replace("_", ".").split(".")
+    if last in ("env", "envrc"):
+        return bool(stems)
+    is_sample = last in ("example", "sample", "template", "dist", "default", "defaults")
+    return "env" in stems and (is_sample or (stems[:2] == ["", "env"] and last != "md"))
+
+
 _WIDE_ENCODINGS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 _YAML = Reader("yaml_files", PROMPTS, (".yaml", ".yml"))
 _PROMPTY = Reader("prompty", PROMPTS, (".prompty",))
@@ -58,6 +67,8 @@ READERS = (
     _YAML,
     _PROMPTY,
     _DOTPROMPT,
+    Reader("settings", SETTINGS, (".toml", ".json", ".jsonc", ".json5"), signs=(b"claude",)),
+    Reader("settings", SETTINGS, ("",), _is_env_file, (b"claude",)),
 )
 """The first that takes a path has it."""
 

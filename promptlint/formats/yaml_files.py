@@ -12,9 +12,10 @@ from promptlint.formats.names import (
     is_promptfoo_config,
     path_weight,
 )
+from promptlint.formats.registry import SETTINGS
 from promptlint.formats.sniff import may_hold_prompts
 from promptlint.prompt import Prompt
-from promptlint.source.file import Source
+from promptlint.source.file import Source, SourceError
 from promptlint.source.tree import Node, Scalar, entries_of, is_null
 from promptlint.syntax import Document
 from promptlint.syntax.yaml import parse_yaml
@@ -33,6 +34,24 @@ YAML_FORMATS = {
 
 
 def read_file(source: Source, hints: Hints) -> Reading:
+    if SETTINGS in hints.excluded_kinds or "claude" not in source.text:
+        return _read_prompts(source, hints)
+    try:
+        reading = _read_prompts(source, hints)
+    except SourceError:
+        if not hints.path.endswith(".json") or hints.claim or looks_like_prompt(source.text, hints):
+            raise
+        from promptlint.formats import settings
+
+        return settings.read_file(source, hints)  # It may be JSON with comments.
+    if reading.prompts and all(prompt.runtime.known for prompt in reading.prompts):
+        return reading  # Its format says where the models are.
+    from promptlint.formats import settings
+
+    return settings.with_model_ids(reading, hints)
+
+
+def _read_prompts(source: Source, hints: Hints) -> Reading:
     claim = hints.claim
     if not (claim or _is_worth_parsing(source.text, hints.path)):
         return Reading(None, [], "none of the words that mark a prompt is in it")
@@ -51,9 +70,14 @@ def read_file(source: Source, hints: Hints) -> Reading:
 def looks_like_prompt(text: str, hints: Hints) -> bool:
     if not _is_worth_parsing(text, hints.path):
         return False
-    from promptlint.formats.outline import outline
+    source = Source(hints.path, text)
+    try:
+        roots = parse_yaml(source).roots
+    except SourceError:
+        from promptlint.formats.outline import outline
 
-    return any(_recognise(root, hints) for root in outline(Source(hints.path, text)))
+        roots = outline(source)
+    return any(_recognise(root, hints) for root in roots)
 
 
 def _is_worth_parsing(text: str, path: str) -> bool:

@@ -4,6 +4,7 @@ from promptlint.rules import (  # noqa: F401
     meta,
     model,
     prompt_tools,
+    references,
     request,
     shape,
     template,

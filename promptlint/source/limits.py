@@ -9,6 +9,7 @@ MAX_NODES = 250_000
 MAX_CHARACTERS = 20_000_000
 
 TOO_DEEP = f"Values are nested over {MAX_DEPTH} levels deep"
+TOO_MANY = f"The file holds over {MAX_NODES:,} values"
 TOO_MUCH = (
     f"With its aliases written out, the file holds over {MAX_NODES:,} values or "
     f"{MAX_CHARACTERS:,} characters"

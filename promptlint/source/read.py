@@ -9,6 +9,7 @@ from promptlint.source.limits import MAX_BYTES
 
 # How much of an oversized file is kept, to tell whether it looks like a prompt.
 _SAMPLE_BYTES = 64 * 1024
+_PEEK_FLAGS = os.O_RDONLY | sum(getattr(os, n, 0) for n in ("O_NOFOLLOW", "O_NONBLOCK", "O_BINARY"))
 
 
 def read_source(path: str) -> Source:
@@ -25,6 +26,24 @@ def read_source(path: str) -> Source:
         dangling = os.path.islink(path) and not os.path.exists(path)
         reason = "it is a link to nothing" if dangling else (error.strerror or "").lower()
         raise unreadable(path, reason) from None
+
+
+def peek(path: str) -> bytes | None:
+    """A regular file's bytes up to the size limit, as quickly as they can be had.
+
+    None for a link, and for a file that cannot be read: `read_source` says why.
+    """
+    try:
+        descriptor = os.open(path, _PEEK_FLAGS)
+    except OSError:
+        return None
+    try:
+        data = os.read(descriptor, _SAMPLE_BYTES)
+        return data + os.read(descriptor, MAX_BYTES) if len(data) == _SAMPLE_BYTES else data
+    except OSError:
+        return None
+    finally:
+        os.close(descriptor)
 
 
 def read_stream(path: str, stream: BinaryIO) -> Source:

@@ -1,20 +1,20 @@
 """From the paths that the user gives to the files that are worth reading."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
 from promptlint import formats
 from promptlint.errors import PromptlintError
-from promptlint.formats import Hints
-from promptlint.formats.registry import reader_for
+from promptlint.formats.registry import PROMPTS, Reader, reader_for
+from promptlint.source.read import peek
 from promptlint.spelling import closest
 from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
+from promptlint.workspace.listing import files_under, is_vendored
 
-# Outside a repository there is no `.gitignore` to say that these hold nothing of the user's.
-_FOREIGN_FOLDERS = frozenset({".git", ".hg", ".svn", ".tox", "node_modules", "site-packages"})
+_MAX_FOLDERS_NAMED = 3
 
 
 class File(NamedTuple):
@@ -37,17 +37,24 @@ class File(NamedTuple):
         return not _within(os.path.realpath(self.path), os.path.realpath(self.root))
 
 
-def discover(paths: Sequence[str], config: Config) -> list[File]:
-    """The candidates among and under `paths`, each once, in order of path."""
-    finder = _Finder(config)
+def discover(
+    paths: Sequence[str], config: Config, notify: Callable[[str], None] = lambda notice: None
+) -> list[File]:
+    """The candidates among and under `paths`, each once, in order of path.
+
+    `notify` is told of what a scan passed over, where the user may have expected otherwise.
+    """
+    finder = _Finder(config, notify)
     for path in paths:
         if os.path.isdir(path):
             finder.add_folder(path)
-        elif os.path.lexists(path):
-            finder.add_named(path)
-        else:
+        elif _is_gone(path):
             raise PromptlintError(f"{path} does not exist.{_path_hint(path)}")
-    return finder.files()
+        else:
+            finder.add_named(path)
+    if finder.text_folders:
+        notify(_how_to_include(finder.text_folders))
+    return sorted(finder.found.values())
 
 
 def virtual_file(path: str, config: Config) -> File:
@@ -66,63 +73,109 @@ def shown_path(absolute: str) -> str:
 
 
 class _Finder:
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, notify: Callable[[str], None]) -> None:
         self.config = config
+        self.notify = notify
         self.found: dict[str, File] = {}
+        self.text_folders: set[str] = set()
+        """Globs for the `prompts/` folders whose text files a scan passed over."""
+        self.excluded_kinds = config.get("exclude-kinds", ())
         self.real = cache(os.path.realpath)
         self.root_of = cache(_root_of)
         self.shown = cache(shown_path)
 
-    def files(self) -> list[File]:
-        return sorted(self.found.values())
-
     def add_named(self, path: str) -> None:
         absolute = os.path.abspath(path)
-        self.add(absolute, self.root_of(os.path.dirname(absolute)), named=True)
+        root = self.root_of(os.path.dirname(absolute))
+        name = relative_path(absolute, root)
+        if self.config.get("as-scan"):
+            self.add_if_wanted(absolute, root, name)
+            return
+        reader = reader_for(formats.Hints(name, self.is_included(absolute)))
+        self.add(absolute, root, None if reader else formats.NO_READER, scanned=False)
 
     def add_folder(self, path: str) -> None:
         folder = os.path.abspath(path)
         root = self.root_of(folder)
-        for absolute in _files_under(folder):
-            self.add(absolute, root, named=False)
+        top = os.path.join(root, "")
+        for name in files_under(folder, root, self.notify):
+            absolute = top + name.replace("/", os.sep)
+            if not self.add_if_wanted(absolute, root, name, folder) and "prompts/" in name:
+                self.note_text_file(absolute)
 
-    def add(self, absolute: str, root: str, named: bool) -> None:
+    def add_if_wanted(self, absolute: str, root: str, name: str, folder: str = "") -> bool:
+        """Add a file that a scan of `folder` came upon. Returns whether it has a reader."""
+        included = self.is_included(absolute)
+        reader = reader_for(formats.Hints(name, included, scanned=True))
+        if reader is None or reader.kind in self.excluded_kinds:
+            return reader is not None
+        if reader.signs and not _has_signs(absolute, reader):
+            return True
+        if reader.kind != PROMPTS and not included:
+            # A vendored folder that the user names is scanned all the same.
+            inner = absolute[len(folder) :].replace(os.sep, "/") if folder else name
+            if is_vendored(inner):
+                return True
+        # A submodule is listed as a file, and so is a tracked file that has been deleted.
+        if os.path.isfile(absolute) or not (os.path.isdir(absolute) or _is_gone(absolute)):
+            self.add(absolute, root, None, scanned=True)
+        return True
+
+    def is_included(self, absolute: str) -> bool:
         # A patch quotes a prompt's faults, and a broad `include` would take it for one.
-        included = self.config.includes(absolute) and not absolute.endswith(".patch")
-        wanted = reader_for(Hints(relative_path(absolute, root), included, scanned=not named))
-        if not wanted and not named:
-            return
+        return self.config.includes(absolute) and not absolute.endswith(".patch")
+
+    def add(self, absolute: str, root: str, skip: str | None, scanned: bool) -> None:
         folder, name = os.path.split(absolute)
         shown = f"{self.shown(folder).rstrip('/')}/{name}".removeprefix("./")
-        real = os.path.join(self.real(folder), name)
-        is_link = not os.path.isfile(absolute) or os.path.islink(absolute)
-        if is_link:
-            if not named and (os.path.isdir(absolute) or not os.path.lexists(absolute)):
-                return  # A submodule, or a tracked file that has been deleted.
-            real = os.path.realpath(absolute)
-        skip = None
+        is_link = os.path.islink(absolute)
+        real = os.path.realpath(absolute) if is_link else os.path.join(self.real(folder), name)
         if self.config.excludes(absolute):
             skip = "`exclude` matches it"
-        elif not wanted:
-            skip = formats.NO_READER
-        elif not _within(real, self.real(root)):
+        elif not skip and not _within(real, self.real(root)):
             skip = "it is a link to somewhere outside the repository"
         # A file is read once, by its own name rather than by a link's.
         key = absolute if skip else real
-        if key not in self.found or not is_link:
-            self.found[key] = File(shown, root, skip, not named)
+        earlier = self.found.get(key)
+        if earlier is None or not is_link:
+            self.found[key] = File(shown, root, skip, scanned and (not earlier or earlier.scanned))
+
+    def note_text_file(self, absolute: str) -> None:
+        path = relative_path(absolute, self.config.folder)
+        *folders, name = path.split("/")
+        stem, _, suffix = name.rpartition(".")
+        if "prompts" not in folders or suffix not in ("md", "txt") or stem.lower() == "readme":
+            return
+        if "docs" not in folders and not is_vendored(path) and not self.config.excludes(absolute):
+            folder = "/".join(folders[: folders.index("prompts") + 1])
+            self.text_folders.add(f"{folder}/**/*.{suffix}")
 
 
-def _files_under(folder: str) -> Iterator[str]:
-    root = git.repository_root(folder)
-    listed = git.list_files(root, relative_path(folder, root)) if root else None
-    # A folder that git ignores lists nothing, yet the user who names it means its files.
-    if root and (listed or (listed is not None and folder == root)):
-        yield from (os.path.join(root, name.replace("/", os.sep)) for name in listed)
-        return
-    for parent, folders, names in os.walk(folder):
-        folders[:] = [name for name in folders if name not in _FOREIGN_FOLDERS]
-        yield from (os.path.join(parent, name) for name in names)
+def _has_signs(path: str, reader: Reader) -> bool:
+    data = peek(path)
+    return data is None or reader.may_hold_prompts(data)
+
+
+def _is_gone(path: str) -> bool:
+    """Whether a file is known to be absent. In a folder that cannot be read, it is not known."""
+    try:
+        os.lstat(path)
+    except PermissionError:
+        return False
+    except (OSError, ValueError):
+        return True
+    return False
+
+
+def _how_to_include(globs: set[str]) -> str:
+    listed = ", ".join(f'"{glob}"' for glob in sorted(globs)[:_MAX_FOLDERS_NAMED])
+    more = (
+        f" (and {len(globs) - _MAX_FOLDERS_NAMED} more)" if len(globs) > _MAX_FOLDERS_NAMED else ""
+    )
+    return (
+        "Text files under `prompts/` were not checked. To check them, put "
+        f"`include = [{listed}]`{more} in .promptlint.toml."
+    )
 
 
 def _root_of(folder: str) -> str:

@@ -58,6 +58,20 @@ def list_files(root: str, folder: str) -> list[str] | None:
     return None if output is None else os.fsdecode(output).split("\0")[:-1]
 
 
+def ignores(root: str, path: str) -> bool:
+    """Whether a path from the root is ignored and not tracked."""
+    if not os.path.exists(os.path.join(root, ".git")):
+        return False
+    # This command takes plain paths only, and refuses the flag that says so.
+    command = ("--no-literal-pathspecs", "check-ignore", "--quiet", "--", f"./{path}")
+    return run_git(root, *command) is not None
+
+
+def staged_text(root: str, path: str) -> str:
+    """What the index holds of a file; nothing if it is not tracked."""
+    return (run_git(root, "cat-file", "blob", f":0:{path}") or b"").decode("utf-8", "replace")
+
+
 def parents_of(root: str, commit: str) -> list[str]:
     """Read from the commit itself: to `git log`, the oldest one in a shallow clone has none."""
     header = os.fsdecode(run_git(root, "cat-file", "commit", commit) or b"").partition("\n\n")[0]

@@ -9,6 +9,7 @@ from promptlint.prompt import Prompt
 from promptlint.source.file import Source, SourceError
 from promptlint.source.read import read_source
 from promptlint.syntax import Document
+from promptlint.workspace import git
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File, shown_path
 
@@ -59,6 +60,7 @@ def load_file(
         references.find,
         references.exists,
         file.scanned,
+        config.get("exclude-kinds", ()),
     )
     try:
         if isinstance(content, SourceError):
@@ -67,16 +69,26 @@ def load_file(
             content or read_source(file.path), hints
         )
     except SourceError as error:
-        if formats.looks_like_prompt(error.span.source.text, hints):
-            loaded.failures.append(error)
-            loaded.reason = "it cannot be read, and its name or text is that of a prompt"
-        else:
-            loaded.reason = "it cannot be read as YAML, and does not look like a prompt"
+        _record_failure(loaded, error, hints)
         return loaded
     loaded.failures = references.failures
     if document and loaded.prompts:
         loaded.documents = [document, *filter(None, references.opened.values())]
     return loaded
+
+
+def _record_failure(loaded: Loaded, error: SourceError, hints: formats.Hints) -> None:
+    """A prompt file that cannot be read is a finding. Any other file is skipped."""
+    text = error.span.source.text
+    if error.kind == "unreadable":  # What git has of it shows what it is.
+        text = git.staged_text(loaded.file.root, hints.path)
+    if formats.looks_like_prompt(text, hints):
+        loaded.failures.append(error)
+        loaded.reason = "it cannot be read, and its name or text is that of a prompt"
+        return
+    loaded.reason = "it cannot be read, and does not look like a prompt"
+    if formats.may_be_missed(text, hints, error):
+        loaded.notice = f"not checked: line {error.span.line}: {error.message}"
 
 
 class _References:
@@ -97,7 +109,10 @@ class _References:
         path = os.path.join(os.path.dirname(self.file.path), reference)
         if "\0" in path or File(path, self.file.root).escapes():
             return None
-        return os.path.exists(path)
+        if os.path.exists(path):
+            return True
+        # A file that git ignores is made by a build, or kept only on some machines.
+        return None if git.ignores(self.file.root, File(path, self.file.root).repo_path) else False
 
     def find(self, pattern: str) -> list[str]:
         import glob

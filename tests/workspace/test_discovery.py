@@ -1,4 +1,8 @@
+import json
 import os
+import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -96,3 +100,45 @@ def test_the_python_api(project):
     assert (found.path, found.line, found.fix) == ("a.prompt.yaml", 1, "unsafe")
     with pytest.raises(promptlint.PromptlintError, match="Did you mean `messages`"):
         promptlint.check(endpoint="message")
+
+
+@pytest.mark.parametrize("trouble", ["no git", "refused"])
+def test_ignored_files_stay_as_they_are_when_git_does_not_answer(project, monkeypatch, trouble):
+    broken = "messages:\n  - role: user\n    content: Say this: hi\n"
+    project.init().write(".gitignore", "vendor/\n*.local.prompt.yaml\n")
+    project.write("sub/.gitignore", "/out\n")
+    project.write(".git/info/exclude", "scratch\n")
+    project.write("tools/pyvenv.cfg", "")
+    ignored = ["vendor/a", "sub/vendor/a", "sub/out/a", "sub/a.local", "scratch/a", "tools/a"]
+    for name in (*ignored, "out/a"):
+        project.write(f"{name}.prompt.yaml", broken)
+    if trouble == "no git":
+        monkeypatch.setenv("PATH", "")
+    else:
+        project.write(".git/config", "[core")
+    assert project.run("fix", ".", "sub", "--base", "none").code == 0
+    assert project.read("out/a.prompt.yaml") != broken
+    assert [name for name in ignored if project.read(f"{name}.prompt.yaml") != broken] == []
+
+
+def test_a_scan_passes_over_vendored_settings_unless_their_folder_is_named(project):
+    project.init().write("vendor/a.toml", 'model = "claude-2.1"')
+    assert paths(project, "--allow-empty") == []
+    assert paths(project, "vendor") == paths(project, "vendor/a.toml") == ["vendor/a.toml"]
+
+
+def test_tracked_prompts_in_an_unreadable_folder_are_findings(project):
+    project.init().write("closed/a.prompt.yaml", GOOD)
+    project.write("closed/b.yaml", GOOD)
+    project.write("closed/c.yaml", "port: 80\n")
+    project.commit()
+    (project.path / "closed").chmod(0)
+    command = [sys.executable, "-m", "promptlint", "check", "--format", "json", "--base", "none"]
+    if os.geteuid() == 0:  # Root reads everything, unless it gives up that right.
+        if not shutil.which("setpriv"):
+            pytest.skip("root cannot be denied a folder here")
+        command[:0] = ["setpriv", "--bounding-set=-dac_override,-dac_read_search"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    (project.path / "closed").chmod(0o700)
+    found = [(each["path"], each["rule"]) for each in json.loads(done.stdout)["findings"]]
+    assert found == [("closed/a.prompt.yaml", "unreadable"), ("closed/b.yaml", "unreadable")]

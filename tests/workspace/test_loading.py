@@ -36,3 +36,21 @@ def test_an_excluded_file_is_not_read(project):
 def test_a_reference_that_cannot_be_read_is_reported(project):
     project.init().write("a.txt", b"Gr\xfc\xdfe")
     assert refer_to(project, "a.txt") == [("a.txt", 1, "encoding")]
+
+
+@pytest.mark.parametrize(
+    ("line", "missing"),
+    [
+        ("prompts: [file://a.txt]", True),
+        ("prompts: [a.txt]", True),
+        ("prompts: ['file://make.py:first']", True),
+        ("prompts: [Hi]\ntests: file://cases.csv", True),
+        ("prompts: ['file://here.txt', 'file://*.md', 'file://{{env.DIR}}/a.txt']", False),
+        ("prompts: [file://built/a.txt, file://../a.txt]", False),
+    ],
+)
+def test_a_file_that_is_not_there(project, line, missing):
+    project.init().write(".gitignore", "built/\n")
+    project.write("here.txt", "Hello there")
+    project.write(CONFIG, f"providers: [echo]\n{line}\n")
+    assert [rule for _, _, rule in project.findings(CONFIG)] == ["missing-file"] * missing
