@@ -43,13 +43,57 @@ messages:
   - role: user
     content: |
       <ticket>My invoice is wrong.</ticket>
-  - role: assistant
-    content: I am sorry about that. Which line of it is wrong?
+  - role: user
+    content: I have written about this once before, and got no answer.
   - role: user
     content: |
 {_prose(chance, body // 3, 6)}
       <ticket>{{{{ticket}}}}</ticket>
 """
+
+
+def block_prompt(number: int, size: int = 1600) -> str:
+    """A good prompt whose bulk is one block of text, which is little work for a YAML linter."""
+    return f"""\
+---
+name: prompt-{number}
+version: 1.2.0
+model: claude-sonnet-5-5
+max_tokens: 1024
+variables: [ticket]
+system: |
+{_prose(random.Random(number), size - 200, 2)}
+messages:
+  - role: user
+    content: "Answer this ticket: {{{{ticket}}}}"
+"""
+
+
+def program(number: int) -> str:
+    """About 4 KB of Python that has nothing to do with Claude."""
+    chance = random.Random(number)
+    return "".join(
+        f'def step_{n}(order):\n    """\n{_prose(chance, 200, 4)}\n    """\n'
+        f"    return order.total * {number + n}\n\n\n"
+        for n in range(12)
+    )
+
+
+def unquoted_colons(count: int) -> str:
+    """One file of prompts that each need quotes around a text."""
+    return "".join(
+        f"step_{n}:\n  system_prompt: You are a clerk. Answer this: ticket {n} is late.\n"
+        for n in range(count)
+    )
+
+
+def documents_with_values(count: int) -> str:
+    """One file of YAML documents that each hold a value for templatize to find."""
+    return "".join(
+        f"---\nname: step-{n}\nmessages:\n  - role: user\n"
+        f"    content: Remind them that the offer ends on 2027-03-{n % 28 + 1:02}.\n"
+        for n in range(count)
+    )
 
 
 def other(number: int) -> str:
