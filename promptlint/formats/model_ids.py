@@ -21,13 +21,16 @@ _FOR_REFERENCE = frozenset(
     | {"results", "result", "response", "usage", "stats", "history", "migration", "migrations"}
     | {"schema", "catalog", "registry", "choices", "invalid"}
 )
-# Folders and files whose model ids are those of a test, or of a run that is over.
-_NOT_LIVE = frozenset(
+_TEST_WORDS = frozenset(
     {"test", "tests", "testing", "spec", "specs", "conftest", "fixture", "fixtures", "testdata"}
-    | {"mock", "mocks", "snapshots", "cassettes", "recordings", "stories", "migrations"}
-    | {"results", "logs", "runs", "outputs", "transcripts", "trajectories", "traces", "reports"}
-    | {"leaderboard", "pricing", "prices", "changelog", "archive", "archived"}
+    | {"mock", "mocks", "snapshots", "cassettes", "stories", "migrations", "archive", "archived"}
 )
+# Data files under these names hold what a run gave. A program there is one that makes them.
+_RECORD_WORDS = frozenset(
+    {"results", "logs", "runs", "outputs", "transcripts", "trajectories", "traces", "reports"}
+    | {"recordings", "leaderboard", "pricing", "prices", "changelog"}
+)
+_DATA_SUFFIXES = (".json", ".jsonc", ".json5", ".toml", ".yaml", ".yml")
 _HOSTS = ("bedrock", "vertex", "openrouter", "copilot", "cursor", "databricks")
 
 
@@ -45,9 +48,10 @@ def is_for_reference(name: str) -> bool:
 
 def is_test_or_record(path: str) -> bool:
     """Whether a path is that of a test, or of the recorded result of a run."""
-    return "e2e" in path.lower() or not _NOT_LIVE.isdisjoint(
-        word for part in path.split("/") for word in words(part)
-    )
+    found = {word for part in path.split("/") for word in words(part)}
+    if path.lower().endswith(_DATA_SUFFIXES) and not _RECORD_WORDS.isdisjoint(found):
+        return True
+    return "e2e" in path.lower() or not _TEST_WORDS.isdisjoint(found)
 
 
 def is_claude_id(value: str) -> bool:

@@ -45,11 +45,11 @@ def find_model_ids(root: Node, path: str) -> Iterator[Prompt]:
 def _search(container: Container) -> Iterator[Prompt]:
     if is_record(container.node) or is_table(container.node):
         return
-    for key, value in _named_values(container):
+    for index, (key, value) in enumerate(_named_values(container)):
         if value.alias or value.dynamic or is_for_reference(key) or is_claude_id(key):
             continue
         if not isinstance(value, Scalar):
-            yield from _search(Container(value, container, key))
+            yield from _search(Container(value, container, key or str(index)))
         elif "claude" in value.value:
             for name, text in _ids_in(container, key, value):
                 route = ".".join(filter(None, (container.route, key or name)))
