@@ -22,7 +22,7 @@ class Unloadable(NamedTuple):
 class Document:
     """A parsed file: a root for each value at its top level, and for any raw text around them."""
 
-    __slots__ = ("complex_keys", "duplicates", "faults", "roots", "source", "syntax")
+    __slots__ = ("complex_keys", "duplicates", "faults", "roots", "source", "syntax", "unique_keys")
 
     def __init__(self, source: Source, syntax: "Syntax") -> None:
         self.source = source
@@ -30,6 +30,8 @@ class Document:
         self.roots: list[Node] = []
         self.duplicates: list[tuple[Mapping, Entry, Entry]] = []
         """Each repeated key: its mapping, the entry that is lost and the one that wins."""
+        self.unique_keys = False
+        """Whether the program that loads it refuses any repeated key."""
         self.complex_keys: list[Mapping] = []
         """Mappings with a collection for a key, which is what `{{name}}` is to YAML."""
         self.faults: list[Unloadable] = []
