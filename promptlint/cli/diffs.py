@@ -7,13 +7,13 @@ from collections.abc import Iterable
 import click
 
 from promptlint.cli.output import emit, stdout_encoding, use_colour
-from promptlint.fix.patches import Change, diff_of
+from promptlint.fix.patches import FileChange, diff_of
 from promptlint.redact import escape_controls, visible
 
 _COLOURS = {"@": "cyan", "-": "red", "+": "green"}
 
 
-def print_diff(change: Change, header: Iterable[str] = ()) -> None:
+def print_diff(change: FileChange, header: Iterable[str] = ()) -> None:
     """A terminal or a CI log shows invisible characters as codes. A pipe gets a valid patch."""
     diff = diff_of(change, header)
     if sys.stdout is not None and (sys.stdout.isatty() or os.environ.get("GITHUB_ACTIONS")):
