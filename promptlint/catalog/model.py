@@ -24,6 +24,7 @@ class Model(NamedTuple):
     system_role: Literal["yes", "no", "unclear"] | None = None
     schema_limits: bool | None = None
     foreign_keywords: bool | None = None
+    refuses: tuple[str, ...] = ()
     cache_minimum: int | None = None
     token_factor: float = 1.0
     input_price: float | None = None

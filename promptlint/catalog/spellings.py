@@ -10,7 +10,7 @@ Platform = Literal["anthropic", "bedrock", "vertex", "openrouter", "gateway"]
 
 MAX_ID_LENGTH = 256
 _ID = (
-    r"(?i)(?P<prefix>[\w.:/@~-]*[/:.])?(?P<name>claude[\w.-]*?)"
+    r"(?i)(?P<prefix>(?:[\w.:/@~-]*[/:.])?(?:databricks-)?)(?P<name>claude[\w.-]*?)"
     r"(?P<suffix>(?:-v\d)?(?:[@:][\w:-]+|\[1m\])?)"
 )
 # Prefixes and providers that lead to Anthropic's API, or to a platform that follows its dates.
@@ -65,7 +65,7 @@ def split_id(written: str, provider: str) -> tuple[str, str, Platform] | None:
     match = re.fullmatch(_ID, written)
     if match is None:
         return None
-    prefix, name, suffix = match["prefix"] or "", match["name"], match["suffix"]
+    prefix, name, suffix = match["prefix"], match["name"], match["suffix"]
     if re.fullmatch(r"(?:-v\d)?@\d{8}", suffix):
         name += "-" + suffix[-8:]
     return prefix, name, _platform(f"{provider}/{prefix}".lower(), suffix)

@@ -200,6 +200,3 @@ def _numbered(parts: list[SentText]) -> list[SentText]:
         number = f" {seen[part.label]}" if totals[part.label] > 1 else ""
         numbered.append(part._replace(label=part.label + number))
     return numbered
-
-
-Part = SentText

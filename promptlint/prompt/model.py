@@ -55,6 +55,8 @@ class Runtime(NamedTuple):
     """The severity of a declared variable that no placeholder uses."""
     repairs: Collection[str] = ()
     """The parameters that the loader drops or changes when the model would refuse them."""
+    sends_parameters: bool = True
+    """False when some of the format's loaders send no parameters at all."""
     variable_writer: VariableWriter | None = None
     """None if the format has no place for defaults."""
     program: bool = False
@@ -127,6 +129,8 @@ class InvalidField(NamedTuple):
     span: Span
     message: str
     help: str
+    severity: Literal["warning"] | None = None
+    """Set when only some of the format's loaders refuse it."""
 
 
 class MissingFile(NamedTuple):

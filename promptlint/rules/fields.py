@@ -7,12 +7,23 @@ from itertools import islice
 
 from promptlint.prompt import Message, Prompt, Text
 from promptlint.rules.base import Request, Severity
-from promptlint.source.edits import Edit, RemoveKey
+from promptlint.source.edits import Edit, Fix, RemoveKey, Splice
 from promptlint.source.file import Span
-from promptlint.source.tree import Entry, Mapping, Node, Scalar, is_null, items_of
+from promptlint.source.tree import (
+    Entry,
+    Mapping,
+    Node,
+    Scalar,
+    entries_of,
+    is_null,
+    is_open,
+    items_of,
+)
+from promptlint.spelling import near_miss
 
 COMMENT_HELP = "Put the text in quotes: YAML takes what follows `#` for a comment."
 _MAX_MATCHES = 10_000
+_BETA_KEYS = ("betas", "extra_headers", "anthropic_beta")
 
 
 def parameter(request: Request, name: str) -> Entry | None:
@@ -56,9 +67,98 @@ def goes_to_claude(request: Request) -> bool:
     return not request.foreign and (request.prompt.runtime.verbatim or request.model is not None)
 
 
+def is_sent_as_written(request: Request) -> bool:
+    """Whether no loader, library or other vendor can stand between the prompt and the API."""
+    prompt = request.prompt
+    if not prompt.runtime.verbatim or prompt.guessed or request.foreign:
+        return False
+    return request.direct or request.resolved is None
+
+
+def repair(request: Request, edit: Edit) -> Fix:
+    """The one way to repair what the API refuses. It is safe if the API is sure to see it.
+
+    In a program, a value that is written outside the call may have other uses too.
+    """
+    safe, call = is_sent_as_written(request), request.prompt.node
+    if safe and request.prompt.runtime.program and not isinstance(edit, Splice):
+        safe = call.start <= edit.node.start and edit.node.end <= call.end
+    return Fix((edit,), safe)
+
+
+def is_refused(request: Request, feature: str) -> bool:
+    """Whether the catalogue lists a feature as refused. Other platforms keep their own lists."""
+    model, resolved = request.model, request.resolved
+    if not model or not resolved or feature not in model.refuses:
+        return False
+    route = f"{request.call.provider}/{resolved.prefix}".lower()
+    return resolved.platform == "anthropic" and "azure" not in route and "foundry" not in route
+
+
+def may_have_beta(request: Request, name: str) -> bool:
+    """Whether a beta header that starts with `name` is set, or could be at run time."""
+    entries = (request.call.parameters.get(key) for key in _BETA_KEYS)
+    nodes = (node for entry in entries if entry for node in entry.value.walk())
+    return request.call.open or any(
+        is_open(node) or (isinstance(node, Scalar) and name in node.value) for node in nodes
+    )
+
+
+def may_continue_a_thread(request: Request) -> bool:
+    """Whether the server may hold earlier turns and tools that the request does not repeat."""
+    thread = request.call.parameters.get("thread")
+    if thread is None or is_null(thread.value):
+        return request.call.open
+    return thread.value.string("type") != "create"
+
+
+def known_items(request: Request, name: str) -> list[Node] | None:
+    """All the items of a list such as `tools`; None if there may be more at run time."""
+    entry = request.call.parameters.get(name)
+    if entry is None:
+        return None if request.call.open else []
+    items = items_of(entry.value)
+    return None if is_open(entry.value) or any(item.dynamic for item in items) else items
+
+
+def is_known(message: Message) -> bool:
+    """Whether a message's role, and the number and types of its blocks, are known."""
+    if not message.role or is_open(message.node) or is_open(message.content):
+        return False
+    return all(block.type for block in message.blocks)
+
+
+def only_sets_effort(message: Message) -> bool:
+    """Whether it is a system message with `output_config` and no content."""
+    has_content = message.blocks or is_open(message.content)
+    return message.role == "system" and not has_content and bool(message.node.get("output_config"))
+
+
+def lacks(node: Node, key: str) -> bool:
+    """Whether a key is sure to be absent. unknown-key reports one that is misspelt."""
+    return node.get(key) is None and not is_open(node) and not is_misspelt(node, key)
+
+
+def is_misspelt(node: Node, wanted: str) -> bool:
+    """Whether a mapping has a key only under another spelling."""
+    return wanted not in entries_of(node) and any(near_miss(k, [wanted]) for k in entries_of(node))
+
+
+def is_true(node: Node | None) -> bool:
+    return isinstance(node, Scalar) and node.typed is True
+
+
+def output_format(request: Request) -> Node | None:
+    """The format of structured output, under its key or the deprecated one."""
+    config = value_of(request, "output_config")
+    node = (config.get("format") if config else None) or value_of(request, "output_format")
+    return None if node is None or node.dynamic or is_null(node) else node
+
+
 def severity_for(request: Request, name: str) -> Severity | None:
-    """A warning, not an error, where the runtime repairs this parameter before it sends it."""
-    return "warning" if name in request.prompt.runtime.repairs else None
+    """A warning, not an error, where the runtime repairs this parameter or may not send it."""
+    runtime = request.prompt.runtime
+    return "warning" if name in runtime.repairs or not runtime.sends_parameters else None
 
 
 def model_name(request: Request) -> str:

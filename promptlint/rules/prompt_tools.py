@@ -13,6 +13,8 @@ from promptlint.spelling import quote
 
 
 def _applies(request: Request, context: Context) -> bool:
+    if request.prompt.runtime.program:  # Proposals leave code alone.
+        return False
     if context.endpoint == "auto":
         return request.prompt.runtime.verbatim and not request.foreign
     return context.endpoint == "prompt-tools"
@@ -106,6 +108,8 @@ def turn_order(request: Request, context: Context) -> Iterator[Problem]:
     for message in prompt.messages:
         if message.role == "user":
             after_user = True
+        elif not message.role:
+            return
         elif message.role == "system" and skip_system and not after_user:
             continue
         elif message.role in ("assistant", "system", "developer", "tool"):

@@ -91,7 +91,7 @@ def test_semantic_kernel_s_handlebars_takes_a_leading_dot(text, expected):
 
 def test_a_role_inside_a_template_is_fixed_in_place(project):
     project.write("a.yaml", KERNEL % ("sytem", "city", "temperature: 0"))
-    project.run("fix")
+    project.run("fix", "--unsafe")
     assert '<message role="system">Be brief.' in project.read("a.yaml")
 
 

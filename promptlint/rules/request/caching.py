@@ -9,9 +9,16 @@ from promptlint.catalog import Model
 from promptlint.prompt import Block
 from promptlint.prompt.tokens import most_tokens
 from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
-from promptlint.rules.fields import model_name, parameter, value_of
+from promptlint.rules.fields import (
+    is_known,
+    known_items,
+    may_continue_a_thread,
+    model_name,
+    parameter,
+    value_of,
+)
 from promptlint.source.edits import RemoveKey
-from promptlint.source.tree import Entry, Mapping, items_of
+from promptlint.source.tree import Entry, Mapping, is_open, items_of
 from promptlint.spelling import quote
 
 _MAX_MARKS = 4
@@ -30,8 +37,10 @@ class _Mark(NamedTuple):
     """How many of the request's blocks it caches."""
 
     @property
-    def ttl(self) -> str:
-        return self.entry.value.string("ttl") or "5m"
+    def ttl(self) -> str | None:
+        """None if it is not known until run time."""
+        node = self.entry.value
+        return node.string("ttl") if node.get("ttl") or is_open(node) else "5m"
 
 
 def _layout(request: Request) -> tuple[list[Block], list[_Mark]]:
@@ -73,10 +82,14 @@ def cache_breakpoints(request: Request, context: Context) -> Iterator[Problem]:
           - {role: user, content: Name three rivers.}
     """
     blocks, marks = _layout(request)
+    if not marks:
+        return
     automatic = parameter(request, "cache_control")
-    if len(marks) > 1 and marks[-1].through == marks[-2].through:
+    if marks[-1].entry is automatic and not _is_last_block_known(request):
+        marks.pop()
+    elif len(marks) > 1 and marks[-1].through == marks[-2].through:
         top = marks.pop()  # It falls on a block that has its own mark, and adds none.
-        if top.ttl != marks[-1].ttl:
+        if top.ttl and marks[-1].ttl not in (top.ttl, None):
             message = f"This `ttl` is {quote(top.ttl)}, but the last block's is not"
             yield Problem(top.entry.key.site, message, "Give both marks the same `ttl`.")
     if len(marks) > _MAX_MARKS:
@@ -94,6 +107,13 @@ def cache_breakpoints(request: Request, context: Context) -> Iterator[Problem]:
             yield Problem(key.site, message, "Give the earlier marks `ttl: 1h`, or this one `5m`.")
             return
         short = short or mark.ttl == "5m"
+
+
+def _is_last_block_known(request: Request) -> bool:
+    messages = request.prompt.messages
+    if not request.call.has_turns or not messages or not is_known(messages[-1]):
+        return False
+    return not any(is_open(block.node) for block in messages[-1].blocks)
 
 
 @rule("request/cache-after-variable", "warning", Request)
@@ -163,6 +183,10 @@ def cache_too_short(request: Request, context: Context) -> Iterator[Problem]:
         return
     if len(marks) > _MAX_MARKS:  # cache-breakpoints reports this.
         return
+    # What comes at run time may lengthen the prefix, or bring a later mark.
+    whole = request.call.has_turns and all(map(is_known, request.prompt.conversation))
+    if not whole or known_items(request, "tools") is None or may_continue_a_thread(request):
+        return
     tokens = _most_tokens(blocks[: marks[-1].through], model)
     if tokens is not None and tokens < model.cache_minimum:
         key = marks[-1].entry.key
@@ -179,6 +203,8 @@ def _most_tokens(blocks: list[Block], model: Model) -> int | None:
     """None if the length is not known until run time."""
     tokens = _TOOL_PREAMBLE_TOKENS if blocks[0].type == "tool" else 0
     for block in blocks:
+        if any(map(is_open, block.node.walk())):
+            return None
         if block.type == "tool" and block.node.get("input_schema"):
             tokens += most_tokens(json.dumps(block.node.data()), model)
         elif block.text and block.text.value.strip() and block.text.scan.complete:

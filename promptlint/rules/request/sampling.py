@@ -6,6 +6,7 @@ from promptlint.prompt.tokens import fewest_tokens
 from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
 from promptlint.rules.fields import (
     goes_to_claude,
+    may_have_beta,
     model_name,
     number,
     parameter,
@@ -20,6 +21,7 @@ from promptlint.source.tree import Entry, Scalar, items_of
 _SAMPLING = {"temperature": 2, "top_p": 1, "top_k": float("inf")}
 # What models without sampling let through. Whether `top_p: 1` passes is unconfirmed.
 _DEFAULTS = {"temperature": (1,), "top_p": (0.99, 1), "top_k": ()}
+_LONG_OUTPUT, _BATCH_OUTPUT = 128_000, 300_000
 
 
 def sampling_values(request: Request) -> dict[str, tuple[Entry, float]]:
@@ -76,7 +78,7 @@ def sampling_unsupported(request: Request, context: Context) -> Iterator[Problem
           - role: user
             content: Name three rivers.
     """
-    if request.model is None:
+    if request.model is None or request.call.parameters.keys().isdisjoint(_SAMPLING):
         return
     for name, (entry, value) in sampling_values(request).items():
         if version_refuses_sampling(request, context):
@@ -109,7 +111,8 @@ def sampling_conflict(request: Request, context: Context) -> Iterator[Problem]:
           - role: user
             content: Name three rivers.
     """
-    if request.model is None or request.model.sampling != "one":
+    model = request.model
+    if "top_p" not in request.call.parameters or model is None or model.sampling != "one":
         return
     values = sampling_values(request)
     if "temperature" not in values or "top_p" not in values:
@@ -130,6 +133,8 @@ def sampling_conflict(request: Request, context: Context) -> Iterator[Problem]:
 def max_tokens_limit(request: Request, context: Context) -> Iterator[Problem]:
     """`max_tokens` is above the most that the model can write.
 
+    In a batch, the beta `output-300k-2026-03-24` raises a limit of 128,000 to 300,000.
+
     Bad:
         model: claude-opus-5-5
         max_tokens: 200000
@@ -146,10 +151,14 @@ def max_tokens_limit(request: Request, context: Context) -> Iterator[Problem]:
     """
     cap = request.model.max_output if request.model else None
     node = value_of(request, "max_tokens")
-    if cap and isinstance(node, Scalar) and (number(request, node) or 0) > cap:
-        message = f"{model_name(request)} writes at most {cap:,} tokens, and refuses a higher limit"
-        fix = unsafe_fix(SetValue(node, str(cap) if node.is_text else cap))
-        yield Problem(node.site, message, f"Write {cap} or less.", fix)
+    if not cap or not isinstance(node, Scalar) or (tokens := number(request, node) or 0) <= cap:
+        return
+    if cap == _LONG_OUTPUT and tokens <= _BATCH_OUTPUT and may_have_beta(request, "output-300k"):
+        return
+    message = f"{model_name(request)} writes at most {cap:,} tokens, and refuses a higher limit"
+    fix = unsafe_fix(SetValue(node, str(cap) if node.is_text else cap))
+    severity = severity_for(request, "max_tokens")
+    yield Problem(node.site, message, f"Write {cap} or less.", fix, severity)
 
 
 @rule("request/context-overflow", "error", Request)

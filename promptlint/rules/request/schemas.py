@@ -3,10 +3,26 @@
 import re
 from collections.abc import Iterator
 
-from promptlint.rules.base import Context, Problem, Request, rule, safe_fix, unsafe_fix
-from promptlint.rules.fields import head, model_name, value_of
+from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
+from promptlint.rules.fields import (
+    head,
+    is_true,
+    model_name,
+    output_format,
+    repair,
+    value_of,
+)
 from promptlint.source.edits import AddKey, Fix, RemoveKey, SetValue
-from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence, entries_of, items_of
+from promptlint.source.tree import (
+    Entry,
+    Mapping,
+    Node,
+    Scalar,
+    Sequence,
+    entries_of,
+    is_open,
+    items_of,
+)
 from promptlint.spelling import either, quote
 
 _TYPES = ("object", "array", "string", "number", "integer", "boolean", "null")
@@ -14,6 +30,11 @@ _BOUNDS = frozenset(
     {"minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"}
     | {"minLength", "maxLength", "maxItems"}
 )
+_FORMATS = (
+    *("date-time", "time", "date", "duration"),
+    *("email", "hostname", "uri", "ipv4", "ipv6", "uuid"),
+)
+_SCHEMA_PARAMETERS = ("output_config", "output_format", "tools")
 _REGEX_TOKEN = r"(?P<refused>\(\?<?[=!]|\\[1-9bB]|\\k<)|\\.|\[(?:\\.|[^\]\\])*+\]?"
 _MAX_STRICT_TOOLS = 20
 _MAX_OPTIONAL = 24
@@ -40,7 +61,7 @@ def _types_of(schema: Mapping) -> list[Node]:
     return items_of(kind) or ([kind] if kind else [])
 
 
-def malformed(root: Node) -> Iterator[Problem]:
+def malformed(request: Request, root: Node) -> Iterator[Problem]:
     """The common slips that make any schema invalid."""
     for schema in subschemas(root):
         required = schema.entry("required")
@@ -50,8 +71,10 @@ def malformed(root: Node) -> Iterator[Problem]:
         for node in _types_of(schema):
             if isinstance(node, Scalar) and not node.dynamic and node.typed not in _TYPES:
                 if node.value == "null":
-                    message = "YAML reads this `null` as no value, not as the name of a type"
-                    yield Problem(node.site, message, "Quote it.", safe_fix(SetValue(node, "null")))
+                    reader = "The program" if request.prompt.runtime.program else "YAML"
+                    message = f"{reader} reads this `null` as no value, not as the name of a type"
+                    fix = repair(request, SetValue(node, "null"))
+                    yield Problem(node.site, message, "Quote it.", fix)
                 else:
                     message = f"JSON Schema has no type {quote(node.value)}"
                     yield Problem(node.site, message, f"Use {either(_TYPES)}.")
@@ -63,9 +86,10 @@ def output_schema(request: Request, context: Context) -> Iterator[Problem]:
 
     Every object needs `additionalProperties: false`. Refused are recursion, outside `$ref`s,
     `oneOf`, `not`, `anyOf` beside `type` or `properties`, bounds on numbers, strings and arrays
-    (but for `minItems` 0 or 1), enums of collections, and lookaround, back-references and `\b` in
-    patterns. A request may hold 20 strict tools, 24 optional and 16 union-typed properties. On a
-    model for which these limits are unconfirmed, they are warnings.
+    (but for `minItems` 0 or 1), `uniqueItems`, uncommon string formats, enums of collections, and
+    lookaround, back-references and `\b` in patterns. A request may hold 20 strict tools, 24
+    optional and 16 union-typed properties. On a model for which these limits are unconfirmed, they
+    are warnings.
 
     Bad:
         model: claude-opus-5-5
@@ -85,14 +109,15 @@ def output_schema(request: Request, context: Context) -> Iterator[Problem]:
         messages:
           - {role: user, content: Name three rivers.}
     """
-    model, config = request.model, value_of(request, "output_config")
-    if model is None or (config is None and "tools" not in request.call.parameters):
+    model = request.model
+    if model is None or request.call.parameters.keys().isdisjoint(_SCHEMA_PARAMETERS):
         return
-    output = config.at(("format", "schema")) if config else None
-    strict = [tool for tool in items_of(value_of(request, "tools")) if _is_true(tool.get("strict"))]
+    wanted = output_format(request)
+    output = wanted.get("schema") if wanted else None
+    strict = [tool for tool in items_of(value_of(request, "tools")) if is_true(tool.get("strict"))]
     roots = [node for node in (output, *(tool.get("input_schema") for tool in strict)) if node]
     if output:
-        yield from malformed(output)
+        yield from malformed(request, output)
         yield from _citations(request)
     if model.foreign_keywords is False:
         for schema in (schema for root in roots for schema in subschemas(root)):
@@ -102,35 +127,39 @@ def output_schema(request: Request, context: Context) -> Iterator[Problem]:
     # An SDK or a framework may rewrite a schema to fit, so only a bare request is sure to fail.
     certain = model.schema_limits and request.prompt.runtime.verbatim
     if model.schema_limits is not False:
-        for problem in _limits(roots, strict):
-            yield problem if certain else problem._replace(severity="warning")
+        for problem in _limits(request, roots, strict):
+            yield problem if certain else _uncertain(problem)
 
 
-def _is_true(node: Node | None) -> bool:
-    return isinstance(node, Scalar) and node.typed is True
+def _uncertain(problem: Problem) -> Problem:
+    """The request may work as it is, so no change to it is safe."""
+    fix = problem.fix._replace(safe=False) if problem.fix else None
+    return problem._replace(severity="warning", fix=fix)
 
 
 def _citations(request: Request) -> Iterator[Problem]:
     for message in request.prompt.messages:
         for block in message.blocks:
             enabled = block.node.at(("citations", "enabled"))
-            if enabled and _is_true(enabled):
+            if enabled and is_true(enabled):
                 text = "The API refuses citations together with `output_config.format`"
                 yield Problem(enabled.site, text, "Turn one of them off.")
 
 
-def _limits(roots: list[Node], strict: list[Node]) -> Iterator[Problem]:
+def _limits(request: Request, roots: list[Node], strict: list[Node]) -> Iterator[Problem]:
     optional: list[Node] = []
     unions: list[Node] = []
     for root in roots:
         yield from _recursion(root)
         for schema in subschemas(root):
-            yield from _open_object(schema)
+            yield from _open_object(request, schema)
             for entry in schema.entries.values():
                 yield from _keyword(schema, entry)
-            required = {n.value for n in items_of(schema.get("required")) if isinstance(n, Scalar)}
+            listed = schema.get("required")
+            required = {node.value for node in items_of(listed) if isinstance(node, Scalar)}
+            unknown = any(map(is_open, listed.walk())) if listed else schema.open
             for name, (key, value) in entries_of(schema.get("properties")).items():
-                optional += [] if name in required else [key]
+                optional += [] if unknown or name in required else [key]
                 unions += [key] if value.get("anyOf") or items_of(value.get("type"))[1:] else []
     for nodes, most, what in (
         (strict, _MAX_STRICT_TOOLS, "strict tools"),
@@ -142,10 +171,10 @@ def _limits(roots: list[Node], strict: list[Node]) -> Iterator[Problem]:
             yield Problem(head(nodes[most]), message, f"Bring them down to {most}.")
 
 
-def _open_object(schema: Mapping) -> Iterator[Problem]:
+def _open_object(request: Request, schema: Mapping) -> Iterator[Problem]:
     types = [node.data() for node in _types_of(schema)]
     extra = schema.get("additionalProperties")
-    if "object" not in types or (extra and (extra.dynamic or extra.data() is False)):
+    if "object" not in types or is_open(extra or schema) or (extra and extra.data() is False):
         return
     message = "The API refuses an object schema without `additionalProperties: false`"
     if "properties" not in schema.entries or isinstance(extra, Mapping):
@@ -154,8 +183,18 @@ def _open_object(schema: Mapping) -> Iterator[Problem]:
     elif extra:
         yield Problem(extra.site, message, "Write `false`.", unsafe_fix(SetValue(extra, False)))
     else:
-        fix = safe_fix(AddKey(schema, "additionalProperties", False))
+        fix = repair(request, AddKey(schema, "additionalProperties", False))
         yield Problem(head(schema), message, "Add it to this object.", fix)
+
+
+def _is_refused_limit(schema: Mapping, name: str, value: Node) -> bool:
+    if name == "minItems":
+        return not value.dynamic and value.data() not in (0, 1)
+    if name == "uniqueItems":
+        return is_true(value)
+    if name == "format":
+        return schema.string("type") == "string" and schema.string(name) not in (None, *_FORMATS)
+    return name in _BOUNDS or name == "not"
 
 
 def _keyword(schema: Mapping, entry: Entry) -> Iterator[Problem]:
@@ -164,9 +203,10 @@ def _keyword(schema: Mapping, entry: Entry) -> Iterator[Problem]:
     def refused(what: str, help: str, fix: Fix | None = None) -> Problem:
         return Problem(entry.key.site, f"The API refuses {what} in a strict schema", help, fix)
 
-    if name in _BOUNDS or name == "not" or (name == "minItems" and value.data() not in (0, 1)):
+    if _is_refused_limit(schema, name, value):
         fix = unsafe_fix(RemoveKey(entry.key)) if name != "not" else None
-        yield refused(f"`{name}`", "Remove it, and state the limit in `description`.", fix)
+        what = f"the format {quote(schema.string(name) or '')}" if name == "format" else f"`{name}`"
+        yield refused(what, "Remove it, and state the limit in `description`.", fix)
     elif name == "oneOf":
         fix = None if "anyOf" in schema.entries else unsafe_fix(SetValue(entry.key, "anyOf"))
         yield refused("`oneOf`", "Write `anyOf`.", fix)

@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from promptlint.catalog import Model
 from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
 from promptlint.rules.fields import (
+    known_items,
+    lacks,
+    may_have_beta,
     model_name,
     number,
     parameter,
@@ -17,9 +20,8 @@ from promptlint.rules.fields import (
 )
 from promptlint.rules.request.sampling import clashes_with_thinking
 from promptlint.rules.request.turns import prefill_clashes_with_thinking, prefill_of
-from promptlint.rules.shape.structure import is_misspelt
 from promptlint.source.edits import AddKey, Edit, RemoveKey, SetValue
-from promptlint.source.tree import Entry, Mapping, is_null, items_of
+from promptlint.source.tree import Entry, Mapping, is_null
 from promptlint.spelling import either
 
 _MODES = ("adaptive", "enabled", "disabled", "between_tools")
@@ -47,15 +49,19 @@ def thinking_unsupported(request: Request, context: Context) -> Iterator[Problem
         messages:
           - {role: user, content: Name three rivers.}
     """
-    model = request.model
-    if model is None:
+    model, given = request.model, request.call.parameters
+    if model is None or ("thinking" not in given and "output_config" not in given):
         return
     thinking, mode = parameter(request, "thinking"), type_of(request, "thinking")
     if thinking and mode in _MODES and model.thinking is not None:
         if mode not in model.thinking:
             yield _wrong_mode(request, model.thinking, thinking, mode)
             mode = None
-        elif mode == "disabled" and (display := thinking.value.entry("display")):
+        elif (
+            mode == "disabled"
+            and (display := thinking.value.entry("display"))
+            and not display.value.dynamic
+        ):
             message = "The API refuses `display` when thinking is disabled"
             fix = unsafe_fix(RemoveKey(display.key))
             yield Problem(display.span, message, "Remove `display`.", fix)
@@ -133,17 +139,20 @@ def thinking_budget(request: Request, context: Context) -> Iterator[Problem]:
         messages:
           - {role: user, content: Name three rivers.}
     """
-    thinking, mode = parameter(request, "thinking"), type_of(request, "thinking")
-    if thinking is None or request.model is None or mode not in (request.model.thinking or ()):
+    thinking = parameter(request, "thinking")
+    if thinking is None or request.model is None:
+        return
+    mode = thinking.value.string("type")
+    if mode not in (request.model.thinking or ()):
         return
     verbatim, budget = request.prompt.runtime.verbatim, thinking.value.entry("budget_tokens")
     if budget is None or is_null(budget.value):
-        if verbatim and mode == "enabled" and not is_misspelt(thinking.value, "budget_tokens"):
+        if verbatim and mode == "enabled" and (budget or lacks(thinking.value, "budget_tokens")):
             help = f"Add `budget_tokens`, {_BUDGET_RANGE}."
             yield Problem(thinking.key.site, "Thinking of type `enabled` needs a budget", help)
     elif mode == "enabled":
         yield from _out_of_range(request, budget)
-    elif verbatim:
+    elif verbatim and not budget.value.dynamic:
         message = f"The API refuses `budget_tokens` on thinking of type `{mode}`"
         yield Problem(budget.span, message, "Remove it.", unsafe_fix(RemoveKey(budget.key)))
 
@@ -157,17 +166,13 @@ def _out_of_range(request: Request, budget: Entry) -> Iterator[Problem]:
         message = f"The API refuses a thinking budget below {_MIN_BUDGET}"
         fix = unsafe_fix(SetValue(budget.value, _MIN_BUDGET)) if fits else None
         yield Problem(budget.value.site, message, "Raise it, and keep it below `max_tokens`.", fix)
-    elif room and tokens >= room and not _is_interleaved(request):
+    elif room and tokens >= room and not may_have_beta(request, "interleaved-thinking"):
         message = f"The thinking budget must be below `max_tokens`, which is {room:.0f}"
         fix = unsafe_fix(SetValue(budget.value, max(_MIN_BUDGET, int(room) // 2))) if fits else None
         help = "Raise `max_tokens` or lower the budget, to leave room for the answer."
-        with_tools = items_of(value_of(request, "tools"))
-        yield Problem(budget.value.site, message, help, fix, "warning" if with_tools else None)
-
-
-def _is_interleaved(request: Request) -> bool:
-    named = (value_of(request, key) for key in ("betas", "extra_headers", "anthropic_beta"))
-    return any(node and "interleaved-thinking" in node.span.text for node in named)
+        with_tools = known_items(request, "tools") != []
+        severity = "warning" if with_tools else severity_for(request, "thinking")
+        yield Problem(budget.value.site, message, help, fix, severity)
 
 
 @rule("request/thinking-conflict", "error", Request, fix="unsafe")

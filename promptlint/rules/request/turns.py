@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator
 
-from promptlint.prompt import Message, Prompt
-from promptlint.rules.base import Context, Problem, Request, Severity, rule, safe_fix
+from promptlint.prompt import Message
+from promptlint.rules.base import Context, Problem, Request, Severity, rule
 from promptlint.rules.fields import (
     goes_to_claude,
+    is_known,
     model_name,
+    only_sets_effort,
+    output_format,
+    repair,
     role_span,
     thinks_on_a_budget,
-    value_of,
 )
 from promptlint.source.edits import AddKey, Fix, RemoveItem, SetValue
 from promptlint.source.file import Span
-from promptlint.source.tree import Mapping, Scalar, is_null
+from promptlint.source.tree import Mapping, Scalar, entries_of, is_null, is_open
 
 # Jinja and Handlebars drop the whitespace after these.
 _TRIMMING_TAGS = ("-}}", "-%}", "-#}", "~}}")
@@ -24,10 +27,23 @@ def prefill_of(request: Request) -> Message | None:
     prefill = request.prompt.prefill
     if prefill is None or not request.call.has_turns:
         return None
-    if any(block.type == "tool_use" for block in prefill.blocks):
+    if any(block.type == "tool_use" for block in prefill.blocks) or _resumes(request, prefill):
         return None
     filled = any(block.text is None or block.text.value.strip() for block in prefill.blocks)
     return prefill if filled else None
+
+
+def _resumes(request: Request, last: Message) -> bool:
+    """Whether a final assistant turn is the model's own, sent back to be continued or summed up."""
+    kind = last.blocks[-1].type if last.blocks else ""
+    if kind in ("", "compaction") or kind.endswith(("_tool_use", "_tool_result")):
+        return True
+    given = request.call.parameters
+    resumption = given["resumption"].value if "resumption" in given else None
+    if resumption and (is_open(resumption) or not is_null(resumption.get("token"))):
+        return True
+    keys = ("compaction", "fallback_credit_token")
+    return any(key in given and not is_null(given[key].value) for key in keys)
 
 
 def _refusal(request: Request) -> str | None:
@@ -36,8 +52,7 @@ def _refusal(request: Request) -> str | None:
         return None
     if request.model.prefill is False:
         return f"{model_name(request)} refuses a conversation that ends with an assistant message"
-    config = value_of(request, "output_config")
-    if config and not is_null(config.get("format")):
+    if output_format(request):
         return "The API refuses a prefill together with `output_config.format`"
     return None
 
@@ -50,8 +65,9 @@ def prefill_clashes_with_thinking(request: Request) -> bool:
 def prefill_unsupported(request: Request, context: Context) -> Iterator[Problem]:
     """The last message is the assistant's, and the model takes no prefill.
 
-    Models from 4.6 on refuse it. Assistant messages earlier in the conversation are fine. There
-    is no fix, since a person has to decide how to ask for what the prefill enforced.
+    Models from 4.6 on refuse it. Assistant messages earlier in the conversation are fine, and so
+    are a paused turn that is sent back and the last turn of a `compaction` request. There is no
+    fix, since a person has to decide how to ask for what the prefill enforced.
 
     Bad:
         model: claude-opus-5-5
@@ -73,7 +89,7 @@ def prefill_unsupported(request: Request, context: Context) -> Iterator[Problem]
         yield Problem(role_span(prefill), reason, help)
 
 
-@rule("request/prefill-whitespace", "error", Request, fix="safe")
+@rule("request/prefill-whitespace", "error", Request, fix="safe or unsafe")
 def prefill_whitespace(request: Request, context: Context) -> Iterator[Problem]:
     """The prefill ends in whitespace, which the API refuses.
 
@@ -107,7 +123,7 @@ def prefill_whitespace(request: Request, context: Context) -> Iterator[Problem]:
         if node.style in ("|", ">") and text.value[kept:].strip("\n") == "":
             span = Span(node.source, node.start, node.start + 1)
             help = f"Write `{node.style}-`, which drops the final line break."
-        fix = safe_fix(text.replace(kept, len(text.value), ""))
+        fix = repair(request, text.replace(kept, len(text.value), ""))
         yield Problem(span, "The API refuses a prefill that ends in whitespace", help, fix)
 
 
@@ -135,15 +151,21 @@ def system_role(request: Request, context: Context) -> Iterator[Problem]:
     prompt, model = request.prompt, request.model
     if not prompt.runtime.verbatim or not model or not request.direct:
         return
-    messages = prompt.messages
+    if not any(message.role == "system" for message in prompt.messages):
+        return
+    # A message that only sets the effort may stand anywhere, on a model that has the role.
+    has_role = model.system_role != "no"
+    messages = [m for m in prompt.messages if not (has_role and only_sets_effort(m))]
     for first, after in _system_runs(messages):
         fix, help = None, "Move its text to the top-level `system`, or into a user message."
-        if first == 0:
+        if first == 0 and request.call.has_turns and "thread" not in request.call.parameters:
             message = "The Messages API takes no `system` message at the start of `messages`"
-            fix, help = _move_to_system(prompt, after), "Move its text to the top-level `system`."
+            fix, help = _move_to_system(request, after), "Move its text to the top-level `system`."
         elif model.system_role == "no":
             message = f"{model_name(request)} takes no `system` role within `messages`"
-        elif _is_misplaced(messages[first - 1], messages[after] if after < len(messages) else None):
+        elif request.call.has_turns and _is_misplaced(
+            messages[max(first - 1, 0) : first], messages[after : after + 1]
+        ):
             message = "A `system` message must follow a user turn, and not come before another"
         else:
             continue
@@ -162,26 +184,28 @@ def _system_runs(messages: list[Message]) -> Iterator[tuple[int, int]]:
             first = None
 
 
-def _is_misplaced(before: Message, after: Message | None) -> bool:
-    server_result = before.blocks and before.blocks[-1].type.endswith("_tool_result")
-    if before.role == "assistant" and not server_result:
-        return True
-    return after is not None and after.role == "user"
+def _is_misplaced(before: list[Message], after: list[Message]) -> bool:
+    if before and before[-1].role == "assistant" and is_known(before[-1]):
+        blocks = before[-1].blocks
+        if not blocks or not blocks[-1].type.endswith("_tool_result"):
+            return True
+    return bool(after) and after[0].role == "user"
 
 
-def _move_to_system(prompt: Prompt, count: int) -> Fix | None:
+def _move_to_system(request: Request, count: int) -> Fix | None:
+    prompt = request.prompt
     first, root = prompt.messages[0], prompt.node
     content = first.content
     if count > 1 or len(prompt.messages) == 1 or prompt.system or not isinstance(root, Mapping):
         return None
-    if content is None or not isinstance(first.node, Mapping) or len(first.node.entries) > 2:
+    if content is None or first.role != "system" or len(entries_of(first.node)) != 2:
         return None
     if isinstance(content, Mapping) or (isinstance(content, Scalar) and not content.is_text):
         return None
-    if any(node.dynamic or node.alias or node.shared for node in content.walk()):
+    if request.call.open or any(is_open(n) or n.alias or n.shared for n in first.node.walk()):
         return None
     empty = root.get("system")
     place = SetValue(empty, content.data()) if empty else None
     edits = (place or AddKey(root, "system", content.data(), "messages"), RemoveItem(first.node))
-    # A team's own loader may not read a top-level `system`.
-    return Fix(edits, safe=not prompt.guessed)
+    # A team's own loader may not read a top-level `system`, and a program may name the text.
+    return Fix(edits, safe=not prompt.guessed and not prompt.runtime.program)

@@ -5,9 +5,25 @@ from functools import lru_cache
 
 from promptlint.prompt import Message, Prompt
 from promptlint.rules.base import Context, Problem, Request, Severity, rule, unsafe_fix
-from promptlint.rules.fields import COMMENT_HELP, head, is_commented_out
-from promptlint.source.edits import Fix, ReplaceText
-from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null, items_of
+from promptlint.rules.fields import (
+    COMMENT_HELP,
+    head,
+    is_commented_out,
+    is_misspelt,
+    only_sets_effort,
+    repair,
+)
+from promptlint.source.edits import ReplaceText
+from promptlint.source.tree import (
+    Mapping,
+    Node,
+    Scalar,
+    Sequence,
+    entries_of,
+    is_null,
+    is_open,
+    items_of,
+)
 from promptlint.spelling import either, near_miss, quote
 
 _COMMON_ROLES = ("user", "assistant", "system")
@@ -52,12 +68,7 @@ def _near_key(key: str, known: frozenset[str]) -> str | None:
     return near_miss(key, known)
 
 
-def is_misspelt(node: Node, wanted: str) -> bool:
-    """Whether a mapping lacks a key because `unknown-key` has found it under another spelling."""
-    return wanted not in entries_of(node) and any(near_miss(k, [wanted]) for k in entries_of(node))
-
-
-@rule("shape/unknown-key", "warning", Prompt, Request, fix="safe or unsafe")
+@rule("shape/unknown-key", "warning", Prompt, Request, fix="unsafe")
 def unknown_key(subject: Prompt | Request, context: Context) -> Iterator[Problem]:
     """A key is a near miss of one that the format knows.
 
@@ -98,10 +109,8 @@ def _unknown_key(
         help = f"`{guess}` is set too: keep one of them."
         yield Problem(key.site, message, help, None, "error" if strict else None)
     else:
-        # A setting that was being dropped takes effect once it is spelt right.
-        required = guess in _REQUIRED_KEYS
-        fix = Fix((_retype(key, guess),), safe=required)
-        severity: Severity | None = "error" if strict or required else None
+        fix = unsafe_fix(_retype(key, guess))
+        severity: Severity | None = "error" if strict or guess in _REQUIRED_KEYS else None
         yield Problem(key.site, message, f"Did you mean `{guess}`?", fix, severity)
 
 
@@ -144,14 +153,20 @@ def no_messages(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """
     if prompt.messages or not prompt.runtime.known or prompt.faults:
         return
+    if is_open(prompt.node) or (prompt.runtime.program and not _is_whole(prompt)):
+        return
     help = "Add a message with `role: user` and its `content`."
     if prompt.turns:
         turns = prompt.turns.value
-        if not turns.dynamic and (is_null(turns) or isinstance(turns, Sequence)):
+        if not is_open(turns) and (is_null(turns) or isinstance(turns, Sequence)):
             message = f"`{prompt.turns.key.value}` is empty, so there is nothing to send"
             yield Problem(prompt.turns.span, message, help)
     elif (prompt.runtime.verbatim or not prompt.texts) and not is_misspelt(prompt.node, "messages"):
         yield Problem(head(prompt.node), "The prompt has no messages to send", help)
+
+
+def _is_whole(prompt: Prompt) -> bool:
+    return all(call.has_turns and not call.open for call in prompt.calls)
 
 
 @rule("shape/invalid-role", "error", Request, fix="safe or unsafe")
@@ -186,11 +201,14 @@ def invalid_role(request: Request, context: Context) -> Iterator[Problem]:
             continue
         guess = typo or _ROLE_SYNONYMS.get(node.value.lower())
         unsure = prompt.runtime.roles is None or (prompt.guessed and custom)
+        fix = unsafe_fix(_retype(node, guess)) if guess else None
+        if guess == node.value.lower():
+            fix = repair(request, _retype(node, guess))
         yield Problem(
             node.span,
             f"{quote(node.value)} is not a role that this prompt's API takes",
             f"Did you mean `{guess}`?" if guess else f"Use {either(_COMMON_ROLES[:2])}.",
-            Fix((_retype(node, guess),), safe=bool(typo) and not unsure) if guess else None,
+            fix,
             "warning" if unsure else None,
         )
 
@@ -225,9 +243,9 @@ def blank_text(request: Request, context: Context) -> Iterator[Problem]:
         return
     refused = prompt.runtime.verbatim and not request.foreign
     for message in prompt.conversation:
-        if not refused and message.role != "user":
+        if (not refused and message.role != "user") or only_sets_effort(message):
             continue
-        may_be_empty = message is prompt.system or message is prompt.prefill
+        may_be_empty = message is prompt.system or message is prompt.prefill or not message.role
         for node in _blanks(message, may_be_empty):
             help = "Write the text, or remove it."
             if is_commented_out(node):
@@ -244,7 +262,7 @@ def _blanks(message: Message, may_be_empty: bool) -> Iterator[Node]:
     if not isinstance(content, Sequence):
         if _is_blank(content) and (content.data() or not may_be_empty):
             yield content
-    elif not content.items and not may_be_empty:
+    elif not content.items and not content.open and not may_be_empty:
         yield content
     else:
         results = (b.node.get("content") for b in message.blocks if b.type == "tool_result")

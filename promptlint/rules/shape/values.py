@@ -8,18 +8,20 @@ from promptlint import validation
 from promptlint.formats.messages import OWN_KEYS
 from promptlint.prompt import Block, Prompt
 from promptlint.prompt.text import is_bare_placeholder
-from promptlint.rules.base import Context, Problem, Request, rule, safe_fix
+from promptlint.rules.base import Context, Problem, Request, Severity, rule, unsafe_fix
 from promptlint.rules.fields import (
     COMMENT_HELP,
     head,
     is_commented_out,
+    is_true,
+    lacks,
     number,
-    parameter,
+    output_format,
+    repair,
     text_slots,
     type_of,
     value_of,
 )
-from promptlint.rules.shape.structure import is_misspelt
 from promptlint.source.edits import Fix, SetValue
 from promptlint.source.tree import Mapping, Node, Scalar, entries_of, is_null, items_of
 from promptlint.validation import Violation
@@ -32,7 +34,7 @@ _UNIVERSAL_KEYS = frozenset(
 _IMAGE_STARTS = {"/9j/": "jpeg", "iVBORw0K": "png", "R0lGOD": "gif", "UklGR": "webp"}
 
 
-@rule("shape/invalid-field", "error", Prompt, Request, fix="safe")
+@rule("shape/invalid-field", "error", Prompt, Request, fix="safe or unsafe")
 def invalid_field(subject: Prompt | Request, context: Context) -> Iterator[Problem]:
     """A value has the wrong type, range or choice, or a required field is missing.
 
@@ -52,7 +54,8 @@ def invalid_field(subject: Prompt | Request, context: Context) -> Iterator[Probl
             content: Name three rivers.
     """
     if isinstance(subject, Prompt):
-        yield from (Problem(*fault) for fault in subject.faults)
+        for span, message, help, severity in subject.faults:
+            yield Problem(span, message, help, None, severity)
         return
     if subject.prompt.runtime.verbatim:
         yield from _schema_problems(subject)
@@ -82,7 +85,7 @@ def _schema_problems(request: Request) -> Iterator[Problem]:
         if node in texts and isinstance(node, Scalar) and not is_null(node):
             continue  # coerced-scalar reports this.
         if _schema_applies(request, node, violation):
-            yield _problem(prompt.node, node, violation)
+            yield _problem(request, node, violation)
 
 
 def _split_messages(prompt: Prompt) -> dict[Node, Node]:
@@ -97,7 +100,7 @@ def _split_messages(prompt: Prompt) -> dict[Node, Node]:
 
 
 def _is_dynamic(root: Node, violation: Violation) -> bool:
-    """Whether the value stands at or under a custom tag."""
+    """Whether the value stands at or under one that is known only at run time."""
     route = violation.route
     return any((node := root.at(route[:depth])) and node.dynamic for depth in range(len(route) + 1))
 
@@ -106,7 +109,7 @@ def _has_own_rule(node: Node, violation: Violation) -> bool:
     if isinstance(node, Mapping) and is_bare_placeholder(node):
         return (len(violation.route) == 1 and not node.entries) or _expects_text(violation)
     if violation.keyword == "required" and violation.key:
-        return violation.key == "messages" or is_misspelt(node, violation.key)
+        return violation.key == "messages" or not lacks(node, violation.key)
     return is_null(node) and (violation.route == ("messages",) or _expects_text(violation))
 
 
@@ -134,34 +137,40 @@ def _schema_applies(request: Request, node: Node, violation: Violation) -> bool:
     return route[0] in _UNIVERSAL_KEYS and len(route) <= 3
 
 
-def _problem(root: Node, node: Node, violation: Violation) -> Problem:
-    span, help = head(node), violation.help
+def _problem(request: Request, node: Node, violation: Violation) -> Problem:
+    root, span, help = request.prompt.node, head(node), violation.help
     entry = None
     if violation.route and isinstance(violation.route[-1], str):
         parent = root.at(violation.route[:-1])
         entry = parent.entry(violation.route[-1]) if parent else None
     if entry and (is_null(node) or not (isinstance(node, Scalar) or getattr(node, "flow", True))):
         span = entry.key.site
-    if isinstance(node, Mapping) and violation.keyword == "type" and _expects_text(violation):
+    if (
+        isinstance(node, Mapping)
+        and violation.keyword == "type"
+        and _expects_text(violation)
+        and not request.prompt.runtime.program
+    ):
         help = "If this is text, write it as a `|` block: YAML reads `word: more` as a mapping."
     if is_commented_out(node):
         help = COMMENT_HELP
-    fix = _fix(node, violation)
+    fix = _fix(request, node, violation)
     if fix and not violation.guess:
         help = "Remove the quotes."
     return Problem(span, violation.message, help, fix)
 
 
-def _fix(node: Node, violation: Violation) -> Fix | None:
+def _fix(request: Request, node: Node, violation: Violation) -> Fix | None:
     if not isinstance(node, Scalar):
         return None
     if violation.guess:
-        return safe_fix(SetValue(node, violation.guess))
+        edit = SetValue(node, violation.guess)
+        return repair(request, edit) if violation.guess == node.value.lower() else unsafe_fix(edit)
     if "number" in violation.expected or "integer" in violation.expected:
         if node.style and re.fullmatch(r"0|[1-9][0-9]{0,9}", node.value):
-            return safe_fix(SetValue(node, int(node.value)))
+            return repair(request, SetValue(node, int(node.value)))
         if "number" in violation.expected and re.fullmatch(r"[0-9]\.[0-9]{1,4}", node.value):
-            return safe_fix(SetValue(node, float(node.value)))
+            return repair(request, SetValue(node, float(node.value)))
     return None
 
 
@@ -172,7 +181,8 @@ def _claude_ranges(request: Request, context: Context) -> Iterator[Problem]:
     takes_it = model and model.sampling != "none" and not context.newer_api
     if temperature and value and takes_it and value > 1 and (value <= 2 or not verbatim):
         message = f"Claude takes a `temperature` from 0 to 1, not {value:g}"
-        yield Problem(temperature.site, message, "Lower it to 1 or less.")
+        severity: Severity | None = None if request.prompt.runtime.sends_parameters else "warning"
+        yield Problem(temperature.site, message, "Lower it to 1 or less.", None, severity)
     max_tokens = value_of(request, "max_tokens")
     warms_cache = verbatim and number(request, max_tokens) == 0
     if max_tokens and warms_cache and (clash := _needs_output(request)):
@@ -181,11 +191,10 @@ def _claude_ranges(request: Request, context: Context) -> Iterator[Problem]:
 
 
 def _needs_output(request: Request) -> str | None:
-    stream, config = parameter(request, "stream"), value_of(request, "output_config")
     needs = {
-        "streaming": stream is not None and stream.value.data() is True,
+        "streaming": is_true(value_of(request, "stream")),
         "thinking": type_of(request, "thinking") == "enabled",
-        "an output format": config is not None and not is_null(config.get("format")),
+        "an output format": output_format(request) is not None,
         "a forced tool": type_of(request, "tool_choice") in ("any", "tool"),
     }
     return next((what for what, needed in needs.items() if needed), None)
@@ -197,7 +206,7 @@ def _blocks(request: Request, context: Context) -> Iterator[Problem]:
     for message in request.prompt.messages:
         for block in message.blocks:
             if block.type == "image":
-                yield from _image(block)
+                yield from _image(request, block)
             elif newer and block.type == "document" and message.role == "assistant":
                 text = f"{version} refuses a document in an assistant message"
                 yield Problem(head(block.node), text, "Move it to a user message.")
@@ -208,7 +217,7 @@ def _blocks(request: Request, context: Context) -> Iterator[Problem]:
                     yield Problem(citations.key.site, text, "Remove `citations`.")
 
 
-def _image(block: Block) -> Iterator[Problem]:
+def _image(request: Request, block: Block) -> Iterator[Problem]:
     source = block.node.get("source")
     stated = source.get("media_type") if source else None
     data = (source.string("data") if source else None) or ""
@@ -216,4 +225,5 @@ def _image(block: Block) -> Iterator[Problem]:
     known = [f"image/{name}" for name in _IMAGE_STARTS.values()]
     if isinstance(stated, Scalar) and real and stated.value in known and stated.value != real:
         message = f"The data is `{real}`, not `{stated.value}`, and the API refuses the mismatch"
-        yield Problem(stated.site, message, f"Write `{real}`.", safe_fix(SetValue(stated, real)))
+        fix = repair(request, SetValue(stated, real))
+        yield Problem(stated.site, message, f"Write `{real}`.", fix)
