@@ -9,7 +9,8 @@ TESTS = "providers: [echo]\ntests: [{vars: {city: Rome, answer: b}}]\n"
 
 
 def found(content):
-    return [(finding.rule, finding.severity, finding.line) for finding in lint(content, NAME)]
+    findings = lint(content, NAME, ignore=["missing-file"])
+    return [(finding.rule, finding.severity, finding.line) for finding in findings]
 
 
 def test_each_provider_is_judged_and_nothing_is_repeated():
@@ -80,6 +81,7 @@ def test_findings_point_into_the_files(project):
     assert project.findings() == [
         ("chat.json", 2, "undefined-variable"),
         ("chat.yaml", 2, "invalid-role"),
+        (NAME, 1, "missing-file"),
         ("texts/a.txt", 3, "undefined-variable"),
     ]
 

@@ -121,7 +121,7 @@ def test_formats(expected, name, content):
 @pytest.mark.parametrize(("name", "content"), LOOKALIKES)
 def test_lookalikes_are_skipped_even_when_broken(name, content):
     for text in (content, content + "  a: b: c\n", content.replace("\n  ", "\n\t", 1)):
-        assert not lint_file(text, name).loaded.is_prompt_file
+        assert not lint_file(text, name, exclude_kinds=["settings"]).loaded.is_prompt_file
 
 
 def test_the_reason_names_the_sign_or_the_kind():

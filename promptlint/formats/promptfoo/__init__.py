@@ -7,6 +7,7 @@ from promptlint.formats.declarations import add_if_used
 from promptlint.formats.names import is_promptfoo_config, path_weight
 from promptlint.formats.promptfoo.prompts import RUNTIME, is_chat, read_prompts
 from promptlint.formats.promptfoo.providers import graders, read_providers
+from promptlint.formats.promptfoo.references import missing_files
 from promptlint.formats.promptfoo.values import BUILT_IN, read_values
 from promptlint.prompt import Call, KnownKeys, Prompt, Variable
 from promptlint.source.tree import Mapping, Node, entries_of, items_of
@@ -59,6 +60,7 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
     judged = {id(call) for prompt in prompts for call in prompt.calls}
     spare = [provider.call for provider in providers if id(provider.call) not in judged]
     prompts[0].calls += [call._replace(has_turns=False) for call in (*spare, *graders(root, hints))]
+    prompts[0].missing_files += missing_files(root, hints)
     prompts[0].known_keys.append(KnownKeys(root, _KEYS))
     for prompt in prompts:
         prompt.calls = prompt.calls or [Call(None, {})]
