@@ -6,22 +6,26 @@ from promptlint.catalog import Catalog, Model
 from promptlint.report.json import dump
 from promptlint.report.plain import table
 
-_HEADINGS = [
-    "MODEL",
-    "STATUS",
-    "CONTEXT",
-    "OUTPUT",
-    "PREFILL",
-    "SAMPLING",
-    "FORCED TOOL",
-    "THINKING",
-    "EFFORT",
-]
+# The facts that people are shown, each with its field of `Model`.
+_FACTS = {
+    "Context": "context",
+    "Output": "max_output",
+    "Prefill": "prefill",
+    "Sampling": "sampling",
+    "Forced tool": "forced_tool",
+    "Thinking": "thinking",
+    "Effort": "effort",
+}
 
 
 def models_table(catalog: Catalog, day: date) -> str:
     models = list(catalog.models.values())
-    live = [_capabilities(model, day) for model in models if model.status(day) != "retired"]
+    headings = ["MODEL", "STATUS", *map(str.upper, _FACTS)]
+    live = [
+        [model.id, model.status(day), *capabilities(model).values()]
+        for model in models
+        if model.status(day) != "retired"
+    ]
     retiring = [
         [model.id, str(model.retired or "unconfirmed"), successor.id if successor else ""]
         for model in models
@@ -29,7 +33,7 @@ def models_table(catalog: Catalog, day: date) -> str:
         for successor in [catalog.successor(model, day)]
     ]
     return (
-        f"{table([_HEADINGS, *live])}\n"
+        f"{table([headings, *live])}\n"
         f"{table([['DEPRECATED OR RETIRED', 'RETIREMENT', 'REPLACEMENT'], *retiring])}\n"
         f"Catalogue of {catalog.date}, judged as of {day}. `?` is unconfirmed.\n"
     )
@@ -43,9 +47,9 @@ def models_json(catalog: Catalog, day: date) -> str:
     return dump([record(model) for model in catalog.models.values()])
 
 
-def _capabilities(model: Model, day: date) -> list[str]:
-    facts = (model.context, model.max_output, model.prefill, model.sampling, model.forced_tool)
-    return [model.id, model.status(day), *map(_cell, (*facts, model.thinking, model.effort))]
+def capabilities(model: Model) -> dict[str, str]:
+    """Each fact by its name. `?` is unconfirmed."""
+    return {name: _cell(getattr(model, field)) for name, field in _FACTS.items()}
 
 
 def _cell(fact: int | str | tuple[str, ...] | None) -> str:
