@@ -8,7 +8,11 @@ from tests.support import CASES, lint
 
 with (CASES / "expected.tsv").open(encoding="utf-8") as table:
     EXPECTED = list(csv.DictReader(table, delimiter="\t"))
-NAMES = sorted(path.relative_to(CASES).as_posix() for path in CASES.glob("*/*"))
+NAMES = sorted(
+    f"{folder}/{path.name}"
+    for folder in ("bad", "good", "prompt-tools")
+    for path in (CASES / folder).iterdir()
+)
 
 
 def findings_of(name, data):

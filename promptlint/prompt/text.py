@@ -13,7 +13,17 @@ _BARE_PLACEHOLDER = r"\{\{\{[^{}]*+\}\}\}|\{\s*+\{[^{}]*+\}\s*+\}|\{\s*+[A-Za-z_
 class Text:
     """All of a scalar's value, or a slice of it. Indexes count from the slice's start."""
 
-    __slots__ = ("_scan", "certain", "language", "node", "offset", "role", "unquoted", "value")
+    __slots__ = (
+        "_scan",
+        "certain",
+        "holes",
+        "language",
+        "node",
+        "offset",
+        "role",
+        "unquoted",
+        "value",
+    )
 
     def __init__(self, node: Scalar, role: str = "", start: int = 0, end: int | None = None):
         self.node = node
@@ -27,6 +37,8 @@ class Text:
         """False when `language` is a guess that is too weak to raise a finding on."""
         self.unquoted: Mapping | None = None
         """The mapping that YAML made of a bare `{{name}}`; `value` is then what was written."""
+        self.holes: tuple[tuple[int, int], ...] = ()
+        """The slices of `value` that a program fills at run time, such as an f-string's fields."""
         self._scan: tuple[str, templates.Scan] | None = None
 
     @classmethod
@@ -61,6 +73,7 @@ class Text:
     def slice(self, start: int, end: int, role: str = "") -> "Text":
         part = Text(self.node, role or self.role, self.offset + start, self.offset + end)
         part.language, part.certain = self.language, self.certain
+        part.holes = tuple((a - start, b - start) for a, b in self.holes if start <= a < end)
         return part
 
     def replace(self, start: int, end: int, text: str) -> Edit:

@@ -3,10 +3,12 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from promptlint.rules.base import Context, Problem, rule, rule_names, rules_named, safe_fix
+from promptlint.rules.base import Context, Problem, rule, rule_names, rules_named
 from promptlint.source.edits import Fix, Splice
 from promptlint.source.file import Span
 from promptlint.spelling import did_you_mean, either, quote
+
+_CLOSERS = {"/*": "*/", "<!--": "-->"}
 
 
 class Suppression(NamedTuple):
@@ -24,7 +26,7 @@ class SuppressionUse(NamedTuple):
     """The rules that checked the whole file. Only a comment for one of them can be unused."""
 
 
-@rule("meta/unused-suppression", "warning", SuppressionUse, fix="safe")
+@rule("meta/unused-suppression", "warning", SuppressionUse, fix="safe or unsafe")
 def unused_suppression(use: SuppressionUse, context: Context) -> Iterator[Problem]:
     """An ignore comment hides nothing, or names no rule.
 
@@ -44,7 +46,7 @@ def unused_suppression(use: SuppressionUse, context: Context) -> Iterator[Proble
     """
     span, names, used = use.comment
     if not names:
-        help = "Name the rule in brackets: `# promptlint: ignore[rule-id]`."
+        help = f"Name the rule in brackets: `{_mark(span)} promptlint: ignore[rule-id]`."
         yield Problem(span, "This ignore comment names no rule, so it hides nothing", help)
         return
     for name in names:
@@ -57,22 +59,33 @@ def unused_suppression(use: SuppressionUse, context: Context) -> Iterator[Proble
         kept = [name for name in names if name not in stale]
         message = f"There is no {either(stale)} finding for this comment to hide"
         help = "Remove it from the list." if kept else "Remove the comment."
-        yield Problem(span, message, help, _trim(span, kept) if kept else _remove(span))
+        # In Markdown the comment is part of the text, so an edit changes what the model gets.
+        fix = Fix((_trim(span, kept) if kept else _remove(span),), safe=_mark(span) != "<!--")
+        yield Problem(span, message, help, fix)
 
 
-def _trim(span: Span, kept: list[str]) -> Fix:
-    return safe_fix(Splice(span, f"{span.text.partition('[')[0]}[{', '.join(kept)}]"))
+def _mark(comment: Span) -> str:
+    """`#`, `//`, `/*` or `<!--`."""
+    return comment.text.partition("promptlint")[0].rstrip()
 
 
-def _remove(span: Span) -> Fix:
+def _trim(span: Span, kept: list[str]) -> Splice:
+    return Splice(span, f"{span.text.partition('[')[0]}[{', '.join(kept)}]")
+
+
+def _remove(span: Span) -> Splice:
     source, start, end = span
     line_start, line_end = source.line_bounds(start)
-    before, after = source.text[line_start:start], source.text[end:line_end]
-    if remark := after.lstrip(" \t#:-"):  # What the author wrote after it stays a comment.
+    mark, before, after = _mark(span), source.text[line_start:start], source.text[end:line_end]
+    closer = _CLOSERS.get(mark)
+    if closer and after.lstrip().startswith(closer):
+        if rest := after.lstrip().removeprefix(closer).lstrip():
+            return Splice(Span(source, start, line_end - len(rest)), "")
+    elif (remark := after.lstrip(" \t#:-")) or closer:  # The author's own words stay a comment.
         # After a single space, it could pass for text that the `#` has cut off.
-        gap = " " if before.strip() and not before.endswith("  ") else ""
-        return safe_fix(Splice(Span(source, start, line_end - len(remark)), f"{gap}# "))
+        gap = " " if before.strip() and not before.endswith("  ") and mark == "#" else ""
+        return Splice(Span(source, start, line_end - len(remark)), f"{gap}{mark} ")
     if before.strip():
-        return safe_fix(Splice(Span(source, line_start + len(before.rstrip()), line_end), ""))
+        return Splice(Span(source, line_start + len(before.rstrip()), line_end), "")
     line_end += 2 if source.text.startswith("\r\n", line_end) else line_end < len(source.text)
-    return safe_fix(Splice(Span(source, line_start, line_end), ""))
+    return Splice(Span(source, line_start, line_end), "")

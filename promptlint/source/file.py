@@ -84,11 +84,20 @@ class Span(NamedTuple):
         return self.source.position(self.start)[0]
 
 
+class Repair(NamedTuple):
+    """Text to put in place of a span of a file that does not parse."""
+
+    span: Span
+    text: str
+    safe: bool
+    """Whether this is the only way to read it."""
+
+
 FailureKind = Literal["unreadable", "encoding", "limit", "syntax", "placeholder"]
 
 
 class SourceError(Exception):
-    """Why a file cannot be read or parsed. `repair`, if any, is text to put in place of a span."""
+    """Why a file cannot be read or parsed. `repairs` may also cover later errors."""
 
     def __init__(
         self,
@@ -96,14 +105,14 @@ class SourceError(Exception):
         span: Span,
         message: str,
         help: str,
-        repair: tuple[Span, str] | None = None,
+        repair: Repair | None = None,
     ) -> None:
         super().__init__(message)
         self.kind = kind
         self.span = span
         self.message = message
         self.help = help
-        self.repair = repair
+        self.repairs = [repair] if repair else []
 
 
 def decode(path: str, data: bytes) -> Source:

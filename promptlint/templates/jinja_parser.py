@@ -89,11 +89,14 @@ class _OffsetParser(Parser):
     def _parse_extension(self, tag: str, start: int) -> list[nodes.Node]:
         """Step over a tag that an extension may define, unless it is a misplaced built-in."""
         inside = self._open[-1][0] if self._open else None
-        right = "elif" if tag in ("elseif", "elsif") else near_miss(tag, ("else", "elif"))
+        is_synonym = tag in ("elseif", "elsif")
+        right = "elif" if is_synonym else near_miss(tag, ("else", "elif"))
         if inside == "if" and right and right != tag:
             at = self.stream.current.lineno
             message = f"Jinja has no tag `{tag}`"
-            fault = TemplateFault(at, at + len(tag), message, f"Write `{right}`.", right, safe=True)
+            fault = TemplateFault(
+                at, at + len(tag), message, f"Write `{right}`.", right, is_synonym
+            )
             raise FaultError(fault)
         closes_nothing = tag.startswith("end") and tag[3:] not in self.extensions_seen
         if closes_nothing or (tag in ("else", "elif") and not self.extensions_seen):

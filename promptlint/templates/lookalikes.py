@@ -15,6 +15,14 @@ _BRACED = (
     rf"(?P<body>\$?(?P<name>{NAME})(?:(?:[.\[(]|[ \t]*+\|)[^{{}}\n]{{0,200}}+)?)"
     r"[ \t]*+\}(?P<outer>[ \t]*+\})?"
 )
+# After a word or a label, and before a space, punctuation or the end of a line.
+_IN_A_SENTENCE = r"\{(?<=[\w:,] \{)([a-z][a-z\d_]{2,}+|[a-z]++[A-Z]\w++)\}(?=[,.;:?!]?(?:\s|\Z))"
+# Before a blank that the model is to fill, or a sample that it is shown.
+_ABOUT_THE_REPLY = (
+    r"(?i)\b(?:format\w*|layout|structure|template|pattern|placeholder|example|e\.g|such as|like"
+    r"|repl(?:y|ies)|respon\w++|output|say|form)\b"
+)
+_MAX_SINGLE_BRACED = 3
 _DOLLAR = rf"\$(?<![$\w{{]\$)(?P<name>{IDENTIFIER})"
 
 
@@ -50,6 +58,29 @@ def lookalikes(language: str, text: str, found: Scan, names: Collection[str]) ->
     prose = Prose(text)
     read = (_read(match, prose) for match in islice(free, MAX_FAULTS))
     return sorted(filter(None, read), key=lambda lookalike: lookalike.start)
+
+
+def single_braced(text: str, found: Scan) -> list[Lookalike]:
+    """The unfilled `{name}`s in a text's sentences that are very likely meant as placeholders."""
+    if text.count("{") <= 2 * len(found.placeholders) and "{%" not in text:
+        return []
+    matches = list(islice(re.finditer(_IN_A_SENTENCE, text), MAX_FAULTS))
+    names = {match[1] for match in matches}
+    if not 0 < len(names) <= _MAX_SINGLE_BRACED or found.faults:
+        return []  # Many of them are a notation of the author's own.
+    language = "jinja" if "{%" in text or "{#" in text else "none"
+    starts = {match.start() for match in matches}
+    return [
+        lookalike
+        for lookalike in lookalikes(language, text, found, names)
+        if lookalike.start in starts and not lookalike.doubtful
+        if not _is_about_the_reply(text[max(0, lookalike.start - 300) : lookalike.start])
+    ]
+
+
+def _is_about_the_reply(before: str) -> bool:
+    is_quoted = before.rpartition("\n")[2].count('"') % 2 == 1
+    return is_quoted or re.search(_ABOUT_THE_REPLY, before) is not None
 
 
 def _candidates(text: str, found: Scan, names: Collection[str]) -> Iterator[re.Match[str]]:

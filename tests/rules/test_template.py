@@ -27,12 +27,12 @@ def found(source, **options):
             prompt("{a} as {'k': {'j': 1}}", "a", "format"),
             *("template-syntax", "{'k': {'j': 1}}", "safe", "{a} as {{'k': {{'j': 1}}}}"),
         ),
-        (prompt("A { { ab } }", "ab"), "mangled-placeholder", "{ { ab } }", "safe", "A {{ab}}"),
+        (prompt("A { { ab } }", "ab"), "mangled-placeholder", "{ { ab } }", "unsafe", "A {{ab}}"),
         (prompt("A { { ab } }"), "mangled-placeholder", "{ { ab } }", "unsafe", "A {{ab}}"),
-        (prompt("A {{ab} }", "ab"), "mangled-placeholder", "{{ab} }", "safe", "A {{ab}}"),
+        (prompt("A {{ab} }", "ab"), "mangled-placeholder", "{{ab} }", "unsafe", "A {{ab}}"),
         (
             prompt("{{tonne}} {{ tonne }}", "tone"),
-            *("undefined-variable", "{{tonne}}", "safe", "{{tone}} {{ tone }}"),
+            *("undefined-variable", "{{tonne}}", "unsafe", "{{tone}} {{ tone }}"),
         ),
         (
             prompt("{{tone}} {{Tone}}", "tone"),
@@ -43,24 +43,36 @@ def found(source, **options):
             prompt("{{ usr.id }}", "user", "jinja"),
             "undefined-variable",
             "usr",
-            "safe",
+            "unsafe",
             "{{ user.id }}",
         ),
-        (prompt("Grade {esay}", "essay"), "undefined-variable", "{esay}", "safe", "Grade {essay}"),
+        (
+            prompt("Grade {esay}", "essay"),
+            "undefined-variable",
+            "{esay}",
+            "unsafe",
+            "Grade {essay}",
+        ),
         (prompt("{{a}} {{other}}", "a"), "undefined-variable", "{{other}}", None, None),
         (prompt("{{a}}", "a, tone"), "unused-variable", "tone", "unsafe", "variables: [a]\n"),
         (prompt(r"{{a}} \text{b}", "a, b"), "unused-variable", "b", "unsafe", "variables: [a]\n"),
-        (prompt("{{a}} {b}", "a, b"), "placeholder-style", "{b}", "safe", "{{a}} {{b}}"),
-        (prompt("{{a}} {b}}", "a, b"), "placeholder-style", "{b}}", "safe", '{{a}} {{b}}"'),
+        (prompt("{{a}} {b}", "a, b"), "placeholder-style", "{b}", "unsafe", "{{a}} {{b}}"),
+        (prompt("{{a}} {b}}", "a, b"), "placeholder-style", "{b}}", "unsafe", '{{a}} {{b}}"'),
         (
             prompt("{{a}} {'k': {b}}", "a, b"),
-            *("placeholder-style", "{b}", "safe", "{{a}} {'k': {{b}}}"),
+            *("placeholder-style", "{b}", "unsafe", "{{a}} {'k': {{b}}}"),
         ),
-        (prompt("{{a}} ${b}", "a, b"), "placeholder-style", "${b}", "safe", "{{a}} {{b}}"),
-        (prompt("{{a}} $tone", "a, tone"), "placeholder-style", "$tone", "safe", "{{a}} {{tone}}"),
+        (prompt("{{a}} ${b}", "a, b"), "placeholder-style", "${b}", "unsafe", "{{a}} {{b}}"),
+        (
+            prompt("{{a}} $tone", "a, tone"),
+            "placeholder-style",
+            "$tone",
+            "unsafe",
+            "{{a}} {{tone}}",
+        ),
         (prompt("{{a}} {a}", "a"), "placeholder-style", "{a}", "unsafe", "{{a}} {{a}}"),
-        (prompt("A {{b}}", "b", "format"), "placeholder-style", "{{b}}", "safe", "A {b}"),
-        (prompt("A {b}", "b", "jinja"), "placeholder-style", "{b}", "safe", "A {{ b }}"),
+        (prompt("A {{b}}", "b", "format"), "placeholder-style", "{{b}}", "unsafe", "A {b}"),
+        (prompt("A {b}", "b", "jinja"), "placeholder-style", "{b}", "unsafe", "A {{ b }}"),
         (prompt("{{a.b}}", "a", "simple"), "placeholder-style", "{{a.b}}", None, None),
     ],
 )
@@ -119,4 +131,4 @@ def test_a_variable_of_a_verbatim_prompt_is_unused():
 
 def test_github_models_leaves_inner_spaces_unfilled():
     source = prompt("{{a}} {{ b }} ${{ secrets }} `{{ c }}`") + "modelParameters: {topP: 1}\n"
-    assert found(source) == [("placeholder-style", "{{ b }}", "safe")]
+    assert found(source) == [("placeholder-style", "{{ b }}", "unsafe")]

@@ -10,7 +10,12 @@ from promptlint.rules.template.variables import VariableUsage, is_mangled, looka
 from promptlint.source.edits import Fix, RemoveItem, RemoveKey
 from promptlint.source.tree import Mapping, Sequence
 from promptlint.spelling import quote
+from promptlint.syntax.yaml.lines import Line
+from promptlint.syntax.yaml.quoting import fell_out_of_block
 from promptlint.templates.prose import Prose
+
+# Their engines raise an error for a template that does not compile.
+_STRICT_LANGUAGES = ("jinja", "nunjucks", "liquid", "handlebars", "dotprompt", "format")
 
 
 @rule("template/template-syntax", "error", Prompt, fix="safe or unsafe")
@@ -33,23 +38,26 @@ def template_syntax(prompt: Prompt, context: Context) -> Iterator[Problem]:
           - role: user
             content: Translate {{text}} into German.
     """
-    is_guess = not prompt.runtime.known and prompt.variables is None
+    runtime = prompt.runtime
+    is_guess = not runtime.known and prompt.variables is None
     for text in prompt.texts:
         if not text.certain or text.unquoted or not text.scan.faults:
             continue
         prose = Prose(text.value)
+        # Where the text is sent in spite of its fault, a repair changes the request.
+        fails = runtime.own_format or (runtime.known and text.language in _STRICT_LANGUAGES)
         for fault in text.scan.faults:
             if fault.limit:  # `input-limit` reports it.
                 continue
             fix = None
             if fault.repair is not None:
-                fix = Fix((text.replace(fault.start, fault.end, fault.repair),), fault.safe)
+                fix = Fix(
+                    (text.replace(fault.start, fault.end, fault.repair),), fault.safe and fails
+                )
             span = text.span(fault.start, fault.end)
             if is_guess and (text.language == "format" or prose.in_code(fault.start)):
                 # A team's loader may double stray braces itself, or fill by replacing.
-                yield Problem(
-                    span, fault.message, fault.help, fix and unsafe_fix(*fix.edits), "warning"
-                )
+                yield Problem(span, fault.message, fault.help, fix, "warning")
             else:
                 yield Problem(span, fault.message, fault.help, fix)
 
@@ -81,7 +89,7 @@ def mangled_placeholder(prompt: Prompt, context: Context) -> Iterator[Problem]:
                 continue
             written = text.value[found.start : found.end]
             meant = _respell(text, found.body)
-            sure = text.unquoted is not None or found.name in (prompt.variables or ())
+            sure = text.unquoted is not None and not fell_out_of_block(Line.of(text.unquoted.span))
             yield Problem(
                 text.span(found.start, found.end),
                 f"{quote(written)} is not filled in, because its braces have come apart",
@@ -98,7 +106,7 @@ def _respell(text: Text, body: str) -> str:
     return f"{{{{ {body} }}}}" if " " in body else f"{{{{{body}}}}}"
 
 
-@rule("template/undefined-variable", "error", Prompt, fix="safe or unsafe")
+@rule("template/undefined-variable", "error", Prompt, fix="unsafe")
 def undefined_variable(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """A placeholder names a variable that the file does not declare.
 
@@ -148,11 +156,18 @@ def undefined_variable(prompt: Prompt, context: Context) -> Iterator[Problem]:
                 )
                 for part, use in uses
             }
-            # `doc3` beside `doc2` is as likely to be one more variable as a slip.
-            numbered = re.findall(r"\d", name) != re.findall(r"\d", meant)
             if re.fullmatch(r"\w+", meant) or text.language != "jinja":
-                fix = Fix(tuple(edits.values()), meant not in usage.used and not numbered)
+                fix = unsafe_fix(*edits.values())
         yield Problem(text.span(first.start, first.end), message, advice, fix, severity)
+    for text, found, variable in usage.renamed():
+        meant = templates.spell(text.language, variable.name)
+        yield Problem(
+            text.span(found.start, found.end),
+            f"{quote(found.name)} is not a declared variable, so it gets no value",
+            f"Write {quote(meant)}, or rename the declared variable, which nothing uses.",
+            unsafe_fix(text.replace(found.start, found.end, meant)),
+            "warning",
+        )
 
 
 def _declare(name: str, prompt: Prompt) -> str:
@@ -208,12 +223,13 @@ def _removal(prompt: Prompt, variable: Variable) -> Fix | None:
     return None
 
 
-@rule("template/placeholder-style", "warning", Prompt, fix="safe or unsafe")
+@rule("template/placeholder-style", "warning", Prompt, fix="unsafe")
 def placeholder_style(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """A variable is written in a syntax that this template does not fill.
 
     `{tone}` or `${tone}` in a `{{name}}` template reaches the model as it is, and so does
-    `{{ tone }}`, with spaces, in a GitHub Models file.
+    `{{ tone }}`, with spaces, in a GitHub Models file. Where the variables are not known, a
+    `{name}` counts if it stands in a sentence, and not in code, a path or a layout for the reply.
 
     Bad:
 
@@ -235,9 +251,7 @@ def placeholder_style(prompt: Prompt, context: Context) -> Iterator[Problem]:
         meant = templates.spell(text.language, found.name)
         advice, fix = f"Write {quote(meant)}.", None
         if found.body.removeprefix("$") == found.name:
-            # Beside a working placeholder of that name, this one may be a deliberate mention.
-            sure = found.name not in usage.used or written.replace(" ", "") == meant
-            fix = Fix((text.replace(found.start, found.end, meant),), sure and not found.doubtful)
+            fix = unsafe_fix(text.replace(found.start, found.end, meant))
         elif prompt.runtime.own_format:
             advice = (
                 f"Write {quote(meant)}, or set `template_format: jinja` for fields and filters."

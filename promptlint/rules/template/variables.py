@@ -9,10 +9,11 @@ from collections.abc import Collection, Iterator
 from promptlint import templates
 from promptlint.prompt import Prompt, Text, Variable
 from promptlint.rules.markup import ZERO_WIDTH
+from promptlint.source.file import LINE_END
 from promptlint.source.tree import Scalar
 from promptlint.spelling import near_miss
 from promptlint.templates import Placeholder
-from promptlint.templates.lookalikes import Lookalike, lookalikes
+from promptlint.templates.lookalikes import Lookalike, lookalikes, single_braced
 
 # Every undefined name is compared with every declared one, up to this many pairs.
 _MAX_COMPARISONS = 20_000
@@ -45,7 +46,7 @@ def is_mangled(prompt: Prompt, text: Text, found: Lookalike) -> bool:
 def _is_damaged(text: Text) -> bool:
     """Whether a fault that another rule reports may have cut or split a placeholder."""
     node = text.node
-    after = node.source.text[node.end : node.end + 200].partition("\n")[0]
+    after = re.split(LINE_END, node.source.text[node.end : node.end + 200])[0]
     cut = not node.style and after.startswith(" #") and "{" in after
     return cut or re.search(r"\{[\w ]{0,60}" + ZERO_WIDTH, text.value) is not None
 
@@ -101,6 +102,31 @@ class VariableUsage:
                 for found in lookalikes_of(text, self._declared):
                     if self._is_in_wrong_syntax(text, found):
                         yield text, found
+                if self._prompt.variables is None and self._fills_double_braces(text):
+                    yield from ((text, found) for found in single_braced(text.value, text.scan))
+
+    def _fills_double_braces(self, text: Text) -> bool:
+        """Whether it is sure that `{{name}}` is filled, and that no second step fills `{name}`."""
+        runtime = self._prompt.runtime
+        if text.language == "none" or not templates.spell(text.language, "").startswith("{{"):
+            return False
+        if runtime.known and not runtime.own_format:
+            return not self.used or bool(text.scan.placeholders)
+        return text.language != "simple" and bool(text.scan.placeholders)
+
+    def renamed(self) -> list[tuple[Text, Lookalike, Variable]]:
+        """The one undeclared `{name}` of a prompt that has one declared variable left unused."""
+        unused = [variable for name, variable in self._declared.items() if name not in self.used]
+        if len(unused) != 1 or not self._all_uses_are_visible():
+            return []
+        found = [
+            (text, braced, unused[0])
+            for text in self._prompt.texts
+            if text.language != "none" and not text.unquoted
+            for braced in single_braced(text.value, text.scan)
+        ]
+        names = {braced.name for _, braced, _ in found}
+        return found[:1] if len(names) == 1 and names.isdisjoint(self._declared) else []
 
     def _is_in_wrong_syntax(self, text: Text, found: Lookalike) -> bool:
         if is_mangled(self._prompt, text, found):
@@ -123,6 +149,7 @@ class VariableUsage:
         for text in self._prompt.texts:
             names -= {found.name for found in lookalikes_of(text, self._declared)}
         names -= self._used_elsewhere()
+        names -= {variable.name for _, _, variable in self.renamed()}
         return [variable for name, variable in self._declared.items() if name in names]
 
     def _all_uses_are_visible(self) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from promptlint.prompt import Prompt, Text
 from promptlint.redact import find_credentials
-from promptlint.rules.base import Context, Problem, rule, safe_fix, unsafe_fix
+from promptlint.rules.base import Context, Problem, rule, unsafe_fix
 from promptlint.rules.fields import first_matches, sent_texts
 from promptlint.source.file import Span
 from promptlint.syntax import Document
@@ -20,6 +20,7 @@ _JOINING_SCRIPTS = "[\u0590-\u0dff\u0f00-\u109f\u1780-\u18af\ufb1d-\ufdff\ufe70-
 _UNSPACED_SCRIPTS = "[\u0e00-\u0fff\u1000-\u109f\u1780-\u17ff]"
 _RIGHT_TO_LEFT = "[\u0590-\u061b\u061d-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
 _DIRECTION_MARKS = "\u061c\u200e\u200f\u202a\u202b\u202c\u2066\u2067\u2068\u2069"
+_ISOLATED = r"[\u2066-\u2068\u202a\u202b](?:\$?\{[ -~]*?\}|\$\w++)[\u2069\u202c]"
 
 # UTF-8 sequences as Windows-1252 or Latin-1 shows them.
 _TRAIL = "[\x80-\xbf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]"
@@ -50,14 +51,15 @@ def secret(document: Document, context: Context) -> Iterator[Problem]:
         yield Problem(Span(source, found.start, found.end), f"This is {found.issuer}", help)
 
 
-@rule("text/invisible-character", "warning", Prompt, fix="safe or unsafe")
+@rule("text/invisible-character", "warning", Prompt, fix="unsafe")
 def invisible_character(prompt: Prompt, context: Context) -> Iterator[Problem]:
     r"""The text holds a zero-width, direction or tag character that no reviewer can see.
 
     Such characters come with pasted text. They split words, and tag characters can spell out
-    hidden instructions. They are left alone in emoji and in the scripts that need them, and when
-    written as an escape such as `"\u200b"`. The control characters that double quotes make of
-    `\frac` or `\bin` are reported too. In the example, `<U+200B>` stands for one character.
+    hidden instructions. They are left alone in emoji, in the scripts that need them, as isolates
+    around a placeholder, and when written as an escape such as `"\u200b"`. The control characters
+    that YAML's double quotes make of `\frac` or `\bin` are reported too. In the example,
+    `<U+200B>` stands for one character.
 
     Bad:
         messages:
@@ -79,7 +81,7 @@ def invisible_character(prompt: Prompt, context: Context) -> Iterator[Problem]:
                 continue
             span = text.span(*match.span())
             if not span.text.isascii():
-                fix = safe_fix(text.replace(*match.span(), ""))
+                fix = unsafe_fix(text.replace(*match.span(), ""))
                 yield Problem(
                     span,
                     _describe(match["run"]),
@@ -107,11 +109,19 @@ def _is_needed(text: str, start: int, end: int) -> bool:
         return True
     if len(run) > 3:
         return False
+    if not run.strip(_DIRECTION_MARKS) and _isolates_a_placeholder(text, start, end):
+        return True
     if not run.strip(_DIRECTION_MARKS):
         return re.search(_RIGHT_TO_LEFT, text[max(0, start - 200) : end + 200]) is not None
     if not run.strip("\u200c\u200d\u180e" + _DIRECTION_MARKS):
         return re.search(_JOINING_SCRIPTS, before + after) is not None
     return run in ("\u200b", "\u2060") and re.search(_UNSPACED_SCRIPTS, before + after) is not None
+
+
+def _isolates_a_placeholder(text: str, start: int, end: int) -> bool:
+    """Such a pair keeps a right-to-left value from reordering the text around it."""
+    pairs = re.compile(_ISOLATED).finditer(text, max(0, start - 200), end + 200)
+    return any(pair.start() < end and start < pair.end() for pair in pairs)
 
 
 def _is_emoji(character: str) -> bool:
@@ -125,11 +135,12 @@ def _describe(run: str) -> str:
     return f"The model gets {len(run)} invisible characters here, starting with {first}"
 
 
-@rule("text/mojibake", "warning", Prompt, fix="safe")
+@rule("text/mojibake", "warning", Prompt, fix="unsafe")
 def mojibake(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """The text was once UTF-8 read as Windows-1252, and has kept the damage.
 
     A sequence that stands alone in quotes or backticks is taken for an example, and left alone.
+    So is one that is written with escapes.
 
     Bad:
         messages:
@@ -148,6 +159,7 @@ def mojibake(prompt: Prompt, context: Context) -> Iterator[Problem]:
             (match, repaired)
             for match in first_matches(_MISREAD, text.value)
             if (repaired := _repair(match[0])) is not None and _is_damage(match, repaired)
+            if "\\" not in text.span(*match.span()).text
         ]
         if found:
             first, meant = found[0]
@@ -157,7 +169,7 @@ def mojibake(prompt: Prompt, context: Context) -> Iterator[Problem]:
                 text.span(*first.span()),
                 f"`{first[0][:30]}` is text that was read in the wrong encoding{more}",
                 f"Write `{meant[:30]}`." if meant else "Retype it: a byte of it is lost.",
-                safe_fix(*edits) if edits else None,
+                unsafe_fix(*edits) if edits else None,
             )
 
 
@@ -189,6 +201,7 @@ def _is_damage(match: re.Match[str], repaired: str) -> bool:
     ):
         return True
     if garbled[0] in "ÃÂ":
-        return not (before.isupper() and garbled[1] in "’”»›…—–\xa0®™" and not after.isalpha())
+        # A Portuguese word in capitals can end in `Ã`, with punctuation after it.
+        return not (before.isupper() and garbled[1] in "’”»›…—–•\xa0®™")
     # A capital with a symbol after it, inside a lower-case word.
     return len(garbled) == 2 and garbled[0].isupper() and before.islower()

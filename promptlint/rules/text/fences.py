@@ -9,6 +9,7 @@ from promptlint.rules import markup
 from promptlint.rules.base import Context, Problem, rule
 from promptlint.rules.fields import closed_texts, has_branches
 from promptlint.rules.markup import Fence
+from promptlint.rules.text.dynamic import DynamicText
 
 
 @rule("text/unclosed-fence", "warning", Prompt)
@@ -36,6 +37,7 @@ def unclosed_fence(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """
     if not any("```" in text.value or "~~~" in text.value for text in prompt.texts):
         return
+    dynamic = DynamicText(prompt)
     # A fence may open in one block of a turn and close in the next.
     for _, turn in groupby(closed_texts(prompt), lambda text: text.role):
         texts = list(turn)
@@ -46,7 +48,11 @@ def unclosed_fence(prompt: Prompt, context: Context) -> Iterator[Problem]:
         if has_branches(texts) and any(not fence.info for _, fence in lines):
             continue  # Each branch may open the one fence that follows.
         for text, fence in _left_open(lines):
-            if not _is_left_for_the_model(text, fence, prompt):
+            if dynamic.before(text, fence.start) and not fence.info:
+                continue  # It may close a fence that is opened at run time.
+            if not (
+                dynamic.after(text, fence.start) or _is_left_for_the_model(text, fence, prompt)
+            ):
                 span = text.span(fence.start, fence.end)
                 help = f"Put {fence.marks[:10]} on a line of its own where the code ends."
                 yield Problem(span, "This code fence is never closed", help)

@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from promptlint.prompt import Prompt, Text
@@ -11,8 +12,9 @@ from promptlint.rules import markup
 from promptlint.rules.base import Context, Problem, rule, unsafe_fix
 from promptlint.rules.fields import closed_texts, has_branches
 from promptlint.rules.markup import XmlTag
+from promptlint.rules.text.dynamic import DynamicText
 from promptlint.source.file import Source, Span
-from promptlint.spelling import quote
+from promptlint.spelling import near_miss, quote
 
 # HTML that needs no end tag, and the special tokens of chat templates and vision models.
 _NEVER_CLOSED = frozenset(
@@ -57,6 +59,7 @@ def unbalanced_tag(prompt: Prompt, context: Context) -> Iterator[Problem]:
     The model then cannot tell where a document ends and the instructions resume. A tag counts
     when it stands on a line of its own or directly before a placeholder. Tags that prose
     mentions, `<slots>` to fill in, code, HTML void tags and whatever a prefill opens are fine.
+    So is a tag whose partner may be in a part that a program fills at run time.
 
     Bad:
         messages:
@@ -81,6 +84,7 @@ def unbalanced_tag(prompt: Prompt, context: Context) -> Iterator[Problem]:
     if unpaired:
         exempt = _exempt_names(prompt, tags)
         unpaired = [found for found in unpaired if found.tag.name not in exempt]
+        unpaired = _without_dynamic_partners(unpaired, DynamicText(prompt))
         yield from _report(unpaired, any(found.tag.closes for found in tags))
 
 
@@ -117,6 +121,22 @@ def _unpaired(tags: list[_TagInText]) -> list[_TagInText]:
         del sections[name][-1:]
     unpaired += [index for stack in (*sections.values(), *mentions.values()) for index in stack]
     return [tags[index] for index in sorted(unpaired)]
+
+
+def _without_dynamic_partners(tags: list[_TagInText], dynamic: DynamicText) -> list[_TagInText]:
+    """Leaves out the tags whose partner may come at run time, unless a misspelt one is there."""
+    misspelt = {
+        found.tag
+        for start, end in pairwise(tags)
+        if end.tag.closes and not start.tag.closes and near_miss(end.tag.name, [start.tag.name])
+        for found in (start, end)
+    }
+    return [
+        found
+        for found in tags
+        if found.tag in misspelt
+        or not (dynamic.before if found.tag.closes else dynamic.after)(found.text, found.tag.start)
+    ]
 
 
 def _one_line(first: _TagInText, second: _TagInText) -> bool:

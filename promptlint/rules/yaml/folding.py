@@ -73,7 +73,7 @@ def _first_folded(node: Scalar) -> tuple[str, Span] | None:
         if joined and not _is_fold(node, match.start() - 1):
             continue  # A real space comes before it, so it did not begin a line.
         if match[1]:
-            rest = node.source.text[span.end : span.end + 200].partition("\n")[0]
+            rest = node.source.text[span.end : node.source.line_bounds(span.end)[1]][:200]
             if not is_sentence(rest) and (joined or _fence_swallows_next_line(node, match.end())):
                 return "code fence", span
         elif first_item and joined:

@@ -5,36 +5,31 @@ from collections.abc import Iterator
 
 from promptlint.prompt import Prompt
 from promptlint.prompt.text import is_bare_placeholder
-from promptlint.rules.base import Context, Problem, rule, safe_fix
-from promptlint.source.edits import RemoveKey, SetValue, Splice
-from promptlint.source.file import SourceError
+from promptlint.rules.base import Context, Problem, rule, safe_fix, unsafe_fix
+from promptlint.source.edits import Fix, SetValue, Splice
+from promptlint.source.file import SourceError, Span
 from promptlint.source.tree import Mapping, Scalar, entries_of
 from promptlint.spelling import quote
 from promptlint.syntax import Document
-
-# Two lines that were joined by mistake, as in `role: user content: Hi`.
-_JOINED_LINES = (
-    r"(?:user|assistant|system) ++(?P<content>content):.*+"
-    r"|.* (?P<setting>model|max_tokens|temperature|top_[pk]|version): [\w./-]{0,40}\d[\w./:@-]*+"
-)
+from promptlint.syntax.yaml.lines import WIDE_SPACES, Line, describe_wide_space
+from promptlint.syntax.yaml.quoting import INDENT_OR_QUOTE, fell_out_of_block
 
 
 def _problem(error: SourceError) -> Problem:
-    if error.repair and (joined := re.fullmatch(_JOINED_LINES, error.repair[0].text)):
-        key = joined["content"] or joined["setting"]
-        help = f"If `{key}` is a key, give it a line of its own. If it is text, add quotes."
-        return Problem(error.span, error.message, help)
-    fix = safe_fix(Splice(*error.repair)) if error.repair else None
+    """The file loads only with all of its repairs, so they make one fix."""
+    edits = tuple(Splice(repair.span, repair.text) for repair in error.repairs)
+    fix = Fix(edits, all(repair.safe for repair in error.repairs)) if edits else None
     return Problem(error.span, error.message, error.help, fix)
 
 
-@rule("yaml/yaml-syntax", "error", SourceError, Document, fix="safe")
+@rule("yaml/yaml-syntax", "error", SourceError, Document, fix="safe or unsafe")
 def yaml_syntax(subject: SourceError | Document, context: Context) -> Iterator[Problem]:
     """The file does not parse as YAML.
 
     The finding names the usual causes: `: ` inside unquoted text, a tab in the indentation, a
-    quote that is never closed, a merge conflict marker. A file that does not look like a prompt
-    is never reported, however broken it is.
+    quote that is never closed, a no-break space, a merge conflict marker. A file that does not
+    look like a prompt is never reported, however broken it is. Adding quotes is safe only where
+    the value is plainly text, and could not be a list, an alias or a key that lost its line.
 
     Bad:
         messages:
@@ -54,6 +49,24 @@ def yaml_syntax(subject: SourceError | Document, context: Context) -> Iterator[P
         quotable = isinstance(node, Scalar) and node.kind != "str" and node.lead == node.start
         fix = safe_fix(SetValue(node, node.span.text)) if quotable else None
         yield Problem(node.site, message, help, fix)
+    if "yaml" in subject.syntax.languages and not subject.source.text.isascii():
+        yield from _wide_spaces(subject)
+
+
+def _wide_spaces(document: Document) -> Iterator[Problem]:
+    """No-break spaces that leave the file valid, but make a key into other text."""
+    if not any(space in document.source.text for space in WIDE_SPACES):
+        return
+    wide, key = f"([{WIDE_SPACES}][ {WIDE_SPACES}]*+)", r"[a-z][A-Za-z_\d-]*+"
+    pattern = re.compile(rf"{wide}(?:- )?{key}:\s|{key}{wide}:\s|{key}:{wide}")
+    for node in document.walk():
+        if not isinstance(node, Scalar) or node.style:
+            continue
+        source = node.source
+        match = pattern.match(source.text, node.start)
+        if match and not source.text[source.line_bounds(node.start)[0] : node.start].strip(" -"):
+            span = Span(source, *match.span(match.lastindex or 0))
+            yield Problem(span, describe_wide_space(span), "Type a normal space.")
 
 
 @rule("yaml/encoding", "error", SourceError)
@@ -120,45 +133,7 @@ def unreadable(error: SourceError, context: Context) -> Iterator[Problem]:
         yield _problem(error)
 
 
-@rule("yaml/duplicate-key", "error", Document, fix="safe")
-def duplicate_key(document: Document, context: Context) -> Iterator[Problem]:
-    """A key stands twice in one mapping, so its earlier value is lost.
-
-    Some loaders keep the last value in silence and others refuse the file. The repeat is removed
-    for you only when the two values are equal.
-
-    Bad:
-        system: Answer in French.
-        system: Keep it short.
-        messages:
-          - role: user
-            content: Name three rivers.
-
-    Good:
-        system: Answer in French. Keep it short.
-        messages:
-          - role: user
-            content: Name three rivers.
-    """
-    lacking_a_dash = set()
-    for mapping, lost, kept in document.duplicates:
-        if mapping in lacking_a_dash:
-            continue
-        name, line = quote(kept.key.value), lost.key.site.line
-        if lost.value.data() == kept.value.data() and kept.key.value != "role":
-            message = f"{name} repeats line {line}, which strict loaders refuse"
-            removable = not kept.value.shared or kept.value.alias
-            fix = safe_fix(RemoveKey(kept.key)) if removable else None
-            yield Problem(kept.key.site, message, "Remove one of them.", fix)
-            continue
-        help = "Merge the two values, or rename one key."
-        if kept.key.value == "role":  # The `content` after it repeats for the same reason.
-            lacking_a_dash.add(mapping)
-            help = "If this starts a new message, put `- ` before it."
-        yield Problem(kept.key.site, f"{name} is set again, so line {line}'s value is lost", help)
-
-
-@rule("yaml/unquoted-placeholder", "error", SourceError, Prompt, fix="safe")
+@rule("yaml/unquoted-placeholder", "error", SourceError, Prompt, fix="safe or unsafe")
 def unquoted_placeholder(subject: SourceError | Prompt, context: Context) -> Iterator[Problem]:
     """A value starts with an unquoted placeholder, which YAML reads as a mapping.
 
@@ -181,23 +156,28 @@ def unquoted_placeholder(subject: SourceError | Prompt, context: Context) -> Ite
     for text in subject.texts:
         # mangled-placeholder reports `{ { name } }`.
         if text.unquoted and (text.value.startswith("{{") or text.value.count("{") == 1):
-            yield _unquoted(text.unquoted, "Put it in quotes.", fixable=True)
+            yield _needs_quotes(text.unquoted)
     if subject.runtime.own_format:
         for name, (_, value) in entries_of(subject.node).items():
             if name != "system" and isinstance(value, Mapping) and _is_doubled(value):
                 help = "Write the value itself: only the system prompt and messages are filled in."
-                yield _unquoted(value, help, fixable=False)
+                yield _unquoted(value, help)
         for variable in (subject.variables or {}).values():
             if isinstance(variable.default, Mapping) and _is_doubled(variable.default):
                 help = "Write the value itself: a default is inserted as it is."
-                yield _unquoted(variable.default, help, fixable=False)
+                yield _unquoted(variable.default, help)
 
 
 def _is_doubled(node: Mapping) -> bool:
     return not node.entries and is_bare_placeholder(node)
 
 
-def _unquoted(node: Mapping, help: str, fixable: bool) -> Problem:
+def _needs_quotes(node: Mapping) -> Problem:
+    if fell_out_of_block(Line.of(node.span)):
+        return _unquoted(node, INDENT_OR_QUOTE, unsafe_fix(SetValue(node, node.span.text)))
+    return _unquoted(node, "Put it in quotes.", safe_fix(SetValue(node, node.span.text)))
+
+
+def _unquoted(node: Mapping, help: str, fix: Fix | None = None) -> Problem:
     message = f"Unquoted, {quote(node.span.text)} is a YAML mapping, not text"
-    fix = safe_fix(SetValue(node, node.span.text)) if fixable else None
     return Problem(node.span, message, help, fix)

@@ -11,61 +11,21 @@ import yaml
 from yaml.reader import Reader, ReaderError
 
 from promptlint.source import limits
-from promptlint.source.file import FailureKind, SourceError, Span
+from promptlint.source.file import FailureKind, Repair, SourceError, Span
 from promptlint.spelling import quote
-from promptlint.syntax.yaml.quoting import quote_value
-
-# Indentation, list dashes and a key: all that stands before a value on its line.
-_BEFORE_VALUE = re.compile(
-    r""" *+(?:- ++)*+(?P<key>(?:[\w.$/-]++|"[^"]*+"|'[^']*+') *+:[ \t]++)?"""
+from promptlint.syntax.yaml.lines import COLON, KEY, WIDE_SPACES, Line, describe_wide_space
+from promptlint.syntax.yaml.quoting import (
+    ALIAS,
+    INDENT_OR_QUOTE,
+    fell_out_of_block,
+    key_inside,
+    quote_value,
 )
-_CONFLICT = re.compile(r"^(?:<{7}|>{7})(?: |\r?$)", re.MULTILINE)
-_COLON = re.compile(r":(?=[ \t]|$)")
+
+_CONFLICT = re.compile(r"(?<![^\r\n])(?:<{7}|>{7})(?![^ \r\n])")
+_WIDE_SPACE = rf"[ -]*+(?:{KEY}:)?([{WIDE_SPACES}][ {WIDE_SPACES}]*+)"
 _MAX_WRAPPED_LINES = 30
 _QUOTE_IT = "Put the whole value in quotes, or write it as a `|` block."
-
-
-class _Line:
-    """A line of the file, split where its value begins."""
-
-    def __init__(self, region: Span, offset: int) -> None:
-        self.region = region
-        self.source = region.source
-        self.start, self.end = self.source.line_bounds(offset)
-        self.text = self.source.text[self.start : self.end]
-        lead = _BEFORE_VALUE.match(self.text)
-        assert lead
-        self.has_key = lead["key"] is not None
-        self.depth = lead.start("key") if self.has_key else len(self.text) - len(self.text.lstrip())
-        self.opens_value = self.has_key or "-" in lead.group()
-        self.value_start = self.start + lead.end()
-        self.value = self.text[lead.end() :].rstrip()
-
-    def follows_key(self) -> bool:
-        return self.source.text[max(0, self.start - 200) : self.start].rstrip().endswith(":")
-
-    def span(self, start: int, length: int) -> Span:
-        return Span(self.source, self.value_start + start, self.value_start + start + length)
-
-    def error(self, span: Span, message: str, kind: FailureKind = "syntax") -> SourceError:
-        return SourceError(kind, span, message, _QUOTE_IT, self.quoted())
-
-    def above(self) -> "_Line":
-        """The nearest line above that is not blank."""
-        start = self.region.start
-        return _Line(self.region, start + len(self.source.text[start : self.start].rstrip()))
-
-    def quoted(self) -> tuple[Span, str] | None:
-        """Without a key of its own, a line that holds `: ` may be meant as one."""
-        if not self.has_key and _COLON.search(self.value):
-            return None
-        if self.has_key:
-            depth = self.depth
-        elif self.opens_value:
-            depth = self.text.rindex("-", 0, self.value_start - self.start)
-        else:
-            depth = self.above().depth
-        return quote_value(self.region, self.value_start, depth)
 
 
 def diagnose(error: Exception, region: Span) -> SourceError:
@@ -87,11 +47,13 @@ def diagnose(error: Exception, region: Span) -> SourceError:
     context = error.context or ""
     if "quoted scalar" in context:
         return _in_quotes(region, began, stop, error.problem or "")
-    lines = [_Line(region, stop)]
+    lines = [Line(region, stop)]
     if "flow" in context or "simple key" in context:
-        lines.insert(0, _Line(region, began))
-    causes: list[Callable[[_Line], SourceError | None]] = [
+        lines.insert(0, Line(region, began))
+    causes: list[Callable[[Line], SourceError | None]] = [
         _tab,
+        _wide_space,
+        _text_after_indicator,
         _placeholder,
         _bad_start,
         _early_quote,
@@ -103,7 +65,8 @@ def diagnose(error: Exception, region: Span) -> SourceError:
                 return found
     # After `{{name}}` has ended a value, the parser fails only on the next line of the text.
     above = lines[-1].above()
-    return _placeholder(above) or _hash(above, lines[-1]) or _by_context(region, began, stop, error)
+    found = _placeholder(above) or _hash(above, lines[-1])
+    return found or _by_context(region, began, stop, error)
 
 
 def _by_context(region: Span, began: int, stop: int, error: yaml.MarkedYAMLError) -> SourceError:
@@ -116,7 +79,7 @@ def _by_context(region: Span, began: int, stop: int, error: yaml.MarkedYAMLError
         message = "This line is neither `key: value` nor indented as part of the value above"
         help = "Indent it like the rest of its text, or put `: ` after the key."
         return SourceError("syntax", opener, message, help)
-    line = _Line(region, stop)
+    line = Line(region, stop)
     if "block" in context and not region.source.text[line.start : stop].strip():
         message = "This line's indentation matches nothing above it"
         help = "Line it up with the keys or list items that it belongs with."
@@ -129,17 +92,17 @@ def _by_context(region: Span, began: int, stop: int, error: yaml.MarkedYAMLError
     return _unexplained(region, stop, error.problem or "")
 
 
-def _quoted_from_above(line: _Line) -> tuple[Span, str] | None:
+def _quoted_from_above(line: Line) -> Repair | None:
     """Quote the wrapped sentence that `line` continues, if it began beside its key."""
     first = line
     for _ in range(_MAX_WRAPPED_LINES):
         first = first.above()
         if first.opens_value:
             break
-    if not (first.has_key and first.value[:1].isalpha() and " " in first.value):
+    if not (first.key and first.value[:1].isalpha() and " " in first.value):
         return None
-    repair = first.quoted()
-    return repair if repair and repair[0].end > line.start else None
+    repair = quote_value(first)
+    return repair if repair and repair.span.end > line.start else None
 
 
 def _unexplained(region: Span, offset: int, problem: str) -> SourceError:
@@ -169,7 +132,48 @@ def _in_quotes(region: Span, began: int, stop: int, problem: str) -> SourceError
     return SourceError("syntax", span, "This quote is never closed", "Add the closing quote.")
 
 
-def _tab(line: _Line) -> SourceError | None:
+def _needs_quotes(
+    line: Line, span: Span, message: str, kind: FailureKind = "syntax"
+) -> SourceError:
+    """The error for a value that YAML cannot read as text. Its help names any other reading."""
+    help = _QUOTE_IT
+    if alias := re.match(ALIAS, line.value):
+        help = f"If `{alias[0]}` is an alias, nothing may follow it. If it is text, add quotes."
+    elif line.value.startswith("- "):
+        help = "If this is a list, start it on the next line. If it is text, add quotes."
+    elif fell_out_of_block(line):
+        help = INDENT_OR_QUOTE
+    elif key := key_inside(line.span(0, len(line.value))):
+        help = f"If `{key}` is a key, give it a line of its own. If it is text, add quotes."
+    return SourceError(kind, span, message, help, quote_value(line))
+
+
+def _wide_space(line: Line) -> SourceError | None:
+    """Looks at the line, the entry above it and their parents, which are not a block's text."""
+    match, limit = re.match(_WIDE_SPACE, line.text), line.indent
+    for _ in range(_MAX_WRAPPED_LINES):
+        if match or line.start <= line.region.start:
+            break
+        line = line.above()
+        if line.indent <= limit:
+            match, limit = re.match(_WIDE_SPACE, line.text), line.indent - 1
+    if match is None:
+        return None
+    span = Span(line.source, line.start + match.start(1), line.start + match.end(1))
+    # As indentation, it could stand for any width.
+    repair = Repair(span, " " * len(span.text), safe=bool(line.text[: match.start(1)].strip()))
+    return SourceError("syntax", span, describe_wide_space(span), "Type a normal space.", repair)
+
+
+def _text_after_indicator(line: Line) -> SourceError | None:
+    if not line.opens_value or not re.match(r"[>|][-+\d]*+(?: ++[^\s#]|[^\s#])", line.value):
+        return None
+    message = f"A `{line.value[0]}` block's text cannot start on the same line"
+    help = "Start the text on the next line, indented. If the mark is text too, add quotes."
+    return SourceError("syntax", line.span(0, 1), message, help)
+
+
+def _tab(line: Line) -> SourceError | None:
     match = re.match(r"[ -]*+(?:[\w-]++: *+)?\t", line.text)
     if match is None or (":" in match.group() and _colon(line)):
         return None
@@ -177,15 +181,15 @@ def _tab(line: _Line) -> SourceError | None:
     return SourceError("syntax", span, "YAML does not allow a tab here", "Indent with spaces.")
 
 
-def _placeholder(line: _Line) -> SourceError | None:
+def _placeholder(line: Line) -> SourceError | None:
     found = re.match(r"\{\{[^{}]*+\}\}|\{%[^{}]*%\}|\{\w++\}", line.value)
     if found is None or not (line.opens_value or line.follows_key()):
         return None
     message = f"Unquoted, {quote(found.group())} starts a YAML mapping, not text"
-    return line.error(line.span(0, found.end()), message, "placeholder")
+    return _needs_quotes(line, line.span(0, found.end()), message, "placeholder")
 
 
-def _hash(line: _Line, below: _Line) -> SourceError | None:
+def _hash(line: Line, below: Line) -> SourceError | None:
     mark = re.search(r"(?<=\S )#", line.value)
     goes_on = below.depth > line.depth or (below.depth == line.depth and not line.opens_value)
     if mark is None or not line.value[0].isalnum() or not goes_on or below.opens_value:
@@ -194,19 +198,19 @@ def _hash(line: _Line, below: _Line) -> SourceError | None:
     return SourceError("syntax", line.span(mark.start(), 1), message, _QUOTE_IT)
 
 
-def _bad_start(line: _Line) -> SourceError | None:
+def _bad_start(line: Line) -> SourceError | None:
     if not line.opens_value:
         return None
     if re.match(
-        r"[@`%]|\*\w*+[^\w\s,\]}-]|\* |(?:\[[^\[\]]*+\]|\{[^{}]*+\}) *+[^\s#,\]}]|[>|] ++[^\s#]",
+        r"[@`%]|\*\w*+[^\w\s,\]}-]|\* |(?:\[[^\[\]]*+\]|\{[^{}]*+\}) *+[^\s#,\]}]",
         line.value,
     ):
         message = f"Text that starts with `{line.value[0]}` needs quotes in YAML"
-        return line.error(line.span(0, 1), message.replace("```", "a backtick"))
+        return _needs_quotes(line, line.span(0, 1), message.replace("```", "a backtick"))
     return None
 
 
-def _early_quote(line: _Line) -> SourceError | None:
+def _early_quote(line: Line) -> SourceError | None:
     quoted = re.match(r"""(?:"(?:[^"\\]|\\.)*+"|'(?:[^']|'')*+')(?= *+[^\s#:,\]}])""", line.value)
     if quoted is None or not line.opens_value:
         return None
@@ -220,10 +224,12 @@ def _early_quote(line: _Line) -> SourceError | None:
     )
 
 
-def _colon(line: _Line) -> SourceError | None:
-    if not line.has_key or line.value.startswith(tuple("\"'[{|>&*!#")):
+def _colon(line: Line) -> SourceError | None:
+    if not line.key or line.value.startswith(tuple("\"'[{|>&*!#")):
         return None
-    colon = _COLON.search(line.value.partition(" #")[0])
+    colon = re.search(COLON, line.value.partition(" #")[0])
     if colon is None:
         return None
-    return line.error(line.span(colon.start(), 1), "In unquoted text, `: ` starts a new key")
+    return _needs_quotes(
+        line, line.span(colon.start(), 1), "In unquoted text, `: ` starts a new key"
+    )

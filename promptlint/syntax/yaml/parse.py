@@ -69,9 +69,9 @@ def parse_region(document: Document, start: int, end: int) -> None:
                 text = re.sub(r"(?m)^\t+", lambda tabs: " " * len(tabs[0]), text)
             _TreeBuilder(document, start).build(yaml.SafeLoader(text))
     except (yaml.YAMLError, ValueError, OverflowError) as error:
-        from promptlint.syntax.yaml.diagnose import diagnose
+        from promptlint.syntax.yaml.repairs import explain
 
-        raise diagnose(error, Span(document.source, start, end)) from None
+        raise explain(error, Span(document.source, start, end), LOADER) from None
 
 
 class _Anchor:

@@ -1,11 +1,32 @@
-"""Quotes a value that does not parse without them, where the text shows how far it reaches."""
+"""Puts quotes around a value that does not parse without them, and tells when that is a guess."""
 
 import re
+from functools import lru_cache
 
-from promptlint.source.file import Source, Span
+from promptlint.source.file import Repair, Source, Span
+from promptlint.syntax.yaml.lines import COLON, KEY, Line
+
+INDENT_OR_QUOTE = "If this belongs to the block above, indent it like that. If not, add quotes."
+ALIAS = r"\*[\w-]++(?![^*\n]*+(?<=\S)\*)"
+"""A name after a star, unless a second star makes it Markdown's emphasis."""
 
 _COMMENT = r"(?:[ \t][ \t]|\t)#(?: |$)| # ?promptlint:"
-_ENTRY = r"""[-?](?: |$)|(?:[\w.$/-]++|"[^"]*+"|'[^']*+') *+:(?:[ \t]|$)"""
+_ENTRY = rf"[-?](?: |$)|{KEY} *+:(?:[ \t]|$)"
+_BLOCK_HEADER = r"[|>][-+\d]*+(?: ++#.*+)?"
+_MAX_BLOCK_LINES = 2000
+
+# Starts of a value that YAML gives a meaning to, and that text seldom has.
+_YAML_START = rf"[|>&!?]|- |{ALIAS}"
+# A list or a mapping with something after it. `[INST] Hi` and `[a link](to)` are text.
+_COLLECTION_START = r"""\[(?![^\[\],:"']++\](?:\(|:? ++[\w{]))|\{(?![{%]|\w++\})|\* """
+# Lines that quotes would fold into one: the value probably lacks a `|`.
+_BLOCK_LINE = r"[\r\n][ \t]*+(?:[*+•] |\d++[.)] |```)"
+_USUAL_KEYS = frozenset(
+    {"role", "content", "system", "user", "assistant", "prompt", "template", "messages", "tools"}
+    | {"name", "id", "type", "description", "version", "variables", "model", "temperature"}
+)
+_BEFORE_A_NOUN = r"(?i)(?:\b(?:the|an?|this|that|these|your|my|its|their|each)|'s) (?:\w++ ){0,2}\Z"
+_SETTING = r" [\w./-]{0,40}\d[\w./:@-]*+\Z"
 
 
 def end_before_comment(source: Source, offset: int) -> int:
@@ -18,31 +39,86 @@ def end_before_comment(source: Source, offset: int) -> int:
     return offset + len(source.text[offset : comment.start() if comment else end].rstrip(" \t"))
 
 
-def quote_value(region: Span, start: int, depth: int) -> tuple[Span, str] | None:
-    """The value at `start`, under a key or a dash in column `depth`, and the same in quotes.
+def quote_value(line: Line) -> Repair | None:
+    """Quotes for the value that starts on a line. The repair is safe if that is plainly text.
 
-    None if a line of it may be a comment, a key or a list item instead.
+    None if a part of it may be a comment, a key, a list item, an alias or a block's indicator.
     """
-    source = region.source
-    end = _last_line_end(region, start, depth)
-    if end is None:
+    span = _value_span(line)
+    if span is None or re.search(r"\s#", span.text) or re.match(_YAML_START, span.text):
         return None
-    last_line = max(start, source.line_bounds(end)[0])
-    text = source.text[start : end_before_comment(source, last_line)].rstrip()
-    if re.search(r"\s#", text):
+    text, key = span.text, key_inside(span)
+    if key in _USUAL_KEYS:
         return None
+    is_guess = (
+        key
+        or re.match(_COLLECTION_START, text)
+        or re.search(_BLOCK_LINE, text)
+        or text.endswith(",")
+        or fell_out_of_block(line)
+    )
     # Quoted lines fold as plain ones do, so the line breaks stay as they are.
     escaped = text.replace("'", "''")
-    quoted = f"'{escaped}'" if '"' in text or "\\" in text else f'"{text}"'
-    return Span(source, start, start + len(text)), quoted
+    return Repair(
+        span, f"'{escaped}'" if '"' in text or "\\" in text else f'"{text}"', not is_guess
+    )
 
 
-def _last_line_end(region: Span, start: int, depth: int) -> int | None:
-    source = region.source
-    end = source.line_bounds(start)[1]
+def key_inside(value: Span) -> str | None:
+    """A word in an unquoted value that may be a key whose line break was lost."""
+    text = value.text
+    for match in re.finditer(rf"(?<!\S)([A-Za-z_][\w-]*+){COLON}", text, re.MULTILINE):
+        word, before = match[1], text[max(0, match.start() - 80) : match.start()]
+        words = before.split()
+        is_noun = re.search(_BEFORE_A_NOUN, before) and not re.match(
+            _SETTING, text[match.end() :][:80]
+        )
+        if is_noun or before.endswith(": "):
+            continue
+        if word in _USUAL_KEYS or word in _keys_in(value.source) or "_" in word:
+            return word
+        starts_afresh = not words or before.endswith((". ", "! ", "? ", "} ", "] ", "  "))
+        follows_a_name = len(words) == 1 and not words[0].istitle()
+        if word[0].islower() and (starts_afresh or follows_a_name or not word.islower()):
+            return word
+    return None
+
+
+def fell_out_of_block(line: Line) -> bool:
+    """Whether the key of the value on a line may be a badly indented line of the block above it."""
+    owner = line if line.opens_value else line.above()
+    if owner.key is None or "-" in owner.text[: owner.depth]:
+        return False
+    above = owner.above()
+    for _ in range(_MAX_BLOCK_LINES):
+        if above.depth <= owner.depth:
+            break
+        above = above.above()
+    if above.key is None or not re.fullmatch(_BLOCK_HEADER, above.value):
+        return False
+    return owner is not line or (owner.key[0].isupper() and not above.key[0].isupper())
+
+
+@lru_cache(maxsize=1)
+def _keys_in(source: Source) -> frozenset[str]:
+    return frozenset(re.findall(r"(?:^|[\r\n])[ -]*+([a-z][\w-]*+):\s", source.text))
+
+
+def _value_span(line: Line) -> Span | None:
+    """The value with the lines that continue it. None if one of them reads as an entry."""
+    source, start, end = line.source, line.value_start, line.end
+    if line.key:
+        depth = line.depth
+    elif re.search(COLON, line.value):  # The line may be meant to have a key of its own.
+        return None
+    elif line.opens_value:
+        depth = line.text.rindex("-", 0, start - line.start)
+    else:
+        depth = line.above().depth
     next_line = re.compile(r"(?:[ \t]*+[\r\n])++( *+)(?=[^\s#])")
-    while (below := next_line.match(source.text, end, region.end)) and len(below[1]) > depth:
+    while (below := next_line.match(source.text, end, line.region.end)) and len(below[1]) > depth:
         end = source.line_bounds(below.end())[1]
         if re.compile(_ENTRY).match(source.text, below.end(), end):
             return None
-    return end
+    end = end_before_comment(source, max(start, source.line_bounds(end)[0]))
+    return Span(source, start, start + len(source.text[start:end].rstrip()))

@@ -153,7 +153,7 @@ def test_causes(text, at, words, repaired):
     error = failure(text)
     assert words in error.message
     assert error.span.text == at
-    assert (error.repair[1] if error.repair else None) == repaired
+    assert [repair.text for repair in error.repairs] == ([repaired] if repaired else [])
 
 
 JSON = st.recursive(
