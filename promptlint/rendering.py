@@ -6,12 +6,12 @@ from typing import Any
 
 from promptlint import templates
 from promptlint.errors import PromptlintError
-from promptlint.formats.messages import OWN_KEYS, known_keys
+from promptlint.formats.messages import OWN_KEYS, known_keys, message_settings
 from promptlint.lint.linter import Linted, Linter
 from promptlint.prompt import Prompt, Text
 from promptlint.redact import mask
 from promptlint.source.file import Span
-from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null
+from promptlint.source.tree import Mapping, Node, Scalar, Sequence, is_null
 from promptlint.spelling import did_you_mean, either
 from promptlint.templates import MissingValueError, RenderError
 from promptlint.workspace.config import Config
@@ -63,7 +63,7 @@ class PromptFile:
         values = defaults | values
         return {
             key: self._build(node, values)
-            for key, (_, node) in entries_of(self._prompt.node).items()
+            for key, (_, node) in self._prompt.calls[0].parameters.items()
             if key in known_keys() and key not in OWN_KEYS and not is_null(node)
         }
 
@@ -106,7 +106,7 @@ class PromptFile:
 
     def _is_sent(self, node: Mapping, key: str) -> bool:
         if node.start in self._messages:
-            return key in known_keys("message")
+            return key in ("role", "content") or key in message_settings(node)
         return not (node.start in self._known and key.startswith("x-"))
 
     def _template_in(self, node: Node) -> Text | None:

@@ -1,8 +1,10 @@
 """What a file declares of its prompt: variables, in a list or by name, and a version."""
 
+import re
 from collections.abc import Iterable
 
-from promptlint.prompt import Prompt, Variable
+from promptlint.formats.calls import model_text
+from promptlint.prompt import Prompt, Text, Variable
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence, is_null
 
 
@@ -37,6 +39,18 @@ def add_if_used(prompt: Prompt, supplied: Iterable[Variable]) -> None:
         for variable in supplied:
             if variable.name in used:
                 prompt.variables.setdefault(variable.name, variable)
+
+
+def default_model(prompt: Prompt, model: Text | None) -> Text | None:
+    """For a model such as `{{model}}`, its variable's default; any other model as it is."""
+    if model is None or not model.value.startswith(("{", "$")):
+        return model
+    match = re.fullmatch(r"(?:\{\{|\$?\{|\$) *+([\w-]++) *+\}{0,2}", model.value)
+    if match is None:
+        return model
+    variable = (prompt.variables or {}).get(match[1])
+    default = (variable.default if variable else None) or prompt.node.at(("variables", match[1]))
+    return model_text(default) or model
 
 
 def _listed(item: Node) -> Variable | None:

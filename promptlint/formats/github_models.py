@@ -9,10 +9,20 @@ from promptlint.formats.base import Hints, YamlFormat
 from promptlint.formats.chat import read_messages, texts_of
 from promptlint.formats.names import has_own_suffix
 from promptlint.prompt import Call, InvalidField, KnownKeys, Message, Prompt, Runtime, Text
-from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null, items_of
+from promptlint.source.tree import (
+    Entry,
+    Mapping,
+    Node,
+    Scalar,
+    Sequence,
+    entries_of,
+    is_null,
+    items_of,
+)
 from promptlint.spelling import either, near_miss
 
-RUNTIME = Runtime("github-models", roles=("system", "user", "assistant"))
+# From version 3, the action runs on Copilot and ignores the parameters and the response format.
+RUNTIME = Runtime("github-models", roles=("system", "user", "assistant"), sends_parameters=False)
 
 _SIGNS = ("modelParameters", "testData", "evaluators", "responseFormat")
 _KEYS = frozenset({"name", "description", "model", "messages", "jsonSchema", *_SIGNS})
@@ -60,15 +70,23 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
         for name, entry in calls.parameters(settings).items()
         if entry.key.value in _PARAMETERS
     }
-    prompt.calls = [Call(calls.model_text(root.get("model")), passed)]
+    prompt.calls = [_call(root.get("model"), passed)]
     mappings = [(root, _KEYS), (settings, frozenset(_PARAMETERS))]
     mappings += [(message.node, frozenset({"role", "content"})) for message in prompt.messages]
     prompt.known_keys = KnownKeys.among(mappings)
-    prompt.faults = [*_shape_faults(prompt), *_parameter_faults(settings), *_format_faults(root)]
+    ignored = [*_parameter_faults(settings), *_format_faults(root)]
+    prompt.faults = [*_shape_faults(prompt), *(f._replace(severity="warning") for f in ignored)]
     prompts = [prompt, *_judges(root)]
     for text in (text for each in prompts for text in each.texts):
         text.language = "github-models"
     return prompts
+
+
+def _call(node: Node | None, parameters: dict[str, Entry]) -> Call:
+    """Copilot spells a version with a dot, as in `claude-sonnet-4.5`, and keeps its own dates."""
+    model = calls.model_text(node)
+    on_copilot = model is not None and re.fullmatch(r"claude-[\w-]*\d\.\d[\w-]*", model.value)
+    return Call(model, parameters, "copilot" if on_copilot else "")
 
 
 def _is_filled_later(message: Message, hints: Hints) -> bool:
@@ -89,7 +107,7 @@ def _judges(root: Node) -> Iterator[Prompt]:
                 Text.of(judge.get("prompt"), "user"),
             )
             prompt.texts = [text for text in texts if text]
-            prompt.calls = [Call(calls.model_text(judge.get("modelId")), {}, has_turns=False)]
+            prompt.calls = [_call(judge.get("modelId"), {})._replace(has_turns=False)]
             if prompt.texts:
                 yield prompt
 

@@ -1,13 +1,12 @@
 """promptlint's own format: a Messages API request, with a name, a version and variables."""
 
-from collections.abc import Collection
 from functools import cache
 from typing import Any
 
 from promptlint import templates, validation
 from promptlint.formats.base import Hints, YamlFormat
 from promptlint.formats.chat import read_blocks, read_messages, set_language, texts_of
-from promptlint.formats.declarations import read_version
+from promptlint.formats.declarations import default_model, read_version
 from promptlint.formats.names import has_own_suffix
 from promptlint.formats.variable_edits import (
     add_entries,
@@ -27,35 +26,70 @@ from promptlint.prompt import (
 )
 from promptlint.source.edits import Edit, Splice
 from promptlint.source.file import Span
-from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null, items_of
+from promptlint.source.tree import (
+    Entry,
+    Mapping,
+    Node,
+    Scalar,
+    Sequence,
+    entries_of,
+    is_null,
+    items_of,
+)
 from promptlint.spelling import near_miss
 
 OWN_KEYS = frozenset({"name", "version", "description", "variables", "template_format"})
 """The keys that describe the prompt and are not part of the request."""
+_NEWER_KEYS = frozenset(
+    {"betas", "mcp_servers", "context_management", "compaction", "fallbacks", "thread"}
+    | {"resumption", "server_timeout_minutes", "billing_policy", "fallback_credit_token"}
+    | {"output_format", "user_profile_id", "workspace_id"}
+)
+_SYSTEM_MESSAGE_KEYS = ("clear_at", "output_config")
 
 
 @cache
-def known_keys(definition: str | None = None) -> Collection[str]:
+def known_keys(definition: str | None = None) -> frozenset[str]:
     """The keys of the prompt file, or of one of its schema's definitions."""
     schema = validation.load_schema("prompt")
     return frozenset((schema["$defs"][definition] if definition else schema)["properties"])
 
 
+def is_custom(key: str, value: Node) -> bool:
+    """Whether a team uses the name of a newer parameter for something of its own.
+
+    `output_format: markdown` is such a key. It is neither checked nor sent.
+    """
+    if key not in _NEWER_KEYS or any(node.dynamic for node in value.walk()):
+        return False
+    return not validation.accepts_property("prompt", key, value.data())
+
+
+def message_settings(message: Node) -> dict[str, Entry]:
+    """What a message sends besides its role and content."""
+    entries = entries_of(message) if message.string("role") == "system" else {}
+    return {key: entries[key] for key in _SYSTEM_MESSAGE_KEYS if key in entries}
+
+
 def recognise(root: Node, hints: Hints) -> str | None:
-    keys = entries_of(root)
     listed = isinstance(root.get("messages"), Sequence)
     if has_own_suffix(hints.path):
         if listed:
             return "it is named as a prompt and has a `messages` list"
         if _is_broken_request(root):
             return "it is named as a prompt and has only the keys of a request"
-    elif listed and all(map(_is_own_key, keys)) and _has_turn(root.get("messages")):
+    elif listed and _has_only_known_keys(root) and _has_turn(root.get("messages")):
         return "it has a `messages` list and only the keys of a request"
     return None
 
 
-def _is_own_key(key: str) -> bool:
-    return key in known_keys() or key.startswith("x-") or near_miss(key, known_keys()) is not None
+def _has_only_known_keys(root: Node) -> bool:
+    """A misspelt key counts as known."""
+    for key, (_, value) in entries_of(root).items():
+        meant = key if key in known_keys() or key.startswith("x-") else near_miss(key, known_keys())
+        if meant is None or is_custom(meant, value):
+            return False
+    return True
 
 
 def _has_turn(messages: Node | None) -> bool:
@@ -66,7 +100,7 @@ def _has_turn(messages: Node | None) -> bool:
 def _is_broken_request(root: Node) -> bool:
     """A request whose `messages` is misspelt, not a list, or missing with no other text."""
     keys = entries_of(root)
-    if not keys or not all(map(_is_own_key, keys)):
+    if not keys or not _has_only_known_keys(root):
         return False
     return "system" not in keys or any(near_miss(key, ["messages"]) for key in keys)
 
@@ -83,8 +117,12 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
     prompt.messages = read_messages(root.get("messages"))
     prompt.texts = texts_of(prompt)
     prompt.variables = _read_variables(root.get("variables"))
-    prompt.calls = [Call(_model(root), entries_of(root))]
-    prompt.known_keys = _known_keys(prompt)
+    parameters = entries_of(root)
+    custom = {key for key in _NEWER_KEYS & parameters.keys() if is_custom(key, parameters[key][1])}
+    if custom:
+        parameters = {key: entry for key, entry in parameters.items() if key not in custom}
+    prompt.calls = [Call(default_model(prompt, _model(root)), parameters)]
+    prompt.known_keys = _known_keys(prompt, custom)
     stated = root.string("template_format") or hints.template_format
     set_language(prompt, stated if stated is None or stated in templates.LANGUAGES else "none")
     return [prompt]
@@ -115,7 +153,7 @@ def _read_variables(node: Node | None) -> dict[str, Variable] | None:
     return variables
 
 
-def _known_keys(prompt: Prompt) -> list[KnownKeys]:
+def _known_keys(prompt: Prompt, custom: set[str]) -> list[KnownKeys]:
     root = prompt.node
     mappings: list[tuple[Node | None, str | None]] = [(root, None)]
     for message in prompt.messages:
@@ -132,7 +170,7 @@ def _known_keys(prompt: Prompt) -> list[KnownKeys]:
         (root.get("output_config"), "outputConfig"),
     ]
     return [
-        KnownKeys(node, known_keys(definition))
+        KnownKeys(node, known_keys(definition) if definition else known_keys() - custom)
         for node, definition in mappings
         if isinstance(node, Mapping) and not node.dynamic
     ]

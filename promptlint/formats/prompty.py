@@ -180,10 +180,12 @@ def _why_no_defaults(prompt: Prompt) -> str | None:
     return "not every runtime for this generation of Prompty header applies defaults"
 
 
-# The runtime passes on whatever values the caller gives, declared or not.
+# The runtime passes on whatever values the caller gives, declared or not. It drops the sampling
+# parameters when the installed SDK lacks them.
 RUNTIME = Runtime(
     "prompty",
     roles=_ROLES,
     undeclared="warning",
+    repairs=calls.SAMPLING,
     variable_writer=VariableWriter(_write_variables, _why_no_defaults, altered=r"\A\$\{"),
 )

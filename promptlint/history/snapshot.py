@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
-from promptlint.formats.messages import OWN_KEYS, known_keys
+from promptlint.formats.messages import OWN_KEYS, known_keys, message_settings
 from promptlint.prompt import Block, Call, Prompt, Text
 from promptlint.source.file import Span
 from promptlint.source.tree import Node, Scalar, entries_of, is_null
@@ -148,6 +148,9 @@ def _parts(prompt: Prompt) -> Iterator[SentText]:
     # Without a list of turns, the order of keys in a team's own layout is only formatting.
     for message in prompt.conversation if prompt.runtime.known or prompt.turns else ():
         role = message.role or "text"
+        if prompt.runtime.verbatim and (settings := message_settings(message.node)):
+            data = {key: entry.value.data() for key, entry in settings.items()}
+            yield SentText(f"{role} settings", role, json.dumps(data, sort_keys=True))
         for block in message.blocks:
             if block.text and block.text in loose:
                 del loose[block.text]

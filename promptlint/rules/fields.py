@@ -7,7 +7,7 @@ from itertools import islice
 
 from promptlint.prompt import Message, Prompt, Text
 from promptlint.rules.base import Request, Severity
-from promptlint.source.edits import Edit, Fix, RemoveKey, Splice
+from promptlint.source.edits import Edit, Fix, RemoveKey, ReplaceText, Splice
 from promptlint.source.file import Span
 from promptlint.source.tree import (
     Entry,
@@ -21,6 +21,7 @@ from promptlint.source.tree import (
 )
 from promptlint.spelling import near_miss
 
+EFFORTS = ("low", "medium", "high", "xhigh", "max")
 COMMENT_HELP = "Put the text in quotes: YAML takes what follows `#` for a comment."
 _MAX_MATCHES = 10_000
 _BETA_KEYS = ("betas", "extra_headers", "anthropic_beta")
@@ -179,6 +180,11 @@ def role_span(message: Message) -> Span:
 def is_commented_out(node: Node) -> bool:
     """Whether a value is empty because it starts with `#`."""
     return node.start == node.end and node.source.text.startswith(" #", node.end)
+
+
+def retype(node: Scalar, text: str) -> ReplaceText:
+    """Replace a word, and keep its quotes."""
+    return ReplaceText(node, 0, len(node.value), text)
 
 
 def remove_inner(outer: Entry, inner: Entry) -> Edit:

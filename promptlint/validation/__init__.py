@@ -12,7 +12,7 @@ from typing import Any
 from promptlint.validation.fast import Check, compile_schema
 from promptlint.validation.violation import Violation
 
-__all__ = ["Violation", "accepts", "explain", "load_schema"]
+__all__ = ["Violation", "accepts", "accepts_property", "explain", "load_schema"]
 
 _PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 
@@ -32,6 +32,11 @@ def accepts(name: str, data: Any) -> bool:
     return _compiled(name)(data)
 
 
+def accepts_property(name: str, key: str, value: Any) -> bool:
+    """Whether one top-level key of a schema may have this value."""
+    return _compiled(name, key)(value)
+
+
 def explain(name: str, data: Any) -> list[Violation]:
     """Everything that is wrong with `data`, one plain sentence for each place."""
     if accepts(name, data):
@@ -42,5 +47,8 @@ def explain(name: str, data: Any) -> list[Violation]:
 
 
 @cache
-def _compiled(name: str) -> Check:
-    return compile_schema(load_schema(name))
+def _compiled(name: str, key: str | None = None) -> Check:
+    schema = load_schema(name)
+    if key:
+        schema = {**schema["properties"][key], "$defs": schema["$defs"]}
+    return compile_schema(schema)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from promptlint.formats import calls
 from promptlint.formats.generic.candidates import Container
+from promptlint.formats.generic.parameters import NearbyParameters
 from promptlint.formats.generic.providers import Providers
 from promptlint.formats.names import words
 from promptlint.prompt import Call, Text
@@ -37,7 +37,7 @@ def find_mentions(
     mappings: list[Container], with_prompts: set[Container], providers: Providers
 ) -> list[ModelMention]:
     """`with_prompts` are the mappings that hold one: a prompt may well be called `pricing`."""
-    mentions: list[ModelMention] = []
+    named: dict[Container, list[tuple[str, Text]]] = {}
     for container in mappings:
         entries = entries_of(container.node).items()
         found = [
@@ -45,33 +45,36 @@ def find_mentions(
         ]
         around = (outer for outer in container.ancestors() if outer not in with_prompts)
         if found and all(_NOT_CALLED.isdisjoint(words(outer.name)) for outer in around):
-            mentions += _calls(container, found, providers)
-    return mentions
+            named[container] = found
+    nearby = NearbyParameters(named)
+    return [
+        mention
+        for container, found in named.items()
+        for mention in _calls(container, found, nearby.of(container), providers)
+    ]
 
 
 def unnamed_call(container: Container, providers: Providers) -> Call:
     """For a prompt that names no model, which the config or `--model` may supply."""
-    return Call(None, _parameters(container), providers.of(container, ""), has_turns=False)
-
-
-def _parameters(container: Container) -> dict[str, Entry]:
-    parameters = calls.parameters(container.node)
-    if not parameters.keys() & {"temperature", "top_p"}:
-        parameters.pop("top_k", None)  # Alone, it is as likely to count search results.
-    return parameters
+    return Call(
+        None,
+        NearbyParameters([container]).of(container),
+        providers.of(container, ""),
+        has_turns=False,
+    )
 
 
 def _calls(
-    container: Container, found: list[tuple[str, Text]], providers: Providers
+    container: Container,
+    found: list[tuple[str, Text]],
+    parameters: dict[str, Entry],
+    providers: Providers,
 ) -> Iterator[ModelMention]:
-    parameters = _parameters(container)
     keys = {key for key, _ in found}
     for key, text in found:
         # Beside `model`, the settings are not known to hold for `judge_model` too.
         passed = parameters if len(keys) == 1 or key == "model" else {}
-        # Without a version, `claude-fast` is the team's or a gateway's own name for a model.
-        versioned = any(map(str.isdigit, text.value))
-        provider = providers.of(container, text.value) if versioned else calls.RUN_TIME
+        provider = providers.of(container, text.value)
         yield ModelMention(container, key, Call(text, passed, provider, has_turns=False))
 
 
@@ -91,7 +94,7 @@ def _ids(container: Container, key: str, value: Node) -> Iterator[Text]:
         if not isinstance(node, Scalar) or node.kind != "str" or not 0 < len(node.value) < 300:
             continue
         if is_model_key(key) or _is_id_by_context(container, key, node.value):
-            parts = list(re.finditer(r"[^\s,]++", node.value))
+            parts = list(re.finditer(r"\{\{[ \w]*+\}\}$|[^\s,]++", node.value))
             if len(parts) == node.value.count(",") + 1 and not re.search(_NO_CHAT, node.value):
                 yield from (Text(node, "", *part.span()) for part in parts)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 
+from promptlint.formats.declarations import default_model
 from promptlint.formats.generic.candidates import Container
 from promptlint.formats.generic.mentions import (
     ModelMention,
@@ -42,6 +43,17 @@ def assign_models(mappings: list[Container], prompts: list[tuple[Container, Prom
             call._replace(has_turns=True) if call.model and call.model.node is whole else call
             for call in prompt.calls or [unnamed(container, providers)]
         ]
+        _use_default_models(prompt, providers, container)
+
+
+def _use_default_models(prompt: Prompt, providers: Providers, container: Container) -> None:
+    """Judge `model: "{{model}}"` by its variable's default, which then is no call of its own."""
+    for call in list(prompt.calls):
+        model = default_model(prompt, call.model)
+        if model and model is not call.model:
+            others = (c for c in prompt.calls if not (c.model and c.model.node is model.node))
+            default = call._replace(model=model, provider=providers.of(container, model.value))
+            prompt.calls = [default if other is call else other for other in others]
 
 
 def _ends_in_prefill(prompt: Prompt) -> bool:

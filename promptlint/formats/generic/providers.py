@@ -24,6 +24,9 @@ class Providers:
 
     def of(self, container: Container, model: str) -> str:
         """The nearest provider that is stated; empty if none is."""
+        # Without a version, `claude-fast` is the team's or a gateway's own name for a model.
+        if model and not any(map(str.isdigit, model)):
+            return RUN_TIME
         for outer in container.ancestors():
             if provider := self._stated(outer, outer is container):
                 return provider

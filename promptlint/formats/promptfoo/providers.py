@@ -45,16 +45,20 @@ def _read_provider(item: Node) -> Provider | None:
     if model is None or " " in model.value or "\n" in model.value:
         return None
     config, provider = options.get("config"), ""
+    is_anthropic = model.value.startswith("anthropic:")
     # `anthropic:claude-agent-sdk` is a provider's name, and a script's path is no model.
     if re.match(_CODE, model.value) or not re.search(r"\d", model.value):
         inner = calls.model_text(config.get("model") if config else None)
-        direct = inner is not None and model.value.startswith("anthropic:")
+        direct = inner is not None and is_anthropic
         model, provider = inner or model, "" if direct else calls.RUN_TIME
     elif config and (config.get("apiBaseUrl") or config.get("apiHost")):
         provider = calls.RUN_TIME
     only = options.get("prompts")
     labels = [label.value for label in items_of(only) if isinstance(label, Scalar)]
-    return Provider(Call(model, calls.parameters(config), provider), labels if only else None)
+    parameters = calls.parameters(config)
+    if is_anthropic:  # This provider reads only the API's own names: `stop_sequences`, not `stop`.
+        parameters = {name: entry for name, entry in parameters.items() if entry.key.value == name}
+    return Provider(Call(model, parameters, provider), labels if only else None)
 
 
 def graders(root: Node, hints: Hints) -> Iterator[Call]:

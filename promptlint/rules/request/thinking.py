@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from promptlint.catalog import Model
 from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
 from promptlint.rules.fields import (
+    EFFORTS,
     known_items,
     lacks,
     may_have_beta,
@@ -25,7 +26,6 @@ from promptlint.source.tree import Entry, Mapping, is_null
 from promptlint.spelling import either
 
 _MODES = ("adaptive", "enabled", "disabled", "between_tools")
-_EFFORTS = ("low", "medium", "high", "xhigh", "max")
 _MIN_BUDGET = 1024
 _BUDGET_RANGE = f"from {_MIN_BUDGET} to below `max_tokens`"
 
@@ -99,7 +99,7 @@ def _wrong_effort(
     request: Request, model: Model, config: Entry, mode: str | None
 ) -> Iterator[Problem]:
     effort, level = config.value.entry("effort"), config.value.string("effort")
-    if effort is None or level not in _EFFORTS or model.effort is None:
+    if effort is None or level not in EFFORTS or model.effort is None:
         return
     levels, when = list(model.effort), ""
     if level in levels and mode in ("disabled", "between_tools"):
@@ -107,7 +107,7 @@ def _wrong_effort(
         when = f" while thinking is `{mode}`"
     if level in levels:
         return
-    lower = [known for known in _EFFORTS[: _EFFORTS.index(level)] if known in levels]
+    lower = [known for known in EFFORTS[: EFFORTS.index(level)] if known in levels]
     if lower:
         message = f"{model_name(request)} refuses effort `{level}`{when}"
         fix = unsafe_fix(SetValue(effort.value, lower[-1]))

@@ -1,7 +1,6 @@
-"""The shape family: keys, roles and content that a prompt's format does not allow."""
+"""The shape family: roles and content that a prompt's format does not allow."""
 
-from collections.abc import Collection, Iterator
-from functools import lru_cache
+from collections.abc import Iterator
 
 from promptlint.prompt import Message, Prompt
 from promptlint.rules.base import Context, Problem, Request, Severity, rule, unsafe_fix
@@ -12,14 +11,12 @@ from promptlint.rules.fields import (
     is_misspelt,
     only_sets_effort,
     repair,
+    retype,
 )
-from promptlint.source.edits import ReplaceText
 from promptlint.source.tree import (
-    Mapping,
     Node,
     Scalar,
     Sequence,
-    entries_of,
     is_null,
     is_open,
     items_of,
@@ -29,110 +26,6 @@ from promptlint.spelling import either, near_miss, quote
 _COMMON_ROLES = ("user", "assistant", "system")
 _OTHER_APIS_ROLES = ("developer", "tool", "function", "model")
 _ROLE_SYNONYMS = {"human": "user", "ai": "assistant", "bot": "assistant", "model": "assistant"}
-
-# Real words that happen to lie one letter from a key.
-_NOT_TYPOS = frozenset(
-    {"comment", "contact", "contest", "context", "date", "defaults", "examples"}
-    | {"game", "mode", "models", "modal", "names", "next", "rule", "rules", "roles", "seed"}
-    | {"systems", "team", "test", "top_a", "top_n", "types", "versions", "descriptions"}
-    | {"container_id", "min_tokens", "modes", "same"}
-)
-# What other APIs call a parameter of a Messages request, or where people expect to find it.
-_ELSEWHERE = {
-    "stop": "stop_sequences",
-    "max_completion_tokens": "max_tokens",
-    "max_output_tokens": "max_tokens",
-    "system_prompt": "system",
-    "effort": "output_config.effort",
-    "budget_tokens": "thinking.budget_tokens",
-}
-# Keys that slip into a message when they are indented too far, or not far enough.
-_NOT_IN_A_MESSAGE = frozenset(
-    {"cache_control", "max_tokens", "model", "stop_sequences", "system", "temperature", "tools"}
-)
-_REQUIRED_KEYS = ("messages", "role", "content", "type", "text")
-
-
-def _intended_key(node: Mapping, key: str, known: Collection[str]) -> str | None:
-    """The known key that an unknown one was meant to be."""
-    guess = _near_key(key, frozenset(known))
-    lacking = guess in _REQUIRED_KEYS and guess not in node.entries
-    if key.lower() in _NOT_TYPOS and not lacking:
-        return None
-    # `system2` beside `system` is a spare copy, not a typo.
-    return None if guess in node.entries and guess == key.rstrip("0123456789_") else guess
-
-
-@lru_cache(maxsize=1024)
-def _near_key(key: str, known: frozenset[str]) -> str | None:
-    return near_miss(key, known)
-
-
-@rule("shape/unknown-key", "warning", Prompt, Request, fix="unsafe")
-def unknown_key(subject: Prompt | Request, context: Context) -> Iterator[Problem]:
-    """A key is a near miss of one that the format knows.
-
-    A misspelt setting is dropped or refused. Other keys are taken to be your own and left alone,
-    unless `strict` is set: then every unknown key that does not start with `x-` is an error. A
-    misspelt `messages`, `role` or `content` is an error too, since nothing can be sent without it.
-
-    Bad:
-        max_token: 500
-        messages:
-          - role: user
-            content: Name three rivers.
-
-    Good:
-        max_tokens: 500
-        messages:
-          - role: user
-            content: Name three rivers.
-    """
-    if isinstance(subject, Request):
-        yield from _misplaced_keys(subject, context)
-        return
-    for node, known in subject.known_keys:
-        for name, (key, _) in node.entries.items():
-            if name not in known and not name.startswith("x-"):
-                yield from _unknown_key(node, key, known, context.strict)
-
-
-def _unknown_key(
-    node: Mapping, key: Scalar, known: Collection[str], strict: bool
-) -> Iterator[Problem]:
-    message = f"Unknown key {quote(key.value)}"
-    guess = _intended_key(node, key.value, known)
-    if guess is None:
-        if strict:
-            yield Problem(key.site, message, "Remove it, or start it with `x-`.", None, "error")
-    elif guess in node.entries:
-        help = f"`{guess}` is set too: keep one of them."
-        yield Problem(key.site, message, help, None, "error" if strict else None)
-    else:
-        fix = unsafe_fix(_retype(key, guess))
-        severity: Severity | None = "error" if strict or guess in _REQUIRED_KEYS else None
-        yield Problem(key.site, message, f"Did you mean `{guess}`?", fix, severity)
-
-
-def _misplaced_keys(request: Request, context: Context) -> Iterator[Problem]:
-    prompt, keys = request.prompt, request.call.parameters
-    if context.strict or not prompt.runtime.verbatim or prompt.guessed or not request.direct:
-        return
-    for turn in prompt.messages:
-        for name in filter(_NOT_IN_A_MESSAGE.__contains__, entries_of(turn.node)):
-            place = "a content block" if name == "cache_control" else "the top level"
-            key = entries_of(turn.node)[name].key
-            yield Problem(key.site, f"A message has no `{name}`", f"Move it to {place}.")
-    for name, right in _ELSEWHERE.items():
-        if name in keys and right not in keys:
-            key = keys[name].key
-            fix = None if "." in right else unsafe_fix(_retype(key, right))
-            message = f"The Messages API has no `{name}` at the top level"
-            yield Problem(key.site, message, f"Write it as `{right}`.", fix)
-
-
-def _retype(node: Scalar, text: str) -> ReplaceText:
-    return ReplaceText(node, 0, len(node.value), text)
 
 
 @rule("shape/no-messages", "error", Prompt)
@@ -201,9 +94,9 @@ def invalid_role(request: Request, context: Context) -> Iterator[Problem]:
             continue
         guess = typo or _ROLE_SYNONYMS.get(node.value.lower())
         unsure = prompt.runtime.roles is None or (prompt.guessed and custom)
-        fix = unsafe_fix(_retype(node, guess)) if guess else None
+        fix = unsafe_fix(retype(node, guess)) if guess else None
         if guess == node.value.lower():
-            fix = repair(request, _retype(node, guess))
+            fix = repair(request, retype(node, guess))
         yield Problem(
             node.span,
             f"{quote(node.value)} is not a role that this prompt's API takes",

@@ -69,9 +69,14 @@ def _schema_problems(request: Request) -> Iterator[Problem]:
     prompt = request.prompt
     if prompt.runtime.schema is None or is_null(prompt.node):
         return
-    violations = validation.explain(prompt.runtime.schema, prompt.node.data())
-    texts = set(text_slots(prompt)) if violations else set()
-    halves = _split_messages(prompt) if violations else {}
+    data = prompt.node.data()
+    if isinstance(data, dict) and prompt.runtime.own_format:
+        data = {key: data[key] for key in request.call.parameters}
+    violations = validation.explain(prompt.runtime.schema, data)
+    if not violations:
+        return
+    texts = set(text_slots(prompt))
+    halves = _split_messages(prompt)
     for second in halves.values():
         message = "The `- ` before this key starts a new message, so both are incomplete"
         yield Problem(head(second), message, "Put two spaces in place of the `- `.")
