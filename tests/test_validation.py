@@ -105,4 +105,4 @@ def test_the_config_schema_keeps_up_with_the_code():
     assert set(keys["format"]["enum"]) == {*YAML_FORMATS, "prompty", "dotprompt"}
     assert set(keys["template-format"]["enum"]) == set(templates.LANGUAGES)
     fields = {key.replace("-", "_") for key in keys["catalogEntry"]["properties"]}
-    assert fields - {"like", "refuses"} == set(Model._fields) - {"id", "refuses"}
+    assert fields - {"like"} == set(Model._fields) - {"id"}

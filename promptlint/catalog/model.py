@@ -18,6 +18,7 @@ class Model(NamedTuple):
     prefill: bool | None = None
     sampling: Literal["none", "one", "any"] | None = None
     thinking: tuple[str, ...] | None = None
+    thinks_by_default: bool | None = None
     effort: tuple[str, ...] | None = None
     effort_needs_thinking: tuple[str, ...] = ()
     forced_tool: bool | None = None

@@ -171,5 +171,6 @@ RUNTIME = Runtime(
     "dotprompt",
     roles=("system", "user", "model", "assistant", "tool"),
     undeclared="warning",
+    unique_keys=True,
     variable_writer=VariableWriter(_write_variables, altered="<<<"),
 )

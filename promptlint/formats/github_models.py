@@ -22,7 +22,9 @@ from promptlint.source.tree import (
 from promptlint.spelling import either, near_miss
 
 # From version 3, the action runs on Copilot and ignores the parameters and the response format.
-RUNTIME = Runtime("github-models", roles=("system", "user", "assistant"), sends_parameters=False)
+RUNTIME = Runtime(
+    "github-models", roles=("system", "user", "assistant"), sends_parameters=False, unique_keys=True
+)
 
 _SIGNS = ("modelParameters", "testData", "evaluators", "responseFormat")
 _KEYS = frozenset({"name", "description", "model", "messages", "jsonSchema", *_SIGNS})

@@ -37,7 +37,7 @@ def may_hold_prompts(text: str) -> bool:
     if not _has_sign(text):
         return False
     # In other YAML, most of these words are in comments.
-    return "#" not in text or _has_sign(re.sub(r"\n *+#.*+", "", f"\n{text}"))
+    return "#" not in text or _has_sign(re.sub(r"[\r\n] *+#[^\r\n]*+", "", f"\n{text}"))
 
 
 def _has_sign(text: str) -> bool:

@@ -57,6 +57,8 @@ class Runtime(NamedTuple):
     """The parameters that the loader drops or changes when the model would refuse them."""
     sends_parameters: bool = True
     """False when some of the format's loaders send no parameters at all."""
+    unique_keys: bool = False
+    """Whether its loader refuses a repeated key, even one that has the same value."""
     variable_writer: VariableWriter | None = None
     """None if the format has no place for defaults."""
     program: bool = False
@@ -147,6 +149,7 @@ class Prompt:
 
     __slots__ = (
         "calls",
+        "descriptions",
         "faults",
         "guessed",
         "known_keys",
@@ -181,6 +184,8 @@ class Prompt:
         """The key that holds the messages, in formats that have one."""
         self.texts: list[Text] = []
         """Every template that reaches the model, whole. Blocks hold these or slices of them."""
+        self.descriptions: list[Text] = []
+        """Text that the model reads about the prompt, to choose it. It is no template."""
         self.variables: dict[str, Variable] | None = None
         """None when the file declares none, or the set is not fully known."""
         self.calls: list[Call] = []

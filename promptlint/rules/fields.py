@@ -201,7 +201,7 @@ def first_matches(pattern: str, text: str) -> Iterator[re.Match[str]]:
 @lru_cache(maxsize=1)  # Rules ask in turn about one prompt.
 def sent_texts(prompt: Prompt) -> list[Text]:
     """The templates, and the other text that the model reads: defaults and tool descriptions."""
-    extra = [
+    extra = prompt.descriptions + [
         Text(node) for node in _other_prose(prompt) if isinstance(node, Scalar) and node.is_text
     ]
     return prompt.texts + extra if extra else prompt.texts

@@ -17,7 +17,8 @@ def _problem(request: Request, context: Context, message: str, better: Model | N
     else:
         spelt = request.resolved.respell(target) if request.resolved else target.written
         help = f"Write `{spelt}`."
-    severity: Severity | None = "warning" if request.prompt.runtime.by_name else None
+    runtime = request.prompt.runtime
+    severity: Severity | None = "warning" if runtime.by_name or "model" in runtime.repairs else None
     if request.migrating or text is None:
         origin = "`--model`" if request.migrating else "`model` in the config"
         span = text.span() if text else head(request.prompt.node)

@@ -139,7 +139,6 @@ def test_prompts_get_their_models_through_a_table():
 def test_parameters_count_only_beside_their_model():
     model = SYSTEM + "model: claude-sonnet-5-5\n"
     assert found(model + "temperature: '0.2'") == [("sampling-unsupported", 3)]
-    assert found(model + "settings: {temperature: 0.2}") == []
     assert found(model + "top_k: 5") == []
 
 

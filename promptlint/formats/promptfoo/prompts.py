@@ -24,6 +24,7 @@ RUNTIME = Runtime(
     roles=_ROLES,
     undeclared="warning",
     unused="ignore",
+    unique_keys=True,
     repairs=(*SAMPLING, "thinking"),
     variable_writer=WRITER,
 )
