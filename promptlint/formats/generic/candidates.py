@@ -1,5 +1,6 @@
 """One walk over a document, to list every text and conversation that might be a prompt's."""
 
+import re
 from typing import NamedTuple
 
 from promptlint.formats.chat import read_blocks
@@ -16,6 +17,7 @@ SPEAKERS = {
     "model": "assistant",
 }
 _CONTENT = ("content", "text", "template", "prompt", "message", "parts")
+_PATH = r"^(?:https?:)?/|\w/\w.*/|(?i:\.(?:mdx?|rst|html?|pdf|ipynb|py|[jt]sx?))$"
 
 
 class Container:
@@ -97,7 +99,8 @@ class Candidates:
             self.fields.append(TextField(container, name, key, text))
         elif isinstance(node, Mapping):
             inner = Container(node, container, name)
-            inner.key = key
+            # In an index of pages, `docs/prompts.md` says what a page is about, not what it is.
+            inner.key = KeyMeaning() if re.search(_PATH, name) and not key.auxiliary else key
             self._mapping(inner)
         elif isinstance(node, Sequence) and not key.data:
             if messages := read_chat(node, name):

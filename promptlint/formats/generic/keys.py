@@ -27,6 +27,8 @@ _FOR_PEOPLE = _set(
     "install installation setup usage payment shipping delivery cooking password login confirm "
     "confirmation"
 )
+# After `prompt`, these name a subject or a feature, as in `prompt_caching`.
+_TOPICS = _set("caching cache engineering injection injections")
 _POSSIBLE = _TEXT_WORDS | _set(
     "task goal role context query question input rules guidelines constraints rubric criteria "
     "jinja prefix suffix personality"
@@ -85,6 +87,8 @@ def _weight(parts: tuple[str, ...], role: str, stem: tuple[str, ...]) -> int:
     if last == "backstory":
         return LIKELY
     if parts == ("expected", "output"):
+        return POSSIBLE
+    if len(parts) > 1 and parts[-2] in _PROMPT and last in _TOPICS:
         return POSSIBLE
     if not _PROMPT.isdisjoint(parts):
         qualified = (
