@@ -1,19 +1,18 @@
 # pre-commit hides what a passing hook prints. `verbose` lets warnings through, and `--quiet`
-# keeps a clean commit silent; it is in `entry` because a user's `args` would replace ours.
+# keeps a clean commit silent. The flags are in `entry` because a user's `args` would replace ours.
+# There is no `files` pattern, since a prompt can include a file of any name.
 - id: promptlint
   name: promptlint
   description: Find prompts that the API would refuse or the model would misread.
-  entry: promptlint check --quiet
+  entry: promptlint check --quiet --as-scan
   language: python
-  files: (?i)\.(ya?ml|prompty|prompt)$
   require_serial: true
   verbose: true
 
 - id: promptlint-fix
   name: promptlint fix
   description: Apply promptlint's safe fixes and report what remains.
-  entry: promptlint fix --quiet
+  entry: promptlint fix --quiet --as-scan
   language: python
-  files: (?i)\.(ya?ml|prompty|prompt)$
   require_serial: true
   verbose: true

@@ -142,3 +142,23 @@ def test_tracked_prompts_in_an_unreadable_folder_are_findings(project):
     (project.path / "closed").chmod(0o700)
     found = [(each["path"], each["rule"]) for each in json.loads(done.stdout)["findings"]]
     assert found == [("closed/a.prompt.yaml", "unreadable"), ("closed/b.yaml", "unreadable")]
+
+
+def test_a_hook_treats_named_files_as_a_scan_does(project):
+    project.init().write("vendor/a.toml", 'model = "claude-2.1"')
+    project.write("log.json", '{"messages": [{"role": "usr", "content": "Hi"}]}')
+    project.write("logo.png", b"\x89PNG")
+    project.write("a.toml", 'model = "claude-2.1"')
+    names = ["a.toml", "log.json", "logo.png", "vendor/a.toml"]
+    assert paths(project, *names) == ["a.toml", "log.json", "vendor/a.toml"]
+    assert paths(project, "--as-scan", *names) == paths(project) == ["a.toml"]
+
+
+def test_a_scan_says_how_to_include_a_folder_of_texts(project):
+    project.init().write("a.prompt.yaml", GOOD)
+    for name in ("app/prompts/en/walk.md", "prompts/README.md", "docs/prompts/guide.md"):
+        project.write(name, "You plan walks.")
+    assert '`include = ["app/prompts/**/*.md"]`' in project.run("check").err
+    assert project.run("check", "--quiet").err == ""
+    project.write(".promptlint.toml", 'include = ["app/prompts/**/*.md"]')
+    assert project.run("check").err == ""
