@@ -1,0 +1,92 @@
+"""Tells from a file's place which loader reads it."""
+
+import re
+from typing import NamedTuple
+
+from promptlint.formats.agents import loaders, plugins
+from promptlint.formats.agents.loaders import Loader
+from promptlint.formats.base import Hints
+
+_FOLDERS = ("agents", "commands", "skills")
+_FIXTURES = r"(?i)(?:^|[/_.-])(?:fixtures?|testdata|snapshots|golden|test[_-]?cases)[_-]*+/"
+_TESTS = r"(?i)(?:^|/)_*+(?:tests?|specs?|e2e)_*+/"
+_DOCUMENTATION = (
+    r"(?i:_.*|(?:readme|index|contributing|changelog|license|template)\b.*|.*[._-](?:readme|template))"
+    r"|[A-Z\d_. -]++"
+)
+
+
+class Placement(NamedTuple):
+    loader: Loader
+    reason: str
+    in_claude_code: bool = False
+    misplaced: str | None = None
+
+
+def placement_of(hints: Hints) -> Placement | None:
+    *folders, name = hints.path.split("/")
+    if name.lower().endswith(".mdc"):
+        return Placement(loaders.CURSOR, "it is named as a Cursor rule")
+    if name == "SKILL.md":
+        is_claudes = ".claude" in folders or plugins.is_in_plugin(hints)
+        return Placement(loaders.SKILL, "it is named as a skill", is_claudes)
+    for depth, folder in enumerate(folders):
+        if folder in _FOLDERS and depth and folders[depth - 1] == ".claude":
+            return _in_folder(hints, folders[depth:], loaders.PROJECT_SUBAGENT, "under `.claude/`")
+    if loader := _copilot_loader(hints.path):
+        return Placement(loader, "it is named or placed as one of Copilot's files")
+    if name.lower() == "skill.md" and folders[-2:-1] == ["skills"]:
+        return _misnamed_skill(hints)
+    if inside := plugins.folders_in_plugin(hints):
+        return _in_folder(hints, inside, loaders.PLUGIN_SUBAGENT, "in a plugin")
+    return None
+
+
+def _in_folder(hints: Hints, folders: list[str], agent: Loader, where: str) -> Placement | None:
+    """`folders` lead to the file, and start with `agents`, `commands` or `skills`."""
+    name = hints.path.rpartition("/")[2]
+    if folders[0] != "skills":
+        loader = agent if folders[0] == "agents" else loaders.COMMAND
+        return Placement(loader, f"it is a {loader.format} {where}", True)
+    if len(folders) == 2 and name.lower() == "skill.md":
+        return _misnamed_skill(hints)
+    if len(folders) > 1 or hints.exists("SKILL.md"):  # It is bundled with a skill.
+        return None
+    return Placement(loaders.SKILL, f"it is a skill {where}", True, f"{name[:-3]}/SKILL.md")
+
+
+def _misnamed_skill(hints: Hints) -> Placement | None:
+    # A glob compares the names' case even where the file system does not.
+    if hints.find_references and hints.find_references("[S]KILL.md"):
+        return None
+    return Placement(loaders.SKILL, "it is nearly named as a skill", misplaced="SKILL.md")
+
+
+def _copilot_loader(path: str) -> Loader | None:
+    path = "/" + path
+    if path.endswith((".instructions.md", "/.github/copilot-instructions.md")):
+        return loaders.COPILOT_INSTRUCTIONS
+    if path.endswith(".prompt.md"):  # Elsewhere, these are often logs of a chat.
+        return loaders.COPILOT_PROMPT if "/.github/prompts/" in path else None
+    if path.endswith((".agent.md", ".chatmode.md")) or re.search(r"/\.github/agents/[^/]++$", path):
+        return loaders.COPILOT_AGENT
+    return None
+
+
+def is_test_data(path: str) -> bool:
+    """Whether a file is a test's input, which may be broken on purpose.
+
+    Below `agents/`, `commands/` or `skills/`, a folder called `tests` names a subject.
+    """
+    above = re.split(rf"(?:^|(?<=/))(?:{'|'.join(_FOLDERS)})/|[^/]*+/SKILL\.md$", path)[0]
+    return bool(
+        re.search(_TESTS, above)
+        or re.search(_FIXTURES, path.rpartition("/")[0])
+        or re.search(_FIXTURES, above)
+    )
+
+
+def is_named_as_documentation(path: str) -> bool:
+    """Such as `README.md`, `USAGE_GUIDE.md` or `_shared.md`."""
+    stem = path.rpartition("/")[2].rpartition(".")[0]
+    return stem != "SKILL" and re.fullmatch(_DOCUMENTATION, stem) is not None

@@ -1,0 +1,94 @@
+"""Reads a skill, a subagent, a command, or one of Copilot's or Cursor's files."""
+
+import re
+
+from promptlint.formats import calls
+from promptlint.formats.agents import loaders
+from promptlint.formats.agents.links import dead_links
+from promptlint.formats.agents.loaders import AgentFile, Loader
+from promptlint.formats.agents.places import (
+    Placement,
+    is_named_as_documentation,
+    is_test_data,
+    placement_of,
+)
+from promptlint.formats.base import Hints, Reading
+from promptlint.formats.turns import whole_message
+from promptlint.prompt import Call, KnownKeys, Runtime, Text
+from promptlint.source.file import Source
+from promptlint.source.tree import Mapping, Scalar
+from promptlint.syntax.markdown import parse_markdown
+from promptlint.syntax.markdown.document import MarkdownDocument
+
+_TEMPLATE_TAG = r"(?m)^[ \t]*+(?:\{[{%#]|<%)"
+
+
+def read_file(source: Source, hints: Hints) -> Reading:
+    placement = placement_of(hints)
+    if placement is None:
+        if hints.included:
+            from promptlint.formats import markdown
+
+            return markdown.read_file(source, hints)
+        return Reading(
+            None, [], "no coding agent loads it from there, and `include` does not match it"
+        )
+    if is_test_data(hints.path) and not hints.included:
+        return Reading(None, [], "it is a test's data, and `include` does not match it")
+    document = parse_markdown(source)
+    if document.header_fault and re.search(_TEMPLATE_TAG, document.header_span.text):
+        return Reading(document, [], "it is a template that generates a header")
+    has_header = document.header_span.start or document.header_fault
+    if not has_header and is_named_as_documentation(hints.path) and not hints.included:
+        return Reading(document, [], "it has no header, and is named as documentation")
+    return Reading(document, [_read(document, placement, hints)], placement.reason)
+
+
+def looks_like_prompt(text: str, hints: Hints) -> bool:
+    if hints.included:
+        return True
+    is_skipped = is_test_data(hints.path) or is_named_as_documentation(hints.path)
+    return not is_skipped and placement_of(hints) is not None
+
+
+def _read(document: MarkdownDocument, placement: Placement, hints: Hints) -> AgentFile:
+    loader = placement.loader
+    # A body may be empty, and what the program sends around it is not known.
+    prompt = AgentFile(Runtime(loader.format, known=False), document, loader)
+    prompt.in_claude_code, prompt.misplaced = placement.in_claude_code, placement.misplaced
+    body = Text(document.body)
+    body.language = hints.template_format or "none"
+    if body.value.strip():
+        prompt.texts = [body]
+        if loader.format == "subagent":
+            prompt.system = whole_message(body, "system")
+        else:
+            prompt.messages = [whole_message(body, "user")]
+    prompt.calls = [Call(None, {}, calls.RUN_TIME, has_turns=False)]
+    if loader.program != loaders.CLAUDE_CODE:
+        document.duplicates = []  # Which of the two values counts is not known.
+    if document.header:
+        _read_header(prompt, document.header, loader)
+    if loader is loaders.SKILL:
+        prompt.missing_files = list(dead_links(body, hints))
+    return prompt
+
+
+def _read_header(prompt: AgentFile, header: Mapping, loader: Loader) -> None:
+    prompt.name = header.string("name")
+    if loader.keys:
+        # `ignored-key` reports the mistaken keys.
+        others = {key for key in header.entries if key in loaders.OWN_KEYS or loader.meant_by(key)}
+        prompt.known_keys = [KnownKeys(header, loader.keys | others)]
+    for key in ("description", "when_to_use"):
+        if isinstance(node := header.get(key), Scalar) and node.is_text:
+            # A written `\n` is the usual way to break a description's lines, and no mistake.
+            lines = re.finditer(r"(?s)(?:[^\\]|\\(?!n))++", node.value)
+            prompt.descriptions += (Text(node, "", *line.span()) for line in lines)
+    settings = {key: entry for key, entry in header.entries.items() if key not in ("name", "model")}
+    model = calls.model_text(header.get("model"))
+    # Copilot and Cursor have their own names for models, and their own dates.
+    is_id = model is not None and loader.program == loaders.CLAUDE_CODE
+    prompt.calls = [Call(model, settings, "" if is_id else calls.RUN_TIME, has_turns=False)]
+    if model and re.fullmatch(loaders.REPLACED_MODELS, model.value):
+        prompt.runtime = prompt.runtime._replace(repairs=("model",))

@@ -1,0 +1,49 @@
+"""A Markdown file that `include` brings in: a header in a team's own layout, and then the text."""
+
+import re
+
+from promptlint.formats import plain
+from promptlint.formats.base import Hints, Reading
+from promptlint.formats.declarations import read_version
+from promptlint.prompt import Prompt
+from promptlint.source.file import Source, SourceError
+from promptlint.source.tree import Mapping
+from promptlint.syntax.markdown import parse_headerless, parse_markdown
+from promptlint.syntax.markdown.document import MarkdownDocument
+
+
+def read_file(source: Source, hints: Hints) -> Reading:
+    document = _parse(source)
+    [prompt] = plain.read(document, hints)
+    if document.header:
+        _read_header(prompt, document.header)
+    return Reading(document, [prompt], hints.claim or "")
+
+
+def _read_header(prompt: Prompt, header: Mapping) -> None:
+    from promptlint.formats.generic import candidates, declared, models
+    from promptlint.formats.generic.assemble import RUNTIME
+
+    prompt.runtime, prompt.node, prompt.calls = RUNTIME, header, []
+    prompt.name = header.string("name") or header.string("id")
+    prompt.version = read_version(header)
+    prompt.variables = declared.declared_variables(prompt)
+    found = candidates.Candidates(header, named=True)
+    models.assign_models(found.mappings, [(found.top, prompt)])
+    if language := declared.stated_language(found.top):
+        for text in prompt.texts:
+            text.language, text.certain = language, True
+
+
+def _parse(source: Source) -> MarkdownDocument:
+    """The loader is not known, so what may not be a header is text, and no fault."""
+    try:
+        document = parse_markdown(source)
+    except SourceError:
+        return parse_headerless(source)
+    header = document.header
+    is_prose = not header or not any(re.fullmatch(r"[a-z][\w.-]*+", key) for key in header.entries)
+    if is_prose or not document.body.value.strip():
+        return parse_headerless(source)
+    document.duplicates = []  # They may be the turns of a conversation, between two rules.
+    return document

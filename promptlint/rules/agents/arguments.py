@@ -1,0 +1,66 @@
+"""The agents family: arguments that are counted from the wrong number."""
+
+import re
+from collections.abc import Iterator
+
+from promptlint.formats.agents.loaders import AgentFile
+from promptlint.prompt import Prompt
+from promptlint.rules.base import Context, Problem, rule, unsafe_fix
+from promptlint.syntax.markdown.code import blank_fences
+
+_NUMBERED = r"(?<![\w\\$])\$(\d)(?!\w|[.,]\d)"
+_FROM_ZERO = r"(?<![\w\\$])\$0(?!\w|[.,]\d)|\$ARGUMENTS\[0\]"
+# On such a line, `$1` is a price, or belongs to awk, SQL, a regular expression or a function.
+_OTHER_MEANING = (
+    r"\b(?:awk|sed|perl|regexp?|local|SELECT|WHERE|VALUES|SET|AND|[Pp]arameteri[sz]ed)\b|\.replace"
+    r"|\$\d++(?:[.,]\d|\d|[kKMB+]\b|/(?:mo|day|user|h|y)"
+    r"| ?[-–] ?\$?\d| (?:per|each|million|billion)\b)"
+    r"|(?i:\b(?:costs?|prices?|spent|spend|under|less than) )\$"
+)
+
+
+@rule("agents/argument-off-by-one", "warning", Prompt, fix="unsafe", language="markdown")
+def argument_off_by_one(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """`$1` is used for the first argument, but Claude Code counts from `$0`.
+
+    The command then gets its second argument in that place, or the text `$1`. A file that also
+    uses `$0` is left alone, and so are prices, awk, SQL and the scripts that a skill shows.
+
+    File: .claude/commands/tide.md
+
+    Bad:
+        Look up the tide at $1 on $2.
+
+    Good:
+        Look up the tide at $0 on $1.
+    """
+    if not isinstance(prompt, AgentFile) or not prompt.in_claude_code or not prompt.messages:
+        return
+    [body] = prompt.texts
+    has_hint = prompt.node.get("argument-hint") is not None
+    if "$1" not in body.value or not (has_hint or prompt.format == "command"):
+        return
+    lines = [
+        line
+        for line in re.finditer(r"(?m)^.*\$.*+", body.value)
+        if not re.search(_OTHER_MEANING, line[0])
+    ]
+    if any(re.search(_FROM_ZERO, line[0]) for line in lines):
+        return
+    uses = [
+        use for line in lines for use in re.compile(_NUMBERED).finditer(body.value, *line.span())
+    ]
+    prose = blank_fences(body.value)
+    in_prose = [use for use in uses if prose[use.start()] == "$"]
+    firsts = [use for use in uses if use[1] == "1"]
+    if any(use[1] == "1" for use in in_prose) or (
+        firsts and has_hint and "$ARGUMENTS" not in body.value
+    ):
+        # In a code block, some may belong to a script.
+        edits = [body.replace(*use.span(1), str(int(use[1]) - 1)) for use in uses]
+        yield Problem(
+            body.span(*firsts[0].span()),
+            "`$1` is the second argument in Claude Code, and nothing here uses the first",
+            "Count from `$0`, or write `$ARGUMENTS` for all of them.",
+            unsafe_fix(*edits) if len(in_prose) == len(uses) else None,
+        )

@@ -1,0 +1,182 @@
+"""The agents family: files that are not found, and headers that are not read."""
+
+import re
+from collections.abc import Iterator
+
+from promptlint.formats.agents import loaders
+from promptlint.formats.agents.loaders import AgentFile
+from promptlint.prompt import Prompt
+from promptlint.rules.agents.repairs import block_description, header_to_top, is_valid_yaml
+from promptlint.rules.base import Context, Problem, rule, safe_fix
+from promptlint.source.edits import SetValue
+from promptlint.source.file import Span
+from promptlint.source.tree import is_null
+from promptlint.spelling import either, quote
+
+# VS Code's parser stops, without a word, at the first line that is no field.
+_NO_FIELD = r"(?<=[\r\n])(?![^\r\n]*?:\s)[^\s#\]}\"'-][^\r\n]*+"
+
+
+def _first_line(prompt: AgentFile) -> Span:
+    source = prompt.document.source
+    return Span(source, *source.line_bounds(0))
+
+
+@rule("agents/unread-header", "error", Prompt, fix="safe or unsafe", language="markdown")
+def unread_header(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """The loader does not read the header, and says nothing.
+
+    A project's agent is then skipped, a plugin's agent gets every tool, and a skill or a command
+    loses its settings. The causes are YAML that Claude Code cannot repair, anything before the
+    first `---`, a header that is never closed, and `---` inside a value. In Copilot's files this
+    is a warning, for what VS Code's parser does not read. Cursor's headers are not judged.
+
+    File: .claude/agents/planner.md
+
+    Bad:
+        ---
+        name: planner
+        description: Plans a walk, and checks
+        the tide before it starts.
+        ---
+        You plan walks.
+
+    Good:
+        ---
+        name: planner
+        description: |-
+          Plans a walk, and checks
+          the tide before it starts.
+        ---
+        You plan walks.
+    """
+    if not isinstance(prompt, AgentFile) or not prompt.loader.without_header or prompt.misplaced:
+        return
+    document, loader = prompt.document, prompt.loader
+    if document.header_fault is None:
+        return
+    kind, span, message, help = document.header_fault
+    is_copilot = loader.program == loaders.COPILOT
+    if is_copilot and kind in ("cut", "invalid"):
+        line = re.compile(_NO_FIELD).search(span.source.text, *document.header_span[1:])
+        if kind == "cut" or line is None:
+            return
+        span, message = (
+            Span(span.source, *line.span()),
+            "This line of the header is not `key: value`",
+        )
+        help = "Indent it if it belongs to the value above, or move it below the header."
+    fix = None
+    if kind == "displaced":
+        fix = header_to_top(document, was_skipped=bool(loader.required))
+    elif kind == "invalid" and (fix := block_description(document)):
+        help = "Write the description as a `|` block, with all of its lines indented."
+    result = "what follows becomes the text" if kind == "cut" else loader.without_header
+    yield Problem(span, f"{message}, so {result}", help, fix, "warning" if is_copilot else None)
+
+
+@rule("agents/incomplete-header", "error", Prompt, language="markdown")
+def incomplete_header(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """An agent or a skill has no header, or lacks its `name` or `description`.
+
+    Claude Code skips an agent under `.claude/agents/` without both, or with `:` in its name. A
+    skill or a plugin's agent loads, but the model cannot tell when to use it: that is a warning.
+    A file without a header that is named as documentation, such as `README.md`, is left alone.
+
+    File: .claude/agents/planner.md
+
+    Bad:
+        You plan walks.
+
+    Good:
+        ---
+        name: planner
+        description: Plans walks along the coast.
+        ---
+        You plan walks.
+    """
+    if not isinstance(prompt, AgentFile) or not prompt.loader.needs_description:
+        return
+    if prompt.document.header_fault or prompt.misplaced:
+        return
+    header, required = prompt.document.header, prompt.loader.required
+    missing = [key for key in required or ("description",) if is_null(prompt.node.get(key))]
+    if missing:
+        keys = either(missing, "and")
+        what = f"The header has no {either(missing)}" if header else "There is no header"
+        result = (
+            prompt.loader.without_header if required else "the model cannot tell when to use this"
+        )
+        help = (
+            f"Add {keys}." if header else f"Start the file with {keys} between two lines of `---`."
+        )
+        yield Problem(
+            _first_line(prompt), f"{what}, so {result}", help, None, None if required else "warning"
+        )
+    elif required and prompt.name and ":" in prompt.name and (name := prompt.node.get("name")):
+        message = f"The name {quote(prompt.name)} holds a colon, so {prompt.loader.without_header}"
+        yield Problem(name.site, message, "Write a hyphen in its place.")
+
+
+@rule("agents/nonportable-header", "warning", Prompt, fix="safe", language="markdown")
+def nonportable_header(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """A skill's header is not valid YAML, and loads only where the loader repairs it.
+
+    Claude Code reads such a value as if it stood in quotes. Skills are shared between programs,
+    and those that parse strictly skip the skill. Agents and commands are not reported.
+
+    File: .claude/skills/tides/SKILL.md
+
+    Bad:
+        ---
+        name: tides
+        description: Reads tide tables. Use for: walks, sailing
+        ---
+        Look up the tide.
+
+    Good:
+        ---
+        name: tides
+        description: "Reads tide tables. Use for: walks, sailing"
+        ---
+        Look up the tide.
+    """
+    if not isinstance(prompt, AgentFile) or prompt.loader is not loaders.SKILL:
+        return
+    repaired = prompt.document.repaired
+    invalid = [entry for entry in repaired if not is_valid_yaml(entry.span.text)]
+    if invalid:
+        # Once the header is valid, nothing is repaired: the other values need their quotes too.
+        changed = [
+            v for k, v in repaired if not is_valid_yaml(f"{k.value}: {v.span.text}", v.data())
+        ]
+        key, value = invalid[0]
+        yield Problem(
+            value.span,
+            f"Unquoted, this {quote(key.value)} is not YAML, so strict loaders skip the skill",
+            "Put the value in quotes.",
+            safe_fix(*(SetValue(node, node.data()) for node in changed)),
+        )
+
+
+@rule("agents/misplaced-skill", "warning", Prompt, language="markdown")
+def misplaced_skill(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """A skill is not at `skills/NAME/SKILL.md`, so it is not loaded.
+
+    A file directly in `skills/` is never loaded. `skill.md` in lower case loads only where the
+    file system ignores case, so it works on a Mac and is missing on Linux and in CI. The
+    examples are listings of a folder.
+
+    File: .claude/skills/tides.md
+
+    Bad:
+        .claude/skills/tides.md
+
+    Good:
+        .claude/skills/tides/SKILL.md
+    """
+    if isinstance(prompt, AgentFile) and prompt.misplaced:
+        message = "This skill is not loaded, because it is not a `SKILL.md` in a folder of its own"
+        if prompt.misplaced == "SKILL.md":
+            message = "This skill is not loaded on Linux, because its name is not in capitals"
+        yield Problem(_first_line(prompt), message, f"Rename the file to `{prompt.misplaced}`.")

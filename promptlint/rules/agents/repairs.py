@@ -1,0 +1,62 @@
+"""The fixes for headers that are not read as they were written."""
+
+import re
+
+from promptlint.rules.base import unsafe_fix
+from promptlint.source.edits import Edit, Fix, ReplaceText, Splice
+from promptlint.source.file import LINE_END, Source, SourceError, Span
+from promptlint.syntax.markdown.document import MarkdownDocument
+from promptlint.syntax.yaml import parse_yaml
+
+# An unquoted description, down to the next field. The turns of an example are no fields.
+_DESCRIPTION = (
+    r"(?<=[\r\n])description:[ \t]*+(?![\"'])(?P<first>[^\r\n]*+)"
+    r"(?P<rest>(?:[\r\n]++(?!(?!user|assistant|commentary)[a-z][\w-]*+:\s)[^\r\n]++)++)"
+)
+
+
+def header_to_top(document: MarkdownDocument, was_skipped: bool) -> Fix | None:
+    """Remove the blank lines before the header, and move the comments there below it."""
+    source = document.source
+    before = Span(source, 0, source.text.rindex("---", 0, document.header_span.start))
+    comments = re.sub(LINE_END, "\n", before.text.strip())
+    edits: list[Edit] = [Splice(before, "")]
+    if comments:
+        if not comments.startswith("<!--") or not document.body.value:
+            return None
+        edits.append(ReplaceText(document.body, 0, 0, comments + "\n"))
+    return Fix(tuple(edits), safe=was_skipped and not comments)
+
+
+def block_description(document: MarkdownDocument) -> Fix | None:
+    """Write a description of several lines as a block, if the header then parses."""
+    source = document.source
+    found = re.compile(_DESCRIPTION).search(source.text, *document.header_span[1:])
+    if found is None:
+        return None
+    first, rest = found["first"].rstrip(), re.split(LINE_END, found["rest"])[1:]
+    is_wrapped = all(line.startswith((" ", "\t")) for line in rest)
+    if re.fullmatch(r"[|>][+-]?", first):
+        lines = [
+            first,
+            *(line if line.startswith("  ") or not line else f"  {line}" for line in rest),
+        ]
+    else:
+        texts = [first] * bool(first) + [line.strip() if is_wrapped else line for line in rest]
+        lines = [">-" if is_wrapped else "|-", *(line and f"  {line}" for line in texts)]
+    block = "description: " + source.newline.join(lines)
+    text = source.text[: found.start()] + block + source.text[found.end() :]
+    result = document.syntax.parse(source.with_text(text))
+    assert isinstance(result, MarkdownDocument)
+    if result.header_fault or text == source.text:
+        return None
+    return unsafe_fix(Splice(Span(source, *found.span()), block))
+
+
+def is_valid_yaml(line: str, expected: str | None = None) -> bool:
+    """Whether one `key: value` line parses strictly, and to the expected value if one is given."""
+    try:
+        [root] = parse_yaml(Source("", line)).roots
+    except (SourceError, ValueError):
+        return False
+    return expected is None or list(root.data().values()) == [expected]

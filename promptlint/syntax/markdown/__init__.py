@@ -1,0 +1,53 @@
+"""Markdown, with or without a YAML header. The tree is the header's mapping, then the body."""
+
+import re
+from functools import partial
+from typing import TYPE_CHECKING
+
+from promptlint.source.file import Source, Span
+from promptlint.syntax.base import Document
+from promptlint.syntax.markdown.code import blank_code
+from promptlint.syntax.markdown.document import MarkdownDocument
+from promptlint.syntax.markdown.header import read_header
+from promptlint.syntax.yaml import Yaml
+
+if TYPE_CHECKING:
+    from promptlint.syntax.editing.plan import Planner
+
+# Other HTML comments are text like any other: the model gets them, and a fix may change them.
+_OWN_COMMENT = r"<!--[ \t]*+promptlint[ \t]*+:[^\r\n<>]*?-->"
+
+
+class Markdown(Yaml):
+    languages = ("markdown", "yaml")
+    comment_forms = ("# %s", "<!-- %s -->")
+
+    def __init__(self, has_header: bool) -> None:
+        self.has_header = has_header
+        """False to take the whole file as the body, whatever it starts with."""
+
+    def parse(self, source: Source) -> MarkdownDocument:
+        """A broken header raises nothing. It is left out of the tree, so the body is still read."""
+        document = MarkdownDocument(source, self)
+        document.add_body(read_header(document) if self.has_header else 0)
+        return document
+
+    def comments(self, document: Document) -> list[Span]:
+        assert isinstance(document, MarkdownDocument)
+        source, (_, start, end) = document.source, document.header_span
+        found = [span for span in super().comments(document) if start <= span.start < end]
+        if "<!--" in source.text:
+            for match in re.finditer(_OWN_COMMENT, blank_code(source.text)):
+                if not start <= match.start() < end:
+                    found.append(Span(source, *match.span()))
+        return sorted(found, key=lambda span: span.start)
+
+    def planner(self, document: Document) -> "Planner":
+        from promptlint.syntax.markdown.plan import MarkdownPlan
+        from promptlint.syntax.yaml.editing.layout import YamlLayout
+
+        return partial(MarkdownPlan, YamlLayout(document))
+
+
+parse_markdown = Markdown(has_header=True).parse
+parse_headerless = Markdown(has_header=False).parse

@@ -1,0 +1,78 @@
+"""Parses a header as Claude Code does: as YAML, and if that fails, again with values in quotes.
+
+The values are not really quoted, which would move every offset. They are masked with letters in
+a copy of the same length, and put back in the tree.
+"""
+
+import re
+
+from promptlint.source.file import Source, SourceError, Span
+from promptlint.source.tree import Entry, Scalar, entries_of
+from promptlint.syntax.base import Document
+from promptlint.syntax.yaml import SYNTAX as YAML
+from promptlint.syntax.yaml.parse import parse_region
+
+_FIELD = r"(?<![^\r\n])[A-Za-z_-]++:[ \t]++(?P<value>[^\r\n]++)"
+_NEEDS_QUOTES = r"[{}\[\]*&#!|>%@`]|: "
+_GOES_ON = r"(?:\s*?[\r\n][ \t]*+#[^\r\n]*+)*+\s*?[\r\n](?:[ \t]++\S|- )"
+# PyYAML refuses these or breaks lines at them. To the loaders they are ordinary characters.
+_YAML_1_1_SPECIALS = "[\x7f-\x9f\u2028\u2029\ufffe\uffff]"
+
+
+def parse_header(region: Span) -> tuple[Document, list[Entry]]:
+    """The tree, and the entries that were repaired. Raises `SourceError` if it is past repair."""
+    text = re.sub(_YAML_1_1_SPECIALS, "_", region.source.text[: region.end])
+    try:
+        return _parse_copy(region, text), []
+    except SourceError as error:
+        if error.kind == "limit":
+            raise
+        strict_error = error
+    values = _values_to_quote(text, region.start)
+    # Quotes around the first line of a longer value, such as the `|` of a block, break it.
+    one_line = {start: end for start, end in values if not re.compile(_GOES_ON).match(text, end)}
+    parsed = _parse_copy(region, _masked(text, one_line))
+    if len(one_line) < len(values):
+        raise strict_error
+    repaired = []
+    for key, value in [*(lost for _, lost, _ in parsed.duplicates), *_top_entries(parsed)]:
+        if isinstance(value, Scalar) and one_line.pop(value.start, None) == value.end:
+            value.value = value.typed = value.span.text
+            repaired.append(Entry(key, value))
+    if one_line:  # It only looked like a field, inside quotes or brackets.
+        raise strict_error
+    return parsed, repaired
+
+
+def _top_entries(parsed: Document) -> list[Entry]:
+    return list(entries_of(parsed.roots[0]).values()) if parsed.roots else []
+
+
+def _values_to_quote(text: str, start: int) -> list[tuple[int, int]]:
+    found = []
+    for field in re.compile(_FIELD).finditer(text, start):
+        value = field["value"].rstrip(" \t")
+        is_quoted = value.startswith(("'", '"')) and value.endswith(value[0])
+        if not is_quoted and re.search(_NEEDS_QUOTES, value):
+            found.append((field.start("value"), field.start("value") + len(value)))
+    return found
+
+
+def _masked(text: str, values: dict[int, int]) -> str:
+    pieces, done = [], 0
+    for start, end in values.items():
+        pieces += [text[done:start], "x" * (end - start)]
+        done = end
+    masked = "".join(pieces) + text[done:]
+    return re.sub(r"(?<=[\r\n])\t++", lambda tabs: " " * len(tabs[0]), masked)
+
+
+def _parse_copy(region: Span, text: str) -> Document:
+    """Parse the region in an altered copy of its file, and tie the nodes to the file itself."""
+    source = region.source
+    parsed = Document(Source(source.path, text), YAML)
+    parse_region(parsed, region.start, region.end)
+    for node in parsed.walk():
+        node.source = source
+        node.alias = node.alias and node.alias._replace(source=source)
+    return parsed
