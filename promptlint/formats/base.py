@@ -29,6 +29,8 @@ class Hints(NamedTuple):
     exists: Callable[[str], bool | None] = lambda reference: None
     """Whether a file or folder that is named relative to this file is there. It gives None
     where that is not known, as outside the repository."""
+    read_text: Callable[[str], str | None] = lambda reference: None
+    """The text of a file that is named relative to this one, and is not itself to be checked."""
     scanned: bool = False
     """Whether a scan came upon the file, and nobody named it."""
     excluded_kinds: Collection[str] = ()

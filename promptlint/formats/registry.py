@@ -12,6 +12,7 @@ from promptlint.source.file import Source
 
 PROMPTS = "prompts"
 SETTINGS = "settings"
+AGENTS = "agents"
 
 
 class ReaderModule(Protocol):
@@ -57,16 +58,28 @@ def _is_env_file(path: str) -> bool:
     return "env" in stems and (is_sample or (stems[:2] == ["", "env"] and last != "md"))
 
 
+def _is_agent_place(path: str) -> bool:
+    path = "/" + path.lower()
+    names = ("/skill.md", ".mdc", ".agent.md", ".chatmode.md", ".prompt.md", "instructions.md")
+    folders = ("/agents/", "/commands/", "/skills/")
+    return path.endswith(names) or any(folder in path for folder in folders)
+
+
 _WIDE_ENCODINGS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 _YAML = Reader("yaml_files", PROMPTS, (".yaml", ".yml"))
 _PROMPTY = Reader("prompty", PROMPTS, (".prompty",))
 _DOTPROMPT = Reader("dotprompt", PROMPTS, (".prompt",))
 _PLAIN = Reader("plain", PROMPTS, ())
+_MARKDOWN = Reader("markdown", PROMPTS, (".md", ".mdc", ".mdx", ".markdown"))
+_AGENT_FILES = Reader("agents.reader", AGENTS, (".md", ".mdc"), _is_agent_place)
 
 READERS = (
     _YAML,
     _PROMPTY,
     _DOTPROMPT,
+    _AGENT_FILES,
+    # A plugin's manifest can list an agent or a command in any folder.
+    Reader("agents.reader", AGENTS, (".md",), signs=(b"\ndescription:",)),
     Reader("settings", SETTINGS, (".toml", ".json", ".jsonc", ".json5"), signs=(b"claude",)),
     Reader("settings", SETTINGS, ("",), _is_env_file, (b"claude",)),
 )
@@ -77,6 +90,12 @@ def reader_for(hints: Hints) -> Reader | None:
     """The reader of a file, going by its path and by what the config says of it."""
     reader = next((reader for reader in READERS if reader.takes(hints.path)), None)
     suffix = suffix_of(hints.path)
+    if hints.included and suffix in _MARKDOWN.suffixes:
+        if hints.format in (None, "generic"):
+            # The reader of agent files hands any other Markdown on.
+            by_place = reader and not hints.format and AGENTS not in hints.excluded_kinds
+            return _AGENT_FILES if by_place else _MARKDOWN
+        reader = None
     is_prompt_file = hints.included or (reader and reader.kind == PROMPTS) or suffix == ".json"
     if is_prompt_file and hints.claim and (not reader or reader.kind in (PROMPTS, SETTINGS)):
         for text_format in (_PROMPTY, _DOTPROMPT):

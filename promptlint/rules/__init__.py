@@ -1,6 +1,7 @@
 """The rules, a module or a folder per family. Importing a module registers its rules."""
 
 from promptlint.rules import (  # noqa: F401
+    agents,
     meta,
     model,
     prompt_tools,

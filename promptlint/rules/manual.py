@@ -17,6 +17,7 @@ FAMILIES = {
     "request": "What the Messages API refuses, or takes and wastes, on the prompt's model.",
     "template": "Placeholders that will not be filled as their author expects.",
     "text": "Faults in the words themselves that a reviewer is unlikely to see.",
+    "agents": "Skills, subagents and commands that do not load as they were written.",
     "version": "A prompt's `version` against its git history.",
     "meta": "promptlint's own comments.",
 }

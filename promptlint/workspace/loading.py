@@ -59,6 +59,7 @@ def load_file(
         references.open,
         references.find,
         references.exists,
+        references.read_text,
         file.scanned,
         config.get("exclude-kinds", ()),
     )
@@ -113,6 +114,15 @@ class _References:
             return True
         # A file that git ignores is made by a build, or kept only on some machines.
         return None if git.ignores(self.file.root, File(path, self.file.root).repo_path) else False
+
+    def read_text(self, reference: str) -> str | None:
+        path = os.path.join(os.path.dirname(self.file.path), reference)
+        if not os.path.isfile(path) or File(path, self.file.root).escapes():
+            return None
+        try:
+            return read_source(path).text
+        except SourceError:
+            return None
 
     def find(self, pattern: str) -> list[str]:
         import glob

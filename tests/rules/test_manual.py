@@ -43,7 +43,11 @@ def test_examples(rule, project):
     findings = project.run("check", "--format", "json", *flags).json["findings"]
     assert {finding["rule"] for finding in findings} == {rule.id}
     assert all(finding["fix"] is None or finding["fix"] in rule.fix for finding in findings)
-    save(project, entry.file, entry.good)
+    if entry.good.endswith("/SKILL.md\n"):  # A listing that shows where the file belongs.
+        flags[0] = entry.good.strip()
+        project.write(flags[0], "---\ndescription: Reads tide tables.\n---\n")
+    else:
+        save(project, entry.file, entry.good)
     assert project.findings(*flags) == []
 
 
