@@ -78,7 +78,7 @@ class Folder:
         outcome = combine(config, results, unsaved)
         endpoint = config.settings.context.endpoint
         self.findings = [f for f in outcome.findings if not is_endpoint_note(f, endpoint)]
-        self.notices += outcome.notices
+        self.notices += (notice for result in results for notice in result.notices)
 
     def origin(self, finding: Finding) -> Linted | None:
         """The open file whose lint gave a finding, which may lie in a file that it refers to."""
