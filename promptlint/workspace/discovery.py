@@ -104,13 +104,13 @@ class _Finder:
                 self.note_text_file(absolute)
 
     def add_if_wanted(self, absolute: str, root: str, name: str, folder: str = "") -> bool:
-        """Add a file that a scan of `folder` came upon. Returns whether it has a reader."""
+        """Add a file that a scan of `folder` came upon. Returns whether it may be read."""
         included = self.is_included(absolute)
         reader = reader_for(formats.Hints(name, included, scanned=True))
         if reader is None or reader.kind in self.excluded_kinds:
             return reader is not None
         if reader.signs and not _has_signs(absolute, reader):
-            return True
+            return False
         if reader.kind != PROMPTS and not included:
             # A vendored folder that the user names is scanned all the same.
             inner = absolute[len(folder) :].replace(os.sep, "/") if folder else name

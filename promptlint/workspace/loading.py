@@ -74,6 +74,9 @@ def load_file(
         return loaded
     loaded.failures = references.failures
     if document and loaded.prompts:
+        document.unique_keys = all(
+            p.runtime.unique_keys and p.runtime.known for p in loaded.prompts
+        )
         loaded.documents = [document, *filter(None, references.opened.values())]
     return loaded
 

@@ -46,6 +46,8 @@ SILENT = [
     (".env", "OPENROUTER_MODEL=anthropic/@\nBEDROCK_MODEL=anthropic.@-v1:0"),
     (".env", "ANTHROPIC_BASE_URL=https://example.com\nANTHROPIC_MODEL=@"),
     ("env.py.txt", "MODEL=@"),
+    (".promptlint.toml", 'model = "@"'),
+    ("pyproject.toml", '[tool.promptlint]\nmodel = "@"'),
     ("tests/a.toml", 'model = "@"'),
     ("results/a.json", '{"model": "@"}'),
     ("a.json", '{"model": "@", "usage": {"input_tokens": 3}}'),

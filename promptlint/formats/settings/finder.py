@@ -38,12 +38,13 @@ _ID_KEYS = frozenset({"name", "id", "default", "value", "primary", "main", "fall
 
 
 def find_model_ids(root: Node, path: str) -> Iterator[Prompt]:
-    if kind_of(root, path) not in _DESCRIBING_KINDS:
+    # promptlint's own config sends nothing. Its `model` is judged at the prompts that get it.
+    if kind_of(root, path) not in _DESCRIBING_KINDS and not path.endswith(".promptlint.toml"):
         yield from _search(Container(root))
 
 
 def _search(container: Container) -> Iterator[Prompt]:
-    if is_record(container.node) or is_table(container.node):
+    if container.name == "promptlint" or is_record(container.node) or is_table(container.node):
         return
     for index, (key, value) in enumerate(_named_values(container)):
         if value.alias or value.dynamic or is_for_reference(key) or is_claude_id(key):
