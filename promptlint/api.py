@@ -9,7 +9,7 @@ from typing import Literal
 from promptlint import validation
 from promptlint.errors import PromptlintError
 from promptlint.lint.finding import Finding
-from promptlint.lint.linter import Linter
+from promptlint.lint.linter import Linter, is_warning
 from promptlint.lint.run import Inputs, check_inputs
 from promptlint.workspace.config import Config, parse_day, split_names
 
@@ -23,6 +23,7 @@ def check(
     ignore: str | Iterable[str] | None = None,
     endpoint: Literal["auto", "prompt-tools", "messages"] | None = None,
     model: str | None = None,
+    from_models: str | Iterable[str] | None = None,
     as_of: date | str | None = None,
     base: str | None = None,
     config: Path | None = None,
@@ -30,7 +31,7 @@ def check(
 ) -> list[Finding]:
     """Lint files and folders as `promptlint check` does; the keywords are its flags.
 
-    Raises `PromptlintError` where the command would exit 2.
+    `from_models` is `--from`. Raises `PromptlintError` where the command would exit 2.
     """
     given = {
         "select": split_names(select) if select else None,
@@ -47,9 +48,12 @@ def check(
         path=os.fspath(config) if config else None,
         today=parse_day(str(as_of)[:10]) if as_of else None,
         migrate_to=model,
+        migrate_from=from_models,
     )
+    settings.require_target()
     listed = [paths] if isinstance(paths, str | os.PathLike) else paths
-    outcome = check_inputs(Linter(settings), Inputs([os.fspath(path) for path in listed]))
-    for notice in outcome.notices:
+    inputs, notices = Inputs([os.fspath(path) for path in listed]), list[str]()
+    outcome = check_inputs(Linter(settings), inputs, notify=notices.append)
+    for notice in filter(is_warning, dict.fromkeys(notices)):
         warnings.warn(notice, stacklevel=2)
     return outcome.findings

@@ -1,6 +1,7 @@
 """The command line: arguments in, exit code out."""
 
 import os
+import sys
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -20,6 +21,7 @@ _MODULES = {
     "list": "listing",
     "rule": "rule",
     "models": "models",
+    "server": "server",
 }
 _INTERRUPTED = 130
 
@@ -54,13 +56,24 @@ def cli() -> None:
     """
 
 
+def _paths_not_flags(arguments: Sequence[str] | None) -> list[str] | None:
+    """pre-commit passes a file named `-draft.prompt.yaml` as it is, with no `--` before it."""
+    given = sys.argv[1:] if arguments is None else list(arguments)
+    # A flag has no dot before any `=`, so a file that is named like one does not replace it.
+    marked = [
+        f"./{word}" if word[:1] == "-" and "." in word.split("=")[0] and os.path.isfile(word) else word
+        for word in given
+    ]
+    return None if arguments is None and marked == given else marked  # None lets click expand globs.
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code. Nothing escapes as a traceback."""
     from promptlint.cli.output import notice, prepare_streams
 
     prepare_streams()
     try:
-        return int(cli.main(arguments, prog_name="promptlint", standalone_mode=False) or 0)
+        return int(cli.main(_paths_not_flags(arguments), prog_name="promptlint", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()
     except (click.Abort, KeyboardInterrupt):

@@ -8,11 +8,14 @@ import click
 from promptlint import report
 from promptlint.cli.options import (
     Invocation,
+    as_scan_option,
     baseline_option,
+    from_option,
     format_option,
     inputs_of,
     output_option,
     paths_argument,
+    report_option,
     shared_options,
     stdin_option,
 )
@@ -25,9 +28,12 @@ from promptlint.report.plain import plural
 @click.command("check")
 @paths_argument
 @shared_options
+@from_option
+@as_scan_option
 @stdin_option
 @format_option(report.REPORTERS)
 @output_option
+@report_option
 @click.option(
     "--fail-on",
     type=click.Choice(["error", "warning", "never"]),
@@ -45,6 +51,7 @@ def command(
     stdin_filename: str | None,
     reporter: str,
     output: str | None,
+    reports: list[tuple[str, str]],
     write_baseline: str | None,
     **shared: Any,
 ) -> int:
@@ -56,30 +63,30 @@ def command(
     \b
     Examples:
       promptlint check
-      promptlint check prompts/ --model claude-sonnet-5-6
-      promptlint check --format sarif --output promptlint.sarif
+      promptlint check --from deprecated --model claude-sonnet-5-6
+      promptlint check --report sarif=promptlint.sarif
     """
     run = Invocation.of(**shared)
     config = run.linter.config
+    config.require_target()
     baseline = write_baseline or os.path.join(config.folder, config.get("baseline", ""))
-    if output and os.path.realpath(output) == os.path.realpath(baseline) != config.folder:
-        raise PromptlintError(f"`--output {output}` is also the baseline. Name another file.")
+    reports = [(reporter, output), *reports] if output else reports
+    _check_report_paths([path for _, path in reports], baseline)
     outcome = check_inputs(
         run.linter,
         inputs_of(paths, stdin_filename),
         run.explain if run.verbose else None,
-        splices=reporter == "sarif",
+        notify=run.notify,
+        splices="sarif" in (reporter, *dict(reports)),
         new_baseline=write_baseline,
         parallel=True,
     )
-    for message in outcome.notices:
-        run.notify(message)
     outcome = run.as_shown(outcome)
-    text = report.render(reporter, outcome, run.report_options(to_file=output is not None))
-    if output:
-        write_report(output, text)
-    elif not (write_baseline and reporter == "text"):  # It would say "no findings".
-        emit(text)
+    is_for_people = reporter in ("text", "concise")
+    if not output and not (write_baseline and is_for_people):  # It would say "no findings".
+        emit(report.render(reporter, outcome, run.report_options()))
+    for name, path in reports:
+        write_report(path, report.render(name, outcome, run.report_options(to_file=True)))
     if run.quiet:
         return int(outcome.failed)
     if write_baseline:
@@ -89,6 +96,14 @@ def command(
         )
     elif output:
         notice(f"Wrote {plural(len(outcome.findings), 'finding')} to {output}.")
-    elif outcome.hidden and reporter == "text":
+    elif outcome.hidden and is_for_people:
         notice(f"The baseline hides {plural(outcome.hidden, 'finding')}.")
     return int(outcome.failed)
+
+
+def _check_report_paths(paths: list[str], baseline: str) -> None:
+    taken = {} if os.path.isdir(baseline) else {os.path.realpath(baseline): "also the baseline"}
+    for path in paths:
+        if use := taken.get(os.path.realpath(path)):
+            raise PromptlintError(f"The report file {path} is {use}. Name another file.")
+        taken[os.path.realpath(path)] = "named twice"

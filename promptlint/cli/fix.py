@@ -7,7 +7,9 @@ import click
 from promptlint.cli.fix_modes import FixCommand
 from promptlint.cli.options import (
     Invocation,
+    as_scan_option,
     baseline_option,
+    from_option,
     paths_argument,
     shared_options,
     stdin_option,
@@ -18,7 +20,7 @@ from promptlint.fix.patches import DEFAULT_FOLDER, PatchFolder
 
 @click.command("fix")
 @paths_argument
-@click.option("--unsafe", is_flag=True, help="Also make the fixes that change behaviour.")
+@click.option("--unsafe", is_flag=True, help="Also make the fixes that guess, or change a request.")
 @click.option("--diff", is_flag=True, help="Print the changes, and write nothing.")
 @click.option("--patch", is_flag=True, help="Write patch files, and leave the prompts alone.")
 @click.option(
@@ -29,6 +31,8 @@ from promptlint.fix.patches import DEFAULT_FOLDER, PatchFolder
 )
 @proposal_options
 @shared_options
+@from_option
+@as_scan_option
 @baseline_option
 @stdin_option
 def command(
@@ -42,8 +46,9 @@ def command(
 ) -> int:
     """Repair the prompts among and under PATHS, touching nothing else in their files.
 
-    Safe fixes have one sensible reading. With --unsafe, --model ID moves every Claude prompt to
-    that model and repairs what the move breaks. --templatize and --improve only ever make patches.
+    A safe fix never guesses: a prompt that could be sent sends the same request after it. With
+    --unsafe, --model ID moves every Claude prompt to that model, or those that --from chooses, and
+    repairs what the move breaks. --templatize and --improve only ever make patches.
 
     Exits 0 if the files pass afterwards, 1 if they do not, and 2 if the job could not be done.
 
@@ -51,7 +56,7 @@ def command(
     Examples:
       promptlint fix
       promptlint fix --unsafe --diff
-      promptlint fix prompts/ --unsafe --model claude-sonnet-5-6
+      promptlint fix --unsafe --from claude-opus-4-5 --model claude-sonnet-5-6
       promptlint fix triage.prompt.yaml --improve --feedback "Ask for one label only"
     """
     from_stdin = "-" in paths or stdin_filename is not None
@@ -62,6 +67,7 @@ def command(
     if from_stdin and set(paths) - {"-"}:
         raise click.UsageError("Standard input cannot be fixed together with other paths.")
     run = Invocation.of(**flags)
+    run.linter.config.require_target()
     folder = patch_dir or DEFAULT_FOLDER
     if proposal:
         return proposal.run(run, paths, unsafe, None if diff else folder)

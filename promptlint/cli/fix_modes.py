@@ -15,7 +15,7 @@ from promptlint.fix.patches import FileChange, PatchError, PatchFolder
 from promptlint.fix.run import FixRun
 from promptlint.lint.moves import MIGRATION
 from promptlint.lint.run import Outcome, lint_inputs
-from promptlint.redact import visible
+from promptlint.redact import mask, visible
 from promptlint.report.plain import plural
 from promptlint.source.write import WriteError
 
@@ -31,13 +31,14 @@ class FixCommand:
         self.piped = inputs.stdin.read() if inputs.stdin and stdin_filename else None
         if self.piped is not None:
             inputs = inputs._replace(stdin=io.BytesIO(self.piped))
-        if run.linter.config.migration and not unsafe and not run.quiet:
+        if run.linter.config.move and not unsafe and not run.quiet:
             notice("Without `--unsafe`, `--model` only reports what the move would break.")
         self.fixes = FixRun(run.linter, unsafe=unsafe, references=self.piped is None)
-        for linted in lint_inputs(run.linter, inputs):
+        for linted in lint_inputs(run.linter, inputs, run.notify):
             run.explain(linted)
             self.fixes.add(linted)
         self.changes = self.fixes.finish()
+        self.is_move = unsafe and run.linter.config.move is not None
         self.failed = False
         for finding, reason in self.fixes.skipped():
             what = "model not moved" if finding.rule == MIGRATION else f"{finding.rule} not fixed"
@@ -119,7 +120,16 @@ class FixCommand:
         rest = report.render("text", outcome, options)
         done = [*lines, *total.splitlines()]
         gap = "\n" if done and outcome.findings else ""
-        write("".join(visible(line, options.encoding) + "\n" for line in done) + gap + rest)
+        write(_printable(done, options.encoding) + gap + rest)
+        if self.is_move:
+            from promptlint.cli.move_summary import move_summary
+
+            summary = move_summary(self.fixes, self.run.linter.config, self.run.verbose)
+            write(_printable(["", *summary], options.encoding) if summary else "")
+
+
+def _printable(lines: list[str], encoding: str) -> str:
+    return "".join(visible(mask(line), encoding) + "\n" for line in lines)
 
 
 def _to_stderr(text: str) -> None:

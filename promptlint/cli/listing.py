@@ -1,5 +1,6 @@
 """`promptlint list`."""
 
+import copy
 from typing import Any
 
 import click
@@ -7,12 +8,15 @@ import click
 from promptlint.cli.options import (
     Invocation,
     format_option,
+    from_option,
     inputs_of,
     paths_argument,
     shared_options,
     stdin_option,
 )
 from promptlint.cli.output import emit, notice, stdout_encoding
+from promptlint.lint.linter import Linted
+from promptlint.workspace.move import OldModels
 from promptlint.lint.run import lint_inputs
 from promptlint.report import listing
 
@@ -20,6 +24,7 @@ from promptlint.report import listing
 @click.command("list")
 @paths_argument
 @shared_options
+@from_option
 @stdin_option
 @format_option(["text", "json"])
 def command(
@@ -28,20 +33,23 @@ def command(
     """List the prompts among and under PATHS, with their models and variables.
 
     Shows which prompts use a model that is retired or about to be. Token counts are estimates,
-    before any variable is filled.
+    before any variable is filled. --from without --model lists only the prompts on those models.
 
     \b
     Examples:
       promptlint list
+      promptlint list --from deprecated,retired
       promptlint list prompts/ --as-of 2027-03-01 --format json
     """
     # Versions are not judged here, so no history is needed.
     run = Invocation.of(**shared | {"base": "none"})
+    config = run.linter.config
     prompts: list[listing.Listed] = []
-    for linted in lint_inputs(run.linter, inputs_of(paths, stdin_filename)):
+    for linted in lint_inputs(run.linter, inputs_of(paths, stdin_filename), run.notify):
         run.explain(linted)
-        today = run.linter.config.settings_for(linted.loaded.file.path).context.today
-        prompts += listing.describe(linted, today)
+        if config.old_models and not config.move:
+            linted = _only_on(config.old_models, linted)
+        prompts += listing.describe(linted, config.today)
         for failure in linted.loaded.failures if not run.quiet else ():
             where = f"{failure.span.source.path}:{failure.span.line}"
             notice(f"{where}: not listed: {failure.message}")
@@ -50,3 +58,10 @@ def command(
     else:
         emit(listing.render_table(prompts, stdout_encoding()))
     return 0
+
+
+def _only_on(models: OldModels, linted: Linted) -> Linted:
+    requests = [request for request in linted.requests if models.include(request)]
+    loaded = copy.copy(linted.loaded)
+    loaded.prompts = list(dict.fromkeys(request.prompt for request in requests))
+    return linted._replace(loaded=loaded, requests=requests)

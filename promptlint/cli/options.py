@@ -4,7 +4,6 @@ import os
 import shlex
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 import click
@@ -12,9 +11,9 @@ import click
 from promptlint import formats
 from promptlint.cli.output import notice, stdout_encoding, use_colour
 from promptlint.lint.finding import Finding
-from promptlint.lint.linter import Linted, Linter
+from promptlint.lint.linter import Linted, Linter, is_warning
 from promptlint.lint.run import Inputs, Outcome
-from promptlint.report import ReportOptions
+from promptlint.report import REPORTERS, ReportOptions
 from promptlint.report.plain import plural
 from promptlint.workspace.config import Config, parse_day, split_names
 
@@ -41,6 +40,14 @@ output_option = click.option(
     callback=lambda context, option, value: _report_path(value),
     help="Write the report here.",
 )
+report_option = click.option(
+    "--report",
+    "reports",
+    multiple=True,
+    metavar="FORMAT=FILE",
+    callback=lambda context, option, values: list(map(_format_and_path, values)),
+    help="Also write this report. Repeatable.",
+)
 baseline_option = click.option(
     "--baseline",
     metavar="FILE",
@@ -48,6 +55,16 @@ baseline_option = click.option(
     # The config's `baseline` is relative to the config, but this is relative to the user.
     callback=lambda context, option, value: value and os.path.abspath(value),
     help="Hide the findings that this file records.",
+)
+from_option = click.option(
+    "--from",
+    "old_models",
+    multiple=True,
+    metavar="IDS|deprecated|retired",
+    help="With --model: take only the prompts on these models.",
+)
+as_scan_option = click.option(
+    "--as-scan", is_flag=True, help="Skip the named files that a scan of folders would skip."
 )
 _SHARED = (
     click.option(
@@ -102,22 +119,31 @@ class Invocation(NamedTuple):
     linter: Linter
     verbose: bool
     quiet: bool
-    notify: Callable[[str], None]
-    """Prints a notice, unless it has been printed before."""
+    printed: set[str]
+    """The notices so far."""
 
     @classmethod
     def of(cls, **flags: Any) -> "Invocation":
         """Any flag beyond the shared ones must be named like a config key."""
         verbose, quiet = flags.pop("verbose"), flags.pop("quiet")
         path, today, model = flags.pop("config"), flags.pop("as_of"), flags.pop("model")
+        old_models = flags.pop("old_models", None) or None
         for key in ("select", "ignore"):
             flags[key] = split_names(flags[key])
         layer = {key.replace("_", "-"): value for key, value in flags.items() if value}
-        config = Config(layer, path=path, today=today, migrate_to=model)
-        return cls(Linter(config), verbose, quiet, cache(notice))
+        config = Config(layer, path=path, today=today, migrate_to=model, migrate_from=old_models)
+        return cls(Linter(config), verbose, quiet, set())
+
+    def notify(self, message: str) -> None:
+        """Print a notice once. Under `--quiet`, only a warning is printed."""
+        if message not in self.printed and (is_warning(message) or not self.quiet):
+            self.printed.add(message)
+            notice(message)
 
     def explain(self, linted: Linted) -> None:
         """Print a file's notices and, with `--verbose`, why it was taken or skipped."""
+        if self.verbose and not (linted.loaded.is_prompt_file or linted.loaded.notice):
+            self.printed.update(linted.notices)  # The line below says the same.
         for message in linted.notices:
             self.notify(message)
         if not self.verbose:
@@ -139,16 +165,30 @@ class Invocation(NamedTuple):
         return outcome._replace(findings=findings)
 
     def report_options(self, to_file: bool = False) -> ReportOptions:
-        target = self.linter.config.migration
-        flags = f" --model {shlex.quote(target.written)}" if target else ""
+        flags = ""
+        if move := self.linter.config.move:
+            old = f" --from {shlex.quote(','.join(move.old.written))}" if move.old else ""
+            flags = f"{old} --model {shlex.quote(move.target.written)}"
+        endpoint = self.linter.config.settings.context.endpoint
+        options = ReportOptions(quiet=self.quiet, fix_flags=flags, endpoint=endpoint)
         if to_file:
-            return ReportOptions(quiet=self.quiet, fix_flags=flags)
-        return ReportOptions(use_colour(), self.quiet, stdout_encoding(), flags)
+            return options
+        return options._replace(colour=use_colour(), encoding=stdout_encoding())
 
 
 def inputs_of(paths: Sequence[str], stdin_filename: str | None = None) -> Inputs:
     stdin = sys.stdin.buffer if "-" in paths or stdin_filename else None
     return Inputs(paths or ["-" if stdin_filename else "."], stdin, stdin_filename)
+
+
+def _format_and_path(value: str) -> tuple[str, str]:
+    name, _, path = value.partition("=")
+    if name not in REPORTERS or not _report_path(path):
+        raise click.BadParameter(
+            f"{value!r} is not FORMAT=FILE, such as `sarif=promptlint.sarif`. The formats are "
+            f"{', '.join(REPORTERS)}."
+        )
+    return name, path
 
 
 def _report_path(value: str | None) -> str | None:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from promptlint.fix.choice import Chooser, Skipped
 from promptlint.fix.patches import FileChange
+from promptlint.fix.safety import keeps_requests
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
 from promptlint.source.file import Source, SourceError
-from promptlint.syntax import Document
 from promptlint.syntax.editing import EditError, apply_fixes, repair
 from promptlint.syntax.yaml import parse_yaml
 from promptlint.workspace.discovery import File
@@ -22,6 +22,7 @@ _MAX_ROUNDS = 50
 _MAX_FINDINGS_IN_A_FLOOD = 100_000
 # A parse shows only the first syntax error. This many characters are parsed to find them all.
 _MAX_CHARACTERS_PARSED = 50_000_000
+_CHANGES_REQUEST = "it would change what a prompt sends. `--unsafe` allows that"
 
 
 class Fixed(NamedTuple):
@@ -41,13 +42,15 @@ def fix_file(
     unsafe: bool,
     bump: bool = True,
     references: bool = True,
+    moves_only: bool = False,
     newer: Mapping[str, Source] | None = None,
 ) -> Fixed:
     """Fix a linted file. `bump=False` leaves versions, and `references=False` all other files.
 
+    With `--model`, `moves_only` makes only the move and its own repairs, as `--from` does.
     `newer` has the text of any files that have been fixed since it was linted.
     """
-    chooser = Chooser(linter, unsafe=unsafe, bump=bump, references=references)
+    chooser = Chooser(linter, linted, unsafe, bump, references, moves_only)
     start = _State(linted, linted.sources, ())
     if newer:
         start = _lint_again(linter, start, newer, [])
@@ -110,22 +113,40 @@ class _Loop:
     def _round(self, state: _State) -> _State | None:
         """Make the fixes of the first stage in which any can be made; None if there is none."""
         stages, self.skipped = self.chooser.stages(state.linted, state.limit)
-        documents = {document.source.path: document for document in state.linted.loaded.documents}
+        parsed = {document.source.path for document in state.linted.loaded.documents}
         for stage in stages:
-            parsed: dict[Document, list[Finding]] = {}
             for finding in stage:
-                if finding.path in documents:
-                    parsed.setdefault(documents[finding.path], []).append(finding)
-                elif after := self._repair_syntax(state, finding):
+                if finding.path not in parsed and (after := self._repair_syntax(state, finding)):
                     return after
-            if after := self._apply(state, parsed):
+            if after := self._apply_checked(state, [f for f in stage if f.path in parsed]):
                 return after
         return None
 
-    def _apply(self, state: _State, wanted: dict[Document, list[Finding]]) -> _State | None:
+    def _apply_checked(self, state: _State, wanted: list[Finding]) -> _State | None:
+        """Without `--unsafe`, refuse the fixes of any rule that would change a request."""
+        after = self._apply(state, wanted)
+        if after is None or self.chooser.unsafe:
+            return after
+        prompts = state.linted.loaded.prompts, after.linted.loaded.prompts
+        if keeps_requests(*prompts, fixed=after.fixed[len(state.fixed) :]):
+            return after
+        rules = dict.fromkeys(finding.rule for finding in wanted)
+        if len(rules) == 1:
+            self.skipped += (Skipped(finding, _CHANGES_REQUEST) for finding in wanted)
+            return None
+        groups = ([finding for finding in wanted if finding.rule == rule] for rule in rules)
+        return next(filter(None, (self._apply_checked(state, group) for group in groups)), None)
+
+    def _apply(self, state: _State, wanted: list[Finding]) -> _State | None:
         """Make as many of the fixes as go together."""
+        by_path: dict[str, list[Finding]] = {}
+        for finding in wanted:
+            by_path.setdefault(finding.path, []).append(finding)
         changed, fixed = {}, list[Finding]()
-        for document, findings in wanted.items():
+        for document in state.linted.loaded.documents:
+            findings = by_path.pop(document.source.path, [])
+            if not findings:
+                continue
             batch = apply_fixes(document, [found.repair for found in findings if found.repair])
             self.skipped += (Skipped(findings[n], reason) for n, reason in batch.refused.items())
             if batch.document.source.text != document.source.text:
@@ -146,7 +167,9 @@ class _Loop:
             except EditError as refusal:
                 self.beyond_repair[path] = Skipped(first, str(refusal))
                 return None
-            state = _lint_again(self.linter, state, {path: source}, [finding])
+            # One repair may cover many errors, with an edit for each.
+            fixed = [finding] * len(finding.repair.edits)
+            state = _lint_again(self.linter, state, {path: source}, fixed)
             error = _syntax_error(state, path)
             if error is None:
                 return state

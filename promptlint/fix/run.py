@@ -1,17 +1,22 @@
 """A whole run of fixes: many files in, one change for each file that needs one out."""
 
+import os
 from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
 from promptlint.fix.choice import Skipped
 from promptlint.fix.loop import fix_file
+from promptlint.fix.mentions import Mention, find_mentions
 from promptlint.fix.patches import FileChange
+from promptlint.fix.review import Review, review_file
 from promptlint.lint.checked import Checked
 from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.run import Outcome, combine
 from promptlint.source.file import Source
 from promptlint.source.write import WriteError, replace_file
 from promptlint.workspace.discovery import File
+from promptlint.workspace.git import repository_root
 
 # Prompts that share a file can each give the other something new to fix.
 _MAX_PASSES = 3
@@ -35,6 +40,8 @@ class FixRun:
         self._counts: dict[str, Counter[str]] = {}
         self._results: dict[str, _Result] = {}
         self._unsaved: dict[str, Source] = {}
+        self.reviews: dict[str, Review] = {}
+        """By path, if the run is a move to another model."""
 
     def add(self, linted: Linted) -> None:
         file = linted.loaded.file
@@ -57,6 +64,8 @@ class FixRun:
             self._counts.setdefault(path, Counter())[rule] += number
         after = before if fixed.linted is linted else Checked.of(self._linter, fixed.linted)
         self._results[file.path] = _Result(before, after, fixed.skipped, self._changed(after))
+        if (move := self._linter.config.move) and self._unsafe:
+            self.reviews[file.path] = review_file(self._linter, move, linted, fixed.linted)
 
     def finish(self) -> list[FileChange]:
         """Go back to the files that another's fixes have affected. Returns the changes by path."""
@@ -81,6 +90,7 @@ class FixRun:
             if not self._changes.keys() >= result.changed.keys():
                 after = Checked.of(self._linter, self._linter.lint(result.before.file))
                 self._results[path] = result._replace(after=after)
+                self.reviews.pop(path, None)
         return written, errors
 
     @property
@@ -101,13 +111,26 @@ class FixRun:
     def outcome_after(self) -> Outcome:
         """What a check gives with the changes. No file is linted again for this."""
         results = [result.after for result in self._results.values()]
-        texts = {path: change.new for path, change in self._changes.items()}
-        return combine(self._linter.config, results, self._unsaved | texts)
+        return combine(self._linter.config, results, self._new_texts())
+
+    def mentions(self, ids: Collection[str]) -> list[Mention] | None:
+        """Where the repositories mention these models after the changes; None if git fails."""
+        roots = {result.before.file.root for result in self._results.values()}
+        mentions = []
+        for root in sorted(roots or [repository_root(os.getcwd()) or os.getcwd()]) if ids else ():
+            found = find_mentions(root, ids, self._new_texts())
+            if found is None:
+                return None
+            mentions += found
+        return mentions
 
     def skipped(self) -> list[Skipped]:
         found = (skip for result in self._results.values() for skip in result.skipped)
         unique = {skip.finding.identity(): skip for skip in found}
         return [unique[identity] for identity in sorted(unique)]
+
+    def _new_texts(self) -> dict[str, Source]:
+        return self._unsaved | {path: change.new for path, change in self._changes.items()}
 
     def _changed(self, checked: Checked) -> dict[str, Source]:
         """What the fixes so far have made of a file and of those that it refers to."""

@@ -20,6 +20,8 @@ class Base(NamedTuple):
     """What the user knows it as, such as `origin/main`."""
     may_be_ahead: bool = False
     """A shallow clone hides whether it has commits that the current branch lacks."""
+    merging: tuple[str, ...] = ()
+    """The commits that are being merged in, if the base knows nothing of them."""
 
 
 def find_base(root: str, wanted: str, notify: Callable[[str], None]) -> Base | None:
@@ -41,7 +43,7 @@ def find_base(root: str, wanted: str, notify: Callable[[str], None]) -> Base | N
         return None
     head, merging, commit = commits
     # While a merge is being committed, the files already hold the other side's changes.
-    tips = [tip for tip in (head, merging) if tip]
+    tips = list(dict.fromkeys(tip for tip in (head, merging, *_being_merged(root)) if tip))
     if automatic:
         return _automatic(root, tips, notify) if tips else None
     if commit:
@@ -65,6 +67,13 @@ def is_commit(name: str) -> bool:
     return bool(root and any(_commits(root, name) or ()))
 
 
+def _being_merged(root: str) -> list[str | None]:
+    """A `pre-merge-commit` hook runs before MERGE_HEAD exists, but git sets `GITHEAD_<commit>`."""
+    matches = (re.fullmatch("GITHEAD_([0-9a-fA-F]{40,64})", name) for name in os.environ)
+    names = [match[1] for match in matches if match]
+    return _commits(root, *names) or [] if names else []
+
+
 def _automatic(root: str, tips: list[str], notify: Callable[[str], None]) -> Base:
     branch = _default_branch(root)
     fork = _merge_base(root, branch.commit, tips) if branch else None
@@ -74,7 +83,7 @@ def _automatic(root: str, tips: list[str], notify: Callable[[str], None]) -> Bas
             f"changes that are already committed are not seen. Run `{_UNSHALLOW}` (in "
             "actions/checkout, set `fetch-depth: 0`), or name a commit with `--base`."
         )
-    return Base(fork, branch.name) if branch and fork else Base(tips[0], "HEAD")
+    return Base(fork, branch.name) if branch and fork else Base(tips[0], "HEAD", merging=tuple(tips[1:]))
 
 
 def _named(root: str, base: Base, tips: list[str], notify: Callable[[str], None]) -> Base:

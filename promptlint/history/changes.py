@@ -5,7 +5,7 @@ from collections.abc import Container
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from promptlint.history.base_commit import find_base
+from promptlint.history.base_commit import Base, find_base
 from promptlint.history.revision import Commit
 from promptlint.prompt.version import Version
 from promptlint.rules.version import PromptChange
@@ -36,6 +36,26 @@ class BaseCommit(Commit):
         own, *referred = (document.source for document in loaded.documents)
         return self.holds(origin, own) and all(self.holds(self.path_of(s), s) for s in referred)
 
+    def comes_from_merge(self, loaded: Loaded) -> bool:
+        """Whether a file is just as one of the commits that are being merged in has it."""
+        path = self.path_of(loaded.documents[0].source)
+        return any(side.is_unchanged(loaded, path) for side in self._other_sides)
+
+    def filter_notice(self, loaded: Loaded) -> str | None:
+        """Why a file cannot be compared, if git stores it through a filter, such as git-crypt's."""
+        for source in (document.source for document in loaded.documents):
+            if name := self.clean_filter(self.path_of(source)):
+                return (
+                    f"warning: {loaded.file.path} is not compared with {self.base.name}: git stores "
+                    f"{'it' if source.path == loaded.file.path else source.path} through the "
+                    f"filter `{name}`, which promptlint does not run."
+                )
+        return None
+
+    @cached_property
+    def _other_sides(self) -> list["BaseCommit"]:
+        return [BaseCommit(self.root, Base(c, c), self.config) for c in self.base.merging]
+
 
 class History:
     """The base commit of each repository, which is looked up when a file first needs it."""
@@ -51,7 +71,13 @@ class History:
         with self._lock:
             commit, notices = self._base_of(loaded.file.root)
             try:
-                return _changes(loaded, commit) if commit else [], notices
+                origin = commit.origin(loaded) if commit else None
+                if not commit or not origin or commit.is_unchanged(loaded, origin):
+                    return [], notices
+                if filtered := commit.filter_notice(loaded):
+                    return [], [*notices, filtered]
+                merged = commit.comes_from_merge(loaded)
+                return [] if merged else _changes(loaded, commit, origin), notices
             except MissingObjectError as error:
                 if self._wanted != "auto":
                     raise
@@ -65,13 +91,10 @@ class History:
         return self._bases[root]
 
 
-def _changes(loaded: Loaded, commit: BaseCommit) -> list[PromptChange]:
-    origin = commit.origin(loaded)
-    if origin is None or commit.is_unchanged(loaded, origin):
-        return []
+def _changes(loaded: Loaded, commit: BaseCommit, origin: str) -> list[PromptChange]:
     from promptlint.history.pairing import pair_prompts
 
-    earlier = commit.load(origin)
+    earlier = commit.load(origin, loaded.file.scanned)
     if earlier.failures or loaded.failures:  # What could not be read would look like a change.
         return []
     changes = []

@@ -40,9 +40,6 @@ class DiffEntry(NamedTuple):
         return old is not None and new is not None and new.same_as(old)
 
 
-PromptChange = DiffEntry
-
-
 class PromptDiff(NamedTuple):
     base: str
     changes: list[DiffEntry]
@@ -74,13 +71,13 @@ def diff_prompts(
         if file.root != root:
             raise PromptlintError(f"{file.path} is not in this repository. Run `diff` in its own.")
         if not file.skip:
-            changes += _file_changes(file, commit, origins)
+            changes += _file_changes(file, commit, origins, notify)
     for old in (commit.load(path) for path in gone if path not in origins):
         changes += _prompt_changes(old, Loaded(old.file), config)
     return PromptDiff(base.name, sorted(changes, key=lambda change: change.path))
 
 
-def _file_changes(file: File, commit: BaseCommit, origins: set[str]) -> Iterator[DiffEntry]:
+def _file_changes(file: File, commit: BaseCommit, origins: set[str], notify: Callable[[str], None]) -> Iterator[DiffEntry]:
     """Adds the file's earlier path to `origins`."""
     new = load_file(file, commit.config)
     if new.documents:
@@ -88,11 +85,14 @@ def _file_changes(file: File, commit: BaseCommit, origins: set[str]) -> Iterator
         origins.add(origin or "")
         if origin and commit.is_unchanged(new, origin):
             return
+        if origin and (filtered := commit.filter_notice(new)):
+            notify(filtered)
+            return
     elif _is_untouched(file, commit):
         return
     else:
         origin = file.repo_path
-    old = commit.load(origin) if origin else Loaded(file)
+    old = commit.load(origin, file.scanned) if origin else Loaded(file)
     if new.failures and not new.prompts:
         yield DiffEntry(file.path, "unreadable")
     elif old.failures and not old.prompts and new.prompts:
@@ -105,7 +105,7 @@ def _is_untouched(file: File, commit: BaseCommit) -> bool:
     try:
         source = read_source(file.path)
     except SourceError as error:
-        earlier = commit.load(file.repo_path).failures
+        earlier = commit.load(file.repo_path, file.scanned).failures
         return any(failure.span.source.text == error.span.source.text for failure in earlier)
     return commit.holds(commit.path_of(source), source)
 

@@ -29,6 +29,8 @@ class Commit:
         self.config = config
         self._objects = git.Objects(root)
         self._folders: dict[str, _Entries] = {}
+        self._filtered: dict[str, dict[str, str]] = {}
+        """By folder and path, each file's `filter` attribute."""
         self._comparisons = 0
 
     def blob(self, path: str) -> str | None:
@@ -64,9 +66,30 @@ class Commit:
             and blob == self.id_of(source.with_text(source.text.replace("\r\n", "\n")))
         )
 
-    def load(self, path: str) -> Loaded:
+    def clean_filter(self, path: str) -> str | None:
+        """The name of a filter that makes what git stores of a file differ from the file."""
+        if not self._filters:
+            return None
+        folder = path.rpartition("/")[0]
+        if folder not in self._filtered:  # One process answers for a whole folder.
+            paths = (f"{folder}/{name}".lstrip("/") for name in self._folder(folder))
+            listed = os.fsencode("\0".join(paths))
+            output = git.run_git(self.root, "check-attr", "-z", "--stdin", "filter", stdin=listed)
+            fields = os.fsdecode(output or b"").split("\0")
+            self._filtered[folder] = dict(zip(fields[::3], fields[2::3], strict=False))
+        name = self._filtered[folder].get(path)
+        return name if name in self._filters else None
+
+    @cached_property
+    def _filters(self) -> set[str]:
+        """The filters that are set up in this clone. Git ignores an attribute that names another."""
+        keys = r"^filter\..*\.(clean|process)$"
+        output = git.run_git(self.root, "config", "-z", "--name-only", "--get-regexp", keys)
+        return {key.partition(".")[2].rpartition(".")[0] for key in os.fsdecode(output or b"").split("\0") if key}
+
+    def load(self, path: str, scanned: bool = True) -> Loaded:
         """A file's prompts as they were, with the files that they refer to as those were."""
-        file = File(self.shown(path), self.root)
+        file = File(self.shown(path), self.root, scanned=scanned)
         content = self._content(path, file.path)
         if content is None:
             return Loaded(file)

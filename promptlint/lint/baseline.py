@@ -25,7 +25,7 @@ def without_known(findings: Sequence[Finding], path: str) -> list[Finding]:
     fresh = []
     for finding, key in zip(findings, keys_of(findings), strict=True):
         known[key] -= 1
-        if known[key] < 0:
+        if known[key] < 0 or finding.urgent:
             fresh.append(finding)
     return fresh
 

@@ -22,10 +22,17 @@ class Checked(NamedTuple):
     @classmethod
     def of(cls, linter: Linter, linted: Linted, splices: bool = False) -> "Checked":
         """With `splices`, each finding's `repair` is replacements of the file's own characters."""
-        if linter.config.migration:
-            from promptlint.lint.moves import without_withheld_fixes
+        if (move := linter.config.move) and linted.loaded.is_prompt_file:
+            from promptlint.lint.moves import FileMove
 
-            linted = linted._replace(findings=without_withheld_fixes(linter, linted))
+            file = FileMove(linter, move, linted)
+            doubts = [
+                f"{found.path}:{found.line}: The model is chosen elsewhere, so `--from` leaves this "
+                f"call out. If it is moved: {found.message}."
+                for found in file.doubtful_findings()
+            ]
+            notices = [*linted.notices, *doubts]
+            linted = linted._replace(findings=file.offered_findings(), notices=notices)
         if splices:
             from promptlint.lint.splices import with_splices
 

@@ -49,7 +49,7 @@ class Collector:
                     if self.counts.get(rule.id, 0) >= self.limit:
                         rules = [other for other in rules if other is not rule]
                         break
-                    self.add(rule, problem)
+                    self.add(rule, problem, subject)
 
     def run_requests(self, requests: list[Request], documents: list[Document]) -> None:
         """A shared setting keeps its fix only if every request that shares it needs that fix."""
@@ -71,15 +71,17 @@ class Collector:
             before = len(self.findings)
             for rule in self.settings.rules(kind, self.languages):
                 for problem in rule.check(subject, self.settings.context):
-                    self.add(rule, problem)
+                    self.add(rule, problem, subject)
                 if len(self.findings) > before:
                     break
 
-    def add(self, rule: AnyRule, problem: Problem) -> None:
+    def add(self, rule: AnyRule, problem: Problem, subject: object) -> None:
         self.counts[rule.id] = self.counts.get(rule.id, 0) + 1
         if self.suppressions[problem.span.source].hides(rule.id, problem.span.start):
             return
         finding = Finding.of(problem, rule.id, self.settings.severity_of(rule, problem))
+        if rule.id == "deprecated-model" and isinstance(subject, Request):
+            finding = _near_retirement(finding, subject, self.settings)
         if problem.fix and rule.family not in _TEXT_FAMILIES and shared_nodes(problem.fix):
             self.withheld[finding.identity()] = problem.fix
             finding = finding.with_fix(None)
@@ -100,3 +102,15 @@ class Collector:
             if self.counts.get(rule.id, 0) < self.limit
         }
         return [SuppressionUse(comment, judged) for comment in comments]
+
+
+def _near_retirement(finding: Finding, request: Request, settings: Settings) -> Finding:
+    """A deprecated model's finding, made urgent within the config's `retirement-error-days`."""
+    limit, day = settings.retirement_error_days, request.model and request.model.retired
+    if limit is None or not day or (day - settings.context.today).days > limit:
+        return finding
+    return finding._replace(
+        severity="warning" if request.prompt.runtime.by_name else "error",
+        help=f"{finding.help} The date is within the config's `retirement-error-days`.",
+        urgent=True,
+    )

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from promptlint.redact import mask
+from promptlint.redact import mask_excerpt
 from promptlint.rules import Problem, Severity
 from promptlint.source.edits import Fix
 from promptlint.source.file import Span
@@ -26,6 +26,8 @@ class Finding(NamedTuple):
     fix: Literal["safe", "unsafe"] | None
     span: Span
     repair: Fix | None
+    urgent: bool = False
+    """Whether a deadline is so near that no baseline hides it."""
 
     @classmethod
     def of(cls, problem: Problem, rule: str, severity: Severity) -> "Finding":
@@ -37,8 +39,8 @@ class Finding(NamedTuple):
             *source.position(max(start, end)),
             rule,
             severity,
-            mask(problem.message),
-            mask(problem.help),
+            mask_excerpt(problem.message, source.text),
+            mask_excerpt(problem.help, source.text),
             _safety(repair),
             problem.span,
             repair,

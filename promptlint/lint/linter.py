@@ -33,7 +33,7 @@ class Linted(NamedTuple):
     facts: Facts = Facts()
     """What the rules across files need to know; see `Index`."""
     notices: Sequence[str] = ()
-    """What could not be checked, through no fault of the file."""
+    """What was not checked, where that is no finding."""
 
     @property
     def sources(self) -> dict[str, Source]:
@@ -41,6 +41,11 @@ class Linted(NamedTuple):
         broken = (failure.span.source for failure in self.loaded.failures)
         parsed = (document.source for document in self.loaded.documents)
         return {source.path: source for source in (*broken, *parsed)}
+
+
+def is_warning(notice: str) -> bool:
+    """Whether a notice is about a check that could not be made, so that `--quiet` shows it."""
+    return notice.startswith("warning: ")
 
 
 class Linter:
@@ -69,9 +74,9 @@ class Linter:
         try:
             loaded = load_file(file, self.config, content, overlay)
             if not loaded.is_prompt_file:
-                return Linted(loaded, [], [])
-            settings, migration = self.config.settings_for(file.path), self.config.migration
-            requests = [r for p in loaded.prompts for r in requests_of(p, settings, migration)]
+                return Linted(loaded, [], [], notices=_notices(loaded))
+            settings, move = self.config.settings_for(file.path), self.config.move
+            requests = [r for p in loaded.prompts for r in requests_of(p, settings, move)]
             return self.run_rules(loaded, requests, limit)
         except Exception as error:
             error.add_note(f"on {file.path}")
@@ -89,12 +94,21 @@ class Linter:
             found.run(Document, loaded.documents)
             found.run(Prompt, prompts)
         found.run_requests(requests, loaded.documents)
-        notices: Sequence[str] = ()
+        notices = _notices(loaded)
         versioned = any(prompt.version for prompt in prompts)
         if versioned and settings.rules(PromptChange, ()) and self.config.get("base") != "none":
-            changes, notices = self._history.compare(loaded)
+            changes, warnings = self._history.compare(loaded)
+            notices += warnings
             found.run_until_found(PromptChange, changes)
         migrating = any(request.migrating for request in requests)
         found.run(SuppressionUse, found.suppression_uses(migrating))
         findings = sorted(found.findings.values(), key=Finding.order)
         return Linted(loaded, requests, findings, facts_of(loaded, found.suppressions), notices)
+
+
+def _notices(loaded: Loaded) -> list[str]:
+    if loaded.notice:
+        return [f"{loaded.file.path}: {loaded.notice}"]
+    if not loaded.is_prompt_file and not loaded.file.scanned:
+        return [f"{loaded.file.path}: not checked: {loaded.reason}"]
+    return []

@@ -1,89 +1,138 @@
-"""A move to the model given by `--model`: the ids to replace, and the fixes to hold back."""
+"""One file in a move to another model: the ids to replace, and the findings that the move causes."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
-from promptlint.rules import Problem
+from promptlint.rules import RULES, Problem, Request
 from promptlint.rules.base import unsafe_fix
-from promptlint.source.tree import Node
-from promptlint.workspace.config import Config
-from promptlint.workspace.requests import requests_of
+from promptlint.workspace.move import Move
+from promptlint.workspace.requests import on_new_model, requests_of
 
 MIGRATION = "migration"
 """Stands for a rule's id in the findings made here, which `check` never reports."""
 _ALIASED = "an alias repeats this id where it is not a model. Change it by hand"
 _RETIRED = "the new model is retired. `promptlint models` lists the active ones"
+_OWN_NAME = "this is another service's name for the model. Look up its name for the new one"
 
 
-def model_moves(linted: Linted, config: Config) -> Iterator[Finding]:
-    """A finding for each model that is not the target yet. One with no fix says why in `help`."""
-    target = config.migration
-    if target is None:
-        return
-    context = config.settings_for(linted.loaded.file.path).context
-    requests = [request for request in linted.requests if request.migrating]
-    used_otherwise = _aliased(linted, besides={r.call.model.node for r in requests if r.call.model})
-    for request in requests:
-        text, provider = request.call.model, request.call.provider
-        named = context.catalog.resolve(text.value.strip(), provider) if text else None
-        # `claude-code` and the like name a program, not a model.
-        if not (text and named and (named.model or any(map(str.isdigit, named.name)))):
-            continue
-        wanted = named.respell(target)
-        if wanted != named.written:
-            start = text.value.index(named.written)
-            end = start + len(named.written)
-            obstacle = ""
-            if request.resolved and request.resolved.status(context.today) == "retired":
-                obstacle = _RETIRED
-            elif (text.node.source.path, text.node.start) in used_otherwise:
-                obstacle = _ALIASED
-            fix = None if obstacle else unsafe_fix(text.replace(start, end, wanted))
-            problem = Problem(text.span(start, end), f"Move to `{wanted}`", obstacle, fix)
-            yield Finding.of(problem, MIGRATION, "note")
+class FileMove:
+    """Each list of requests here has one for each of `linted.requests`, in the same order."""
+
+    def __init__(
+        self, linter: Linter, move: Move, linted: Linted, limit: int = MAX_FINDINGS_PER_RULE
+    ) -> None:
+        self._linter, self._move, self._linted, self._limit = linter, move, linted, limit
+        self._settings = settings = linter.config.settings_for(linted.loaded.file.path)
+        prompts = linted.loaded.prompts
+        self.as_written = [r for prompt in prompts for r in requests_of(prompt, settings, None)]
+        """The requests on the models that the file names."""
+
+    @cached_property
+    def id_changes(self) -> dict[int, Finding]:
+        """By request, the ids to replace. A finding with no fix says why in `help`."""
+        changes = {}
+        for index, (new, old) in enumerate(self._pairs()):
+            text, named = old.call.model, old.resolved
+            if not (new.migrating and text and named and _names_a_model(old)):
+                continue
+            wanted = named.respell(self._move.target)
+            if wanted != named.written:
+                start = text.value.index(named.written)
+                end = start + len(named.written)
+                obstacle = self._obstacle(new, old)
+                fix = None if obstacle else unsafe_fix(text.replace(start, end, wanted))
+                problem = Problem(text.span(start, end), f"Move to `{wanted}`", obstacle, fix)
+                changes[index] = Finding.of(problem, MIGRATION, "note")
+        return changes
+
+    def requests_moved(self, ids_replaced: bool) -> list[Request]:
+        """Each request on the model that it runs on: now, or once the ids have been replaced."""
+        requests = []
+        for index, (new, old) in enumerate(self._pairs()):
+            if change := self.id_changes.get(index):
+                moved = ids_replaced and change.repair is not None
+            else:
+                moved = _names_a_model(old) or is_for_claude(old)
+            requests.append(new if moved else old)
+        return requests
+
+    def findings_on(self, requests: list[Request]) -> list[Finding]:
+        """The file's findings, with its calls judged by the models of these requests."""
+        if requests == self._linted.requests:
+            return self._linted.findings
+        return self._linter.run_rules(self._linted.loaded, requests, self._limit).findings
+
+    def caused(self, after: list[Finding], before: list[Request]) -> list[Finding]:
+        """Those of the findings that the file does not have on the models of `before`."""
+        known = {(found.identity(), found.message) for found in self.findings_on(before)}
+        fresh = (found for found in after if (found.identity(), found.message) not in known)
+        # The user chose the new model, so a finding about its id is no reason to move on again.
+        return [found for found in fresh if RULES[found.rule].family != "model"]
+
+    def offered_findings(self) -> list[Finding]:
+        """The findings for `check`, with only the fixes that `fix` makes under the same flags."""
+        fixed = self.findings_on(self.requests_moved(ids_replaced=True))
+        if self._move.old:
+            fixed = self.caused(fixed, self.as_written)
+        offered = {found.identity() for found in fixed}
+        return [f if f.identity() in offered else f.with_fix(None) for f in self._linted.findings]
+
+    def doubtful_findings(self) -> list[Finding]:
+        """What would break in the calls that `--from` leaves out because their model is unknown."""
+        judged = self._linted.requests
+        if_moved = [
+            on_new_model(r, self._settings, self._move) if has_unknown_model(r) else r
+            for r in judged
+        ]
+        return self.caused(self.findings_on(if_moved), judged)
+
+    def _pairs(self) -> Iterator[tuple[Request, Request]]:
+        return zip(self._linted.requests, self.as_written, strict=True)
+
+    def _obstacle(self, new: Request, old: Request) -> str:
+        assert old.call.model
+        assert old.resolved
+        node = old.call.model.node
+        if new.resolved and new.resolved.status(self._settings.context.today) == "retired":
+            return _RETIRED
+        # Nothing shows who reads such a setting, so only a spelling that we know is replaced.
+        if old.prompt.runtime.by_name and (
+            old.resolved.platform == "gateway" or not old.resolved.exact
+        ):
+            return _OWN_NAME
+        return _ALIASED if (node.source.path, node.start) in self._used_otherwise else ""
+
+    @cached_property
+    def _used_otherwise(self) -> set[tuple[str, int]]:
+        """Where the values start that have an alias which is not the model of a moving request."""
+        models = {r.call.model.node for r in self._linted.requests if r.migrating and r.call.model}
+        return {
+            (node.source.path, node.start)
+            for document in self._linted.loaded.documents
+            for node in document.walk()
+            if node.alias and node not in models
+        }
 
 
-def as_written(linter: Linter, linted: Linted, limit: int = MAX_FINDINGS_PER_RULE) -> Linted:
-    """A file's lint without `--model`."""
-    loaded = linted.loaded
-    settings = linter.config.settings_for(loaded.file.path)
-    requests = [r for prompt in loaded.prompts for r in requests_of(prompt, settings, None)]
-    return linter.run_rules(loaded, requests, limit)
-
-
-def fixable_only_in(linted: Linted, other: Linted) -> list[Finding]:
-    """The findings with a fix that `other` lacks."""
-    known = {finding.identity() for finding in other.findings}
-    return [f for f in linted.findings if f.repair and f.identity() not in known]
-
-
-def without_withheld_fixes(linter: Linter, linted: Linted) -> list[Finding]:
-    """The findings, with no fix for the new model in a file that `fix` would not move to it."""
-    config = linter.config
-    if all_claude(linted, config) or any(move.repair for move in model_moves(linted, config)):
-        return linted.findings
-    withheld = {found.identity() for found in fixable_only_in(linted, as_written(linter, linted))}
-    return [f.with_fix(None) if f.identity() in withheld else f for f in linted.findings]
-
-
-def all_claude(linted: Linted, config: Config) -> bool:
-    """Whether the prompts that name no model are known to be for Claude all the same.
+def is_for_claude(request: Request) -> bool:
+    """Whether a request that names no model is known to go to Claude all the same.
 
     `check --model` judges the others too, but most runtimes would send them to another vendor.
     """
-    return bool(config.settings_for(linted.loaded.file.path).model) or all(
-        request.call.model or request.call.provider or request.prompt.runtime.verbatim
-        for request in linted.requests
-        if request.migrating
-    )
+    call = request.call
+    if request.foreign or (call.model and not call.model.node.dynamic):
+        return False
+    return bool(request.resolved or call.provider or request.prompt.runtime.verbatim)
 
 
-def _aliased(linted: Linted, besides: set[Node]) -> set[tuple[str, int]]:
-    """Where the values start that have an alias which is not among `besides`."""
-    return {
-        (node.source.path, node.start)
-        for document in linted.loaded.documents
-        for node in document.walk()
-        if node.alias and node not in besides
-    }
+def has_unknown_model(request: Request) -> bool:
+    """Whether a request goes to Claude, on a model that is chosen somewhere else."""
+    return request.resolved is None and is_for_claude(request)
+
+
+def _names_a_model(request: Request) -> bool:
+    """`claude-code` and the like name a program, not a model."""
+    named = request.resolved if request.call.model else None
+    return named is not None and bool(named.model or any(map(str.isdigit, named.name)))

@@ -23,6 +23,14 @@ _MIN_FILES_PER_WORKER = 300
 _MAX_WORKERS = 4
 
 
+Notify = Callable[[str], None]
+"""Takes a notice of what was not checked. The same one may come more than once."""
+
+
+def _ignore(notice: str) -> None:
+    """For a caller that shows no notices."""
+
+
 class Inputs(NamedTuple):
     """What the user asked to have read. The path `-` is `stdin`, called `stdin_filename`."""
 
@@ -39,8 +47,6 @@ class Outcome(NamedTuple):
     failed: bool
     hidden: int = 0
     """How many more findings the baseline holds."""
-    notices: Sequence[str] = ()
-    """What could not be checked. Each is there once."""
 
 
 def check_inputs(
@@ -48,6 +54,7 @@ def check_inputs(
     inputs: Inputs,
     observe: Callable[[Linted], None] | None = None,
     *,
+    notify: Notify = _ignore,
     splices: bool = False,
     new_baseline: str | None = None,
     parallel: bool = False,
@@ -59,7 +66,7 @@ def check_inputs(
     allows forking, which is not for a library to decide; it is not used with `observe`.
     """
     config = linter.config
-    files, piped = _discover(config, inputs), _read_stdin(config, inputs)
+    files, piped = _discover(config, inputs, notify), _read_stdin(config, inputs)
     workers = _workers_for(len(files)) if parallel and not piped and not observe else 1
     if workers > 1:
         from promptlint.lint.workers import check_in_workers
@@ -71,6 +78,9 @@ def check_inputs(
             if observe:
                 observe(linted)
             results.append(Checked.of(linter, linted, splices))
+    for result in results:
+        for notice in result.notices:
+            notify(notice)
     if not any(result.is_prompt_file for result in results):
         _refuse_empty_scan(config, inputs)
     unsaved = {file.path: text for file, text in piped.items() if isinstance(text, Source)}
@@ -97,14 +107,13 @@ def combine(
         findings.setdefault(finding.identity(), finding)
     files = sum(result.is_prompt_file for result in results)
     prompts = sum(result.prompts for result in results)
-    notices = list(dict.fromkeys(notice for result in results for notice in result.notices))
     if new_baseline:
         from promptlint.lint.baseline import write_baseline
 
         checked = {path for result in results for path in result.paths}
         write_baseline(new_baseline, sorted(findings.values(), key=Finding.order), checked, config)
-        return Outcome(files, prompts, [], False, len(findings), notices)
-    return outcome_of(config, files, prompts, findings.values())._replace(notices=notices)
+        return Outcome(files, prompts, [], False, len(findings))
+    return outcome_of(config, files, prompts, findings.values())
 
 
 def outcome_of(config: Config, files: int, prompts: int, findings: Iterable[Finding]) -> Outcome:
@@ -118,9 +127,9 @@ def outcome_of(config: Config, files: int, prompts: int, findings: Iterable[Find
     return Outcome(files, prompts, _capped(fresh), failed, len(ordered) - len(fresh))
 
 
-def lint_inputs(linter: Linter, inputs: Inputs) -> Iterator[Linted]:
+def lint_inputs(linter: Linter, inputs: Inputs, notify: Notify = _ignore) -> Iterator[Linted]:
     """Each candidate file, linted. Raises at the end if a scan of folders found no prompt."""
-    files, piped = _discover(linter.config, inputs), _read_stdin(linter.config, inputs)
+    files, piped = _discover(linter.config, inputs, notify), _read_stdin(linter.config, inputs)
     any_prompt = False
     for linted in _lint_each(linter, piped, files):
         any_prompt = any_prompt or linted.loaded.is_prompt_file
@@ -129,8 +138,8 @@ def lint_inputs(linter: Linter, inputs: Inputs) -> Iterator[Linted]:
         _refuse_empty_scan(linter.config, inputs)
 
 
-def _discover(config: Config, inputs: Inputs) -> list[File]:
-    return discover([path for path in inputs.paths if path != "-"], config)
+def _discover(config: Config, inputs: Inputs, notify: Notify) -> list[File]:
+    return discover([path for path in inputs.paths if path != "-"], config, notify)
 
 
 def _lint_each(linter: Linter, piped: dict[File, Content], files: list[File]) -> Iterator[Linted]:

@@ -1,9 +1,13 @@
 """Checks a large set of files on several cores, with the same results as one would give."""
 
+import os
 import signal
+import threading
 from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from concurrent.futures.process import BrokenProcessPool
+from multiprocessing import get_context, parent_process
 
+from promptlint.errors import PromptlintError
 from promptlint.lint.checked import Checked
 from promptlint.lint.linter import Linter
 from promptlint.workspace.discovery import File
@@ -20,12 +24,20 @@ class _Worker:
     @classmethod
     def start(cls, linter: Linter, splices: bool) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent handles an interrupt.
+        threading.Thread(target=_end_with_parent, daemon=True).start()
         # A linter of its own, since two processes cannot share a pipe to git.
         cls.linter, cls.splices = Linter(linter.config), splices
 
     @classmethod
     def check(cls, file: File) -> Checked:
         return Checked.of(cls.linter, cls.linter.lint(file), cls.splices)
+
+
+def _end_with_parent() -> None:
+    """A worker that outlived a killed parent would hold the caller's pipes open for good."""
+    if parent := parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def check_in_workers(
@@ -37,5 +49,10 @@ def check_in_workers(
         return [Checked.of(linter, linter.lint(file), splices) for file in files]
     try:
         return list(pool.map(_Worker.check, files, chunksize=_FILES_PER_TASK))
+    except BrokenProcessPool:
+        raise PromptlintError(
+            "A worker process was killed, so the check is incomplete. The system may have run "
+            "out of memory. Run the command again, or on fewer files."
+        ) from None
     finally:
         pool.shutdown(cancel_futures=True)

@@ -4,6 +4,8 @@ import contextlib
 import os
 import secrets
 import shutil
+import signal
+import threading
 from collections.abc import Iterator
 
 from promptlint.errors import PromptlintError
@@ -46,15 +48,34 @@ def write_file(path: str, data: bytes) -> None:
 def _temporary_file(target: str, data: bytes, mode: int) -> Iterator[str]:
     """A file beside `target` with `data` safely on disk. It is removed unless it was renamed."""
     path = os.path.join(os.path.dirname(target), f".promptlint-{secrets.token_hex(8)}.tmp")
+    with _termination_deferred():
+        try:
+            with open(path, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            yield path
+        finally:
+            with contextlib.suppress(OSError):
+                os.unlink(path)
+
+
+@contextlib.contextmanager
+def _termination_deferred() -> Iterator[None]:
+    """Holds back the signals that would end the process without running any `finally`."""
+    received: list[int] = []
+    handlers = {}
+    if threading.current_thread() is threading.main_thread():  # No other may set a handler.
+        for name in ("SIGTERM", "SIGHUP"):
+            if number := getattr(signal, name, None):
+                handlers[number] = signal.signal(number, lambda sent, frame: received.append(sent))
     try:
-        with open(path, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        yield path
+        yield
     finally:
-        with contextlib.suppress(OSError):
-            os.unlink(path)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for number in received:
+            signal.raise_signal(number)
 
 
 def _copy_attributes(target: str, status: os.stat_result, temporary: str) -> None:

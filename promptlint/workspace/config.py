@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache
 from typing import Any, TypeVar
 
-from promptlint.catalog import Catalog, Resolved, builtin_catalog
+from promptlint.catalog import Catalog, builtin_catalog
 from promptlint.errors import PromptlintError
 from promptlint.rules import (
     RULES,
@@ -23,6 +23,7 @@ from promptlint.rules.base import DEFAULT_API_VERSION
 from promptlint.spelling import did_you_mean
 from promptlint.workspace.config_file import ConfigFile, find_config, load_config
 from promptlint.workspace.globs import Globs
+from promptlint.workspace.move import Move, parse_old_models, parse_target
 
 _Subject = TypeVar("_Subject")
 
@@ -39,6 +40,7 @@ class Settings:
         self.model: str | None = values.get("model")
         self.format: str | None = values.get("format")
         self.template_format: str | None = values.get("template-format")
+        self.retirement_error_days: int | None = values.get("retirement-error-days")
         self.context = Context(
             _catalog(layers),
             today,
@@ -77,7 +79,8 @@ class Config:
     """The settings for a run.
 
     `flags` has config keys, and wins over the file. `migrate_to` is the `--model` flag, which
-    differs from the `model` key: it also replaces the models that prompts name.
+    differs from the `model` key: it also replaces the models that prompts name. `migrate_from` is
+    the `--from` flag.
     """
 
     def __init__(
@@ -87,6 +90,7 @@ class Config:
         path: str | None = None,
         today: date | None = None,
         migrate_to: str | None = None,
+        migrate_from: str | Iterable[str] | None = None,
     ) -> None:
         self.file = load_config(path) if path else find_config()
         self.folder = os.path.dirname(os.path.abspath(self.file.path)) if self.file else os.getcwd()
@@ -108,11 +112,23 @@ class Config:
             raise (self.file.error(str(error)) if self.file else error) from None
         self.settings = self._settings(())
         """For files that no override matches."""
-        self.migration = _target(migrate_to, self.settings.context.catalog) if migrate_to else None
+        catalog = self.settings.context.catalog
+        self.old_models = None
+        if migrate_from is not None:
+            self.old_models = parse_old_models(split_names(migrate_from), catalog, self.today)
+        self.move = Move(parse_target(migrate_to, catalog), self.old_models) if migrate_to else None
 
     def get(self, key: str, default: Any = None) -> Any:
         """The value of a key that holds for the whole run."""
         return self._flags.get(key, self._table.get(key, default))
+
+    def require_target(self) -> None:
+        """For the commands in which `--from` means nothing without `--model`."""
+        if self.old_models and not self.move:
+            raise PromptlintError(
+                "`--from` needs `--model`, which names the model to move to. `promptlint list "
+                "--from` shows the prompts on a model."
+            )
 
     def includes(self, path: str) -> bool:
         return "include" in self._table and self._include.match(self._relative(path))
@@ -136,7 +152,7 @@ class Config:
 
 
 def split_names(names: str | Iterable[str]) -> list[str]:
-    """Rule ids and families, given one by one or with commas between them."""
+    """Names that are given one by one or with commas between them."""
     return (names if isinstance(names, str) else " ".join(names)).replace(",", " ").split()
 
 
@@ -193,15 +209,3 @@ def _check_rule_names(layer: Layer, file: ConfigFile | None) -> None:
                 where = key if file else f"--{key}"
                 message = f"`{name}` in `{where}` is not a rule or a family.{hint}"
                 raise file.error(message, key, name) if file else PromptlintError(message)
-
-
-def _target(model: str, catalog: Catalog) -> Resolved:
-    resolved = catalog.resolve(model)
-    if resolved and resolved.model and resolved.exact:
-        return resolved
-    guess = catalog.probable(resolved.name) if resolved else None
-    hint = f" Did you mean `{guess.id}`?" if guess else did_you_mean(model, catalog.models)
-    raise PromptlintError(
-        f"`--model {model}` is not in the catalogue, so nothing can be judged by it.{hint} "
-        "`promptlint models` lists the known ones, and the config's `models` table adds more."
-    )

@@ -1,25 +1,55 @@
 """Works out which model each prompt is judged by."""
 
-from promptlint.catalog import Resolved
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
 from promptlint.prompt import Call, Prompt
 from promptlint.rules import Request
 from promptlint.workspace.config import Settings
+from promptlint.workspace.move import Move
+
+PromptKey = tuple[str, int]
 
 
-def requests_of(prompt: Prompt, settings: Settings, migration: Resolved | None) -> list[Request]:
-    return [_request(prompt, call, settings, migration) for call in prompt.calls]
+def requests_of(prompt: Prompt, settings: Settings, move: Move | None) -> list[Request]:
+    requests = [_as_written(prompt, call, settings) for call in prompt.calls]
+    if move is None:
+        return requests
+    return [on_new_model(r, settings, move) if move.takes(r) else r for r in requests]
 
 
-def _request(prompt: Prompt, call: Call, settings: Settings, target: Resolved | None) -> Request:
+def on_new_model(request: Request, settings: Settings, move: Move) -> Request:
+    """The request as it would be after a move, with the id in the same provider's spelling."""
+    catalog, old = settings.context.catalog, request.resolved
+    new = catalog.resolve(old.respell(move.target), request.call.provider) if old else None
+    new = new if new and new.model else move.target
+    usable = new.exact and new.status(settings.context.today) != "retired"
+    return request._replace(resolved=new, model=new.model if usable else None, migrating=True)
+
+
+def numbered(prompts: Iterable[Prompt]) -> Iterator[PromptKey]:
+    """For each of a file's prompts, a key that stays the same when the file is fixed."""
+    seen: Counter[str] = Counter()
+    for prompt in prompts:
+        seen[prompt.route] += 1
+        yield prompt.route, seen[prompt.route]
+
+
+def by_key(requests: list[Request]) -> dict[PromptKey, Request]:
+    """A file's requests, under keys that stay the same when the file is fixed."""
+    return dict(zip(numbered(request.prompt for request in requests), requests, strict=True))
+
+
+def _as_written(prompt: Prompt, call: Call, settings: Settings) -> Request:
+    provider = call.provider.lower()
+    if call.model and call.model.node.dynamic:
+        # The client that a program calls shows the vendor, even if the model is not known.
+        to_claude = prompt.runtime.program and (prompt.runtime.verbatim or provider == "anthropic")
+        return Request(prompt, call, None, None, foreign=not to_claude, migrating=False)
     catalog, today = settings.context.catalog, settings.context.today
     written = call.model.value.strip() if call.model else settings.model
-    at_run_time = call.model is not None and call.model.node.dynamic
-    resolved = catalog.resolve(written, call.provider) if written and not at_run_time else None
-    foreign = resolved is None and bool(written or call.provider.lower() not in ("", "anthropic"))
-    migrating = target is not None and not foreign
-    if target and migrating:
-        resolved = catalog.resolve(resolved.respell(target), call.provider) if resolved else None
-        resolved = resolved if resolved and resolved.model else target
+    resolved = catalog.resolve(written, call.provider) if written else None
+    foreign = resolved is None and bool(written or provider not in ("", "anthropic"))
     usable = resolved and resolved.exact and resolved.status(today) != "retired"
     model = resolved.model if resolved and usable else None
-    return Request(prompt, call, resolved, model, foreign, migrating)
+    return Request(prompt, call, resolved, model, foreign, migrating=False)

@@ -21,10 +21,10 @@ def test_the_text_report(project):
         "`usr` is not a role that this prompt's API takes\n"
         " 2 |   - role: usr\n"
         "   |           ^^^\n"
-        "   help: Did you mean `user`? (safe fix)\n"
+        "   help: Did you mean `user`? (unsafe fix)\n"
         "\n"
         "Checked 1 prompt in 1 file: 1 error.\n"
-        "`promptlint fix` repairs 1.\n",
+        "`promptlint fix --unsafe` repairs 1; add `--diff` to see the changes first.\n",
         "",
     )
 
@@ -43,7 +43,7 @@ def test_the_json_report(project):
         "end_column": 14,
         "rule": "invalid-role",
         "severity": "error",
-        "fix": "safe",
+        "fix": "unsafe",
         "help": "Did you mean `user`?",
     }
 
@@ -58,7 +58,7 @@ def test_a_long_line_is_windowed_and_carets_allow_for_wide_characters(project):
 
 def test_quiet_hides_notes(project):
     project.write("a.prompt.yaml", f"system: [{{type: text, text: Hi}}]\n{GOOD}")
-    assert "note[system-not-string]" in project.run("check").out
+    assert "1 note" in project.run("check").out
     assert project.run("check", "--quiet") == (0, "", "")
 
 
@@ -157,3 +157,18 @@ def test_the_hook_blocks_a_broken_prompt_and_passes_the_repaired_one(project, ho
     assert clean.code == 0
     assert "Checked" not in clean.err
     assert project.git("rev-list", "--count", "HEAD") == "2"
+
+
+@pytest.mark.parametrize("command", ["check", "fix", "list"])
+def test_a_named_file_that_is_no_prompt_gets_one_line(project, command):
+    project.write("notes.rst", "Hello")
+    assert project.run(command, "notes.rst").err.startswith("notes.rst: not checked: ")
+    assert project.run(command, "notes.rst", "--verbose").err.count("notes.rst") == 1
+    assert project.run(command, "notes.rst", "--quiet").err == ""
+
+
+@pytest.mark.parametrize("name", ["-draft.prompt.yaml", "--fix.prompt.yaml", "-o.prompt.yaml"])
+def test_a_file_whose_name_starts_with_a_dash_is_no_flag(project, name):
+    project.write(name, BAD)
+    project.write("--quiet", "")
+    assert project.findings("--quiet", name) == [(name, 2, "invalid-role")]

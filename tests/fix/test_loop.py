@@ -100,8 +100,6 @@ def test_syntax_errors_are_repaired_one_after_another():
     ("before", "after"),
     [
         ("system: Note: be brief  # Why not", 'system: "Note: be brief"  # Why not'),
-        ("system: See #4 now  # Why not", 'system: "See #4 now"  # Why not'),
-        ("system: See no. #4", 'system: "See no. #4"'),
         ("system: Read this content: {{a}}", 'system: "Read this content: {{a}}"'),
         ("system: Note: be\n  brief.\n\n  Go on", 'system: "Note: be\n  brief.\n\n  Go on"'),
         ("system: Reply in\n  this form: a", 'system: "Reply in\n  this form: a"'),

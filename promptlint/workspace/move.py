@@ -1,0 +1,70 @@
+"""What `--model` and `--from` ask for."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
+
+from promptlint.catalog import Catalog, Resolved
+from promptlint.errors import PromptlintError
+from promptlint.rules import Request
+from promptlint.spelling import did_you_mean
+
+_STATUSES = ("deprecated", "retired")
+
+
+class OldModels(NamedTuple):
+    """The models that `--from` names."""
+
+    written: tuple[str, ...]
+    ids: frozenset[str]
+    """The catalogue's ids for them."""
+
+    def include(self, request: Request) -> bool:
+        model = request.resolved.model if request.resolved else None
+        return model is not None and model.id in self.ids
+
+
+class Move(NamedTuple):
+    target: Resolved
+    old: OldModels | None
+    """None takes every Claude prompt."""
+
+    def takes(self, request: Request) -> bool:
+        return self.old.include(request) if self.old else not request.foreign
+
+
+def parse_target(model: str, catalog: Catalog) -> Resolved:
+    resolved = catalog.resolve(model)
+    if resolved and resolved.model and resolved.exact:
+        return resolved
+    problem = f"`--model {model}` is not in the catalogue, so nothing can be judged by it."
+    raise _unknown(problem, model, catalog)
+
+
+def parse_old_models(names: Iterable[str], catalog: Catalog, today: date) -> OldModels:
+    """A status stands for the models that have it on Anthropic's own API."""
+    written, ids = tuple(names), set[str]()
+    for name in written:
+        if name in _STATUSES:
+            ids.update(model.id for model in catalog.models.values() if model.status(today) == name)
+        elif (resolved := catalog.resolve(name)) and resolved.model:
+            ids.add(resolved.model.id)
+        else:
+            problem = f"`--from {name}` is not a model in the catalogue, `deprecated` or `retired`."
+            raise _unknown(problem, name, catalog, _STATUSES)
+    if not written:
+        raise PromptlintError("`--from` needs a model's id, `deprecated` or `retired`.")
+    return OldModels(written, frozenset(ids))
+
+
+def _unknown(
+    problem: str, name: str, catalog: Catalog, other_words: Iterable[str] = ()
+) -> PromptlintError:
+    resolved = catalog.resolve(name)
+    guess = catalog.probable(resolved.name) if resolved else None
+    known = [*catalog.models, *other_words]
+    hint = f" Did you mean `{guess.id}`?" if guess else did_you_mean(name, known)
+    return PromptlintError(
+        f"{problem}{hint} `promptlint models` lists the known ones, and the config's `models` "
+        "table adds more."
+    )
