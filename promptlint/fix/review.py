@@ -92,7 +92,7 @@ def _thinks(request: Request) -> bool:
     if "thinking" in request.call.parameters:
         return type_of(request, "thinking") != "disabled"
     model = request.resolved.model if request.resolved else None
-    return bool(model and model.thinking and "disabled" not in model.thinking)
+    return bool(model and model.thinks_by_default)
 
 
 def _parameter_span(request: Request, name: str) -> Span:

@@ -1,0 +1,210 @@
+"""Moves to another model: `--from`, and what is left for a person."""
+
+import pytest
+
+import promptlint
+from tests.support import TODAY, run
+
+OLD, NEW = "claude-opus-4-5", "claude-sonnet-5-6"
+MOVE = ("--from", OLD, "--model", NEW)
+TURN = "messages: [{role: user, content: Hi}]\n"
+WARM = "temperature: 0.2\n"
+
+
+def on(model, more=""):
+    return f"model: {model}\nmax_tokens: 4000\n{more}{TURN}"
+
+
+def summary(*arguments):
+    result = run("fix", "--unsafe", *arguments)
+    return (result.out + result.err).partition("Still to look at:\n")[2]
+
+
+@pytest.mark.parametrize(
+    "wanted", [OLD, f"anthropic/{OLD}-20251101", "deprecated", f"retired,{OLD}"]
+)
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (f"{OLD}-20251101", NEW),
+        (f"anthropic/{OLD}", f"anthropic/{NEW}"),
+        (f"eu.anthropic.{OLD}-20251101-v1:0", f"eu.anthropic.{NEW}"),
+        ("anthropic/claude-opus-4.5", "anthropic/claude-sonnet-5.6"),
+        ("claude-opus-4-6", "claude-opus-4-6"),
+    ],
+)
+def test_from_takes_a_model_in_any_spelling(project, wanted, old, new):
+    project.write("a.prompt.yaml", on(old))
+    assert project.run("fix", "--unsafe", "--from", wanted, "--model", NEW).code == 0
+    assert project.read("a.prompt.yaml") == on(new)
+
+
+def test_from_makes_only_the_repairs_of_the_move(project):
+    faulty = 'stop_sequences: [" "]\nsystem: "a\u200bb"\n'
+    others = [on(NEW, WARM), on("claude-haiku-4-5", WARM + faulty), on("claude-2.1"), WARM + TURN]
+    project.write("a.prompt.yaml", "---\n".join([on(OLD, WARM + faulty), *others]))
+    report = project.run("check", "--format", "json", *MOVE).json["findings"]
+    assert [(f["line"], f["rule"]) for f in report if f["fix"]] == [(3, "sampling-unsupported")]
+    assert f"fix --unsafe {' '.join(MOVE)}` repairs 1" in project.run("check", *MOVE).out
+    assert project.run("fix", *MOVE).out.startswith("a.prompt.yaml:3:1: error")
+    project.run("fix", "--unsafe", *MOVE)
+    assert project.read("a.prompt.yaml") == "---\n".join([on(NEW, faulty), *others])
+
+
+def test_a_move_raises_only_the_versions_of_the_files_that_it_changes(project):
+    project.init().write("a.prompt.yaml", "version: 1\n" + on(OLD))
+    project.write("b.prompt.yaml", "version: 1\n" + on(NEW))
+    project.commit()
+    project.write("b.prompt.yaml", "version: 1\n" + on(NEW, "system: Be brief.\n"))
+    project.run("fix", "--unsafe", *MOVE)
+    assert [project.read(f"{name}.prompt.yaml")[:10] for name in "ab"] == [
+        "version: 2",
+        "version: 1",
+    ]
+
+
+def test_a_comment_about_the_old_model_goes_with_it(project):
+    project.write("a.prompt.yaml", on(f"{OLD}  # promptlint: ignore[deprecated-model]"))
+    project.run("fix", "--unsafe", *MOVE)
+    assert project.read("a.prompt.yaml") == on(NEW)
+
+
+def test_a_move_to_a_deprecated_model_stops_there(project):
+    project.write("a.prompt.yaml", on("claude-2.1"))
+    project.run("fix", "--unsafe", "--from", "retired", "--model", OLD)
+    assert project.read("a.prompt.yaml") == on(OLD)
+
+
+def test_prompts_on_the_model_of_the_config_are_moved(project):
+    project.init().write(".promptlint.toml", f'model = "{OLD}"\n')
+    project.write("a.prompt.yaml", WARM + TURN)
+    assert ".promptlint.toml:1" in summary("a.prompt.yaml", *MOVE)
+    assert project.read("a.prompt.yaml") == TURN
+
+
+def test_list_and_the_function_take_from(project):
+    project.write("a.prompt.yaml", on(OLD, WARM) + "---\n" + on("claude-haiku-4-5", WARM))
+    for flags, models in [(MOVE[:2], [OLD]), (MOVE, [NEW, "claude-haiku-4-5"])]:
+        assert [p["model"] for p in project.run("list", "--format", "json", *flags).json] == models
+    [finding] = promptlint.check(model=NEW, from_models=["deprecated"], as_of=TODAY)
+    assert (finding.line, finding.rule) == (3, "sampling-unsupported")
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--from", OLD], "`--from` needs `--model`"),
+        (["--from", "depreciated", "--model", NEW], "Did you mean `deprecated`?"),
+        (["--from", "claude-opsu-4-5", "--model", NEW], f"Did you mean `{OLD}"),
+        (["--from", "gpt-4o", "--model", NEW], "is not a model in the catalogue"),
+        (["--from", ",", "--model", NEW], "needs a model's id"),
+    ],
+)
+def test_a_wrong_from_changes_nothing(project, flags, message):
+    project.write("a.prompt.yaml", on(OLD))
+    result = project.run("fix", "--unsafe", *flags)
+    assert (result.code, project.read("a.prompt.yaml")) == (2, on(OLD))
+    assert message in result.err
+
+
+def test_a_move_says_when_it_takes_active_models_too_or_nothing(project):
+    project.write("a.prompt.yaml", on(OLD))
+    flags = "fix", "--unsafe", "--diff", "--model", NEW
+    assert "--from" not in project.run(*flags).err
+    assert "No prompt was moved off retired." in project.run(*flags, "--from", "retired").err
+    project.write("b.prompt.yaml", on("claude-haiku-4-5"))
+    assert "active ones: claude-haiku-4-5-20251001. `--from ID`" in project.run(*flags).err
+
+
+TOOL = "tools: [{name: a, input_schema: {type: object}}]\ntool_choice: {type: any}\n"
+BUDGET = "thinking: {type: enabled, budget_tokens: 1024}\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "target", "topic", "place"),
+    [
+        (on(OLD, TOOL), NEW, "no longer forces a tool", "4"),
+        (on(OLD, TOOL), "claude-opus-4-8", None, None),
+        (on(OLD).replace("4000", "50"), NEW, "thinks by default", "2: it is 50"),
+        (on(OLD).replace("4000", "50"), "claude-opus-5", "thinks by default", "2: it is 50"),
+        (on(OLD).replace("4000", "50"), "claude-opus-4-8", None, None),
+        (on("claude-opus-5-5").replace("4000", "50"), NEW, None, None),
+        (on(OLD, BUDGET), NEW, "budget was dropped", "3: it was 1024"),
+        (on(OLD, BUDGET), "claude-opus-4-6", None, None),
+        (on(OLD).replace("}]", "}, {role: assistant, content: A}]"), NEW, "fix --improve", "3"),
+        (on(f"{OLD}@20251101"), "claude-haiku-4-5", "keep their own dates", "1: Vertex AI"),
+        (on(OLD, WARM), NEW, None, None),
+    ],
+)
+def test_what_is_left_to_look_at(project, text, target, topic, place):
+    project.write("a.prompt.yaml", text)
+    dry = summary("--diff", "--model", target)
+    assert summary("--model", target) == dry
+    if topic is None:
+        assert dry == ""
+    else:
+        heading, line = dry.splitlines()
+        assert topic in heading
+        assert line == f"    a.prompt.yaml:{place}"
+
+
+def test_mentions_are_found_in_any_text_file_that_git_does_not_ignore(project, monkeypatch):
+    project.init().write("prompts/a.prompt.yaml", on(OLD, f"{WARM}# Tuned on {OLD}.\n"))
+    project.write("kept.log", f"us.anthropic.{OLD}-20251101-v1:0\n")
+    project.commit()
+    project.write(".gitignore", "*.log\n")
+    project.write("ignored.log", OLD)
+    project.write("image.bin", b"\0" + OLD.encode())
+    project.write(
+        "main.go", "claude-opus-4-6\nclaude-opus-4\nanthropic.ModelClaudeOpus4_5_20251101\n"
+    )
+    project.git("config", "color.grep", "always")
+    monkeypatch.chdir("prompts")
+    assert summary("--diff", *MOVE).splitlines()[1:] == [
+        f"    ../kept.log:1: {OLD}",
+        "    ../main.go:3: ClaudeOpus4_5",
+        f"    a.prompt.yaml:3: {OLD}",
+    ]
+
+
+def test_a_long_list_is_counted_and_shows_every_file_first(project):
+    project.write("a.prompt.yaml", on(OLD))
+    project.write("a.txt", f"{OLD}\n" * 20)
+    project.write("z.txt", OLD)
+    lines = summary("--diff", *MOVE).splitlines()
+    assert lines[-2:] == [f"    z.txt:1: {OLD}", "    and 16 more; `--verbose` shows all"]
+    assert summary("--diff", "--verbose", *MOVE).count(".txt:") == 21
+
+
+def test_without_git_the_search_is_said_to_be_missing(project, monkeypatch):
+    project.write("a.prompt.yaml", on(OLD))
+    monkeypatch.setenv("PATH", "")
+    assert "git could not search" in project.run("fix", "--unsafe", *MOVE).out
+
+
+def test_a_setting_in_a_spelling_that_we_do_not_know_is_left_and_named(project):
+    ids = [OLD, f"us.anthropic.{OLD}-20251101-v1:0", "claude-opus-4.5", f"my-proxy/{OLD}"]
+    project.write("a.prompt.yaml", on(OLD))
+    project.write(".env.example", "".join(f"A{n}_MODEL={id}\n" for n, id in enumerate(ids)))
+    left = summary(*MOVE)
+    after = [line.partition("=")[2] for line in project.read(".env.example").splitlines()]
+    assert after == [NEW, f"us.anthropic.{NEW}", *ids[2:]]
+    assert [f".env.example:{n}" in left for n in (1, 2, 3, 4)] == [False, True, True, True]
+
+
+def test_a_near_retirement_is_an_error_that_no_baseline_hides(project):
+    project.write("a.prompt.yaml", on(OLD))
+    project.run("check", "--write-baseline", "known.json")
+    project.write(".promptlint.toml", 'baseline = "known.json"\nretirement-error-days = 21\n')
+    assert project.run("check", "--as-of", "2026-12-31", "--quiet") == (0, "", "")
+    result = project.run("check", "--as-of", "2027-01-01")
+    assert result.code == 1
+    assert "error[deprecated-model]" in result.out
+    assert "`retirement-error-days`" in result.out
+
+
+def test_the_replacement_in_the_config_chooses_where_fix_goes(project):
+    project.write(".promptlint.toml", f'[models."{OLD}"]\nreplacement = "{NEW}"\n')
+    project.write("a.prompt.yaml", on(OLD))
+    project.run("fix", "--unsafe", "a.prompt.yaml")
+    assert project.read("a.prompt.yaml") == on(NEW)
