@@ -59,12 +59,14 @@ def cli() -> None:
 def _paths_not_flags(arguments: Sequence[str] | None) -> list[str] | None:
     """pre-commit passes a file named `-draft.prompt.yaml` as it is, with no `--` before it."""
     given = sys.argv[1:] if arguments is None else list(arguments)
-    # A flag has no dot before any `=`, so a file that is named like one does not replace it.
-    marked = [
-        f"./{word}" if word[:1] == "-" and "." in word.split("=")[0] and os.path.isfile(word) else word
-        for word in given
-    ]
-    return None if arguments is None and marked == given else marked  # None lets click expand globs.
+    marked = [f"./{word}" if _looks_like_a_flag(word) else word for word in given]
+    # On Windows, click expands globs only if it reads the arguments itself.
+    return None if arguments is None and marked == given else marked
+
+
+def _looks_like_a_flag(path: str) -> bool:
+    """No real flag has a dot before its `=`, so a file named `--quiet` does not replace one."""
+    return path.startswith("-") and "." in path.partition("=")[0] and os.path.isfile(path)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -72,8 +74,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from promptlint.cli.output import notice, prepare_streams
 
     prepare_streams()
+    arguments = _paths_not_flags(arguments)
     try:
-        return int(cli.main(_paths_not_flags(arguments), prog_name="promptlint", standalone_mode=False) or 0)
+        return int(cli.main(arguments, prog_name="promptlint", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()
     except (click.Abort, KeyboardInterrupt):

@@ -16,9 +16,9 @@ from promptlint.cli.options import (
 )
 from promptlint.cli.output import emit, notice, stdout_encoding
 from promptlint.lint.linter import Linted
-from promptlint.workspace.move import OldModels
 from promptlint.lint.run import lint_inputs
 from promptlint.report import listing
+from promptlint.workspace.move import OldModels
 
 
 @click.command("list")

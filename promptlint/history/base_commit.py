@@ -83,7 +83,9 @@ def _automatic(root: str, tips: list[str], notify: Callable[[str], None]) -> Bas
             f"changes that are already committed are not seen. Run `{_UNSHALLOW}` (in "
             "actions/checkout, set `fetch-depth: 0`), or name a commit with `--base`."
         )
-    return Base(fork, branch.name) if branch and fork else Base(tips[0], "HEAD", merging=tuple(tips[1:]))
+    if branch and fork:
+        return Base(fork, branch.name)
+    return Base(tips[0], "HEAD", merging=tuple(tips[1:]))
 
 
 def _named(root: str, base: Base, tips: list[str], notify: Callable[[str], None]) -> Base:

@@ -45,10 +45,10 @@ class BaseCommit(Commit):
         """Why a file cannot be compared, if git stores it through a filter, such as git-crypt's."""
         for source in (document.source for document in loaded.documents):
             if name := self.clean_filter(self.path_of(source)):
+                which = "it" if source.path == loaded.file.path else source.path
                 return (
-                    f"warning: {loaded.file.path} is not compared with {self.base.name}: git stores "
-                    f"{'it' if source.path == loaded.file.path else source.path} through the "
-                    f"filter `{name}`, which promptlint does not run."
+                    f"warning: {loaded.file.path} is not compared with {self.base.name}: git "
+                    f"stores {which} through the filter `{name}`, which promptlint does not run."
                 )
         return None
 

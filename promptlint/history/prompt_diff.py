@@ -77,7 +77,9 @@ def diff_prompts(
     return PromptDiff(base.name, sorted(changes, key=lambda change: change.path))
 
 
-def _file_changes(file: File, commit: BaseCommit, origins: set[str], notify: Callable[[str], None]) -> Iterator[DiffEntry]:
+def _file_changes(
+    file: File, commit: BaseCommit, origins: set[str], notify: Callable[[str], None]
+) -> Iterator[DiffEntry]:
     """Adds the file's earlier path to `origins`."""
     new = load_file(file, commit.config)
     if new.documents:

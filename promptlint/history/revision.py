@@ -1,6 +1,7 @@
 """The files of one commit, read only as far as they are asked for."""
 
 import os
+import re
 from functools import cached_property
 from io import BytesIO
 
@@ -82,10 +83,10 @@ class Commit:
 
     @cached_property
     def _filters(self) -> set[str]:
-        """The filters that are set up in this clone. Git ignores an attribute that names another."""
+        """The filters that are set up in this clone. Git ignores any other name."""
         keys = r"^filter\..*\.(clean|process)$"
         output = git.run_git(self.root, "config", "-z", "--name-only", "--get-regexp", keys)
-        return {key.partition(".")[2].rpartition(".")[0] for key in os.fsdecode(output or b"").split("\0") if key}
+        return set(re.findall(r"filter\.([^\0]*)\.", os.fsdecode(output or b"")))
 
     def load(self, path: str, scanned: bool = True) -> Loaded:
         """A file's prompts as they were, with the files that they refer to as those were."""

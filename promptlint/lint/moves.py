@@ -1,4 +1,4 @@
-"""One file in a move to another model: the ids to replace, and the findings that the move causes."""
+"""One file in a move to another model: the ids to replace, and what the move breaks."""
 
 from collections.abc import Iterator
 from functools import cached_property
