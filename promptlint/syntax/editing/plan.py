@@ -9,6 +9,7 @@ from promptlint.source.cuts import Cut, EditError, in_order
 from promptlint.source.edits import Edit
 from promptlint.source.file import Span
 from promptlint.source.tree import Mapping, Node, Scalar
+from promptlint.syntax.base import Document
 from promptlint.syntax.editing.layout import Layout
 
 Rewrite = kinds.SetValue | kinds.Restyle | kinds.AbsorbComment
@@ -78,6 +79,10 @@ class Plan(ABC):
         if isinstance(edit, kinds.AbsorbComment):
             raise EditError("only a YAML text can take in a comment")
         return edit.value
+
+    def verified_roots(self, document: Document) -> list[Node]:
+        """The roots that must be as planned, in the old document and in the result."""
+        return document.roots
 
     def removed_comments(self) -> set[Span]:
         """The comments that the edits are allowed to change or remove."""

@@ -20,7 +20,8 @@ Outline = tuple[Any, ...]
 def verify(plan: Plan, result: Document) -> None:
     """Raise `EditError` unless `result` is the plan's document with exactly its changes."""
     original = plan.layout.document
-    if _Outliner(original, plan).roots() != _Outliner(result, None).roots():
+    wanted = map(_Outliner(original, plan).outline, plan.verified_roots(original))
+    if list(wanted) != list(map(_Outliner(result, None).outline, plan.verified_roots(result))):
         raise EditError("it would change more than the intended value")
     if len(result.duplicates) > len(original.duplicates):
         raise EditError("the mapping would have the same key twice")
@@ -34,15 +35,11 @@ class _Outliner:
     """Outlines a document as it is or, given a plan, as it should become."""
 
     def __init__(self, document: Document, plan: Plan | None) -> None:
-        self.document = document
         self.texts = plan.texts if plan else {}
         self.values = {n: plan.new_value(e) for n, e in plan.rewrites.items()} if plan else {}
         self.entries = plan.entries if plan else {}
         # Quoting a value that no loader can build, such as 2024-13-45, does not change it.
         self.faulty = {fault.node.start for fault in document.faults}
-
-    def roots(self) -> list[Outline]:
-        return [self.outline(root) for root in self.document.roots]
 
     def outline(self, node: Node) -> Outline:
         if node.alias:
