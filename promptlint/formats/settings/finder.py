@@ -7,7 +7,7 @@ from promptlint.formats.generic.candidates import Container
 from promptlint.formats.generic.lookalikes import kind_of
 from promptlint.formats.model_ids import is_claude_id, is_for_reference, named_model, names_a_model
 from promptlint.formats.names import words
-from promptlint.formats.settings.provider import provider_of
+from promptlint.formats.settings.provider import SettingProviders
 from promptlint.formats.settings.tables import is_record, is_table
 from promptlint.prompt import Prompt, Text
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence
@@ -40,21 +40,21 @@ _ID_KEYS = frozenset({"name", "id", "default", "value", "primary", "main", "fall
 def find_model_ids(root: Node, path: str) -> Iterator[Prompt]:
     # promptlint's own config sends nothing. Its `model` is judged at the prompts that get it.
     if kind_of(root, path) not in _DESCRIBING_KINDS and not path.endswith(".promptlint.toml"):
-        yield from _search(Container(root))
+        yield from _search(Container(root), SettingProviders())
 
 
-def _search(container: Container) -> Iterator[Prompt]:
+def _search(container: Container, providers: SettingProviders) -> Iterator[Prompt]:
     if container.name == "promptlint" or is_record(container.node) or is_table(container.node):
         return
     for index, (key, value) in enumerate(_named_values(container)):
         if value.alias or value.dynamic or is_for_reference(key) or is_claude_id(key):
             continue
         if not isinstance(value, Scalar):
-            yield from _search(Container(value, container, key or str(index)))
+            yield from _search(Container(value, container, key or str(index)), providers)
         elif "claude" in value.value:
             for name, text in _ids_in(container, key, value):
                 route = ".".join(filter(None, (container.route, key or name)))
-                prompt = named_model(text, name, provider_of(container, name, text.value))
+                prompt = named_model(text, name, providers.of(container, name, text.value))
                 prompt.route = route
                 yield prompt
 
