@@ -141,7 +141,8 @@ def load(
     for finding in linted.findings:
         inside = prompt.node.start <= finding.span.start <= prompt.node.end
         in_version = prompt.version is not None and finding.span.start == prompt.version.start
-        if finding.rule in _BLOCKING_RULES and inside and not in_version:
+        harmless = finding.rule == "duplicate-key" and finding.severity != "error"
+        if finding.rule in _BLOCKING_RULES and inside and not in_version and not harmless:
             raise RenderError(f"{place(finding.span)}: {finding.message}. {finding.help}")
     return PromptFile(prompt)
 

@@ -167,3 +167,29 @@ def test_the_sdk_takes_sampling_only_in_extra_body(project, sdk):
 def test_loading_needs_no_git_history(project):
     project.write(".promptlint.toml", 'base = "origin/main"\n')
     assert content_of(project, one("Hello", "version: 1\n")) == "Hello"
+
+
+def test_beta_parameters_are_sent_and_a_teams_keys_of_the_same_names_are_not(project):
+    path = project.write(
+        "a.prompt.yaml",
+        """
+        variables: [url]
+        betas: [mcp-client-2025-04-04]
+        mcp_servers: [{type: url, url: "{{url}}", name: maps}]
+        output_format: markdown
+        fallbacks: [claude-opus-5]
+        thinking: {type: adaptive, display: summarised}
+        messages:
+          - {role: user, content: Hi, clear_at: never}
+          - {role: system, output_config: {effort: low}}
+        """,
+    )
+    assert load(path).render(url="https://example.com") == {
+        "betas": ["mcp-client-2025-04-04"],
+        "mcp_servers": [{"type": "url", "url": "https://example.com", "name": "maps"}],
+        "thinking": {"type": "adaptive", "display": "summarised"},
+        "messages": [
+            {"role": "user", "content": "Hi"},
+            {"role": "system", "output_config": {"effort": "low"}},
+        ],
+    }

@@ -13,6 +13,7 @@ from promptlint.source.file import LINE_END, Source, SourceError
 from promptlint.source.limits import MAX_DEPTH
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence
 from promptlint.syntax.yaml import parse_yaml
+from promptlint.syntax.yaml.lines import WIDE_SPACES
 
 _MAX_LINES = 3000
 _MAX_LENGTH = 2000
@@ -30,7 +31,8 @@ class _NotYamlError(Exception):
 
 def outline(source: Source) -> list[Node]:
     """A root for each document; none if the text is not meant to parse."""
-    lines = re.split(LINE_END, source.text, maxsplit=_MAX_LINES)[:_MAX_LINES]
+    text = re.sub(f"[{WIDE_SPACES}]", " ", source.text)
+    lines = re.split(LINE_END, text, maxsplit=_MAX_LINES)[:_MAX_LINES]
     if any(re.match(r" *+\t", line) for line in lines):
         # Where tabs are the only fault, the width that they stood for gives the true tree.
         for width in range(2, 18, 2):

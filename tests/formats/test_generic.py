@@ -136,10 +136,38 @@ def test_prompts_get_their_models_through_a_table():
     ]
 
 
-def test_parameters_count_only_beside_their_model():
+def test_parameters_count_beside_their_model():
     model = SYSTEM + "model: claude-sonnet-5-5\n"
     assert found(model + "temperature: '0.2'") == [("sampling-unsupported", 3)]
     assert found(model + "top_k: 5") == []
+
+
+@pytest.mark.parametrize(
+    ("layout", "judged"),
+    [
+        ("model: @\nmodel_kwargs: {temperature: 0.2}", True),
+        ("model: {name: @, parameters: {temperature: 0.2}}", True),
+        ("model: {name: @}\ngenerationConfig: {temperature: 0.2}", True),
+        ("llm: {model: @}\ntemperature: 0.2", True),
+        ("model: @\ntemperature: 1\nparams: {temperature: 0.2}", False),
+        ("model: @\njudge_params: {temperature: 0.2}", False),
+        ("model: @\nconfig: {model: gpt-4o, temperature: 0.2}", False),
+        ("model: gpt-4o\ntemperature: 0.2\nproviderConfig: {model: @}", False),
+        ("llm: {model: @}\njudge: {model: gpt-4o}\ntemperature: 0.2", False),
+        ("reviewer: {model: @}\ntemperature: 0.2", False),
+        ("llm: {model: @}\nmax_tokens: 900000", False),
+        ("model: claude-haiku-4-5\nparameters: {temperature: 21}", False),
+    ],
+)
+def test_parameters_one_mapping_away_count_unless_they_are_anothers(layout, judged):
+    expected = ["sampling-unsupported"] if judged else []
+    assert rules(SYSTEM + layout.replace("@", "claude-sonnet-5-5"), "a.yaml") == expected
+
+
+@pytest.mark.parametrize("key", ["blog/prompt-tips.md", "/docs/prompts/", "prompt_caching"])
+def test_an_index_of_pages_about_prompts_is_no_prompt(key):
+    summary = "The article shows how caching cuts the cost of long requests to a model. " * 3
+    assert prompts(f"{key}:\n  hash: 3512\n  summary: {summary}\n") == []
 
 
 def test_a_last_assistant_turn_is_a_prefill_only_after_the_input():

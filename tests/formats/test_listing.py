@@ -73,3 +73,12 @@ def test_credentials_are_masked(project):
         shown = project.run("list", "--format", reporter).out
         assert "a.prompt.yaml" in shown
         assert key[20:] not in shown
+
+
+def test_the_estimate_counts_the_tools_that_are_loaded(project):
+    for name, more in (("a", "description: %s"), ("b", "defer_loading: true, description: %s")):
+        tool = "{name: find, input_schema: {type: object}, " + more % ("word " * 400) + "}"
+        project.write(f"{name}.prompt.yaml", f"tools: [{tool}]\nmessages: []")
+    loaded, deferred = (each["tokens"] for each in project.run("list", "--format", "json").json)
+    assert 500 < loaded < 550
+    assert deferred == 0

@@ -143,3 +143,28 @@ AGENT = "cook:\n  role: Cook\n  goal: 'Feed {guests} as {\"json\": 1}'\n  backst
 def test_crewai(line, expected):
     assert found(AGENT % line) == expected
     assert lint_file(AGENT % line, "a.yaml").loaded.prompts[0].variable_names() == ["guests"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        (
+            "a.prompt.yml",
+            "model: anthropic/claude-opus-5\nmodelParameters: {temperature: 0, maxTokens: 999999}\n"
+            "messages: [{role: user, content: Hi}]",
+            [("sampling-unsupported", "warning", 2), ("max-tokens-limit", "warning", 2)],
+        ),
+        (
+            ".github/a.prompt.yml",
+            "model: claude-sonnet-4.5\nmessages: [{role: user, content: Hi}]",
+            [],
+        ),
+        (
+            "a.prompty",
+            "---\nmodel: {id: claude-opus-5, options: {temperature: 0}}\n---\nuser:\nHi",
+            [("sampling-unsupported", "warning", 2)],
+        ),
+    ],
+)
+def test_what_a_runtime_repairs_or_ignores_is_no_error(name, text, expected):
+    assert found(text, name) == expected

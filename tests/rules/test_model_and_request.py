@@ -94,7 +94,65 @@ def test_a_retired_model_draws_no_complaints_about_its_parameters():
     assert rules(text) == ["retired-model"]
 
 
+def says(role, *blocks):
+    return {"role": role, "content": list(blocks)}
+
+
+def document(media_type="application/pdf", **more):
+    source = {"type": "base64", "media_type": media_type, "data": "JVBE"}
+    return {"type": "document", "source": source, **more}
+
+
+def with_examples(*examples):
+    properties = {"n": {"type": "integer"}, "tags": {"items": {"enum": ["a"]}}}
+    schema = {**CLOSED, "properties": properties, "required": ["n"]}
+    return [{**TOOL, "input_schema": schema, "input_examples": list(examples)}]
+
+
+SEARCH = {"type": "web_search_20260318", "name": "web_search"}
+COMPUTER = {"type": "computer_20251124", "name": "computer"}
+DEFERRED = {**TOOL, "defer_loading": True}
+SERVER = {"type": "url", "url": "https://example.com", "name": "maps"}
+TOOLSET = {"type": "mcp_toolset", "mcp_server_name": "maps"}
+MCP = ["mcp-client-2025-11-20"]
+EFFORT = {"role": "system", "output_config": {"effort": "low"}}
+CITED = {"citations": {"enabled": True}}
+THREAD = {"type": "continue", "previous_message_id": "msg_1"}
+
 REFUSED = {
+    "server-tool": [
+        request("", tools=[{**SEARCH, "name": "search"}]),
+        request("", tools=[{"type": "bash_20250124"}]),
+        request("", tools=[{**SEARCH, "type": "web_search"}]),
+        request("", tools=[{**SEARCH, "type": "web_serach_20250305"}]),
+        request("", tools=[{**SEARCH, "allowed_domains": ["a"], "blocked_domains": ["b"]}]),
+        request("sonnet-5-6", tools=[COMPUTER]),
+        request("sonnet-4-6", tools=[{**COMPUTER, "type": "computer_20250124"}]),
+    ],
+    "deferred-tool": [
+        request("", tools=[DEFERRED]),
+        request("", tools=[SEARCH, {**DEFERRED, "cache_control": {"type": "ephemeral"}}]),
+    ],
+    "mcp-pairing": [
+        request("", tools=[TOOLSET]),
+        request("", betas=MCP, mcp_servers=[SERVER]),
+        request("", betas=MCP, mcp_servers=[SERVER], tools=[TOOLSET, TOOLSET]),
+        request("", betas=MCP, mcp_servers=[{**SERVER, "name": "map"}], tools=[TOOLSET]),
+        request("", betas=MCP, mcp_servers=[{"name": "maps"}], tools=[TOOLSET]),
+    ],
+    "option-unsupported": [
+        request("opus-4-8", speed="fast"),
+        request("haiku-4-5", inference_geo="us"),
+        request("", output_config={"task_budget": {"type": "tokens", "total": 19999}}),
+        request("", server_timeout_minutes=5),
+        request("", compaction={"type": "summarize"}, context_management={}),
+    ],
+    "invalid-block": [
+        request("", {**call(), "role": "user"}),
+        request("", USER, call(), {**result(), "role": "assistant"}, USER),
+        request("", says("user", document("text/csv"))),
+        request("", says("user", document(**CITED), document())),
+    ],
     "sampling-unsupported": [
         request("opus-4-7", top_k=1),
         request("=global.anthropic.claude-opus-5-5", top_p=0.5),
@@ -109,11 +167,16 @@ REFUSED = {
     ],
     "system-role": [
         request("opus-4-7", USER, SYSTEM),
+        request("opus-4-7", USER, EFFORT),
         request("sonnet-5-6", SYSTEM, SYSTEM, USER),
         request("opus-5", USER, SYSTEM, USER),
         request("opus-5", USER, PREFILL, SYSTEM),
     ],
-    "max-tokens-limit": [request("opus-5", max_tokens=128001)],
+    "max-tokens-limit": [
+        request("opus-5", max_tokens=128001),
+        request("opus-5", max_tokens=300001, betas=["output-300k-2026-03-24"]),
+        request("haiku-4-5", max_tokens=99000, betas=["output-300k-2026-03-24"]),
+    ],
     "thinking-unsupported": [
         request("haiku-4-5", thinking={"type": "adaptive"}),
         request("opus-5-5", thinking={"type": "disabled"}),
@@ -144,6 +207,10 @@ REFUSED = {
             "", tools=[{**TOOL, "input_schema": {**CLOSED, "properties": {"a": {"type": "str"}}}}]
         ),
         request("opus-5", tools=[{"type": "function", "function": {}}]),
+        *(
+            request("", tools=with_examples(example))
+            for example in [{}, {"n": "1"}, {"n": True}, {"n": 1, "m": 2}, {"n": 1, "tags": ["b"]}]
+        ),
     ],
     "tool-choice": [
         request("", tool_choice={"type": "any"}),
@@ -164,6 +231,8 @@ REFUSED = {
                 {"type": ["object", "null"]},
                 {"type": "integer", "minimum": 0},
                 {"type": "array", "minItems": 2},
+                {"type": "array", "uniqueItems": True},
+                {"type": "string", "format": "url"},
                 {"oneOf": []},
                 {"type": "string", "anyOf": []},
                 {"enum": [[1]]},
@@ -224,6 +293,23 @@ LEGAL = [
         "opus-5", system=[cached("{{today}} {{time_zone}}"), {"type": "text", "text": "{{now}}"}]
     ),
     request("opus-5-6", system=[cached("Short")]),
+    request("opus-5-5", USER, PREFILL, EFFORT, USER),
+    request("opus-5-5", USER, call(), EFFORT, result()),
+    request("opus-5-5", USER, {**SYSTEM, "clear_at": "next_user_message"}),
+    request("opus-5-5", USER, PREFILL, compaction={"type": "summarize"}),
+    request("opus-5-5", USER, PREFILL, fallback_credit_token="abc"),
+    request("opus-5", result(), thread=THREAD, tool_choice={"type": "any"}),
+    request("opus-5-5", speed="fast", inference_geo="us", fallbacks="default"),
+    request("opus-5-5", tools=[{**SEARCH, "type": "web_search_20270101"}, {"type": "sing_1"}]),
+    request("opus-5-5", tools=[SEARCH, DEFERRED]),
+    request("=us.anthropic.claude-opus-5-5", tools=[COMPUTER]),
+    request("opus-5", tools=[COMPUTER]),
+    request("", betas=["mcp-client-2025-04-04"], mcp_servers=[SERVER]),
+    request("", tools=with_examples({"n": 1.0, "tags": ["a"]})),
+    request("", says("user", document(**CITED), document(**CITED))),
+    request("opus-5", output_config=output(format={"type": "string", "format": "date"})),
+    request("opus-5", output_format="markdown", thread="support", completion="x", beta=True),
+    request("=gpt-4.1", seed=7, response_format={"type": "json_object"}),
 ]
 
 
@@ -278,3 +364,79 @@ def test_a_teams_loader_may_know_a_model_by_an_alias(model, expected):
 
 def test_the_api_knows_no_aliases_of_a_teams_own():
     assert rules(request("sonnet-4.6")) == ["unknown-model"]
+
+
+@pytest.mark.parametrize(
+    ("text", "rule"),
+    [
+        (request("opus-5", seed=7), "unknown-key"),
+        (request("", frequency_penalty=1), "unknown-key"),
+        (request("opus-5", betas="files-api"), "unknown-key"),
+        (request("opus-5", beta=["files-api"]), "unknown-key"),
+        (request("opus-5", {**USER, "clear_at": "never"}), "unknown-key"),
+        (request("opus-5", USER, {**SYSTEM, "clear_at": "nevr"}), "unknown-value"),
+        (request("opus-5", says("user", {"type": "Image"})), "unknown-value"),
+    ],
+)
+def test_what_is_never_sent_or_is_a_near_miss_is_a_warning(text, rule):
+    assert [(found.rule, found.severity) for found in lint(text)] == [(rule, "warning")]
+
+
+OPEN_OBJECT = {"type": "object", "properties": {}}
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "level"),
+    [
+        (request("", {**USER, "role": "User"}), "a.prompt.yaml", "safe"),
+        (request("", {**USER, "role": "uesr"}), "a.prompt.yaml", "unsafe"),
+        (request("", {"role": "user", "contnet": "Hi"}), "a.prompt.yaml", "unsafe"),
+        (request("", speed="FAST"), "a.prompt.yaml", "safe"),
+        (request("", speed="fats"), "a.prompt.yaml", "unsafe"),
+        (request("", max_tokens="9"), "a.prompt.yaml", "safe"),
+        (request("", max_tokens="9"), "chat.yaml", "unsafe"),
+        (request("haiku-4-5", USER, {**PREFILL, "content": "So "}), "a.prompt.yaml", "safe"),
+        (
+            request("=anthropic/claude-haiku-4-5", USER, {**PREFILL, "content": "So "}),
+            "a.prompt.yaml",
+            "unsafe",
+        ),
+        (request("opus-5", output_config=output(a=OPEN_OBJECT)), "a.prompt.yaml", "safe"),
+        (request("opus-5-6", output_config=output(a=OPEN_OBJECT)), "a.prompt.yaml", "unsafe"),
+        (
+            request("", tools=[TOOL], tool_choice={"type": "tool", "name": "fnid"}),
+            "a.prompt.yaml",
+            "unsafe",
+        ),
+    ],
+)
+def test_a_fix_is_safe_only_for_the_one_reading_of_a_sure_refusal(text, name, level):
+    assert [found.fix for found in lint(text, name)] == [level]
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "tools: [{type: !x a, name: find}]",
+        "tools: [{name: find, input_schema: {type: !x a}}]",
+        "tools: [{name: find, input_schema: {type: object}, defer_loading: true}, !x a]",
+        "tools: !x a\ntool_choice: {type: any}",
+        "tools: [{type: mcp_toolset, mcp_server_name: maps}]\nmcp_servers: !x a",
+        "max_tokens: 200000\nbetas: [!x a]",
+        "system:\n- {type: text, text: Short, cache_control: {type: ephemeral}}\ntools: !x a",
+        "system:\n- {type: text, text: '{{a}}', cache_control: {type: ephemeral, ttl: !x a}}\n"
+        "- {type: text, text: '{{b}}', cache_control: {type: ephemeral, ttl: 1h}}",
+    ],
+)
+def test_a_value_that_comes_at_run_time_may_make_a_request_right(rest):
+    assert rules(f"model: claude-opus-5\nmessages: [{{role: user, content: Hi}}]\n{rest}") == []
+
+
+@pytest.mark.parametrize("name", ["a.prompt.yaml", "prompts/a.yaml"])
+@pytest.mark.parametrize("default", ["claude-opus-4-5", "{default: claude-opus-4-5}"])
+def test_a_move_edits_a_model_that_is_a_variables_default(project, name, default):
+    body = "messages: [{role: user, content: Hi}]" if "/" not in name else "system: You are Ada."
+    text = 'model: "{{ llm }}"\n%svariables: {llm: %s}\n' + body + "\n"
+    project.write(name, text % ("temperature: 0\n", default))
+    project.run("fix", "--unsafe", "--model", "claude-sonnet-5-6")
+    assert project.read(name) == text % ("", default.replace("opus-4-5", "sonnet-5-6"))
