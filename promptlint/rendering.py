@@ -11,7 +11,7 @@ from promptlint.lint.linter import Linted, Linter
 from promptlint.prompt import Prompt, Text
 from promptlint.redact import mask
 from promptlint.source.file import Span
-from promptlint.source.tree import Mapping, Node, Scalar, Sequence, is_null
+from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null
 from promptlint.spelling import did_you_mean, either
 from promptlint.templates import MissingValueError, RenderError
 from promptlint.workspace.config import Config
@@ -65,6 +65,17 @@ class PromptFile:
             key: self._build(node, values)
             for key, (_, node) in self._prompt.calls[0].parameters.items()
             if key in known_keys() and key not in OWN_KEYS and not is_null(node)
+        }
+
+    @property
+    def examples(self) -> dict[str, object]:
+        """The `example` of each variable that has one."""
+        declared = entries_of(self._prompt.node.get("variables"))
+        nodes = {name: entry.value.get("example") for name, entry in declared.items()}
+        return {
+            name: self.value_of(node)
+            for name, node in nodes.items()
+            if node is not None and not is_null(node)
         }
 
     def value_of(self, node: Node) -> object:
