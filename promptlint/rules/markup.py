@@ -30,6 +30,11 @@ class XmlTag(NamedTuple):
     end: int
 
 
+def contains(text: str, part: str) -> bool:
+    """`part in text`, but many times faster where the text lacks even its first character."""
+    return part[0] in text and part in text
+
+
 def fences(text: str) -> Iterator[Fence]:
     """The lines that open or close a fenced block."""
     for match in re.finditer(_FENCE, text):

@@ -16,6 +16,8 @@ _BYTE_ORDER_MARKS = (
 )
 # YAML also breaks lines at NEL, U+2028 and U+2029, but git and editors do not.
 LINE_END = r"\r\n?|\n"
+# Up to this offset, counting line ends is quicker than building the table of all lines.
+_NEAR_THE_TOP = 1000
 
 
 class Source:
@@ -81,7 +83,10 @@ class Span(NamedTuple):
 
     @property
     def line(self) -> int:
-        return self.source.position(self.start)[0]
+        source = self.source
+        if self.start < _NEAR_THE_TOP and source.text.find("\r", 0, self.start) < 0:
+            return source.text.count("\n", 0, self.start) + 1
+        return source.position(self.start)[0]
 
 
 class Repair(NamedTuple):

@@ -20,7 +20,7 @@ class Inference(NamedTuple):
 
 def infer(texts: Sequence[str], declared: Collection[str] | None) -> Inference:
     """The language of `texts`. `declared` is None where the variables are not known."""
-    text = "\n".join(texts)
+    text = "\n".join([text for text in texts if "{" in text or "$" in text])
     names = _PLAIN.findall(text)
     plain = text.count("{{") == len(names) and not _OTHER_BRACE.search(text)
     if plain and not ("$" in text and re.search(r"\$[^\W\d]", text)):

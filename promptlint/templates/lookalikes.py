@@ -38,6 +38,8 @@ class Lookalike(NamedTuple):
 
 def lookalikes(language: str, text: str, found: Scan, names: Collection[str]) -> list[Lookalike]:
     """The unfilled uses of `names` in any syntax, and of other names in doubled braces."""
+    if "{" not in text and "$" not in text:
+        return []
     doubled = sum([text.startswith("{{", use.start) for use in found.placeholders])
     if text.count("{") == 2 * doubled and "$" not in text:
         return []  # Every brace is part of a placeholder.
@@ -62,8 +64,6 @@ def lookalikes(language: str, text: str, found: Scan, names: Collection[str]) ->
 
 def single_braced(text: str, found: Scan) -> list[Lookalike]:
     """The unfilled `{name}`s in a text's sentences that are very likely meant as placeholders."""
-    if text.count("{") <= 2 * len(found.placeholders) and "{%" not in text:
-        return []
     matches = list(islice(re.finditer(_IN_A_SENTENCE, text), MAX_FAULTS))
     names = {match[1] for match in matches}
     if not 0 < len(names) <= _MAX_SINGLE_BRACED or found.faults:

@@ -13,6 +13,8 @@ _LATEX = r"(?:(?<![:\w])\\[a-z]{3,}+(?:\{\{\w++\}\})?|\^)\Z"
 
 class Simple(Language):
     def scan(self, text: str) -> Scan:
+        if "{" not in text:
+            return Scan()
         placeholders, doubtful = [], []
         maybe_latex = "\\" in text or "^" in text
         for match in _OPENING.finditer(text):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from promptlint.prompt import Prompt
 from promptlint.rules.base import Context, Problem, rule, unsafe_fix
+from promptlint.rules.markup import contains
 
 _DOUBLED_JSON = r"""\{\{\s*+"[^"\n]{0,100}"\s*+:"""
 # In these, `{{"key": 1}}` is neither an escape nor a syntax error.
@@ -34,7 +35,7 @@ def doubled_braces(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """
     runtime = prompt.runtime
     for text in prompt.texts:
-        if text.language not in _LANGUAGES or not text.certain or "{{" not in text.value:
+        if text.language not in _LANGUAGES or not text.certain or not contains(text.value, "{{"):
             continue
         found = re.search(_DOUBLED_JSON, text.value)
         # Without a placeholder in it, the text does not show which language its author wrote.

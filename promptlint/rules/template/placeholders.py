@@ -82,7 +82,7 @@ def mangled_placeholder(prompt: Prompt, context: Context) -> Iterator[Problem]:
             content: "{{question}}"
     """
     for text in prompt.texts:
-        if "{ " not in text.value and " }" not in text.value:
+        if "{" not in text.value or ("{ " not in text.value and " }" not in text.value):
             continue
         for found in lookalikes_of(text):
             if not is_mangled(prompt, text, found):

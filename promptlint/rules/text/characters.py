@@ -11,6 +11,7 @@ from promptlint.rules.fields import first_matches, sent_texts
 from promptlint.source.file import Span
 from promptlint.syntax import Document
 
+_ASCII = bytes(range(128))
 _INVISIBLE = (
     "\U0001f3f4[\U000e0030-\U000e0039\U000e0061-\U000e007a]{3,7}\U000e007f"  # A region's flag.
     "|(?P<run>[\xad\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff"
@@ -72,9 +73,9 @@ def invisible_character(prompt: Prompt, context: Context) -> Iterator[Problem]:
             content: Name three rivers.
     """
     for text in sent_texts(prompt):
-        if text.node.style == '"':
+        if text.node.style == '"' and "\\" in text.node.span.text:
             yield from _accidental_escapes(text)
-        if text.value.isascii():
+        if not _may_match(_INVISIBLE, text.value):
             continue
         for match in re.finditer(_INVISIBLE, text.value):
             if not match["run"] or _is_needed(text.value, *match.span()):
@@ -88,6 +89,14 @@ def invisible_character(prompt: Prompt, context: Context) -> Iterator[Problem]:
                     "Delete it." if len(match[0]) == 1 else "Delete them.",
                     fix,
                 )
+
+
+def _may_match(pattern: str, text: str) -> bool:
+    """A quick test for a pattern without ASCII in it: it searches only the other characters."""
+    if text.isascii():
+        return False
+    others = text.encode("utf-8", "surrogatepass").translate(None, _ASCII)
+    return re.search(pattern, others.decode("utf-8", "surrogatepass")) is not None
 
 
 def _accidental_escapes(text: Text) -> Iterator[Problem]:
@@ -153,7 +162,7 @@ def mojibake(prompt: Prompt, context: Context) -> Iterator[Problem]:
             content: Which river runs through Orléans?
     """
     for text in sent_texts(prompt):
-        if text.value.isascii():
+        if not _may_match(_MISREAD, text.value):
             continue
         found = [
             (match, repaired)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from promptlint.prompt import Prompt, Text
 from promptlint.rules.base import Context, Problem, Severity, rule
 from promptlint.rules.fields import sent_texts
+from promptlint.rules.markup import contains
 from promptlint.source.file import Span
 from promptlint.templates.prose import Prose
 
@@ -36,7 +37,7 @@ def conflict_marker(prompt: Prompt, context: Context) -> Iterator[Problem]:
           - {role: user, content: Name three rivers.}
     """
     for text in sent_texts(prompt):
-        if "<<<<<<<" in text.value or ">>>>>>>" in text.value:
+        if contains(text.value, "<<<<<<<") or contains(text.value, ">>>>>>>"):
             yield from _conflicts(prompt, text)
 
 

@@ -8,7 +8,7 @@ from promptlint.prompt import Prompt, Text
 from promptlint.rules import markup
 from promptlint.rules.base import Context, Problem, rule
 from promptlint.rules.fields import closed_texts, has_branches
-from promptlint.rules.markup import Fence
+from promptlint.rules.markup import Fence, contains
 from promptlint.rules.text.dynamic import DynamicText
 
 
@@ -35,7 +35,7 @@ def unclosed_fence(prompt: Prompt, context: Context) -> Iterator[Problem]:
               ```
               Explain this query.
     """
-    if not any("```" in text.value or "~~~" in text.value for text in prompt.texts):
+    if not any(contains(t.value, "```") or contains(t.value, "~~~") for t in prompt.texts):
         return
     dynamic = DynamicText(prompt)
     # A fence may open in one block of a turn and close in the next.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from promptlint.prompt import Prompt, Text
 from promptlint.rules.base import Context, Problem, rule, unsafe_fix
 from promptlint.rules.fields import first_matches, sent_texts
-from promptlint.rules.markup import without_code
+from promptlint.rules.markup import contains, without_code
 from promptlint.source.edits import Edit, SetValue
 from promptlint.source.tree import Scalar, items_of
 
@@ -46,7 +46,7 @@ def literal_escape(prompt: Prompt, context: Context) -> Iterator[Problem]:
             fix = unsafe_fix(SetValue(stop, stop.value.replace("\\n", "\n")))
             yield Problem(stop.locate(0, 2), message, "Use double quotes.", fix)
     for text in sent_texts(prompt):
-        if "\\n" not in text.value or text.node.style in ('"', "raw"):
+        if not contains(text.value, "\\n") or text.node.style in ('"', "raw"):
             continue
         found = [
             match
