@@ -69,4 +69,4 @@ runs:
       run: |
         python="$RUNNER_TEMP/promptlint-venv/bin/python"
         [ -e "$python" ] || python="$RUNNER_TEMP/promptlint-venv/Scripts/python.exe"
-        "$python" -E "$GITHUB_ACTION_PATH/action/main.py"
+        "$python" -E -X utf8 "$GITHUB_ACTION_PATH/action/main.py"

@@ -3,17 +3,34 @@
 import base64
 import json
 import os
+import shutil
 import subprocess
+from pathlib import Path
 from typing import Any
 
-from promptlint.workspace.git import parents_of
+from promptlint.errors import PromptlintError
+from promptlint.workspace.git import parents_of, repository_root
 
 # How far to look for the point where a branch left its base.
 _DEPTHS = (50, 500, 5000)
 
 
-class FetchError(Exception):
-    """The base is neither in the checkout nor to be had from its remote."""
+class FetchError(PromptlintError):
+    """The base is not in the checkout, and cannot be fetched."""
+
+
+def trust_workspace() -> None:
+    """Let git use the job's own checkout, in this process and its children only.
+
+    In a `container:` job another user owns the files, so git would refuse them. actions/checkout
+    makes the same exception, but only for its own step.
+    """
+    root, workspace = repository_root(os.getcwd()), os.environ.get("GITHUB_WORKSPACE")
+    if root and workspace and Path(root).is_relative_to(os.path.realpath(workspace)):
+        count = int(os.environ.get("GIT_CONFIG_COUNT") or 0)
+        os.environ[f"GIT_CONFIG_KEY_{count}"] = "safe.directory"
+        os.environ[f"GIT_CONFIG_VALUE_{count}"] = Path(root).as_posix()
+        os.environ["GIT_CONFIG_COUNT"] = str(count + 1)
 
 
 class Checkout:
@@ -23,15 +40,30 @@ class Checkout:
         self._token = token
         self.head = self._commit("HEAD")
 
+    def require_pull_request(self) -> None:
+        """On `pull_request_target`, actions/checkout gets the target branch unless told not to."""
+        if os.environ.get("GITHUB_EVENT_NAME") != "pull_request_target":
+            return
+        head = _event().get("pull_request", {}).get("head", {}).get("sha", "")
+        if self.head is None or head in (self.head, *parents_of(".", "HEAD")):
+            return
+        if self._git("merge-base", "--is-ancestor", "--end-of-options", head, "HEAD") is None:
+            raise PromptlintError(
+                "The pull request was NOT checked: the checkout does not hold its changes. On "
+                "`pull_request_target`, actions/checkout gets the base branch. Run this job on "
+                "`pull_request`, which needs no secret and works for forks."
+            )
+
     def base_of_event(self) -> str:
         """The pull request's base, the commit before a push, or else the default branch."""
+        self._require_repository()
         event = _event()
         request = event.get("pull_request") or {}
         # A pull request is checked out as a merge into its base, which may be newer than the
-        # event says. That parent is exact, and needs no history.
+        # event says. The merge's first parent is the exact base, and needs no more history.
         parents = parents_of(".", "HEAD")
         if len(parents) == 2 and parents[1] == request.get("head", {}).get("sha"):
-            found = self._commit(parents[0]) or self._obtain(parents[0])
+            found = self._commit(parents[0]) or self._fetch_commit(parents[0])
             if found:
                 return found
         names = [
@@ -45,10 +77,11 @@ class Checkout:
         return self.base_named(*(name for name in names if name and name.strip("0")))
 
     def base_named(self, *names: str) -> str:
-        """The first of these commits, branches or tags that can be had."""
+        """The first of these commits, branches or tags that is here or can be fetched."""
+        self._require_repository()
         for name in names:
-            if commit := self._local(name) or self._obtain(name):
-                self._reach_fork(commit)
+            if commit := self._local(name) or self._fetch_commit(name):
+                self._fetch_merge_base(commit)
                 return commit
         raise FetchError(
             f"Could not fetch the base, `{names[0]}`, from `origin`. Check its name, or give "
@@ -56,16 +89,28 @@ class Checkout:
         )
 
     def changed_files(self, base: str, paths: list[str]) -> list[str]:
-        fork = self._fork(base)
+        start = self._merge_base(base)
         flags = "--name-only", "--relative", "--diff-filter=d", "-z"
-        return (self._git("diff", *flags, fork, "--", *paths) or "").split("\0")[:-1]
+        return (self._git("diff", *flags, start, "--", *paths) or "").split("\0")[:-1]
 
-    def fill_in(self, base: str) -> None:
+    def fetch_files(self, base: str) -> None:
         """A partial or sparse checkout gets files on demand, but promptlint never downloads."""
         if self._git("config", "--bool", "remote.origin.promisor") == "true\n":
-            self._online("diff", "--shortstat", self._fork(base), "--")
+            self._git_with_token("diff", "--shortstat", self._merge_base(base), "--")
 
-    def _fork(self, base: str) -> str:
+    def _require_repository(self) -> None:
+        if self.head:
+            return
+        if not shutil.which("git"):
+            raise FetchError("git is not installed. Install it before actions/checkout runs.")
+        if not repository_root(os.getcwd()):
+            raise FetchError("There is no git repository here. Run actions/checkout first.")
+        done = subprocess.run(["git", "rev-parse", "--git-dir"], capture_output=True)
+        if done.returncode:  # There is a history to compare with, so a warning is not enough.
+            reason = " ".join(os.fsdecode(done.stderr).split()).removeprefix("fatal: ")
+            raise PromptlintError(f"git refuses the checkout, so nothing was checked: {reason}")
+
+    def _merge_base(self, base: str) -> str:
         return (self._git("merge-base", base, "HEAD") or base).strip()
 
     def _local(self, name: str) -> str | None:
@@ -75,15 +120,15 @@ class Checkout:
                     break
         return self._commit(name) or self._commit(f"origin/{name}")
 
-    def _obtain(self, name: str) -> str | None:
+    def _fetch_commit(self, name: str) -> str | None:
         depth = ["--depth=1"] if self._is_shallow() else []  # A full clone must stay full.
         source = name.removeprefix("origin/")
         if ":" in source or not self._fetch(*depth, "--", "origin", source):
             return None
         return self._commit("FETCH_HEAD")
 
-    def _reach_fork(self, commit: str) -> None:
-        """Without it, whatever the base has gained since would count against the branch."""
+    def _fetch_merge_base(self, commit: str) -> None:
+        """Without the merge base, the base branch's newer commits would count as changes."""
         if commit in parents_of(".", "HEAD"):
             return
         for depth in _DEPTHS:
@@ -95,9 +140,11 @@ class Checkout:
         return self._is_shallow() and self._fetch(f"--deepen={depth}", "--", "origin", *commits)
 
     def _fetch(self, *arguments: str) -> bool:
-        return self._online("fetch", "--quiet", "--no-tags", "--no-recurse-submodules", *arguments)
+        return self._git_with_token(
+            "fetch", "--quiet", "--no-tags", "--no-recurse-submodules", *arguments
+        )
 
-    def _online(self, *command: str) -> bool:
+    def _git_with_token(self, *command: str) -> bool:
         if self._git(*command) is not None:
             return True
         server = os.environ.get("GITHUB_SERVER_URL")

@@ -1,13 +1,16 @@
 """The GitHub Action: turns its inputs into promptlint commands, and publishes what they say."""
 
 import os
+import re
 import shlex
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
-from checkout import Checkout, FetchError
+from checkout import Checkout, FetchError, trust_workspace
 
 from promptlint import formats
 from promptlint.cli.output import prepare_streams
@@ -23,8 +26,8 @@ def main() -> int:
     prepare_streams()
     try:
         return _run()
-    except (FetchError, PromptlintError) as error:
-        _tell("error", str(error))
+    except PromptlintError as error:
+        _announce("error", str(error))
         return COULD_NOT_RUN
 
 
@@ -35,17 +38,13 @@ def _run() -> int:
         os.chdir(_input("working-directory") or ".")
     except OSError as error:
         raise PromptlintError(f"Cannot enter `working-directory`: {error.strerror}.") from None
+    trust_workspace()
     checkout = Checkout(_input("token"))
+    checkout.require_pull_request()
     if base := _base(checkout):
-        checkout.fill_in(base)
+        checkout.fetch_files(base)
     shared = [f"--base={base or 'none'}", *_flags("config"), *_words("args")]
-    check = ["check", *shared, *_flags("baseline", "fail-on")]
-
-    verdict = _promptlint(*check, "--format=github", "--", *paths)
-    print(verdict.stdout, verdict.stderr, sep="", end="", flush=True)
-    _summarise(_promptlint(*check, "--format=markdown", "--", *paths).stdout)
-    if sarif_file := _input("sarif-file"):
-        _log(_promptlint(*check, "--format=sarif", f"--output={sarif_file}", "--", *paths))
+    verdict = _check([*shared, *_flags("baseline", "fail-on")], paths)
     if base:
         with _optional("There is no prompt diff."):
             _summarise(_promptlint("diff", *shared, "--format=markdown", "--", *paths).stdout)
@@ -56,7 +55,20 @@ def _run() -> int:
             _log(_promptlint(*fix, "--patch", "--unsafe", "--", *paths), findings=False)
     if proposals:
         _propose(fix, proposals, checkout.changed_files(base, paths) if base else [])
-    return verdict.returncode
+    return verdict
+
+
+def _check(flags: list[str], paths: list[str]) -> int:
+    """Check once, for the annotations, the summary and SARIF. Returns the exit code."""
+    with tempfile.TemporaryDirectory(dir=os.environ.get("RUNNER_TEMP")) as folder:
+        summary = Path(folder, "summary")
+        reports = ["--format=github", f"--report=markdown={summary}"]
+        if sarif_file := _input("sarif-file"):
+            reports.append(f"--report=sarif={sarif_file}")
+        done = _promptlint("check", *flags, *reports, "--", *paths)
+        _log(done)
+        _summarise(summary.read_text(encoding="utf-8"))
+    return done.returncode
 
 
 def _base(checkout: Checkout) -> str | None:
@@ -65,23 +77,20 @@ def _base(checkout: Checkout) -> str | None:
         return None
     if wanted not in ("", "auto"):
         return checkout.base_named(wanted)
-    if checkout.head is None:
-        _tell("warning", "Versions are not checked: git finds no repository in this folder.")
-        return None
     try:
         return checkout.base_of_event()
     except FetchError as error:
-        _tell("warning", f"Versions are not checked. {error}")
+        _announce("warning", f"Versions are not checked. {error}")
         return None
 
 
 @contextmanager
 def _optional(missing: str) -> Iterator[None]:
-    """The verdict is the check's: an extra that fails, as when the API is down, only warns."""
+    """Only the check decides the result. If an extra fails, as when the API is down, warn."""
     try:
         yield
     except PromptlintError as error:
-        _tell("warning", f"{missing} {error}")
+        _announce("warning", f"{missing} {error}")
 
 
 def _proposals() -> list[str]:
@@ -98,7 +107,7 @@ def _propose(fix: list[str], proposals: list[str], changed: list[str]) -> None:
         os.environ["ANTHROPIC_API_KEY"] = key
     if "improve" in proposals and not any(map(os.environ.get, _MODEL_ACCESS)):
         proposals = [name for name in proposals if name != "improve"]
-        _tell("notice", "`improve` is skipped: there is no API key, as on any run from a fork.")
+        _announce("notice", "`improve` is skipped: there is no API key, as on any run from a fork.")
     files = [path for path in changed if path.lower().endswith(formats.SUFFIXES)]
     if proposals and not files:
         print("No prompt is known to have changed, so there is nothing to propose.")
@@ -112,9 +121,9 @@ def _promptlint(*arguments: str) -> subprocess.CompletedProcess[str]:
     command = [sys.executable, "-I", "-X", "utf8", "-m", "promptlint", *arguments]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
     if done.returncode not in (0, 1):
-        said = done.stderr.strip().splitlines() or [f"promptlint exited with {done.returncode}."]
-        reason = next((line for line in said if line.lower().startswith("error: ")), None)
-        raise PromptlintError(reason.partition(" ")[2] if reason else said[-1])
+        lines = done.stderr.strip().splitlines() or [f"promptlint exited with {done.returncode}."]
+        reason = next((line for line in lines if line.lower().startswith("error: ")), None)
+        raise PromptlintError(reason.partition(" ")[2] if reason else lines[-1])
     return done
 
 
@@ -122,7 +131,7 @@ def _log(done: subprocess.CompletedProcess[str], findings: bool = True) -> None:
     print(done.stdout if findings else "", done.stderr, sep="", end="", flush=True)
 
 
-def _tell(level: str, message: str) -> None:
+def _announce(level: str, message: str) -> None:
     print(github.command(level, message, title="promptlint"), end="", flush=True)
     _summarise(f"**promptlint {level}:** {markup.prose(message)}\n")
 
@@ -142,8 +151,13 @@ def _flags(*names: str) -> list[str]:
 
 
 def _words(name: str) -> list[str]:
+    """Split an input as a shell would, but keep the backslashes of a Windows path."""
+    words = shlex.shlex(_input(name), posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    if os.environ.get("RUNNER_OS") == "Windows" or not re.search(r"\\[ '\"]", _input(name)):
+        words.escape = ""
     try:
-        return shlex.split(_input(name))
+        return list(words)
     except ValueError as error:
         raise PromptlintError(
             f"Cannot read the input `{name}`: {error}. Check its quotes."

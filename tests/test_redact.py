@@ -108,12 +108,13 @@ TURN = "messages:\n  - role: user\n    content: Hello.\n"
         f"{FAULT}system: Sign with {COMMENTED}{TURN}",
         f"{FAULT}system: >\n{textwrap.indent(COMMENTED.replace('#', '*'), '  ')}{TURN}",
         f"{FAULT}{COMMENTED.replace('#', '//')}{TURN}",
+        FAULT + "messages:\n" + "".join(f"  - role: '{line}'\n" for line in PEM),
         f"{FAULT}system: Use {SPLIT}\n{TURN}",
         f"{FAULT}# {SPLIT}\n{TURN}",
         f"{FAULT}top_k: {SPLIT}\n{TURN}",
         f"{FAULT}system: Use #1 {SPLIT}\n{TURN}",
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_no_output_shows_a_disguised_key(project, text):
     project.init().write("a.prompt.yaml", TURN)

@@ -16,6 +16,7 @@ from tests.propose.server import KEY, Server
 from tests.support import ROOT, TODAY
 
 STALE = [("error", NAME, 1, "version-not-bumped")]
+OTHER_OWNER = {"GIT_TEST_ASSUME_DIFFERENT_OWNER": "1"}
 
 
 @pytest.fixture
@@ -97,6 +98,51 @@ def test_a_base_that_cannot_be_fetched_is_never_passed_in_silence(origin, runner
     assert "::warning title=promptlint::Versions are not checked" in job.log
     assert "fetch-depth: 0" in job.summary
     assert runner.run(workspace, event, base="main").code == 2
+
+
+@pytest.mark.parametrize("folder", [".", "prompts"])
+def test_a_container_job_whose_checkout_another_user_owns(origin, runner, folder):
+    workspace, event = pull_request(origin)
+    # The remote is a folder here, so git must trust that one from the start.
+    config = origin.write("../gitconfig", f"[safe]\ndirectory = {origin.path}/.git\n")
+    env = {**OTHER_OWNER, "GIT_CONFIG_GLOBAL": str(config)}
+    assert runner.run(workspace, event, env, working_directory=folder).annotations == STALE
+
+
+def test_a_checkout_that_git_still_refuses_fails_with_the_reason(origin, runner):
+    job = runner.run(origin, env={**OTHER_OWNER, "GITHUB_WORKSPACE": str(origin.path / "other")})
+    assert (job.code, job.log.count("\n")) == (2, 1)
+    assert "dubious ownership" in job.log
+
+
+def test_a_folder_that_is_no_repository(project, runner):
+    project.write(NAME, prompt())
+    assert "Versions are not checked. There is no git repository" in runner.run(project).log
+
+
+def test_pull_request_target_fails_unless_the_changes_are_checked_out(origin, runner):
+    env = {"GITHUB_EVENT_NAME": "pull_request_target"}
+    workspace, event = pull_request(origin)
+    assert runner.run(workspace, event, env).annotations == STALE
+    job = runner.run(check_out(origin, "main"), event, env)
+    assert job.code == 2
+    assert job.log.startswith("::error title=promptlint::The pull request was NOT checked")
+    assert "pull_request_target" in job.summary
+
+
+@pytest.mark.parametrize(
+    ("system", "paths", "name"),
+    [
+        ("Windows", r"a\b\ ", "a\\b\\"),
+        ("Windows", r'"a b\c\"', "a b\\c\\"),
+        ("Linux", r"a\b#c", r"a\b#c"),
+        ("Linux", r"a\ b", "a b"),
+    ],
+)
+def test_backslashes_in_paths(project, runner, system, paths, name):
+    project.write(f"{name}/a.prompt.yaml", prompt())
+    job = runner.run(project, env={"RUNNER_OS": system}, paths=paths, base="none")
+    assert (job.code, job.log) == (0, "Checked 1 prompt in 1 file: no findings.\n")
 
 
 def test_the_token_fetches_where_the_checkout_kept_none(origin, runner):
