@@ -32,7 +32,8 @@ def quick_fix(linted: Linted, finding: Finding) -> Action | None:
         return None
     splices = [edit for edit in finding.repair.edits if isinstance(edit, Splice)]
     mark = "" if finding.repair.safe else " (unsafe fix)"
-    return Action(finding.help.removesuffix(".") + mark, splices, finding.repair.safe)
+    title = f"Fix {finding.rule}: {finding.help.removesuffix('.')}{mark}"
+    return Action(title, splices, finding.repair.safe)
 
 
 def fix_all(linter: Linter, linted: Linted, path: str) -> Action | None:
