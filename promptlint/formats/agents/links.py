@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from urllib.parse import unquote
 
 from promptlint.formats.base import Hints
@@ -13,25 +14,25 @@ _BUNDLE_FOLDERS = ("assets", "examples", "reference", "references", "resources",
 _SAMPLE = (
     r"(?i)\.\.\.|xxx|\bpath/to\b|\b(?:foo|bar|your|my)\b|/(?:file|filename|name|topic|x)\.\w+$"
 )
+_MAX_LINKS = 200
+"""How many links are looked up. Each dead one costs a call of git."""
 
 
 def dead_links(body: Text, hints: Hints) -> Iterator[MissingFile]:
     if "](" not in body.value or re.search(r"(?i)(?:^|[/_.-])templates?/", hints.path):
         return
-    root = "../" * hints.path.count("/")
-    for link in re.finditer(_LINK, blank_code(body.value)):
+    for link in islice(re.finditer(_LINK, blank_code(body.value)), _MAX_LINKS):
         path = unquote(link["path"]).removeprefix("${CLAUDE_SKILL_DIR}/").removeprefix("./")
-        if (
-            hints.exists(path) is False
-            and _is_bundled(path, hints)
-            and not hints.exists(root + path)
-        ):
+        if _is_dead(path, hints):
             yield MissingFile(body.span(*link.span("path")), link["path"], certain=False)
 
 
-def _is_bundled(path: str, hints: Hints) -> bool:
+def _is_dead(path: str, hints: Hints) -> bool:
     """Links to other places are often samples, or name files that the skill will write."""
     folder, slash, _ = path.partition("/")
     if not slash or folder in ("", "..") or re.search(_SAMPLE, path):
         return False
-    return folder in _BUNDLE_FOLDERS or bool(hints.exists(folder))
+    if not (folder in _BUNDLE_FOLDERS or hints.exists(folder)) or hints.exists(path) is not False:
+        return False
+    # The model works in the repository's root, and finds a path from there too.
+    return not hints.exists("../" * hints.path.count("/") + path)

@@ -96,7 +96,7 @@ COPILOT_INSTRUCTIONS = COPILOT_PROMPT._replace(
 CURSOR = Loader("cursor", "Cursor", frozenset())
 
 OWN_KEYS = frozenset(
-    {"agents", "argument", "contexts", "hook", "licence", "mode", "path", "skill", "tool"}
+    {"agent", "agents", "argument", "contexts", "hook", "licence", "mode", "path", "skill", "tool"}
 )
 """Keys that are one letter from a loader's, and that teams use for purposes of their own."""
 

@@ -3,16 +3,21 @@
 import json
 import posixpath
 from collections.abc import Iterator
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from promptlint.formats.base import Hints
-from promptlint.syntax.text import parse_text
 
-_MANIFESTS = ".claude-plugin"
+
+class _Plugin(NamedTuple):
+    root: str
+    """From the folder that holds `.claude-plugin/`."""
+    listed: list[tuple[str, str]]
+    """`agents` or `commands`, and a file or a folder that the manifest lists under that key."""
 
 
 def is_in_plugin(hints: Hints) -> bool:
-    return any(hints.exists(up + _MANIFESTS) for up, _ in _ancestors(hints.path))
+    return any(_plugins_around(hints))
 
 
 def folders_in_plugin(hints: Hints) -> list[str] | None:
@@ -20,56 +25,57 @@ def folders_in_plugin(hints: Hints) -> list[str] | None:
 
     A file that a manifest lists counts as if it stood directly in such a folder.
     """
-    for up, below in _ancestors(hints.path):
-        if not hints.exists(up + _MANIFESTS):
-            continue
-        for root, manifest in _plugins(hints, f"{up}{_MANIFESTS}/"):
-            inside = _below(root, below)
-            if inside is None:
-                continue
-            for kind in ("agents", "commands"):
-                if any(_below(listed, inside) is not None for listed in _paths(manifest.get(kind))):
-                    return [kind]
-            if inside.startswith(("agents/", "commands/", "skills/")):
-                return inside.split("/")[:-1]
+    for plugin, inside in _plugins_around(hints):
+        if inside.startswith(("agents/", "commands/", "skills/")):
+            return inside.split("/")[:-1]
+        for kind, listed in plugin.listed:
+            if _below(listed, inside) is not None:
+                return [kind]
     return None
 
 
-def _ancestors(path: str) -> Iterator[tuple[str, str]]:
-    """From the nearest folder on: the way up to it from the file, and the way back down."""
-    parts = path.split("/")
+def _plugins_around(hints: Hints) -> Iterator[tuple[_Plugin, str]]:
+    """From the nearest on, each plugin that holds the file, with the file's path inside it."""
+    parts = hints.path.split("/")
     for depth in range(len(parts)):
-        yield "../" * depth, "/".join(parts[-depth - 1 :])
+        path = "/".join(parts[-depth - 1 :])
+        for name in ("plugin.json", "marketplace.json"):
+            text = hints.read_text(f"{'../' * depth}.claude-plugin/{name}")
+            for plugin in () if text is None else _parse(text, name == "marketplace.json"):
+                if (inside := _below(plugin.root, path)) is not None:
+                    yield plugin, inside
 
 
-def _plugins(hints: Hints, folder: str) -> Iterator[tuple[str, dict[str, Any]]]:
-    """The root and the manifest of the plugin here, and of those that a marketplace lists."""
-    if hints.exists(folder + "plugin.json"):
-        yield ".", _load(hints, folder + "plugin.json")
-    entries = _load(hints, folder + "marketplace.json").get("plugins")
-    for entry in entries if isinstance(entries, list) else ():
-        if isinstance(entry, dict) and isinstance(entry.get("source"), str):
-            yield entry["source"], entry
-
-
-def _load(hints: Hints, name: str) -> dict[str, Any]:
-    document = hints.open_reference(name, parse_text) if hints.open_reference else None
+@lru_cache(maxsize=8)
+def _parse(text: str, is_marketplace: bool) -> list[_Plugin]:
     try:
-        data = json.loads(document.source.text) if document else None
+        data = json.loads(text)
     except (ValueError, RecursionError):
-        return {}
-    return data if isinstance(data, dict) else {}
+        return []
+    if not isinstance(data, dict):
+        return []
+    if not is_marketplace:
+        return [_plugin(".", data)]
+    entries = (entry for entry in _as_list(data.get("plugins")) if isinstance(entry, dict))
+    return [_plugin(e["source"], e) for e in entries if isinstance(e.get("source"), str)]
 
 
-def _paths(value: object) -> list[str]:
-    return [
-        path for path in (value if isinstance(value, list) else [value]) if isinstance(path, str)
+def _plugin(root: str, manifest: dict[str, Any]) -> _Plugin:
+    listed = [
+        (kind, posixpath.normpath(path))
+        for kind in ("agents", "commands")
+        for path in _as_list(manifest.get(kind))
+        if isinstance(path, str)
     ]
+    return _Plugin(posixpath.normpath(root), listed)
+
+
+def _as_list(value: object) -> list[Any]:
+    return value if isinstance(value, list) else [value]
 
 
 def _below(folder: str, path: str) -> str | None:
     """The rest of a path that is in the folder, or is the folder."""
-    folder = posixpath.normpath(folder)
     if folder == ".":
         return path
     return path[len(folder) + 1 :] if f"{path}/".startswith(f"{folder}/") else None

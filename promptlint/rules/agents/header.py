@@ -6,15 +6,22 @@ from collections.abc import Iterator
 from promptlint.formats.agents import loaders
 from promptlint.formats.agents.loaders import AgentFile
 from promptlint.prompt import Prompt
-from promptlint.rules.agents.repairs import block_description, header_to_top, is_valid_yaml
+from promptlint.rules.agents.repairs import (
+    block_description,
+    checked_repair,
+    header_to_top,
+    is_valid_yaml,
+)
 from promptlint.rules.base import Context, Problem, rule, safe_fix
 from promptlint.source.edits import SetValue
 from promptlint.source.file import Span
 from promptlint.source.tree import is_null
 from promptlint.spelling import either, quote
+from promptlint.syntax.markdown.document import HeaderFault
 
-# VS Code's parser stops, without a word, at the first line that is no field.
 _NO_FIELD = r"(?<=[\r\n])(?![^\r\n]*?:\s)[^\s#\]}\"'-][^\r\n]*+"
+# A quote or a bracket that is not closed on its line.
+_OPEN_VALUE = r""":\s++(?:(["'])(?:(?!\1)[^\r\n])*+|[\[{][^\]}\r\n]*+)[\r\n]"""
 
 
 def _first_line(prompt: AgentFile) -> Span:
@@ -52,27 +59,34 @@ def unread_header(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """
     if not isinstance(prompt, AgentFile) or not prompt.loader.without_header or prompt.misplaced:
         return
-    document, loader = prompt.document, prompt.loader
-    if document.header_fault is None:
-        return
-    kind, span, message, help = document.header_fault
+    document, loader, fault = prompt.document, prompt.loader, prompt.document.header_fault
     is_copilot = loader.program == loaders.COPILOT
-    if is_copilot and kind in ("cut", "invalid"):
-        line = re.compile(_NO_FIELD).search(span.source.text, *document.header_span[1:])
-        if kind == "cut" or line is None:
-            return
-        span, message = (
-            Span(span.source, *line.span()),
-            "This line of the header is not `key: value`",
-        )
-        help = "Indent it if it belongs to the value above, or move it below the header."
+    if fault and is_copilot and fault.kind in ("cut", "invalid"):
+        fault = _line_without_key(document.header_span)
+    if fault is None:
+        return
+    kind, span, message, help, repair = fault
     fix = None
     if kind == "displaced":
         fix = header_to_top(document, was_skipped=bool(loader.required))
     elif kind == "invalid" and (fix := block_description(document)):
+        message = "This description of several lines is not valid YAML"
         help = "Write the description as a `|` block, with all of its lines indented."
     result = "what follows becomes the text" if kind == "cut" else loader.without_header
+    fix = fix or checked_repair(document, repair)
     yield Problem(span, f"{message}, so {result}", help, fix, "warning" if is_copilot else None)
+
+
+def _line_without_key(header: Span) -> HeaderFault | None:
+    """VS Code's own parser takes much that YAML refuses, but it stops at such a line."""
+    line = re.compile(_NO_FIELD).search(header.source.text, header.start, header.end)
+    if line is None or re.compile(_OPEN_VALUE).search(
+        header.source.text, header.start, line.start()
+    ):
+        return None
+    message = "This line of the header is not `key: value`"
+    help = "Indent it if it belongs to the value above, or move it below the header."
+    return HeaderFault("invalid", Span(header.source, *line.span()), message, help)
 
 
 @rule("agents/incomplete-header", "error", Prompt, language="markdown")

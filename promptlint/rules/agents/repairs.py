@@ -5,6 +5,7 @@ import re
 from promptlint.rules.base import unsafe_fix
 from promptlint.source.edits import Edit, Fix, ReplaceText, Splice
 from promptlint.source.file import LINE_END, Source, SourceError, Span
+from promptlint.syntax.markdown import parse_markdown
 from promptlint.syntax.markdown.document import MarkdownDocument
 from promptlint.syntax.yaml import parse_yaml
 
@@ -45,12 +46,20 @@ def block_description(document: MarkdownDocument) -> Fix | None:
         texts = [first] * bool(first) + [line.strip() if is_wrapped else line for line in rest]
         lines = [">-" if is_wrapped else "|-", *(line and f"  {line}" for line in texts)]
     block = "description: " + source.newline.join(lines)
-    text = source.text[: found.start()] + block + source.text[found.end() :]
-    result = document.syntax.parse(source.with_text(text))
-    assert isinstance(result, MarkdownDocument)
-    if result.header_fault or text == source.text:
+    return checked_repair(document, Splice(Span(source, *found.span()), block))
+
+
+def checked_repair(document: MarkdownDocument, splice: Splice | None) -> Fix | None:
+    """The splice as a fix, if the header parses after it. What was meant remains a guess."""
+    if splice is None or splice.text == splice.span.text:
         return None
-    return unsafe_fix(Splice(Span(source, *found.span()), block))
+    source, start, end = splice.span
+    text = source.text[:start] + splice.text + source.text[end:]
+    try:
+        result = parse_markdown(source.with_text(text))
+    except SourceError:
+        return None
+    return None if result.header_fault else unsafe_fix(splice)
 
 
 def is_valid_yaml(line: str, expected: str | None = None) -> bool:

@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from promptlint.source.edits import Splice
 from promptlint.source.file import Source, Span
 from promptlint.source.tree import Entry, Mapping, Scalar
 from promptlint.syntax.base import Document, Syntax
@@ -16,6 +17,8 @@ class HeaderFault(NamedTuple):
     span: Span
     message: str
     help: str
+    repair: Splice | None = None
+    """A change that may make the header parse."""
 
 
 class MarkdownDocument(Document):

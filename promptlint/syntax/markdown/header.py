@@ -2,7 +2,8 @@
 
 import re
 
-from promptlint.source.file import SourceError, Span
+from promptlint.source.edits import Splice
+from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.tree import Mapping, is_null
 from promptlint.syntax.markdown.document import HeaderFault, MarkdownDocument
 from promptlint.syntax.markdown.repair import parse_header
@@ -65,9 +66,7 @@ def _parse(document: MarkdownDocument, region: Span) -> None:
     except SourceError as error:
         if error.kind == "limit":
             raise
-        span = Span(region.source, error.span.start, error.span.end)
-        message = error.message.replace("The file is", "The header is")
-        document.header_fault = HeaderFault("invalid", span, message, error.help)
+        document.header_fault = _invalid(error, region.source)
         return
     root = parsed.roots[0] if parsed.roots else None
     if isinstance(root, Mapping):
@@ -78,6 +77,16 @@ def _parse(document: MarkdownDocument, region: Span) -> None:
         message = "This stands in the header, and is not `key: value`"
         help = "Move it below the header, or remove the `---` on the first line."
         document.header_fault = HeaderFault("invalid", span, message, help)
+
+
+def _invalid(error: SourceError, source: Source) -> HeaderFault:
+    """The error's spans are in a masked copy of the file."""
+    message = error.message.replace("The file is", "The header is")
+    repair = None
+    for masked, text, _ in error.repairs[:1]:
+        span = masked._replace(source=source)
+        repair = Splice(span, text) if span.text == masked.text else None
+    return HeaderFault("invalid", error.span._replace(source=source), message, error.help, repair)
 
 
 def _displaced(dashes: Span) -> HeaderFault:

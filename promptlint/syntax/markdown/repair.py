@@ -6,8 +6,8 @@ a copy of the same length, and put back in the tree.
 
 import re
 
-from promptlint.source.file import Source, SourceError, Span
-from promptlint.source.tree import Entry, Scalar, entries_of
+from promptlint.source.file import Repair, Source, SourceError, Span
+from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence, entries_of
 from promptlint.syntax.base import Document
 from promptlint.syntax.yaml import SYNTAX as YAML
 from promptlint.syntax.yaml.parse import parse_region
@@ -16,7 +16,7 @@ _FIELD = r"(?<![^\r\n])[A-Za-z_-]++:[ \t]++(?P<value>[^\r\n]++)"
 _NEEDS_QUOTES = r"[{}\[\]*&#!|>%@`]|: "
 _GOES_ON = r"(?:\s*?[\r\n][ \t]*+#[^\r\n]*+)*+\s*?[\r\n](?:[ \t]++\S|- )"
 # PyYAML refuses these or breaks lines at them. To the loaders they are ordinary characters.
-_YAML_1_1_SPECIALS = "[\x7f-\x9f\u2028\u2029\ufffe\uffff]"
+_YAML_1_1_SPECIALS = r"[\x01-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]"
 
 
 def parse_header(region: Span) -> tuple[Document, list[Entry]]:
@@ -33,6 +33,7 @@ def parse_header(region: Span) -> tuple[Document, list[Entry]]:
     one_line = {start: end for start, end in values if not re.compile(_GOES_ON).match(text, end)}
     parsed = _parse_copy(region, _masked(text, one_line))
     if len(one_line) < len(values):
+        strict_error.help += " Claude Code does not repair it beside a value of several lines."
         raise strict_error
     repaired = []
     for key, value in [*(lost for _, lost, _ in parsed.duplicates), *_top_entries(parsed)]:
@@ -75,4 +76,18 @@ def _parse_copy(region: Span, text: str) -> Document:
     for node in parsed.walk():
         node.source = source
         node.alias = node.alias and node.alias._replace(source=source)
+    for _, value in _top_entries(parsed):
+        _require_indentation(value)
     return parsed
+
+
+def _require_indentation(value: Node) -> None:
+    """YAML asks for it inside quotes and brackets too, and only PyYAML lets that pass."""
+    is_quoted = isinstance(value, Scalar) and value.style in ("'", '"')
+    if is_quoted or (isinstance(value, Mapping | Sequence) and value.flow):
+        unindented = re.compile(r"(?<=[\r\n])\S" if is_quoted else r"(?<=[\r\n])[^\s#\]}]")
+        if found := unindented.search(value.source.text, value.start, value.end):
+            span = Span(value.source, *found.span())
+            message = "This line is a part of the value above, and is not indented"
+            repair = Repair(value.span, unindented.sub(r"  \g<0>", value.span.text), safe=False)
+            raise SourceError("syntax", span, message, "Indent it.", repair)
