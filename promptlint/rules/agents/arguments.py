@@ -12,7 +12,8 @@ _NUMBERED = r"(?<![\w\\$])\$(\d)(?!\w|[.,]\d)"
 _FROM_ZERO = r"(?<![\w\\$])\$0(?!\w|[.,]\d)|\$ARGUMENTS\[0\]"
 # On such a line, `$1` is a price, or belongs to awk, SQL, a regular expression or a function.
 _OTHER_MEANING = (
-    r"\b(?:awk|sed|perl|regexp?|local|case(?= \"?\$)|SELECT|WHERE|VALUES|SET|AND|[Pp]arameteri[sz]ed)\b|\.replace"
+    r"\b(?:awk|sed|perl|regexp?|local|case(?= \"?\$)|[Pp]arameteri[sz]ed)\b"
+    r"|\b(?:SELECT|WHERE|VALUES|SET|AND)\b|\.replace"
     r"|\$\d++(?:[.,]\d|\d|[kKMB+]\b|/(?:mo|day|user|h|y)"
     r"| ?[-–] ?\$?\d| (?:per|each|million|billion)\b)"
     r"|(?i:\b(?:costs?|prices?|spent|spend|under|less than) )\$"

@@ -3,7 +3,7 @@
 import re
 
 from promptlint.source.edits import Splice
-from promptlint.source.file import Source, SourceError, Span
+from promptlint.source.file import SourceError, Span
 from promptlint.source.tree import Mapping, is_null
 from promptlint.syntax.markdown.document import HeaderFault, MarkdownDocument
 from promptlint.syntax.markdown.repair import parse_header
@@ -64,9 +64,10 @@ def _parse(document: MarkdownDocument, region: Span) -> None:
     try:
         parsed, repaired = parse_header(region)
     except SourceError as error:
+        error.span = error.span._replace(source=region.source)  # It was in a masked copy.
         if error.kind == "limit":
             raise
-        document.header_fault = _invalid(error, region.source)
+        document.header_fault = _invalid(error)
         return
     root = parsed.roots[0] if parsed.roots else None
     if isinstance(root, Mapping):
@@ -79,14 +80,13 @@ def _parse(document: MarkdownDocument, region: Span) -> None:
         document.header_fault = HeaderFault("invalid", span, message, help)
 
 
-def _invalid(error: SourceError, source: Source) -> HeaderFault:
-    """The error's spans are in a masked copy of the file."""
+def _invalid(error: SourceError) -> HeaderFault:
     message = error.message.replace("The file is", "The header is")
     repair = None
     for masked, text, _ in error.repairs[:1]:
-        span = masked._replace(source=source)
+        span = masked._replace(source=error.span.source)
         repair = Splice(span, text) if span.text == masked.text else None
-    return HeaderFault("invalid", error.span._replace(source=source), message, error.help, repair)
+    return HeaderFault("invalid", error.span, message, error.help, repair)
 
 
 def _displaced(dashes: Span) -> HeaderFault:

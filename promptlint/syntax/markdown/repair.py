@@ -54,9 +54,16 @@ def _values_to_quote(text: str, start: int) -> list[tuple[int, int]]:
     for field in re.compile(_FIELD).finditer(text, start):
         value = field["value"].rstrip(" \t")
         is_quoted = value.startswith(("'", '"')) and value.endswith(value[0])
-        if not is_quoted and re.search(_NEEDS_QUOTES, value):
+        if not is_quoted and re.search(_NEEDS_QUOTES, value) and not _is_list(value):
             found.append((field.start("value"), field.start("value") + len(value)))
     return found
+
+
+def _is_list(value: str) -> bool:
+    try:
+        return value[0] == "[" and value[-1] == "]" and bool(YAML.parse(Source("", value)).roots)
+    except SourceError:
+        return False
 
 
 def _masked(text: str, values: dict[int, int]) -> str:
