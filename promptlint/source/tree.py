@@ -22,7 +22,7 @@ class Node:
     Its `start` and `end` are the original's, and its `site` is the `*name`.
     """
 
-    __slots__ = ("alias", "dynamic", "end", "lead", "shared", "source", "start", "tag")
+    __slots__ = ("alias", "dynamic", "end", "lead", "reference", "shared", "source", "start", "tag")
 
     source: Source
     start: int
@@ -35,6 +35,8 @@ class Node:
     """Whether the value is known only at run time, as with a tag or a program's variable.
     A rule says nothing that such a value could make false."""
     alias: Span | None
+    reference: Span | None
+    """In a program: the expression that leads to this value, if that is written elsewhere."""
     shared: bool
     """Whether an alias or a merge repeats this node, so that editing it changes other places."""
 
@@ -42,7 +44,7 @@ class Node:
         self.source = source
         self.start = self.lead = start
         self.end = end
-        self.tag = self.alias = None
+        self.tag = self.alias = self.reference = None
         self.shared = self.dynamic = False
 
     @property
@@ -108,7 +110,7 @@ class Scalar(Node):
         self.source = source
         self.start = self.lead = start
         self.end = end
-        self.tag = self.alias = None
+        self.tag = self.alias = self.reference = None
         self.shared = self.dynamic = False
         self.value = value
         self.style = style
@@ -147,7 +149,9 @@ class Entry(NamedTuple):
 
     @property
     def span(self) -> Span:
-        return Span(self.key.source, self.key.site.start, self.value.site.end)
+        return Span(
+            self.key.source, self.key.site.start, (self.value.reference or self.value.site).end
+        )
 
 
 class Mapping(Node):

@@ -48,7 +48,7 @@ class Plan(ABC):
                 raise EditError("the span lies outside the text")
             self.texts.setdefault(node, []).append(Cut(edit.start, edit.end, edit.text))
         elif isinstance(edit, kinds.AddKey):
-            self._insert(node, _position_of(edit.node, edit.before), (edit.key, edit.value))
+            self._insert(node, _position_of(node, edit.before), (edit.key, edit.value))
         elif isinstance(edit, kinds.AddItem):
             if not 0 <= edit.position <= len(edit.node.items):
                 raise EditError("the position lies outside the list")
@@ -112,7 +112,8 @@ def _in_host(layout: Layout, edit: Edit) -> Edit:
     return edit
 
 
-def _position_of(node: Mapping, key: str | None) -> int:
+def _position_of(node: Node, key: str | None) -> int:
+    assert isinstance(node, Mapping)
     for position, (written, _) in enumerate(node.pairs):
         if isinstance(written, Scalar) and written.value == key:
             return position

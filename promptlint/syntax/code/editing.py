@@ -1,0 +1,184 @@
+"""Turns edits of a program's values into cuts, in the style of the code around them."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import Any
+
+from promptlint.source.cuts import Cut, EditError, in_order, spliced
+from promptlint.source.edits import Edit
+from promptlint.source.file import Source, Span
+from promptlint.source.tree import Node, Scalar
+from promptlint.syntax.code.expressions import Expr, Quoted
+from promptlint.syntax.code.program import Program
+from promptlint.syntax.code.strings import CodeString, ComputedText
+from promptlint.syntax.editing.layout import Layout
+from promptlint.syntax.editing.plan import Addition, Plan
+
+_COMMENT = r"(?:\#|//)[^\r\n]*+|/\*[\s\S]*?\*/"
+_COMMA = rf"(?:\s|{_COMMENT})*+,"
+_REST_OF_LINE = rf"[ \t]*+,?[ \t]*+(?:{_COMMENT})?[ \t]*+(?:\r\n?|\n)"
+
+
+class CodePlan(Plan):
+    """Works in offsets of the code, and moves each cut into the file at the end."""
+
+    def __init__(self, layout: Layout, edits: Iterable[Edit]) -> None:
+        super().__init__(layout, edits)
+        assert isinstance(layout.document, Program)
+        self._program = layout.document
+        self._code = Source(layout.source.path, self._program.code.text)
+
+    def ways(self) -> Iterator[list[Cut]]:
+        cuts: list[Cut] = []
+        for node, changes in self.texts.items():
+            cuts += self._replace_text(node, changes)
+        for node, edit in self.rewrites.items():
+            cuts += self._set_value(node, self.new_value(edit))
+        for node, entries in self.entries.items():
+            collection = self._expression(node)
+            cuts += self._remove_entries(collection, entries.removed)
+            for position, additions in entries.added.items():
+                cuts.append(self._add_entries(collection, position, additions))
+        yield in_order([*map(self._program.code.cut_in_file, cuts), *self.splices])
+
+    def removed_comments(self) -> set[Span]:
+        """A removed entry takes along the comments in it, and one at the end of its line."""
+        removed = super().removed_comments()
+        for node, entries in self.entries.items():
+            for entry in map(self._expression(node).parts.__getitem__, entries.removed):
+                lines = self._own_lines(entry, entry)
+                _, start, end = self._program.code.span(*(lines or (entry.start, entry.end)))
+                removed.update(self.layout.comments_in(start, end))
+        return removed
+
+    def _expression(self, node: Node) -> Expr:
+        if node not in self._program.written.expressions:
+            raise EditError("the value is not written there as a literal")
+        return self._program.written.expressions[node]
+
+    def _replace_text(self, node: Node, changes: list[Cut]) -> Iterator[Cut]:
+        assert isinstance(node, Scalar)
+        if not isinstance(node, CodeString):
+            yield from self._set_value(node, spliced(node.value, changes))
+            return
+        offsets = node.offset_map()
+        for start, end, text, _ in changes:
+            touched = [r for r in node.ranges if max(r[0], start) < min(r[1], end)]
+            if start == end:  # An insertion goes with the text before it.
+                quoted = (r for r in node.ranges if isinstance(r[2], Quoted))
+                touched = [r for r in quoted if r[0] <= start <= r[1]][:1]
+            for first, last, piece in touched:
+                if not isinstance(piece, Quoted):
+                    raise EditError("part of the text is computed at run time")
+                place = offsets.locate(max(start, first), min(end, last))
+                if start == last:
+                    place = piece.end, piece.end
+                yield Cut(*place, _escaped(text, piece.quote, piece.prefix))
+                text = ""
+
+    def _set_value(self, node: Node, value: Any) -> Iterator[Cut]:
+        expr = self._expression(node)
+        if expr.kind == "key":
+            assert expr.parent
+            is_shorthand = expr.parent.end == expr.end
+            yield Cut(expr.start, expr.end, f"{value}: {expr.name}" if is_shorthand else value)
+        elif type(value) is str and len(expr.pieces) == 1 and isinstance(node, Scalar):
+            yield from self._replace_text(node, [Cut(0, len(node.value), value)])
+        else:
+            yield Cut(expr.start, expr.end, self._literal(value, expr))
+
+    def _remove_entries(self, collection: Expr, removed: set[int]) -> Iterator[Cut]:
+        parts, text = collection.parts, self._code.text
+        for is_removed, run in groupby(range(len(parts)), removed.__contains__):
+            if not is_removed:
+                continue
+            numbers = list(run)
+            first, last = parts[numbers[0]], parts[numbers[-1]]
+            before = parts[numbers[0] - 1] if numbers[0] else None
+            comma = self._comma_after(last)
+            lines = [self._own_lines(parts[number], parts[number]) for number in numbers]
+            whole = self._own_lines(first, last)
+            if whole:  # Line by line if it can be, so that the comments between them stay.
+                yield from (Cut(*at, "") for at in (lines if all(lines) else [whole]) if at)
+                if before and not comma and (last_comma := self._comma_after(before)):
+                    yield Cut(last_comma - 1, last_comma, "")
+            elif comma and last is not parts[-1] and not self._ends_line(last):
+                yield Cut(first.start, parts[numbers[-1] + 1].start, "")
+            elif before and not re.search(_COMMENT, text[before.end : first.start]):
+                yield Cut(before.end, last.end, "")
+            else:
+                yield Cut(first.start, comma or last.end, "")
+
+    def _add_entries(self, collection: Expr, position: int, additions: list[Addition]) -> Cut:
+        entries = [self._entry(key, value, collection) for key, value in additions]
+        parts = collection.parts
+        if not parts:
+            return Cut(collection.start + 1, collection.start + 1, ", ".join(entries))
+        neighbour = parts[min(position, len(parts) - 1)]
+        margin = self._margin(neighbour)
+        gap = " " if margin is None else self._code.newline + margin
+        if position < len(parts):
+            return Cut(neighbour.start, neighbour.start, "".join(f"{e},{gap}" for e in entries))
+        lines = self._own_lines(neighbour, neighbour)
+        if lines and self._comma_after(neighbour):  # After any comment, which is about that line.
+            end = self._code.line_bounds(lines[1] - 1)[1]
+            return Cut(end, end, "".join(f"{gap}{entry}," for entry in entries))
+        return Cut(neighbour.end, neighbour.end, "".join(f",{gap}{entry}" for entry in entries))
+
+    def _comma_after(self, entry: Expr) -> int | None:
+        """The offset just past the comma that ends an entry."""
+        match = re.compile(_COMMA).match(self._code.text, entry.end)
+        return match.end() if match else None
+
+    def _ends_line(self, entry: Expr) -> re.Match[str] | None:
+        return re.compile(_REST_OF_LINE).match(self._code.text, entry.end)
+
+    def _margin(self, entry: Expr) -> str | None:
+        """The indentation of an entry that is the first thing on its line."""
+        before = self._code.text[self._code.line_bounds(entry.start)[0] : entry.start]
+        return None if before.strip() else before
+
+    def _own_lines(self, first: Expr, last: Expr) -> tuple[int, int] | None:
+        """The lines of a run of entries, if no other code is on them."""
+        margin, rest = self._margin(first), self._ends_line(last)
+        return (first.start - len(margin), rest.end()) if margin is not None and rest else None
+
+    def _entry(self, key: str | None, value: Any, near: Expr, nested: bool = False) -> str:
+        written = self._literal(value, near)
+        if key is None:
+            return written
+        if near.kind == "arguments" and not nested:
+            return f"{key}={written}"
+        keys = [part.parts[0] for part in near.parts if part.kind == "pair"]
+        is_quoted = bool(keys) and all(other.kind == "string" for other in keys)
+        is_bare = self._program.dialect.bare_keys and key.isidentifier() and not is_quoted
+        return f"{key if is_bare else self._literal(key, near)}: {written}"
+
+    def _literal(self, value: Any, near: Expr) -> str:
+        if isinstance(value, ComputedText):
+            raise EditError("it would copy a value that the code computes")
+        if isinstance(value, str):
+            found = re.compile("[\"']").search(self._code.text, near.start, near.end)
+            quote = found[0] if found else '"'
+            return quote + _escaped(value, quote, "") + quote
+        if isinstance(value, dict):
+            inner = ", ".join(self._entry(*entry, near, nested=True) for entry in value.items())
+            return f"{{ {inner} }}" if inner and self._program.dialect.bare_keys else f"{{{inner}}}"
+        if isinstance(value, list | tuple):
+            return f"[{', '.join(self._literal(item, near) for item in value)}]"
+        if value is None or isinstance(value, bool):
+            return self._program.dialect.constants[value]
+        return repr(value)
+
+
+def _escaped(text: str, quote: str, prefix: str) -> str:
+    """Text as it is written between these quotes. What a raw string cannot hold fails to verify."""
+    if "f" in prefix:
+        text = text.replace("{", "{{").replace("}", "}}")
+    if "r" in prefix:
+        return text
+    text = text.replace("\\", "\\\\").replace(quote[0], "\\" + quote[0])
+    if quote == "`":
+        text = text.replace("${", "\\${")
+    return re.sub(r"[\x00-\x1f\x7f\u2028\u2029]", lambda match: ascii(match[0])[1:-1], text)

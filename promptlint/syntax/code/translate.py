@@ -1,0 +1,283 @@
+"""Turns a tree-sitter tree into `Expr`s. Each language adds the nodes of its own grammar."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+
+import tree_sitter
+from tree_sitter import Node as TreeNode
+
+from promptlint.source import limits
+from promptlint.syntax.code.expressions import (
+    Expr,
+    ExprKind,
+    Quoted,
+    Scope,
+    ScopeKind,
+    class_of,
+    symbol_of,
+)
+
+Handler = Callable[[Expr, TreeNode], None]
+
+_MAX_NAME = 100
+
+
+class LimitError(Exception):
+    """The program is too large, or nested too deeply. The argument says which."""
+
+
+class Translator(ABC):
+    """Works through a list of pending nodes, since code can nest deeper than Python recurses."""
+
+    def __init__(self, text: str, grammar: tree_sitter.Language) -> None:
+        self.text = text
+        self.root = Expr(0, len(text), Scope("module", None), None)
+        self.root.kind = "block"
+        self.expressions: list[Expr] = []
+        self._pending: list[tuple[Expr, TreeNode]] = []
+        self._tree = tree_sitter.Parser(grammar).parse(_one_byte_each(text))
+
+    @abstractmethod
+    def handlers(self) -> dict[str, Handler]:
+        """What fills in an `Expr`, by the type of its node. Any other node is kind `other`."""
+
+    @abstractmethod
+    def pieces(self, expr: Expr, node: TreeNode) -> list[Quoted | Expr] | None:
+        """The pieces of a string literal, whose values become parts of `expr`; None if not one."""
+
+    @abstractmethod
+    def is_string(self, node: TreeNode) -> bool: ...
+
+    def run(self) -> None:
+        handlers = self.handlers()
+        self.add_children(self.root, self._tree.root_node)
+        while self._pending:
+            expr, node = self._pending.pop()
+            handlers.get(node.type, self.add_children)(expr, node)
+            if len(self.expressions) > limits.MAX_NODES:
+                raise LimitError(f"The program holds over {limits.MAX_NODES:,} expressions")
+        self.expressions.sort(key=lambda expr: expr.start)
+        self._link_symbols()
+
+    def comments(self) -> list[tuple[int, int]]:
+        found = []
+        pending = [self._tree.root_node]
+        while pending:
+            node = pending.pop()
+            if node.type == "comment":
+                found.append((node.start_byte, node.start_byte + len(self.text_of(node).rstrip())))
+            else:
+                pending += node.named_children
+        return sorted(found)
+
+    def errors(self) -> list[tuple[int, int]]:
+        """The stretches that do not parse."""
+        found = []
+        pending = [self._tree.root_node]
+        while pending:
+            node = pending.pop()
+            if node.is_error or node.is_missing:
+                found.append((node.start_byte, node.end_byte))
+            elif node.has_error:
+                pending += node.children
+        return sorted(found)
+
+    def _link_symbols(self) -> None:
+        names = [expr for expr in self.expressions if expr.kind == "name"]
+        for expr in names:
+            if expr.is_target:
+                symbol = symbol_of(expr) or self.root.scope.declare(expr.name)
+                symbol.targets.append(expr)
+        members = [expr for expr in self.expressions if expr.kind == "member"]
+        for expr in members:
+            if expr.is_target and (owner := class_of(expr.parts[0])):
+                owner.declare(expr.name).targets.append(expr)
+        for expr in (*names, *members):
+            if not expr.is_target and (read := symbol_of(expr)):
+                read.reads.append(expr)
+
+    def text_of(self, node: TreeNode) -> str:
+        return self.text[node.start_byte : node.end_byte]
+
+    def new(self, parent: Expr, node: TreeNode, kind: ExprKind, name: str = "") -> Expr:
+        """Add a part that the caller fills in."""
+        expr = Expr(node.start_byte, node.end_byte, parent.scope, parent)
+        expr.kind, expr.name = kind, name
+        parent.parts.append(expr)
+        self.expressions.append(expr)
+        return expr
+
+    def add(self, parent: Expr, node: TreeNode) -> Expr:
+        """Add a part that its handler fills in later."""
+        expr = self.new(parent, node, "other")
+        self._pending.append((expr, node))
+        return expr
+
+    def add_children(self, expr: Expr, node: TreeNode) -> None:
+        for child in children(node):
+            self.add(expr, child)
+
+    def add_fields(self, expr: Expr, node: TreeNode, *names: str) -> None:
+        for name in names:
+            if child := node.child_by_field_name(name):
+                self.add(expr, child)
+
+    def shaped(self, kind: ExprKind, *fields: str) -> Handler:
+        """The handler for a node whose parts are these fields, or else its first child."""
+
+        def handle(expr: Expr, node: TreeNode) -> None:
+            self.add_fields(expr, node, *fields)
+            for child in () if fields else children(node)[:1]:
+                self.add(expr, child)
+            if len(expr.parts) == (len(fields) or 1):
+                expr.kind = kind
+
+        return handle
+
+    def bracketed(self, kind: ExprKind) -> Handler:
+        def handle(expr: Expr, node: TreeNode) -> None:
+            expr.nesting += 1
+            if expr.nesting > limits.MAX_DEPTH:
+                raise LimitError(limits.TOO_DEEP)
+            # Around a syntax error, the parser may have lost entries or taken in others.
+            expr.kind = "other" if node.has_error else kind
+            self.add_children(expr, node)
+
+        return handle
+
+    def constant(self, value: bool | None) -> Handler:
+        def handle(expr: Expr, node: TreeNode) -> None:
+            expr.kind, expr.value = "constant", value
+
+        return handle
+
+    def skip(self, expr: Expr, node: TreeNode) -> None:
+        """For types and the like, which hold no values."""
+        expr.kind = "other"
+
+    def block(self, expr: Expr, node: TreeNode) -> None:
+        expr.kind = "block"
+        self.add_children(expr, node)
+
+    def name(self, expr: Expr, node: TreeNode) -> None:
+        expr.kind, expr.name = "name", self.text_of(node)
+
+    def number(self, expr: Expr, node: TreeNode) -> None:
+        """A number with its sign, or else another unary operation."""
+        written = self.text_of(node)
+        if re.fullmatch(r"-?(?:0|[1-9][0-9_]{0,30})", written):
+            expr.kind, expr.value = "constant", int(written.replace("_", ""))
+        elif re.fullmatch(r"-?(?:[0-9]{1,30}\.[0-9]{0,30}|\.[0-9]{1,30})", written):
+            expr.kind, expr.value = "constant", float(written)
+        else:
+            self.add_children(expr, node)
+
+    def spread(self, expr: Expr, node: TreeNode) -> None:
+        self.shaped("spread")(expr, node)
+        expr.name = node.children[0].type
+
+    def member(self, expr: Expr, node: TreeNode) -> None:
+        """Any of `a.b`, `a["b"]` and `a[b]`."""
+        owner, *rest = [child for child in children(node) if child.type != "optional_chain"]
+        expr.kind = "member"
+        self.add(expr, owner)
+        if len(rest) == 1 and node.children[-1].type != "]":
+            expr.name = self.text_of(rest[0])
+        elif len(rest) == 1 and re.fullmatch(r"""(["'])[\w-]+\1""", self.text_of(rest[0])):
+            expr.name = self.text_of(rest[0])[1:-1]
+        else:
+            for index in rest:
+                self.add(expr, index)
+
+    def string(self, expr: Expr, node: TreeNode) -> None:
+        if pieces := self.pieces(expr, node):
+            expr.kind, expr.pieces = "string", tuple(pieces)
+            if len(pieces) == 1 and expr.end - expr.start < _MAX_NAME:
+                expr.name = self.text[pieces[0].start : pieces[0].end]
+
+    def binary(self, expr: Expr, node: TreeNode) -> None:
+        operator = _operator(node)
+        if operator in ("or", "||", "??"):
+            self.shaped("fallback", "left", "right")(expr, node)
+            return
+        if operator != "+" or node.has_error:
+            self.add_children(expr, node)
+            return
+        operands = []
+        while _operator(node) == "+" and len(sides := children(node)) == 2:
+            node = sides[0]
+            operands.append(sides[1])
+        operands.append(node)
+        pieces: list[Quoted | Expr] = []
+        for operand in reversed(operands):
+            found = self.pieces(expr, operand) if self.is_string(operand) else None
+            pieces += found or [self.add(expr, operand)]
+        expr.kind = "sum"
+        if any(isinstance(piece, Quoted) for piece in pieces):
+            expr.kind, expr.pieces = "string", tuple(pieces)
+
+    def interpolated(
+        self, expr: Expr, whole: Quoted, values: Iterable[TreeNode]
+    ) -> list[Quoted | Expr]:
+        """Cut the text of a literal at each interpolation, which holds its value first."""
+        pieces: list[Quoted | Expr] = []
+        start = whole.start
+        for node in values:
+            value = self.new(expr, node, "other")
+            self.shaped("group")(value, node)
+            pieces += whole._replace(start=start, end=node.start_byte), value
+            start = node.end_byte
+        return [*pieces, whole._replace(start=start)]
+
+    def fork(self, expr: Expr, node: TreeNode, besides: TreeNode | None = None) -> None:
+        """A statement whose parts may each be skipped or repeated."""
+        condition = node.child_by_field_name("condition")
+        for child in children(node):
+            if child == condition:
+                self.add(expr, child).decides = expr
+            elif child != besides:
+                part = self.add(expr, child)
+                part.branch = part
+
+    def choice(self, expr: Expr, one: TreeNode, other: TreeNode, condition: TreeNode) -> None:
+        expr.kind = "choice"
+        self.add(expr, one)
+        self.add(expr, other)
+        self.add(expr, condition).decides = expr
+
+    def enter(self, expr: Expr, kind: ScopeKind) -> None:
+        """Give the parts that are added from now on a scope of their own."""
+        expr.scope = Scope(kind, expr.scope)
+        if kind == "function" or kind == "class":
+            expr.kind, expr.branch, expr.decides = kind, None, None
+
+    def bind(self, parent: Expr, node: TreeNode, scope: Scope | None) -> Expr:
+        """Add a name that is set. `scope` is where it is declared; None if it is not here."""
+        target = self.new(parent, node, "name", self.text_of(node))
+        target.is_target = True
+        if scope:
+            scope.declare(target.name)
+        return target
+
+    def bind_import(self, parent: Expr, node: TreeNode, path: str) -> None:
+        assignment = self.new(parent, node, "assignment")
+        assignment.branch = None  # If the import in a `try` fails, the call is not reached.
+        self.bind(assignment, node, parent.scope)
+        self.new(assignment, node, "import", path)
+
+
+def children(node: TreeNode | None) -> list[TreeNode]:
+    """The named children, without comments."""
+    found = node.named_children if node else []
+    return [child for child in found if child.is_error or not child.is_extra]
+
+
+def _operator(node: TreeNode) -> str:
+    operator = node.child_by_field_name("operator")
+    return operator.type if operator else ""
+
+
+def _one_byte_each(text: str) -> bytes:
+    """The text with `_` for all that is not ASCII, so that the parser counts in characters."""
+    return re.sub(r"\r(?!\n)", "\n", re.sub(r"[^\x01-\x7f]", "_", text)).encode("ascii")

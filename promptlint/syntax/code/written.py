@@ -1,0 +1,84 @@
+"""The values of a program as they are written, which is what edits are planned and verified on.
+
+No name is followed here. Code that is not a literal is a dynamic list of the literals inside it.
+"""
+
+from typing import TYPE_CHECKING
+
+from promptlint.source.tree import Kind, Mapping, Node, Scalar, Sequence
+from promptlint.syntax.code.expressions import Expr
+from promptlint.syntax.code.strings import CodeString, ComputedText
+
+if TYPE_CHECKING:
+    from promptlint.syntax.code.program import Program
+
+_KINDS: dict[type, Kind] = {bool: "bool", int: "int", float: "float", type(None): "null"}
+
+
+def scalar_of(program: "Program", expr: Expr) -> Scalar:
+    """The node for a string, a constant or a key; a dynamic one for anything else."""
+    if expr.kind == "string":
+        return CodeString(program, expr)
+    node = Scalar(*program.span(expr), "", "code")
+    if expr.kind == "key":
+        node.value = node.typed = expr.name
+    elif expr.kind == "constant":
+        node.value = program.code.text[expr.start : expr.end]
+        node.kind, node.typed = _KINDS[type(expr.value)], expr.value
+    else:
+        node.dynamic, node.typed = True, ComputedText()
+    return node
+
+
+class WrittenTree:
+    def __init__(self, program: "Program") -> None:
+        self.program = program
+        self.expressions: dict[Node, Expr] = {}
+        self._outside = [program.translator.root]
+        self.roots: list[Node] = []
+        while self._outside:
+            self.roots.append(self._code(self._outside.pop()))
+
+    def _node(self, expr: Expr) -> Node:
+        expr = expr.bare
+        if not _is_literal(expr):
+            return self._code(expr)
+        source, start, end = self.program.span(expr)
+        node: Node
+        if expr.kind == "list":
+            node = Sequence(source, start, True)
+            node.items = [self._node(part) for part in expr.parts]
+        elif expr.kind in ("mapping", "arguments"):
+            node = Mapping(source, start, True)
+            node.pairs = [self._pair(part) for part in expr.parts]
+        else:
+            node = scalar_of(self.program, expr)
+            # A scalar has no children, so the literals in an interpolation get roots of their own.
+            self._outside += expr.parts
+        node.end = end
+        self.expressions[node] = expr
+        return node
+
+    def _pair(self, expr: Expr) -> tuple[Node, Node]:
+        """Each entry is a pair, so that their numbers agree. A spread has a blank key."""
+        if expr.kind == "pair":
+            return self._node(expr.parts[0]), self._node(expr.parts[1])
+        source, start, _ = self.program.span(expr)
+        return Scalar(source, start, start, "", "code"), self._node(expr)
+
+    def _code(self, expr: Expr) -> Node:
+        source, start, end = self.program.span(expr)
+        node = Sequence(source, start, True)
+        node.end, node.dynamic = end, True
+        pending = expr.parts[::-1]
+        while pending:
+            part = pending.pop()
+            if _is_literal(part):
+                node.items.append(self._node(part))
+            else:
+                pending += reversed(part.parts)
+        return node
+
+
+def _is_literal(expr: Expr) -> bool:
+    return expr.kind in ("string", "constant", "key", "list", "mapping", "arguments")

@@ -1,0 +1,235 @@
+"""Python, through tree-sitter, which also takes syntax that is newer than the interpreter."""
+
+from functools import cache
+
+import tree_sitter
+import tree_sitter_python
+from tree_sitter import Node as TreeNode
+
+from promptlint.syntax.code.expressions import Expr, Quoted, Scope
+from promptlint.syntax.code.program import Code, CodeSyntax, Dialect
+from promptlint.syntax.code.strings import LETTER_ESCAPES
+from promptlint.syntax.code.translate import Handler, Translator, children
+
+_ESCAPE = (
+    r"\\(?:\r\n?|[\n\\'\"abfnrtv]|[0-7]{1,3}|x[0-9a-fA-F]{2}|N\{[^{}\n]{1,99}\}|U[0-9a-fA-F]{8}"
+    r"|u[dD][89abAB][0-9a-fA-F]{2}\\u[0-9a-fA-F]{4}|u[0-9a-fA-F]{4})"
+)
+_TUPLES = ("pattern_list", "tuple_pattern", "expression_list", "tuple")
+_COMPREHENSIONS = (
+    "list_comprehension",
+    "set_comprehension",
+    "dictionary_comprehension",
+    "generator_expression",
+)
+
+
+class Python(CodeSyntax):
+    languages: tuple[str, ...] = ("python", "code")
+    dialect = Dialect(
+        "python",
+        _ESCAPE,
+        {**LETTER_ESCAPES, "a": "\a"},
+        {True: "True", False: "False", None: "None"},
+        bare_keys=False,
+    )
+
+    def translator(self, code: Code) -> Translator:
+        return _PythonTranslator(code.text, _grammar())
+
+
+SYNTAX = Python()
+
+
+@cache
+def _grammar() -> tree_sitter.Language:
+    return tree_sitter.Language(tree_sitter_python.language())
+
+
+class _PythonTranslator(Translator):
+    def handlers(self) -> dict[str, Handler]:
+        forks = ("if_statement", "while_statement", "try_statement", "match_statement")
+        return {
+            "identifier": self.name,
+            "string": self.string,
+            "concatenated_string": self.string,
+            "integer": self.number,
+            "float": self.number,
+            "unary_operator": self.number,
+            "true": self.constant(True),
+            "false": self.constant(False),
+            "none": self.constant(None),
+            "attribute": self.member,
+            "subscript": self.member,
+            "call": self.shaped("call", "function", "arguments"),
+            "argument_list": self.bracketed("arguments"),
+            "dictionary": self.bracketed("mapping"),
+            "list": self.bracketed("list"),
+            "tuple": self.bracketed("list"),
+            "pair": self.shaped("pair", "key", "value"),
+            "keyword_argument": self._keyword,
+            "list_splat": self.spread,
+            "dictionary_splat": self.spread,
+            "parenthesized_expression": self.shaped("group"),
+            "await": self.shaped("group"),
+            "return_statement": self.shaped("return"),
+            "binary_operator": self.binary,
+            "boolean_operator": self.binary,
+            "conditional_expression": self._conditional,
+            "assignment": self._assignment,
+            "augmented_assignment": self._assignment,
+            "named_expression": self._assignment,
+            "as_pattern_target": self._targets,
+            "delete_statement": self._targets,
+            "case_pattern": self._case_pattern,
+            "for_statement": self._loop,
+            "for_in_clause": self._loop,
+            "elif_clause": self._elif,
+            "global_statement": self._outer_names,
+            "nonlocal_statement": self._outer_names,
+            "function_definition": self._function,
+            "lambda": self._function,
+            "class_definition": self._class,
+            "import_statement": self._import,
+            "import_from_statement": self._import,
+            "block": self.block,
+            "type": self.skip,
+            **dict.fromkeys(forks, self.fork),
+            **dict.fromkeys(_COMPREHENSIONS, self._comprehension),
+        }
+
+    def is_string(self, node: TreeNode) -> bool:
+        return node.type in ("string", "concatenated_string")
+
+    def pieces(self, expr: Expr, node: TreeNode) -> list[Quoted | Expr] | None:
+        if node.has_error:
+            return None
+        pieces: list[Quoted | Expr] = []
+        for literal in [node] if node.type == "string" else children(node):
+            opening, *inner, _ = literal.children
+            prefix = self.text_of(opening).rstrip("'\"`")
+            quote = self.text_of(opening)[len(prefix) :]
+            if prefix.lower().strip("rfu"):  # Bytes and templates are not text.
+                return None
+            start, end = literal.start_byte, literal.end_byte
+            whole = Quoted(opening.end_byte, end - len(quote), quote, prefix.lower(), start, end)
+            values = [child for child in inner if child.type == "interpolation"]
+            pieces += self.interpolated(expr, whole, values)
+        return pieces
+
+    def _keyword(self, expr: Expr, node: TreeNode) -> None:
+        key, value = node.child_by_field_name("name"), node.child_by_field_name("value")
+        if key and value:
+            expr.kind = "pair"
+            self.new(expr, key, "key", self.text_of(key))
+            self.add(expr, value)
+
+    def _conditional(self, expr: Expr, node: TreeNode) -> None:
+        if len(parts := children(node)) == 3:
+            self.choice(expr, parts[0], parts[2], parts[1])
+
+    def _assignment(self, expr: Expr, node: TreeNode) -> None:
+        field = node.child_by_field_name
+        left, right = field("left") or field("name"), field("right") or field("value")
+        if left is None or right is None:  # Only an annotation.
+            return
+        scope = expr.scope.function
+        if node.type == "augmented_assignment":
+            self._target(expr, left, scope)
+            self.add(expr, right)
+            return
+        pairs = [(left, right)]
+        unpacked = left.type in _TUPLES and right.type in _TUPLES
+        if unpacked and len(children(left)) == len(children(right)):
+            pairs = list(zip(children(left), children(right), strict=True))
+        for target, value in pairs:
+            assignment = expr if len(pairs) == 1 else self.new(expr, node, "other")
+            if self._target(assignment, target, scope):
+                assignment.kind = "assignment"
+            self.add(assignment, value)
+
+    def _target(self, parent: Expr, node: TreeNode, scope: Scope) -> bool:
+        """Add all that a pattern sets, and tell whether that is one name or member."""
+        pending = [node]
+        while pending:
+            part = pending.pop()
+            if part.type == "identifier":
+                self.bind(parent, part, scope)
+            elif part.type in ("attribute", "subscript"):
+                self.add(parent, part).is_target = True
+            else:
+                pending += children(part)
+        return node.type in ("identifier", "attribute", "subscript")
+
+    def _targets(self, expr: Expr, node: TreeNode) -> None:
+        self._target(expr, node, expr.scope)
+
+    def _case_pattern(self, expr: Expr, node: TreeNode) -> None:
+        """Sets the names that it captures. A dotted name or a class only compares."""
+        pending = [node]
+        while pending:
+            part = pending.pop()
+            if part.type == "identifier":
+                self.bind(expr, part, expr.scope)
+            elif part.type in ("class_pattern", "keyword_pattern"):
+                pending += children(part)[1:]
+            elif part.type != "dotted_name" or part.named_child_count == 1:
+                pending += children(part)
+
+    def _loop(self, expr: Expr, node: TreeNode) -> None:
+        if left := node.child_by_field_name("left"):
+            self._target(expr, left, expr.scope)
+        self.fork(expr, node, besides=left)
+
+    def _elif(self, expr: Expr, node: TreeNode) -> None:
+        self.fork(expr, node)
+        for part in expr.parts:
+            if part.decides is expr:  # The condition also decides on the clauses after this one.
+                part.decides = expr.parent
+
+    def _comprehension(self, expr: Expr, node: TreeNode) -> None:
+        self.enter(expr, "block")
+        self.add_children(expr, node)
+
+    def _outer_names(self, expr: Expr, node: TreeNode) -> None:
+        if expr.scope.parent:
+            expr.scope.outer_names.update(map(self.text_of, children(node)))
+
+    def _define(self, expr: Expr, node: TreeNode) -> None:
+        if name := node.child_by_field_name("name"):
+            expr.name = self.bind(expr, name, expr.scope).name
+
+    def _function(self, expr: Expr, node: TreeNode) -> None:
+        self._define(expr, node)
+        outer = expr.scope
+        self.enter(expr, "function")
+        for parameter in children(node.child_by_field_name("parameters")):
+            name = parameter.child_by_field_name("name")
+            if name and (value := parameter.child_by_field_name("value")):
+                default = self.new(expr, parameter, "default")
+                self.bind(default, name, expr.scope)
+                self.add(default, value).scope = outer
+            else:
+                typed = parameter.type == "typed_parameter"
+                self._target(expr, parameter.children[0] if typed else parameter, expr.scope)
+        self.add_fields(expr, node, "body")
+
+    def _class(self, expr: Expr, node: TreeNode) -> None:
+        self._define(expr, node)
+        self.add_fields(expr, node, "superclasses")
+        self.enter(expr, "class")
+        self.add_fields(expr, node, "body")
+
+    def _import(self, expr: Expr, node: TreeNode) -> None:
+        module = node.child_by_field_name("module_name")
+        for imported in node.children_by_field_name("name"):
+            alias = imported.child_by_field_name("alias")
+            name = imported.child_by_field_name("name") or imported
+            if module:
+                self.bind_import(
+                    expr, alias or name, f"{self.text_of(module)}.{self.text_of(name)}"
+                )
+            elif alias:
+                self.bind_import(expr, alias, self.text_of(name))
+            elif name.children:  # `import a.b` sets `a`.
+                self.bind_import(expr, name.children[0], self.text_of(name.children[0]))
