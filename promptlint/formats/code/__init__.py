@@ -1,0 +1,84 @@
+"""Reads programs: their calls to Claude, and the model ids that they only name."""
+
+import re
+from typing import TYPE_CHECKING
+
+from promptlint.formats.base import Hints, Reading
+from promptlint.source.file import Source
+from promptlint.syntax import by_suffix
+
+if TYPE_CHECKING:
+    from promptlint.syntax.code.program import Program
+
+# Many programs mention Claude. Only those with an id, or a library's call, are worth parsing.
+_WORTH_PARSING = (
+    r"claude-[a-z-]{0,20}+\d|[Mm]essages\s*+\.\s*+(?:create|stream|parse|count|tool|with_)"
+    r"|/messages\b|ChatAnthropic|Anthropic(?:Model|\b[^\n]*llama_index)|llms\.anthropic"
+    r"|@ai-sdk/anthropic|claude[-_](?:agent|code)[-_]sdk|@anthropic-ai/claude-code"
+)
+_TEST = (
+    r"(?:^|/)(?:_*(?:tests?|specs?|e2e|mocks?|fixtures?|testdata|snapshots)_*/"
+    r"|(?:unit|integration|e2e)[-_]tests?/|conftest\.py$|tests?\.py$|test[-_][^/]*$)"
+    r"|[._-](?:tests?|mocks?|fixtures?)\.\w+$|\.(?:spec|stories|cy|e2e)\.\w+$"
+)
+_GENERATED_NAME = r"[._-](?:min|bundle|generated|gen|pb2)\.\w+$|\.d\.[mc]?ts$|/_*generated_*/"
+_GENERATED_HEADER = (
+    r"(?im)^[ \t]*+(?:#|//|/?\*|\"\"\").*(?:@generated|\bdo not edit\b|\bfile generated from"
+    r"|\b(?:file|code|module) (?:is |was |has been )?(?:auto-?|automatically )generated)"
+)
+_HEADER_LENGTH = 600
+_MINIFIED_LINE = 500
+"""The average length of a line, above which nobody wrote the file by hand."""
+
+
+def read_file(source: Source, hints: Hints) -> Reading:
+    if reason := _why_skip(source.text, hints.path):
+        return Reading(None, [], reason)
+    from promptlint.formats.code.calls import CallReader
+    from promptlint.formats.code.named import named_ids
+
+    program = parse_program(source, hints.path)
+    calls = CallReader(program, hints)
+    prompts = calls.prompts()
+    prompts += named_ids(program, besides=calls.model_ids)
+    prompts.sort(key=lambda prompt: prompt.node.start)
+    reason = "it calls Claude or names a model" if prompts else "it names no model to call"
+    return Reading(program, prompts, reason, _unread(program))
+
+
+def parse_program(source: Source, path: str) -> "Program":
+    """Parse a file that the registry gives to this reader. Raises `SourceError`."""
+    from promptlint.syntax.code.program import CodeSyntax
+
+    syntax = by_suffix(path.lower())
+    assert isinstance(syntax, CodeSyntax)
+    return syntax.parse(source)
+
+
+def _why_skip(text: str, path: str) -> str | None:
+    if not re.search(_WORTH_PARSING, text):
+        return "it has no call to Claude and no model id"
+    if re.search(_TEST, path.lower()):
+        return "it is a test"
+    if re.search(_GENERATED_NAME, path) or re.search(_GENERATED_HEADER, text[:_HEADER_LENGTH]):
+        return "it is generated"
+    is_script = not path.endswith((".py", ".ipynb"))
+    if is_script and len(text) > 10 * _MINIFIED_LINE + _MINIFIED_LINE * text.count("\n"):
+        return "it is minified"
+    return None
+
+
+def _unread(program: "Program") -> str:
+    """A notice, if a syntax error may hide a call."""
+    broken = [error.node.span for error in program.faults]
+    if broken:
+        # Up to where its arguments begin: they may hold whole functions that were read.
+        broken += (
+            program.code.span(call.start, call.parts[1].start)
+            for call in program.calls()
+            if call.parts[1].kind == "other" and program.code.text[call.parts[1].start] == "("
+        )
+    for span in broken:
+        if re.search(_WORTH_PARSING, span.text):
+            return f"the code at line {span.line} does not parse, so a call there is not checked"
+    return ""

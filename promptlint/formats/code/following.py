@@ -1,0 +1,188 @@
+"""Follows a name to the value that it has, within one file and only while that is certain."""
+
+from typing import NamedTuple
+
+from promptlint.formats.code.mutation import ANY_KEY, NONE, Changes, Mutations
+from promptlint.syntax.code.expressions import Expr, Quoted, Symbol, class_of, symbol_of
+
+_MAX_STEPS = 100
+_COLLECTIONS = ("mapping", "list", "arguments")
+# Calls that give one of their arguments, if nothing overrides it: its position, by the callee.
+_DEFAULT_ARGUMENT = {"getenv": 1, "get": 1, "getattr": 2, "Field": 0, "field": 0}
+_SAME_AS_ARGUMENT = {"cast": 1, "freeze": 0, "MappingProxyType": 0}
+
+
+class Found(NamedTuple):
+    """Where following an expression ended."""
+
+    expr: Expr
+    """A literal if the value is known. Otherwise the code that computes it, such as a call."""
+    variables: tuple[Symbol, ...] = ()
+    """Those that it was reached through."""
+    changes: Changes = NONE
+    """What the program may change in it, if it is a mapping or a list."""
+
+
+class Origin(NamedTuple):
+    """What an expression is, through imports and variables."""
+
+    path: str
+    """Such as `anthropic.Anthropic().messages.create`. It starts with `?` if that is unknown."""
+    calls: tuple[Expr, ...] = ()
+    """The call that each `()` in the path stands for."""
+
+
+class Follower:
+    def __init__(self) -> None:
+        self._mutations = Mutations()
+        self._steps = 0
+        self._tests: dict[Symbol, set[Expr]] = {}
+
+    def follow(self, expr: Expr) -> Found:
+        self._steps = 0
+        return self._follow(Found(expr))
+
+    def _follow(self, start: Found) -> Found:
+        found = start
+        while self._steps < _MAX_STEPS:
+            self._steps += 1
+            step = self._step(found._replace(expr=found.expr.bare))
+            if step is None:
+                break
+            found = step
+        expr = found.expr.bare
+        # An empty value behind a name is there to be replaced or filled.
+        is_stand_in = expr is not start.expr.bare and _is_empty(expr)
+        is_spoilt = expr.kind in _COLLECTIONS and found.changes.spoil(ANY_KEY, expr.kind == "list")
+        if is_stand_in or is_spoilt or (expr.kind == "list" and found.changes.replaced):
+            return Found(start.expr.bare)
+        return found._replace(expr=expr)
+
+    def _step(self, found: Found) -> Found | None:
+        expr = found.expr
+        if symbol := symbol_of(expr):
+            return self._variable(found, symbol)
+        if expr.kind == "member" and expr.name:
+            return self._member(found)
+        if expr.kind == "fallback":
+            first = self._follow(found._replace(expr=expr.parts[0]))
+            is_set = first.expr.kind in ("string", "constant", *_COLLECTIONS)
+            return first if is_set and not _is_empty(first.expr) else _to(found, expr.parts[1])
+        if expr.kind == "call":
+            return _to(found, self._result(expr))
+        return None
+
+    def _variable(self, found: Found, symbol: Symbol) -> Found | None:
+        if len(symbol.targets) != 1:
+            return None
+        target, use = symbol.targets[0], found.expr
+        value, branch = target.assigned, target.branch
+        if value is None or (branch and not branch.contains(use)) or self._is_tested(symbol, use):
+            return None
+        changes = found.changes.joined(self._mutations.of(symbol))
+        return Found(value, (*found.variables, symbol), changes)
+
+    def _is_tested(self, symbol: Symbol, use: Expr) -> bool:
+        """Whether a condition on the variable decides if this use is reached."""
+        if symbol not in self._tests:
+            self._tests[symbol] = {read.decides for read in symbol.reads if read.decides}
+        tests = self._tests[symbol]
+        return bool(tests) and any(o in tests and o is not use.decides for o in use.ancestors())
+
+    def _member(self, found: Found) -> Found | None:
+        name, owner = found.expr.name, self._follow(Found(found.expr.parts[0], found.variables))
+        value = None
+        if owner.expr.kind == "string" and name == "value":  # A member of an enumeration.
+            return owner
+        if owner.expr.kind == "call" and not owner.expr.parts[1].parts:
+            attributes = class_of(owner.expr.parts[0])
+            symbol = attributes.symbols.get(name) if attributes else None
+            if symbol and name not in owner.changes.replaced:
+                return self._variable(found, symbol)
+        elif owner.expr.kind in ("mapping", "arguments"):
+            value = keyword(owner.expr, name)
+        if value is None or owner.changes.spoil(
+            name, value.bare.kind not in ("string", "constant")
+        ):
+            return None
+        return Found(value, owner.variables, found.changes)
+
+    def _result(self, call: Expr) -> Expr | None:
+        callee, arguments = call.parts
+        values = positional(arguments)
+        if callee.name == "dict" and arguments.kind == "arguments" and not values:
+            return arguments
+        if callee.name == "get" and callee.parts:
+            table = self._follow(Found(callee.parts[0])).expr
+            if table.kind == "mapping":  # The key may well be there.
+                return None
+        position = _DEFAULT_ARGUMENT.get(callee.name, _SAME_AS_ARGUMENT.get(callee.name))
+        if position is None:
+            return None
+        return values[position] if position < len(values) else keyword(arguments, "default")
+
+    def origin(self, expr: Expr) -> Origin:
+        """What a callee or another expression is, in terms of the modules that the file imports."""
+        self._steps = 0
+        return self._origin(expr)
+
+    def _origin(self, expr: Expr) -> Origin:
+        self._steps += 1
+        expr = expr.bare
+        if self._steps > _MAX_STEPS:
+            return Origin("?")
+        if expr.kind == "import":
+            return Origin(expr.name)
+        if symbol := symbol_of(expr):
+            # A client is often set in several places, or is `None` until it is first needed.
+            values = [target.assigned for target in symbol.targets[:_MAX_STEPS]]
+            origins = [self._origin(v) for v in values if v and v.bare.kind != "constant"]
+            if len({origin.path for origin in origins}) == 1:
+                return origins[0] if len(origins) == 1 else Origin(origins[0].path)
+        elif expr.kind == "member":
+            path, calls = self._origin(expr.parts[0])
+            return Origin(f"{path}.{expr.name}", calls)
+        elif expr.kind == "call":
+            path, calls = self._origin(expr.parts[0])
+            return Origin(f"{path}()", (*calls, expr))
+        elif expr.kind == "fallback":
+            return self._origin(expr.parts[1])
+        return Origin(f"?.{expr.name}" if expr.name else "?")
+
+
+def positional(arguments: Expr) -> list[Expr]:
+    """The arguments that have no keyword, up to any spread."""
+    values = []
+    for part in arguments.parts if arguments.kind == "arguments" else ():
+        if part.kind in ("pair", "spread"):
+            break
+        values.append(part)
+    return values
+
+
+def keyword(entries: Expr, name: str) -> Expr | None:
+    """The value that arguments or a mapping give this key, unless a later spread may replace it."""
+    for part in reversed(entries.parts):
+        if part.kind == "spread" and entries.kind == "mapping":
+            return None
+        if key_of(part) == name:
+            return part.parts[1]
+    return None
+
+
+def key_of(entry: Expr) -> str:
+    """The key of an entry; empty if it is computed, or if the entry has none."""
+    is_written = entry.kind == "pair" and entry.parts[0].kind in ("key", "string")
+    return entry.parts[0].name if is_written else ""
+
+
+def _to(found: Found, expr: Expr | None) -> Found | None:
+    return found._replace(expr=expr) if expr else None
+
+
+def _is_empty(expr: Expr) -> bool:
+    if expr.kind == "string":
+        return all(isinstance(piece, Quoted) and piece.start == piece.end for piece in expr.pieces)
+    if expr.kind == "constant":
+        return expr.value is None
+    return expr.kind in _COLLECTIONS and not expr.parts

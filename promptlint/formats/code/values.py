@@ -1,0 +1,139 @@
+"""Gives the node for an expression: the tree that rules read, with names followed."""
+
+from promptlint.formats.code.following import Follower, Found, key_of
+from promptlint.formats.code.mutation import LOGGING
+from promptlint.source import limits
+from promptlint.source.file import Span
+from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence
+from promptlint.syntax.code.expressions import Expr
+from promptlint.syntax.code.program import Program
+from promptlint.syntax.code.strings import ComputedText
+from promptlint.syntax.code.written import scalar_of
+
+
+class Computed(Scalar):
+    """A value that is known only at run time."""
+
+    __slots__ = ("expr",)
+
+    def __init__(self, site: Span, expr: Expr) -> None:
+        super().__init__(*site, "", "code")
+        self.dynamic, self.typed = True, ComputedText()
+        self.expr = expr
+        """The code that computes it, as far as that could be followed."""
+
+
+class Evaluator(Follower):
+    """Raises `SourceError` if following names gives a tree that is past the limits."""
+
+    def __init__(self, program: Program) -> None:
+        super().__init__()
+        self.program = program
+        self._nodes = self._characters = 0
+        self._aliased: set[tuple[Expr, Expr]] = set()
+
+    def node(self, expr: Expr, shared: bool = False, depth: int = 0) -> Node:
+        """The value, at the place where it is written. `shared` says that its parent is."""
+        found = self.follow(expr)
+        shared = self._note_uses(found, expr) or shared
+        node: Node
+        if found.expr.kind in ("mapping", "arguments"):
+            node = self._mapping(found, shared, depth + 1)
+        elif found.expr.kind in ("list", "sum"):
+            node = self._list(found, shared, depth + 1)
+        elif found.expr.kind in ("string", "constant"):
+            node = scalar_of(self.program, found.expr)
+            self._characters += len(node.value)
+        else:
+            node = Computed(self.program.span(expr), found.expr)
+        self._nodes += 1
+        if self._nodes > limits.MAX_NODES or self._characters > limits.MAX_CHARACTERS:
+            raise limits.exceeded(self.program.span(expr), "Its calls hold too many values")
+        if isinstance(node, Sequence) and all(item.dynamic for item in node.items) and node.open:
+            node = Computed(self.program.span(expr), found.expr)
+        node.shared = shared and not node.dynamic
+        if node.span != self.program.span(expr):
+            node.reference = self.program.span(expr)
+        return node
+
+    def _check_depth(self, expr: Expr, depth: int) -> None:
+        if depth > limits.MAX_DEPTH:
+            raise limits.exceeded(self.program.span(expr), limits.TOO_DEEP)
+
+    def _mapping(self, found: Found, shared: bool, depth: int) -> Mapping:
+        self._check_depth(found.expr, depth)
+        source, start, end = self.program.span(found.expr)
+        node = Mapping(source, start, True)
+        node.end, node.open = end, bool(found.changes.replaced)
+        unsure: set[str] = set()
+        for part in found.expr.parts:
+            added = self._entries(part, shared, depth)
+            if added is None or added.open:
+                # In a mapping the last entry wins. Python refuses a keyword that is given twice.
+                node.open |= found.expr.kind == "mapping" or part.name == "**"
+                unsure.update(node.entries if found.expr.kind == "mapping" else ())
+            if added:
+                node.entries.update(added.entries)
+                unsure.difference_update(added.entries)
+        for name, (key, value) in list(node.entries.items()):
+            if name in found.changes.replaced:  # It may even be deleted.
+                del node.entries[name]
+            elif name in unsure or found.changes.spoil(name, not isinstance(value, Scalar)):
+                unknown = Computed(value.reference or value.span, found.expr)
+                node.entries[name] = Entry(key, unknown)
+        node.pairs = list(node.entries.values())
+        return node
+
+    def _entries(self, part: Expr, shared: bool, depth: int) -> Mapping | None:
+        """What one part adds to a mapping, if that is known."""
+        if key_of(part):
+            key = scalar_of(self.program, part.parts[0])
+            key.shared = shared
+            added = Mapping(key.source, key.start, True)
+            added.entries[key.value] = Entry(key, self.node(part.parts[1], shared, depth))
+            return added
+        spread = self.node(part.parts[0], shared, depth) if part.kind == "spread" else None
+        return spread if isinstance(spread, Mapping) else None
+
+    def _list(self, found: Found, shared: bool, depth: int) -> Sequence:
+        """A list, or several that `+` joins."""
+        self._check_depth(found.expr, depth)
+        source, start, end = self.program.span(found.expr)
+        node = Sequence(source, start, True)
+        node.end = end
+        is_sum = found.expr.kind == "sum"
+        for part in found.expr.parts:
+            if not is_sum and part.kind != "spread":
+                node.items.append(self.node(part, shared, depth))
+                continue
+            added = self.node(part if is_sum else part.parts[0], shared, depth)
+            if isinstance(added, Sequence) and not found.changes.spoil("", True):
+                node.items += added.items
+                node.open |= added.open
+            else:
+                node.items.append(Computed(self.program.span(part), part))
+                node.open = True
+        return node
+
+    def _note_uses(self, found: Found, site: Expr) -> bool:
+        """Tell whether other code uses the value too, and note each use as an alias of it."""
+        shared = False
+        for symbol in found.variables:
+            uses = [read for read in symbol.reads if _uses_value(read, site.bare.name)]
+            for use in uses if len(uses) > 1 else ():
+                shared = True
+                if (use, found.expr) not in self._aliased:
+                    self._aliased.add((use, found.expr))
+                    alias = Scalar(*self.program.span(found.expr), "", "code")
+                    alias.alias = self.program.span(use)
+                    self.program.uses.append(alias)
+        return shared
+
+
+def _uses_value(read: Expr, key: str) -> bool:
+    """False for a use that takes another key of the value, or that only logs it."""
+    outer = read.parent
+    if outer and outer.kind == "member" and outer.name:
+        return outer.name == key
+    call = outer.parent if outer and outer.kind == "arguments" else None
+    return call is None or call.parts[0].name not in LOGGING
