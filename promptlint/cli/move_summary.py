@@ -25,6 +25,8 @@ def move_summary(fixes: FixRun, config: Config, verbose: bool) -> list[str]:
     mentions = fixes.mentions(config.old_models.ids if config.old_models else {m.id for m in left})
     if mentions is None:
         lines.append("git could not search the other files for mentions of the old model.")
+    if left and any(".env" in path for path in fixes.handled):
+        lines.append("Deployed settings and ignored files, such as your own `.env`, were not seen.")
     reminders.update(Reminder(MENTION, *mention) for mention in mentions or ())
     if reminders:
         lines.append("Still to look at:")

@@ -122,7 +122,7 @@ def is_for_claude(request: Request) -> bool:
     `check --model` judges the others too, but most runtimes would send them to another vendor.
     """
     call = request.call
-    if request.foreign or (call.model and not call.model.node.dynamic):
+    if request.foreign or call.model:
         return False
     return bool(request.resolved or call.provider or request.prompt.runtime.verbatim)
 

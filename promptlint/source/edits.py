@@ -91,7 +91,8 @@ Edit = (
 class Fix(NamedTuple):
     """Edits to one file that are applied together or not at all.
 
-    Safe means one sensible reading; unsafe means a change of behaviour.
+    A safe fix leaves the request of a prompt that could be sent as it was, and otherwise repairs
+    only what has one reading. Any guess is unsafe.
     """
 
     edits: tuple[Edit, ...]

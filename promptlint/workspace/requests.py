@@ -8,6 +8,8 @@ from promptlint.rules import Request
 from promptlint.workspace.config import Settings
 from promptlint.workspace.move import Move
 
+_CLOUDS = ("bedrock", "vertex", "foundry")
+
 PromptKey = tuple[str, int]
 
 
@@ -21,7 +23,8 @@ def requests_of(prompt: Prompt, settings: Settings, move: Move | None) -> list[R
 def on_new_model(request: Request, settings: Settings, move: Move) -> Request:
     """The request as it would be after a move, with the id in the same provider's spelling."""
     catalog, old = settings.context.catalog, request.resolved
-    new = catalog.resolve(old.respell(move.target), request.call.provider) if old else None
+    written = old.respell(move.target) if old else move.target.written
+    new = catalog.resolve(written, request.call.provider)
     new = new if new and new.model else move.target
     usable = new.exact and new.status(settings.context.today) != "retired"
     return request._replace(resolved=new, model=new.model if usable else None, migrating=True)
@@ -41,15 +44,18 @@ def by_key(requests: list[Request]) -> dict[PromptKey, Request]:
 
 
 def _as_written(prompt: Prompt, call: Call, settings: Settings) -> Request:
-    provider = call.provider.lower()
-    if call.model and call.model.node.dynamic:
-        # The client that a program calls shows the vendor, even if the model is not known.
-        to_claude = prompt.runtime.program and (prompt.runtime.verbatim or provider == "anthropic")
-        return Request(prompt, call, None, None, foreign=not to_claude, migrating=False)
     catalog, today = settings.context.catalog, settings.context.today
     written = call.model.value.strip() if call.model else settings.model
-    resolved = catalog.resolve(written, call.provider) if written else None
-    foreign = resolved is None and bool(written or provider not in ("", "anthropic"))
+    at_run_time = call.model is not None and call.model.node.dynamic
+    resolved = catalog.resolve(written, call.provider) if written and not at_run_time else None
+    foreign = resolved is None and bool(written or not _only_serves_claude(prompt, call))
     usable = resolved and resolved.exact and resolved.status(today) != "retired"
     model = resolved.model if resolved and usable else None
     return Request(prompt, call, resolved, model, foreign, migrating=False)
+
+
+def _only_serves_claude(prompt: Prompt, call: Call) -> bool:
+    """Whether nothing but its model could take a call to another vendor."""
+    # A program's call with no known model is read only if it is made with a client for Claude.
+    clouds = _CLOUDS if prompt.runtime.program else ()
+    return call.provider.lower() in ("", "anthropic", *clouds)
