@@ -13,6 +13,7 @@ class Checked(NamedTuple):
     file: File
     is_prompt_file: bool
     prompts: int
+    model_ids: int
     paths: list[str]
     """Its own, and those of the files that it refers to."""
     findings: list[Finding]
@@ -42,6 +43,7 @@ class Checked(NamedTuple):
             loaded.file,
             loaded.is_prompt_file,
             len(loaded.prompts),
+            sum(prompt.runtime.by_name for prompt in loaded.prompts),
             list(dict.fromkeys([loaded.file.path, *linted.sources])),
             linted.findings,
             linted.facts,

@@ -47,6 +47,8 @@ class Outcome(NamedTuple):
     failed: bool
     hidden: int = 0
     """How many more findings the baseline holds."""
+    model_ids: int = 0
+    """How many of the `prompts` are only a model's id, known by its name."""
 
 
 def check_inputs(
@@ -107,13 +109,14 @@ def combine(
         findings.setdefault(finding.identity(), finding)
     files = sum(result.is_prompt_file for result in results)
     prompts = sum(result.prompts for result in results)
+    model_ids = sum(result.model_ids for result in results)
     if new_baseline:
         from promptlint.lint.baseline import write_baseline
 
         checked = {path for result in results for path in result.paths}
         write_baseline(new_baseline, sorted(findings.values(), key=Finding.order), checked, config)
-        return Outcome(files, prompts, [], False, len(findings))
-    return outcome_of(config, files, prompts, findings.values())
+        return Outcome(files, prompts, [], False, len(findings), model_ids)
+    return outcome_of(config, files, prompts, findings.values())._replace(model_ids=model_ids)
 
 
 def outcome_of(config: Config, files: int, prompts: int, findings: Iterable[Finding]) -> Outcome:
