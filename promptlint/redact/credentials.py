@@ -52,10 +52,13 @@ _PLACEHOLDER = (
 
 # Characters with no width, as they are or as escapes. Pasting can leave one inside a key.
 _INVISIBLE = (
-    "([\xad\u034f\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufe00-\ufe0f\ufeff"
+    r"[\xad\u034f\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufe00-\ufe0f\ufeff"
     r"\U000e0000-\U000e01ef]++"
-    r"|(?i:(?:\\{1,2}u|<U\+)(?:00ad|200[b-f]|202[a-e]|206\d|feff|db40\\ud[cd]\w\w)>?))"
 )
+_INVISIBLE_ESCAPE = (
+    r"(?i:(?:\\{1,2}u|<U\+)(?:00ad|200[b-f]|202[a-e]|206\d|feff|db40\\ud[cd]\w\w)>?)"
+)
+_ASCII = bytes(range(128))
 
 _KEY_HEADER = r"-----BEGIN [A-Z ]{0,20}PRIVATE KEY(?: BLOCK)?-----"
 _ESCAPE = r"\\++(?:u[0-9a-f]{4}|[nrt])?"
@@ -104,11 +107,9 @@ def _key_lines(text: str) -> list[str]:
 def _search(text: str, boundary: str) -> Iterator[Credential]:
     """Search the text as it is, and again without its invisible characters."""
     yield from _matches(text, boundary)
-    if text.isascii() and "\\u" not in text and "<U+" not in text:
+    if not _may_have_invisible(text):
         return
-    pieces = re.split(_INVISIBLE, text)
-    if len(pieces) == 1:
-        return
+    pieces = re.split(f"({_INVISIBLE}|{_INVISIBLE_ESCAPE})", text)
     cuts = list(accumulate(map(len, pieces[::2])))
     removed = [0, *accumulate(map(len, pieces[1::2]))]
 
@@ -119,6 +120,16 @@ def _search(text: str, boundary: str) -> Iterator[Credential]:
 
     for issuer, start, end, secrets in _matches("".join(pieces[::2]), boundary):
         yield Credential(issuer, *in_text(start, end), [in_text(*part) for part in secrets])
+
+
+def _may_have_invisible(text: str) -> bool:
+    if "\\u" in text or "<U+" in text:
+        return True
+    if text.isascii():
+        return False
+    # Dropping the ASCII first is several times as fast as searching all of the text.
+    rest = text.encode(errors="ignore").translate(None, _ASCII).decode()
+    return re.search(_INVISIBLE, rest) is not None
 
 
 def _has_long_word(text: str) -> bool:
