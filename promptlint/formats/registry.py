@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol, cast
 from promptlint.formats.base import Hints, Reading
 from promptlint.formats.names import suffix_of
 from promptlint.source.file import Source
+from promptlint.syntax import TYPESCRIPT_SUFFIXES
 
 PROMPTS = "prompts"
 SETTINGS = "settings"
@@ -66,6 +67,7 @@ def _is_agent_place(path: str) -> bool:
 
 
 _WIDE_ENCODINGS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+_CODE_SIGNS = (b"claude", b"anthropic", b".messages.create(")
 _YAML = Reader("yaml_files", PROMPTS, (".yaml", ".yml"))
 _PROMPTY = Reader("prompty", PROMPTS, (".prompty",))
 _DOTPROMPT = Reader("dotprompt", PROMPTS, (".prompt",))
@@ -80,6 +82,9 @@ READERS = (
     _AGENT_FILES,
     # A plugin's manifest can list an agent or a command in any folder.
     Reader("agents.reader", AGENTS, (".md",), signs=(b"\ndescription:",)),
+    Reader("code", "python", (".py",), signs=_CODE_SIGNS),
+    Reader("code", "notebooks", (".ipynb",), signs=_CODE_SIGNS),
+    Reader("code", "typescript", TYPESCRIPT_SUFFIXES, signs=_CODE_SIGNS),
     Reader("settings", SETTINGS, (".toml", ".json", ".jsonc", ".json5"), signs=(b"claude",)),
     Reader("settings", SETTINGS, ("",), _is_env_file, (b"claude",)),
 )

@@ -2,6 +2,7 @@
 
 from promptlint.rules import (  # noqa: F401
     agents,
+    code,
     meta,
     model,
     prompt_tools,

@@ -6,8 +6,15 @@ from promptlint.syntax.base import Document, Extents, Syntax
 
 __all__ = ["Document", "Extents", "Syntax", "by_suffix"]
 
+TYPESCRIPT_SUFFIXES = (".ts", ".tsx", ".mts", ".cts", ".js", ".jsx", ".mjs", ".cjs")
 # The modules whose `SYNTAX` knows the routes in files with these suffixes.
-_MODULES = {".yaml": "yaml", ".yml": "yaml"}
+_MODULES = {
+    ".py": "python",
+    ".ipynb": "notebook",
+    **dict.fromkeys(TYPESCRIPT_SUFFIXES, "typescript"),
+    ".yaml": "yaml",
+    ".yml": "yaml",
+}
 
 
 def by_suffix(path: str) -> Syntax | None:

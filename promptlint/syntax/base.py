@@ -40,6 +40,10 @@ class Document:
         for root in self.roots:
             yield from root.walk()
 
+    def aliases(self) -> list[Node]:
+        """The places that repeat a value which is written elsewhere."""
+        return [node for node in self.walk() if node.alias]
+
 
 class Extents(NamedTuple):
     """How far an ignore comment reaches past a line. The keys are the offsets where lines start."""
