@@ -5,11 +5,11 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from promptlint.lint.linter import Linted
-from promptlint.prompt import Prompt
+from promptlint.prompt import Prompt, Runtime
 from promptlint.prompt.tokens import estimate_tokens
 from promptlint.redact import mask
 from promptlint.report.json import dump
-from promptlint.report.plain import plural, table
+from promptlint.report.plain import count_prompts, table
 from promptlint.rules import Request
 
 _MAX_VARIABLES_SHOWN = 5
@@ -35,6 +35,7 @@ class Listed(NamedTuple):
     tokens: int
     models: list[ModelUse]
     """The most urgent first."""
+    runtime: Runtime
 
 
 def describe(linted: Linted, today: date) -> Iterator[Listed]:
@@ -53,6 +54,7 @@ def describe(linted: Linted, today: date) -> Iterator[Listed]:
             prompt.variable_names(),
             models[0].tokens if models else estimate_tokens(prompt),
             models,
+            prompt.runtime,
         )
 
 
@@ -103,19 +105,25 @@ def render_table(prompts: list[Listed], encoding: str = "utf-8") -> str:
         return "No prompts.\n"
     rows = [["PATH", "NAME", "FORMAT", "MODEL", "STATUS", "RETIREMENT", "TOKENS", "VARIABLES"]]
     for prompt in prompts:
+        # A program or a settings file is about other things too, so its line is shown.
+        in_code = prompt.runtime.program or prompt.runtime.by_name
+        place = f"{prompt.path}:{prompt.line}" if in_code else prompt.path
         names = prompt.variables[:_MAX_VARIABLES_SHOWN]
         if rest := len(prompt.variables) - len(names):
             names.append(f"and {rest} more")
         for use in prompt.models or [ModelUse("", None, None, prompt.tokens)]:
-            cells = [prompt.path, prompt.name, prompt.format, use.model, use.status]
-            cells += [str(use.retirement or ""), f"~{use.tokens:,}"]
+            cells = [place, prompt.name, prompt.format, use.model, use.status]
+            cells += [
+                str(use.retirement or ""),
+                f"~{use.tokens:,}" if use.tokens or not in_code else "",
+            ]
             rows.append([cell or "-" for cell in (*cells, ", ".join(names))])
     return f"{table(rows, encoding)}\n{_summary(prompts)}\n"
 
 
 def _summary(prompts: list[Listed]) -> str:
-    files = plural(len({prompt.path for prompt in prompts}), "file")
-    parts = [f"{plural(len(prompts), 'prompt')} in {files}"]
+    model_ids = sum(prompt.runtime.by_name for prompt in prompts)
+    parts = [count_prompts(len(prompts), model_ids, len({prompt.path for prompt in prompts}))]
     for status in ("retired", "deprecated"):
         if count := sum(any(use.status == status for use in each.models) for each in prompts):
             parts.append(f"{count:,} on a {status} model")

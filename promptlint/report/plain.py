@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from promptlint.redact import visible as visible
+from promptlint.redact import visible
 
 
 def width(text: str) -> int:
@@ -26,6 +26,13 @@ def table(rows: list[list[str]], encoding: str = "utf-8") -> str:
         + "\n"
         for row in cells
     )
+
+
+def count_prompts(total: int, model_ids: int, files: int) -> str:
+    """Such as `2 prompts and 1 model id in 2 files`. `total` includes the model ids."""
+    parts = [plural(total - model_ids, "prompt")] if total > model_ids or not total else []
+    parts += [plural(model_ids, "model id")] if model_ids else []
+    return f"{' and '.join(parts)} in {plural(files, 'file')}"
 
 
 def plural(count: int, noun: str) -> str:

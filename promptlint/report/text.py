@@ -1,19 +1,15 @@
 """The report for people: each finding with its line of the file, then a count."""
 
 from collections import Counter
-from functools import lru_cache
 
 from promptlint.lint.finding import Finding
 from promptlint.lint.run import Outcome
-from promptlint.redact import escape_characters, mask, visible
+from promptlint.redact import visible
+from promptlint.report.frame import frame
 from promptlint.report.options import ReportOptions
-from promptlint.report.plain import plural, width
+from promptlint.report.plain import count_prompts, plural
 from promptlint.rules import RULES
-from promptlint.source.file import Source
 
-# A longer line is cut, and starts this many characters before the finding.
-_MAX_LINE = 100
-_CONTEXT = 30
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 
 
@@ -53,7 +49,7 @@ def _block(finding: Finding, options: ReportOptions) -> str:
     style, colour = options.style, _COLOURS[finding.severity]
     lines = [f"{heading(finding, options)}: {visible(finding.message, options.encoding)}"]
     margin = " " * (len(str(finding.line)) + 1)
-    code, carets = _frame(finding, options.encoding)
+    code, carets = frame(finding.span, options.encoding)
     if code.strip():
         lines.append(f"{style(f' {finding.line} |', 'blue')} {code}")
         lines.append(f"{style(f'{margin} |', 'blue')} {style(carets, colour, bold=True)}")
@@ -68,8 +64,8 @@ def summary(outcome: Outcome, options: ReportOptions) -> str:
     counts = [
         plural(levels[level], level) for level in ("error", "warning", "note") if levels[level]
     ]
-    checked = f"Checked {plural(outcome.prompts, 'prompt')} in {plural(outcome.files, 'file')}"
-    lines = [f"{checked}: {', '.join(counts) or 'no findings'}."]
+    checked = count_prompts(outcome.prompts, outcome.model_ids, outcome.files)
+    lines = [f"Checked {checked}: {', '.join(counts) or 'no findings'}."]
     fixes = Counter(finding.fix for finding in outcome.findings)
     flags = visible(options.fix_flags, options.encoding)
     if flags:  # `fix --model` always needs `--unsafe`, also for the safe fixes.
@@ -83,24 +79,3 @@ def summary(outcome: Outcome, options: ReportOptions) -> str:
             "add `--diff` to see the changes first."
         )
     return "\n".join(lines) + "\n"
-
-
-def _frame(finding: Finding, encoding: str) -> tuple[str, str]:
-    """The part of the finding's first line that is around it, and the carets to put below."""
-    source, start, end = finding.span
-    line_start, line_end = source.line_bounds(start)
-    left = line_start
-    if line_end - line_start > _MAX_LINE:
-        left = max(line_start, min(start - _CONTEXT, line_end - _MAX_LINE))
-    right = min(line_end, left + _MAX_LINE)
-    shown = escape_characters(_masked(source)[left:right], encoding)
-    lead = "..." if left > line_start else ""
-    indent = len(lead) + width("".join(shown[: start - left]))
-    carets = max(1, width("".join(shown[start - left : end - left])))
-    return lead + "".join(shown) + ("..." if right < line_end else ""), " " * indent + "^" * carets
-
-
-@lru_cache(maxsize=1)
-def _masked(source: Source) -> str:
-    """The whole file is masked at once, since a private key spans many lines."""
-    return mask(source.text)
