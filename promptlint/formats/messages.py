@@ -45,6 +45,11 @@ _NEWER_KEYS = frozenset(
     | {"resumption", "server_timeout_minutes", "billing_policy", "fallback_credit_token"}
     | {"output_format", "user_profile_id", "workspace_id"}
 )
+_DEFINITIONS = {
+    "thinking": "thinking",
+    "tool_choice": "toolChoice",
+    "output_config": "outputConfig",
+}
 _SYSTEM_MESSAGE_KEYS = ("clear_at", "output_config")
 
 
@@ -118,7 +123,9 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
     prompt.texts = texts_of(prompt)
     prompt.variables = _read_variables(root.get("variables"))
     parameters = entries_of(root)
-    custom = {key for key in _NEWER_KEYS & parameters.keys() if is_custom(key, parameters[key][1])}
+    custom = {
+        key for key in _NEWER_KEYS.intersection(parameters) if is_custom(key, parameters[key].value)
+    }
     if custom:
         parameters = {key: entry for key, entry in parameters.items() if key not in custom}
     prompt.calls = [Call(default_model(prompt, _model(root)), parameters)]
@@ -155,25 +162,20 @@ def _read_variables(node: Node | None) -> dict[str, Variable] | None:
 
 def _known_keys(prompt: Prompt, custom: set[str]) -> list[KnownKeys]:
     root = prompt.node
-    mappings: list[tuple[Node | None, str | None]] = [(root, None)]
-    for message in prompt.messages:
-        mappings.append((message.node, "message"))
+    inner = [(message.node, "message") for message in prompt.messages]
     for message in prompt.conversation:
-        mappings += [(block.node, "textBlock") for block in message.blocks if block.type == "text"]
-    mappings += [(entry.value, "variable") for entry in entries_of(root.get("variables")).values()]
-    for tool in items_of(root.get("tools")):
-        if tool.string("type") in (None, "custom"):
-            mappings.append((tool, "tool"))
-    mappings += [
-        (root.get("thinking"), "thinking"),
-        (root.get("tool_choice"), "toolChoice"),
-        (root.get("output_config"), "outputConfig"),
-    ]
-    return [
-        KnownKeys(node, known_keys(definition) if definition else known_keys() - custom)
-        for node, definition in mappings
-        if isinstance(node, Mapping) and not node.dynamic
-    ]
+        if isinstance(message.content, Sequence):
+            inner += [(block.node, "textBlock") for block in message.blocks if block.type == "text"]
+    for key, (_, value) in entries_of(root).items():
+        if key in _DEFINITIONS:
+            inner.append((value, _DEFINITIONS[key]))
+        elif key == "variables":
+            inner += [(entry.value, "variable") for entry in entries_of(value).values()]
+        elif key == "tools":
+            inner += [(t, "tool") for t in items_of(value) if t.string("type") in (None, "custom")]
+    mappings = [(root, known_keys() - custom if custom else known_keys())]
+    mappings += [(node, known_keys(definition)) for node, definition in inner]
+    return KnownKeys.among(mapping for mapping in mappings if not mapping[0].dynamic)
 
 
 def _write_variables(prompt: Prompt, variables: list[NewVariable]) -> list[Edit] | None:

@@ -14,6 +14,7 @@ from promptlint.source.tree import (
     Mapping,
     Node,
     Scalar,
+    Sequence,
     entries_of,
     is_null,
     is_open,
@@ -129,10 +130,17 @@ def is_known(message: Message) -> bool:
     return all(block.type for block in message.blocks)
 
 
+@lru_cache(maxsize=1)  # Rules ask in turn about one prompt.
+def has_block_lists(prompt: Prompt) -> bool:
+    """Whether any content is a list of blocks. Most prompts have only strings."""
+    return any(isinstance(message.content, Sequence) for message in prompt.conversation)
+
+
 def only_sets_effort(message: Message) -> bool:
     """Whether it is a system message with `output_config` and no content."""
-    has_content = message.blocks or is_open(message.content)
-    return message.role == "system" and not has_content and bool(message.node.get("output_config"))
+    if message.role != "system" or message.blocks or is_open(message.content):
+        return False
+    return message.node.get("output_config") is not None
 
 
 def lacks(node: Node, key: str) -> bool:

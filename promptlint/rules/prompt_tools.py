@@ -6,7 +6,7 @@ These are stricter than the Messages API, so the `endpoint` setting decides thei
 from collections.abc import Iterator
 
 from promptlint.rules.base import Context, Problem, Request, rule
-from promptlint.rules.fields import head, parameter, role_span
+from promptlint.rules.fields import has_block_lists, head, parameter, role_span
 from promptlint.source.file import Span
 from promptlint.source.tree import Sequence, is_null
 from promptlint.spelling import quote
@@ -47,7 +47,7 @@ def non_text_block(request: Request, context: Context) -> Iterator[Problem]:
             content:
               - {type: text, text: Name three rivers.}
     """
-    if _applies(request, context):
+    if has_block_lists(request.prompt) and _applies(request, context):
         for message in request.prompt.messages:
             for block in message.blocks:
                 if block.type not in ("text", ""):
@@ -73,7 +73,8 @@ def cache_block(request: Request, context: Context) -> Iterator[Problem]:
             content:
               - {type: text, text: "{{atlas}}"}
     """
-    if _applies(request, context):
+    may_have_marks = "cache_control" in request.call.parameters or has_block_lists(request.prompt)
+    if may_have_marks and _applies(request, context):
         blocks = (block for message in request.prompt.conversation for block in message.blocks)
         marks = [block.node.entry("cache_control") for block in blocks]
         for mark in (*marks, parameter(request, "cache_control")):

@@ -17,16 +17,17 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "array": (list,),
     "object": (dict,),
 }
-# Keyword: the types that it applies to, and whether a value meets its argument.
-_ASSERTIONS: dict[str, tuple[tuple[type, ...], Callable[[Any, Any], bool]]] = {
-    "minimum": ((int, float), lambda value, bound: value >= bound),
-    "maximum": ((int, float), lambda value, bound: value <= bound),
-    "minLength": ((str,), lambda value, bound: len(value) >= bound),
-    "maxLength": ((str,), lambda value, bound: len(value) <= bound),
-    "minItems": ((list,), lambda value, bound: len(value) >= bound),
-    "maxItems": ((list,), lambda value, bound: len(value) <= bound),
-    "pattern": ((str,), lambda value, pattern: re.search(pattern, value) is not None),
-    "required": ((dict,), lambda value, keys: all(map(value.__contains__, keys))),
+_NUMBERS = (int, float)
+# For each keyword, the function that makes its check from its argument.
+_ASSERTIONS: dict[str, Callable[[Any], Check]] = {
+    "minimum": lambda bound: lambda value: type(value) not in _NUMBERS or value >= bound,
+    "maximum": lambda bound: lambda value: type(value) not in _NUMBERS or value <= bound,
+    "minLength": lambda bound: lambda value: type(value) is not str or len(value) >= bound,
+    "maxLength": lambda bound: lambda value: type(value) is not str or len(value) <= bound,
+    "minItems": lambda bound: lambda value: type(value) is not list or len(value) >= bound,
+    "maxItems": lambda bound: lambda value: type(value) is not list or len(value) <= bound,
+    "pattern": lambda regex: lambda value: type(value) is not str or bool(re.search(regex, value)),
+    "required": lambda keys: _required(frozenset(keys)),
 }
 # Annotations, and keywords that are compiled as part of another.
 _PASSIVE = frozenset(
@@ -64,7 +65,7 @@ class _Compiler:
             return lambda value: schema
         return _all(
             [
-                _assertion(keyword, schema[keyword])
+                _ASSERTIONS[keyword](schema[keyword])
                 if keyword in _ASSERTIONS
                 else self.applicators[keyword](schema)
                 for keyword in schema
@@ -116,9 +117,8 @@ class _Compiler:
         return lambda value: then(value) if test(value) else otherwise(value)
 
 
-def _assertion(keyword: str, argument: Any) -> Check:
-    types, holds = _ASSERTIONS[keyword]
-    return lambda value: type(value) not in types or holds(value, argument)
+def _required(keys: frozenset[str]) -> Check:
+    return lambda value: type(value) is not dict or value.keys() >= keys
 
 
 def _type(names: str | list[str]) -> Check:
@@ -144,8 +144,13 @@ def _any(checks: list[Check]) -> Check:
 def _all(checks: list[Check]) -> Check:
     if not checks:
         return lambda value: True
-    first = checks[0]
     if len(checks) == 1:
-        return first
-    rest = _all(checks[1:])
-    return lambda value: first(value) and rest(value)
+        return checks[0]
+
+    def check(value: Any) -> bool:
+        for each in checks:  # noqa: SIM110, as `all` with a generator takes twice as long
+            if not each(value):
+                return False
+        return True
+
+    return check

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from promptlint.prompt import Block, Message
 from promptlint.rules.base import Context, Problem, Request, rule
-from promptlint.rules.fields import head, is_true
+from promptlint.rules.fields import has_block_lists, head, is_true
 from promptlint.source.tree import Node, Scalar, is_open
 
 # The blocks that only one role can hold.
@@ -43,13 +43,15 @@ def invalid_block(request: Request, context: Context) -> Iterator[Problem]:
             content:
               - {type: document, source: {type: text, media_type: text/plain, data: "{{rivers}}"}}
     """
-    if not request.prompt.runtime.verbatim or request.foreign:
+    if (
+        not has_block_lists(request.prompt)
+        or not request.prompt.runtime.verbatim
+        or request.foreign
+    ):
         return
     documents = []
     for message in request.prompt.messages:
         for block in message.blocks:
-            if block.type == "text":
-                continue
             if is_misplaced(block, message):
                 text = f"The API refuses a `{block.type}` block in this `{message.role}` message"
                 help = f"Move it to a message with the role `{_ROLES.get(block.type, 'user')}`."

@@ -10,6 +10,7 @@ from promptlint.prompt import Block
 from promptlint.prompt.tokens import most_tokens
 from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
 from promptlint.rules.fields import (
+    has_block_lists,
     is_known,
     known_items,
     may_continue_a_thread,
@@ -45,12 +46,9 @@ class _Mark(NamedTuple):
 
 def _layout(request: Request) -> tuple[list[Block], list[_Mark]]:
     """The blocks in the order that the API caches them, and their marks; a top-level one last."""
-    prompt = request.prompt
-    if (
-        not prompt.runtime.verbatim
-        or request.foreign
-        or "cache_control" not in prompt.node.source.text
-    ):
+    prompt, given = request.prompt, request.call.parameters
+    may_have_marks = "cache_control" in given or "tools" in given or has_block_lists(prompt)
+    if not may_have_marks or not prompt.runtime.verbatim or request.foreign:
         return [], []
     blocks = [Block("tool", tool) for tool in items_of(value_of(request, "tools"))]
     blocks += [block for message in prompt.conversation for block in message.blocks]

@@ -6,6 +6,7 @@ from itertools import groupby
 from promptlint.prompt import Block
 from promptlint.rules.base import Context, Problem, Request, rule
 from promptlint.rules.fields import (
+    has_block_lists,
     head,
     is_known,
     may_continue_a_thread,
@@ -38,6 +39,8 @@ def tool_pairing(request: Request, context: Context) -> Iterator[Problem]:
           - {role: assistant, content: [{type: tool_use, id: a1, name: search, input: {}}]}
           - {role: user, content: [{type: tool_result, tool_use_id: a1, content: Nile}]}
     """
+    if not has_block_lists(request.prompt):
+        return
     messages = request.prompt.messages
     blocks = [b for m in messages for b in m.blocks if b.type in _ID_KEYS]
     if not blocks or not request.prompt.runtime.verbatim or request.foreign:

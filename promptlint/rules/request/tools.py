@@ -17,7 +17,6 @@ from promptlint.rules.fields import (
     repair,
     value_of,
 )
-from promptlint.rules.request.examples import mismatches
 from promptlint.rules.request.schemas import malformed
 from promptlint.source.edits import AddKey, Edit, RemoveKey, SetValue
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, is_open, items_of
@@ -101,6 +100,8 @@ def _own_tool(request: Request, tool: Mapping) -> Iterator[Problem]:
     if (entry := tool.entry("input_schema")) and not entry.value.dynamic:
         yield from _input_schema(request, entry)
         for example in items_of(tool.get("input_examples")):
+            from promptlint.rules.request.examples import mismatches
+
             yield from islice(mismatches(example, entry.value), 1)
 
 

@@ -47,6 +47,7 @@ _OTHER_VENDORS = frozenset(
     | {"logprobs", "top_logprobs", "min_p", "stream_options", "functions", "function_call"}
     | {"generation_config", "generationConfig", "safety_settings", "safetySettings"}
 )
+_NOT_AT_THE_TOP = _OTHER_VENDORS.union(_ELSEWHERE)
 # Keys that slip into a message when they are indented too far, or not far enough.
 _NOT_IN_A_MESSAGE = frozenset(
     {"cache_control", "max_tokens", "model", "stop_sequences", "system", "temperature", "tools"}
@@ -108,9 +109,9 @@ def unknown_key(subject: Prompt | Request, context: Context) -> Iterator[Problem
         yield from _misplaced_keys(subject, context)
         return
     for node, known in subject.known_keys:
-        for name, (key, _) in node.entries.items():
+        for name in node.entries:
             if name not in known and not name.startswith("x-"):
-                yield from _unknown_key(node, key, known, context.strict)
+                yield from _unknown_key(node, node.entries[name].key, known, context.strict)
 
 
 def _unknown_key(
@@ -137,8 +138,8 @@ def _misplaced_keys(request: Request, context: Context) -> Iterator[Problem]:
     for turn in request.prompt.messages:
         if len(entries_of(turn.node)) > 2:
             yield from _misplaced_in_message(turn)
-    for name, (key, _) in keys.items():
-        right = _ELSEWHERE.get(name)
+    for name in filter(_NOT_AT_THE_TOP.__contains__, keys):
+        key, right = keys[name].key, _ELSEWHERE.get(name)
         if right and right not in keys:
             fix = None if "." in right else unsafe_fix(retype(key, right))
             message = f"The Messages API has no `{name}` at the top level"

@@ -136,6 +136,8 @@ def blank_text(request: Request, context: Context) -> Iterator[Problem]:
         return
     refused = prompt.runtime.verbatim and not request.foreign
     for message in prompt.conversation:
+        if isinstance(message.content, Scalar) and not _is_blank(message.content):
+            continue
         if (not refused and message.role != "user") or only_sets_effort(message):
             continue
         may_be_empty = message is prompt.system or message is prompt.prefill or not message.role

@@ -11,6 +11,7 @@ from promptlint.prompt.text import is_bare_placeholder
 from promptlint.rules.base import Context, Problem, Request, Severity, rule, unsafe_fix
 from promptlint.rules.fields import (
     COMMENT_HELP,
+    has_block_lists,
     head,
     is_commented_out,
     is_true,
@@ -59,7 +60,7 @@ def invalid_field(subject: Prompt | Request, context: Context) -> Iterator[Probl
         return
     if subject.prompt.runtime.verbatim:
         yield from _schema_problems(subject)
-        if not subject.foreign:
+        if not subject.foreign and has_block_lists(subject.prompt):
             yield from _blocks(subject, context)
     if subject.model:
         yield from _claude_ranges(subject, context)
@@ -70,7 +71,7 @@ def _schema_problems(request: Request) -> Iterator[Problem]:
     if prompt.runtime.schema is None or is_null(prompt.node):
         return
     data = prompt.node.data()
-    if isinstance(data, dict) and prompt.runtime.own_format:
+    if prompt.runtime.own_format and len(entries_of(prompt.node)) > len(request.call.parameters):
         data = {key: data[key] for key in request.call.parameters}
     violations = validation.explain(prompt.runtime.schema, data)
     if not violations:
