@@ -10,6 +10,7 @@ from promptlint.prompt.model import (
     NewVariable,
     Prompt,
     Runtime,
+    SdkVersion,
     Variable,
     VariableWriter,
 )
@@ -25,6 +26,7 @@ __all__ = [
     "NewVariable",
     "Prompt",
     "Runtime",
+    "SdkVersion",
     "Text",
     "Variable",
     "VariableWriter",

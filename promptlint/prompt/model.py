@@ -98,6 +98,14 @@ class Variable(NamedTuple):
     default: Node | None = None
 
 
+class SdkVersion(NamedTuple):
+    """A requirement that allows the Python SDK 1.0 or later, which has no sampling arguments."""
+
+    file: str
+    certain: bool
+    """Whether it allows only such versions."""
+
+
 class Call(NamedTuple):
     """One model that a prompt runs on, with the parameters that reach it."""
 
@@ -111,6 +119,7 @@ class Call(NamedTuple):
     """Whether `Prompt.messages` is known to be the whole conversation that this model gets."""
     open: bool = False
     """Whether more parameters may come at run time, so that none is known to be absent."""
+    sdk: SdkVersion | None = None
 
 
 class KnownKeys(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from promptlint.prompt.tokens import fewest_tokens
-from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
+from promptlint.rules.base import Context, Problem, Request, Severity, rule, unsafe_fix
 from promptlint.rules.fields import (
     goes_to_claude,
     may_have_beta,
@@ -65,6 +65,10 @@ def sampling_unsupported(request: Request, context: Context) -> Iterator[Problem
     Models from 4.7 on take only the default values. With `api-version = "2026-10-21"`, which is
     what version 2 of the Python SDK sends, no model takes the parameters at all.
 
+    From version 1.0 on, the Python SDK raises `TypeError` for them. A call is an error where the
+    repository locks such a version, and a warning where it lists the SDK with no upper bound.
+    With `--model`, a value that a program computes is a warning.
+
     Bad:
         model: claude-opus-5-5
         temperature: 0
@@ -78,18 +82,40 @@ def sampling_unsupported(request: Request, context: Context) -> Iterator[Problem
           - role: user
             content: Name three rivers.
     """
-    if request.model is None or request.call.parameters.keys().isdisjoint(_SAMPLING):
-        return
-    for name, (entry, value) in sampling_values(request).items():
-        if version_refuses_sampling(request, context):
-            message = f"API version {context.api_version} refuses `{name}` on every model"
-        elif request.model.sampling == "none" and value not in _DEFAULTS[name]:
-            message = f"{model_name(request)} has no sampling settings, and refuses this `{name}`"
-        else:
-            continue
-        help = f"Remove `{entry.key.value}`."
-        fix = unsafe_fix(RemoveKey(entry.key))
-        yield Problem(entry.span, message, help, fix, severity_for(request, name))
+    for name in _SAMPLING:
+        entry = request.call.parameters.get(name)
+        if entry and (refusal := _sampling_refusal(request, context, name)):
+            message, severity = refusal
+            fix = unsafe_fix(RemoveKey(entry.key))
+            yield Problem(entry.span, message, f"Remove `{entry.key.value}`.", fix, severity)
+
+
+def _sampling_refusal(
+    request: Request, context: Context, name: str
+) -> tuple[str, Severity | None] | None:
+    model, sdk = request.model, request.call.sdk
+    known = sampling_values(request).get(name)
+    severity = severity_for(request, name)
+    if model and known and version_refuses_sampling(request, context):
+        return f"API version {context.api_version} refuses `{name}` on every model", severity
+    no_sampling = model is not None and model.sampling == "none"
+    if no_sampling and known and known[1] not in _DEFAULTS[name]:
+        return (
+            f"{model_name(request)} has no sampling settings, and refuses this `{name}`",
+            severity,
+        )
+    if sdk:
+        fault = f"From version 1.0 on, the Python SDK raises `TypeError` for `{name}`"
+        if sdk.certain:
+            return f"{fault}, and {sdk.file} asks for such a version", None
+        return f"{fault}, and {sdk.file} does not rule those versions out", "warning"
+    is_computed = request.prompt.runtime.program and request.call.parameters[name].value.dynamic
+    if no_sampling and is_computed and request.migrating:
+        return (
+            f"{model_name(request)} has no sampling settings, and refuses most values of `{name}`",
+            "warning",
+        )
+    return None
 
 
 @rule("request/sampling-conflict", "error", Request, fix="unsafe")
@@ -115,7 +141,8 @@ def sampling_conflict(request: Request, context: Context) -> Iterator[Problem]:
     if "top_p" not in request.call.parameters or model is None or model.sampling != "one":
         return
     values = sampling_values(request)
-    if "temperature" not in values or "top_p" not in values:
+    sdk = request.call.sdk
+    if "temperature" not in values or "top_p" not in values or (sdk and sdk.certain):
         return
     if not version_refuses_sampling(request, context) and not clashes_with_thinking(
         request, context
