@@ -48,25 +48,25 @@ def command(
       promptlint generate "Sort support tickets by urgency" -o triage.prompt.yaml
     """
     # `promptlint --help` imports every command, and should not wait for an HTTP client.
+    from promptlint.propose.backends.choice import BackendChoice
     from promptlint.propose.errors import AnswerError
     from promptlint.propose.generate import Generator
-    from promptlint.propose.service import open_service
 
     generator = Generator(Linter(Config({"base": "none"}, path=config, today=as_of)), output)
     if not task.strip():
         raise click.UsageError("TASK is empty. Say what the prompt is for.")
-    service = open_service(backend, base_url, with_model, generator.settings.context)
-    sending = f"Sending 1 task to {service.client.connection.host}, for {service.title}."
+    writer = BackendChoice(backend, base_url, with_model).open(generator.settings.context.catalog)
+    sending = f"Sending 1 task to {writer.client.connection.host}, for {writer.title}."
     path = generator.file.path
     try:
-        notes = generator.run(task, model, service, lambda: notice(sending))
+        notes = generator.run(task, model, writer, lambda: notice(sending))
     except AnswerError as error:
         notice(f"{path}: answer rejected: {error}")
         return 1
     finally:
-        service.client.close()
+        writer.client.close()
         if generator.usage.requests and not quiet:
-            notice(f"That used {service.cost(generator.usage.requests)}.")
+            notice(f"That used {generator.usage.describe()}.")
     if not quiet:
         for note in notes:
             notice(note)

@@ -9,13 +9,16 @@ import click
 from promptlint.cli.diffs import print_diff
 from promptlint.cli.output import emit, notice, stdout_encoding
 from promptlint.errors import COULD_NOT_RUN
-from promptlint.fix.patches import PatchFolder
+from promptlint.propose.backends import Backend
+from promptlint.propose.cost import UsageLog
 from promptlint.propose.errors import one_line
-from promptlint.propose.job import Job, Status
+from promptlint.propose.estimate import estimate_jobs
+from promptlint.propose.job import Job, PromptResult, Status
 from promptlint.propose.run import ProposalRun
 from promptlint.redact import visible
 from promptlint.report.plain import plural
 
+_MOST_WITHOUT_ASKING = 20
 _EXIT_CODES: dict[Status, int] = {"refused": 1, "rejected": 1, "failed": COULD_NOT_RUN}
 _WORDS: dict[Status, str] = {
     "unchanged": "unchanged",
@@ -27,18 +30,41 @@ _WORDS: dict[Status, str] = {
 
 
 class ProposalPrinter:
-    def __init__(self, run: ProposalRun, folder: PatchFolder | None, quiet: bool) -> None:
-        """With no `folder`, the patches are printed."""
-        self._run, self._service = run, run.service
-        self._folder, self._quiet = folder, quiet
+    def __init__(self, run: ProposalRun, quiet: bool) -> None:
+        self._run, self._backend, self._quiet = run, run.backend, quiet
         self._statuses: Counter[Status] = Counter()
         self._patched: list[Job] = []
+        self._printed: set[PromptResult] = set()
+
+    def dry_run(self) -> int:
+        """Say what `execute` would send, and return the exit code."""
+        self._print_local_results()
+        if self._backend is None:
+            _print_line("Nothing would be sent: this run needs no model.")
+            return self._exit_code()
+        estimates = estimate_jobs(self._run.jobs, self._run.options, self._backend)
+        for job, estimate in zip(self._run.jobs, estimates, strict=True):
+            if estimate.requests:
+                _print_line(f"{job.file.path}: {_requests(estimate)}")
+            elif job.targets:
+                _print_line(f"{job.file.path}: the same requests as an earlier file")
+        _print_line(f"Would send {self._destination(self._backend)}")
+        if self._run.prompt_count:
+            _print_line(_estimate(estimates))
+        return self._exit_code()
 
     def execute(self) -> int:
         """Carry the run out, and return its exit code."""
-        for job in self._run.jobs:
-            self._print_results(job)
-        self._announce()
+        self._print_local_results()
+        count = self._run.prompt_count
+        if count and self._backend:
+            if count > _MOST_WITHOUT_ASKING and not self._is_confirmed(self._backend):
+                notice("Nothing was sent. Name fewer files, or see them all with `--dry-run`.")
+                return COULD_NOT_RUN
+            # Even under `--quiet`: text is about to leave the machine.
+            notice(f"Sending {self._destination(self._backend)}")
+        elif count and not self._quiet:
+            notice(f"Looking for values in {plural(count, 'prompt')}, offline.")
         try:
             self._print_jobs()
         except KeyboardInterrupt:
@@ -46,37 +72,53 @@ class ProposalPrinter:
             raise
         finally:
             self._print_summary()
+        return self._exit_code()
+
+    def _exit_code(self) -> int:
         return max((_EXIT_CODES.get(status, 0) for status in self._statuses), default=0)
 
-    def _announce(self) -> None:
-        count = self._run.prompt_count
-        prompts = plural(count, "prompt")
-        if count and self._service:  # Even under `--quiet`: text is about to leave the machine.
-            host = self._service.client.connection.host
-            notice(f"Sending {prompts} to {host}, for {self._service.title}.")
-        elif count and not self._quiet:
-            notice(f"Looking for values in {prompts}, offline.")
+    def _destination(self, backend: Backend) -> str:
+        prompts, host = plural(self._run.prompt_count, "prompt"), backend.client.connection.host
+        tried = " Each rewrite is then tried on its own model." if self._run.options.samples else ""
+        return f"{prompts} to {host}, for {backend.title}.{tried}"
+
+    def _is_confirmed(self, backend: Backend) -> bool:
+        """A script is never asked, since nobody is there to answer."""
+        if not all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stderr)):
+            return True
+        notice(f"This would send {self._destination(backend)}")
+        notice(_estimate(estimate_jobs(self._run.jobs, self._run.options, backend)))
+        return click.confirm("Send them?", err=True)
+
+    def _print_local_results(self) -> None:
+        for path in self._run.named_code:
+            self._statuses["skipped"] += 1
+            notice(f"{path}: skipped: proposals leave code and settings files alone.")
+        for job in self._run.jobs:
+            self._print_results(job)
 
     def _print_jobs(self) -> None:
         total = self._run.prompt_count
-        shown = bool(self._service and total) and not self._quiet and sys.stderr.isatty()
+        shown = bool(self._backend and total) and not self._quiet and sys.stderr.isatty()
         with click.progressbar(
             length=total, label="Proposing", show_pos=True, hidden=not shown, file=sys.stderr
         ) as bar:
-            for job in self._run.execute(self._folder):
+            for job in self._run.execute():
                 if shown:
                     click.echo("\r\x1b[K", err=True, nl=False)
                 self._print_results(job)
                 self._print_patch(job)
+                for note in () if self._quiet else dict.fromkeys(job.notes):
+                    notice(f"{job.file.path}: {note}")
                 bar.update(len(job.targets))
 
     def _print_results(self, job: Job) -> None:
         """Prompts of one file that have the same result share a line."""
         alike: dict[tuple[Status, str], list[str]] = {}
-        for status, where, reason in job.results:
+        for status, where, reason in (r for r in job.results if r not in self._printed):
             self._statuses[status] += 1
             alike.setdefault((status, reason), []).append(where)
-        job.results.clear()
+        self._printed.update(job.results)
         for (status, reason), places in alike.items():
             if reason and (status in _EXIT_CODES or not self._quiet):
                 where = (
@@ -89,14 +131,14 @@ class ProposalPrinter:
             notice(f"error: {job.error}")
             self._statuses["failed"] += 1
         elif job.change:
-            if job.patch:
-                summary = one_line(", ".join(dict.fromkeys(job.summary)), 200)
-                emit(visible(f"{job.patch}: {summary}", stdout_encoding()) + "\n")
+            if job.written:
+                patch, *replies = job.written
+                _print_line(f"{patch}: {one_line(', '.join(dict.fromkeys(job.summary)), 200)}")
+                for path in replies:
+                    _print_line(f"{path}: the old and the new replies")
             else:
                 print_diff(job.change, job.header)
             self._patched.append(job)
-            for note in () if self._quiet else dict.fromkeys(job.dropped):
-                notice(f"{job.file.path}: {note}")
 
     def _print_summary(self) -> None:
         if self._quiet:
@@ -105,16 +147,30 @@ class ProposalPrinter:
         made = plural(count, "patch") if count else "No patch"
         rest = ", ".join(f"{self._statuses[s]:,} {s}" for s in _WORDS if self._statuses[s])
         notice(f"{made}. Prompts without one: {rest}." if rest else f"{made}.")
-        if self._service is None and not count and self._statuses["unchanged"]:
+        if (
+            not (self._backend or count or self._run.options.variables)
+            and self._statuses["unchanged"]
+        ):
             notice(
-                "Offline, only pasted documents, dates, addresses, ids and the differences "
-                "between near-identical prompts are found. With a key, a model finds more."
+                "Offline, only values with a clear cue are found. Name others with "
+                "`--var NAME=TEXT`, or set a key to have a model look for them."
             )
-        requests = [request for job in self._run.jobs for request in job.usage.requests]
-        if self._service and requests:
-            notice(f"{plural(len(requests), 'request')} used {self._service.cost(requests)}.")
-        if self._patched and self._folder:
-            folder = shlex.quote(self._folder.from_root(self._patched[0].file))
+        if (usage := self._run.usage).requests:
+            notice(f"{plural(len(usage.requests), 'request')} used {usage.describe()}.")
+        if self._patched and self._run.folder:
+            folder = shlex.quote(self._run.folder.from_root(self._patched[0].file))
             notice(
                 f"Read each patch, then run in the repository's root: git apply {folder}/*.patch"
             )
+
+
+def _print_line(line: str) -> None:
+    emit(visible(line, stdout_encoding()) + "\n")
+
+
+def _requests(usage: UsageLog) -> str:
+    return f"{plural(len(usage.requests), 'request')}, {usage.describe()}"
+
+
+def _estimate(estimates: list[UsageLog]) -> str:
+    return f"Estimate: {_requests(UsageLog(estimates))}. Thinking and retries add to that."

@@ -6,14 +6,11 @@ import click
 
 from promptlint.cli.options import config_option
 from promptlint.cli.output import emit, notice
+from promptlint.cli.propose import split_assignment
 from promptlint.errors import PromptlintError
+from promptlint.propose.samples import read_values
 from promptlint.redact import escape_json, mask
-from promptlint.rendering import load, place
-from promptlint.source.file import SourceError
-from promptlint.source.read import read_source
-from promptlint.source.tree import Mapping, Node
-from promptlint.spelling import quote
-from promptlint.syntax.yaml import parse_yaml
+from promptlint.rendering import load
 
 
 @click.command("render")
@@ -32,12 +29,14 @@ from promptlint.syntax.yaml import parse_yaml
     type=click.Path(readable=False),
     help="A YAML or JSON mapping of values.",
 )
+@click.option("--examples", is_flag=True, help="Take other values from each variable's `example`.")
 @click.option("--name", help="The prompt to render, in a file that holds several.")
 @config_option
 def command(
     file: str,
     assignments: tuple[str, ...],
     values_file: str | None,
+    examples: bool,
     name: str | None,
     config: str | None,
 ) -> int:
@@ -48,9 +47,10 @@ def command(
       promptlint render triage.prompt.yaml --var ticket="My invoice is wrong"
     """
     prompt = load(file, name, config=config)
-    nodes = _read_values(values_file) if values_file else {}
-    values = {key: prompt.value_of(node) for key, node in nodes.items()}
-    values.update(map(_split, assignments))
+    values = prompt.examples if examples else {}
+    nodes = read_values(values_file) if values_file else {}
+    values |= {key: prompt.value_of(node) for key, node in nodes.items()}
+    values.update(split_assignment(assignment, "NAME=VALUE") for assignment in assignments)
     request = prompt.render(**values)
     shown = _masked(request)
     if shown != request:
@@ -61,29 +61,6 @@ def command(
         raise PromptlintError(f"{file} has `.nan` or `.inf`, which JSON cannot hold.") from None
     emit(f"{escape_json(text)}\n".encode())
     return 0
-
-
-def _split(assignment: str) -> tuple[str, str]:
-    name, equals, value = assignment.partition("=")
-    if not name or not equals:
-        raise PromptlintError(f"`--var` takes NAME=VALUE, not {mask(quote(assignment))}.")
-    return name, value
-
-
-def _read_values(path: str) -> dict[str, Node]:
-    try:
-        document = parse_yaml(read_source(path))
-    except SourceError as error:
-        if error.kind == "unreadable":
-            raise PromptlintError(f"{path}: {error.message}. Check `--vars`.") from None
-        raise PromptlintError(mask(f"{place(error.span)}: {error.message}. {error.help}")) from None
-    for mapping in document.complex_keys:
-        raise PromptlintError(
-            f"{place(mapping.span)}: Put quotes around text that starts with `{{`."
-        )
-    if len(document.roots) != 1 or not isinstance(document.roots[0], Mapping):
-        raise PromptlintError(f"{path} must be one mapping of names to values, like `tone: calm`.")
-    return {name: entry.value for name, entry in document.roots[0].entries.items()}
 
 
 def _masked(data: object) -> object:

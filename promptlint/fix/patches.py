@@ -4,7 +4,7 @@ import contextlib
 import hashlib
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from promptlint.errors import PromptlintError
@@ -18,6 +18,8 @@ from promptlint.workspace.discovery import File
 
 DEFAULT_FOLDER = "promptlint-patches"
 _SIGNATURE = "# Patch written by promptlint. Apply it with `git apply` in the repository's root.\n"
+_BY_A_MODEL = "A model wrote it, for `promptlint fix {}`."
+_REPLIES_SIGNATURE = "<!-- Written by promptlint. It is deleted with its patch. -->\n"
 _MAX_NAME_BYTES = 200
 
 
@@ -113,10 +115,19 @@ def _comment(lines: Iterable[str]) -> str:
 
 
 class PatchFolder:
-    """One patch per file, side by side. Only promptlint's own are ever replaced or deleted."""
+    """One patch per file, side by side. Only promptlint's own are ever replaced or deleted.
 
-    def __init__(self, path: str = DEFAULT_FOLDER) -> None:
-        self.path = path
+    A patch that a model wrote was paid for, so only a run of the same kind replaces or deletes it.
+    """
+
+    def __init__(
+        self,
+        path: str = DEFAULT_FOLDER,
+        notify: Callable[[str], None] = lambda message: None,
+        model_flags: str | None = None,
+    ) -> None:
+        """`model_flags`, such as `--improve`, are those of a run in which a model writes."""
+        self.path, self._notify, self._model_flags = path, notify, model_flags
         here = os.getcwd()
         root = git.repository_root(here) or here
         if relative_path(path, root).split("/")[0] != ".." and File(path, root).escapes():
@@ -127,26 +138,55 @@ class PatchFolder:
         if os.path.lexists(path) and not os.path.isdir(path):
             raise PromptlintError(f"{path} is not a folder. Name another with `--patch-dir`.")
 
+    def why_kept(self, file: File) -> str | None:
+        """Why this run may not replace the file's earlier patch; None if it may."""
+        path = self._path_for(file)
+        flags = _model_flags_of(path)
+        if flags is None or flags == self._model_flags:
+            return None
+        return f"a model wrote {path} for `fix {flags}`. Apply it if you want it, then delete it."
+
     def write(self, change: FileChange, header: Iterable[str] = ()) -> str:
         """Write the file's patch and return its path. Raises `PatchError` or `WriteError`."""
         path = self._path_for(change.file)
+        if reason := self.why_kept(change.file):
+            raise PatchError(change.file.path, reason)
+        origin = [_BY_A_MODEL.format(self._model_flags)] if self._model_flags else []
         try:
-            patch = patch_of(change, header)
+            patch = patch_of(change, [*origin, *header])
         except PatchError:
             self.discard(change.file)
             raise
-        if os.path.lexists(path) and not _is_ours(path):
-            raise WriteError(path, "promptlint did not write the file there. Move it away.")
-        write_file(path, patch)
+        earlier = _read_own(path, _SIGNATURE)
+        self._write_own(path, patch, _SIGNATURE)
+        _delete_own(_replies_path(path), _REPLIES_SIGNATURE)
+        if earlier not in (None, patch):
+            self._notify(f"Replaced the earlier patch for {change.file.path}.")
         return path
 
+    def write_replies(self, file: File, markdown: str) -> str:
+        """Write the report of `--try` beside the file's patch, and return its path."""
+        path = _replies_path(self._path_for(file))
+        data = (_REPLIES_SIGNATURE + markdown).encode(errors="backslashreplace")
+        self._write_own(path, data, _REPLIES_SIGNATURE)
+        return path
+
+    def _write_own(self, path: str, data: bytes, signature: str) -> None:
+        if os.path.lexists(path) and _read_own(path, signature) is None:
+            raise WriteError(path, "promptlint did not write the file there. Move it away.")
+        write_file(path, data)
+        ignore_file = os.path.join(self.path, ".gitignore")
+        if os.path.normpath(self.path) == DEFAULT_FOLDER and not os.path.lexists(ignore_file):
+            write_file(ignore_file, b"# Written by promptlint.\n*\n")
+
     def discard(self, file: File) -> bool:
-        """Delete an earlier run's patch for a file. Says whether there was one."""
+        """Delete an earlier run's patch for a file. Says whether it did."""
         path = self._path_for(file)
-        if not _is_ours(path):
+        if self.why_kept(file) or not _delete_own(path, _SIGNATURE):
             return False
-        with contextlib.suppress(FileNotFoundError):
-            os.unlink(path)
+        _delete_own(_replies_path(path), _REPLIES_SIGNATURE)
+        verb = "gets" if self._model_flags else "needs"
+        self._notify(f"Deleted the earlier patch for {file.path}, which {verb} none now.")
         return True
 
     def from_root(self, file: File) -> str:
@@ -165,8 +205,35 @@ class PatchFolder:
         return f"{self.path.rstrip('/' + os.sep)}/{name}.patch"
 
 
-def _is_ours(path: str) -> bool:
+def _replies_path(patch_path: str) -> str:
+    return patch_path.removesuffix(".patch") + ".replies.md"
+
+
+def _read_own(path: str, signature: str) -> bytes | None:
+    """The bytes of a file that promptlint wrote; None for any other."""
     if os.path.islink(path) or not os.path.isfile(path):
-        return False
+        return None
     with open(path, "rb") as file:
-        return file.read(len(_SIGNATURE)) == _SIGNATURE.encode()
+        start = file.read(len(signature))
+        return start + file.read() if start == signature.encode() else None
+
+
+def _delete_own(path: str, signature: str) -> bool:
+    if _read_own(path, signature) is None:
+        return False
+    with contextlib.suppress(FileNotFoundError):
+        os.unlink(path)
+    return True
+
+
+def _model_flags_of(path: str) -> str | None:
+    """The flags of the run in which a model wrote this patch; None if no model did."""
+    header = (_read_own(path, _SIGNATURE) or b"").partition(b"\ndiff --git")[0]
+    text = header.decode(errors="replace").removeprefix(_SIGNATURE)
+    if match := re.match("# " + _BY_A_MODEL.format("(.+)"), text):
+        return match[1]
+    if not re.match("# Proposed by (?!the offline)", text):
+        return None
+    # Earlier versions did not record the flags, so the header has to show them.
+    sections = {"--templatize": "\n# Variables", "--improve": "\n# Rewritten"}
+    return " ".join(flag for flag, start in sections.items() if start in text)

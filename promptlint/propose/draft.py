@@ -26,6 +26,13 @@ class DraftPart:
     locked: bool = False
     """Whether the text is shown only as context: other prompts share it, or it lives elsewhere."""
 
+    @property
+    def has_prose(self) -> bool:
+        """Whether it has words besides its template syntax. All of a locked text counts as that."""
+        edges = [0, *(edge for found in self.syntax for edge in found), len(self.text)]
+        prose = (self.text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True))
+        return any(char.isalpha() for text in prose for char in text)
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -60,12 +67,16 @@ class FoundValue:
     name: str
     places: tuple[PartRange, ...]
     description: str = ""
+    keep_name: bool = False
+    """Whether the user chose the name, so that it is not adapted to the file's style."""
 
 
 @dataclass(frozen=True)
 class Extraction:
     values: tuple[FoundValue, ...]
     notes: tuple[str, ...] = ()
+    suggestions: tuple[tuple[str, str], ...] = ()
+    """The names and texts of weaker candidates, which the user may pass to `--var`."""
 
 
 @dataclass(frozen=True)

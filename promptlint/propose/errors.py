@@ -7,6 +7,10 @@ class RefusedError(Exception):
     """The prompt cannot be worked on, so nothing is sent for it."""
 
 
+class SkippedError(Exception):
+    """There is nothing to propose for the prompt, and that is no failure."""
+
+
 class AnswerError(Exception):
     """The server answered, but there is nothing to use: cut off, declined or not JSON."""
 

@@ -8,10 +8,10 @@ from promptlint.errors import PromptlintError
 from promptlint.lint.linter import Linter
 from promptlint.propose import preflight
 from promptlint.propose.apply.new_file import NewFile
+from promptlint.propose.backends import Backend
 from promptlint.propose.backends.messages import DEFAULT_MODEL
+from promptlint.propose.cost import UsageLog
 from promptlint.propose.errors import RefusedError
-from promptlint.propose.http.usage import UsageLog
-from promptlint.propose.service import Service
 from promptlint.workspace.config_file import upward
 from promptlint.workspace.discovery import virtual_file
 
@@ -27,19 +27,18 @@ class Generator:
         self.usage = UsageLog()
 
     def run(
-        self, task: str, model: str | None, service: Service, before_sending: Callable[[], None]
+        self, task: str, model: str | None, backend: Backend, before_sending: Callable[[], None]
     ) -> list[str]:
         """Create the file, and return notes on it. Raises `AnswerError` for a bad answer."""
-        connection = service.client.connection
         model = model or self.settings.model or DEFAULT_MODEL
         try:
             new_file = NewFile(self._linter, self.file, model)
-            preflight.check_texts("The task", [task], connection.reveals)
+            preflight.check_texts("The task", [task], backend)
             before_sending()
-            source = service.backend.generate(task, model, new_file.compose, self.usage)
+            source = backend.generate(task, model, new_file.compose, self.usage)
         except RefusedError as error:
             raise PromptlintError(str(error)) from None
-        connection.require_no_key(source.text)
+        backend.client.connection.require_no_key(source.text)
         _create(self._path, source.to_bytes())
         return new_file.notes
 

@@ -1,33 +1,107 @@
 """What a patch's header tells its reviewer about each proposal."""
 
 import json
+import shlex
 from collections.abc import Iterator
 
-from promptlint.prompt import Prompt
+from promptlint.fix.loop import Fixed
+from promptlint.fix.review import review_file
+from promptlint.lint.linter import Linted, Linter
+from promptlint.prompt import NewVariable, Prompt
 from promptlint.propose.apply.declare import why_no_defaults
+from promptlint.propose.apply.edited_file import EditedFile
 from promptlint.propose.apply.substitute import Substituted
+from promptlint.propose.backends.locate import whole_occurrences
+from promptlint.propose.backends.offline.personal_data import personal_data_in
+from promptlint.propose.draft import Extraction
 from promptlint.propose.errors import one_line
 from promptlint.redact import escape_json
+from promptlint.source.tree import Scalar
 
 
-def describe_variables(prompt: Prompt, label: str, result: Substituted) -> Iterator[str]:
+def label_of(prompts: list[Prompt], index: int) -> str:
+    """Says which prompt is meant, in a file that has several."""
+    name = prompts[index].route or prompts[index].name or f"#{index + 1}"
+    return f" ({one_line(name, 80)})" if len(prompts) > 1 else ""
+
+
+def describe_variables(prompt: Prompt, label: str, result: Substituted) -> list[str]:
     if reason := why_no_defaults(prompt):
-        yield f"Variables{label}. Callers MUST now pass these values, since {reason}:"
-        yield from (f"  {v.name} = {_literal(v.value)}" for v in result.variables)
+        lines = [f"Variables{label}. Callers MUST now pass these values, since {reason}:"]
+        lines += (f"  {v.name} = {_literal(v.value)}" for v in result.variables)
     else:
         names = ", ".join(variable.name for variable in result.variables)
-        yield f"Variables{label}: {names}. With their defaults the text is as before."
+        lines = [f"Variables{label}: {names}. With their defaults the text is as before."]
         if prompt.runtime.own_format and prompt.variables is None:
-            yield _item("Callers need to fill them in, as `promptlint.load(path).render()` does.")
-    yield from map(_item, result.notes)
+            lines.append(
+                _item("Callers need to fill them in, as `promptlint.load(path).render()` does.")
+            )
+    for variable in result.variables:
+        if kind := personal_data_in(variable.name, variable.value):
+            note = f"Check: the value of `{variable.name}` looks like personal data ({kind})."
+            lines.append(_item(f"{note} If it is real, do not keep it as a default."))
+    return [*lines, *map(_item, result.notes)]
+
+
+def values_in_tool_calls(prompt: Prompt, variables: list[NewVariable]) -> Iterator[str]:
+    """Only text gets placeholders, so a sample tool call keeps the old value."""
+    for number, message in enumerate(prompt.messages, 1):
+        for block in message.blocks:
+            if not block.type.endswith(("tool_use", "tool_result")):
+                continue
+            data = block.node.get("input") or block.node.get("content")
+            texts = [node.value for node in data.walk() if isinstance(node, Scalar)] if data else []
+            for variable in variables:
+                if any(whole_occurrences(text, variable.value) for text in texts):
+                    yield (
+                        f"Check: the value of `{variable.name}` also stands in the `{block.type}` "
+                        f"block of message {number}, which does not follow the variable."
+                    )
+
+
+def describe_suggestions(label: str, extraction: Extraction) -> str:
+    flags = (shlex.quote(f"{name}={text}") for name, text in extraction.suggestions)
+    return f"Possible variables{label}: {' '.join(f'--var {flag}' for flag in flags)}"
 
 
 def describe_rewrite(label: str, notes: list[str]) -> list[str]:
     return [f"Rewritten{label}:", *map(_item, notes)]
 
 
+def describe_versions(before: EditedFile, after: EditedFile, labels: dict[int, str]) -> list[str]:
+    """`labels` has the changed prompts, by index. A version that several have gets one line."""
+    lines: dict[int, str] = {}
+    for index, label in labels.items():
+        old, new = before.prompts[index].version, after.prompts[index].version
+        if old and new:
+            how = "is unchanged. Raise it by hand." if new.value == old.value else f"to {new.value}"
+            lines.setdefault(old.start, f"Version{label}: {one_line(old.value, 60)} {how}")
+    return list(lines.values())
+
+
+def describe_move(linter: Linter, moved: Fixed, problems: list[str]) -> list[str]:
+    assert linter.config.move
+    fixes = ", ".join(dict.fromkeys(rule for _, rule in moved.counts))
+    return [f"Moved to {linter.config.move.target.written}: {fixes}", *map(_item, problems)]
+
+
+def problems_after_move(linter: Linter, before: Linted, moved: Fixed) -> list[str]:
+    """What the move could not repair, and what a person must still look at."""
+    assert linter.config.move
+    reminders = review_file(linter, linter.config.move, before, moved.linted).reminders
+    errors = (found for found in moved.linted.findings if found.severity == "error")
+    return [
+        *(f"Not moved: line {found.line}: {reason}." for found, reason in moved.skipped),
+        *(f"Not fixed: line {found.line}: {found.rule}: {found.message}." for found in errors),
+        *(
+            f"Check: line {line}: {topic}{f' ({detail})' if detail else ''}."
+            for topic, _, line, detail in reminders
+        ),
+    ]
+
+
 def _item(note: str) -> str:
-    return f"  - {one_line(note)}"
+    return f"  - {one_line(note, 400)}"
 
 
 def _literal(value: str) -> str:

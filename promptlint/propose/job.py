@@ -1,6 +1,6 @@
-"""All the work on one file: safe fixes, then each prompt's proposals, then the version bump."""
+"""All the work on one file: safe fixes, each prompt's proposals, the move and the version bump."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import partial
 from typing import Literal, NamedTuple
 
@@ -8,37 +8,32 @@ from promptlint.errors import PromptlintError
 from promptlint.fix.loop import fix_file
 from promptlint.fix.patches import FileChange
 from promptlint.lint.linter import Linted, Linter
-from promptlint.prompt.version import bump
-from promptlint.propose import preflight
-from promptlint.propose.apply.declare import why_no_defaults
+from promptlint.propose import header, preflight
 from promptlint.propose.apply.edited_file import EditedFile
+from promptlint.propose.apply.placeholders import Planner
 from promptlint.propose.apply.rewrite import rewrite
-from promptlint.propose.apply.substitute import substitute
-from promptlint.propose.backends import Backend, ModelBackend
+from promptlint.propose.apply.substitute import Substituted, substitute, substitute_all
+from promptlint.propose.apply.versions import raise_versions
+from promptlint.propose.backends import Backend
+from promptlint.propose.cost import UsageLog
+from promptlint.propose.draft import Draft, Extraction
 from promptlint.propose.errors import (
     AnswerError,
     ApiError,
     FatalApiError,
     RefusedError,
     RejectedError,
+    SkippedError,
     one_line,
 )
-from promptlint.propose.header import describe_rewrite, describe_variables
-from promptlint.propose.http.usage import UsageLog
-from promptlint.propose.target import Target, make_target
-from promptlint.propose.template_syntax import shows_whole_input
+from promptlint.propose.options import ProposalOptions
+from promptlint.propose.target import SHARED_TEXT, Target, is_in_code, make_target
+from promptlint.propose.trial import Trial
 
 Status = Literal["unchanged", "skipped", "refused", "rejected", "failed"]
-
-
-@dataclass(frozen=True)
-class ProposalOptions:
-    """What the user asked for."""
-
-    templatize: bool
-    improve: bool
-    feedback: str | None
-    unsafe: bool
+_NO_FAILURE = ("unchanged", "skipped")
+ValueFinder = Callable[[Draft], Extraction]
+"""Finds a prompt's values with no model."""
 
 
 class PromptResult(NamedTuple):
@@ -50,176 +45,203 @@ class PromptResult(NamedTuple):
 
 
 class Job:
-    """Creating one checks its file locally. Only `run` sends anything."""
+    """Creating one checks its file locally. Only `ask` sends anything."""
 
     def __init__(
-        self,
-        linter: Linter,
-        linted: Linted,
-        options: ProposalOptions,
-        holds_key: preflight.KeyDetector,
-    ):
+        self, linter: Linter, linted: Linted, options: ProposalOptions, backend: Backend | None
+    ) -> None:
         self.file = linted.loaded.file
         self.usage = UsageLog()
         self.results: list[PromptResult] = []
         self.targets: list[Target] = []
         """The prompts that passed the local checks."""
+        self.trials: dict[int, Trial] = {}
+        """By the prompt's index."""
         self.change: FileChange | None = None
         self.header: list[str] = []
         self.summary: list[str] = []
-        self.dropped: list[str] = []
-        """What was left out of answers that were otherwise taken."""
+        self.notes: list[str] = []
+        """What the user is told besides the patch, such as values that were left out."""
         self.fatal: FatalApiError | None = None
-        self.patch: str | None = None
-        """The path of the patch file, once it is written."""
+        self.written: list[str] = []
+        """The paths of the patch and of the trial's report, once they are written."""
         self.error: PromptlintError | None = None
         """Why the change could not be made into a patch."""
-        self._options = options
+        self._options, self._backend = options, backend
+        self._changed: list[int] = []
         fixed = fix_file(linter, linted, unsafe=False, bump=False, references=False)
         self._fixes = [rule for _, rule in fixed.counts]
         try:
-            preflight.check_file(fixed.linted, holds_key)
+            preflight.check_file(fixed.linted, backend)
         except RefusedError as error:
-            self.results.append(PromptResult("refused", self.file.path, str(error)))
+            self.refuse(str(error))
             return
-        self._edited = EditedFile(linter, fixed.linted)
-        self._original = fixed.changes[0].old if fixed.changes else self._edited.document.source
-        for index in range(len(self._edited.prompts)):
-            self._add_target(index, holds_key)
+        self._start = self._edited = EditedFile(linter, fixed.linted)
+        self._original = fixed.changes[0].old if fixed.changes else self._start.document.source
+        for index, prompt in enumerate(self._start.prompts):
+            if not is_in_code(prompt):
+                self._attempt(index, partial(self._add_target, index))
 
-    def _add_target(self, index: int, holds_key: preflight.KeyDetector) -> None:
-        target = make_target(self._edited, index)
-        if target is None:
-            self._record(
-                "skipped", index, "its text is empty, in another file or used by an alias."
-            )
-            return
+    def refuse(self, reason: str) -> None:
+        """Give up on the whole file before anything is sent."""
+        self.targets = []
+        self.results.append(PromptResult("refused", self.file.path, reason))
+
+    def _add_target(self, index: int) -> None:
+        target = make_target(self._start, index)
+        preflight.check_prompt(target, self._options, self._backend)
+        if self._options.samples:
+            self.trials[index] = Trial(target, self._options.samples, self._backend)
+        if any(part.locked for part in target.draft.parts):
+            self.notes.append(f"Part of the prompt{self._label(index)} is {SHARED_TEXT}.")
+        self.targets.append(target)
+
+    def templatize_locally(self, find: ValueFinder) -> None:
+        """Give all the prompts their variables at once, so that time grows with the file's size."""
+        planner, plans = Planner(self._start), []
+        for target in self.targets:
+            extraction = find(target.draft)
+            plan = planner.plan(target, extraction)
+            problem = preflight.why_no_variables(target, self._options)
+            if problem and plan.groups:
+                names = ", ".join(group[0].variable.name for group in plan.groups)
+                self._record("skipped", target.index, f"{names} found, but {problem}")
+                continue
+            plans.append(plan)
+            if extraction.suggestions and not problem:
+                self.notes.append(
+                    header.describe_suggestions(self._label(target.index), extraction)
+                )
         try:
-            preflight.check_prompt(target, holds_key)
+            results = substitute_all(self._start, plans)
+        except RejectedError:
+            for plan in plans:
+                self._attempt(plan.index, partial(self._propose, plan.index, find))
+        else:
+            for plan, result in zip(plans, results, strict=True):
+                if result.variables:
+                    self._keep_variables(plan.index, result)
+                else:
+                    status = self._blame if plan.dropped else "unchanged"
+                    self._record(status, plan.index, " ".join(plan.dropped[:3]))
+        self._finish()
+
+    def ask(self, find: ValueFinder | None) -> None:
+        """Ask the model about each prompt. One prompt's failure leaves the others' proposals."""
+        try:
+            for target in self.targets:
+                self._attempt(target.index, partial(self._propose, target.index, find))
+        except FatalApiError as error:
+            self.fatal = error
+        self._finish()
+        try:
+            for index, trial in self.trials.items() if self.change else ():
+                trial.run(self._edited.prompts[index])
+                self.notes += (f"`--try`{trial.label}: {failure}" for failure in trial.failures)
+        except FatalApiError as error:
+            self.fatal = error
+
+    def _attempt(self, index: int, step: Callable[[], None]) -> None:
+        """Take a step for one prompt, and record why if it fails."""
+        try:
+            step()
+        except FatalApiError:
+            raise
+        except ApiError as error:
+            self._record("failed", index, str(error))
+        except SkippedError as error:
+            self._record("skipped", index, str(error))
         except RefusedError as error:
             self._record("refused", index, str(error))
-        else:
-            self.targets.append(target)
+        except AnswerError as error:
+            self._record(self._blame, index, str(error))
 
-    def drop_unsendable(self, backend: Backend) -> None:
-        """Drop the prompts that this back end would refuse, or whose answer would be of no use."""
-        candidates, self.targets = self.targets, []
-        for target in candidates:
-            problem = self._why_no_variables(target)
-            if problem and not self._options.improve and isinstance(backend, ModelBackend):
-                self._record("skipped", target.index, problem)
-                continue
-            try:
-                backend.check(target.draft, rewriting=self._options.improve)
-            except RefusedError as error:
-                self._record("refused", target.index, str(error))
-            else:
-                self.targets.append(target)
+    @property
+    def _blame(self) -> Status:
+        """It is no failure if promptlint's own finds cannot be used."""
+        if self._backend:
+            return "rejected"
+        return "refused" if self._options.variables else "skipped"
 
-    def run(self, backend: Backend) -> None:
-        """One prompt's failure leaves the others' proposals standing."""
-        changed = []
-        for index in (target.index for target in self.targets):
-            try:
-                if self._propose(backend, index):
-                    changed.append(index)
-            except FatalApiError as error:
-                self.fatal = error
-                break
-            except ApiError as error:
-                self._record("failed", index, str(error))
-            except RefusedError as error:
-                self._record("refused", index, str(error))
-            except AnswerError as error:
-                # With no model there is no answer to blame: the values just cannot be taken.
-                self._record(
-                    "rejected" if isinstance(backend, ModelBackend) else "skipped", index, error
-                )
-        if changed:
-            self._finish(changed)
-
-    def _propose(self, backend: Backend, index: int) -> bool:
+    def _propose(self, index: int, find: ValueFinder | None) -> None:
         """Variables come first, so that a rewrite cannot touch the documents that they take."""
-        target = self._target(self._edited, index)
-        edited, header, summary, notes = self._edited, list[str](), list[str](), list[str]()
-        problem = self._why_no_variables(target)
-        if problem and isinstance(backend, ModelBackend):
-            self.dropped.append(f"No variables{self._label(index)}: {problem}")
-        elif self._options.templatize:
-            result = backend.templatize(target.draft, partial(substitute, target), self.usage)
-            names = [variable.name for variable in result.variables]
-            if names and problem:
-                self._record("skipped", index, f"{', '.join(names)} found, but {problem}")
-                return False
-            if names:
-                edited = result.file
-                header += describe_variables(target.prompt, self._label(index), result)
-                summary += names
-                self.dropped += result.notes
-        if self._options.improve and isinstance(backend, ModelBackend):
-            target = self._target(edited, index)
-            accept = partial(rewrite, target)
-            after, notes = backend.improve(target.draft, self._options.feedback, accept, self.usage)
-            if after is not edited:
-                edited = after
-                header += describe_rewrite(self._label(index), notes)
-                summary.append("rewritten")
-        if edited is self._edited:
+        options, backend = self._options, self._backend
+        target = make_target(self._edited, index)
+        substituted = self._templatize(target, find) if options.templatize else None
+        if substituted:
+            target = make_target(substituted.file, index)
+        rewritten, notes = target.file, list[str]()
+        if options.improve and backend:
+            accept = partial(rewrite, target, options.feedback or "")
+            rewritten, notes = backend.improve(target.draft, options.feedback, accept, self.usage)
+        if substituted:
+            self._keep_variables(index, substituted)
+        if rewritten is not target.file:
+            self._keep(index, rewritten, header.describe_rewrite(self._label(index), notes))
+            self.summary.append("rewritten")
+        elif not substituted:
             self._record("unchanged", index, one_line(" ".join(notes), 600))
-            return False
-        self._edited = edited
-        self.header += header
-        self.summary += summary
-        return True
 
-    def _why_no_variables(self, target: Target) -> str | None:
-        """Why this prompt is not to be given variables."""
-        if not self._options.templatize:
+    def _templatize(self, target: Target, find: ValueFinder | None) -> Substituted | None:
+        if problem := preflight.why_no_variables(target, self._options):
+            self.notes.append(f"No variables{self._label(target.index)}: {problem}")
             return None
-        if all(part.language == "none" for part in target.draft.parts):
-            return "its text is not a template, so a placeholder would not be filled in."
-        if any(shows_whole_input(text.language, text.value) for text in target.prompt.texts):
-            return "its template prints all of its input, which a new variable would change."
-        reason = None if self._options.unsafe else why_no_defaults(target.prompt)
-        return reason and f"{reason}. `--unsafe` proposes variables that its callers must pass."
+        if find:
+            result = substitute(target, find(target.draft))
+        else:
+            assert self._backend
+            result = self._backend.templatize(target.draft, partial(substitute, target), self.usage)
+        return result if result.variables else None
 
-    def _finish(self, changed: list[int]) -> None:
-        for index in changed:
-            self._bump(index)
+    def _keep_variables(self, index: int, result: Substituted) -> None:
+        prompt = self._start.prompts[index]
+        result.notes.extend(header.values_in_tool_calls(prompt, result.variables))
+        self._keep(
+            index, result.file, header.describe_variables(prompt, self._label(index), result)
+        )
+        self.summary += (variable.name for variable in result.variables)
+        self.notes += result.notes
+
+    def _keep(self, index: int, edited: EditedFile, lines: list[str]) -> None:
+        self._edited = edited
+        self._changed.append(index)
+        self.header += lines
+
+    def _finish(self) -> None:
+        """Raise the versions, make any move, and record the file's change."""
+        is_answered = not self.fatal and all(r.status in _NO_FAILURE for r in self.results)
+        is_moving = self._options.moves and bool(self._changed or is_answered)
+        if not (self._changed or is_moving):
+            return
+        start = self._start
+        self._edited = raise_versions(start, self._edited, self._changed)
+        labels = {index: self._label(index) for index in self._changed}
+        self.header += header.describe_versions(start, self._edited, labels)
+        if is_moving:
+            self._move()
+        if self._edited is start:
+            return
         # The safe fixes may have changed other prompts of the file, which then need a bump too.
-        fixed = fix_file(self._edited.linter, self._edited.linted, unsafe=False, references=False)
+        fixed = fix_file(start.linter, self._edited.linted, unsafe=False, references=False)
+        self._edited = EditedFile(start.linter, fixed.linted)
         if fixes := dict.fromkeys([*self._fixes, *(rule for _, rule in fixed.counts)]):
             self.header.append(f"Fixes: {', '.join(fixes)}")
-        self.change = FileChange(self.file, self._original, fixed.linted.loaded.documents[0].source)
+        self.change = FileChange(self.file, self._original, self._edited.document.source)
 
-    def _bump(self, index: int) -> None:
-        prompt = self._edited.prompts[index]
-        old = self.targets[0].file.prompts[index]
-        if not prompt.version or not old.version or prompt.version.value != old.version.value:
-            return  # It has none, or shares one that was just raised.
-        added = set(prompt.variable_names()) - set(old.variable_names())
-        edit = bump(prompt.version, breaking=bool(added and why_no_defaults(old)))
-        line = f"Version{self._label(index)}: {one_line(old.version.value, 60)}"
-        try:
-            if edit is None or prompt.version.shared:
-                raise RejectedError("the next version is not clear")
-            self._edited = self._edited.edited([edit])
-        except RejectedError:
-            self.header.append(f"{line} is unchanged. Raise it by hand.")
-        else:
-            raised = self._edited.prompts[index].version
-            self.header.append(f"{line} to {raised.value if raised else ''}")
-
-    @staticmethod
-    def _target(file: EditedFile, index: int) -> Target:
-        target = make_target(file, index)
-        assert target, "edits never take a prompt's own text away"
-        return target
+    def _move(self) -> None:
+        linter, before = self._start.linter, self._edited.linted
+        moved = fix_file(linter, before, unsafe=True, moves_only=True, references=False)
+        problems = header.problems_after_move(linter, before, moved)
+        self.notes += problems
+        if moved.changes:
+            self._edited = EditedFile(linter, moved.linted)
+            self.header += header.describe_move(linter, moved, problems)
+            self.summary.append("moved")
+            self.notes += (r.reason for r in self.results if r.status == "unchanged" and r.reason)
+            self.results = [result for result in self.results if result.status != "unchanged"]
 
     def _label(self, index: int) -> str:
-        prompts = self._edited.prompts
-        name = prompts[index].route or prompts[index].name or f"#{index + 1}"
-        return f" ({one_line(name, 80)})" if len(prompts) > 1 else ""
+        return header.label_of(self._start.prompts, index)
 
-    def _record(self, status: Status, index: int, reason: object) -> None:
-        self.results.append(PromptResult(status, self.file.path + self._label(index), str(reason)))
+    def _record(self, status: Status, index: int, reason: str) -> None:
+        self.results.append(PromptResult(status, self.file.path + self._label(index), reason))

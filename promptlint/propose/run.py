@@ -1,5 +1,6 @@
 """A whole run of `fix --templatize` or `fix --improve`: files in, patches out."""
 
+import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 
@@ -8,11 +9,17 @@ from promptlint.fix.patches import PatchFolder
 from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.run import Inputs, lint_inputs
 from promptlint.propose import preflight
-from promptlint.propose.backends.offline.backend import OfflineBackend
+from promptlint.propose.backends import Backend
+from promptlint.propose.backends.named_values import NamedValues
+from promptlint.propose.backends.offline.finder import OfflineFinder
+from promptlint.propose.cost import UsageLog
 from promptlint.propose.errors import RefusedError, one_line
-from promptlint.propose.job import Job, ProposalOptions
+from promptlint.propose.job import Job, ValueFinder
+from promptlint.propose.options import ProposalOptions
 from promptlint.propose.pool import as_finished
-from promptlint.propose.service import Service
+from promptlint.propose.target import is_in_code
+from promptlint.propose.trial_report import trial_report
+from promptlint.spelling import did_you_mean
 
 _REQUESTS_AT_A_TIME = 4
 
@@ -25,67 +32,107 @@ class ProposalRun:
         linter: Linter,
         paths: Sequence[str],
         options: ProposalOptions,
-        service: Service | None,
+        backend: Backend | None,
+        folder: PatchFolder | None,
         observe: Callable[[Linted], None],
+        notify: Callable[[str], None],
     ) -> None:
-        """With no `service`, the offline back end is used. `observe` sees each linted file."""
-        self.options, self.service = options, service
+        """With no `backend`, no model is asked. `observe` sees each linted file."""
+        self.options, self.backend, self.folder = options, backend, folder
         try:
-            preflight.check_texts("`--feedback`", [options.feedback or ""], self._holds_key)
+            preflight.check_texts("`--feedback`", [options.feedback or ""], backend)
         except RefusedError as error:
             raise PromptlintError(str(error)) from None
         self.jobs: list[Job] = []
-        for linted in lint_inputs(linter, Inputs(paths)):
+        self.named_code: list[str] = []
+        """The programs and settings files among `paths`, which proposals leave alone."""
+        named = set(map(os.path.abspath, paths))
+        for linted in lint_inputs(linter, Inputs(paths), notify):
             observe(linted)
-            if linted.loaded.is_prompt_file:
-                self.jobs.append(Job(linter, linted, options, self._holds_key))
-        drafts = (target.draft for job in self.jobs for target in job.targets)
-        self._backend = service.backend if service else OfflineBackend(drafts)
-        for job in self.jobs:
-            job.drop_unsendable(self._backend)
+            file, prompts = linted.loaded.file, linted.loaded.prompts
+            if prompts and all(map(is_in_code, prompts)):
+                self.named_code += [file.path] * (os.path.abspath(file.path) in named)
+            elif linted.loaded.is_prompt_file:
+                self.jobs.append(job := Job(linter, linted, options, backend))
+                if backend and folder and job.targets and (reason := folder.why_kept(file)):
+                    job.refuse(reason)
+        self._check_sample_names()
+        self._find = self._choose_finder()
+
+    def _choose_finder(self) -> ValueFinder | None:
+        drafts = [target.draft for job in self.jobs for target in job.targets]
+        if self.options.variables:
+            return NamedValues(self.options.variables, drafts).find
+        return None if self.backend else OfflineFinder(drafts).find
+
+    def _check_sample_names(self) -> None:
+        """Prompts may share a `--vars` file, so a name is a mistake only if no prompt has it."""
+        given = [name for sample in self.options.samples for name in sample]
+        files = [job.targets[0].file for job in self.jobs if job.targets and given]
+        known = {name for f in files for prompt in f.prompts for name in prompt.variable_names()}
+        for name in given:
+            if files and name not in known:
+                raise PromptlintError(
+                    f"`--vars` has a value for `{name}`, which is no variable of these prompts."
+                    + did_you_mean(name, known)
+                )
 
     @property
     def prompt_count(self) -> int:
         return sum(len(job.targets) for job in self.jobs)
 
-    def execute(self, folder: PatchFolder | None) -> Iterator[Job]:
-        """Each job as it finishes. With a `folder`, its patch has been written by then."""
+    @property
+    def usage(self) -> UsageLog:
+        trials = (trial.usage for job in self.jobs for trial in job.trials.values())
+        return UsageLog([*(job.usage for job in self.jobs), *trials])
+
+    def execute(self) -> Iterator[Job]:
+        """Each job as it finishes. With a folder, its patch has been written by then."""
         stop = threading.Event()
 
         def work(job: Job) -> None:
-            job.run(self._backend)
+            if self.backend:
+                job.ask(self._find)
+            elif self._find and job.targets:
+                job.templatize_locally(self._find)
             if job.fatal:
                 stop.set()
 
-        workers = _REQUESTS_AT_A_TIME if self.service else 1
+        workers = _REQUESTS_AT_A_TIME if self.backend else 1
         for job in as_finished(work, self.jobs, workers, stop):
             try:
-                self._save(job, folder)
+                self._save(job)
             except PromptlintError as error:
                 job.error = error
             yield job
         if fatal := next((job.fatal for job in self.jobs if job.fatal), None):
             raise fatal
 
-    def _save(self, job: Job, folder: PatchFolder | None) -> None:
+    def _save(self, job: Job) -> None:
+        folder = self.folder
         if job.change is None:
-            if folder and not job.fatal and all(r.status != "failed" for r in job.results):
+            # An earlier patch is out of date only if the model has been heard on every prompt.
+            is_heard = not job.fatal and all(r.status != "failed" for r in job.results)
+            if folder and is_heard and (job.targets or not self.backend):
                 folder.discard(job.file)
             return
         job.header[:0] = self._opening_lines(job)
         # The answer was searched as it came, but JSON escapes could have hidden the key there.
-        if self._holds_key("\n".join([*job.header, job.change.new.text])):
+        if preflight.holds_key("\n".join([*job.header, job.change.new.text]), self.backend):
             raise PromptlintError(f"No patch for {job.file.path}: it would hold the API key.")
         if folder:
-            job.patch = folder.write(job.change, job.header)
+            job.written.append(folder.write(job.change, job.header))
+        if folder and self.backend and any(trial.comparisons for trial in job.trials.values()):
+            report = trial_report(job.file.path, job.trials.values())
+            report = self.backend.client.connection.redact(report)
+            job.written.append(folder.write_replies(job.file, report))
 
     def _opening_lines(self, job: Job) -> Iterator[str]:
-        if self.service is None:
-            yield "Proposed by the offline back end, with no model and no tokens."
+        if self.backend:
+            yield f"Proposed by {self.backend.title}: {job.usage.describe()}."
+        elif self.options.variables:
+            yield "Made from `--var`, with no model and no tokens."
         else:
-            yield f"Proposed by {self.service.title}: {self.service.cost(job.usage.requests)}."
+            yield "Proposed by the offline back end, with no model and no tokens."
         if self.options.feedback:
             yield f"Feedback: {one_line(self.options.feedback)}"
-
-    def _holds_key(self, text: str) -> bool:
-        return self.service is not None and self.service.client.connection.reveals(text)

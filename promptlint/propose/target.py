@@ -1,6 +1,5 @@
 """The prompt that a proposal is for: the draft that a back end sees, and where its parts stand."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -8,16 +7,15 @@ from itertools import groupby
 from promptlint.prompt import Block, Message, Prompt, Text
 from promptlint.propose.apply.edited_file import EditedFile
 from promptlint.propose.draft import Draft, DraftPart, Range
-from promptlint.propose.errors import one_line
+from promptlint.propose.errors import SkippedError, one_line
+from promptlint.propose.facts import facts_of
 from promptlint.propose.template_syntax import find_syntax
-from promptlint.redact import mask
 from promptlint.rules import Request
 from promptlint.source.tree import Mapping, entries_of, items_of
 from promptlint.syntax import Document
 
+SHARED_TEXT = "shared text (in another file, or used by an alias), which proposals never change"
 _PLAIN_KEYS = ("", "system", "user", "assistant", "content", "text")
-_SETTINGS = ("max_tokens", "stop_sequences", "tools", "tool_choice", "output_config")
-_LONGEST_FACT = 4000
 
 
 @dataclass(frozen=True)
@@ -45,10 +43,20 @@ class Target:
         return self.file.prompts[self.index]
 
 
-def make_target(file: EditedFile, index: int) -> Target | None:
-    """None for a prompt with no text of its own: it is in another file, or shared by alias."""
-    document, prompt = file.document, file.prompts[index]
-    requests = [request for request in file.linted.requests if request.prompt is prompt]
+def is_in_code(prompt: Prompt) -> bool:
+    """Whether it is a call in a program or an id in its settings. Proposals leave those alone."""
+    return prompt.runtime.program or prompt.runtime.by_name
+
+
+def is_shared(text: Text, document: Document) -> bool:
+    """Whether other prompts may use a text too. Proposals never rewrite such a text."""
+    node = text.node
+    return node.source is not document.source or node.shared or node.alias is not None
+
+
+def make_target(file: EditedFile, index: int) -> Target:
+    """Raises `SkippedError` for a prompt with no text of its own."""
+    document, prompt, requests = file.document, file.prompts[index], file.requests[index]
     origins: list[PartOrigin | None] = []
     parts: list[DraftPart] = []
     turns = groupby(_origins(prompt), lambda origin: id(origin.message or origin.text))
@@ -56,8 +64,10 @@ def make_target(file: EditedFile, index: int) -> Target | None:
         for origin in group:
             origins.append(origin)
             parts.append(replace(_part(document, prompt, origin), turn=turn))
+    if not parts:
+        raise SkippedError("its text is empty, or in a file that was not read.")
     if all(part.locked for part in parts):
-        return None
+        raise SkippedError(f"all of its text is {SHARED_TEXT}.")
     prefill = _takes_prefill(requests)
     if prompt.runtime.own_format:
         blank = DraftPart("system", "", parts[0].language, turn=-1, optional=True)
@@ -72,7 +82,7 @@ def make_target(file: EditedFile, index: int) -> Target | None:
         prompt.route,
         model=next(filter(None, map(_model, requests)), None),
         takes_prefill=prefill is not False or not parts[-1].optional,
-        facts=tuple(one_line(mask(fact), _LONGEST_FACT) for fact in _facts(prompt)),
+        facts=facts_of(prompt, file),
         non_text=tuple(dict.fromkeys(_non_text(prompt))),
     )
     return Target(file, index, draft, tuple(origins))
@@ -99,7 +109,7 @@ def _origins(prompt: Prompt) -> list[PartOrigin]:
 
 def _part(document: Document, prompt: Prompt, origin: PartOrigin) -> DraftPart:
     text, node = origin.text, origin.text.node
-    locked = node.shared or node.alias is not None or node.source is not document.source
+    locked = is_shared(text, document)
     key = next((k for k, entry in entries_of(prompt.node).items() if entry.value is node), "")
     return DraftPart(
         role=(origin.message.role if origin.message else text.role) or "user",
@@ -163,26 +173,3 @@ def _non_text(prompt: Prompt) -> Iterator[str]:
     system = [message for message in prompt.conversation if message.role == "system"]
     if any(items_of(message.content) or len(message.blocks) > 1 for message in system):
         yield "a `system` that is a list of blocks"
-
-
-def _facts(prompt: Prompt) -> Iterator[str]:
-    """What a writer needs in order to keep the texts in step with the rest of the file."""
-    if prompt.name or prompt.route:
-        yield f"Name: {prompt.name or prompt.route}"
-    if prompt.runtime.own_format and (description := prompt.node.string("description")):
-        yield f"Description: {description}"
-    for name in prompt.variable_names():
-        details = prompt.node.at(["variables", name])
-        description = details.string("description") if details else None
-        yield f"Variable {name}" + (f": {description}" if description else "")
-        if (variable := (prompt.variables or {}).get(name)) and variable.default:
-            yield f"Default of {name}: {json.dumps(variable.default.data(), ensure_ascii=False)}"
-    if not prompt.runtime.known and len(prompt.texts) > 1:
-        yield "Each part may be filled in on its own, so a placeholder has to stay in its part."
-    for call in prompt.calls[:1]:
-        for key in _SETTINGS:
-            if entry := call.parameters.get(key):
-                yield f"Sent with {key}: {json.dumps(entry.value.data(), ensure_ascii=False)}"
-    for number, message in enumerate(prompt.messages, 1):
-        for kind in dict.fromkeys(b.type for b in message.blocks if b.type != "text"):
-            yield f"Message {number} also holds {kind} content, which is not shown and stays."

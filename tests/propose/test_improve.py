@@ -135,8 +135,9 @@ def test_a_rerun_drops_the_earlier_patch_unless_the_api_failed(project, server, 
     server.script(GOOD, answer)
     improve(project)
     assert len(patches(project)) == 1
-    improve(project)
+    result = improve(project)
     assert len(patches(project)) == kept
+    assert ("Deleted the earlier patch for a.prompt.yaml" in result.err) == (not kept)
 
 
 def test_a_good_prompt_is_left_alone(project, server):
@@ -219,3 +220,80 @@ def test_one_patch_holds_fixes_variables_the_rewrite_and_one_bump(project, serve
     texts = [message["content"] for message in load(path).render(food="rice")["messages"]]
     assert texts == ["Cook rice for Ana.", "Recipe"]
     assert project.findings() == []
+
+
+@pytest.mark.parametrize("rewritten", [True, False])
+def test_one_patch_makes_a_whole_move(project, server, rewritten):
+    prefill = "      - {role: assistant, content: 'Recipe:'}\n" * rewritten
+    content = CHEF.replace("sonnet-5-5", "haiku-4-5") + prefill + "    temperature: 0.2\n"
+    path = project.write("a.prompt.yaml", content.replace("[food]", "[food, spare]"))
+    project.commit()
+    server.script(
+        revised(p2="Cook {{food}}. Begin with `Recipe:`.", p3="") if prefill else revised()
+    )
+    result = improve(project, "--unsafe", "--model", "claude-sonnet-5-6")
+    assert (result.code, "1 patch.\n" in result.err) == (0, True)
+    assert "Moved to claude-sonnet-5-6" in apply(project)
+    request = load(path).render(food="rice", spare="")
+    assert (request["model"], "temperature" in request) == ("claude-sonnet-5-6", False)
+    assert (len(request["messages"]), load(path).version) == (1, "1.0.1")
+    # This has an unsafe fix too, but the move did not cause it.
+    assert [rule for _, _, rule in project.findings()] == ["unused-variable"]
+
+
+def test_a_rejected_rewrite_leaves_no_half_move(project, server):
+    content = CHEF.replace("sonnet-5-5", "haiku-4-5") + "      - {role: assistant, content: A}\n"
+    project.write("a.prompt.yaml", content)
+    server.script(GOOD)
+    result = improve(project, "--unsafe", "--model", "claude-sonnet-5-6")
+    assert (result.code, patches(project)) == (1, [])
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "facts"),
+    [
+        (
+            "p.prompt",
+            "---\ndescription: Plans\ninput:\n  schema:\n    who: string, the guest\n"
+            "output:\n  schema: {dish: string}\n---\nFeed {{who}}.\n",
+            ['Sent with output: {"schema": {"dish": "string"}}'],
+        ),
+        (
+            "p.prompty",
+            "---\ndescription: Plans\ninputs:\n  who: {description: the guest}\n"
+            "---\nFeed {{who}}.\n",
+            [],
+        ),
+        (
+            "p.yaml",
+            "description: Plans\ntemplate_format: semantic-kernel\ntemplate: Feed {{$who}}.\n"
+            "input_variables: [{name: who, description: the guest}]\n",
+            [],
+        ),
+        (
+            "prompts.yaml",
+            "description: Plans\nvariables: [{name: who, description: the guest}]\n"
+            "system_prompt: You are a cook. Feed {who} well.\n",
+            [],
+        ),
+    ],
+)
+def test_descriptions_and_schemas_are_sent(project, server, name, content, facts):
+    project.write(name, content)
+    server.script(revised())
+    improve(project, name)
+    sent = server.requests[0].body["messages"][0]["content"]
+    for fact in ["Description: Plans", "Variable who: the guest", *facts]:
+        assert f">{fact}<" in sent
+
+
+def test_code_and_settings_are_left_alone(project, server):
+    call = 'anthropic.Anthropic().messages.create(model="claude-haiku-4-5", max_tokens=9, messages='
+    project.write("app.py", f'import anthropic\n{call}[{{"role": "user", "content": "say hi"}}])\n')
+    project.write("settings.toml", f'model = "claude-haiku-4-5"\nkey = "{fake_key()}"\n')
+    server.script(GOOD)
+    scan = improve(project)
+    assert (scan.code, len(server.requests), "skipped" in scan.err) == (0, 1, False)
+    named = improve(project, "settings.toml")
+    assert (named.code, len(server.requests)) == (0, 1)
+    assert named.err.count("proposals leave code and settings files alone") == 1

@@ -1,8 +1,7 @@
 import pytest
 
-from promptlint.propose.backends.offline.backend import OfflineBackend
+from promptlint.propose.backends.offline.finder import OfflineFinder
 from promptlint.propose.draft import Draft, DraftPart
-from promptlint.propose.http.usage import UsageLog
 from promptlint.propose.template_syntax import find_syntax
 from promptlint.rendering import load
 from tests.propose.helpers import apply, patches
@@ -22,8 +21,8 @@ def draft(*turns):
 
 def found(*turns, copy=None):
     ours = draft(*turns)
-    backend = OfflineBackend([ours, *([draft(copy)] if copy else [])])
-    values = backend.templatize(ours, lambda extraction: extraction.values, UsageLog())
+    finder = OfflineFinder([ours, *([draft(copy)] if copy else [])])
+    values = finder.find(ours).values
     return [(v.name, ours.parts[p.part].text[p.start : p.end]) for v in values for p in v.places]
 
 

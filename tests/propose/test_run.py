@@ -3,19 +3,16 @@
 import os
 import signal
 import subprocess
-import sys
 import threading
 
 import pytest
 
-from tests.propose.helpers import CHEF, patches, revised
+from tests.propose.helpers import CHEF, COMMAND, patches, posix_only, revised
 from tests.propose.server import KEY, Response, events, failure, page, sse, stream
 from tests.support import TODAY, fake_key
 
 GOOD = revised(p2="Write a recipe for {{food}}.")
 NOW = {"retry_after_ms": "1"}
-COMMAND = [sys.executable, "-c", "import sys, promptlint.cli as c; sys.exit(c.main())"]
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and pseudo-terminals")
 
 
 def write_chefs(project, *names):

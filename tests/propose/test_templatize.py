@@ -6,7 +6,7 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from promptlint.propose.apply.naming import choose_name, style_of
+from promptlint.propose.apply.naming import Names, style_of
 from promptlint.rendering import load
 from tests.propose.helpers import apply, extracted, patches
 
@@ -243,7 +243,7 @@ def test_with_no_place_for_defaults_it_takes_unsafe(
     ],
 )
 def test_names(suggested, existing, expected):
-    assert choose_name(suggested, style_of(existing), existing) == expected
+    assert Names(existing).choose(suggested, style_of(existing)) == expected
 
 
 PIECES = st.sampled_from(

@@ -28,13 +28,18 @@ def is_passed_on(prompt: Prompt, value: str) -> bool:
     return not (writer and writer.altered and re.search(writer.altered, value))
 
 
+def scope_of(prompt: Prompt) -> int:
+    """Equal for the prompts whose variables are declared in the same place."""
+    return id(next(reversed(prompt.variables.values())).node if prompt.variables else prompt.node)
+
+
 def declare(prompt: Prompt, roots: list[Node], variables: list[NewVariable]) -> list[Edit]:
     writer = prompt.runtime.variable_writer
     edits = writer.declare(prompt, variables) if writer else None
-    return edits or extend_declaration(prompt, roots, variables)
+    return edits or extend_declaration(prompt, [prompt.node, *roots], variables)
 
 
-def make_room(prompt: Prompt) -> list[Edit]:
+def prepare(prompt: Prompt) -> list[Edit]:
     """The edits to apply before `declare`, so that the declarations can hold defaults."""
     writer = prompt.runtime.variable_writer
     return writer.prepare(prompt) if writer and writer.prepare else []

@@ -1,18 +1,24 @@
 """A file as it would be after some edits, held in memory and linted."""
 
-from collections import Counter
+from bisect import bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 
+from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
 from promptlint.propose.errors import RejectedError
 from promptlint.redact import find_credentials
-from promptlint.rules import RULES
+from promptlint.rules import RULES, Request
 from promptlint.source.edits import Edit
 from promptlint.source.file import Source
+from promptlint.source.tree import Node
 from promptlint.syntax.editing import EditError, apply_edits, repair
 
 
 class EditedFile:
+    """What is known about the whole file is worked out once, since it may hold many prompts."""
+
     def __init__(self, linter: Linter, linted: Linted) -> None:
         self.linter = linter
         self.linted = linted
@@ -35,23 +41,69 @@ class EditedFile:
         linted = self.linter.lint(self.linted.loaded.file, source)
         if _outline(linted) != _outline(self.linted):
             raise RejectedError("the file would no longer be read as the same prompts.")
+        if find_credentials(source.text):
+            raise RejectedError("it holds what looks like a credential.")
         return EditedFile(self.linter, linted)
 
-    def require_nothing_new(self, before: "EditedFile") -> None:
-        """Findings are counted by rule, since an edit moves them and changes what they quote."""
-        old, new = (
+    def new_findings(self, before: "EditedFile") -> dict[int | None, RejectedError]:
+        """An error for each prompt, by index, that gained a finding. None is the rest of the file.
+
+        Findings are counted by rule, since an edit moves them and changes what they quote.
+        """
+        errors = {}
+        for index, findings in self.findings.items():
+            old = before.findings.get(index, [])
+            grown = Counter(found.rule for found in findings) - Counter(found.rule for found in old)
             # The version is raised last, so until then it is bound to look stale.
-            [found for found in linted.findings if RULES[found.rule].family != "version"]
-            for linted in (before.linted, self.linted)
-        )
-        if find_credentials(self.document.source.text):
-            raise RejectedError("it holds what looks like a credential.")
-        grown = Counter(found.rule for found in new) - Counter(found.rule for found in old)
-        known = {found.message for found in old}
-        added = [found for found in new if found.rule in grown]
-        if added:
-            found = min(added, key=lambda found: found.message in known)
-            raise RejectedError(f"it would add a `{found.rule}` finding: {found.message}.")
+            added = [f for f in findings if f.rule in grown and RULES[f.rule].family != "version"]
+            if added:
+                known = {found.message for found in old}
+                found = min(added, key=lambda found: found.message in known)
+                message = f"it would add a `{found.rule}` finding: {found.message}."
+                errors[index] = RejectedError(message)
+        return errors
+
+    @cached_property
+    def findings(self) -> dict[int | None, list[Finding]]:
+        """By the index of the prompt that they stand in. Under None if that is not just one."""
+        texts = _NodeIndex((t.node, i) for i, p in enumerate(self.prompts) for t in p.texts)
+        prompts = _NodeIndex((prompt.node, index) for index, prompt in enumerate(self.prompts))
+        grouped = defaultdict(list)
+        for found in self.linted.findings:
+            grouped[next(iter(texts.owner(found) or prompts.owner(found)), None)].append(found)
+        return dict(grouped)
+
+    @cached_property
+    def requests(self) -> list[list[Request]]:
+        """For each prompt, its requests."""
+        grouped: dict[int, list[Request]] = {id(prompt): [] for prompt in self.prompts}
+        for request in self.linted.requests:
+            grouped[id(request.prompt)].append(request)
+        return list(grouped.values())
+
+    @cached_property
+    def parents(self) -> dict[int, Node]:
+        """Each node's parent, by the node's `id`."""
+        return {id(child): node for node in self.document.walk() for child in node.children()}
+
+
+class _NodeIndex:
+    """Finds the prompt whose node a finding stands in."""
+
+    def __init__(self, nodes: Iterable[tuple[Node, int]]) -> None:
+        owners = defaultdict(set)
+        for node, index in nodes:
+            owners[node.source.path, node.start, node.end].add(index)
+        self._owners = {place: found for place, found in owners.items() if len(found) == 1}
+        self._places = sorted(self._owners)
+
+    def owner(self, finding: Finding) -> set[int]:
+        """The index of that prompt; empty if there is none, or if several share the node."""
+        source, start, _ = finding.span
+        after = bisect_right(self._places, (source.path, start), key=lambda place: place[:2])
+        path, _, end = self._places[after - 1] if after else ("", 0, -1)
+        is_inside = path == source.path and start <= end
+        return self._owners[self._places[after - 1]] if is_inside else set()
 
 
 def _outline(linted: Linted) -> list[tuple[str, str]]:

@@ -3,8 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
-from itertools import count
+from collections.abc import Callable, Iterable
 
 NamingStyle = Callable[[list[str]], str]
 
@@ -33,8 +32,34 @@ def style_of(names: Iterable[str]) -> NamingStyle:
     return _SNAKE if names else _UPPER
 
 
-def choose_name(suggested: str, style: NamingStyle, taken: Collection[str]) -> str:
-    """An unused identifier in this style. Names that differ only in style count as the same."""
+class Names:
+    """The names that are in use. Two that differ only in style count as the same."""
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self._taken = set(map(_fold, names))
+        self._last_numbers: Counter[tuple[str, ...]] = Counter()
+
+    def reserve(self, names: Iterable[str]) -> None:
+        self._taken.update(map(_fold, names))
+
+    def take(self, name: str) -> bool:
+        """Reserve a name, and say whether it was free."""
+        was_free = _fold(name) not in self._taken
+        self.reserve([name])
+        return was_free
+
+    def choose(self, suggested: str, style: NamingStyle) -> str:
+        """Take a free identifier in this style, numbered if need be."""
+        words = _words(suggested)
+        while True:
+            self._last_numbers[words] += 1
+            number = self._last_numbers[words]
+            name = style([*words, str(number)] if number > 1 else [*words])
+            if self.take(name):
+                return name
+
+
+def _words(suggested: str) -> tuple[str, ...]:
     plain = unicodedata.normalize("NFKD", suggested).encode("ascii", "ignore").decode()
     words = [w.lower() for w in re.findall(r"[A-Z]?[a-z]+\d*|[A-Z]+\d*(?![a-z])|\d+", plain)]
     words = words[:_MOST_WORDS]
@@ -42,9 +67,7 @@ def choose_name(suggested: str, style: NamingStyle, taken: Collection[str]) -> s
         words.insert(0, "value")
     elif _RESERVED.fullmatch("_".join(words)):
         words.append("value")
-    folded = {_fold(name) for name in taken}
-    names = (style([*words, str(n)] if n > 1 else words) for n in count(1))
-    return next(name for name in names if _fold(name) not in folded)
+    return tuple(words)
 
 
 def _fold(name: str) -> str:

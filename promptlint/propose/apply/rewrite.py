@@ -28,7 +28,7 @@ class Rewritten(NamedTuple):
     notes: list[str]
 
 
-def rewrite(target: Target, answer: Rewrite) -> Rewritten:
+def rewrite(target: Target, feedback: str, answer: Rewrite) -> Rewritten:
     """Raises `RejectedError`, with a reason that the model can act on."""
     draft, before = target.draft, target.file
     texts = [_tidied(part, text) for part, text in zip(draft.parts, answer.texts, strict=True)]
@@ -42,7 +42,8 @@ def rewrite(target: Target, answer: Rewrite) -> Rewritten:
     _check_parts(target, texts)
     after = before.edited(_edits(target, texts))
     _check_interface(target.prompt, after.prompts[target.index])
-    after.require_nothing_new(before)
+    for error in after.new_findings(before).values():
+        raise error
     if last is not None and texts[last] != draft.parts[last].text:
         notes.append("Check: the prefill changed, and callers often put it back before the reply.")
     return Rewritten(after, notes + _changed_figures([part.text for part in draft.parts], texts))

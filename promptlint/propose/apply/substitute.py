@@ -1,179 +1,118 @@
-"""Puts variables in place of values, and proves that the prompt still says what it said."""
+"""Puts variables in place of values, and proves that each prompt still says what it said.
 
-import contextlib
-import re
-from collections import Counter
+All the prompts of a file are edited together, since each try parses and lints the whole file.
+"""
+
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import filterfalse
 from typing import NamedTuple
 
 from promptlint import templates
 from promptlint.prompt import NewVariable, Prompt, Text
 from promptlint.propose.apply import declare
 from promptlint.propose.apply.edited_file import EditedFile
-from promptlint.propose.apply.naming import choose_name, style_of
-from promptlint.propose.draft import Extraction, FoundValue, PartRange
-from promptlint.propose.errors import RejectedError, one_line
+from promptlint.propose.apply.placeholders import Planner, PromptPlan, Substitution, variables_in
+from promptlint.propose.draft import Extraction
+from promptlint.propose.errors import RejectedError
 from promptlint.propose.target import Target
+from promptlint.source.edits import Edit
 
-_MOST_VARIABLES = 30
-_ESCAPING = ("handlebars", "handlebars-net", "mustache")
-# These runtimes fill all of a file's prompts from one set of values.
-_SHARED_NAMES = ("crewai", "promptfoo")
+_Attempt = dict[PromptPlan, list[Substitution]]
 
 
 class Substituted(NamedTuple):
+    """The variables that one prompt got, and notes on the values that it did not take."""
+
     file: EditedFile
     variables: list[NewVariable]
     notes: list[str]
 
 
-class _Substitution(NamedTuple):
-    """A span of one of `Prompt.texts`, and the variable that takes its place."""
-
-    template: int
-    start: int
-    end: int
-    variable: NewVariable
-
-
 def substitute(target: Target, extraction: Extraction) -> Substituted:
     """Take each value that passes verification. Raises `RejectedError` if none of them does."""
-    if len(extraction.values) > _MOST_VARIABLES:
-        raise RejectedError(f"it has over {_MOST_VARIABLES} variables, more than anyone can use.")
-    languages = [_language(target, text) for text in target.prompt.texts]
-    groups: list[list[_Substitution]] = []
-    dropped: list[str] = []
-    for value in _without_nested(extraction.values):
+    plan = Planner(target.file).plan(target, extraction)
+    (result,) = substitute_all(target.file, [plan])
+    if plan.dropped and not result.variables:
+        raise RejectedError(" ".join(plan.dropped[:3]))
+    return result._replace(notes=[*extraction.notes, *result.notes])
+
+
+def substitute_all(file: EditedFile, plans: Sequence[PromptPlan]) -> list[Substituted]:
+    """One result for each plan. Raises `RejectedError` if the plans do not go together."""
+    kept: _Attempt = {plan: [s for group in plan.groups for s in group] for plan in plans}
+    after, failed = _try(file, kept)
+    if failed:
+        kept |= _one_variable_at_a_time(file, list(failed))
+        after, failed = _try(file, kept)
+    for error in failed.values():
+        raise error
+    return [Substituted(after, variables_in(kept[plan]), plan.dropped) for plan in plans]
+
+
+def _one_variable_at_a_time(file: EditedFile, plans: list[PromptPlan]) -> _Attempt:
+    """Keep each variable that goes with those before it."""
+    kept: _Attempt = {plan: [] for plan in plans}
+    for number in range(max(len(plan.groups) for plan in plans)):
+        attempt = {p: kept[p] + p.groups[number] for p in plans if number < len(p.groups)}
+        _, failed = _try(file, attempt)
+        for plan, substitutions in attempt.items():
+            if plan in failed:
+                plan.drop(substitutions[-1].variable.name, failed[plan])
+            else:
+                kept[plan] = substitutions
+    return kept
+
+
+def _try(
+    before: EditedFile, attempt: _Attempt
+) -> tuple[EditedFile, dict[PromptPlan, RejectedError]]:
+    """The edited file, and the plans that failed. Raises if no one plan is at fault."""
+    attempt = {plan: substitutions for plan, substitutions in attempt.items() if substitutions}
+    if not attempt:
+        return before, {}
+    try:
+        prepared = _prepared(before, [plan.index for plan in attempt])
+        after = prepared.edited(_edits(prepared, attempt))
+        found = after.new_findings(before)
+        failed = {plan: found.pop(plan.index) for plan in attempt if plan.index in found}
+        for error in found.values():
+            raise error
+    except RejectedError as error:
+        if len(attempt) > 1:
+            raise
+        return before, dict.fromkeys(attempt, error)
+    for plan, substitutions in attempt.items():
+        old, new = before.prompts[plan.index], after.prompts[plan.index]
         try:
-            groups.append(_plan(target, languages, value, _flat(groups)))
+            _verify(old, new, plan.languages, variables_in(substitutions))
         except RejectedError as error:
-            dropped.append(f"`{one_line(value.name, 64)}` cannot be a variable: {error}")
-    file, kept = _apply_most(target, languages, groups, dropped)
-    if dropped and not kept:
-        raise RejectedError(" ".join(dropped[:3]))
-    return Substituted(file, _variables(kept), [*extraction.notes, *dropped])
+            failed[plan] = error
+    return after, failed
 
 
-def _without_nested(values: Sequence[FoundValue]) -> list[FoundValue]:
-    """A name that also occurs inside a pasted document stays part of that document."""
-    # A value in many places is a short one, and holds no other.
-    outer = [place for value in values for place in value.places[:_MOST_VARIABLES]]
-
-    def is_nested(p: PartRange) -> bool:
-        return any(
-            o != p and o.part == p.part and o.start <= p.start < p.end <= o.end for o in outer
-        )
-
-    return [replace(v, places=tuple(filterfalse(is_nested, v.places))) for v in values]
-
-
-def _apply_most(
-    target: Target, languages: list[str], groups: list[list[_Substitution]], dropped: list[str]
-) -> tuple[EditedFile, list[_Substitution]]:
-    """All the variables at once, or failing that, each one that goes with those before it."""
-    if len(groups) > 1:
-        with contextlib.suppress(RejectedError):
-            return _apply(target, languages, _flat(groups)), _flat(groups)
-    file, kept = target.file, list[_Substitution]()
-    for group in groups:
-        try:
-            file = _apply(target, languages, kept + group)
-            kept += group
-        except RejectedError as error:
-            dropped.append(f"`{group[0].variable.name}` cannot be a variable: {error}")
-    return file, kept
+def _edits(file: EditedFile, attempt: _Attempt) -> list[Edit]:
+    edits: list[Edit] = []
+    declarations: dict[int, tuple[Prompt, list[NewVariable]]] = {}
+    for plan, substitutions in attempt.items():
+        prompt = file.prompts[plan.index]
+        edits += (prompt.texts[s.template].replace(s.start, s.end, s.text) for s in substitutions)
+        _, variables = declarations.setdefault(declare.scope_of(prompt), (prompt, []))
+        variables += variables_in(substitutions)
+    for prompt, variables in declarations.values():
+        edits += declare.declare(prompt, file.document.roots, variables)
+    return edits
 
 
-def _flat(groups: list[list[_Substitution]]) -> list[_Substitution]:
-    return [swap for group in groups for swap in group]
-
-
-def _variables(swaps: Sequence[_Substitution]) -> list[NewVariable]:
-    return list(dict.fromkeys(swap.variable for swap in sorted(swaps)))
-
-
-def _language(target: Target, text: Text) -> str:
-    """A text with no placeholder does not show its language, so it follows its neighbours."""
-    if target.prompt.runtime.known or text.certain or text.scan.placeholders:
-        return text.language
-    texts = [text for prompt in target.file.prompts for text in prompt.texts]
-    votes = Counter(other.language for other in texts if other.scan.placeholders)
-    usual = votes.most_common(1)[0][0] if votes else text.language
-    return usual if templates.escape(usual, text.value) == text.value else text.language
-
-
-def _plan(
-    target: Target, languages: list[str], value: FoundValue, planned: list[_Substitution]
-) -> list[_Substitution]:
-    spots = []
-    for part, start, end in sorted(set(value.places)):
-        origin = target.origins[part]
-        if origin is None or any(start < b and a < end for a, b in target.draft.parts[part].syntax):
-            continue
-        shift = origin.text.offset - target.prompt.texts[origin.template].offset
-        template, start, end = origin.template, start + shift, end + shift
-        if not any(s.template == template and start < s.end and s.start < end for s in planned):
-            text = templates.unescape(
-                languages[template], target.prompt.texts[template].value[start:end]
-            )
-            spots.append((template, start, end, text))
-    if not spots:
-        raise RejectedError("it overlaps a placeholder, another value, or text that must stay.")
-    # A value that is wrapped differently in two places can stand for only one of the two forms.
-    text = Counter(spot[3] for spot in spots).most_common(1)[0][0]
-    if not declare.is_passed_on(target.prompt, text):
-        raise RejectedError("this format's runtime would not pass its value on unchanged.")
-    name = _name(target, value.name, {swap.variable.name for swap in planned})
-    variable = NewVariable(name, text, one_line(value.description, 120))
-    return [_Substitution(*spot[:3], variable) for spot in spots if spot[3] == text]
-
-
-def _name(target: Target, suggested: str, chosen: set[str]) -> str:
-    own = target.prompt.variable_names()
-    in_file = [name for prompt in target.file.prompts for name in prompt.variable_names()]
-    taken = in_file if target.prompt.format in _SHARED_NAMES else own
-    # A name in a syntax that this template does not fill must not come to look like a slip.
-    unfilled = re.findall(r"[{$] ?(\w+)", "\n".join(text.value for text in target.prompt.texts))
-    return choose_name(suggested, style_of(own or in_file), {*taken, *chosen, *unfilled})
-
-
-def _spell(prompt: Prompt, language: str, variable: NewVariable) -> str:
-    if language in _ESCAPING and re.search("[&<>\"'`=]", variable.value):
-        return "{{{" + variable.name + "}}}"  # Two braces would HTML-escape it.
-    spelling = templates.spell(language, variable.name)
-    if spelling.startswith("{{"):
-        for text in prompt.texts:
-            if model := re.search(r"\{\{( ?)\$?[\w.-]+\1\}\}", text.value):
-                return "{{" + model[1] + spelling.strip("{} ") + model[1] + "}}"
-    return spelling
-
-
-def _apply(target: Target, languages: list[str], swaps: list[_Substitution]) -> EditedFile:
-    before, index, old = target.file, target.index, target.prompt
-    file = _with_room(before, index)
-    prompt = file.prompts[index]
-    edits = [
-        prompt.texts[template].replace(start, end, _spell(old, languages[template], variable))
-        for template, start, end, variable in swaps
-    ]
-    declarations = declare.declare(prompt, file.document.roots, _variables(swaps))
-    after = file.edited([*edits, *declarations])
-    _verify(old, after.prompts[index], languages, _variables(swaps))
-    after.require_nothing_new(before)
-    return after
-
-
-def _with_room(file: EditedFile, index: int) -> EditedFile:
-    prompt = file.prompts[index]
-    splices = declare.make_room(prompt)
+def _prepared(file: EditedFile, indexes: list[int]) -> EditedFile:
+    """The file with each list of `variables` turned into a mapping, which can hold defaults."""
+    splices = {index: found for index in indexes if (found := declare.prepare(file.prompts[index]))}
     if not splices:
         return file
-    result = file.spliced(splices)
-    names: dict[str, object] = {name: {} for name in prompt.variables or ()}
-    if result.prompts[index].node.data() != prompt.node.data() | {"variables": names}:
-        raise RejectedError("the list of `variables` cannot be turned into a mapping.")
+    result = file.spliced(splice for found in splices.values() for splice in found)
+    for index in splices:
+        old, new = file.prompts[index], result.prompts[index]
+        names: dict[str, object] = {name: {} for name in old.variables or ()}
+        if new.node.data() != old.node.data() | {"variables": names}:
+            raise RejectedError("the list of `variables` cannot be turned into a mapping.")
     return result
 
 

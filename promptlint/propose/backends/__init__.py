@@ -1,34 +1,45 @@
-"""Three back ends behind one interface, shaped like the templatize, improve and generate endpoints.
+"""The back ends that ask a model, behind one interface: templatize, improve and generate.
 
 An answer is untrusted, so each call takes `accept`, which verifies the answer and raises
 `RejectedError` if it fails. A back end that can tell its model what was wrong may then try again.
+The `offline` package needs no model, and only finds values.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from promptlint.catalog import Model
+from promptlint.propose.cost import UsageLog
 from promptlint.propose.draft import Draft, Extraction, NewPrompt, Rewrite
-from promptlint.propose.http.usage import UsageLog
+from promptlint.propose.http.cache import AnswerCache
+from promptlint.propose.http.client import Client
 
 T = TypeVar("T")
 
 
 class Backend(ABC):
-    name: str
-    model: str | None = None
-    """The model that does the writing, where that is known."""
+    def __init__(self, client: Client, title: str, model: Model | None) -> None:
+        self.client = client
+        self.title = title
+        self.model = model
+        """The model that does the writing, if the catalogue knows it."""
+        self.cache = AnswerCache()
 
     @abstractmethod
     def check(self, draft: Draft, *, rewriting: bool) -> None:
         """Raise `RefusedError` if a request for this prompt could only fail."""
 
     @abstractmethod
+    def templatize_request(self, draft: Draft) -> dict[str, Any]:
+        """The body that `templatize` sends."""
+
+    @abstractmethod
+    def improve_request(self, draft: Draft, feedback: str | None) -> dict[str, Any]:
+        """The body that `improve` sends."""
+
+    @abstractmethod
     def templatize(self, draft: Draft, accept: Callable[[Extraction], T], usage: UsageLog) -> T: ...
-
-
-class ModelBackend(Backend):
-    """A back end with a model behind it, which can write as well as extract."""
 
     @abstractmethod
     def improve(

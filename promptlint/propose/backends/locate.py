@@ -21,6 +21,10 @@ def occurrences(text: str, value: str) -> list[Range]:
     return [match.span() for match in islice(re.finditer(pattern, text), _MOST_OCCURRENCES)]
 
 
+def whole_occurrences(text: str, value: str) -> list[Range]:
+    return [found for found in occurrences(text, value) if is_whole(text, found)]
+
+
 def is_whole(text: str, span: Range) -> bool:
     """Whether the span cuts no word or number in two: `German` in `Germany`, `5` in `2.5`."""
     return not any(_is_inside_word(text, edge) for edge in span)
@@ -40,7 +44,7 @@ def align(original: str, template: str, values: Mapping[str, str]) -> list[tuple
     for name, value in values.items():
         placeholders = {trimmed(filled, *span) for owner, span in placed if owner == name}
         claims = sorted(placeholders | set(occurrences(filled, value)))[:_MOST_OCCURRENCES]
-        targets = [span for span in occurrences(original, value) if is_whole(original, span)]
+        targets = whole_occurrences(original, value)
         pairs = _pair(filled, claims, original, targets)
         found += [(name, target) for claim, target in pairs.items() if claim in placeholders]
     return sorted(found, key=lambda item: item[1])

@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from promptlint import formats
-from promptlint.propose.backends import ModelBackend, T, answers
+from promptlint.catalog import Model
+from promptlint.propose.backends import Backend, T, answers
+from promptlint.propose.cost import UsageLog
 from promptlint.propose.draft import Draft, Extraction, NewPrompt, Rewrite
 from promptlint.propose.errors import AnswerError, RefusedError, RejectedError
 from promptlint.propose.http.client import Client
 from promptlint.propose.http.stream import Reply
-from promptlint.propose.http.usage import UsageLog
 from promptlint.rendering import PromptFile
 from promptlint.source.read import read_source
 
@@ -19,16 +21,17 @@ PROMPTS = Path(__file__).parent / "prompts"
 DEFAULT_MODEL = "claude-sonnet-5-6"
 # No text has fewer tokens than this, so a prompt is refused only when it certainly cannot fit.
 _MOST_CHARACTERS_PER_TOKEN = 6
+# For a model that the catalogue does not know. Most local ones refuse or ignore more.
+_ASSUMED_OUTPUT = 16_000
+_ASSUMED_CONTEXT = 1_000_000
 
 
-class MessagesBackend(ModelBackend):
-    name = "messages"
-
-    def __init__(self, client: Client, model: str, context_window: int, max_output: int) -> None:
-        self.model = model
-        self._client = client
-        self._context_window = context_window
-        self._max_output = max_output
+class MessagesBackend(Backend):
+    def __init__(self, client: Client, model_id: str, model: Model | None) -> None:
+        super().__init__(client, f"{model_id} (messages back end)", model)
+        self._model_id = model_id
+        self._context_window = (model and model.context) or _ASSUMED_CONTEXT
+        self._max_output = (model and model.max_output) or _ASSUMED_OUTPUT
 
     def check(self, draft: Draft, *, rewriting: bool) -> None:
         tokens = sum(len(part.text) for part in draft.parts) // _MOST_CHARACTERS_PER_TOKEN
@@ -39,17 +42,12 @@ class MessagesBackend(ModelBackend):
                 "`fix --templatize --backend offline` can move long documents into variables."
             )
 
-    def templatize(self, draft: Draft, accept: Callable[[Extraction], T], usage: UsageLog) -> T:
-        request = _render("templatize", **_material(draft))
-        return self._ask(
-            request, lambda answer: accept(answers.read_extraction(draft, answer)), usage
-        )
+    def templatize_request(self, draft: Draft) -> dict[str, Any]:
+        return self._request("templatize", **_material(draft))
 
-    def improve(
-        self, draft: Draft, feedback: str | None, accept: Callable[[Rewrite], T], usage: UsageLog
-    ) -> T:
+    def improve_request(self, draft: Draft, feedback: str | None) -> dict[str, Any]:
         refused = None if draft.takes_prefill else draft.prefill
-        request = _render(
+        return self._request(
             "improve",
             **_material(draft),
             languages=sorted({part.language for part in draft.parts}),
@@ -57,36 +55,52 @@ class MessagesBackend(ModelBackend):
             refused_prefill="" if refused is None or not draft.parts[refused].text else refused + 1,
             feedback=feedback or "",
         )
+
+    def _request(self, name: str, /, **values: Any) -> dict[str, Any]:
+        request = _own_prompt(name).render(**values)
+        max_tokens = min(request["max_tokens"], self._max_output)
+        return request | {"model": self._model_id, "max_tokens": max_tokens}
+
+    def templatize(self, draft: Draft, accept: Callable[[Extraction], T], usage: UsageLog) -> T:
+        request = self.templatize_request(draft)
+        return self._ask(
+            request, lambda answer: accept(answers.read_extraction(draft, answer)), usage
+        )
+
+    def improve(
+        self, draft: Draft, feedback: str | None, accept: Callable[[Rewrite], T], usage: UsageLog
+    ) -> T:
+        request = self.improve_request(draft, feedback)
         return self._ask(request, lambda answer: accept(answers.read_rewrite(draft, answer)), usage)
 
     def generate(
         self, task: str, target_model: str, accept: Callable[[NewPrompt], T], usage: UsageLog
     ) -> T:
-        request = _render("generate", task=task, target_model=target_model)
+        request = self._request("generate", task=task, target_model=target_model)
         return self._ask(request, lambda answer: accept(answers.read_new_prompt(answer)), usage)
 
     def _ask(self, request: dict[str, Any], accept: Callable[[Any], T], usage: UsageLog) -> T:
         """Ask, and once more with the reason if the answer is rejected."""
-        request |= {"model": self.model, "max_tokens": min(request["max_tokens"], self._max_output)}
         schema = request["output_config"]["format"]["schema"]
-        text = self._complete(request, usage)
+        text = self.cache.get(request, lambda: self._complete(request, usage))
         try:
             return accept(answers.parse(text, schema))
         except RejectedError as error:
-            retry = _render("retry", problem=str(error))["messages"]
+            turn = _own_prompt("retry").render(problem=str(error))["messages"]
         said = [{"role": "assistant", "content": text}] if text.strip() else []
-        request["messages"] = [*request["messages"], *said, *retry]
-        return accept(answers.parse(self._complete(request, usage), schema))
+        retry = request | {"messages": [*request["messages"], *said, *turn]}
+        text = self.cache.get(retry, lambda: self._complete(retry, usage))
+        return accept(answers.parse(text, schema))
 
     def _complete(self, request: dict[str, Any], usage: UsageLog) -> str:
         for _ in range(2):
-            reply = self._client.message(request)
-            usage.record(reply.usage)
+            reply = self.client.message(request)
+            usage.record(reply.usage, self.model)
             if reply.stop_reason != "schema_enforcement_failed":
                 break
         if reply.stop_reason != "end_turn":
             raise AnswerError(self._why_it_stopped(reply))
-        self._client.connection.require_no_key(reply.text)
+        self.client.connection.require_no_key(reply.text)
         return reply.text
 
     def _why_it_stopped(self, reply: Reply) -> str:
@@ -95,20 +109,21 @@ class MessagesBackend(ModelBackend):
                 return f"the answer was cut off (`{reply.stop_reason}`)."
             case "refusal":
                 details = (reply.stop_details.get(key) for key in ("category", "explanation"))
-                said = ": ".join(self._client.quote(detail) for detail in details if detail)
+                said = ": ".join(self.client.quote(detail) for detail in details if detail)
                 return f"the model declined to answer{f' ({said})' if said else ''}."
             case "schema_enforcement_failed":
                 return "the model twice failed to answer in the required form."
             case None:
                 return "the answer has no `stop_reason`, so it may be incomplete."
-        return f"the answer stopped unexpectedly (`{self._client.quote(reply.stop_reason)}`)."
+        return f"the answer stopped unexpectedly (`{self.client.quote(reply.stop_reason)}`)."
 
 
-def _render(name: str, /, **values: Any) -> dict[str, Any]:
+@cache
+def _own_prompt(name: str) -> PromptFile:
     """Not through `load`, which would let the user's config decide how these files are read."""
     path = str(PROMPTS / f"{name}.prompt.yaml")
     (prompt,) = formats.read(read_source(path), formats.Hints(path)).prompts
-    return PromptFile(prompt).render(**values)
+    return PromptFile(prompt)
 
 
 def _material(draft: Draft) -> dict[str, Any]:

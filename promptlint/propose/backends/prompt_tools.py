@@ -7,8 +7,9 @@ from itertools import groupby
 from typing import Any
 
 from promptlint import templates, validation
-from promptlint.propose.backends import ModelBackend, T
+from promptlint.propose.backends import Backend, T
 from promptlint.propose.backends.locate import align, fill
+from promptlint.propose.cost import UsageLog
 from promptlint.propose.draft import (
     Draft,
     DraftPart,
@@ -27,7 +28,7 @@ from promptlint.propose.errors import (
 )
 from promptlint.propose.http.client import Client
 from promptlint.propose.http.connection import HOSTED_URL
-from promptlint.propose.http.usage import UsageLog, read_usage
+from promptlint.propose.http.usage import read_usage
 
 BETA = "prompt-tools-2025-04-02"
 _RETIRED = (
@@ -40,11 +41,9 @@ _DROPPED_PREFILL = "The answer's prefill was left out: the prompt's model is not
 _TRANSLATED = ("format", "loose-format", "dollar", "loose-dollar", "crewai", "semantic-kernel")
 
 
-class PromptToolsBackend(ModelBackend):
-    name = "prompt-tools"
-
+class PromptToolsBackend(Backend):
     def __init__(self, client: Client) -> None:
-        self._client = client
+        super().__init__(client, "the prompt-tools back end", None)
 
     def check(self, draft: Draft, *, rewriting: bool) -> None:
         if draft.non_text:
@@ -64,16 +63,22 @@ class PromptToolsBackend(ModelBackend):
                 f"needs them apart. {_INSTEAD}"
             )
 
+    def templatize_request(self, draft: Draft) -> dict[str, Any]:
+        return _request(draft, lambda part: part.text)
+
+    def improve_request(self, draft: Draft, feedback: str | None) -> dict[str, Any]:
+        optional = {"feedback": feedback, "target_model": draft.model}
+        return _request(draft, _to_endpoint) | {k: v for k, v in optional.items() if v}
+
     def templatize(self, draft: Draft, accept: Callable[[Extraction], T], usage: UsageLog) -> T:
-        answer = self._call("templatize", _request(draft, lambda part: part.text), usage)
+        answer = self._call("templatize", self.templatize_request(draft), usage)
         return accept(_extraction(draft, answer))
 
     def improve(
         self, draft: Draft, feedback: str | None, accept: Callable[[Rewrite], T], usage: UsageLog
     ) -> T:
-        optional = {"feedback": feedback, "target_model": draft.model}
-        body = _request(draft, _to_endpoint) | {k: v for k, v in optional.items() if v}
-        return accept(_rewrite(draft, _new_prompt(self._call("improve", body, usage))))
+        answer = self._call("improve", self.improve_request(draft, feedback), usage)
+        return accept(_rewrite(draft, _new_prompt(answer)))
 
     def generate(
         self, task: str, target_model: str, accept: Callable[[NewPrompt], T], usage: UsageLog
@@ -84,19 +89,22 @@ class PromptToolsBackend(ModelBackend):
     def _call(self, name: str, body: dict[str, Any], usage: UsageLog) -> dict[str, Any]:
         if violations := validation.explain(f"{name}-request", body):
             raise RefusedError(f"the endpoint would refuse it: {violations[0].message}.")
+        return self.cache.get([name, body], lambda: self._post(name, body, usage))
+
+    def _post(self, name: str, body: dict[str, Any], usage: UsageLog) -> dict[str, Any]:
         try:
-            answer = self._client.post(f"/v1/experimental/{name}_prompt", body, BETA)
+            answer = self.client.post(f"/v1/experimental/{name}_prompt", body, BETA)
         except ApiError as error:
             raise self._explained(error) from None
-        usage.record(read_usage(answer.get("usage")))
-        self._client.connection.require_no_key(json.dumps(answer))
+        usage.record(read_usage(answer.get("usage")), None)
+        self.client.connection.require_no_key(json.dumps(answer))
         return answer
 
     def _explained(self, error: ApiError) -> ApiError:
         """The status of the retirement error is not documented, so any refusal may be it."""
         if error.status not in (400, 403, 404, 405, 410, 422, 501):
             return error
-        is_gateway = self._client.connection.base_url != HOSTED_URL
+        is_gateway = self.client.connection.base_url != HOSTED_URL
         kind = ApiError if is_gateway and error.status in (400, 422) else FatalApiError
         return kind(error.problem, error.status, _RETIRED)
 

@@ -9,6 +9,9 @@ class TokenUsage:
     input_tokens: int = 0
     output_tokens: int = 0
 
+    def __str__(self) -> str:
+        return f"{self.input_tokens:,} input and {self.output_tokens:,} output tokens"
+
     def __add__(self, other: "TokenUsage") -> "TokenUsage":
         return TokenUsage(
             self.input_tokens + other.input_tokens, self.output_tokens + other.output_tokens
@@ -26,13 +29,3 @@ def read_usage(reported: Any) -> TokenUsage:
                 sum(counts.get(k, 0) for k in inputs), counts.get("output_tokens", 0)
             )
     return total
-
-
-class UsageLog:
-    """Records every answered request, including those whose answer was of no use."""
-
-    def __init__(self) -> None:
-        self.requests: list[TokenUsage] = []
-
-    def record(self, usage: TokenUsage) -> None:
-        self.requests.append(usage)

@@ -16,15 +16,15 @@ _DATE = re.compile(
     rf"|{_MONTH} {_DAY}(?:st|nd|rd|th)?,? 20\d\d|{_DAY}(?:st|nd|rd|th)? {_MONTH},? 20\d\d"
     rf"|{_DAY}[/.]{_DAY}[/.]20\d\d)(?![\w/-]|[.:+]\d)"
 )
-_EMAIL = re.compile(
+EMAIL = re.compile(
     r"(?<![\w.+/:@-])[\w.+-]{1,64}@(?:[A-Za-z\d-]{1,63}\.){1,6}[A-Za-z]{2,}\b(?!:\S)"
 )
 _URL = re.compile(r"(?<![\w(])https?://[^\s<>\"'`()\[\]{}]*[\w/]")
-_PHONE = re.compile(
+PHONE = re.compile(
     r"(?<![\w+.-])(?:\+\d{1,3}(?:[ -]\(?\d{1,4}\)?){2,5}|\(\d{3}\) \d{3}-\d{4}"
     r"|(?:1-)?\d{3}-\d{3}-\d{4})(?![\w-])"
 )
-_STREET = re.compile(
+STREET = re.compile(
     r"(?<![\w.,-])\d{1,5}[A-Z]? (?:[A-Z][a-z]{1,20} ){1,3}"
     r"(?:Street|St|Avenue|Ave|Road|Rd|Boulevard|Blvd|Lane|Drive|Terrace)\b"
     r"(?:\.?, (?:Apt\.?|Suite|Unit) \w{1,6})?(?:\.?, [A-Z][a-z]{1,20}(?: [A-Z][a-z]{1,20})?"
@@ -67,7 +67,7 @@ def find_literals(part: DraftPart) -> Iterator[tuple[str, Range]]:
         before = _before(text, match)
         if part.role != "system" and _last(_URL_CUE, before):
             yield "URL", match.span()
-    for match in _EMAIL.finditer(text):
+    for match in EMAIL.finditer(text):
         if re.search(_STAND_IN_EMAIL, match[0], re.I):
             continue
         owner = _last(rf"\b({_OWNERS})s?\b", f"{_before(text, match)} {match[0].split('@')[0]}")
@@ -77,8 +77,8 @@ def find_literals(part: DraftPart) -> Iterator[tuple[str, Range]]:
             yield f"{thing.upper()}_ID", match.span()
     yield from _dates(part)
     yield from _ids(text)
-    yield from (("STREET_ADDRESS", match.span()) for match in _STREET.finditer(text))
-    for match in _PHONE.finditer(text):
+    yield from (("STREET_ADDRESS", match.span()) for match in STREET.finditer(text))
+    for match in PHONE.finditer(text):
         if _last(r"\b(?:call|phone|tel|mobile|reach|contact|hotline)", _before(text, match)):
             yield "PHONE_NUMBER", match.span()
 

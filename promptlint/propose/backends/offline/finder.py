@@ -1,9 +1,8 @@
 """Templatize with no model and no network."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
-from promptlint.propose.backends import Backend, T
 from promptlint.propose.backends.locate import is_whole, occurrences
 from promptlint.propose.backends.offline.copies import NearCopies
 from promptlint.propose.backends.offline.documents import find_documents
@@ -14,7 +13,6 @@ from promptlint.propose.backends.offline.examples import (
 )
 from promptlint.propose.backends.offline.literals import find_literals
 from promptlint.propose.draft import Draft, Extraction, FoundValue, PartRange, Range
-from promptlint.propose.http.usage import UsageLog
 
 # More values of one kind than this are a table or a list, which nobody fills cell by cell.
 _MOST_OF_A_KIND = 3
@@ -22,23 +20,18 @@ _MOST_KINDS = 10
 _MOST_CANDIDATES = 2000
 
 
-class OfflineBackend(Backend):
-    name = "offline"
-
+class OfflineFinder:
     def __init__(self, drafts: Iterable[Draft]) -> None:
         """`drafts` are all the prompts of the run, among which near-identical ones are sought."""
         self._copies = NearCopies(drafts)
 
-    def check(self, draft: Draft, *, rewriting: bool) -> None:
-        """Any text will do."""
-
-    def templatize(self, draft: Draft, accept: Callable[[Extraction], T], usage: UsageLog) -> T:
+    def find(self, draft: Draft) -> Extraction:
         free = _FreeText(draft)
         names: dict[str, str] = {}
         places: dict[str, list[PartRange]] = {}
         for number, (name, place) in enumerate(self._candidates(draft, free)):
             if number == _MOST_CANDIDATES:
-                return accept(Extraction(()))
+                return Extraction(())
             if free.take(place):
                 value = draft.parts[place.part].text[place.start : place.end]
                 names.setdefault(value, name)
@@ -49,7 +42,7 @@ class OfflineBackend(Backend):
             for value, name in names.items()
             if kinds[name] <= _MOST_OF_A_KIND and len(kinds) <= _MOST_KINDS
         ]
-        return accept(Extraction(tuple(sorted(values, key=lambda value: min(value.places)))))
+        return Extraction(tuple(sorted(values, key=lambda value: min(value.places))))
 
     def _candidates(self, draft: Draft, free: "_FreeText") -> Iterator[tuple[str, PartRange]]:
         """Larger finds come first, so that a date inside a document stays part of it."""

@@ -1,0 +1,134 @@
+"""`fix --improve --try`."""
+
+import pytest
+from markdown_it import MarkdownIt
+
+from tests.propose.helpers import apply, patches, revised
+from tests.propose.server import KEY, failure, stream, whole
+from tests.support import fake_key
+
+PROMPT = """
+    model: claude-haiku-4-5
+    max_tokens: 300
+    variables:
+      food: {example: rice}
+    messages:
+      - role: user
+        content: recipe for {{food}}
+"""
+SCHEMA = """\
+    output_config:
+      format:
+        type: json_schema
+        schema:
+          type: object
+          properties: {steps: {type: integer}}
+          additionalProperties: false
+"""
+REWRITE = revised(p2="Write a recipe for {{food}}.")
+REPORT = "promptlint-patches/a.prompt.yaml.replies.md"
+
+
+@pytest.fixture
+def attempt(project, server):
+    def attempt(content, *replies, flags=()):
+        project.init().write("a.prompt.yaml", content)
+        server.script(REWRITE, *replies)
+        return project.run("fix", "a.prompt.yaml", "--improve", "--try", *flags)
+
+    return attempt
+
+
+def cells(project):
+    return MarkdownIt().render(project.read(REPORT)).split('<td valign="top">')[1:]
+
+
+def test_both_prompts_run_on_their_own_model(project, server, attempt):
+    result = attempt(PROMPT + SCHEMA, stream('{"steps": "two"}'), stream('{"steps": 2}'))
+    assert (result.code, result.out.splitlines()[1].split(":")[0]) == (0, REPORT)
+    sent = [(r.body["model"], r.body["messages"][0]["content"]) for r in server.requests[1:]]
+    texts = ["recipe for rice", "Write a recipe for rice."]
+    assert sent == [("claude-haiku-4-5", text) for text in texts]
+    old, new = cells(project)
+    assert "does not meet the output schema: <code>$.steps" in old
+    assert "It meets the output schema" in new
+    assert "1,000 input and 500 output tokens" in new
+    assert "3 requests used 3,000 input and 1,500 output tokens, about $0.0140" in result.err
+    apply(project)
+
+
+def test_values_from_a_file_win_and_may_be_several(project, server, attempt):
+    project.write("values.yaml", "- food: soup\n- food: pie\n")
+    attempt(PROMPT, stream("Boil."), flags=["--vars", "values.yaml"])
+    asked = [request.body["messages"][0]["content"] for request in server.requests[1::2]]
+    assert (asked, len(cells(project))) == (["recipe for soup", "recipe for pie"], 4)
+
+
+@pytest.mark.parametrize(
+    ("content", "values", "code", "said"),
+    [
+        (PROMPT.replace("{example: rice}", "{}"), None, 1, "no value for `food`"),
+        (PROMPT.replace("model: claude-haiku-4-5", "name: a"), None, 1, "needs its model"),
+        ("system_prompt: You are a poet. Write a poem.\n", None, 1, "cannot render the"),
+        (PROMPT, f"food: {fake_key()}", 1, "an Anthropic API key"),
+        (PROMPT, "fod: soup", 2, "Did you mean `food`?"),
+        (PROMPT, "- soup", 2, "must be a mapping"),
+    ],
+)
+def test_what_cannot_be_tried_costs_nothing(project, server, attempt, content, values, code, said):
+    flags = ["--vars", project.write("values.yaml", values)] if values else []
+    result = attempt(content, flags=flags)
+    assert (result.code, server.requests) == (code, [])
+    assert said in result.err
+
+
+def test_no_tool_is_run(project, server, attempt):
+    tools = """\
+    tools:
+      - {name: pantry, description: Lists food, input_schema: {type: object}}
+      - {name: web_search, type: web_search_20250305}
+    tool_choice: {type: tool, name: web_search}
+"""
+    call = {"type": "tool_use", "name": "pantry", "input": {"shelf": 1}}
+    attempt(PROMPT + tools, whole({"content": [call], "stop_reason": "tool_use"}))
+    _, old, new = (request.body for request in server.requests)
+    assert [tool["name"] for tool in old["tools"] + new["tools"]] == ["pantry", "pantry"]
+    assert "tool_choice" not in new
+    assert "pantry {&quot;shelf&quot;: 1}" in cells(project)[1]
+    assert "the API would run it: <code>web_search" in cells(project)[1]
+
+
+def test_a_reply_stays_text(project, attempt):
+    attempt(PROMPT, stream(f"```\n</td><script>\x1b[2J {KEY} {fake_key()}", "max_tokens"))
+    old, _ = cells(project)
+    assert "&lt;script&gt;" in old
+    assert "stopped early" in old
+    assert not any(text in old for text in ("\x1b", KEY, fake_key()[-20:]))
+
+
+def test_a_failed_try_keeps_the_patch_and_the_run(project, attempt):
+    result = attempt(PROMPT, failure(404, "model: gone"), stream("Boil."))
+    old, new = cells(project)
+    assert (result.code, len(patches(project))) == (0, 1)
+    assert ("model: gone" in old, "Boil." in new) == (True, True)
+    assert "failed: " in result.err
+
+
+def test_a_move_is_tried_on_both_models(server, attempt):
+    attempt(PROMPT, stream("Boil."), flags=["--unsafe", "--model", "claude-opus-5-5"])
+    assert [r.body["model"] for r in server.requests[1:]] == ["claude-haiku-4-5", "claude-opus-5-5"]
+
+
+def test_the_replies_go_with_their_patch(project, server, attempt):
+    attempt(PROMPT, stream("Boil."))
+    server.script(revised(p2="Cook {{food}}."))
+    project.run("fix", "--improve")
+    assert not (project.path / REPORT).exists()
+
+
+def test_render_takes_the_examples_that_no_flag_replaces(project):
+    content = PROMPT.replace("{{food}}", "{{food}}, {{size}}")
+    project.write("a.prompt.yaml", content.replace("rice}", "rice}\n      size: {example: 1.10}"))
+    assert project.run("render", "a.prompt.yaml").code == 2
+    request = project.run("render", "a.prompt.yaml", "--examples", "--var", "food=pie").json
+    assert request["messages"][0]["content"] == "recipe for pie, 1.10"
