@@ -48,7 +48,9 @@ def retired_model(request: Request, context: Context) -> Iterator[Problem]:
     """
     resolved = request.resolved
     if resolved and resolved.model and resolved.status(context.today) == "retired":
-        message = f"`{resolved.name}` was retired on {resolved.model.retired}, so requests fail"
+        is_replaced = "model" in request.prompt.runtime.repairs
+        result = "another model answers in its place" if is_replaced else "requests fail"
+        message = f"`{resolved.name}` was retired on {resolved.model.retired}, so {result}"
         successor = context.catalog.successor(resolved.model, context.today)
         yield _problem(request, context, message, successor)
 
