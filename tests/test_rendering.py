@@ -193,3 +193,9 @@ def test_beta_parameters_are_sent_and_a_teams_keys_of_the_same_names_are_not(pro
             {"role": "system", "output_config": {"effort": "low"}},
         ],
     }
+
+
+def test_a_default_model_does_not_bind_a_caller_who_passes_another(project):
+    text = 'model: "{{model}}"\nvariables: {model: claude-haiku-4-5}\ntemperature: 1.5\n'
+    path = project.write("a.prompt.yaml", text + "messages: [{role: user, content: Hi}]")
+    assert load(path).render(model="gpt-4.1")["model"] == "gpt-4.1"

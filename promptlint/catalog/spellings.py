@@ -35,7 +35,7 @@ class Resolved(NamedTuple):
     @property
     def via_library(self) -> bool:
         """Whether a library or gateway reshapes the request on its way to the API."""
-        return "/" in self.prefix or ":" in self.prefix
+        return "/" in self.prefix or ":" in self.prefix or self.prefix == "databricks-"
 
     def status(self, day: date) -> Status | None:
         """None for an unknown model, and on a platform that keeps its own dates."""

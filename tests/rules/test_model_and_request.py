@@ -155,6 +155,7 @@ REFUSED = {
     ],
     "sampling-unsupported": [
         request("opus-4-7", top_k=1),
+        request("=databricks/databricks-claude-opus-4-7", top_k=1),
         request("=global.anthropic.claude-opus-5-5", top_p=0.5),
     ],
     "sampling-conflict": [request("=claude-sonnet-4-5@20250929", temperature=1, top_p=0.5)],
@@ -309,6 +310,7 @@ LEGAL = [
     request("", says("user", document(**CITED), document(**CITED))),
     request("opus-5", output_config=output(format={"type": "string", "format": "date"})),
     request("opus-5", output_format="markdown", thread="support", completion="x", beta=True),
+    request("=databricks-claude-sonnet-4-5", SYSTEM, USER),
     request("=gpt-4.1", seed=7, response_format={"type": "json_object"}),
 ]
 
@@ -440,3 +442,20 @@ def test_a_move_edits_a_model_that_is_a_variables_default(project, name, default
     project.write(name, text % ("temperature: 0\n", default))
     project.run("fix", "--unsafe", "--model", "claude-sonnet-5-6")
     assert project.read(name) == text % ("", default.replace("opus-4-5", "sonnet-5-6"))
+
+
+@pytest.mark.parametrize(
+    ("model", "newer"),
+    [("sonnet-4-6", "computer_20251124"), ("sonnet-5-6", "computer_toolset_20260801")],
+)
+def test_a_refused_tool_version_names_the_next_that_works(model, newer):
+    [found] = lint(request(model, tools=[{**COMPUTER, "type": "computer_20250124"}]))
+    assert f"`{newer}`" in found.help
+
+
+def test_a_change_to_a_system_messages_effort_needs_a_bump(project):
+    text = request("opus-5-5", USER, EFFORT, version=1)
+    project.init().write("a.prompt.yaml", text)
+    project.commit()
+    project.write("a.prompt.yaml", text.replace("low", "high"))
+    assert "version-not-bumped" in [rule for _, _, rule in project.findings("--base", "HEAD")]

@@ -70,11 +70,14 @@ def malformed(request: Request, root: Node) -> Iterator[Problem]:
             yield Problem(required.span, "In JSON Schema, `required` is a list of names", help)
         for node in _types_of(schema):
             if isinstance(node, Scalar) and not node.dynamic and node.typed not in _TYPES:
-                if node.value == "null":
+                if node.kind == "null" and node.value in ("null", "None"):
                     reader = "The program" if request.prompt.runtime.program else "YAML"
-                    message = f"{reader} reads this `null` as no value, not as the name of a type"
+                    message = (
+                        f"{reader} reads this `{node.value}` as no value, not as the name of a type"
+                    )
+                    help = "Quote it." if node.value == "null" else 'Write "null", in quotes.'
                     fix = repair(request, SetValue(node, "null"))
-                    yield Problem(node.site, message, "Quote it.", fix)
+                    yield Problem(node.site, message, help, fix)
                 else:
                     message = f"JSON Schema has no type {quote(node.value)}"
                     yield Problem(node.site, message, f"Use {either(_TYPES)}.")

@@ -58,10 +58,19 @@ def server_tool(request: Request, context: Context) -> Iterator[Problem]:
                 yield from _unknown_type(kind)
         elif is_refused(request, kind.value):
             message = f"{model_name(request)} refuses the tool type `{kind.value}`"
-            yield Problem(kind.site, message, "Use a version of the tool that this model has.")
+            yield Problem(kind.site, message, _newer_version(request, kind.value))
         else:
             yield from _wrong_name(tool, kind.value)
             yield from _both_domain_lists(tool)
+
+
+def _newer_version(request: Request, kind: str) -> str:
+    """Advice only, since the code that runs the tool has to change with it."""
+    family = _without_date(kind)
+    versions = [each for each in TOOL_NAMES if _without_date(each) in (family, f"{family}_toolset")]
+    later = (each for each in versions[versions.index(kind) :] if not is_refused(request, each))
+    newer = next(later, None)
+    return f"Move to `{newer}`, with the code that runs it." if newer else "Remove the tool."
 
 
 def _without_date(kind: str) -> str:

@@ -58,6 +58,14 @@ def invalid_field(subject: Prompt | Request, context: Context) -> Iterator[Probl
         for span, message, help, severity in subject.faults:
             yield Problem(span, message, help, None, severity)
         return
+    model = subject.call.model
+    if (
+        model
+        and subject.prompt.runtime.own_format
+        and model.node is not subject.prompt.node.get("model")
+    ):
+        # The model is only a default. This rule stops `render`, whose caller may pass any other.
+        subject = subject._replace(resolved=None, model=None, foreign=True)
     if subject.prompt.runtime.verbatim:
         yield from _schema_problems(subject)
         if not subject.foreign and has_block_lists(subject.prompt):
