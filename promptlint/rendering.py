@@ -6,7 +6,7 @@ from typing import Any
 
 from promptlint import templates
 from promptlint.errors import PromptlintError
-from promptlint.formats.messages import OWN_KEYS, known_keys, message_settings
+from promptlint.formats.messages import NEWER_KEYS, OWN_KEYS, known_keys, message_settings
 from promptlint.lint.linter import Linted, Linter
 from promptlint.prompt import Prompt, Text
 from promptlint.redact import mask
@@ -65,6 +65,7 @@ class PromptFile:
             key: self._build(node, values)
             for key, (_, node) in self._prompt.calls[0].parameters.items()
             if key in known_keys() and key not in OWN_KEYS and not is_null(node)
+            if not (key in NEWER_KEYS and node.dynamic)  # Such as `thread: !env THREAD`.
         }
 
     @property

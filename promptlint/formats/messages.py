@@ -40,11 +40,12 @@ from promptlint.spelling import near_miss
 
 OWN_KEYS = frozenset({"name", "version", "description", "variables", "template_format"})
 """The keys that describe the prompt and are not part of the request."""
-_NEWER_KEYS = frozenset(
+NEWER_KEYS = frozenset(
     {"betas", "mcp_servers", "context_management", "compaction", "fallbacks", "thread"}
     | {"resumption", "server_timeout_minutes", "billing_policy", "fallback_credit_token"}
     | {"output_format", "user_profile_id", "workspace_id"}
 )
+"""Request keys that a file may already use for something of its own."""
 _DEFINITIONS = {
     "thinking": "thinking",
     "tool_choice": "toolChoice",
@@ -65,7 +66,7 @@ def is_custom(key: str, value: Node) -> bool:
 
     `output_format: markdown` is such a key. It is neither checked nor sent.
     """
-    if key not in _NEWER_KEYS or any(node.dynamic for node in value.walk()):
+    if key not in NEWER_KEYS or any(node.dynamic for node in value.walk()):
         return False
     return not validation.accepts_property("prompt", key, value.data())
 
@@ -124,7 +125,7 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
     prompt.variables = _read_variables(root.get("variables"))
     parameters = entries_of(root)
     custom = {
-        key for key in _NEWER_KEYS.intersection(parameters) if is_custom(key, parameters[key].value)
+        key for key in NEWER_KEYS.intersection(parameters) if is_custom(key, parameters[key].value)
     }
     if custom:
         parameters = {key: entry for key, entry in parameters.items() if key not in custom}

@@ -99,10 +99,10 @@ def is_refused(request: Request, feature: str) -> bool:
 
 def may_have_beta(request: Request, name: str) -> bool:
     """Whether a beta header that starts with `name` is set, or could be at run time."""
-    entries = (request.call.parameters.get(key) for key in _BETA_KEYS)
-    nodes = (node for entry in entries if entry for node in entry.value.walk())
+    given = request.call.parameters
+    values = (given[key].value for key in _BETA_KEYS if key in given)
     return request.call.open or any(
-        is_open(node) or (isinstance(node, Scalar) and name in node.value) for node in nodes
+        name in str(value.data()) or any(map(is_open, value.walk())) for value in values
     )
 
 
