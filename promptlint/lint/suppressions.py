@@ -1,6 +1,8 @@
 """Reads `# promptlint: ignore[rule-id]` comments and works out what each one covers."""
 
 import re
+from bisect import bisect_right
+from collections.abc import Iterator
 
 from promptlint.rules import RULES
 from promptlint.rules.meta import Suppression
@@ -8,6 +10,7 @@ from promptlint.source.file import Source, Span
 from promptlint.syntax import Document, Extents
 from promptlint.syntax.yaml import SYNTAX as YAML
 
+_MAX_LAYERS_TRIED = 8
 _MARK = r"(?:#|//|/\*|<!--)"
 _COMMENT = (
     rf"(?<!\S){_MARK}[ \t]*+promptlint[ \t]*+:[ \t]*+ignore(?P<file>-file)?(?![\w-])"
@@ -20,7 +23,7 @@ class Suppressions:
 
     def __init__(self, source: Source, document: Document | None) -> None:
         self.comments: list[Suppression] = []
-        self._covers: dict[str, list[tuple[int, int, Suppression]]] = {}
+        self._covers: dict[str, _Ranges] = {}
         """By the name of a rule or a family."""
         if "promptlint" not in source.text:
             return
@@ -32,25 +35,41 @@ class Suppressions:
             self.comments.append(comment)
             start, end = (0, len(source.text)) if match["file"] else coverage.of(match.start())
             for name in names:
-                self._covers.setdefault(name, []).append((start, end, comment))
+                self._covers.setdefault(name, _Ranges()).add(start, end, comment)
 
     def hides(self, rule: str, offset: int) -> bool:
         """Whether a finding is suppressed. The comments that cover it are marked as used."""
         hidden = False
         for name in (rule, RULES[rule].family):
-            for start, end, comment in self._covers.get(name, ()):
-                if start <= offset <= end:
-                    comment.used.add(name)
-                    hidden = True
+            for comment in self._covers[name].at(offset) if name in self._covers else ():
+                comment.used.add(name)
+                hidden = True
         return hidden
 
     def names_at(self, offset: int) -> tuple[str, ...]:
         """The rules and families that are ignored at an offset."""
-        return tuple(
-            name
-            for name, ranges in self._covers.items()
-            if any(start <= offset <= end for start, end, _ in ranges)
-        )
+        return tuple(name for name, ranges in self._covers.items() if any(ranges.at(offset)))
+
+
+class _Ranges:
+    """The ranges that comments cover, in layers. Within a layer, they are in order and apart."""
+
+    def __init__(self) -> None:
+        self._layers: list[list[tuple[int, int, Suppression]]] = []
+
+    def add(self, start: int, end: int, comment: Suppression) -> None:
+        # Only the newest layers are tried, or many comments above one line would be quadratic.
+        recent = self._layers[-_MAX_LAYERS_TRIED:]
+        layer = next((layer for layer in recent if layer[-1][1] < start), None)
+        if layer is None:
+            self._layers.append(layer := [])
+        layer.append((start, end, comment))
+
+    def at(self, offset: int) -> Iterator[Suppression]:
+        for layer in self._layers:
+            index = bisect_right(layer, offset, key=lambda covered: covered[0])
+            if index and offset <= layer[index - 1][1]:
+                yield layer[index - 1][2]
 
 
 class _Coverage:
