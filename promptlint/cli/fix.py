@@ -75,5 +75,5 @@ def command(
     if diff:
         return fix.as_diff()
     if patch:
-        return fix.as_patches(PatchFolder(folder))
+        return fix.as_patches(PatchFolder(folder, run.notify))
     return fix.to_stdout() if from_stdin else fix.in_place()

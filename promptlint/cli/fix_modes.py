@@ -68,8 +68,8 @@ class FixCommand:
     def as_patches(self, folder: PatchFolder) -> int:
         changed = {change.file.path for change in self.changes}
         for path, file in self.fixes.handled.items():
-            if path not in changed and folder.discard(file) and not self.run.quiet:
-                notice(f"Deleted the earlier patch for {path}, which needs none now.")
+            if path not in changed:
+                folder.discard(file)
         written, lines = [], []
         for change in self.changes:
             try:

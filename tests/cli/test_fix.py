@@ -73,7 +73,8 @@ def test_patches_apply_from_the_root_and_do_not_go_stale(project, monkeypatch):
     project.git("apply", "app/promptlint-patches/app__prompts__a.prompt.yaml.patch")
     assert project.read("app/prompts/a.prompt.yaml") == REPAIRED
     assert "2 prompts in 2 files" in project.run("fix", "--patch").out
-    assert os.listdir("promptlint-patches") == ["app__prompts__b.prompt.yaml.patch"]
+    left = set(os.listdir("promptlint-patches"))
+    assert left == {".gitignore", "app__prompts__b.prompt.yaml.patch"}
 
 
 def test_a_run_with_nothing_to_patch_makes_no_folder(project):
