@@ -16,7 +16,7 @@ class Sharing:
     """How a file's prompts share their settings."""
 
     def __init__(self, documents: list[Document], requests: list[Request]) -> None:
-        self._aliases = [node for document in documents for node in document.walk() if node.alias]
+        self._aliases = [node for document in documents for node in document.aliases()]
         self._anchored = {(alias.start, alias.end): alias for alias in self._aliases}.values()
         self._requests = requests
 

@@ -1,4 +1,4 @@
-"""What a check keeps of each file: its results without its tree, small enough to pickle."""
+"""What a check keeps of each file: its results, without its documents and prompts."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -12,8 +12,9 @@ from promptlint.syntax.yaml import SYNTAX as YAML
 
 _MAX_LAYERS_TRIED = 8
 _MARK = r"(?:#|//|/\*|<!--)"
+# In a notebook a quote comes before the first character of a line, and in JSX a brace.
 _COMMENT = (
-    rf"(?<!\S){_MARK}[ \t]*+promptlint[ \t]*+:[ \t]*+ignore(?P<file>-file)?(?![\w-])"
+    rf"(?<![^\s\"{{]){_MARK}[ \t]*+promptlint[ \t]*+:[ \t]*+ignore(?P<file>-file)?(?![\w-])"
     r"(?:[ \t]*+\[(?P<names>[^\[\]#\r\n]*+)\])?"
 )
 
@@ -86,7 +87,7 @@ class _Coverage:
         """Its own line if it follows something there; otherwise what begins on the next line."""
         line_bounds = self.source.line_bounds
         start, end = line_bounds(comment)
-        if self.source.text[start:comment].strip():
+        if self.source.text[start:comment].strip() not in ("", '"', "{"):
             return start, line_bounds(self.extents.beside.get(start, end))[1]
         if not self.skipped[0] <= end <= self.skipped[1]:  # Skip a run of comments only once.
             self.skipped = end, self._next_content(end)

@@ -9,6 +9,7 @@ from multiprocessing import get_context, parent_process
 
 from promptlint.errors import PromptlintError
 from promptlint.lint.checked import Checked
+from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linter
 from promptlint.workspace.discovery import File
 
@@ -30,7 +31,15 @@ class _Worker:
 
     @classmethod
     def check(cls, file: File) -> Checked:
-        return Checked.of(cls.linter, cls.linter.lint(file), cls.splices)
+        checked = Checked.of(cls.linter, cls.linter.lint(file), cls.splices)
+        if cls.splices:
+            return checked
+        return checked._replace(findings=list(map(_without_edits, checked.findings)))
+
+
+def _without_edits(finding: Finding) -> Finding:
+    """An edit holds its node, and through it a parse tree that may not be picklable."""
+    return finding._replace(repair=None)
 
 
 def _end_with_parent() -> None:

@@ -8,6 +8,7 @@ from promptlint.lint import run
 from tests.support import CASES
 
 NAMED = "name: same\nversion: 1\nmessages: [{role: user, content: Hi}]\n"
+PROGRAM = 'import anthropic\nanthropic.Anthropic().messages.create(model="claude-2.1", **rest)\n'
 
 
 @pytest.mark.parametrize(
@@ -17,6 +18,7 @@ def test_the_reports_are_equal(project, monkeypatch, flags):
     shutil.copytree(CASES, project.path / "cases")
     for name in ("a", "cases/z", "z"):
         project.write(f"{name}.prompt.yaml", NAMED)
+    project.write("app.py", PROGRAM)
     project.init().commit()
     project.git("clone", "--depth=1", project.path.as_uri(), "../shallow")
     monkeypatch.chdir("../shallow")
