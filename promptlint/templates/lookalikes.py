@@ -15,12 +15,15 @@ _BRACED = (
     rf"(?P<body>\$?(?P<name>{NAME})(?:(?:[.\[(]|[ \t]*+\|)[^{{}}\n]{{0,200}}+)?)"
     r"[ \t]*+\}(?P<outer>[ \t]*+\})?"
 )
-# After a word or a label, and before a space, punctuation or the end of a line.
-_IN_A_SENTENCE = r"\{(?<=[\w:,] \{)([a-z][a-z\d_]{2,}+|[a-z]++[A-Z]\w++)\}(?=[,.;:?!]?(?:\s|\Z))"
+# After a word, a label, a tag or a line break, and before a space, a tag or punctuation.
+_IN_A_SENTENCE = (
+    r"\{(?:(?<=[\w:,.?] \{)|(?<![^\n>]\{))([a-z][a-z\d_]{2,}+|[a-z]++[A-Z]\w++)\}"
+    r"(?=[,.;:?!]?(?:\s|</|\Z))"
+)
 # Before a blank that the model is to fill, or a sample that it is shown.
 _ABOUT_THE_REPLY = (
     r"(?i)\b(?:format\w*|layout|structure|template|pattern|placeholder|example|e\.g|such as|like"
-    r"|repl(?:y|ies)|respon\w++|output|say|form)\b"
+    r"|output|say|form|(?:reply|respond|answer|end|begin|start) (?:with|as|only|exactly))\b"
 )
 _MAX_SINGLE_BRACED = 3
 _DOLLAR = rf"\$(?<![$\w{{]\$)(?P<name>{IDENTIFIER})"

@@ -182,7 +182,9 @@ def test_conflict_markers_that_yaml_folds_into_a_quoted_text():
     ("text", "count"),
     [
         ("Translate {text} into {language}.", 2),
-        ("Question: {userInput}", 1),
+        ("Reply to this: {userInput}", 1),
+        ("Sum it up.\n{text}\n<notes>{notes}</notes>", 2),
+        ("Reply with:\n{verdict}", 0),
         ("Read {{text}} and name {topic}.", 1),
         ("Use this format: {city}, {country}", 0),
         ("Call /users/{id} or `f {name}` with the set {x}", 0),

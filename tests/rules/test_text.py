@@ -104,6 +104,7 @@ def test_an_escaped_invisible_character_is_deliberate():
         fake_key("sk_" + "live_", 24),
         fake_key("xo" + "xb-1029384756-", 24),
         PEM,
+        PEM.replace("\n", "\n# "),
     ],
     ids=lambda key: key[:5],
 )
@@ -112,7 +113,12 @@ def test_credentials_are_found_and_masked(key):
         assert rules(said(f"{before}{key} here")) == ["secret"]
     masked = mask(f"ab{key} b")
     assert len(masked) == len(key) + 4
-    assert (PEM_LINE if key == PEM else key)[-12:] not in masked
+    assert (PEM_LINE if "PRIVATE" in key else key)[-12:] not in masked
+
+
+def test_a_key_with_an_invisible_character_in_it_is_a_secret():
+    key = fake_key()
+    assert "secret" in rules(said(f"Use {key[:20]}\u200b{key[20:]} here"))
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,3 @@
 """The template family: placeholders that will not be filled as their author expects."""
 
-from promptlint.rules.template import doubled, placeholders  # noqa: F401
+from promptlint.rules.template import doubled, placeholders, syntax  # noqa: F401

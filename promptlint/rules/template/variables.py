@@ -5,6 +5,7 @@ The template rules share this analysis, so that one mistake gives one finding.
 
 import re
 from collections.abc import Collection, Iterator
+from functools import cached_property
 
 from promptlint import templates
 from promptlint.prompt import Prompt, Text, Variable
@@ -52,8 +53,6 @@ def _is_damaged(text: Text) -> bool:
 
 
 class VariableUsage:
-    __slots__ = ("_declared", "_prompt", "used")
-
     def __init__(self, prompt: Prompt) -> None:
         self._prompt = prompt
         self._declared = prompt.variables or {}
@@ -102,8 +101,10 @@ class VariableUsage:
                 for found in lookalikes_of(text, self._declared):
                     if self._is_in_wrong_syntax(text, found):
                         yield text, found
-                if self._prompt.variables is None and self._fills_double_braces(text):
-                    yield from ((text, found) for found in single_braced(text.value, text.scan))
+                if "{" in text.value and self._fills_double_braces(text):
+                    for found in single_braced(text.value, text.scan):
+                        if found.name not in self._declared and not self.renamed:
+                            yield text, found
 
     def _fills_double_braces(self, text: Text) -> bool:
         """Whether it is sure that `{{name}}` is filled, and that no second step fills `{name}`."""
@@ -114,6 +115,7 @@ class VariableUsage:
             return not self.used or bool(text.scan.placeholders)
         return text.language != "simple" and bool(text.scan.placeholders)
 
+    @cached_property
     def renamed(self) -> list[tuple[Text, Lookalike, Variable]]:
         """The one undeclared `{name}` of a prompt that has one declared variable left unused."""
         unused = [variable for name, variable in self._declared.items() if name not in self.used]
@@ -149,7 +151,7 @@ class VariableUsage:
         for text in self._prompt.texts:
             names -= {found.name for found in lookalikes_of(text, self._declared)}
         names -= self._used_elsewhere()
-        names -= {variable.name for _, _, variable in self.renamed()}
+        names -= {variable.name for _, _, variable in self.renamed}
         return [variable for name, variable in self._declared.items() if name in names]
 
     def _all_uses_are_visible(self) -> bool:

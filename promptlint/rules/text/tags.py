@@ -221,7 +221,7 @@ def _holds_placeholder(found: _TagInText) -> bool:
 
 def _is_blank_to_fill(found: _TagInText) -> bool:
     """Whether a lone tag stands for something to be filled in, by the model or by the caller."""
-    following = [line.strip() for line in found.after[1:]]
+    following = [re.sub(markup.ZERO_WIDTH, "", line).strip() for line in found.after[1:]]
     if not any(following):
         return True
     above = found.before[0].strip() if len(found.before) > 1 else ""

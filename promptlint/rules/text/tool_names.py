@@ -67,7 +67,7 @@ def undefined_tool(prompt: Prompt, context: Context) -> Iterator[Problem]:
 def _tool_names(prompt: Prompt) -> list[str] | None:
     """None if more tools may come at run time, or from an MCP server."""
     tools = prompt.node.get("tools")
-    if tools is None or is_open(tools) or prompt.node.get("mcp_servers"):
+    if tools is None or is_open(tools) or is_open(prompt.node) or prompt.node.get("mcp_servers"):
         return None
     names = [tool.string("name") for tool in items_of(tools)]
     return None if None in names else list(filter(None, names))

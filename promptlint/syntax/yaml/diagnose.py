@@ -35,6 +35,10 @@ def diagnose(error: Exception, region: Span) -> SourceError:
         span = Span(source, conflict.start(), conflict.start() + 7)
         help = "Finish the merge: keep one side and delete the markers."
         return SourceError("syntax", span, "The file holds a merge conflict marker", help)
+    if source.text.startswith("```", region.start, region.end):
+        span = Span(source, region.start, region.start + 3)
+        help = "Delete this line and the one that closes the fence."
+        return SourceError("syntax", span, "A Markdown code fence is not YAML", help)
     if isinstance(error, ReaderError):
         return _control_character(region)
     if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:

@@ -146,6 +146,7 @@ def test_an_oversized_file_is_not_read(tmp_path):
         ("a:\n    b: 1\n  c: 2\n", "", "indentation", None),
         ("<<<<<<< HEAD\na: 1\n=======\na: 2\n>>>>>>> x\n", "<<<<<<<", "conflict", None),
         ("é: \x1b[0m\n", "\x1b", "U+001B", None),
+        ("```yaml\na: 1\n```\n", "```", "code fence", None),
         ("a: *missing\n", "*missing", "alias", None),
     ],
 )
