@@ -28,13 +28,16 @@ _TRAIL = "[\x80-\xbf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™
 _MISREAD = f"(?:[\xc2-\xdf]{_TRAIL}|[\xe0-\xef]{_TRAIL}{{2}}|\xf0{_TRAIL}{{3}})++|â€|\ufffd+"
 
 
-@rule("text/secret", "error", Document)
-def secret(document: Document, context: Context) -> Iterator[Problem]:
+@rule("text/secret", "error", Document, Prompt)
+def secret(subject: Document | Prompt, context: Context) -> Iterator[Problem]:
     """A prompt file holds a credential.
 
     It would be committed, and probably sent to the model. Keys are known by their issuers'
     patterns, anywhere in the file, and are masked in everything that promptlint prints. Evident
     placeholders are left alone. In the example, `<a real key>` stands for one.
+
+    Programs hold keys that are public by design, such as a web page's for Google. There the rule
+    reports a credential in the text that a call sends, and a key to Anthropic's API anywhere.
 
     Bad:
         system: Call the atlas service with <a real key>.
@@ -46,10 +49,18 @@ def secret(document: Document, context: Context) -> Iterator[Problem]:
         messages:
           - {role: user, content: Name three rivers.}
     """
-    source = document.source
-    for found in find_credentials(source.text):
-        help = "Remove it and revoke it; give credentials to the tool's code, not to the model."
-        yield Problem(Span(source, found.start, found.end), f"This is {found.issuer}", help)
+    help = "Remove it and revoke it; give credentials to the tool's code, not to the model."
+    if isinstance(subject, Prompt):
+        for text in sent_texts(subject) if subject.runtime.program else ():
+            for issuer, start, end, _ in find_credentials(text.value):
+                yield Problem(text.span(start, end), f"This is {issuer}", help)
+        return
+    source, is_program = subject.source, "code" in subject.syntax.languages
+    if is_program:
+        help = "Remove it and revoke it; the SDKs read the key from `ANTHROPIC_API_KEY`."
+    for issuer, start, end, _ in find_credentials(source.text):
+        if not is_program or source.text.startswith("sk-ant-", start):
+            yield Problem(Span(source, start, end), f"This is {issuer}", help)
 
 
 @rule("text/invisible-character", "warning", Prompt, fix="unsafe")
