@@ -52,22 +52,6 @@ class Session(LanguageServer):
         root, path = self._locate(uri) or ("", "")
         return (root, self.folders[root], path) if root in self.folders else None
 
-    def _locate(self, uri: str) -> tuple[str, str] | None:
-        """A file's workspace folder and its path from there. None if it is no file on a disk."""
-        path = to_fs_path(uri)
-        if path is None:
-            return None
-        uris = [folder.uri for folder in self.workspace.folders.values()] or [
-            self.workspace.root_uri
-        ]
-        roots = (to_fs_path(uri) for uri in uris if uri)
-        inside = [os.path.abspath(r) for r in roots if r and Path(path).is_relative_to(r)]
-        parent = os.path.dirname(path)
-        while not os.path.isdir(parent) and parent != os.path.dirname(parent):  # Not saved yet.
-            parent = os.path.dirname(parent)
-        root = max(inside, key=len) if inside else repository_root(parent) or parent
-        return root, relative_path(path, root)
-
     def schedule(self, seconds: float = 0.0) -> None:
         """Check again after a delay, which starts anew with each call."""
         self._edited = True
@@ -80,17 +64,15 @@ class Session(LanguageServer):
         if not self._edited and len(current) == len(self.folders):
             return
         self._edited = False
-        by_root: dict[str, dict[str, TextDocument]] = {}
-        for document in self.workspace.text_documents.values():
-            if place := self._locate(document.uri):
-                by_root.setdefault(place[0], {})[place[1]] = document
+        by_root = self._open_files()
         self.folders = {root: current[root] for root in by_root if root in current}
-        diagnostics: dict[str, list[types.Diagnostic]] = {}
+        diagnostics: dict[str, list[types.Diagnostic]] = {
+            document.uri: [] for documents in by_root.values() for document in documents.values()
+        }
         messages: list[_Message] = []
         for root, documents in by_root.items():
             findings, problems = self._check(root, documents)
             messages += problems
-            diagnostics |= {document.uri: [] for document in documents.values()}
             for finding in findings:
                 document = documents.get(finding.path)
                 uri = document.uri if document else Path(root, finding.path).resolve().as_uri()
@@ -106,6 +88,28 @@ class Session(LanguageServer):
             code=finding.rule,
             source="promptlint",
         )
+
+    def _locate(self, uri: str) -> tuple[str, str] | None:
+        """A file's workspace folder and its path from there. None if it is no file on a disk."""
+        path = to_fs_path(uri)
+        if path is None:
+            return None
+        folders = [folder.uri for folder in self.workspace.folders.values()]
+        roots = map(to_fs_path, folders or [self.workspace.root_uri or ""])
+        inside = [os.path.abspath(r) for r in roots if r and Path(path).is_relative_to(r)]
+        parent = os.path.dirname(path)
+        while not os.path.isdir(parent) and parent != os.path.dirname(parent):  # Not saved yet.
+            parent = os.path.dirname(parent)
+        root = max(inside, key=len) if inside else repository_root(parent) or parent
+        return root, relative_path(path, root)
+
+    def _open_files(self) -> dict[str, dict[str, TextDocument]]:
+        """By workspace folder, then by the path from there."""
+        by_root: dict[str, dict[str, TextDocument]] = {}
+        for document in self.workspace.text_documents.values():
+            if place := self._locate(document.uri):
+                by_root.setdefault(place[0], {})[place[1]] = document
+        return by_root
 
     def _start_timer(self, seconds: float) -> None:
         if self._timer:
@@ -134,7 +138,7 @@ class Session(LanguageServer):
 
     def _send_messages(self, messages: list[_Message]) -> None:
         """Show the errors and log the rest. One that still holds is not sent again."""
-        for level, text in (message for message in messages if message not in self._messages):
+        for level, text in (each for each in dict.fromkeys(messages) if each not in self._messages):
             shown = f"promptlint: {visible(text)}"
             if level == types.MessageType.Error:
                 self.window_show_message(types.ShowMessageParams(level, shown))

@@ -13,6 +13,7 @@ import pytest
 from tests.action.runner import ACTION, STEPS, Runner, check_out, pull_request
 from tests.branches import NAME, clone, committed, edited, edited_on_a_branch, prompt
 from tests.propose.server import KEY, Server
+from tests.report.kinds import FILES
 from tests.support import ROOT, TODAY
 
 STALE = [("error", NAME, 1, "version-not-bumped")]
@@ -113,6 +114,16 @@ def test_a_checkout_that_git_still_refuses_fails_with_the_reason(origin, runner)
     job = runner.run(origin, env={**OTHER_OWNER, "GITHUB_WORKSPACE": str(origin.path / "other")})
     assert (job.code, job.log.count("\n")) == (2, 1)
     assert "dubious ownership" in job.log
+
+
+def test_programs_settings_and_agent_files(origin, runner):
+    for name, text in FILES.items():
+        origin.write(name, text)
+    origin.commit()
+    job = runner.run(*pull_request(origin), patch_dir="out")
+    assert {path for _, path, *_ in job.annotations} == {NAME, *FILES}
+    assert [name for name in FILES if f"`{name}:" not in job.summary] == []
+    assert "::warning title=" not in job.log
 
 
 def test_a_folder_that_is_no_repository(project, runner):

@@ -4,14 +4,14 @@ import shutil
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
-import jsonschema
 import pytest
 from markdown_it import MarkdownIt
 
 from promptlint import report
 from promptlint.report import markup
 from tests.branches import NAME, committed, prompt
-from tests.support import CASES, ROOT, fake_key
+from tests.report.sarif import after_sarif_fix, valid_sarif
+from tests.support import CASES, fake_key
 
 REFUSED = prompt(more="temperature: 0.2\n")
 WARNED = prompt(text="Close ticket #42 now")
@@ -23,12 +23,6 @@ HOSTILE = (
 
 def check(project, form, *flags):
     return project.run("check", "--format", form, *flags)
-
-
-def valid_sarif(text):
-    schema = json.loads((ROOT / "tests/fixtures/sarif/sarif-schema-2.1.0.json").read_text())
-    jsonschema.Draft4Validator(schema).validate(json.loads(text))
-    return json.loads(text)["runs"][0]
 
 
 def tags_of(markdown):
@@ -117,16 +111,8 @@ def test_a_sarif_fix_does_what_fix_does(project):
     (result,) = valid_sarif(check(project, "sarif").out)["results"]
     (change,) = result["fixes"][0]["artifactChanges"]
     assert change["artifactLocation"]["uri"] == "a%20b.prompt.yaml"
-    lines = text.splitlines(keepends=True)
-    for replacement in reversed(change["replacements"]):
-        region = replacement["deletedRegion"]
-        start, end = (
-            len("".join(lines[: region[f"{side}Line"] - 1])) + region[f"{side}Column"] - 1
-            for side in ("start", "end")
-        )
-        text = text[:start] + replacement["insertedContent"]["text"] + text[end:]
     project.run("fix", "--unsafe")
-    assert project.read("a b.prompt.yaml") == text
+    assert project.read("a b.prompt.yaml") == after_sarif_fix(text, change)
 
 
 def test_fingerprints_survive_moved_lines_and_tell_twins_apart(project):

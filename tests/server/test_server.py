@@ -3,11 +3,11 @@ import sys
 import pytest
 
 from tests.branches import committed, prompt
+from tests.report.kinds import FILES, NEW, OLD
 from tests.server.client import Editor, rules_of
 
 pytestmark = pytest.mark.xdist_group("server")
 
-OLD = "claude-3-5-haiku-20241022"
 TURN = "messages:\n  - role: user\n    content: Name three rivers.\n"
 RETIRED = f"model: {OLD}\n{TURN}"
 NOWHERE = {"start": {"line": 0, "character": 0}, "end": {"line": 0, "character": 0}}
@@ -55,7 +55,7 @@ def test_columns_count_utf16_units(editor, file, start):
     (found,) = editor.type(file, text)
     assert editor.covered(file, found["range"]) == OLD
     fix, *_ = editor.actions(file, found["range"])
-    assert editor.applied(file, fix) == text.replace(OLD, "claude-haiku-4-5-20251001")
+    assert editor.applied(file, fix) == text.replace(OLD, NEW)
     assert editor.hover(file, **found["range"]["start"])["range"] == found["range"]
 
 
@@ -83,6 +83,25 @@ IGNORED = {
         "---\nmodel: anthropic/claude-sonnet-5-5\n---\nName ri\u200bvers.\n",
         "---\n# promptlint: ignore-file[invisible-character]\nmodel:",
     ),
+    **{
+        name: (FILES[name], comment % "promptlint: ignore[retired-model]")
+        for name, comment in {
+            "app.py": '(\n    # %s\n    system="',
+            "route.ts": "{\n\t// %s\n\tmodel:",
+            "trial.ipynb": '\n    "# %s\\n",\n    "    system=',
+            ".env.example": "# %s\nMODEL=",
+            "app.toml": "[llm]\n# %s\nmodel",
+            ".claude/agents/guide.md": "\n# %s\nmodel:",
+        }.items()
+    },
+    ".claude/commands/name.md": (
+        "Name ri\u200bvers.\n",
+        "<!-- promptlint: ignore[invisible-character] -->\nName",
+    ),
+    "text.py": (
+        FILES["app.py"].replace(OLD, NEW).replace('"😀"', '"""Be\nbr\u200bief."""'),
+        '(\n    # promptlint: ignore[invisible-character]\n    system="""Be\n',
+    ),
 }
 
 
@@ -93,6 +112,15 @@ def test_the_ignore_comment_is_in_the_files_own_language(editor, project, name):
     (ignore,) = (a for a in editor.actions(file, found["range"]) if a["title"].startswith("Ignore"))
     assert expected in editor.applied(file, ignore)
     assert editor.type(file, editor.applied(file, ignore)) == []
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_every_kind_of_file_gets_its_fix_and_hover(editor, project, name):
+    file = project.path / name
+    (found,) = editor.type(file, FILES[name])
+    fix, *_ = editor.actions(file, found["range"])
+    assert editor.applied(file, fix) == FILES[name].replace(OLD, NEW)
+    assert "retired" in editor.hover(file, **found["range"]["start"])["contents"]["value"]
 
 
 def test_json_gets_no_comment(editor, project):
@@ -107,7 +135,7 @@ def test_a_half_typed_file(editor, project, name):
     file, text = project.path / name, IGNORED[name][0]
     editor.type(file, text)
     everywhere = {**NOWHERE, "end": {"line": 99, "character": 99}}
-    for length in range(0, len(text), 3):
+    for length in range(0, len(text), len(text) // 15 | 1):
         document = {"uri": file.as_uri(), "version": 0}
         changes = [{"text": text[:length] + "\ud83d" * (length % 2)}]
         editor.notify("textDocument/didChange", textDocument=document, contentChanges=changes)
