@@ -3,12 +3,13 @@
 import re
 
 from promptlint.formats import plain
+from promptlint.formats.agents.loaders import MARKDOWN
 from promptlint.formats.base import Hints, Reading
 from promptlint.formats.declarations import read_version
 from promptlint.prompt import Prompt
 from promptlint.source.file import Source, SourceError
 from promptlint.source.tree import Mapping
-from promptlint.syntax.markdown import parse_headerless, parse_markdown
+from promptlint.syntax.markdown import parse_headerless
 from promptlint.syntax.markdown.document import MarkdownDocument
 
 
@@ -38,12 +39,14 @@ def _read_header(prompt: Prompt, header: Mapping) -> None:
 def _parse(source: Source) -> MarkdownDocument:
     """The loader is not known, so what may not be a header is text, and no fault."""
     try:
-        document = parse_markdown(source)
+        document = MARKDOWN.parse(source)
     except SourceError:
         return parse_headerless(source)
     header = document.header
     is_prose = not header or not any(re.fullmatch(r"[a-z][\w.-]*+", key) for key in header.entries)
-    if is_prose or not document.body.value.strip():
+    fault = document.header_fault
+    is_below_text = fault is not None and fault.span.text != "---"
+    if is_prose or is_below_text or not document.body.value.strip():
         return parse_headerless(source)
     document.duplicates = []  # They may be the turns of a conversation, between two rules.
     return document

@@ -12,7 +12,8 @@ from promptlint.syntax.markdown.code import blank_code
 _LINK = r"\]\((?P<path>(?:\$\{CLAUDE_SKILL_DIR\}/)?[\w./%-]++)(?:#[^\s()]*+)?(?: \"[^\"\n]*+\")?\)"
 _BUNDLE_FOLDERS = ("assets", "examples", "reference", "references", "resources", "scripts")
 _SAMPLE = (
-    r"(?i)\.\.\.|xxx|\bpath/to\b|\b(?:foo|bar|your|my)\b|/(?:file|filename|name|topic|x)\.\w+$"
+    r"(?i)\.\.\.|xxx|\bpath/to\b|\b(?:foo|bar|your|my)\b"
+    r"|(?<![^/])(?:file|filename|link|name|path|topic|x)\.\w+$"
 )
 _MAX_LINKS = 200
 """How many links are looked up. Each dead one costs a call of git."""
@@ -30,9 +31,12 @@ def dead_links(body: Text, hints: Hints) -> Iterator[MissingFile]:
 def _is_dead(path: str, hints: Hints) -> bool:
     """Links to other places are often samples, or name files that the skill will write."""
     folder, slash, _ = path.partition("/")
-    if not slash or folder in ("", "..") or re.search(_SAMPLE, path):
+    if folder in ("", "..") or re.search(_SAMPLE, path):
         return False
-    if not (folder in _BUNDLE_FOLDERS or hints.exists(folder)) or hints.exists(path) is not False:
+    is_bundled = (
+        folder in _BUNDLE_FOLDERS or hints.exists(folder) if slash else path.endswith(".md")
+    )
+    if not is_bundled or hints.exists(path) is not False:
         return False
     # The model works in the repository's root, and finds a path from there too.
     return not hints.exists("../" * hints.path.count("/") + path)

@@ -2,21 +2,23 @@
 
 Claude Code's behaviour is that of the version below. Copilot's is from VS Code's source:
 `promptFileParser.ts` at 01a5990 and `yaml.ts` at 025b30c. Cursor's source is not public.
-The repair of a header, in `syntax/markdown/repair.py`, is Claude Code's at the same version.
 """
 
 from typing import NamedTuple
 
 from promptlint.prompt import Prompt, Runtime
+from promptlint.syntax.markdown import Markdown
 from promptlint.syntax.markdown.document import MarkdownDocument
+from promptlint.syntax.markdown.repair import Quoting
 
 CLAUDE_CODE_VERSION = "2.1.358"
 
+MARKDOWN = Markdown(Quoting(key=r"[A-Za-z_-]++", value_holds=r"[{}\[\]*&#!|>%@`]|: "))
+"""With Claude Code's repair of a header. It also reads Cursor's bare globs."""
 MAX_DESCRIPTION = 1024
 """The limit for a skill in the Agent Skills specification."""
 CUT_DESCRIPTION = 1536
 """Where Claude Code cuts a skill's description."""
-FIRST_ARGUMENT = 0
 TOOL_NAME = r"[A-Z*]|mcp__"
 """How every tool's name starts. A list of the names would soon be out of date."""
 REPLACED_MODELS = r"claude-opus-4(?:-[01])?(?:-\d{8})?"
@@ -37,6 +39,8 @@ class Loader(NamedTuple):
     """The keys without which the file is skipped."""
     needs_description: bool = False
     """Whether the model chooses the file by its description."""
+    counts_from_zero: bool = False
+    """Whether `$0` stands for the first argument."""
     mistaken_keys: tuple[tuple[str, str], ...] = ()
     """A key that is ignored, in lower case and without `-` or `_`, and the key that was meant."""
 
@@ -68,8 +72,11 @@ SKILL = Loader(
     _COMMAND_KEYS,
     "the skill loses its description and settings",
     needs_description=True,
+    counts_from_zero=True,
 )
-COMMAND = Loader("command", CLAUDE_CODE, _COMMAND_KEYS, "the command loses its settings")
+COMMAND = Loader(
+    "command", CLAUDE_CODE, _COMMAND_KEYS, "the command loses its settings", counts_from_zero=True
+)
 PLUGIN_SUBAGENT = Loader(
     "subagent",
     CLAUDE_CODE,

@@ -6,13 +6,18 @@ from typing import NamedTuple
 from promptlint.formats.agents import loaders, plugins
 from promptlint.formats.agents.loaders import Loader
 from promptlint.formats.base import Hints
+from promptlint.formats.names import words
 
 _FOLDERS = ("agents", "commands", "skills")
 _FIXTURES = r"(?i)(?:^|[/_.-])(?:fixtures?|testdata|snapshots|golden|test[_-]?cases)[_-]*+/"
-_TESTS = r"(?i)(?:^|/)_*+(?:tests?|specs?|e2e)_*+/"
-_DOCUMENTATION = (
-    r"(?i:_.*|(?:readme|index|contributing|changelog|license|template)\b.*|.*[._-](?:readme|template))"
-    r"|[A-Z\d_. -]++"
+_TESTS = r"(?i)(?:^|/)_*+tests?_*+/"
+_DOCUMENT_NAMES = frozenset(
+    {"changelog", "contributing", "conventions", "guide", "guidelines", "index", "license", "notes"}
+    | {"overview", "plan", "readme", "reference", "report", "summary", "template", "usage"}
+)
+_DOCUMENT_FOLDERS = frozenset(
+    {"assets", "common", "context", "docs", "examples", "includes", "knowledge", "lib", "memory"}
+    | {"partials", "reference", "references", "reports", "resources", "shared", "templates"}
 )
 
 
@@ -76,17 +81,23 @@ def _copilot_loader(path: str) -> Loader | None:
 def is_test_data(path: str) -> bool:
     """Whether a file is a test's input, which may be broken on purpose.
 
-    Below `agents/`, `commands/` or `skills/`, a folder called `tests` names a subject.
+    Below `agents/`, `commands/` or `skills/`, and as a skill's name, `tests` is only a subject.
     """
-    above = re.split(rf"(?:^|(?<=/))(?:{'|'.join(_FOLDERS)})/|[^/]*+/SKILL\.md$", path)[0]
-    return bool(
-        re.search(_TESTS, above)
-        or re.search(_FIXTURES, path.rpartition("/")[0])
-        or re.search(_FIXTURES, above)
+    above = re.split(rf"(?<![^/])(?:(?:{'|'.join(_FOLDERS)})/|[^/]*+/SKILL\.md$)", path)[0]
+    return bool(re.search(_TESTS, above) or re.search(_FIXTURES, path.rpartition("/")[0]))
+
+
+def is_documentation(path: str, text: str, loader: Loader) -> bool:
+    """Whether a file that does not describe itself in a header is there only to be read."""
+    *folders, name = re.split(r"(?<![^/])(?:agents|skills)/", path)[-1].split("/")
+    stem = name.rpartition(".")[0]
+    if words(stem)[:1] == ("readme",):
+        return True
+    if not loader.needs_description or stem.upper() == "SKILL" or "You are" in text[:500]:
+        return False
+    return (
+        stem.isupper()
+        or stem.startswith("_")
+        or not _DOCUMENT_NAMES.isdisjoint(words(stem)[-1:])
+        or any(folder in _DOCUMENT_FOLDERS or folder.startswith(("_", ".")) for folder in folders)
     )
-
-
-def is_named_as_documentation(path: str) -> bool:
-    """Such as `README.md`, `USAGE_GUIDE.md` or `_shared.md`."""
-    stem = path.rpartition("/")[2].rpartition(".")[0]
-    return stem != "SKILL" and re.fullmatch(_DOCUMENTATION, stem) is not None

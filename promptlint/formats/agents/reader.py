@@ -8,7 +8,7 @@ from promptlint.formats.agents.links import dead_links
 from promptlint.formats.agents.loaders import AgentFile, Loader
 from promptlint.formats.agents.places import (
     Placement,
-    is_named_as_documentation,
+    is_documentation,
     is_test_data,
     placement_of,
 )
@@ -17,7 +17,6 @@ from promptlint.formats.turns import whole_message
 from promptlint.prompt import Call, KnownKeys, Runtime, Text
 from promptlint.source.file import Source
 from promptlint.source.tree import Mapping, Scalar
-from promptlint.syntax.markdown import parse_markdown
 from promptlint.syntax.markdown.document import MarkdownDocument
 
 _TEMPLATE_TAG = r"(?m)^[ \t]*+(?:\{[{%#]|<%)"
@@ -35,20 +34,23 @@ def read_file(source: Source, hints: Hints) -> Reading:
         )
     if is_test_data(hints.path) and not hints.included:
         return Reading(None, [], "it is a test's data, and `include` does not match it")
-    document = parse_markdown(source)
+    document = loaders.MARKDOWN.parse(source)
     if document.header_fault and re.search(_TEMPLATE_TAG, document.header_span.text):
         return Reading(document, [], "it is a template that generates a header")
-    has_header = document.header_span.start or document.header_fault
-    if not has_header and is_named_as_documentation(hints.path) and not hints.included:
-        return Reading(document, [], "it has no header, and is named as documentation")
-    return Reading(document, [_read(document, placement, hints)], placement.reason)
+    prompt = _read(document, placement, hints)
+    is_described = prompt.name or prompt.descriptions or document.header_fault
+    if not (is_described or hints.included) and is_documentation(
+        hints.path, source.text, prompt.loader
+    ):
+        return Reading(document, [], "it is named as documentation, and no header describes it")
+    return Reading(document, [prompt], placement.reason)
 
 
 def looks_like_prompt(text: str, hints: Hints) -> bool:
-    if hints.included:
-        return True
-    is_skipped = is_test_data(hints.path) or is_named_as_documentation(hints.path)
-    return not is_skipped and placement_of(hints) is not None
+    placement = None if is_test_data(hints.path) else placement_of(hints)
+    return hints.included or bool(
+        placement and not is_documentation(hints.path, text, placement.loader)
+    )
 
 
 def _read(document: MarkdownDocument, placement: Placement, hints: Hints) -> AgentFile:
@@ -85,10 +87,21 @@ def _read_header(prompt: AgentFile, header: Mapping, loader: Loader) -> None:
             # A written `\n` is the usual way to break a description's lines, and no mistake.
             lines = re.finditer(r"(?s)(?:[^\\]|\\(?!n))++", node.value)
             prompt.descriptions += (Text(node, "", *line.span()) for line in lines)
-    settings = {key: entry for key, entry in header.entries.items() if key not in ("name", "model")}
-    model = calls.model_text(header.get("model"))
     # Copilot and Cursor have their own names for models, and their own dates.
-    is_id = model is not None and loader.program == loaders.CLAUDE_CODE
-    prompt.calls = [Call(model, settings, "" if is_id else calls.RUN_TIME, has_turns=False)]
+    model = calls.model_text(header.get("model")) if loader.program == loaders.CLAUDE_CODE else None
+    # `diff` compares these. They are not the API's parameters, so no rule may take them for those.
+    settings = {
+        f"header.{key}": entry
+        for key, entry in header.entries.items()
+        if not (model and key == "model")
+    }
+    prompt.calls = [Call(model, settings, _provider(model), has_turns=False)]
     if model and re.fullmatch(loaders.REPLACED_MODELS, model.value):
         prompt.runtime = prompt.runtime._replace(repairs=("model",))
+
+
+def _provider(model: Text | None) -> str:
+    """An id is sent as it is written, so a loose spelling of one is no alias."""
+    if model is None:
+        return calls.RUN_TIME
+    return "anthropic" if model.value.startswith("claude-") else ""

@@ -9,7 +9,6 @@ from promptlint.rules.base import Context, Problem, rule, unsafe_fix
 from promptlint.syntax.markdown.code import blank_fences
 
 _NUMBERED = r"(?<![\w\\$])\$(\d)(?!\w|[.,]\d)"
-_FROM_ZERO = r"(?<![\w\\$])\$0(?!\w|[.,]\d)|\$ARGUMENTS\[0\]"
 # On such a line, `$1` is a price, or belongs to awk, SQL, a regular expression or a function.
 _OTHER_MEANING = (
     r"\b(?:awk|sed|perl|regexp?|local|case(?= \"?\$)|[Pp]arameteri[sz]ed)\b"
@@ -35,33 +34,37 @@ def argument_off_by_one(prompt: Prompt, context: Context) -> Iterator[Problem]:
     Good:
         Look up the tide at $0 on $1.
     """
-    if not isinstance(prompt, AgentFile) or not prompt.in_claude_code or not prompt.messages:
+    if not isinstance(prompt, AgentFile) or not prompt.loader.counts_from_zero:
+        return
+    if not prompt.in_claude_code or not prompt.texts:
         return
     [body] = prompt.texts
     has_hint = prompt.node.get("argument-hint") is not None
     if "$1" not in body.value or not (has_hint or prompt.format == "command"):
         return
-    lines = [
-        line
-        for line in re.finditer(r"(?m)^.*\$.*+", body.value)
-        if not re.search(_OTHER_MEANING, line[0])
-    ]
-    if any(re.search(_FROM_ZERO, line[0]) for line in lines):
+    uses = list(_arguments(body.value))
+    if "$ARGUMENTS[0]" in body.value or any(use[1] == "0" for use in uses):
         return
-    uses = [
-        use for line in lines for use in re.compile(_NUMBERED).finditer(body.value, *line.span())
-    ]
     prose = blank_fences(body.value)
     in_prose = [use for use in uses if prose[use.start()] == "$"]
-    firsts = [use for use in uses if use[1] == "1"]
-    if any(use[1] == "1" for use in in_prose) or (
-        firsts and has_hint and "$ARGUMENTS" not in body.value
-    ):
-        # In a code block, some may belong to a script.
+    # In a code block, `$1` may be a script's own, unless nothing else takes the arguments.
+    takes_no_other = has_hint and "$ARGUMENTS" not in body.value
+    if any(use[1] == "1" for use in (uses if takes_no_other else in_prose)):
+        first = next(use for use in uses if use[1] == "1")
         edits = [body.replace(*use.span(1), str(int(use[1]) - 1)) for use in uses]
+        # Changing only some of the numbers would mix the arguments up.
+        are_all = len(in_prose) == len(
+            re.findall(rf"{_NUMBERED}|\$ARGUMENTS\[|\$\{{\d", body.value)
+        )
         yield Problem(
-            body.span(*firsts[0].span()),
+            body.span(*first.span()),
             "`$1` is the second argument in Claude Code, and nothing here uses the first",
             "Count from `$0`, or write `$ARGUMENTS` for all of them.",
-            unsafe_fix(*edits) if len(in_prose) == len(uses) else None,
+            unsafe_fix(*edits) if are_all else None,
         )
+
+
+def _arguments(text: str) -> Iterator[re.Match[str]]:
+    for line in re.finditer(r"(?m)^.*\$.*+", text):
+        if not re.search(_OTHER_MEANING, line[0]):
+            yield from re.compile(_NUMBERED).finditer(text, *line.span())

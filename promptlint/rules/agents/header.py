@@ -12,16 +12,16 @@ from promptlint.rules.agents.repairs import (
     header_to_top,
     is_valid_yaml,
 )
-from promptlint.rules.base import Context, Problem, rule, safe_fix
+from promptlint.rules.base import Context, Problem, Severity, rule, safe_fix
 from promptlint.source.edits import SetValue
 from promptlint.source.file import Span
-from promptlint.source.tree import is_null
+from promptlint.source.tree import Sequence, is_null
 from promptlint.spelling import either, quote
 from promptlint.syntax.markdown.document import HeaderFault
 
 _NO_FIELD = r"(?<=[\r\n])(?![^\r\n]*?:\s)[^\s#\]}\"'-][^\r\n]*+"
 # A quote or a bracket that is not closed on its line.
-_OPEN_VALUE = r""":\s++(?:(["'])(?:(?!\1)[^\r\n])*+|[\[{][^\]}\r\n]*+)[\r\n]"""
+_OPEN_VALUE = r"""(?<=[\r\n])[^:\r\n]*+:\s++(?:(["'])(?:(?!\1)[^\r\n])*+|[\[{][^\]}\r\n]*+)[\r\n]"""
 
 
 def _first_line(prompt: AgentFile) -> Span:
@@ -113,22 +113,21 @@ def incomplete_header(prompt: Prompt, context: Context) -> Iterator[Problem]:
         return
     if prompt.document.header_fault or prompt.misplaced:
         return
-    header, required = prompt.document.header, prompt.loader.required
-    missing = [key for key in required or ("description",) if is_null(prompt.node.get(key))]
-    if missing:
-        keys = either(missing, "and")
-        what = f"The header has no {either(missing)}" if header else "There is no header"
-        result = (
-            prompt.loader.without_header if required else "the model cannot tell when to use this"
-        )
-        help = (
-            f"Add {keys}." if header else f"Start the file with {keys} between two lines of `---`."
-        )
-        yield Problem(
-            _first_line(prompt), f"{what}, so {result}", help, None, None if required else "warning"
-        )
-    elif required and prompt.name and ":" in prompt.name and (name := prompt.node.get("name")):
-        message = f"The name {quote(prompt.name)} holds a colon, so {prompt.loader.without_header}"
+    header, required = prompt.node, prompt.loader.required
+    result = prompt.loader.without_header if required else "the model cannot tell when to use this"
+    severity: Severity | None = None if required else "warning"
+    needed = required or ("description",)
+    if missing := [key for key in needed if is_null(header.get(key)) or header.string(key) == ""]:
+        what, help = f"The header has no {either(missing)}", f"Add {either(missing, 'and')}."
+        if not prompt.document.header_span.start:
+            what = "There is no header"
+            help = f"Start the file with {either(missing, 'and')} between two lines of `---`."
+        yield Problem(_first_line(prompt), f"{what}, so {result}", help, None, severity)
+    elif isinstance(description := header.get("description"), Sequence):
+        message = f"YAML reads this description as a list, so {result}"
+        yield Problem(description.site, message, "Put it in quotes.", None, severity)
+    elif required and ":" in (prompt.name or "") and (name := header.get("name")):
+        message = f"The name {quote(name.data())} holds a colon, so {result}"
         yield Problem(name.site, message, "Write a hyphen in its place.")
 
 

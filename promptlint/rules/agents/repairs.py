@@ -2,10 +2,10 @@
 
 import re
 
+from promptlint.formats.agents.loaders import MARKDOWN
 from promptlint.rules.base import unsafe_fix
 from promptlint.source.edits import Edit, Fix, ReplaceText, Splice
 from promptlint.source.file import LINE_END, Source, SourceError, Span
-from promptlint.syntax.markdown import parse_markdown
 from promptlint.syntax.markdown.document import MarkdownDocument
 from promptlint.syntax.yaml import parse_yaml
 
@@ -56,7 +56,7 @@ def checked_repair(document: MarkdownDocument, splice: Splice | None) -> Fix | N
     source, start, end = splice.span
     text = source.text[:start] + splice.text + source.text[end:]
     try:
-        result = parse_markdown(source.with_text(text))
+        result = MARKDOWN.parse(source.with_text(text))
     except SourceError:
         return None
     return None if result.header_fault else unsafe_fix(splice)

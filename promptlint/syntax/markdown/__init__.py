@@ -9,6 +9,7 @@ from promptlint.syntax.base import Document
 from promptlint.syntax.markdown.code import blank_code
 from promptlint.syntax.markdown.document import MarkdownDocument
 from promptlint.syntax.markdown.header import read_header
+from promptlint.syntax.markdown.repair import Quoting
 from promptlint.syntax.yaml import Yaml
 
 if TYPE_CHECKING:
@@ -22,14 +23,14 @@ class Markdown(Yaml):
     languages = ("markdown", "yaml")
     comment_forms = ("# %s", "<!-- %s -->")
 
-    def __init__(self, has_header: bool) -> None:
-        self.has_header = has_header
-        """False to take the whole file as the body, whatever it starts with."""
+    def __init__(self, quoting: Quoting | None) -> None:
+        self.quoting = quoting
+        """How a header is repaired. None reads no header: the whole file is the body."""
 
     def parse(self, source: Source) -> MarkdownDocument:
         """A broken header raises nothing. It is left out of the tree, so the body is still read."""
         document = MarkdownDocument(source, self)
-        document.add_body(read_header(document) if self.has_header else 0)
+        document.add_body(read_header(document, self.quoting) if self.quoting else 0)
         return document
 
     def comments(self, document: Document) -> list[Span]:
@@ -49,5 +50,4 @@ class Markdown(Yaml):
         return partial(MarkdownPlan, YamlLayout(document))
 
 
-parse_markdown = Markdown(has_header=True).parse
-parse_headerless = Markdown(has_header=False).parse
+parse_headerless = Markdown(None).parse

@@ -6,7 +6,7 @@ from promptlint.source.edits import Splice
 from promptlint.source.file import SourceError, Span
 from promptlint.source.tree import Mapping, is_null
 from promptlint.syntax.markdown.document import HeaderFault, MarkdownDocument
-from promptlint.syntax.markdown.repair import parse_header
+from promptlint.syntax.markdown.repair import Quoting, parse_header
 
 _OPENING = r"---[ \t]*+(?:\r\n?|\n)"
 _CLOSING = r"(?<=[\r\n])---"
@@ -19,7 +19,7 @@ _STRAY_TEXT = rf"(?:`{{3,}}+\w*+)?(?:{_BLANKS_AND_COMMENTS}(?:#|//)[^\r\n]*+)*+"
 _TYPICAL_KEY = r"(?<=[\r\n])(?:name|description|allowed-tools|argument-hint|applyTo|globs):\s"
 
 
-def read_header(document: MarkdownDocument) -> int:
+def read_header(document: MarkdownDocument, quoting: Quoting) -> int:
     """Put the header into an empty document. Returns the offset at which the body starts."""
     source, text = document.source, document.source.text
     opening = re.match(rf"{_STRAY_TEXT}{_BLANKS_AND_COMMENTS}(?P<line>{_OPENING})", text)
@@ -36,7 +36,7 @@ def read_header(document: MarkdownDocument) -> int:
             help = "Put a line of `---` between the header and the text."
             document.header_fault = HeaderFault("unclosed", dashes, message, help)
         return 0
-    end = _read_fields(document, start, end)
+    end = _read_fields(document, quoting, start, end)
     if dashes.start:
         document.header_fault = _displaced(dashes)
     closing = re.compile(_AFTER_CLOSING).match(text, end)
@@ -44,25 +44,27 @@ def read_header(document: MarkdownDocument) -> int:
     return closing.end()
 
 
-def _read_fields(document: MarkdownDocument, start: int, first_dashes: int) -> int:
+def _read_fields(
+    document: MarkdownDocument, quoting: Quoting, start: int, first_dashes: int
+) -> int:
     """Claude Code ends a header at the first `---`, even inside a line. Returns the end meant."""
     source = document.source
     closing = re.compile(_CLOSING).search(source.text, first_dashes)
     if closing and source.text[first_dashes : closing.start()].strip("- \t\r\n"):
-        _parse(document, Span(source, start, closing.start()))
+        _parse(document, quoting, Span(source, start, closing.start()))
         if document.roots:
             span = Span(source, first_dashes, first_dashes + 3)
             message = "This `---` ends the header, although it stands inside it"
             document.header_fault = HeaderFault("cut", span, message, "Write `--` or `—`.")
             return closing.start()
-    _parse(document, Span(source, start, first_dashes))
+    _parse(document, quoting, Span(source, start, first_dashes))
     return first_dashes
 
 
-def _parse(document: MarkdownDocument, region: Span) -> None:
+def _parse(document: MarkdownDocument, quoting: Quoting, region: Span) -> None:
     document.header_span, document.header_fault = region, None
     try:
-        parsed, repaired = parse_header(region)
+        parsed, repaired = parse_header(region, quoting)
     except SourceError as error:
         error.span = error.span._replace(source=region.source)  # It was in a masked copy.
         if error.kind == "limit":

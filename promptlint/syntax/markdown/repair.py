@@ -5,6 +5,7 @@ a copy of the same length, and put back in the tree.
 """
 
 import re
+from typing import NamedTuple
 
 from promptlint.source.file import Repair, Source, SourceError, Span
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence, entries_of
@@ -12,14 +13,19 @@ from promptlint.syntax.base import Document
 from promptlint.syntax.yaml import SYNTAX as YAML
 from promptlint.syntax.yaml.parse import parse_region
 
-_FIELD = r"(?<![^\r\n])[A-Za-z_-]++:[ \t]++(?P<value>[^\r\n]++)"
-_NEEDS_QUOTES = r"[{}\[\]*&#!|>%@`]|: "
 _GOES_ON = r"(?:\s*?[\r\n][ \t]*+#[^\r\n]*+)*+\s*?[\r\n](?:[ \t]++\S|- )"
 # PyYAML refuses these or breaks lines at them. To the loaders they are ordinary characters.
 _YAML_1_1_SPECIALS = r"[\x01-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]"
 
 
-def parse_header(region: Span) -> tuple[Document, list[Entry]]:
+class Quoting(NamedTuple):
+    """Which unindented, unquoted `key: value` lines a loader puts quotes in. Both are patterns."""
+
+    key: str
+    value_holds: str
+
+
+def parse_header(region: Span, quoting: Quoting) -> tuple[Document, list[Entry]]:
     """The tree, and the entries that were repaired. Raises `SourceError` if it is past repair."""
     text = re.sub(_YAML_1_1_SPECIALS, "_", region.source.text[: region.end])
     try:
@@ -28,7 +34,7 @@ def parse_header(region: Span) -> tuple[Document, list[Entry]]:
         if error.kind == "limit":
             raise
         strict_error = error
-    values = _values_to_quote(text, region.start)
+    values = _values_to_quote(text, region.start, quoting)
     # Quotes around the first line of a longer value, such as the `|` of a block, break it.
     one_line = {start: end for start, end in values if not re.compile(_GOES_ON).match(text, end)}
     parsed = _parse_copy(region, _masked(text, one_line))
@@ -49,12 +55,13 @@ def _top_entries(parsed: Document) -> list[Entry]:
     return list(entries_of(parsed.roots[0]).values()) if parsed.roots else []
 
 
-def _values_to_quote(text: str, start: int) -> list[tuple[int, int]]:
+def _values_to_quote(text: str, start: int, quoting: Quoting) -> list[tuple[int, int]]:
     found = []
-    for field in re.compile(_FIELD).finditer(text, start):
+    line = re.compile(rf"(?<=[\r\n]){quoting.key}:[ \t]++(?P<value>[^\r\n]++)")
+    for field in line.finditer(text, start):
         value = field["value"].rstrip(" \t")
         is_quoted = value.startswith(("'", '"')) and value.endswith(value[0])
-        if not is_quoted and re.search(_NEEDS_QUOTES, value) and not _is_list(value):
+        if not is_quoted and re.search(quoting.value_holds, value) and not _is_list(value):
             found.append((field.start("value"), field.start("value") + len(value)))
     return found
 
