@@ -27,7 +27,7 @@ class DynamicText:
 def _containers(prompt: Prompt) -> Iterator[Node | None]:
     """All that holds the prompt's texts. A string with holes is one of those texts."""
     known = {text.node for text in prompt.texts}
-    nodes = [prompt.turns.value if prompt.turns else prompt.node]
+    nodes: list[Node | None] = [prompt.turns.value if prompt.turns else prompt.node]
     for message in prompt.conversation:
         nodes += [message.node, message.content]
         nodes += (part for block in message.blocks for part in (block.node, block.node.get("text")))
