@@ -12,7 +12,7 @@ from promptlint.source.edits import Fix, Splice
 from promptlint.spelling import quote
 
 if TYPE_CHECKING:  # These import the parser, which only a program needs.
-    from promptlint.formats.code.conversation import CodeText
+    from promptlint.formats.code.texts import CodeText
     from promptlint.syntax.code.expressions import Quoted
 
 _NAME = r"[A-Za-z_]\w*+"
@@ -21,7 +21,7 @@ _PLACEHOLDER = rf"(?<![{{/\w}}^\\])(\$?)\{{({_NAME})(?:\.{_NAME}|\[[^\[\]{{}}\n]
 
 
 def _texts(prompt: Prompt) -> Iterator["CodeText"]:
-    from promptlint.formats.code.conversation import CodeText
+    from promptlint.formats.code.texts import CodeText
 
     return (text for text in prompt.texts if isinstance(text, CodeText))
 
@@ -103,7 +103,7 @@ def _missed_by_replace(text: "CodeText") -> Iterator[Problem]:
         if string is None or not re.fullmatch(rf"\{{++{_NAME}\}}++", string.value):
             continue
         count, name = text.value.count(string.value), quote(string.value)
-        if count == 0 and left and not text.holes:
+        if count == 0 and left and not text.is_part and not text.string.is_interpolated:
             message = f"The text has no {name}, and its {quote(left[0])} is never filled"
             yield Problem(string.span, message, "Use the same name in both places.")
         elif first_only and count > values.count(string.value):

@@ -18,7 +18,7 @@ _TOKEN = r'"(?:[^"\\]++|\\.)*+"(\s*+:)?|[\[\]{}]'
 _JSON_ESCAPE = r"\\u[dD][89abAB]..\\u[dD][c-fC-F]..|\\u....|\\."
 # A cell that starts with another of IPython's `%%` commands is not Python.
 _OTHER_LANGUAGE = r"\s*+%%(?!time|capture|prun)"
-_MAGIC = r"(?m)^([ \t]*+)[%!](?=[%A-Za-z./])"
+_MAGIC = r"(?m)^([ \t]*+)[%!](?=[%A-Za-z./]| (?:pip|conda|uv) )"
 
 
 class Notebook(Python):

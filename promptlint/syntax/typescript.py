@@ -208,7 +208,7 @@ class _TypeScriptTranslator(Translator):
                 else:
                     pending.append(inner)
             else:
-                pending += children(part)
+                pending += reversed(children(part))
         return node is not None and node.type in (*_NAMES, *_MEMBERS)
 
     def _scoped_block(self, expr: Expr, node: TreeNode) -> None:

@@ -11,11 +11,9 @@ if TYPE_CHECKING:
     from promptlint.syntax.code.program import Program
 
 # Many programs mention Claude. Only those with an id, or a library's call, are worth parsing.
-_WORTH_PARSING = (
-    r"claude-[a-z-]{0,20}+\d|[Mm]essages\s*+\.\s*+(?:create|stream|parse|count|tool|with_)"
-    r"|/messages\b|ChatAnthropic|Anthropic(?:Model|\b[^\n]*llama_index)|llms\.anthropic"
-    r"|@ai-sdk/anthropic|claude[-_](?:agent|code)[-_]sdk|@anthropic-ai/claude-code"
-)
+_ID = r"claude-[a-z-]{0,20}+\d"
+_CALL = r"messages\s*+\.\s*+(?:create|stream|parse|count|tool|with_)|/v1/messages|ChatAnthropic"
+_LIBRARY = r"AnthropicModel|llms\.anthropic|@ai-sdk/anthropic|ai/claude-|claude_(?:agent|code)_sdk"
 _TEST = (
     r"(?:^|/)(?:_*(?:tests?|specs?|e2e|mocks?|fixtures?|testdata|snapshots)_*/"
     r"|(?:unit|integration|e2e)[-_]tests?/|conftest\.py$|tests?\.py$|test[-_][^/]*$)"
@@ -40,7 +38,7 @@ def read_file(source: Source, hints: Hints) -> Reading:
     program = parse_program(source, hints.path)
     calls = CallReader(program, hints)
     prompts = calls.prompts()
-    prompts += named_ids(program, besides=calls.model_ids)
+    prompts += named_ids(calls.values, besides=calls.model_ids)
     prompts.sort(key=lambda prompt: prompt.node.start)
     reason = "it calls Claude or names a model" if prompts else "it names no model to call"
     return Reading(program, prompts, reason, _unread(program))
@@ -56,7 +54,7 @@ def parse_program(source: Source, path: str) -> "Program":
 
 
 def _why_skip(text: str, path: str) -> str | None:
-    if not re.search(_WORTH_PARSING, text):
+    if not any(re.search(sign, text) for sign in (_ID, _CALL, _LIBRARY)):
         return "it has no call to Claude and no model id"
     if re.search(_TEST, path.lower()):
         return "it is a test"
@@ -70,7 +68,7 @@ def _why_skip(text: str, path: str) -> str | None:
 
 def _unread(program: "Program") -> str:
     """A notice, if a syntax error may hide a call."""
-    broken = [error.node.span for error in program.faults]
+    broken = list(program.errors)
     if broken:
         # Up to where its arguments begin: they may hold whole functions that were read.
         broken += (
@@ -79,6 +77,6 @@ def _unread(program: "Program") -> str:
             if call.parts[1].kind == "other" and program.code.text[call.parts[1].start] == "("
         )
     for span in broken:
-        if re.search(_WORTH_PARSING, span.text):
+        if re.search(_CALL, span.text):
             return f"the code at line {span.line} does not parse, so a call there is not checked"
     return ""

@@ -7,13 +7,14 @@ from promptlint.catalog.spellings import split_id
 from promptlint.formats.base import Hints
 from promptlint.formats.calls import SAMPLING
 from promptlint.formats.code import libraries
-from promptlint.formats.code.conversation import collect_texts, read_system, read_turns
+from promptlint.formats.code.conversation import read_system, read_turns
 from promptlint.formats.code.following import Origin, positional
 from promptlint.formats.code.http import posted_request
 from promptlint.formats.code.libraries import HTTP, LIBRARIES, SDK, SDK_LOOKALIKE, Library
+from promptlint.formats.code.texts import collect_texts
 from promptlint.formats.code.values import Computed, Evaluator
 from promptlint.prompt import Call, Prompt, SdkVersion, Text
-from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence, is_null, is_open
+from promptlint.source.tree import Entry, Mapping, Node, Scalar, is_null, is_open
 from promptlint.syntax.code.expressions import Expr
 from promptlint.syntax.code.program import Program
 from promptlint.syntax.code.strings import CodeString
@@ -28,6 +29,7 @@ class CallReader:
         self.values = Evaluator(program)
         self.model_ids: set[Expr] = set()
         """The strings that were found to be the model of a call."""
+        self._has_endpoint = "/v1/messages" in program.code.text
         self._making: set[Expr] = set()
         self._models: set[Expr] = set()
         """The calls that make a model for another call, whose prompt stands for both."""
@@ -40,7 +42,7 @@ class CallReader:
         library, origin = self._library(call)
         if library:
             fields = self._fields(call, library)
-        elif "/messages" in self.program.code.text and (body := posted_request(self.values, call)):
+        elif self._has_endpoint and (body := posted_request(self.values, call)):
             library, fields = HTTP, body
         else:
             return None
@@ -57,8 +59,11 @@ class CallReader:
         if prompt.turns:
             prompt.messages = read_turns(self.values, prompt.turns.value, library.runtime.verbatim)
         collect_texts(self.values, prompt, call)
-        is_listed = prompt.turns is not None and isinstance(prompt.turns.value, Sequence | Scalar)
-        prompt.calls = [sent._replace(has_turns=is_listed and not fields.get("response_model"))]
+        has_turns = prompt.turns is not None and not prompt.turns.value.dynamic
+        # Programs post a request with no messages to see whether a key is valid.
+        prompt.calls = [
+            sent._replace(has_turns=has_turns and (library is not HTTP or bool(prompt.messages)))
+        ]
         return prompt
 
     def _library(self, call: Expr) -> tuple[Library | None, Origin]:

@@ -101,6 +101,8 @@ class Follower:
                 return self._variable(found, symbol)
         elif owner.expr.kind in ("mapping", "arguments"):
             value = keyword(owner.expr, name)
+        elif owner.expr.kind == "list" and name.isdecimal():
+            value = dict(enumerate(positional(owner.expr))).get(int(name[:9]))
         if value is None or owner.changes.spoil(
             name, value.bare.kind not in ("string", "constant")
         ):
@@ -151,9 +153,9 @@ class Follower:
 
 
 def positional(arguments: Expr) -> list[Expr]:
-    """The arguments that have no keyword, up to any spread."""
+    """The arguments that have no keyword, or the items of a list, up to any spread."""
     values = []
-    for part in arguments.parts if arguments.kind == "arguments" else ():
+    for part in arguments.parts if arguments.kind in ("arguments", "list") else ():
         if part.kind in ("pair", "spread"):
             break
         values.append(part)

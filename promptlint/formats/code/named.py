@@ -1,9 +1,11 @@
 """Finds the model ids of a program that no call is seen to send, by the names that they have."""
 
 from collections.abc import Collection, Iterator
+from itertools import takewhile
 
 from promptlint.formats.code.following import key_of, positional
 from promptlint.formats.code.mutation import LOGGING
+from promptlint.formats.code.values import Evaluator
 from promptlint.formats.model_ids import is_claude_id, is_for_reference, named_model, names_a_model
 from promptlint.formats.names import words
 from promptlint.prompt import Prompt, Text
@@ -11,14 +13,24 @@ from promptlint.syntax.code.expressions import Expr, symbol_of
 from promptlint.syntax.code.program import Program
 from promptlint.syntax.code.strings import CodeString
 
-_MAX_ID_LENGTH = 300
 _MAX_VARIABLES = 3
 # The keys under which an option, a field or a setting gives its value.
 _VALUE_KEYS = ("default", "defaultValue", "default_value", "value", "initial", "fallback")
 # Functions that give one of their arguments back, as the value or as its default.
 _WRAPPERS = frozenset(
     {"getenv", "get", "getattr", "setdefault", "pop", "env", "config", "Field", "field", "default"}
-    | {"useState", "ref", "signal", "writable", "atom", "Option", "Argument", "str", "String"}
+    | {
+        "useState",
+        "useLocalStorage",
+        "ref",
+        "signal",
+        "writable",
+        "atom",
+        "Option",
+        "Argument",
+        "str",
+        "String",
+    }
 )
 _MODEL_MAKERS = frozenset({"anthropic", "claude", "lm"})
 # A call with one of these words in its name asks about a model, or records its use.
@@ -35,18 +47,26 @@ _DESCRIBING = frozenset(
 )
 
 
-def named_ids(program: Program, besides: Collection[Expr]) -> Iterator[Prompt]:
-    text = program.code.text
+def named_ids(values: Evaluator, besides: Collection[Expr]) -> Iterator[Prompt]:
+    program = values.program
+    ids = {string.expr: string for string in _ids(program) if string.expr not in besides}
+    names = {expr: name for expr in ids if (name := _model_name(expr))}
+    if len(names) < len(ids):  # A row of a table counts where it is picked: `model=MODELS.fast`.
+        for use in program.expressions:
+            if use.kind == "member" and not use.is_target and (name := _model_name(use)):
+                names.setdefault(values.follow(use).expr, name)
     # OpenRouter and LiteLLM both write `anthropic/` before an id.
-    router = "openrouter" if "openrouter" in text.lower() else ""
+    router = "openrouter" if names and "openrouter" in program.code.text.lower() else ""
+    for expr, string in ids.items():
+        if expr in names:
+            provider = router if string.value.startswith("anthropic/") else ""
+            yield named_model(Text(string), names[expr], provider)
+
+
+def _ids(program: Program) -> Iterator[CodeString]:
     for expr in program.expressions:
-        if expr.kind != "string" or expr.parts or expr.end - expr.start > _MAX_ID_LENGTH:
-            continue
-        if "claude" in text[expr.start : expr.end] and expr not in besides:
-            string = CodeString(program, expr)
-            if is_claude_id(string.value) and (name := _model_name(expr)):
-                provider = router if string.value.startswith("anthropic/") else ""
-                yield named_model(Text(string), name, provider)
+        if expr.kind == "string" and "claude" in expr.name and is_claude_id(expr.name):
+            yield CodeString(program, expr)
 
 
 def _model_name(value: Expr, variables: int = 0) -> str | None:
@@ -55,8 +75,8 @@ def _model_name(value: Expr, variables: int = 0) -> str | None:
     for outer in value.ancestors():
         if inner.decides is outer:
             return None
-        if outer.kind in ("assignment", "default"):
-            return _variable_name(outer.parts[0], variables) if inner is outer.parts[1] else None
+        if outer.kind in ("assignment", "default") or _sets_state(outer):
+            return _variable_name(outer.parts[0], variables) if inner is outer.parts[-1] else None
         if name := _name_from(outer, inner, value):
             return name if _is_live(outer if outer.kind == "pair" else inner) else None
         if not _passes_on(outer, inner, value):
@@ -65,10 +85,18 @@ def _model_name(value: Expr, variables: int = 0) -> str | None:
     return None
 
 
+def _sets_state(expr: Expr) -> bool:
+    """Whether it is React's `[model, setModel] = useState(...)`."""
+    value = expr.parts[-1].bare
+    return (
+        expr.parts[0].is_target and value.kind == "call" and value.parts[0].name.startswith("use")
+    )
+
+
 def _name_from(outer: Expr, inner: Expr, value: Expr) -> str | None:
     """The key, flag or function that calls the value a model. `inner` is the part with it."""
     if outer.kind == "pair" and inner is outer.parts[1]:
-        return key_of(outer) if names_a_model(key_of(outer)) else None
+        return key_of(outer) if names_a_model(key_of(outer)) else _defaults_name(outer)
     if outer.kind == "call" and inner is outer.parts[1]:
         return _argument_name(outer, value)
     if outer.kind in ("return", "function"):
@@ -80,7 +108,7 @@ def _name_from(outer: Expr, inner: Expr, value: Expr) -> str | None:
 def _passes_on(outer: Expr, inner: Expr, value: Expr) -> bool:
     """Whether a name for `outer` is a name for the value too."""
     if outer.kind == "pair" and inner is outer.parts[1]:
-        return key_of(outer) in _VALUE_KEYS or _is_default_table(outer) or _is_made_id(outer)
+        return key_of(outer) in _VALUE_KEYS or _is_made_id(outer)
     if outer.kind == "call" and inner is outer.parts[1]:
         return _gives_back(outer, value)
     return outer.kind in ("group", "fallback", "choice", "arguments", "mapping")
@@ -90,7 +118,7 @@ def _variable_name(target: Expr, variables: int) -> str | None:
     """The variable's own name, or that of a place where it is used, as in `model=SONNET`."""
     if not _is_live(target) or is_for_reference(target.name):
         return None
-    if names_a_model(target.name) or _is_table_of_defaults(target.name):
+    if names_a_model(target.name):
         return target.name
     symbol = symbol_of(target) if variables < _MAX_VARIABLES else None
     uses = symbol.reads[:20] if symbol else []
@@ -106,19 +134,17 @@ def _argument_name(call: Expr, value: Expr) -> str | None:
         if names_a_model(earlier.name.split("<")[0]) and earlier.kind == "string":
             return earlier.name
     is_first = bool(given) and given[0].contains(value)
-    if (is_first or not given) and _makes_a_model(callee.name) and not _has_own_id(call):
-        return callee.name
-    return None
+    is_row = call.parent is not None and call.parent.kind == "list"
+    return (
+        callee.name
+        if (is_first or not given) and _makes_a_model(callee.name) and not is_row
+        else None
+    )
 
 
 def _makes_a_model(name: str) -> bool:
     is_maker = names_a_model(name) or not _MODEL_MAKERS.isdisjoint(words(name))
     return is_maker and not _asks(name)
-
-
-def _has_own_id(call: Expr) -> bool:
-    """Whether the call stands in a list, as each row of a catalogue does."""
-    return call.parent is not None and call.parent.kind == "list"
 
 
 def _is_made_id(pair: Expr) -> bool:
@@ -135,15 +161,13 @@ def _gives_back(call: Expr, value: Expr) -> bool:
     return callee.name in _WRAPPERS or not any(argument.contains(value) for argument in given)
 
 
-def _is_table_of_defaults(name: str) -> bool:
-    parts = words(name)
-    return "models" in parts and not {"default", "defaults"}.isdisjoint(parts)
-
-
-def _is_default_table(pair: Expr) -> bool:
-    """Whether the pair is a row of a table such as `DEFAULT_MODEL_BY_PROVIDER`."""
-    name = _holder_name(pair.parent) if pair.parent else ""
-    return (names_a_model(name) and "default" in words(name)) or _is_table_of_defaults(name)
+def _defaults_name(pair: Expr) -> str | None:
+    """The name of a table such as `DEFAULT_MODEL_BY_PROVIDER`, if the pair is a row of one."""
+    tables = takewhile(lambda outer: outer.kind in ("mapping", "pair", "group"), pair.ancestors())
+    names = [_holder_name(table) for table in tables if table.kind == "mapping"]
+    is_of_models = bool(names) and not {"model", "models"}.isdisjoint(words(names[0]))
+    is_default = any("default" in name.lower() for name in names)
+    return f"{names[0]}.{pair.parts[0].name}" if is_of_models and is_default else None
 
 
 def _holder_name(value: Expr) -> str:
@@ -166,7 +190,7 @@ def _is_live(expr: Expr) -> bool:
     """False within a table, a record or a log: the statement around the expression tells."""
     for outer in (expr, *expr.ancestors()):
         if outer.kind in ("function", "class"):
-            return not is_for_reference(outer.name) or outer.name.startswith(("get", "generate"))
+            return outer.kind == "function" or not is_for_reference(outer.name)
         if outer.kind in ("mapping", "arguments"):
             keys = (part.parts[0].name for part in outer.parts[:50] if part.kind == "pair")
             if outer is expr.parent and any(_DESCRIBING.intersection(words(key)) for key in keys):

@@ -9,6 +9,7 @@ from promptlint.source.cuts import Cut, EditError, in_order, spliced
 from promptlint.source.edits import Edit
 from promptlint.source.file import Source, Span
 from promptlint.source.tree import Node, Scalar
+from promptlint.syntax.base import Document
 from promptlint.syntax.code.expressions import Expr, Quoted
 from promptlint.syntax.code.program import Program
 from promptlint.syntax.code.strings import CodeString, ComputedText
@@ -41,6 +42,10 @@ class CodePlan(Plan):
             for position, additions in entries.added.items():
                 cuts.append(self._add_entries(collection, position, additions))
         yield in_order([*map(self._program.code.cut_in_file, cuts), *self.splices])
+
+    def breaks_syntax(self, result: Document) -> bool:
+        assert isinstance(result, Program)
+        return len(result.errors) > len(self._program.errors)
 
     def removed_comments(self) -> set[Span]:
         """A removed entry takes along the comments in it, and one at the end of its line."""

@@ -8,7 +8,7 @@ ExprKind = Literal[
     "constant",  # A number, a boolean or null, in `value`.
     "name",  # A variable. `self` and `this` are names too.
     "key",  # A key that has no quotes.
-    "member",  # [owner] for `a.b` and `a["b"]`; [owner, index] with no name for `a[b]`.
+    "member",  # [owner] for `a.b`, `a["b"]` and `a[0]`; [owner, index] with no name for `a[b]`.
     "call",  # [callee, arguments]
     "arguments",  # Values, pairs and spreads.
     "mapping",  # Pairs and spreads.

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from promptlint.source import limits
 from promptlint.source.cuts import Cut
 from promptlint.source.file import Source, SourceError, Span
-from promptlint.source.tree import Node, Scalar
-from promptlint.syntax.base import Document, Extents, Syntax, Unloadable
+from promptlint.source.tree import Node
+from promptlint.syntax.base import Document, Extents, Syntax
 from promptlint.syntax.code.expressions import Expr
 from promptlint.syntax.code.translate import LimitError, Translator
 from promptlint.syntax.code.written import WrittenTree
@@ -55,9 +55,8 @@ class Program(Document):
         """All of them, in the order in which they start."""
         self.uses: list[Node] = []
         """An alias for each use of a variable that a reader has followed and found shared."""
-        for start, end in translator.errors():
-            stretch = Scalar(*code.span(start, end), "", "code")
-            self.faults.append(Unloadable(stretch, "This code does not parse", "Correct it."))
+        self.errors = [code.span(*stretch) for stretch in translator.errors()]
+        """The stretches that do not parse. The rest is read all the same."""
 
     @cached_property
     def written(self) -> WrittenTree:

@@ -186,6 +186,8 @@ class Translator(ABC):
             expr.name = self.text_of(rest[0])
         elif len(rest) == 1 and re.fullmatch(r"""(["'])[\w-]+\1""", self.text_of(rest[0])):
             expr.name = self.text_of(rest[0])[1:-1]
+        elif len(rest) == 1 and re.fullmatch(r"[0-9]{1,4}", self.text_of(rest[0])):
+            expr.name = self.text_of(rest[0])
         else:
             for index in rest:
                 self.add(expr, index)

@@ -23,7 +23,7 @@ def verify(plan: Plan, result: Document) -> None:
     wanted = map(_Outliner(original, plan).outline, plan.verified_roots(original))
     if list(wanted) != list(map(_Outliner(result, None).outline, plan.verified_roots(result))):
         raise EditError("it would change more than the intended value")
-    if len(result.faults) > len(original.faults):
+    if plan.breaks_syntax(result):
         raise EditError("the file would no longer parse")
     if len(result.duplicates) > len(original.duplicates):
         raise EditError("the mapping would have the same key twice")
