@@ -3,6 +3,7 @@
 from promptlint.fix.review import MENTION, TOPICS, Reminder
 from promptlint.fix.run import FixRun
 from promptlint.workspace.config import Config
+from promptlint.workspace.move import DYNAMIC
 
 _MAX_SHOWN = 5
 
@@ -13,7 +14,7 @@ def move_summary(fixes: FixRun, config: Config, verbose: bool) -> list[str]:
     left = {model for review in reviews for model in review.left_models}
     reminders = {reminder for review in reviews for reminder in review.reminders}
     lines = []
-    if config.old_models and not left:
+    if config.old_models and not left and DYNAMIC not in config.old_models.written:
         lines.append(f"No prompt was moved off {', '.join(config.old_models.written)}.")
     elif not config.old_models and len(left) > 1:
         active = sorted(model.id for model in left if model.status(config.today) == "active")

@@ -60,8 +60,9 @@ from_option = click.option(
     "--from",
     "old_models",
     multiple=True,
-    metavar="IDS|deprecated|retired",
-    help="With --model: take only the prompts on these models.",
+    metavar="IDS",
+    help="With --model: take only the prompts on these models. Also takes `deprecated`, `retired`, "
+    "and `dynamic` for calls whose model is chosen elsewhere.",
 )
 as_scan_option = click.option(
     "--as-scan", is_flag=True, help="Skip the named files that a scan of folders would skip."

@@ -1,29 +1,45 @@
 """What a person must still look at after a move to another model."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from promptlint.catalog import Model
 from promptlint.lint.linter import Linted, Linter
-from promptlint.lint.moves import FileMove, has_unknown_model
+from promptlint.lint.moves import FileMove
 from promptlint.rules import Request
 from promptlint.rules.fields import head, number, parameter, role_span, type_of
 from promptlint.source.file import Span
-from promptlint.workspace.move import Move
+from promptlint.workspace.move import Move, has_unknown_model
 from promptlint.workspace.requests import by_key
 
 # Up to this `max_tokens`, even brief thinking can take much of the room for the answer.
 _SMALL_MAX_TOKENS = 2048
+_SAMPLING_SETTING = r"""(?i)(temperature|top[_-]?[pk])["']?[ \t]*+(?::[ \t]*+\w++[ \t]*+)?[:=]"""
+_NEARBY = 400
+"""Settings within this many characters of a model's id may be meant for it."""
 _PLATFORMS = {"bedrock": "Bedrock", "vertex": "Vertex AI", "openrouter": "OpenRouter"}
 
 FORCED_TOOL = "`tool_choice` no longer forces a tool. Ask for it in the prompt, and expect text too"
 SMALL_LIMIT = "The new model thinks by default, and that counts against a small `max_tokens`"
 BUDGET = "A thinking budget was dropped. `output_config.effort` now sets how much the model thinks"
 PREFILL = "The new model takes no prefill. `promptlint fix --improve` can remove one"
+SAMPLING = "The new model refuses sampling parameters. Check whether these settings reach it"
 PLATFORM = "Other platforms keep their own dates and ids. Check that yours offers the new model"
 UNKNOWN_MODEL = "The model is chosen elsewhere. Change it there, and in deployed settings too"
+NOT_REPAIRED = "The new model would refuse these calls. `--from dynamic` repairs them for it"
 MENTION = "The old model is still mentioned"
-TOPICS = (PREFILL, FORCED_TOOL, SMALL_LIMIT, BUDGET, UNKNOWN_MODEL, PLATFORM, MENTION)
+TOPICS = (
+    PREFILL,
+    FORCED_TOOL,
+    SMALL_LIMIT,
+    BUDGET,
+    UNKNOWN_MODEL,
+    NOT_REPAIRED,
+    SAMPLING,
+    PLATFORM,
+    MENTION,
+)
 """In the order in which they are shown."""
 
 
@@ -47,9 +63,9 @@ def review_file(linter: Linter, move: Move, before: Linted, after: Linted) -> Re
     file = FileMove(linter, move, after)
     doubts = file.doubtful_findings()
     review.reminders.extend(
-        Reminder(UNKNOWN_MODEL, found.path, found.line, f"if it is moved: {found.message}")
-        for found in doubts
+        Reminder(NOT_REPAIRED, found.path, found.line, found.message) for found in doubts
     )
+    judged = {e.key.site.line for r in after.requests for e in r.call.parameters.values()}
     for key, new in by_key(file.requests_moved(ids_replaced=False)).items():
         old = originals.get(key, new)
         old_model, new_model = (r.resolved.model if r.resolved else None for r in (old, new))
@@ -58,6 +74,9 @@ def review_file(linter: Linter, move: Move, before: Linted, after: Linted) -> Re
         if new_model and new_model != old_model:
             review.left_models.update([old_model] if old_model else [])
             review.reminders.extend(_changes(old, new, new_model))
+            had_sampling = old_model is None or old_model.sampling != "none"
+            if new.prompt.runtime.by_name and had_sampling and new_model.sampling == "none":
+                review.reminders.extend(_sampling_near(_model_span(new), judged))
     return review
 
 
@@ -75,6 +94,16 @@ def _changes(old: Request, new: Request, model: Model) -> Iterator[Reminder]:
             yield _at(SMALL_LIMIT, limit.key.site, f"it is {tokens:.0f}")
     if model.prefill is False and new.call.has_turns and (prefill := new.prompt.prefill):
         yield _at(PREFILL, role_span(prefill))
+
+
+def _sampling_near(model_id: Span, judged: set[int]) -> Iterator[Reminder]:
+    """No rule sees the settings beside an id known by name. `judged` has the lines that one did."""
+    source, start, end = model_id
+    pattern = re.compile(_SAMPLING_SETTING)
+    for match in pattern.finditer(source.text, max(0, start - _NEARBY), end + _NEARBY):
+        span = Span(source, *match.span())
+        if span.line not in judged:
+            yield _at(SAMPLING, span, match[1])
 
 
 def _forces_a_tool(request: Request) -> bool:

@@ -28,8 +28,8 @@ class Checked(NamedTuple):
 
             file = FileMove(linter, move, linted)
             doubts = [
-                f"{found.path}:{found.line}: The model is chosen elsewhere, so `--from` leaves "
-                f"this call out. If it is moved: {found.message}."
+                f"{found.path}:{found.line}: {found.message}. This call's model is chosen "
+                "elsewhere, so it is a finding only with `--from dynamic`."
                 for found in file.doubtful_findings()
             ]
             notices = [*linted.notices, *doubts]

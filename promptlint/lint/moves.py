@@ -3,18 +3,19 @@
 from collections.abc import Iterator
 from functools import cached_property
 
+from promptlint.catalog import Resolved
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
 from promptlint.rules import RULES, Problem, Request
 from promptlint.rules.base import unsafe_fix
-from promptlint.workspace.move import Move
+from promptlint.workspace.move import Move, has_unknown_model, is_for_claude
 from promptlint.workspace.requests import on_new_model, requests_of
 
 MIGRATION = "migration"
 """Stands for a rule's id in the findings made here, which `check` never reports."""
 _ALIASED = "an alias repeats this id where it is not a model. Change it by hand"
 _RETIRED = "the new model is retired. `promptlint models` lists the active ones"
-_OWN_NAME = "this is another service's name for the model. Look up its name for the new one"
+_OWN_NAME = "a gateway or a deployment gives the model this name. Look up its name for the new one"
 
 
 class FileMove:
@@ -97,10 +98,7 @@ class FileMove:
         node = old.call.model.node
         if new.resolved and new.resolved.status(self._settings.context.today) == "retired":
             return _RETIRED
-        # Nothing shows who reads such a setting, so only a spelling that we know is replaced.
-        if old.prompt.runtime.by_name and (
-            old.resolved.platform == "gateway" or not old.resolved.exact
-        ):
+        if _is_own_name(old, old.resolved):
             return _OWN_NAME
         return _ALIASED if (node.source.path, node.start) in self._used_otherwise else ""
 
@@ -116,20 +114,16 @@ class FileMove:
         }
 
 
-def is_for_claude(request: Request) -> bool:
-    """Whether a request that names no model is known to go to Claude all the same.
-
-    `check --model` judges the others too, but most runtimes would send them to another vendor.
-    """
-    call = request.call
-    if request.foreign or call.model:
-        return False
-    return bool(request.resolved or call.provider or request.prompt.runtime.verbatim)
-
-
-def has_unknown_model(request: Request) -> bool:
-    """Whether a request goes to Claude, on a model that is chosen somewhere else."""
-    return request.resolved is None and is_for_claude(request)
+def _is_own_name(request: Request, named: Resolved) -> bool:
+    """Whether somebody else chose this name, so that theirs for the new model cannot be told."""
+    if "application-inference-profile/" in named.prefix:
+        return True
+    # Nothing shows who reads a setting, so only a spelling that we know is replaced there.
+    return request.prompt.runtime.by_name and (
+        named.platform == "gateway"
+        or not named.exact
+        or "deployment" in request.prompt.route.lower()
+    )
 
 
 def _names_a_model(request: Request) -> bool:

@@ -7,9 +7,12 @@ from typing import NamedTuple
 from promptlint.catalog import Catalog, Resolved
 from promptlint.errors import PromptlintError
 from promptlint.rules import Request
-from promptlint.spelling import did_you_mean
+from promptlint.spelling import did_you_mean, either
 
 _STATUSES = ("deprecated", "retired")
+DYNAMIC = "dynamic"
+"""The word in `--from` for the Claude calls whose model is chosen somewhere else."""
+_WORDS = (*_STATUSES, DYNAMIC)
 
 
 class OldModels(NamedTuple):
@@ -20,6 +23,8 @@ class OldModels(NamedTuple):
     """The catalogue's ids for them."""
 
     def include(self, request: Request) -> bool:
+        if has_unknown_model(request):
+            return DYNAMIC in self.written
         model = request.resolved.model if request.resolved else None
         return model is not None and model.id in self.ids
 
@@ -31,6 +36,22 @@ class Move(NamedTuple):
 
     def takes(self, request: Request) -> bool:
         return self.old.include(request) if self.old else not request.foreign
+
+
+def is_for_claude(request: Request) -> bool:
+    """Whether a request that names no model is known to go to Claude all the same.
+
+    `check --model` judges the others too, but most runtimes would send them to another vendor.
+    """
+    call = request.call
+    if request.foreign or call.model:
+        return False
+    return bool(request.resolved or call.provider or request.prompt.runtime.verbatim)
+
+
+def has_unknown_model(request: Request) -> bool:
+    """Whether a request goes to Claude, on a model that is chosen somewhere else."""
+    return request.resolved is None and is_for_claude(request)
 
 
 def parse_target(model: str, catalog: Catalog) -> Resolved:
@@ -49,11 +70,11 @@ def parse_old_models(names: Iterable[str], catalog: Catalog, today: date) -> Old
             ids.update(model.id for model in catalog.models.values() if model.status(today) == name)
         elif (resolved := catalog.resolve(name)) and resolved.model:
             ids.add(resolved.model.id)
-        else:
-            problem = f"`--from {name}` is not a model in the catalogue, `deprecated` or `retired`."
-            raise _unknown(problem, name, catalog, _STATUSES)
+        elif name != DYNAMIC:
+            problem = f"`--from {name}` is not a model in the catalogue, {either(_WORDS)}."
+            raise _unknown(problem, name, catalog, _WORDS)
     if not written:
-        raise PromptlintError("`--from` needs a model's id, `deprecated` or `retired`.")
+        raise PromptlintError(f"`--from` needs a model's id, {either(_WORDS)}.")
     return OldModels(written, frozenset(ids))
 
 

@@ -8,6 +8,7 @@ from tests.support import TODAY, run
 OLD, NEW = "claude-opus-4-5", "claude-sonnet-5-6"
 MOVE = ("--from", OLD, "--model", NEW)
 TURN = "messages: [{role: user, content: Hi}]\n"
+CALL = "import anthropic\nanthropic.Anthropic().messages.create(model=ID, top_k=4, **rest)\n"
 WARM = "temperature: 0.2\n"
 
 
@@ -185,11 +186,30 @@ def test_without_git_the_search_is_said_to_be_missing(project, monkeypatch):
 def test_a_setting_in_a_spelling_that_we_do_not_know_is_left_and_named(project):
     ids = [OLD, f"us.anthropic.{OLD}-20251101-v1:0", "claude-opus-4.5", f"my-proxy/{OLD}"]
     project.write("a.prompt.yaml", on(OLD))
+    ids.append(f"arn:aws:bedrock:us-east-1:1:application-inference-profile/{OLD}")
     project.write(".env.example", "".join(f"A{n}_MODEL={id}\n" for n, id in enumerate(ids)))
     left = summary(*MOVE)
     after = [line.partition("=")[2] for line in project.read(".env.example").splitlines()]
     assert after == [NEW, f"us.anthropic.{NEW}", *ids[2:]]
-    assert [f".env.example:{n}" in left for n in (1, 2, 3, 4)] == [False, True, True, True]
+    assert [f".env.example:{n}" in left for n in range(1, 6)] == [False, *[True] * 4]
+
+
+def test_sampling_settings_beside_a_moved_id_are_named(project):
+    project.write("config.py", f'MODEL = "{OLD}"\nTEMPERATURE: float = 0.2\n')
+    project.write("app.py", CALL.replace("ID", "config.MODEL"))
+    left = summary("--diff", *MOVE)
+    assert "    config.py:2: TEMPERATURE\n" in left
+    assert "app.py:2: `claude-sonnet-5-6` has no sampling settings" in left
+    assert "config.py" not in summary("--diff", "--from", OLD, "--model", "claude-opus-4-6")
+
+
+@pytest.mark.parametrize("client", ["Anthropic", "AnthropicBedrock", "AnthropicVertex"])
+def test_a_call_with_a_dynamic_model_is_judged_unless_from_leaves_it_out(project, client):
+    project.write("app.py", CALL.replace("ID", "chosen").replace("Anthropic", client))
+    refused = [("app.py", 2, "sampling-unsupported")]
+    assert project.findings("--model", NEW) == refused
+    assert project.findings(*MOVE) == []
+    assert project.findings(*MOVE, "--from", "dynamic") == refused
 
 
 def test_a_near_retirement_is_an_error_that_no_baseline_hides(project):

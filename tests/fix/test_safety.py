@@ -155,7 +155,9 @@ def add_rule(monkeypatch, family, severity):
                 fix = safe_fix(ReplaceText(text.node, at, at + 4, "List"))
                 yield Problem(text.node.locate(at, at + 4), "Wrong", "Right.", fix)
 
-    monkeypatch.setitem(RULES, "rash", Rule("rash", family, severity, (Prompt,), "safe", None, check))
+    monkeypatch.setitem(
+        RULES, "rash", Rule("rash", family, severity, (Prompt,), "safe", None, check)
+    )
 
 
 @pytest.mark.parametrize("name", KINDS)
@@ -201,7 +203,9 @@ def test_a_repair_of_one_prompt_may_not_change_another(project, monkeypatch):
             fix = safe_fix(ReplaceText(node, 0, 4, "List"))
             yield Problem(prompt.node.get("name").span, "Wrong", "Right.", fix)
 
-    monkeypatch.setitem(RULES, "rash", Rule("rash", "yaml", "error", (Prompt,), "safe", None, check))
+    monkeypatch.setitem(
+        RULES, "rash", Rule("rash", "yaml", "error", (Prompt,), "safe", None, check)
+    )
     first = "prompts:\n  - {name: broken, system_prompt: &a Name it. You are a guide.}\n"
     assert lint_and_fix("prompts.yaml", first)[1].changes
     _, fixed = lint_and_fix("prompts.yaml", first + "  - {name: good, system_prompt: *a}\n")
