@@ -26,6 +26,9 @@ _USUAL_KEYS = frozenset(
     | {"name", "id", "type", "description", "version", "variables", "model", "temperature"}
 )
 _BEFORE_A_NOUN = r"(?i)(?:\b(?:the|an?|this|that|these|your|my|its|their|each)|'s) (?:\w++ ){0,2}\Z"
+# Nothing, a single name, a finished sentence, a list, or a gap.
+_AFTER_A_VALUE = r"(?:\A(?:[a-z\d]\S*+ )?|[.!?\] ] )\Z"
+_LABELS = ("name", "id", "type", "description", "version")
 _SETTING = r" [\w./-]{0,40}\d[\w./:@-]*+\Z"
 
 
@@ -59,29 +62,30 @@ def quote_value(line: Line) -> Repair | None:
     )
     # Quoted lines fold as plain ones do, so the line breaks stay as they are.
     escaped = text.replace("'", "''")
-    return Repair(
-        span, f"'{escaped}'" if '"' in text or "\\" in text else f'"{text}"', not is_guess
-    )
+    quoted = f"'{escaped}'" if '"' in text or "\\" in text else f'"{text}"'
+    return Repair(span, quoted, safe=not is_guess)
 
 
 def key_inside(value: Span) -> str | None:
     """A word in an unquoted value that may be a key whose line break was lost."""
     text = value.text
     for match in re.finditer(rf"(?<!\S)([A-Za-z_][\w-]*+){COLON}", text, re.MULTILINE):
-        word, before = match[1], text[max(0, match.start() - 80) : match.start()]
-        words = before.split()
-        is_noun = re.search(_BEFORE_A_NOUN, before) and not re.match(
-            _SETTING, text[match.end() :][:80]
-        )
-        if is_noun or before.endswith(": "):
+        word, (start, end) = match[1], match.span()
+        before, after = text[max(0, start - 80) : start], text[end : end + 80]
+        if _ends_a_phrase(before, word, after):
             continue
         if word in _USUAL_KEYS or word in _keys_in(value.source) or "_" in word:
             return word
-        starts_afresh = not words or before.endswith((". ", "! ", "? ", "} ", "] ", "  "))
-        follows_a_name = len(words) == 1 and not words[0].istitle()
-        if word[0].islower() and (starts_afresh or follows_a_name or not word.islower()):
+        if word[0].islower() and (not word.islower() or re.search(_AFTER_A_VALUE, before)):
             return word
     return None
+
+
+def _ends_a_phrase(before: str, word: str, after: str) -> bool:
+    """As in `Read this content: ...`, `Customer name: {{name}}` and `Reply as: name: value`."""
+    is_noun = re.search(_BEFORE_A_NOUN, before) and not re.match(_SETTING, after)
+    labels_placeholder = word in _LABELS and before[-2:-1].isalpha() and after.startswith(" {")
+    return bool(is_noun) or labels_placeholder or before.endswith(": ")
 
 
 def fell_out_of_block(line: Line) -> bool:
