@@ -13,6 +13,7 @@ _ID = (
     r"(?i)(?P<prefix>(?:[\w.:/@~-]*[/:.])?(?:databricks-)?)(?P<name>claude[\w.-]*?)"
     r"(?P<suffix>(?:-v\d)?(?:[@:][\w:-]+|\[1m\])?)"
 )
+_LONG_CONTEXT = "[1m]"  # Claude Code takes this off the id before it sends it.
 # Prefixes and providers that lead to Anthropic's API, or to a platform that follows its dates.
 _FIRST_PARTY = frozenset(
     {"anthropic", "claude", "messages", "completion", "chat", "litellm"}
@@ -55,7 +56,8 @@ class Resolved(NamedTuple):
             return self.prefix + (f"{stem}@{snapshot}" if snapshot else name)
         if self.platform == "openrouter" or (self.platform == "gateway" and "." in self.name):
             return self.prefix + re.sub(r"(?<=\d)-(?=\d)", ".", stem)
-        return self.prefix + (target.name if target.platform == "anthropic" else name)
+        suffix = _LONG_CONTEXT if self.written.endswith(_LONG_CONTEXT) else ""
+        return self.prefix + (target.name if target.platform == "anthropic" else name) + suffix
 
 
 def split_id(written: str, provider: str) -> tuple[str, str, Platform] | None:
@@ -78,7 +80,7 @@ def _platform(route: str, suffix: str) -> Platform:
         return "vertex"
     if "openrouter" in route:
         return "openrouter"
-    direct = not suffix and _FIRST_PARTY.issuperset(re.findall(r"[^/:]+", route))
+    direct = suffix in ("", _LONG_CONTEXT) and _FIRST_PARTY.issuperset(re.findall(r"[^/:]+", route))
     return "anthropic" if direct else "gateway"
 
 

@@ -460,3 +460,8 @@ def test_a_change_to_a_system_messages_effort_needs_a_bump(project):
     project.commit()
     project.write("a.prompt.yaml", text.replace("low", "high"))
     assert "version-not-bumped" in [rule for _, _, rule in project.findings("--base", "HEAD")]
+
+
+def test_an_id_with_a_context_suffix_follows_anthropics_dates():
+    [found] = lint("model: claude-opus-4-5[1m]\nsystem_prompt: Be brief.\n", "a.yaml")
+    assert (found.rule, found.help) == ("deprecated-model", "Write `claude-opus-5-5[1m]`.")
