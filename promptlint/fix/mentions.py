@@ -9,6 +9,7 @@ from promptlint.catalog.spellings import family_and_version
 from promptlint.source.file import LINE_END, Source
 from promptlint.workspace import git
 from promptlint.workspace.discovery import shown_path
+from promptlint.workspace.listing import is_vendored
 
 # An id up to its date, also as the SDKs' constants spell it: `ClaudeOpus4_5`, `CLAUDE_3_HAIKU`.
 _ID = (
@@ -32,7 +33,7 @@ def find_mentions(
 
     `changed` has the new text of files that may not have been written.
     """
-    paths = _candidates(root)
+    paths = _candidates(root) if ids else []
     if paths is None:
         return None
     wanted = set(map(family_and_version, ids))
@@ -66,6 +67,8 @@ def _candidates(root: str) -> list[str] | None:
     if not output and git.run_git(root, "--version") is None:  # Finding nothing is a failure too.
         return None
     names = set(os.fsdecode(output).split("\0")[:-1])
+    if "--no-index" in searches:  # There is no `.gitignore` to leave out installed packages.
+        names = {name for name in names if not is_vendored(name)}
     # A patch of ours quotes the lines that it removes.
     return sorted(os.path.join(root, name) for name in names if not name.endswith(".patch"))
 

@@ -116,8 +116,9 @@ class FixRun:
     def mentions(self, ids: Collection[str]) -> list[Mention] | None:
         """Where the repositories mention these models after the changes; None if git fails."""
         roots = {result.before.file.root for result in self._results.values()}
+        here = os.getcwd()
         mentions = []
-        for root in sorted(roots or [repository_root(os.getcwd()) or os.getcwd()]) if ids else ():
+        for root in sorted(roots or {repository_root(here) or here}):
             found = find_mentions(root, ids, self._new_texts())
             if found is None:
                 return None

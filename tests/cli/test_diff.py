@@ -29,7 +29,7 @@ def test_everything_that_the_model_gets_differently(project):
     Greet [-{{{{a}}}}-]{{+{{{{c}}}} warmly+}} in {{{{b}}}}.
   system (added):
     {{+Be brief.+}}
-  tokens: about 7 -> 12 (+5)
+  tokens: about 30 -> 35 (+5)
 
 1 prompt since HEAD: 1 changed.
 """,
