@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import click
 
-from promptlint import formats
 from promptlint.cli.output import notice, stdout_encoding, use_colour
+from promptlint.formats.registry import READERS
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter, is_warning
 from promptlint.lint.run import Inputs, Outcome
@@ -194,6 +194,14 @@ def _format_and_path(value: str) -> tuple[str, str]:
 
 def _report_path(value: str | None) -> str | None:
     """`-o` with its value forgotten takes the next argument, which is likely to be a prompt."""
-    if value and value.lower().endswith(formats.SUFFIXES) and os.path.isfile(value):
-        raise click.BadParameter(f"{value!r} may be a prompt. Name another file for the report.")
+    if value and os.path.isfile(value) and _is_input(value.replace(os.sep, "/")):
+        raise click.BadParameter(
+            f"{value!r} may be a prompt or a program. Name another file for the report."
+        )
     return None if value == "-" else value
+
+
+def _is_input(path: str) -> bool:
+    """Whether `check` reads such a file. Most JSON and Markdown files could be reports."""
+    may_be_report = path.lower().endswith((".json", ".md"))
+    return any(reader.takes(path) and (reader.place or not may_be_report) for reader in READERS)
