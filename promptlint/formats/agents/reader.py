@@ -47,7 +47,8 @@ def read_file(source: Source, hints: Hints) -> Reading:
 
 
 def looks_like_prompt(text: str, hints: Hints) -> bool:
-    placement = None if is_test_data(hints.path) else placement_of(hints)
+    # A dead link has no text. Folders of links to skills are common, and are made by scripts.
+    placement = placement_of(hints) if text and not is_test_data(hints.path) else None
     return hints.included or bool(
         placement and not is_documentation(hints.path, text, placement.loader)
     )

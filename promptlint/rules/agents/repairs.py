@@ -59,7 +59,7 @@ def checked_repair(document: MarkdownDocument, splice: Splice | None) -> Fix | N
         result = MARKDOWN.parse(source.with_text(text))
     except SourceError:
         return None
-    return None if result.header_fault else unsafe_fix(splice)
+    return None if result.header_fault or result.duplicates else unsafe_fix(splice)
 
 
 def is_valid_yaml(line: str, expected: str | None = None) -> bool:

@@ -14,8 +14,21 @@ from promptlint.syntax.yaml import SYNTAX as YAML
 from promptlint.syntax.yaml.parse import parse_region
 
 _GOES_ON = r"(?:\s*?[\r\n][ \t]*+#[^\r\n]*+)*+\s*?[\r\n](?:[ \t]++\S|- )"
-# PyYAML refuses these or breaks lines at them. To the loaders they are ordinary characters.
-_YAML_1_1_SPECIALS = r"[\x01-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]"
+# PyYAML refuses these or breaks lines at them. To the loaders they are ordinary characters, so
+# a character for private use stands in for each.
+_SPECIALS = (
+    *range(1, 9),
+    11,
+    12,
+    *range(14, 32),
+    *range(0x7F, 0xA0),
+    0x2028,
+    0x2029,
+    0xFFFE,
+    0xFFFF,
+)
+_HIDE = {code: 0x10F000 + number for number, code in enumerate(_SPECIALS)}
+_SHOW = {stand_in: code for code, stand_in in _HIDE.items()}
 
 
 class Quoting(NamedTuple):
@@ -27,7 +40,7 @@ class Quoting(NamedTuple):
 
 def parse_header(region: Span, quoting: Quoting) -> tuple[Document, list[Entry]]:
     """The tree, and the entries that were repaired. Raises `SourceError` if it is past repair."""
-    text = re.sub(_YAML_1_1_SPECIALS, "_", region.source.text[: region.end])
+    text = region.source.text[: region.end].translate(_HIDE)
     try:
         return _parse_copy(region, text), []
     except SourceError as error:
@@ -87,7 +100,13 @@ def _parse_copy(region: Span, text: str) -> Document:
     source = region.source
     parsed = Document(Source(source.path, text), YAML)
     parse_region(parsed, region.start, region.end)
+    is_altered = not source.text.startswith(text)
     for node in parsed.walk():
+        if is_altered and isinstance(node, Scalar) and node.kind == "str":
+            node.locate(0, 0)  # This keeps the offsets, worked out from the text that was parsed.
+            node.value = node.typed = node.value.translate(_SHOW)
+        elif is_altered and isinstance(node, Mapping):
+            node.entries = {key.translate(_SHOW): entry for key, entry in node.entries.items()}
         node.source = source
         node.alias = node.alias and node.alias._replace(source=source)
     for _, value in _top_entries(parsed):

@@ -55,6 +55,12 @@ def test_documentation_among_agents_is_no_agent(project):
     assert list(formats(project)) == [".claude/agents/QA.md", ".claude/commands/sync-readme.md"]
 
 
+def test_a_dead_link_to_a_skill_is_no_error(project):
+    (project.path / "skills/a").mkdir(parents=True)
+    (project.path / "skills/a/SKILL.md").symlink_to("gone.md")
+    assert project.findings("--allow-empty") == []
+
+
 def test_a_move_changes_ids_and_nothing_else(project):
     kept = {
         ".claude/agents/alias.md": GOOD,
