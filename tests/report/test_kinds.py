@@ -31,6 +31,13 @@ def test_model_ids_are_counted_apart_from_prompts(everything):
     assert row.split()[:3] + row.split()[-2:] == [".env.example:1", "MODEL", "model-id", "-", "-"]
 
 
+def test_a_report_replaces_an_older_one_but_no_input(everything):
+    for name in FILES.keys() - {"app.json"}:
+        assert (everything.run("check", "-o", name).code, everything.read(name)) == (2, FILES[name])
+    reports = ("check", "--report=json=out.json", "--report=markdown=out.md")
+    assert everything.run(*reports).code == everything.run(*reports).code == 1
+
+
 def test_sarif_fixes(everything):
     results = valid_sarif(everything.run("check", "--format", "sarif").out)["results"]
     changes = [result["fixes"][0]["artifactChanges"][0] for result in results]
