@@ -101,9 +101,8 @@ def _quick_fixes(
     for finding in islice(near, _MAX_FINDINGS_WITH_ACTIONS):
         if linted := folder.origin(finding):
             fix = actions.quick_fix(linted, finding)
-            for action in filter(
-                None, (fix, actions.ignore_comment(folder.linter, linted, finding))
-            ):
+            ignore = actions.ignore_comment(folder.linter, linted, finding)
+            for action in filter(None, (fix, ignore)):
                 offer = _to_editor(session, params, action, _QUICK_FIX)
                 offer.diagnostics = [session.diagnostic(finding)]
                 yield offer
