@@ -130,8 +130,8 @@ def test_dead_links(project):
         (COMMAND, '---\ndescription: "a\nb"\n---\n', '---\ndescription: "a\n  b"\n---\n', False),
         (
             COMMAND,
-            "---\ndescription: |\n  a\nargument-hint: [b] [c]\n---\n",
-            '---\ndescription: |\n  a\nargument-hint: "[b] [c]"\n---\n',
+            "---\ndescription: |\n  a # b\nargument-hint: [b] [c]\n---\n",
+            '---\ndescription: |\n  a # b\nargument-hint: "[b] [c]"\n---\n',
             False,
         ),
         (

@@ -23,35 +23,36 @@ _TEMPLATE_TAG = r"(?m)^[ \t]*+(?:\{[{%#]|<%)"
 
 
 def read_file(source: Source, hints: Hints) -> Reading:
+    reading = _read_by_place(source, hints)
+    if hints.included and not reading.prompts:
+        from promptlint.formats import markdown
+
+        return markdown.read_file(source, hints)
+    return reading
+
+
+def looks_like_prompt(text: str, hints: Hints) -> bool:
+    if hints.included:
+        return True
+    # A dead link has no text. Scripts make whole folders of links to skills.
+    placement = placement_of(hints) if text and not is_test_data(hints.path) else None
+    return placement is not None and not is_documentation(hints.path, text, placement.loader)
+
+
+def _read_by_place(source: Source, hints: Hints) -> Reading:
     placement = placement_of(hints)
     if placement is None:
-        if hints.included:
-            from promptlint.formats import markdown
-
-            return markdown.read_file(source, hints)
-        return Reading(
-            None, [], "no coding agent loads it from there, and `include` does not match it"
-        )
-    if is_test_data(hints.path) and not hints.included:
-        return Reading(None, [], "it is a test's data, and `include` does not match it")
+        return Reading(None, [], "no coding agent loads it, and `include` does not match it")
+    if is_test_data(hints.path):
+        return Reading(None, [], "it is a test's data")
     document = loaders.MARKDOWN.parse(source)
     if document.header_fault and re.search(_TEMPLATE_TAG, document.header_span.text):
         return Reading(document, [], "it is a template that generates a header")
     prompt = _read(document, placement, hints)
     is_described = prompt.name or prompt.descriptions or document.header_fault
-    if not (is_described or hints.included) and is_documentation(
-        hints.path, source.text, prompt.loader
-    ):
+    if not is_described and is_documentation(hints.path, source.text, prompt.loader):
         return Reading(document, [], "it is named as documentation, and no header describes it")
     return Reading(document, [prompt], placement.reason)
-
-
-def looks_like_prompt(text: str, hints: Hints) -> bool:
-    # A dead link has no text. Folders of links to skills are common, and are made by scripts.
-    placement = placement_of(hints) if text and not is_test_data(hints.path) else None
-    return hints.included or bool(
-        placement and not is_documentation(hints.path, text, placement.loader)
-    )
 
 
 def _read(document: MarkdownDocument, placement: Placement, hints: Hints) -> AgentFile:

@@ -15,6 +15,7 @@ class MarkdownPlan(YamlPlan):
     def __init__(self, layout: YamlLayout, edits: Iterable[Edit]) -> None:
         assert isinstance(layout.document, MarkdownDocument)
         self.body = layout.document.body
+        self.unparsed = None if layout.document.header else layout.document.header_span
         super().__init__(layout, map(self._as_text_edit, edits))
 
     def _as_text_edit(self, edit: Edit) -> Edit:
@@ -27,6 +28,8 @@ class MarkdownPlan(YamlPlan):
 
     def removed_comments(self) -> set[Span]:
         removed = super().removed_comments()
+        if self.unparsed and self.splices:  # What looks like a comment there may be text.
+            removed.update(self.layout.comments_in(self.unparsed.start, self.unparsed.end))
         for cut in self.texts.get(self.body, ()):
             _, start, end = self.body.locate(cut.start, cut.end)
             removed.update(self.layout.comments_in(start, end))

@@ -121,6 +121,11 @@ def test_an_included_file_has_a_header_in_its_own_layout(included):
     ]
 
 
+def test_an_included_document_among_agents_is_only_text(included):
+    included.write(".claude/agents/README.md", "Notes\n```\nOpen\n")
+    assert included.findings() == [(".claude/agents/README.md", 2, "unclosed-fence")]
+
+
 @pytest.mark.parametrize(
     "start",
     [
