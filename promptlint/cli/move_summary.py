@@ -1,11 +1,14 @@
 """The end of a move to another model: what a person must still look at."""
 
+from itertools import groupby
+
 from promptlint.fix.review import MENTION, TOPICS, Reminder
 from promptlint.fix.run import FixRun
 from promptlint.workspace.config import Config
 from promptlint.workspace.move import DYNAMIC
 
 _MAX_SHOWN = 5
+_PROSE = (".md", ".mdx", ".rst", ".txt")
 
 
 def move_summary(fixes: FixRun, config: Config, verbose: bool) -> list[str]:
@@ -38,14 +41,19 @@ def move_summary(fixes: FixRun, config: Config, verbose: bool) -> list[str]:
 
 
 def _listed(reminders: list[Reminder], verbose: bool) -> list[str]:
-    lines = [f"{r.path}:{r.line}" + (f": {r.detail}" if r.detail else "") for r in reminders]
-    if verbose or len(lines) <= _MAX_SHOWN + 1:
-        return lines
-    # Each file's first line comes before any file's second, so that one log cannot fill the list.
-    ranks = [0] * len(lines)
-    for index in range(1, len(lines)):
-        if reminders[index].path == reminders[index - 1].path:
-            ranks[index] = ranks[index - 1] + 1
-    shown = sorted(sorted(range(len(lines)), key=ranks.__getitem__)[:_MAX_SHOWN])
-    rest = f"and {len(lines) - _MAX_SHOWN:,} more; `--verbose` shows all"
-    return [*(lines[index] for index in shown), rest]
+    is_cut = not verbose and len(reminders) > _MAX_SHOWN + 1
+    shown = sorted(_most_useful(reminders)) if is_cut else reminders
+    lines = [f"{r.path}:{r.line}" + (f": {r.detail}" if r.detail else "") for r in shown]
+    if is_cut:
+        lines.append(f"and {len(reminders) - len(shown):,} more; `--verbose` shows all")
+    return lines
+
+
+def _most_useful(reminders: list[Reminder]) -> list[Reminder]:
+    """Each file's first line comes before any file's second, and code comes before prose."""
+    ranked = (
+        (number, path.lower().endswith(_PROSE), reminder)
+        for path, in_file in groupby(reminders, key=lambda reminder: reminder.path)
+        for number, reminder in enumerate(in_file)
+    )
+    return [reminder for *_, reminder in sorted(ranked)[:_MAX_SHOWN]]

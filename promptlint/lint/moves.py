@@ -1,5 +1,6 @@
 """One file in a move to another model: the ids to replace, and what the move breaks."""
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -15,7 +16,7 @@ MIGRATION = "migration"
 """Stands for a rule's id in the findings made here, which `check` never reports."""
 _ALIASED = "an alias repeats this id where it is not a model. Change it by hand"
 _RETIRED = "the new model is retired. `promptlint models` lists the active ones"
-_OWN_NAME = "a gateway or a deployment gives the model this name. Look up its name for the new one"
+_OWN_NAME = "this may be a gateway's or a deployment's own name. Look up its name for the new model"
 
 
 class FileMove:
@@ -118,12 +119,13 @@ def _is_own_name(request: Request, named: Resolved) -> bool:
     """Whether somebody else chose this name, so that theirs for the new model cannot be told."""
     if "application-inference-profile/" in named.prefix:
         return True
+    if not request.prompt.runtime.by_name:
+        return False
     # Nothing shows who reads a setting, so only a spelling that we know is replaced there.
-    return request.prompt.runtime.by_name and (
-        named.platform == "gateway"
-        or not named.exact
-        or "deployment" in request.prompt.route.lower()
-    )
+    if named.platform == "openrouter" and "openrouter" not in named.prefix:
+        return re.search(r"\d-\d|-latest", named.name) is not None  # OpenRouter writes `4.5`.
+    is_deployment = "deployment" in request.prompt.route.lower()
+    return is_deployment or named.platform == "gateway" or not named.exact
 
 
 def _names_a_model(request: Request) -> bool:

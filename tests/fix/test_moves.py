@@ -228,3 +228,17 @@ def test_the_replacement_in_the_config_chooses_where_fix_goes(project):
     project.write("a.prompt.yaml", on(OLD))
     project.run("fix", "--unsafe", "a.prompt.yaml")
     assert project.read("a.prompt.yaml") == on(NEW)
+
+
+def test_code_comes_before_prose_in_a_list_that_is_cut(project):
+    project.write("a.prompt.yaml", on(OLD))
+    for name in (*(f"{number}.md" for number in range(9)), "z.go"):
+        project.write(name, OLD)
+    assert "z.go:1" in summary(*MOVE)
+
+
+def test_an_id_is_not_respelt_for_a_platform_that_its_spelling_does_not_fit(project):
+    before = f"OPENROUTER_MODEL=anthropic/{OLD}-20251101\nAZURE_DEPLOYMENT_MODEL={OLD}\n"
+    project.write(".env.example", before)
+    assert project.run("fix", "--unsafe", *MOVE).err.count("model not moved") == 2
+    assert project.read(".env.example") == before
