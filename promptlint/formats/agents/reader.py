@@ -34,8 +34,8 @@ def read_file(source: Source, hints: Hints) -> Reading:
 def looks_like_prompt(text: str, hints: Hints) -> bool:
     if hints.included:
         return True
-    # A dead link has no text. Scripts make whole folders of links to skills.
-    placement = placement_of(hints) if text and not is_test_data(hints.path) else None
+    # A dead link's only text is its target. Scripts make whole folders of links to skills.
+    placement = placement_of(hints) if "\n" in text and not is_test_data(hints.path) else None
     return placement is not None and not is_documentation(hints.path, text, placement.loader)
 
 

@@ -58,6 +58,7 @@ def test_documentation_among_agents_is_no_agent(project):
 def test_a_dead_link_to_a_skill_is_no_error(project):
     (project.path / "skills/a").mkdir(parents=True)
     (project.path / "skills/a/SKILL.md").symlink_to("gone.md")
+    project.init().commit()
     assert project.findings("--allow-empty") == []
 
 
