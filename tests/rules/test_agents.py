@@ -87,7 +87,7 @@ def test_arguments(project, name, text, line):
 def test_dead_links(project):
     dead = ["references/a.md#top", "./scripts/a.py", "FORMS.md", "notes/gone.md"]
     fine = ["notes/a%20b.md", "docs/guide.md", "../b/SKILL.md", "URL", "out/a.md", "assets/foo.png"]
-    links = "".join(f"[a]({path})\n" for path in dead + fine)
+    links = "".join(f"[a]({path})\n" for path in dead + fine + dead)
     code = "`[a](references/a.md)`\n```md\n[a](references/a.md)\n```\n"
     for name in (SKILL, "templates/a/SKILL.md"):
         project.write(name, f"---\ndescription: a\n---\n{links}{code}")

@@ -22,8 +22,11 @@ _MAX_LINKS = 200
 def dead_links(body: Text, hints: Hints) -> Iterator[MissingFile]:
     if "](" not in body.value or re.search(r"(?i)(?:^|[/_.-])templates?/", hints.path):
         return
-    for link in islice(re.finditer(_LINK, blank_code(body.value)), _MAX_LINKS):
+    first_links: dict[str, re.Match[str]] = {}
+    for link in re.finditer(_LINK, blank_code(body.value)):
         path = unquote(link["path"]).removeprefix("${CLAUDE_SKILL_DIR}/").removeprefix("./")
+        first_links.setdefault(path, link)
+    for path, link in islice(first_links.items(), _MAX_LINKS):
         if _is_dead(path, hints):
             yield MissingFile(body.span(*link.span("path")), link["path"], certain=False)
 
