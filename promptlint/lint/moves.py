@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from promptlint.catalog import Resolved
+from promptlint.catalog.spellings import family_and_version
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
 from promptlint.rules import RULES, Problem, Request
 from promptlint.rules.base import unsafe_fix
+from promptlint.source.file import Span
 from promptlint.workspace.move import Move, has_unknown_model, is_for_claude
 from promptlint.workspace.requests import on_new_model, requests_of
 
@@ -101,6 +103,8 @@ class FileMove:
             return _RETIRED
         if _is_own_name(old, old.resolved):
             return _OWN_NAME
+        if name := _version_name(old.call.model.span(), old.resolved.name):
+            return f"the name `{name}` stands for this very model. Pick another where it is used"
         return _ALIASED if (node.source.path, node.start) in self._used_otherwise else ""
 
     @cached_property
@@ -126,6 +130,19 @@ def _is_own_name(request: Request, named: Resolved) -> bool:
         return re.search(r"\d-\d|-latest", named.name) is not None  # OpenRouter writes `4.5`.
     is_deployment = "deployment" in request.prompt.route.lower()
     return is_deployment or named.platform == "gateway" or not named.exact
+
+
+def _version_name(written: Span, model: str) -> str | None:
+    """The name before an id, if it spells out the id's family and version, as `OPUS_4_6` does."""
+    source, start, _ = written
+    before = source.text[max(source.line_bounds(start)[0], start - 200) : start]
+    name = re.search(r"([\w.-]++)\W*+$", before.removesuffix('\\"'))
+    family, version = family_and_version(model)
+    if name is None or not version:
+        return None
+    spelt = re.sub(r"[\W_]", "", name[1].lower())
+    digits = "".join(map(str, version))
+    return name[1] if digits in spelt and (family or "claude") in spelt else None
 
 
 def _names_a_model(request: Request) -> bool:
