@@ -305,3 +305,16 @@ def test_a_text_that_is_moved_keeps_the_way_it_was_written(written, moved, empty
 def test_a_comment_in_brackets_becomes_text():
     after = edited("{a: Close #42 now\n}\n", lambda root: AbsorbComment(root.get("a")))
     assert after == '{a: "Close #42 now"\n}\n'
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_a_folded_text_stays_wrapped_when_a_paragraph_is_added(newline):
+    old = "a: >\n  You answer questions about our shop\n  and the things that we sell there.\n"
+    first = "Keep each reply short, since most of our customers read it"
+    second = "on a phone, and many of them while they are travelling."
+
+    def make(root):
+        return SetValue(root.get("a"), f"{root.get('a').value}\n{first} {second}\n")
+
+    new = f"{old}\n\n  {first}\n  {second}\n"
+    assert edited(old.replace("\n", newline), make) == new.replace("\n", newline)

@@ -14,6 +14,7 @@ from promptlint.syntax.editing.layout import Place
 from promptlint.syntax.yaml import parse_yaml
 from promptlint.syntax.yaml.editing import emit, values
 from promptlint.syntax.yaml.editing.layout import BLOCK_HEADER, YamlLayout
+from promptlint.syntax.yaml.editing.wrapping import folded_lines
 from promptlint.syntax.yaml.quoting import end_before_comment
 from promptlint.syntax.yaml.structure import is_block_scalar
 
@@ -44,10 +45,26 @@ class TextEditor:
         return self._first_correct(ways, value)
 
     def set(self, value: str) -> list[Cut]:
+        if self.node.style == ">" and (cuts := self._rewrapped(value)):
+            return cuts
         change = narrowed(self.node.value, Cut(0, len(self.node.value), value))
         if self.node.style in ('"', ">") and "\n" in change.text.rstrip("\n"):
             return [self._rewrite(value)]
         return self.replace([change])
+
+    def _rewrapped(self, value: str) -> list[Cut] | None:
+        """A `|` block would have each paragraph of a wrapped text on one long line."""
+        layout, old = self.layout, self.node.value.rstrip("\n")
+        if not old.strip():
+            return None
+        start, end = layout.line_start(self._start(0)), self._end(len(old))
+        margin = " " * layout.block_indent(self.node)
+        written = [line.removeprefix(margin) for line in layout.text[start:end].splitlines()]
+        lines = folded_lines(value.rstrip("\n"), written)
+        if lines is None:
+            return None
+        cuts = [Cut(start, end, layout.newline.join(line and margin + line for line in lines))]
+        return cuts if self._reads_as(cuts, value) else None
 
     def restyle(self, value: str) -> list[Cut]:
         if self.node.style in ("|", "raw"):
