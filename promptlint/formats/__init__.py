@@ -1,7 +1,7 @@
 """From a file to its `Prompt`s: one reader per kind of file, and one module per format."""
 
 from promptlint.formats.base import Hints, Reading
-from promptlint.formats.registry import PROMPTS, READERS, SETTINGS, reader_for
+from promptlint.formats.registry import AGENTS, PROMPTS, READERS, SETTINGS, reader_for
 from promptlint.source.file import Source, SourceError
 
 __all__ = ["SUFFIXES", "Hints", "Reading", "looks_like_prompt", "may_be_missed", "read"]
@@ -42,6 +42,8 @@ def may_be_missed(text: str, hints: Hints, error: SourceError) -> bool:
 
     reader = reader_for(hints)
     if reader is None or reader.kind in hints.excluded_kinds or is_test_or_record(hints.path):
+        return False
+    if reader.kind == AGENTS:  # Its place has shown that it is no prompt, or it is a dead link.
         return False
     if error.kind == "unreadable" and not text:
         return True

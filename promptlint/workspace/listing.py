@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
+from itertools import takewhile
 
 from promptlint.errors import PromptlintError
 from promptlint.workspace import git
@@ -16,11 +17,15 @@ _VENDORED_FOLDERS = _FOREIGN_FOLDERS | {
     *("dist", "build", "generated", "__generated__", ".next", ".nuxt", ".yarn"),
     *(".venv", "venv", ".ipynb_checkpoints"),
 }
+_AGENT_FOLDERS = ("agents", "commands", "skills")
 
 
 def is_vendored(path: str) -> bool:
     """Whether a file stands in a folder of other people's code, or of a build's output."""
-    return not _VENDORED_FOLDERS.isdisjoint(path.split("/")[:-1])
+    folders = path.split("/")[:-1]
+    if path.endswith(".md"):  # A skill, or a group of commands, may well be called `build`.
+        folders = list(takewhile(lambda name: name not in _AGENT_FOLDERS, folders))
+    return not _VENDORED_FOLDERS.isdisjoint(folders)
 
 
 def files_under(folder: str, root: str, notify: Callable[[str], None]) -> list[str]:
