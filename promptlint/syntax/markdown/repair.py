@@ -16,17 +16,8 @@ from promptlint.syntax.yaml.parse import parse_region
 _GOES_ON = r"(?:\s*?[\r\n][ \t]*+#[^\r\n]*+)*+\s*?[\r\n](?:[ \t]++\S|- )"
 # PyYAML refuses these or breaks lines at them. To the loaders they are ordinary characters, so
 # a character for private use stands in for each.
-_SPECIALS = (
-    *range(1, 9),
-    11,
-    12,
-    *range(14, 32),
-    *range(0x7F, 0xA0),
-    0x2028,
-    0x2029,
-    0xFFFE,
-    0xFFFF,
-)
+_CONTROLS = [code for code in (*range(1, 0x20), *range(0x7F, 0xA0)) if chr(code) not in "\t\r\n"]
+_SPECIALS = (*_CONTROLS, 0x2028, 0x2029, 0xFFFE, 0xFFFF)
 _HIDE = {code: 0x10F000 + number for number, code in enumerate(_SPECIALS)}
 _SHOW = {stand_in: code for code, stand_in in _HIDE.items()}
 
