@@ -17,6 +17,7 @@ def test_files_are_found_by_their_place(project):
         ".claude/agents/team/a.md": "subagent",
         "app/.claude/commands/tests/a.md": "command",
         ".agents/skills/test/SKILL.md": "skill",
+        ".claude/skills/build/SKILL.md": "skill",
         "own/agents/a.md": "subagent",
         "own/extra/listed.md": "command",
         "market/one/commands/a.md": "command",
