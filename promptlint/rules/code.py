@@ -61,9 +61,10 @@ def _never_filled(text: "CodeText") -> Iterator[Problem]:
         # In an f-string the braces were doubled, and in a template the `$` was escaped, on purpose.
         if piece is None or "f" in piece.prefix or (piece.quote == "`" and match[1]):
             continue
-        if not text.has_in_scope(name) or prose.doubtful_brace(match.start(2) - 1):
-            continue
+        # To Python, `${name}` is most likely a shell's or another language's.
         start = match.start(2) - 1 if is_python else match.start()
+        if not text.has_in_scope(name) or prose.doubtful_brace(start):
+            continue
         written = text.value[start : match.end()]
         fix, help = None, f"Write `${written.lstrip('$')}` in a string with backticks."
         if not text.is_visible_from_string(name):

@@ -104,6 +104,8 @@ class CallReader:
         for path, name in library.passes:
             if entry := _first(fields, (path,)):
                 parameters[name] = entry
+        if library.drops_with and library.drops_with in self.program.code.text:
+            parameters = {k: v for k, v in parameters.items() if k not in library.runtime.repairs}
         named = _first(fields, library.model)
         model = named.value if named else None
         maker = model.expr if isinstance(model, Computed) else None

@@ -1,5 +1,6 @@
 """Follows a name to the value that it has, within one file and only while that is certain."""
 
+import re
 from typing import NamedTuple
 
 from promptlint.formats.code.mutation import ANY_KEY, NONE, Changes, Mutations
@@ -9,6 +10,8 @@ _MAX_STEPS = 100
 _COLLECTIONS = ("mapping", "list", "arguments")
 # Calls that give one of their arguments, if nothing overrides it: its position, by the callee.
 _DEFAULT_ARGUMENT = {"getenv": 1, "get": 1, "getattr": 2, "Field": 0, "field": 0}
+# Besides `dict`, these are the typed dictionaries of the SDK and of pydantic-ai.
+_MAKES_A_MAPPING = r"dict|[A-Z]\w+Param|MessageCreateParams\w*|(?:Anthropic)?ModelSettings"
 _SAME_AS_ARGUMENT = {"cast": 1, "freeze": 0, "MappingProxyType": 0}
 
 
@@ -53,8 +56,7 @@ class Follower:
         expr = found.expr.bare
         # An empty value behind a name is there to be replaced or filled.
         is_stand_in = expr is not start.expr.bare and _is_empty(expr)
-        is_spoilt = expr.kind in _COLLECTIONS and found.changes.spoil(ANY_KEY, expr.kind == "list")
-        if is_stand_in or is_spoilt or (expr.kind == "list" and found.changes.replaced):
+        if is_stand_in or _may_differ(expr, found.changes):
             return Found(start.expr.bare)
         return found._replace(expr=expr)
 
@@ -112,7 +114,11 @@ class Follower:
     def _result(self, call: Expr) -> Expr | None:
         callee, arguments = call.parts
         values = positional(arguments)
-        if callee.name == "dict" and arguments.kind == "arguments" and not values:
+        if (
+            re.fullmatch(_MAKES_A_MAPPING, callee.name)
+            and arguments.kind == "arguments"
+            and not values
+        ):
             return arguments
         if callee.name == "get" and callee.parts:
             table = self._follow(Found(callee.parts[0])).expr
@@ -180,6 +186,14 @@ def key_of(entry: Expr) -> str:
 
 def _to(found: Found, expr: Expr | None) -> Found | None:
     return found._replace(expr=expr) if expr else None
+
+
+def _may_differ(expr: Expr, changes: Changes) -> bool:
+    """A mapping is known key by key, and a list only as a whole."""
+    if expr.kind in ("list", "sum"):
+        is_flat = all(part.kind in ("string", "constant") for part in expr.parts)
+        return bool(changes.replaced or (changes.entered and not is_flat))
+    return expr.kind in _COLLECTIONS and ANY_KEY in changes.replaced
 
 
 def _is_empty(expr: Expr) -> bool:

@@ -1,6 +1,6 @@
 """The libraries that call Claude: how each is called, and what it passes on to the API.
 
-Each row was read from the library's source, in the version that is named beside it.
+A comment names the version whose source a row was read from.
 """
 
 from typing import NamedTuple
@@ -23,6 +23,8 @@ class Library(NamedTuple):
     system: tuple[str, ...] = ()
     messages: tuple[str, ...] = ()
     """The arguments that may hold a list of messages, or the text of one from the user."""
+    drops_with: str = ""
+    """A setting that makes it drop the parameters in `Runtime.repairs`, where it would raise."""
     is_method: bool = False
     """Whether it is called on a model that another row makes."""
 
@@ -72,7 +74,7 @@ HTTP = SDK._replace(runtime=_runtime("http", verbatim=True), callee="")
 
 LIBRARIES = (
     SDK,
-    # instructor 1.15 wraps a client, and rewrites `messages` and `tools` for it.
+    # instructor wraps a client, and rewrites `messages` and `tools` for it.
     Library(
         _runtime("instructor"),
         r"instructor\.(?:from_anthropic|from_provider|patch|Async\w+|Instructor)\(\).*\.create\w*",
@@ -108,6 +110,7 @@ LIBRARIES = (
             ("max_completion_tokens", "max_tokens"),
         ),
         messages=("messages",),
+        drops_with="drop_params",
     ),
     # @ai-sdk/anthropic 3.0.146 drops the sampling that a model refuses, and lowers `max_tokens`.
     Library(

@@ -11,7 +11,7 @@ _NAME = r"anthropic(?:\[[\w, -]*+\])?"
 _CLAUSE = r"(===?|[<>~!]=|[<>^~])?\s*+(\d{1,9})([\d.]*+)"
 _SPECIFIER = r"[ \t(]*+(?P<versions>[<>=~!][\d.*<>=~!, a-z]*+)?"
 _TOML_LOCK = r'^name = "anthropic"\r?\nversion = "(?P<versions>[^"]++)"'
-_LINE = rf"^{_NAME}{_SPECIFIER}[ \t)]*+(?:$|[\r;#\\-])"
+_LINE = rf"^{_NAME}{_SPECIFIER}[ \t)]*+(?:$|[\r;#\\]|--hash)"
 _QUOTED = rf"""^[^#\n]*?["']{_NAME}{_SPECIFIER}\)?[ \t]*+["';]"""
 _KEY = (
     r"""^"?anthropic"?[ \t]*+=[ \t]*+(?:\{[^}\n]*?version[ \t]*+=[ \t]*+)?"""

@@ -5,10 +5,16 @@ from promptlint.formats.code.mutation import LOGGING
 from promptlint.source import limits
 from promptlint.source.file import Span
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence
-from promptlint.syntax.code.expressions import Expr
+from promptlint.syntax.code.expressions import Expr, Symbol
 from promptlint.syntax.code.program import Program
 from promptlint.syntax.code.strings import ComputedText
 from promptlint.syntax.code.written import scalar_of
+
+_MAX_VALUES = 50_000
+_TOO_MUCH = (
+    f"With its names written out, its calls hold over {_MAX_VALUES:,} values or "
+    f"{limits.MAX_CHARACTERS:,} characters"
+)
 
 
 class Computed(Scalar):
@@ -30,7 +36,7 @@ class Evaluator(Follower):
         super().__init__()
         self.program = program
         self._nodes = self._characters = 0
-        self._aliased: set[tuple[Expr, Expr]] = set()
+        self._is_shared: dict[tuple[Symbol, str, Expr], bool] = {}
 
     def node(self, expr: Expr, shared: bool = False, depth: int = 0) -> Node:
         """The value, at the place where it is written. `shared` says that its parent is."""
@@ -47,8 +53,8 @@ class Evaluator(Follower):
         else:
             node = Computed(self.program.span(expr), found.expr)
         self._nodes += 1
-        if self._nodes > limits.MAX_NODES or self._characters > limits.MAX_CHARACTERS:
-            raise limits.exceeded(self.program.span(expr), "Its calls hold too many values")
+        if self._nodes > _MAX_VALUES or self._characters > limits.MAX_CHARACTERS:
+            raise limits.exceeded(self.program.span(expr), _TOO_MUCH)
         if isinstance(node, Sequence) and all(item.dynamic for item in node.items) and node.open:
             node = Computed(self.program.span(expr), found.expr)
         node.shared = shared and not node.dynamic
@@ -107,7 +113,7 @@ class Evaluator(Follower):
                 node.items.append(self.node(part, shared, depth))
                 continue
             added = self.node(part if is_sum else part.parts[0], shared, depth)
-            if isinstance(added, Sequence) and not found.changes.spoil("", True):
+            if isinstance(added, Sequence):
                 node.items += added.items
                 node.open |= added.open
             else:
@@ -117,17 +123,14 @@ class Evaluator(Follower):
 
     def _note_uses(self, found: Found, site: Expr) -> bool:
         """Tell whether other code uses the value too, and note each use as an alias of it."""
-        shared = False
-        for symbol in found.variables:
-            uses = [read for read in symbol.reads if _uses_value(read, site.bare.name)]
-            for use in uses if len(uses) > 1 else ():
-                shared = True
-                if (use, found.expr) not in self._aliased:
-                    self._aliased.add((use, found.expr))
-                    alias = Scalar(*self.program.span(found.expr), "", "code")
-                    alias.alias = self.program.span(use)
-                    self.program.uses.append(alias)
-        return shared
+        routes = [(symbol, site.bare.name, found.expr) for symbol in found.variables]
+        for symbol, key, value in routes:
+            if (symbol, key, value) not in self._is_shared:
+                uses = [read for read in symbol.reads if _uses_value(read, key)]
+                self._is_shared[symbol, key, value] = len(uses) > 1
+                for use in uses if len(uses) > 1 else ():
+                    self.program.note_use(use, value)
+        return any(self._is_shared[route] for route in routes)
 
 
 def _uses_value(read: Expr, key: str) -> bool:

@@ -94,26 +94,26 @@ class CodePlan(Plan):
             yield Cut(expr.start, expr.end, self._literal(value, expr))
 
     def _remove_entries(self, collection: Expr, removed: set[int]) -> Iterator[Cut]:
-        parts, text = collection.parts, self._code.text
+        parts = collection.parts
         for is_removed, run in groupby(range(len(parts)), removed.__contains__):
             if not is_removed:
                 continue
             numbers = list(run)
             first, last = parts[numbers[0]], parts[numbers[-1]]
             before = parts[numbers[0] - 1] if numbers[0] else None
-            comma = self._comma_after(last)
+            after = parts[numbers[-1] + 1] if last is not parts[-1] else None
             lines = [self._own_lines(parts[number], parts[number]) for number in numbers]
             whole = self._own_lines(first, last)
             if whole:  # Line by line if it can be, so that the comments between them stay.
                 yield from (Cut(*at, "") for at in (lines if all(lines) else [whole]) if at)
-                if before and not comma and (last_comma := self._comma_after(before)):
-                    yield Cut(last_comma - 1, last_comma, "")
-            elif comma and last is not parts[-1] and not self._ends_line(last):
-                yield Cut(first.start, parts[numbers[-1] + 1].start, "")
-            elif before and not re.search(_COMMENT, text[before.end : first.start]):
+            elif (
+                after and not (before and self._ends_line(last)) and self._are_adjacent(last, after)
+            ):
+                yield Cut(first.start, after.start, "")
+            elif before and self._are_adjacent(before, first):
                 yield Cut(before.end, last.end, "")
             else:
-                yield Cut(first.start, comma or last.end, "")
+                yield Cut(first.start, self._comma_after(last) or last.end, "")
 
     def _add_entries(self, collection: Expr, position: int, additions: list[Addition]) -> Cut:
         entries = [self._entry(key, value, collection) for key, value in additions]
@@ -130,6 +130,10 @@ class CodePlan(Plan):
             end = self._code.line_bounds(lines[1] - 1)[1]
             return Cut(end, end, "".join(f"{gap}{entry}," for entry in entries))
         return Cut(neighbour.end, neighbour.end, "".join(f",{gap}{entry}" for entry in entries))
+
+    def _are_adjacent(self, first: Expr, second: Expr) -> bool:
+        """Whether only a comma and blanks stand between two entries, and no comment."""
+        return self._code.text[first.end : second.start].strip() == ","
 
     def _comma_after(self, entry: Expr) -> int | None:
         """The offset just past the comma that ends an entry."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from promptlint.source import limits
 from promptlint.source.cuts import Cut
 from promptlint.source.file import Source, SourceError, Span
-from promptlint.source.tree import Node
+from promptlint.source.tree import Node, Scalar
 from promptlint.syntax.base import Document, Extents, Syntax
 from promptlint.syntax.code.expressions import Expr
 from promptlint.syntax.code.translate import LimitError, Translator
@@ -53,8 +53,7 @@ class Program(Document):
         self.translator = translator
         self.expressions = translator.expressions
         """All of them, in the order in which they start."""
-        self.uses: list[Node] = []
-        """An alias for each use of a variable that a reader has followed and found shared."""
+        self._aliases: dict[tuple[Expr, Expr], Node] = {}
         self.errors = [code.span(*stretch) for stretch in translator.errors()]
         """The stretches that do not parse. The rest is read all the same."""
 
@@ -67,7 +66,12 @@ class Program(Document):
         return self.written.roots
 
     def aliases(self) -> list[Node]:
-        return self.uses
+        return list(self._aliases.values())
+
+    def note_use(self, use: Expr, value: Expr) -> None:
+        """Record that a name stands for a value, so that a fix of the value can weigh each use."""
+        alias = self._aliases[use, value] = Scalar(*self.span(value), "", "code")
+        alias.alias = self.span(use)
 
     def calls(self) -> list[Expr]:
         return [expr for expr in self.expressions if expr.kind == "call"]

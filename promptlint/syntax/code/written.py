@@ -37,7 +37,9 @@ class WrittenTree:
         self._outside = [program.translator.root]
         self.roots: list[Node] = []
         while self._outside:
-            self.roots.append(self._code(self._outside.pop()))
+            root = self._code(self._outside.pop())
+            if root.items:
+                self.roots.append(root)
 
     def _node(self, expr: Expr) -> Node:
         expr = expr.bare
@@ -66,7 +68,7 @@ class WrittenTree:
         source, start, _ = self.program.span(expr)
         return Scalar(source, start, start, "", "code"), self._node(expr)
 
-    def _code(self, expr: Expr) -> Node:
+    def _code(self, expr: Expr) -> Sequence:
         source, start, end = self.program.span(expr)
         node = Sequence(source, start, True)
         node.end, node.dynamic = end, True
