@@ -133,7 +133,10 @@ class ProposalPrinter:
         elif job.change:
             if job.written:
                 patch, *replies = job.written
-                _print_line(f"{patch}: {one_line(', '.join(dict.fromkeys(job.summary)), 200)}")
+                summary = one_line(", ".join(dict.fromkeys(job.summary)), 200)
+                checks = sum(line.startswith("  - Check: ") for line in job.header)
+                to_check = f" ({plural(checks, 'thing')} to check in its header)" if checks else ""
+                _print_line(f"{patch}: {summary}{to_check}")
                 for path in replies:
                     _print_line(f"{path}: the old and the new replies")
             else:

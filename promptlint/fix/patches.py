@@ -36,9 +36,6 @@ class FileChange(NamedTuple):
     new: Source
 
 
-Change = FileChange
-
-
 def patched_path(file: File) -> str:
     """From the root. Links are followed, since git would patch the link itself."""
     return relative_path(os.path.realpath(file.path), os.path.realpath(file.root))

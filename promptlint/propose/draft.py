@@ -43,6 +43,8 @@ class Draft:
     """The keys that lead to the prompt in its file, such as `agents.writer`."""
     model: str | None = None
     takes_prefill: bool = True
+    has_roles: bool = True
+    """False if the file does not say whose text each part is, so that `user` is a guess."""
     facts: tuple[str, ...] = ()
     """What the file says around the texts, for a model to read."""
     non_text: tuple[str, ...] = ()

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 
+from promptlint.formats.agents.loaders import AgentFile
 from promptlint.prompt import Prompt, Variable
 from promptlint.propose.apply.edited_file import EditedFile
 from promptlint.propose.errors import one_line
@@ -15,6 +16,11 @@ _TOOL_KEYS = ("tools", "toolDefs", "functions")
 _OUTPUT_KEYS = (
     *("output_config", "output", "outputs", "output_variable", "output_schema"),
     *("response_format", "responseFormat", "response_schema", "jsonSchema", "json_schema"),
+)
+_AGENT_FILE = (
+    "This is the body of a Markdown file that a coding agent loads. Its links, paths, commands and "
+    "code blocks, and all that the loader fills in or runs ($ARGUMENTS, $1, @file, !`command`), "
+    "have to stay exactly as they are, and none may be added."
 )
 _LONGEST_FACT = 4000
 
@@ -58,6 +64,8 @@ def _facts(prompt: Prompt, file: EditedFile) -> Iterator[str]:
         yield f"Variable {name}" + (f": {description}" if description else "")
         if variable and variable.default:
             yield f"Default of {name}: {_as_json(variable.default)}"
+    if isinstance(prompt, AgentFile):
+        yield _AGENT_FILE
     if not prompt.runtime.known and len(prompt.texts) > 1:
         yield "Each part may be filled in on its own, so a placeholder has to stay in its part."
     settings = _settings(prompt, _PARAMETERS) | tool_settings(prompt) | output_settings(prompt)

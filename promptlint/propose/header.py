@@ -101,7 +101,7 @@ def problems_after_move(linter: Linter, before: Linted, moved: Fixed) -> list[st
 
 
 def _item(note: str) -> str:
-    return f"  - {one_line(note, 400)}"
+    return f"  - {one_line(note, 500)}"
 
 
 def _literal(value: str) -> str:

@@ -82,6 +82,7 @@ def make_target(file: EditedFile, index: int) -> Target:
         prompt.route,
         model=next(filter(None, map(_model, requests)), None),
         takes_prefill=prefill is not False or not parts[-1].optional,
+        has_roles=any(message.role_node for message in prompt.messages),
         facts=facts_of(prompt, file),
         non_text=tuple(dict.fromkeys(_non_text(prompt))),
     )

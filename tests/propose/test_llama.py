@@ -16,8 +16,8 @@ import pytest
 
 from promptlint.propose.http.client import Client
 from promptlint.propose.http.connection import connect
-from tests.propose.helpers import CHEF, apply, patches
-from tests.propose.server import KEY
+from tests.propose.helpers import CHEF, apply, patches, revised
+from tests.propose.server import KEY, Response, Server
 from tests.support import ROOT
 
 pytestmark = pytest.mark.skipif(
@@ -109,3 +109,35 @@ def test_a_usable_answer_becomes_a_patch(project):
     assert result.code == 0, result.err
     assert "+system: You are a professional {{job}}" in apply(project)
     assert project.findings() == []
+
+
+def test_the_old_and_the_new_prompt_are_tried(project, url):
+    """The model cannot write a rewrite, so a scripted server does, and passes the rest on."""
+    prompt = CHEF.replace("claude-sonnet-5-5", "smollm2").replace("1024", "40")
+    project.write("a.prompt.yaml", prompt.replace("[food]", "{food: {example: rice}}"))
+
+    def pass_on(request):
+        reply = httpx.post(
+            url + request.path, json=request.body, headers={"x-api-key": KEY}, timeout=60
+        )
+        return Response(reply.content, reply.status_code)
+
+    with Server() as gateway:
+        gateway.script(revised(p2="How do I cook {{food}}?"), pass_on)
+        result = project.run("fix", "--improve", "--try", "--base-url", gateway.url, *MODEL)
+    report = project.read("promptlint-patches/a.prompt.yaml.replies.md")
+    print(report)
+    assert (result.code, "3 requests used" in result.err) == (0, True), result.err
+    _, old, new = report.split("<td")
+    assert all("rice" in reply.lower() and " output tokens." in reply for reply in (old, new))
+
+
+def test_a_whole_trial_needs_no_other_server(project):
+    """The grammar leaves the model one answer, so that is the rewrite and both replies."""
+    project.write("a.prompt.yaml", CHEF.replace("[food]", "{food: {example: rice}}"))
+    parts = [{"text": "Cook {{food}}", "id": 2}]
+    answer = json.dumps({"parts": parts, "changes": "", "questions": ""})
+    with llama_server("--grammar", f"root ::= {json.dumps(answer)}") as address:
+        result = project.run("fix", "--improve", "--try", "--base-url", address, *MODEL)
+    assert result.code == 0, result.err
+    assert project.read("promptlint-patches/a.prompt.yaml.replies.md").count(answer) == 2

@@ -1,3 +1,5 @@
+import shlex
+
 import pytest
 
 from promptlint.propose.backends.offline.finder import OfflineFinder
@@ -59,6 +61,23 @@ def found(*turns, copy=None):
         ("Ship to 12 Mill Road, Leeds.", "STREET_ADDRESS", "12 Mill Road, Leeds"),
         ("Call +44 20 7946 0000 now.", "PHONE_NUMBER", "+44 20 7946 0000"),
         ("Where is order #48213?", "ORDER_ID", "48213"),
+        ("Put the reply into Brazilian Portuguese.", "TARGET_LANGUAGE", "Brazilian Portuguese"),
+        ("Write a parser in Rust.", "PROGRAMMING_LANGUAGE", "Rust"),
+        ("Decline in a firm but polite tone.", "TONE", "firm but polite"),
+        ('Rephrase "we are closed".', "TEXT", "we are closed"),
+        ("Plan a party. The budget is $1,200.", "BUDGET", "$1,200"),
+        ("Suggest 5 short names.", "NAME_COUNT", "5"),
+        ("Book a table at 7:30 pm.", "TIME", "7:30 pm"),
+        ("Plan a 45-minute lesson.", "DURATION", "45-minute"),
+        ("Write a haiku about the first frost.", "TOPIC", "the first frost"),
+        ("Write a slogan.\nProduct: wool socks", "PRODUCT", "wool socks"),
+        ("Write a note to Dana Reyes.", "NAME", "Dana Reyes"),
+        (
+            "Here are our sales:\nregion,units\nNorth,4\n\nWho leads?",
+            "SALES",
+            "region,units\nNorth,4",
+        ),
+        (f"Explain it.\n\n<clause>\n{STORY}\n</clause>", "CLAUSE", STORY),
         ("Invoice number: INV-2026-0042", "INVOICE_NUMBER", "INV-2026-0042"),
     ],
 )
@@ -69,6 +88,11 @@ def test_values_that_a_person_would_keep(text, name, value):
 @pytest.mark.parametrize(
     "text",
     [
+        ("system", "Answer in German, in 3 sentences, in a calm tone. Refund up to $50."),
+        "Summarize it in 3 bullet points in German.\n\n{{text}}",
+        "Answer the user in 3 sentences.",
+        "Reply as JSON with:\n- title: The title\n- tags: A list",
+        "Summarize this email:\n\nWe met on 3 May 2026 in Oslo.\n\nPlease review the list by then.",
         "Use ISO dates, e.g. 2026-03-01.",
         "Examples:\nWrite to dana@example.com\n",
         f"<example>\n<email>{STORY}</email>\n</example>",
@@ -143,8 +167,38 @@ def test_copies_may_also_differ_in_an_id():
 
 
 def test_copies_that_also_differ_in_wording_are_not_copies():
-    text = "Translate the whole text into %s and keep its layout as it is."
-    assert found(text % "German", copy=text % "Thai" + " Then explain it.") == []
+    text = "You are the support agent for %s. Be kind to all of them."
+    ours, theirs = ("system", text % "Fern"), ("system", text % "Oak" + " Then explain it.")
+    assert found(ours, copy=theirs) == []
+    assert found(ours, copy=("system", text % "Oak")) == [("COMPANY", "Fern")]
+
+
+def test_after_sample_dialogue_the_last_message_is_the_input():
+    turns = ["It broke.", ("assistant", "bad"), "It came on time, at $5."]
+    assert found(*turns) == [("INPUT", "It came on time, at $5.")]
+
+
+def test_the_endpoints_own_example(project):
+    system = "system: You are a professional English to German translator\n"
+    turn = "messages:\n  - role: user\n    content: Translate hello to German\n"
+    path = project.init().write("a.prompt.yaml", system + turn)
+    assert project.run("fix", "--templatize").code == 0
+    apply(project)
+    request = load(path).render(TEXT="goodbye", TARGET_LANGUAGE="Thai")
+    assert request["system"] == "You are a professional English to Thai translator"
+    assert request["messages"][0]["content"] == "Translate goodbye to Thai"
+
+
+def test_weaker_candidates_are_flags_to_copy(project):
+    turn = "messages:\n  - role: user\n    content: Say why Ada O'Neil beat Zed.\n"
+    path = project.init().write("a.prompt.yaml", turn)
+    result = project.run("fix", "--templatize")
+    assert patches(project) == []
+    flags = shlex.split(result.err.partition("Possible variables: ")[2].splitlines()[0])
+    assert flags == ["--var", "NAME=Ada O'Neil", "--var", "NAME_2=Zed"]
+    project.run("fix", "--templatize", *flags)
+    apply(project)
+    assert load(path).variables == ("NAME", "NAME_2")
 
 
 def test_with_no_key_it_is_the_default(project):

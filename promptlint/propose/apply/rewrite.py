@@ -5,10 +5,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from promptlint import templates
+from promptlint.formats.agents.loaders import AgentFile
 from promptlint.prompt import Prompt, Text
+from promptlint.propose.apply.agent_files import require_references_kept
 from promptlint.propose.apply.edited_file import EditedFile
 from promptlint.propose.draft import DraftPart, Rewrite
 from promptlint.propose.errors import RejectedError, one_line
+from promptlint.propose.meaning import check_meaning
+from promptlint.propose.meaning.contradictions import require_no_contradiction
 from promptlint.propose.target import PartOrigin, Target
 from promptlint.propose.template_syntax import find_syntax, nesting
 from promptlint.source.edits import AddItem, AddKey, Edit, RemoveItem, RemoveKey, SetValue, Splice
@@ -18,8 +22,6 @@ from promptlint.syntax import Document
 from promptlint.syntax.yaml.editing.layout import YamlLayout
 
 _CONTROL = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]"
-_FIGURE = r"https?://[^\s<>\"')]*[\w/]|(?<![\w.])\d+(?:[.,]\d+)*(?!\w)"
-_LIST_NUMBER = r"(?im)^[ \t#*]*+(?:step )?\d+[.):]"
 _MOST_SHOWN = 8
 
 
@@ -42,11 +44,12 @@ def rewrite(target: Target, feedback: str, answer: Rewrite) -> Rewritten:
     _check_parts(target, texts)
     after = before.edited(_edits(target, texts))
     _check_interface(target.prompt, after.prompts[target.index])
+    if isinstance(target.prompt, AgentFile):
+        require_references_kept(draft.parts[0].text, texts[0], feedback)
     for error in after.new_findings(before).values():
         raise error
-    if last is not None and texts[last] != draft.parts[last].text:
-        notes.append("Check: the prefill changed, and callers often put it back before the reply.")
-    return Rewritten(after, notes + _changed_figures([part.text for part in draft.parts], texts))
+    require_no_contradiction(target, texts, feedback)
+    return Rewritten(after, notes + check_meaning(draft, texts))
 
 
 def require_clean_text(text: str, original: str = "") -> None:
@@ -187,19 +190,6 @@ def _names(language: str, texts: list[str]) -> set[str]:
 def _has_braces(texts: list[str]) -> bool:
     """Braces other than those of a placeholder."""
     return any(re.search("[{}]", re.sub(r"\{\{?+ ?[\w.-]++ ?\}\}?", "", text)) for text in texts)
-
-
-def _changed_figures(old: list[str], new: list[str]) -> list[str]:
-    """No check can show that the meaning held, but a changed limit or link is easy to point at."""
-    before, after = (
-        dict.fromkeys(re.findall(_FIGURE, re.sub(_LIST_NUMBER, "", "\n".join(texts))))
-        for texts in (old, new)
-    )
-    changes = {
-        "no longer mentions": [figure for figure in before if figure not in after],
-        "newly mentions": [figure for figure in after if figure not in before],
-    }
-    return [f"Check: the text {how} {_listed(found)}." for how, found in changes.items() if found]
 
 
 def _listed(items: list[str]) -> str:

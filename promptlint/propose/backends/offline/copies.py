@@ -7,6 +7,15 @@ from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
 from itertools import pairwise
 
+from promptlint.propose.backends.offline.cues import (
+    LANGUAGE_CUES,
+    LENGTH_UNITS,
+    NAME_CUES,
+    NATURAL_LANGUAGES,
+    PHRASE_CUES,
+    PROGRAMMING_LANGUAGES,
+    name_from_cue,
+)
 from promptlint.propose.backends.offline.literals import find_literals
 from promptlint.propose.draft import Draft, PartRange, Range
 
@@ -17,35 +26,13 @@ _LONGEST_VALUE = 5
 _MOST_TOKENS = 4000
 _SKETCH = 6
 _MOST_COMPARED = 8
-_LANGUAGES = frozenset(
-    re.findall(
-        r"\S+",
-        "Arabic Bengali Chinese Czech Danish Dutch English Finnish French German Greek Hebrew "
-        "Hindi Hungarian Indonesian Italian Japanese Korean Norwegian Polish Portuguese Romanian "
-        "Russian Spanish Swedish Thai Turkish Ukrainian Vietnamese "
-        "C C# C++ Go Java JavaScript Kotlin PHP Python Ruby Rust Scala SQL Swift TypeScript",
-    )
-)
-_LANGUAGE_CUES = {"SOURCE_LANGUAGE": "from", "TARGET_LANGUAGE": "to|into"}
-_PHRASE_CUES = {
-    "AUDIENCE": "aimed at|target(?:ed at|ing)|(?:intended|suitable|written) for",
-    "PRODUCT": "(?:ad|advert|advertisement|product description|slogan|tagline) (?:for|of)",
-    "TOPIC": "about|(?:article|essay|lesson|post|quiz|report) on|history of",
-}
-_NAME_CUES = {
-    "COMPANY": "(?:agent|assistant|bot|representative|works?) (?:for|at|of)|at",
-    "DESTINATION": "(?:trip|travel|flight|guide) (?:to|for)|visit(?:ing)?",
-    "LOCATION": "(?:do|eat|hotels?|restaurants?|see|stay|weather) (?:in|near)",
-    "NAME": "dear|named|called|name is|(?:e-?mail|letter|message|note|reply|write) (?:to|for)",
-    "SUBJECT": "for|of|on",
-}
+_LANGUAGE = re.compile(f"{NATURAL_LANGUAGES}|{PROGRAMMING_LANGUAGES}")
 # A value stands before a quality, as in `a formal tone`, or after either kind of noun.
 _QUALITIES = (
     "audience|department|genre|industry|language|level|market|plan|platform|region|store|style|"
     "team|tier|tone|voice"
 )
 _SUBJECTS = "brand|category|city|client|company|country|currency|customer|product|topic"
-_UNITS = "bullet|character|day|hour|item|line|minute|paragraph|question|sentence|word"
 # Words that flip or join a sentence. Copies that differ in these say different things.
 _GRAMMAR = re.compile(
     r"(?i)a|an|the|and|or|but|not|no|never|always|do|don't|is|are|to|of|in|for|with|you|your|this"
@@ -128,10 +115,10 @@ def _name(text: str, span: Range, other: str) -> str | None:
     start, end = span
     value, before, after = text[start:end], text[max(0, start - 60) : start], text[end : end + 30]
     are_proper = value[0].isupper() and other[0].isupper()
-    if are_proper and not _LANGUAGES.isdisjoint((value, other)):
-        return _cued(_LANGUAGE_CUES, before) or "LANGUAGE"
+    if are_proper and any(map(_LANGUAGE.fullmatch, (value, other))):
+        return name_from_cue(LANGUAGE_CUES, before) or "LANGUAGE"
     if value.isdigit() and other.isdigit():
-        unit = re.match(rf"[ -](?:\w+ )?({_UNITS})s?\b", after)
+        unit = re.match(rf"[ -](?:\w+ )?({LENGTH_UNITS})s?\b", after)
         return f"{unit[1].upper()}_COUNT" if unit else None
     if label := re.search(r"(?m)^[-* ]*([A-Za-z]+(?: [A-Za-z]+)?): [\"']?\Z", before):
         return label[1].upper().replace(" ", "_") if re.match(r"[\"'.]*(?:\n|\Z)", after) else None
@@ -140,8 +127,6 @@ def _name(text: str, span: Range, other: str) -> str | None:
     )
     if noun:
         return noun[1].upper()
-    return _cued(_PHRASE_CUES, before) or (_cued(_NAME_CUES, before) if are_proper else None)
-
-
-def _cued(cues: dict[str, str], before: str) -> str | None:
-    return next((n for n, cue in cues.items() if re.search(rf"(?i)\b(?:{cue}) \Z", before)), None)
+    return name_from_cue(PHRASE_CUES, before) or (
+        name_from_cue(NAME_CUES, before) if are_proper else None
+    )

@@ -52,6 +52,7 @@ _ASKS_FOR_FORM = re.compile(
     r"(?<!to the )(?<!of the )(?<!for the )(?<!answer the )following)\b",
     re.I,
 )
+_OPENS_PASTED_TEXT = re.compile(r"(?<=\n\n)[^<`]")
 _FEWEST_WORDS = 4
 _MOST_DOCUMENTS = 20
 
@@ -62,11 +63,20 @@ def find_documents(part: DraftPart) -> Iterator[tuple[str, Range]]:
         body = part.text[start:end]
         start += len(body) - len(body.lstrip("\n") if "\n" in body.strip() else body.lstrip())
         end -= len(body) - len(body.rstrip())
-        if _is_content(body.strip()):
+        if is_content(body.strip()):
             yield _name(noun), (start, end)
 
 
-def _is_content(body: str) -> bool:
+def unclear_documents(part: DraftPart) -> Iterator[Range]:
+    """The text after a lead-in whose document has no clear end. No piece of it is to be taken."""
+    text = part.text
+    for lead in islice(_requests(text), _MOST_DOCUMENTS) if part.role != "system" else ():
+        follows_directly = ":" in lead[0] or _OPENS_PASTED_TEXT.match(text, lead.end())
+        if follows_directly and not part.syntax and not document_at(text, lead.end(), bare=True):
+            yield lead.end(), len(text)
+
+
+def is_content(body: str) -> bool:
     long_enough = len(body.split()) >= _FEWEST_WORDS or (not body.isascii() and len(body) >= 20)
     return long_enough and not _DESCRIBES.search(body) and not _BLANK_TO_FILL.search(body)
 

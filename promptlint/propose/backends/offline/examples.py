@@ -16,7 +16,7 @@ _EXAMPLE_HEADING = re.compile(
 )
 _ASIDE = re.compile(
     r"\b(?:e\.g\b|eg\b|i\.e\b|for (?:example|instance)"
-    r"|(?<![.@/-])examples?\b(?![.-]\w)|such as|like\b"
+    r"|(?<![.@/-])examples?\b(?![.-]\w)|such as|(?<!\bI )(?<!we )(?<!they )(?<!d )like\b"
     r"|format(?:ted)?\b)[^\n]*",
     re.I,
 )

@@ -68,6 +68,10 @@ def document_at(text: str, start: int, *, bare: bool) -> Range | None:
     return None if end == start or is_unclear else (start, end)
 
 
+def is_instruction(line: str) -> bool:
+    return _INSTRUCTION.match(line[:1].upper() + line[1:]) is not None
+
+
 def is_clearly_a_document(text: str, start: int, end: int) -> bool:
     """Whether what follows `Classify this ticket.` is the ticket, and not more of the request."""
     body = text[start:end]

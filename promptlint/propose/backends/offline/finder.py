@@ -1,23 +1,34 @@
 """Templatize with no model and no network."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from promptlint.propose.backends.locate import is_whole, occurrences
+from promptlint.propose.apply.naming import Names, style_of
+from promptlint.propose.backends.locate import whole_occurrences
+from promptlint.propose.backends.offline.blocks import find_blocks
 from promptlint.propose.backends.offline.copies import NearCopies
-from promptlint.propose.backends.offline.documents import find_documents
+from promptlint.propose.backends.offline.documents import find_documents, unclear_documents
 from promptlint.propose.backends.offline.examples import (
     asides_and_code,
     example_sections,
     request_parts,
 )
 from promptlint.propose.backends.offline.literals import find_literals
+from promptlint.propose.backends.offline.messages import is_one_request, whole_message
+from promptlint.propose.backends.offline.names import find_names
+from promptlint.propose.backends.offline.requests import find_fields, find_request_values
 from promptlint.propose.draft import Draft, Extraction, FoundValue, PartRange, Range
 
 # More values of one kind than this are a table or a list, which nobody fills cell by cell.
 _MOST_OF_A_KIND = 3
 _MOST_KINDS = 10
 _MOST_CANDIDATES = 2000
+_MOST_SUGGESTIONS = 6
+_LONGEST_FOR_SUGGESTIONS = 1500
+
+_Candidates = Iterator[tuple[str | None, PartRange]]
+"""Ranges with their names. One with no name stays text, and so does all that is inside it."""
 
 
 class OfflineFinder:
@@ -32,7 +43,7 @@ class OfflineFinder:
         for number, (name, place) in enumerate(self._candidates(draft, free)):
             if number == _MOST_CANDIDATES:
                 return Extraction(())
-            if free.take(place):
+            if free.take(place) and name:
                 value = draft.parts[place.part].text[place.start : place.end]
                 names.setdefault(value, name)
                 places.setdefault(value, []).append(place)
@@ -42,18 +53,31 @@ class OfflineFinder:
             for value, name in names.items()
             if kinds[name] <= _MOST_OF_A_KIND and len(kinds) <= _MOST_KINDS
         ]
-        return Extraction(tuple(sorted(values, key=lambda value: min(value.places))))
+        values.sort(key=lambda value: min(value.places))
+        return Extraction(tuple(values), suggestions=_suggestions(draft, free))
 
-    def _candidates(self, draft: Draft, free: "_FreeText") -> Iterator[tuple[str, PartRange]]:
+    def _candidates(self, draft: Draft, free: "_FreeText") -> _Candidates:
         """Larger finds come first, so that a date inside a document stays part of it."""
         searched = request_parts(draft)
+        requests = [index for index in searched if is_one_request(draft, index)]
         for index in searched:
-            free.block(index, example_sections(draft.parts[index].text))
-            yield from ((n, PartRange(index, *s)) for n, s in find_documents(draft.parts[index]))
+            part = draft.parts[index]
+            free.block(index, example_sections(part.text))
+            yield from _in_part(index, whole_message(draft, index))
+            yield from _in_part(index, find_documents(part))
+            if index in requests:
+                yield from _in_part(index, find_blocks(part.text))
+            free.block(index, unclear_documents(part))
+        for index in requests:
+            yield from _in_part(index, find_fields(draft.parts[index].text))
         for index in searched:
             free.block(index, asides_and_code(draft.parts[index].text))
-            yield from ((n, PartRange(index, *s)) for n, s in find_literals(draft.parts[index]))
+            yield from _in_part(index, find_literals(draft.parts[index]))
         yield from self._copies.differences(draft)
+        for index in requests:
+            text = draft.parts[index].text
+            yield from _in_part(index, find_request_values(text))
+            yield from _in_part(index, ((name, at) for name, at in find_names(text) if name))
 
 
 class _FreeText:
@@ -68,8 +92,8 @@ class _FreeText:
         for index, part in enumerate(draft.parts):
             self.block(index, part.syntax)
 
-    def block(self, part: int, spans: Iterable[Range]) -> None:
-        for start, end in spans:
+    def block(self, part: int, ranges: Iterable[Range]) -> None:
+        for start, end in ranges:
             self._used[part][start:end] = b"\1" * (end - start)
 
     def take(self, place: PartRange) -> bool:
@@ -79,12 +103,31 @@ class _FreeText:
         return True
 
 
+def _in_part(index: int, found: Iterable[tuple[str | None, Range]]) -> _Candidates:
+    return ((name, PartRange(index, *at)) for name, at in found)
+
+
 def _repeats(draft: Draft, value: str, free: _FreeText) -> Iterator[PartRange]:
-    """The other mentions of a value. A small number may recur by chance, so it has none."""
-    if value.isdigit() and len(value) < 4:
+    """The other mentions of a value. A small number or a plain word may recur by chance."""
+    if re.fullmatch(r"\d{1,3}|[a-z]+", value):
         return
     for index, part in enumerate(draft.parts):
-        for start, end in occurrences(part.text, value):
-            is_same = part.text[start:end] == value and is_whole(part.text, (start, end))
-            if is_same and free.take(PartRange(index, start, end)):
+        for start, end in whole_occurrences(part.text, value):
+            if part.text[start:end] == value and free.take(PartRange(index, start, end)):
                 yield PartRange(index, start, end)
+
+
+def _suggestions(draft: Draft, free: _FreeText) -> tuple[tuple[str, str], ...]:
+    """What is left of the names and values, in a prompt that was written for one case."""
+    if not any(is_one_request(draft, index) for index in request_parts(draft)):
+        return ()
+    texts: dict[str, str] = {}
+    for index in request_parts(draft):
+        text = draft.parts[index].text
+        if len(text) > _LONGEST_FOR_SUGGESTIONS:
+            continue
+        for name, (start, end) in (*find_request_values(text), *find_names(text)):
+            if len(texts) < _MOST_SUGGESTIONS and free.take(PartRange(index, start, end)):
+                texts.setdefault(text[start:end], name or "NAME")
+    names = Names()
+    return tuple((names.choose(name, style_of([])), text) for text, name in texts.items())

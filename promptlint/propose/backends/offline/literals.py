@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 from promptlint.propose.draft import DraftPart, Range
 
-_MONTH = (
+MONTH = (
     r"(?:Jan(?:uary)?|Feb(?:ruary)?|Mar(?:ch)?|Apr(?:il)?|May|June?|July?|Aug(?:ust)?|"
     r"Sep(?:t|tember)?|Oct(?:ober)?|Nov(?:ember)?|Dec(?:ember)?)\.?"
 )
-_DAY = r"(?:[12]\d|3[01]|0?[1-9])"
-_WEEKDAY = r"(?:(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)day,? )?"
+DAY = r"(?:[12]\d|3[01]|0?[1-9])"
+WEEKDAY = r"(?:(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)day,? )?"
 _DATE = re.compile(
-    rf"(?<![\w/.:=@-]){_WEEKDAY}(?:20\d\d-(?:0[1-9]|1[0-2])-{_DAY}(?:[T ]\d\d:\d\d(?::\d\d)?Z?)?"
-    rf"|{_MONTH} {_DAY}(?:st|nd|rd|th)?,? 20\d\d|{_DAY}(?:st|nd|rd|th)? {_MONTH},? 20\d\d"
-    rf"|{_DAY}[/.]{_DAY}[/.]20\d\d)(?![\w/-]|[.:+]\d)"
+    rf"(?<![\w/.:=@-]){WEEKDAY}(?:20\d\d-(?:0[1-9]|1[0-2])-{DAY}(?:[T ]\d\d:\d\d(?::\d\d)?Z?)?"
+    rf"|{MONTH} {DAY}(?:st|nd|rd|th)?,? 20\d\d|{DAY}(?:st|nd|rd|th)? {MONTH},? 20\d\d"
+    rf"|{DAY}[/.]{DAY}[/.]20\d\d)(?![\w/-]|[.:+]\d)"
 )
 EMAIL = re.compile(
     r"(?<![\w.+/:@-])[\w.+-]{1,64}@(?:[A-Za-z\d-]{1,63}\.){1,6}[A-Za-z]{2,}\b(?!:\S)"

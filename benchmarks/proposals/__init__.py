@@ -1,0 +1,1 @@
+"""Measures proposals on model-written prompts. Run it with `python -m benchmarks.proposals`."""

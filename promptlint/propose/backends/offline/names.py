@@ -1,0 +1,49 @@
+"""Capitalised names in a request. Only one that follows a clear cue is proposed."""
+
+import re
+from collections.abc import Iterator
+
+from promptlint.propose.backends.offline.cues import (
+    NAME_CUES,
+    NATURAL_LANGUAGES,
+    PROGRAMMING_LANGUAGES,
+    name_from_cue,
+)
+from promptlint.propose.draft import Range
+
+_WORD = r"(?:(?:Dr|Mrs?|Ms|St)\. )?(?!I\b)[A-ZÀ-ÖØ-Þ][\w-]*(?:['’](?!s\b)\w+)?"
+_NAME = re.compile(
+    rf"(?<=[\w,] ){_WORD}(?:(?: | & | of | de | van | von ){_WORD}){{0,4}}"
+    rf"(?: \d{{1,2}}\b(?![.,:]\d))?"
+)
+# These name the reply's form, or a date that is found as such.
+_NO_VALUE = re.compile(
+    rf"{NATURAL_LANGUAGES}|{PROGRAMMING_LANGUAGES}|Markdown|Claude|[A-Z][A-Z' _-]*s?|"
+    r"(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)days?|Yes|No|True|False|None"
+)
+_MORE_CUES = {
+    "NAME": "(?:my|our) (?:[a-z-]+ )?[a-z-]+,?|to|from|with|I am|I'm|name ist|me llamo|je "
+    "m'appelle",
+    "LOCATION": "in|near|en|à",
+    "OPTION": "compare|between|versus|vs\\.?",
+}
+_GERMAN = re.compile(r"\b(?:der|die|das|und|eine?|für)\b")
+
+
+def find_names(text: str) -> Iterator[tuple[str | None, Range]]:
+    """Each name with what its variable would be called; None if no cue says that it is a value."""
+    if len(_GERMAN.findall(text)) > 1:  # Every noun has a capital.
+        return
+    previous, previous_end = None, 0
+    for match in _NAME.finditer(text):
+        is_heading = re.search(r"(?m)^#.*\Z", text[max(0, match.start() - 80) : match.start()])
+        if is_heading or _NO_VALUE.fullmatch(match[0]):
+            continue
+        before = text[max(0, match.start() - 60) : match.start()]
+        name = name_from_cue(NAME_CUES, before) or name_from_cue(_MORE_CUES, before)
+        if text[previous_end : match.start()] in (" and ", " vs ", " or "):
+            name = previous
+        if re.match(r" (?:format|style|table|tags?|section|heading)", text[match.end() :]):
+            name = None
+        yield name, match.span()
+        previous, previous_end = name, match.end()

@@ -1,0 +1,90 @@
+"""Rejects a rewrite that names a tool or a key that its own file does not have."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from promptlint.propose.errors import RejectedError
+from promptlint.propose.facts import output_settings, tool_settings
+from promptlint.propose.target import Target
+from promptlint.source.tree import Mapping, Node, Scalar
+from promptlint.spelling import either
+
+# A name is in quotes or has the form of an identifier. `the search tool` only describes one.
+_NAME = (
+    r"""(?:[`"'][A-Za-z_][\w.-]*(?:\(\))?[`"']|\b[A-Za-z][A-Za-z\d]*(?:_[A-Za-z\d]+)+\b"""
+    r"""|\b[a-z]+[A-Z]\w*)"""
+)
+_NAMES = rf"{_NAME}(?:(?:, |,? and |,? or ){_NAME}){{0,30}}"
+_TOOLS = re.compile(
+    rf"({_NAMES}) (?:tool|function)s?\b|\b(?i:tools?|call(?:ing)?|invok(?:e|ing))"
+    rf"(?: the| named| called|:)? ({_NAMES})"
+)
+_USES = re.compile(r"\b(?i:use|using|with|via|run)(?: the)? `?([a-z]+(?:_[a-z\d]+)+)\b")
+_KEYS = re.compile(
+    rf"""("[A-Za-z_][\w-]*") ?:|({_NAMES}) (?:key|field|property|properties)s?\b"""
+    rf"|\b(?i:keys?|fields?|propert(?:y|ies))(?: named| called|:)? ({_NAMES})"
+)
+_LIKELY_KEYS = re.compile(
+    rf"\b(?i:set|fill in|in|under) ({_NAME})(?= to\b|[.,])|(?:^|[-*] )({_NAME})(?::| is\b)", re.M
+)
+
+
+def require_no_contradiction(target: Target, new_texts: Sequence[str], feedback: str) -> None:
+    """Only a name that the rewrite brings in counts: the author's own text may know better."""
+    prompt, draft = target.prompt, target.draft
+    tools, outputs = tool_settings(prompt).values(), output_settings(prompt).values()
+    old = "\n".join(part.text for part in draft.parts)
+    new = " ".join(text for index, text in enumerate(new_texts) if index != draft.prefill)
+    new = re.sub(r"\{\{[^{}]*\}\}|(?<=\S)\n *(?=\w)", " ", new)
+    known = _words([old, *draft.facts, *_scalars([*tools, *outputs])])
+    known |= set(re.findall(r"<([\w-]+)>", new))
+    if tools or prompt.runtime.own_format:
+        # Where the file has no tools, the caller may pass some that the feedback names.
+        named = _named([_TOOLS, _USES] if tools else [_TOOLS], new)
+        for name in sorted(named - known - _words([] if tools else [feedback])):
+            raise RejectedError(f"it names the tool `{name}`, which the file does not declare.")
+    if any(_lists_keys(node) for node in outputs):
+        for name in sorted(_named([_KEYS, _LIKELY_KEYS], new) - known):
+            raise RejectedError(f"it names the key `{name}`, which the output schema lacks.")
+    if draft.prefill is not None:
+        before = "\n".join(part.text for part in draft.parts[:-1])
+        lacking = _unlike_prefill(new, new_texts[-1], old)
+        if lacking and not _unlike_prefill(before, draft.parts[-1].text, ""):
+            raise RejectedError(
+                f"it names {either(lacking, 'and')}, but the prefill has another key."
+            )
+
+
+def _unlike_prefill(text: str, prefill: str, old: str) -> list[str]:
+    """The keys that the text names in place of the prefill's. A prefill has only the first keys."""
+    opening = set(re.findall(r'"([A-Za-z_][\w-]*)"', prefill)[:1]) if "{" in prefill else set()
+    if not opening or opening & _words([text]):
+        return []
+    named = _named([_KEYS], text)
+    return sorted(named - _words([old]) or (named if opening - _words([old]) else ()))
+
+
+def _named(patterns: list[re.Pattern[str]], text: str) -> set[str]:
+    matches = (match for pattern in patterns for match in pattern.finditer(text))
+    lists = (match[match.lastindex or 0] for match in matches)
+    return {name.strip("`\"'()") for found in lists for name in re.findall(_NAME, found)}
+
+
+def _words(texts: Iterable[str]) -> set[str]:
+    """With and without dots and hyphens, so that `address.city` is known if its parts are."""
+    return {
+        word
+        for text in texts
+        for form in (r"\w+", r"\w[\w.-]*\w")
+        for word in re.findall(form, text)
+    }
+
+
+def _scalars(nodes: Iterable[Node]) -> list[str]:
+    return [child.value for node in nodes for child in node.walk() if isinstance(child, Scalar)]
+
+
+def _lists_keys(output: Node) -> bool:
+    """False for settings with no schema, and for a schema that is only named."""
+    holders = (node for node in output.walk() if isinstance(node, Mapping))
+    return any(isinstance(h.get(key), Mapping) for h in holders for key in ("properties", "schema"))

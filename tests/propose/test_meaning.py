@@ -1,0 +1,156 @@
+"""What a rewrite must keep: the `Check:` lines, and the rejection of what contradicts the file."""
+
+import pytest
+
+from promptlint.propose.draft import Draft, DraftPart
+from promptlint.propose.meaning import check_meaning
+from tests.propose.helpers import apply, endpoint, patches, revised
+
+
+def checks(old, new):
+    return check_meaning(Draft((DraftPart("system", old),)), [new])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ('If unsure, say "No idea".', 'If unsure, say "I do not know".', "mentions `No idea`"),
+        ('Give {"score": 3}.', 'Give {"rating": 3}.', "no longer mentions `score`"),
+        ("Reply with SPAM or HAM.", "Reply with SPAM or OK.", "no longer mentions `HAM`"),
+        ("Reply with SPAM or HAM.", "Reply with spam or ham.", "no longer mentions `SPAM`"),
+        ("Label it good, bad or mixed.", "Label it good, bad or neutral.", "`mixed`"),
+        ("Use this format:\nTitle: a line", "Use this format:\nHeading: a line", "`Title`"),
+        ("You work for Fernway.", "You work for Fernwood.", "`Fernway`"),
+        ("Put it in <answer> tags.", "Put it in <result> tags.", "`<answer>` went"),
+        ("Link to https://a.example/x.", "Link to https://a.example/y.", "a.example/x"),
+        ("Files are 10MB at most.", "Files are 10GB at most.", "unit of `10MB`"),
+        ("Files are 10MB at most.", "Files are 20MB at most.", "`10MB`"),
+        ("Refund up to $5k.", "Refund up to $50k.", "`$5k`"),
+        ("Refund up to $50.", "Refund up to €50.", "unit of `$50`"),
+        ("回答は300字以内。", "回答は500字以内。", "`300字`"),
+        ("Wait 30 minutes.", "Wait 30 seconds.", "unit of `30`"),
+        ("It takes 5 business days.", "It takes 5 days.", "unit of `5`"),
+        ("Write at most three sentences.", "Write at most five sentences.", "`three`"),
+        ("Give at least 3 ideas.", "Give up to 3 ideas.", "another kind of limit"),
+        ("Never share prices.", "Share prices.", "`never` went"),
+        ("Don't discuss rivals. Be kind.", "Discuss rivals, and be kind.", "`not` went"),
+        ("Never:\n- swear\n- quote prices", "Never swear. Quote prices.", "`never` went"),
+        ("Cite your sources.", "Do not cite your sources.", "`not` is new"),
+        ("Be brief. Escalate legal threats.", "Be brief.", "has no counterpart"),
+        ("Be brief.", "Be brief. Offer a discount to angry buyers.", "an instruction is new"),
+        ("Use only the manual.", "Use the manual.", "`only` went"),
+        ("Add a title unless it has one.", "Add a title when it has one.", "exception"),
+        ("Cite a source.", "Try to cite a source.", "may be optional now"),
+        ("Sort the oldest first.", "Sort the newest first.", "`oldest` became `newest`"),
+        ("Refund if it is late and broken.", "Refund if it is late or broken.", "`and` became"),
+        ("Check stock before you charge.", "Charge, then check stock.", "order of two steps"),
+        ("Turn it from {{a}} to {{b}}.", "Turn it from {{b}} to {{a}}.", "changed places"),
+        ("Eres un guía de la ciudad y del mar.", "You are a guide to the city.", "Spanish to Eng"),
+        ("You are a guide to the city.", "你是这个城市的导游。", "English to Chinese"),
+    ],
+)
+def test_a_change_of_meaning_is_shown_old_beside_new(old, new, said):
+    (line,) = [line for line in checks(old, new) if said in line]
+    assert line.startswith("Check: ")
+    assert (" Old: " in line, " New: " in line) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (
+            "Steps: 1. Read it. 2. Grade it. 3. Sign it.",
+            "Steps:\n1. Read it.\n2. Grade it.\n3. Sign it.",
+        ),
+        ("1) Read it 2) Grade it 3) Sign it", "- Read it\n- Grade it\n- Sign it"),
+        ("Rules: - no jokes - cite sources", "Rules:\n- No jokes.\n- Cite sources."),
+        ("3. Read it.\n4. Grade it.", "Step 1: Read it.\nStep 2: Grade it."),
+        ("Be kind. Cite sources.", "# Your Task\n\n<rules>\nCite sources.\nBe kind.\n</rules>"),
+        ("You MUST NEVER EVER share prices!!!", "Do not share prices."),
+        ("Don't use jargon.", "Avoid jargon."),
+        ("Never swear. Never quote prices.", "Never:\n- swear\n- quote prices"),
+        ("Don't mention loans unless asked.", "Mention loans only if asked."),
+        ("You are the BEST chef. Think step by step.", "You are a chef."),
+        ("Files are 10MB max, or $5k.", "Files are at most 10 MB, or $5,000."),
+        ("Use at most three sentences.", "Use no more than 3 sentences."),
+        ("Grade this: {{essay}}", "<essay>\n{{essay}}\n</essay>\n\nGrade the essay above."),
+        ('Say "Hello there".', "Say “Hello\nthere”."),
+    ],
+)
+def test_rewording_and_structure_are_not_flagged(old, new):
+    assert checks(old, new) == []
+
+
+def test_a_long_list_of_doubts_is_cut():
+    old, new = (
+        "\n".join(f"Item k{n} costs ${n + shift}." for n in range(99)) for shift in (0, 500)
+    )
+    assert checks(old, new)[20:] == ["Check: 79 more passages changed."]
+
+
+SAMPLES = """
+    system: Sort the note.
+    messages:
+      - {role: user, content: Win a prize}
+      - {role: assistant, content: junk}
+      - {role: user, content: "{{note}}"}
+"""
+
+
+@pytest.mark.parametrize(
+    ("answer", "said"),
+    [
+        (revised(p2="", p3=""), "Check: a turn of the assistant was removed. Old: “junk”"),
+        (revised(p3="Junk"), "Check: a sample turn of the assistant changed"),
+        (revised(p2="<note>Win a prize</note>", p4="<note>{{note}}</note>"), None),
+    ],
+)
+def test_sample_dialogue_must_stay(project, server, answer, said):
+    project.init().write("a.prompt.yaml", SAMPLES)
+    server.script(answer)
+    result = project.run("fix", "--improve")
+    patch = apply(project)
+    assert said in patch if said else "Check:" not in patch
+    assert ("to check" in result.out) == bool(said)
+
+
+ASK = "messages:\n  - {role: user, content: Rate it.}\n"
+TOOLS = ASK + "tools: [{name: get_order, description: Finds one, input_schema: {type: object}}]\n"
+SCHEMA = ASK + (
+    "output_config:\n  format:\n    type: json_schema\n    schema:\n      type: object\n"
+    "      properties: {score: {type: integer}}\n      additionalProperties: false\n"
+)
+PREFILL = (
+    ASK.replace("Rate it.", "Rate it as JSON with the key score.")
+    + """  - {role: assistant, content: '{"score":'}\nmodel: claude-haiku-4-5\nmax_tokens: 9\n"""
+)
+
+
+@pytest.mark.parametrize(
+    ("content", "text", "said"),
+    [
+        (TOOLS, "Rate it. Call `find_order` first.", "tool `find_order`"),
+        (TOOLS, "Rate it. Use lookup_order first.", "tool `lookup_order`"),
+        (ASK, "Rate it with the `search` tool.", "tool `search`"),
+        (TOOLS, "Rate it. Call `get_order` first.", None),
+        (TOOLS, "Rate it, in <final_rating> tags. Use final_rating once.", None),
+        (SCHEMA, 'Rate it as {"rating": 3}.', "key `rating`, which the output schema lacks"),
+        (SCHEMA, "Rate it, with the keys `score` and `reason`.", "key `reason`"),
+        (SCHEMA, "Rate it in the `score` field.", None),
+        (PREFILL, 'Rate it as JSON with the key "rating".', "but the prefill has another key"),
+        (PREFILL, 'Rate it as {"score": 3, "why": ""}.', None),
+    ],
+)
+def test_a_rewrite_may_not_contradict_its_file(project, server, content, text, said):
+    project.init().write("a.prompt.yaml", content)
+    server.script(revised(p2=text))
+    result = project.run("fix", "--improve")
+    assert (result.code, len(patches(project))) == ((1, 0) if said else (0, 1)), result.err
+    assert (said or "") in result.err
+
+
+def test_the_prompt_tools_back_end_is_checked_too(project, server):
+    project.init().write("a.prompt.yaml", "system: Never joke.\n" + ASK)
+    server.script(endpoint("Joke. Rate it."))
+    project.run("fix", "--improve", "--backend", "prompt-tools")
+    assert apply(project).count("Check: `never` went. Old: “Never joke.” New: “Joke.”") == 1
