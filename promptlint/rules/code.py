@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -77,6 +78,7 @@ def _never_filled(text: "CodeText") -> Iterator[Problem]:
         yield Problem(text.span(start, match.end()), message, help, fix)
 
 
+@lru_cache(maxsize=1)  # One literal may hold very many placeholders.
 def _add_prefix(text: "CodeText", piece: "Quoted") -> Fix | None:
     """Make an f-string, if each pair of braces in the literal holds only a variable."""
     code = text.string.program.code
@@ -84,7 +86,7 @@ def _add_prefix(text: "CodeText", piece: "Quoted") -> Fix | None:
     names = re.findall(rf"\{{({_NAME})\}}", written)
     if not len(names) == written.count("{") == written.count("}") or "u" in piece.prefix:
         return None
-    if not all(map(text.is_visible_from_string, names)):
+    if not all(map(text.is_visible_from_string, set(names))):
         return None
     return unsafe_fix(Splice(code.span(piece.literal_start, piece.literal_start), "f"))
 

@@ -1,5 +1,6 @@
 """Python, through tree-sitter, which also takes syntax that is newer than the interpreter."""
 
+import re
 from functools import cache
 
 import tree_sitter
@@ -9,12 +10,15 @@ from tree_sitter import Node as TreeNode
 from promptlint.syntax.code.expressions import Expr, Quoted, Scope
 from promptlint.syntax.code.program import Code, CodeSyntax, Dialect
 from promptlint.syntax.code.strings import LETTER_ESCAPES
-from promptlint.syntax.code.translate import Handler, Translator, children
+from promptlint.syntax.code.translate import Handler, LimitError, Translator, children
 
 _ESCAPE = (
     r"\\(?:\r\n?|[\n\\'\"abfnrtv]|[0-7]{1,3}|x[0-9a-fA-F]{2}|N\{[^{}\n]{1,99}\}|U[0-9a-fA-F]{8}"
     r"|u[dD][89abAB][0-9a-fA-F]{2}\\u[0-9a-fA-F]{4}|u[0-9a-fA-F]{4})"
 )
+# The grammar's scanner overruns a buffer, and crashes the process, from some 380 open blocks on.
+_MAX_INDENTATIONS = 300
+_INDENTATION = r"(?:\A|[\r\n])((?:[ \t\f]|\\\r?\n|\\\r)*+)(?=\S)"
 _TUPLES = ("pattern_list", "tuple_pattern", "expression_list", "tuple")
 _COMPREHENSIONS = (
     "list_comprehension",
@@ -35,6 +39,8 @@ class Python(CodeSyntax):
     )
 
     def translator(self, code: Code) -> Translator:
+        if len(set(re.findall(_INDENTATION, code.text))) > _MAX_INDENTATIONS:
+            raise LimitError(f"The code is indented in over {_MAX_INDENTATIONS} different ways")
         return _PythonTranslator(code.text, _grammar())
 
 

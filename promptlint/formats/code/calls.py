@@ -114,7 +114,7 @@ class CallReader:
         if maker and (made := self._made_model(maker)):
             return made._replace(parameters=made.parameters | parameters)
         text = None
-        if isinstance(model, CodeString) and not model.is_interpolated:
+        if isinstance(model, CodeString):
             text = Text(model)
             self.model_ids.add(model.expr)
             model.shared = (

@@ -7,6 +7,7 @@ from promptlint.formats.code.mutation import ANY_KEY, NONE, Changes, Mutations
 from promptlint.syntax.code.expressions import Expr, Quoted, Symbol, class_of, symbol_of
 
 _MAX_STEPS = 100
+_MAX_POSITIONS = 50
 _COLLECTIONS = ("mapping", "list", "arguments")
 # Calls that give one of their arguments, if nothing overrides it: its position, by the callee.
 _DEFAULT_ARGUMENT = {"getenv": 1, "get": 1, "getattr": 2, "Field": 0, "field": 0}
@@ -161,7 +162,7 @@ class Follower:
 def positional(arguments: Expr) -> list[Expr]:
     """The arguments that have no keyword, or the items of a list, up to any spread."""
     values = []
-    for part in arguments.parts if arguments.kind in ("arguments", "list") else ():
+    for part in arguments.parts[:_MAX_POSITIONS] if arguments.kind in ("arguments", "list") else ():
         if part.kind in ("pair", "spread"):
             break
         values.append(part)

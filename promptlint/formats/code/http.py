@@ -32,6 +32,8 @@ def posted_request(values: Evaluator, call: Expr) -> Mapping | None:
 
 def _url(values: Evaluator, node: Node | None) -> str:
     """A string, with the constants that are put into it."""
+    if isinstance(node, Computed):
+        node = values.node(node.expr, is_text=True)
     if not isinstance(node, CodeString):
         return ""
     parts = []

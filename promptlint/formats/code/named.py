@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from itertools import chain
 
 from promptlint.formats.code.following import key_of, positional
 from promptlint.formats.code.lookalikes import asks_about, holder_name, is_live
@@ -94,7 +95,7 @@ def _passes_on(outer: Expr, inner: Expr, value: Expr) -> bool:
     if outer.kind == "call" and inner is outer.parts[1]:
         callee, position = outer.parts[0].name, _position(outer, value)
         is_key = position == 0 and callee in ("get", "getenv", "pop")
-        return position is None or (callee in _WRAPPERS and not is_key)
+        return _has_keyword(inner, value) or (callee in _WRAPPERS and not is_key)
     return outer.kind in ("group", "fallback", "choice", "arguments", "mapping")
 
 
@@ -136,6 +137,11 @@ def _position(call: Expr, value: Expr) -> int | None:
     """Which of the arguments without a keyword holds the value."""
     given = enumerate(positional(call.parts[1]))
     return next((number for number, argument in given if argument.contains(value)), None)
+
+
+def _has_keyword(arguments: Expr, value: Expr) -> bool:
+    argument = next(e for e in chain([value], value.ancestors()) if e.parent is arguments)
+    return argument.kind == "pair"
 
 
 def _parameter_name(call: Expr, position: int) -> str:

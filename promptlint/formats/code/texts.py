@@ -108,8 +108,8 @@ def _inner_strings(values: Evaluator, node: Node | None) -> Iterator[tuple[CodeS
         elif expr.kind in ("string", "sum", "choice", "list"):
             parts = expr.parts[:2] if expr.kind == "choice" else expr.parts
             pending += ((part, filling._replace(is_part=True)) for part in reversed(parts))
-        if expr.kind == "string" and expr is not node.expr:
-            string = values.node(written)
+        if expr.kind == "string" and (node.dynamic or expr is not node.expr):
+            string = values.node(written, is_text=True)
             assert isinstance(string, CodeString)
             yield string, filling
 
@@ -134,6 +134,6 @@ def _is_python(values: Evaluator) -> bool:
 
 def _replacement(values: Evaluator, method: str, given: list[Expr]) -> Replacement:
     sought = values.node(given[0]) if given else None
-    if not isinstance(sought, CodeString) or sought.is_interpolated:
+    if not isinstance(sought, CodeString):
         return Replacement(None, False)
     return Replacement(sought, method == "replace" and not _is_python(values))

@@ -10,6 +10,7 @@ from promptlint.syntax.code.program import Program
 from promptlint.syntax.code.strings import ComputedText
 from promptlint.syntax.code.written import scalar_of
 
+_TEXT_KEYS = ("content", "text", "system")
 _MAX_VALUES = 50_000
 _TOO_MUCH = (
     f"With its names written out, its calls hold over {_MAX_VALUES:,} values or "
@@ -38,8 +39,11 @@ class Evaluator(Follower):
         self._nodes = self._characters = 0
         self._is_shared: dict[tuple[Symbol, str, Expr], bool] = {}
 
-    def node(self, expr: Expr, shared: bool = False, depth: int = 0) -> Node:
-        """The value, at the place where it is written. `shared` says that its parent is."""
+    def node(self, expr: Expr, shared: bool = False, depth: int = 0, is_text: bool = False) -> Node:
+        """The value, at the place where it is written. `shared` says that its parent is.
+
+        A string with values put into it is dynamic, unless it `is_text` for the model to read.
+        """
         found = self.follow(expr)
         shared = self._note_uses(found, expr) or shared
         node: Node
@@ -47,7 +51,7 @@ class Evaluator(Follower):
             node = self._mapping(found, shared, depth + 1)
         elif found.expr.kind in ("list", "sum"):
             node = self._list(found, shared, depth + 1)
-        elif found.expr.kind in ("string", "constant"):
+        elif found.expr.kind in ("string", "constant") and (is_text or not found.expr.parts):
             node = scalar_of(self.program, found.expr)
             self._characters += len(node.value)
         else:
@@ -96,7 +100,8 @@ class Evaluator(Follower):
             key = scalar_of(self.program, part.parts[0])
             key.shared = shared
             added = Mapping(key.source, key.start, True)
-            added.entries[key.value] = Entry(key, self.node(part.parts[1], shared, depth))
+            value = self.node(part.parts[1], shared, depth, is_text=key.value in _TEXT_KEYS)
+            added.entries[key.value] = Entry(key, value)
             return added
         spread = self.node(part.parts[0], shared, depth) if part.kind == "spread" else None
         return spread if isinstance(spread, Mapping) else None

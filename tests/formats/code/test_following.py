@@ -150,6 +150,23 @@ def test_a_later_spread_may_replace_a_value():
     assert found(call % "temperature: 0, ...rest", "app.ts") == []
 
 
+def test_a_string_with_values_in_it_is_judged_only_as_text():
+    code = """
+        image = {"type": "base64", "media_type": f"image/{kind}", "data": f"{data}"}
+        client.messages.create(
+            model="NEW",
+            system=[{"type": "text", "text": f"{book}", "cache_control": {"type": "ephemeral"}}],
+            tools=[{"name": "get_" + name, "input_schema": {"type": "object"}}],
+            tool_choice={"type": f"{choice}"},
+            messages=[
+                {"role": f"{role}", "content": [{"type": "image", "source": image}]},
+                {"role": "assistant", "content": f"Dear {name}"},
+            ],
+        )
+    """
+    assert found(code) == ["9 error prefill-unsupported"]
+
+
 def test_an_empty_default_is_there_to_be_replaced():
     code = """
         def ask(text="", tools=[], system=None):

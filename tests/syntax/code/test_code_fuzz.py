@@ -86,7 +86,7 @@ def test_damaged_programs(name):
         ("a.py", "x = " + " + ".join(['"a"'] * 3000)),
         ("a.py", "x" + ".a()" * 3000),
         ("a.py", "x = " + "(" * 3000 + "1" + ")" * 3000),
-        ("a.py", "".join(" " * n + "if a:\n" for n in range(600))),
+        ("a.py", "".join(" " * n + "if a:\n" for n in range(290))),
         ("a.ts", "if (a) {} else\n" * 3000 + "{}"),
         ("a.ts", "x = " + "a ? 1 :\n" * 3000 + "2"),
         ("a.ts", "x = " + "`${\n" * 3000 + "1" + "}`" * 3000),
@@ -106,3 +106,10 @@ def test_long_chains_need_no_recursion(name, code):
 def test_what_is_not_a_notebook(text):
     with pytest.raises(SourceError):
         parse_program(Source("a.ipynb", text), "a.ipynb")
+
+
+@pytest.mark.parametrize("step", [" ", " \\\n"])
+def test_indentation_that_would_crash_the_parser(step):
+    code = "".join(step * n + 'if "a":\n' for n in range(600))
+    with pytest.raises(SourceError, match="indented"):
+        parse_program(Source("a.py", code), "a.py")
