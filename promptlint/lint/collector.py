@@ -19,7 +19,7 @@ from promptlint.workspace.loading import Loaded
 _Subject = TypeVar("_Subject")
 
 # What these families repair is wrong wherever the text appears, so it is fixed at its anchor.
-_TEXT_FAMILIES = ("yaml", "text")
+_TEXT_FAMILIES = ("yaml", "text", "code")
 # Checking one takes a pass over the file's aliases. Later rounds of `fix` get to the rest.
 _MAX_SHARED_FIXES = 20
 

@@ -206,7 +206,7 @@ def _most_tokens(blocks: list[Block], model: Model) -> int | None:
         if block.type == "tool" and block.node.get("input_schema"):
             tokens += most_tokens(json.dumps(block.node.data()), model)
         elif block.text and block.text.value.strip() and block.text.scan.complete:
-            if block.text.scan.placeholders:
+            if block.text.scan.placeholders or block.text.holes:
                 return None
             tokens += most_tokens(block.text.value, model)
         else:
