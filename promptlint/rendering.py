@@ -13,7 +13,7 @@ from promptlint.redact import mask
 from promptlint.source.file import Span
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null
 from promptlint.spelling import did_you_mean, either
-from promptlint.templates import MissingValueError, RenderError
+from promptlint.templates import IncludedTemplate, MissingValueError, RenderError
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import virtual_file
 
@@ -24,6 +24,7 @@ _BLOCKING_RULES = (
     "input-limit",
     "invalid-field",
     "mangled-placeholder",
+    "missing-file",
     "no-messages",
     "template-syntax",
     "unquoted-placeholder",
@@ -45,9 +46,9 @@ class PromptFile:
         self._prompt = prompt
         self._declared = prompt.variables or {}
         self._language = prompt.texts[0].language if prompt.texts else "simple"
-        self._texts = {text.node.start: text for text in prompt.texts}
-        self._messages = {message.node.start for message in prompt.messages}
-        self._known = {keys.node.start for keys in prompt.known_keys}
+        self._texts = {text.node.span: text for text in prompt.texts}
+        self._messages = {message.node.span for message in prompt.messages}
+        self._known = {keys.node.span for keys in prompt.known_keys}
 
     def render(self, /, **values: object) -> dict[str, Any]:
         """The request, with each value inserted once, as text.
@@ -87,7 +88,7 @@ class PromptFile:
         return node.data()
 
     def _check_names(self, values: dict[str, object]) -> None:
-        if all(text.scan.complete for text in self._prompt.texts):
+        if self._prompt.accepted_names() is not None:
             for name in values:
                 if name not in self.variables:
                     hint = did_you_mean(name, self.variables) or (
@@ -117,14 +118,14 @@ class PromptFile:
         return node.data() if text is None else _fill(text, values)
 
     def _is_sent(self, node: Mapping, key: str) -> bool:
-        if node.start in self._messages:
+        if node.span in self._messages:
             return key in ("role", "content") or key in message_settings(node)
-        return not (node.start in self._known and key.startswith("x-"))
+        return not (node.span in self._known and key.startswith("x-"))
 
     def _template_in(self, node: Node) -> Text | None:
         """A text block, or any other string that uses a declared variable, such as a URL."""
-        if node.start in self._texts:
-            return self._texts[node.start]
+        if node.span in self._texts:
+            return self._texts[node.span]
         if not isinstance(node, Scalar) or not node.is_text:
             return None
         text = Text(node)
@@ -133,10 +134,15 @@ class PromptFile:
 
 
 def load(
-    path: str | os.PathLike[str], name: str | None = None, *, config: str | None = None
+    path: str | os.PathLike[str],
+    name: str | None = None,
+    *,
+    config: str | None = None,
+    root: str | os.PathLike[str] | None = None,
 ) -> PromptFile:
     """Read a prompt file as `check` does. `name` chooses among several prompts in it.
 
+    The files that it includes must be inside the folder `root`, which is by default the repository.
     Raises `PromptlintError` if the file cannot be rendered faithfully.
     """
     path = os.fspath(path)
@@ -146,13 +152,18 @@ def load(
         )
     # A deployed program has no use for git history, and often no history.
     linter = Linter(Config({"base": "none"}, path=config))
-    linted = linter.lint(virtual_file(path, linter.config)._replace(skip=None))
+    file = virtual_file(path, linter.config)._replace(skip=None)
+    linted = linter.lint(file._replace(root=os.path.abspath(root)) if root else file)
     for failure in linted.loaded.failures:
         raise RenderError(mask(f"{place(failure.span)}: {failure.message}. {failure.help}"))
     prompt = _choose(linted, name)
+    nodes = (*prompt.node.walk(), *(text.node for text in prompt.texts))
+    included = {node.source for node in nodes} - {prompt.node.source}
     for finding in linted.findings:
-        inside = prompt.node.start <= finding.span.start <= prompt.node.end
-        in_version = prompt.version is not None and finding.span.start == prompt.version.start
+        source, start, _ = finding.span
+        is_own = source is prompt.node.source and prompt.node.start <= start <= prompt.node.end
+        inside = is_own or source in included
+        in_version = is_own and prompt.version is not None and start == prompt.version.start
         harmless = finding.rule == "duplicate-key" and finding.severity != "error"
         if finding.rule in _BLOCKING_RULES and inside and not in_version and not harmless:
             raise RenderError(f"{place(finding.span)}: {finding.message}. {finding.help}")
@@ -185,9 +196,18 @@ def _choose(linted: Linted, name: str | None) -> Prompt:
     raise RenderError(f"{path} holds {count}{'' if name is None else f' named `{name}`'}. {advice}")
 
 
+def _files_of(text: Text) -> dict[str, IncludedTemplate | None]:
+    files: dict[str, IncludedTemplate | None] = dict.fromkeys(
+        tag.name for tag in text.scan.includes if tag.optional
+    )
+    for tag, inner in text.includes:
+        files[tag.name] = IncludedTemplate(inner.value, _files_of(inner))
+    return files
+
+
 def _fill(text: Text, values: dict[str, object]) -> str:
     try:
-        return templates.render(text.language, text.value, values)
+        return templates.render(text.language, text.value, values, _files_of(text))
     except MissingValueError as error:
         uses = (use for use in text.scan.placeholders if use.name == error.name)
         start = next((use.start for use in uses), 0)

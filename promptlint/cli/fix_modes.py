@@ -34,7 +34,7 @@ class FixCommand:
         if run.linter.config.move and not unsafe and not run.quiet:
             notice("Without `--unsafe`, `--model` only reports what the move would break.")
         self.fixes = FixRun(run.linter, unsafe=unsafe, references=self.piped is None)
-        for linted in lint_inputs(run.linter, inputs, run.notify):
+        for linted in lint_inputs(run.linter, inputs, run.notify, related=True):
             run.explain(linted)
             self.fixes.add(linted)
         self.changes = self.fixes.finish()

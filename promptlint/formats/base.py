@@ -1,15 +1,51 @@
 """What a reader is given, and what it must provide."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from promptlint.formats.names import has_own_suffix, is_promptfoo_config, suffix_of
-from promptlint.prompt import Prompt
-from promptlint.source.file import Source
+from promptlint.prompt import Prompt, RenderCall
+from promptlint.source.file import Source, SourceError
 from promptlint.source.tree import Node
 from promptlint.syntax import Document
 
 Parser = Callable[[Source], Document]
+ABSENT = "it is not there"
+
+
+class References:
+    """How a reader reaches other files. Each is named from the folder of the file being read.
+
+    This one knows of no other file. The workspace gives readers one that does.
+    """
+
+    def open(self, reference: str, parser: Parser) -> Document | None:
+        """A file that is checked along with this one; None if it cannot be had."""
+        return None
+
+    def include(self, reference: str, parser: Parser) -> Document | str | None:
+        """The same for a file that the prompt needs. In its place may come why it is not read:
+        `ABSENT`, or another clause. None means that it is broken, which has been reported."""
+        return ABSENT
+
+    def find(self, pattern: str) -> list[str]:
+        """The names that match a glob."""
+        return []
+
+    def exists(self, reference: str) -> bool | None:
+        """None where that is not known, as outside the repository."""
+        return None
+
+    def read_text(self, reference: str) -> str | None:
+        """The text of a file that is not itself to be checked."""
+        return None
+
+    def prompts_in(self, reference: str) -> list[Prompt]:
+        """The prompts of a file that is not itself to be checked."""
+        return []
+
+    def report(self, failure: SourceError) -> None:
+        """Record a fault that keeps a part of the prompt from being read."""
 
 
 class Hints(NamedTuple):
@@ -21,16 +57,7 @@ class Hints(NamedTuple):
     """Whether the config's `include` says that it is a prompt file."""
     format: str | None = None
     template_format: str | None = None
-    open_reference: Callable[[str, Parser], Document | None] | None = None
-    """Opens a file named relative to this one; gives None if it is missing, broken or outside
-    the repository. The caller reports a broken one."""
-    find_references: Callable[[str], list[str]] | None = None
-    """The names, for `open_reference`, that match a glob relative to this file."""
-    exists: Callable[[str], bool | None] = lambda reference: None
-    """Whether a file or folder that is named relative to this file is there. It gives None
-    where that is not known, as outside the repository."""
-    read_text: Callable[[str], str | None] = lambda reference: None
-    """The text of a file that is named relative to this one, and is not itself to be checked."""
+    references: References = References()
     scanned: bool = False
     """Whether a scan came upon the file, and nobody named it."""
     excluded_kinds: Collection[str] = ()
@@ -56,6 +83,7 @@ class Reading(NamedTuple):
     """Why it was taken or skipped, for `--verbose`."""
     notice: str = ""
     """What could not be checked, if the user should hear of it even without `--verbose`."""
+    render_calls: Sequence[RenderCall] = ()
 
 
 class YamlFormat(NamedTuple):

@@ -73,8 +73,8 @@ def _read_prompt(root: Node, hints: Hints, route: str) -> Prompt:
 
 def _text(root: Node, key: str, hints: Hints) -> Text | None:
     path = root.string(f"{key}_path")
-    if path and path.endswith(".txt") and hints.open_reference:
-        document = hints.open_reference(path, parse_text)
+    if path and path.endswith(".txt"):
+        document = hints.references.open(path, parse_text)
         return Text.of(document.roots[0]) if document else None
     return Text.of(root.get(key))
 

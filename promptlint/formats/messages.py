@@ -78,13 +78,14 @@ def message_settings(message: Node) -> dict[str, Entry]:
 
 
 def recognise(root: Node, hints: Hints) -> str | None:
-    listed = isinstance(root.get("messages"), Sequence)
+    messages = root.get("messages")
+    listed = isinstance(messages, Sequence) or (messages is not None and messages.tag == "!include")
     if has_own_suffix(hints.path):
         if listed:
             return "it is named as a prompt and has a `messages` list"
         if _is_broken_request(root):
             return "it is named as a prompt and has only the keys of a request"
-    elif listed and _has_only_known_keys(root) and _has_turn(root.get("messages")):
+    elif listed and _has_only_known_keys(root) and _has_turn(messages):
         return "it has a `messages` list and only the keys of a request"
     return None
 
@@ -112,6 +113,18 @@ def _is_broken_request(root: Node) -> bool:
 
 
 def read(root: Node, hints: Hints) -> list[Prompt]:
+    if not any(word in root.source.text for word in ("!include", "{%")):
+        return [_read(root, hints)]
+    from promptlint.formats.includes import Includes
+
+    includes = Includes(root, hints)
+    prompt = _read(includes.tree(), hints)
+    prompt.texts = includes.with_templates(prompt.texts)
+    prompt.missing_files = includes.missing
+    return [prompt]
+
+
+def _read(root: Node, hints: Hints) -> Prompt:
     prompt = Prompt(RUNTIME, root)
     prompt.guessed = not (has_own_suffix(hints.path) or hints.format)
     prompt.name = root.string("name")
@@ -133,7 +146,7 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
     prompt.known_keys = _known_keys(prompt, custom)
     stated = root.string("template_format") or hints.template_format
     set_language(prompt, stated if stated is None or stated in templates.LANGUAGES else "none")
-    return [prompt]
+    return prompt
 
 
 def _model(root: Node) -> Text | None:

@@ -67,7 +67,7 @@ def _is_agent_place(path: str) -> bool:
 
 
 _WIDE_ENCODINGS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
-_CODE_SIGNS = (b"claude", b"anthropic", b".messages.create(")
+_CODE_SIGNS = (b"claude", b"anthropic", b".messages.create(", b"promptlint")
 _YAML = Reader("yaml_files", PROMPTS, (".yaml", ".yml"))
 _PROMPTY = Reader("prompty", PROMPTS, (".prompty",))
 _DOTPROMPT = Reader("dotprompt", PROMPTS, (".prompt",))

@@ -92,10 +92,11 @@ class History:
 
 
 def _changes(loaded: Loaded, commit: BaseCommit, origin: str) -> list[PromptChange]:
+    from promptlint.history.breaks import breaks_from
     from promptlint.history.pairing import pair_prompts
 
     earlier = commit.load(origin, loaded.file.scanned)
-    if earlier.failures or loaded.failures:  # What could not be read would look like a change.
+    if _is_partial(earlier) or _is_partial(loaded):
         return []
     changes = []
     for old, new in pair_prompts(earlier.prompts, loaded.prompts):
@@ -104,8 +105,13 @@ def _changes(loaded: Loaded, commit: BaseCommit, origin: str) -> list[PromptChan
         was, now = Version.parse(old.version or ""), Version.parse(node.value)
         # A higher version in a base that may be ahead is most likely somebody else's later work.
         if was and now and not (commit.base.may_be_ahead and now.rank < was.rank):
-            changed, required = new.sent.changes_from(old.sent), new.sent.newly_required(old.sent)
+            changed, breaks = new.sent.changes_from(old.sent), breaks_from(old, new)
             changes.append(
-                PromptChange(new.prompt, node, was, now, commit.base.name, changed, required)
+                PromptChange(new.prompt, node, was, now, commit.base.name, changed, breaks)
             )
     return changes
+
+
+def _is_partial(loaded: Loaded) -> bool:
+    """Whether a part of the file could not be read, which would look like a change."""
+    return bool(loaded.failures) or any(prompt.missing_files for prompt in loaded.prompts)

@@ -67,7 +67,7 @@ def diff_prompts(
     ]
     changes: list[DiffEntry] = []
     origins: set[str] = set()
-    for file in discover(present, config):
+    for file in discover(present, config).files:
         if file.root != root:
             raise PromptlintError(f"{file.path} is not in this repository. Run `diff` in its own.")
         if not file.skip:

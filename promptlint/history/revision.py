@@ -41,11 +41,14 @@ class Commit:
         return object_id if mode.startswith(_REGULAR_FILE) else None
 
     def path_of(self, source: Source) -> str:
+        return self._place(source.path)
+
+    def _place(self, shown: str) -> str:
         """Where a file of the work tree would be. Git knows a link's target, not the link."""
-        path = relative_path(source.path, self.root)
+        path = relative_path(shown, self.root)
         if self.blob(path):
             return path
-        return relative_path(os.path.realpath(source.path), os.path.realpath(self.root))
+        return relative_path(os.path.realpath(shown), os.path.realpath(self.root))
 
     def id_of(self, source: Source) -> str:
         """The id that git would give to a text."""
@@ -94,22 +97,14 @@ class Commit:
         content = self._content(path, file.path)
         if content is None:
             return Loaded(file)
+        overlay: dict[str, Source | None] = {}
         loaded = load_file(file, self.config, content)
-        referred = [d.source for d in loaded.documents] + [f.span.source for f in loaded.failures]
-        earlier = {
-            source.path: self._content(place, source.path)
-            for source in referred
-            if source.path != file.path and not self.holds(place := self.path_of(source), source)
-        }
-        if overlay := {name: text for name, text in earlier.items() if isinstance(text, Source)}:
+        # A file as it was may refer to others than it does now.
+        while unseen := loaded.dependencies - overlay.keys():
+            for shown in unseen:
+                earlier = self._content(self._place(shown), shown)
+                overlay[shown] = earlier if isinstance(earlier, Source) else None
             loaded = load_file(file, self.config, content, overlay)
-        # A glob is matched in the work tree, where it may find files that came later.
-        later = {name for name, text in earlier.items() if text is None}
-        loaded.prompts = [
-            prompt
-            for prompt in loaded.prompts
-            if later.isdisjoint(text.node.source.path for text in prompt.texts)
-        ]
         return loaded
 
     def shown(self, path: str) -> str:

@@ -7,14 +7,17 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
+from promptlint import templates
 from promptlint.formats.messages import OWN_KEYS, known_keys, message_settings
 from promptlint.prompt import Block, Call, Prompt, Text
+from promptlint.source.cuts import Cut, spliced
 from promptlint.source.file import Span
 from promptlint.source.tree import Node, Scalar, entries_of, is_null
 
 # These are compared apart from the parameters, or never reach the model.
 _NOT_PARAMETERS = OWN_KEYS | {"model", "system", "messages", "metadata", "stream"}
 _MAX_KEYS_SEARCHED = 300
+_BARE_PLACEHOLDER = r"\{\{\s*+(\$?\w[\w.-]*+)(?<!-)\s*+\}\}"
 
 
 class SentText(NamedTuple):
@@ -38,6 +41,7 @@ class Snapshot(NamedTuple):
     """The variables that a caller certainly has to pass."""
     expected: set[str] | None
     """Those that callers may have had to pass; None if there is no telling."""
+    has_includes: bool = False
 
     def changes_from(self, old: "Snapshot") -> list[str]:
         """Words for what the model gets differently; none if it gets the same."""
@@ -45,7 +49,10 @@ class Snapshot(NamedTuple):
             # Two readers make different things of the same keys, so only the words are compared.
             alike = sorted(p.text for p in old.parts) == sorted(p.text for p in self.parts)
             return [] if alike else ["the text"]
-        changes = ["the text"] if old.texts != self.texts else []
+        # A file ends in a line break, which the text that was moved into it may have lacked.
+        end = "\n" if old.has_includes != self.has_includes else ""
+        was, now = ([(r, text.removesuffix(end)) for r, text in x.texts] for x in (old, self))
+        changes = ["the text"] if was != now else []
         for before, after in pair_calls(old.calls, self.calls):
             changes += [f"`{k}`" for k in before | after if not same(before.get(k), after.get(k))]
         kept = set(old.variables) & set(self.variables)
@@ -92,6 +99,7 @@ def snapshot(prompt: Prompt) -> Snapshot:
         defaults,
         required,
         expected if complete or prompt.variables is not None else None,
+        any(text.node.source is not prompt.node.source for text in prompt.texts),
     )
 
 
@@ -144,7 +152,8 @@ def _default(node: Node) -> Any:
 
 def _parts(prompt: Prompt) -> Iterator[SentText]:
     """The conversation in order, then the texts that have a key but no place in it."""
-    loose = dict.fromkeys(prompt.texts)
+    inserted = {inner for text in prompt.texts for tag, inner in text.includes if tag.inserts}
+    loose = dict.fromkeys(text for text in prompt.texts if text not in inserted)
     # Without a list of turns, the order of keys in a team's own layout is only formatting.
     for message in prompt.conversation if prompt.runtime.known or prompt.turns else ():
         role = message.role or "text"
@@ -184,14 +193,15 @@ def _details(block: Block) -> Any:
 
 
 def _canonical(text: Text) -> str:
-    """The template without the spaces inside its placeholders, which are never sent."""
-    value, pieces, done = text.value, [], 0
-    for use in text.scan.placeholders:
-        bare = re.fullmatch(r"\{\{\s*+(\$?\w[\w.-]*+)(?<!-)\s*+\}\}", value[use.start : use.end])
-        if bare:
-            pieces += [value[done : use.start], "{{", bare[1], "}}"]
-            done = use.end
-    return "".join(pieces) + value[done:]
+    """The template with the files that it includes in their places, and without the spaces inside
+    its placeholders, which are never sent."""
+    changes = [(*tag.tag, _canonical(inner)) for tag, inner in text.includes if tag.inserts]
+    # An included text's own scan leaves out the names that the including one sets.
+    scan = text.scan if text.value == text.node.value else templates.scan(text.language, text.value)
+    for use in scan.placeholders:
+        if bare := re.fullmatch(_BARE_PLACEHOLDER, text.value[use.start : use.end]):
+            changes.append((use.start, use.end, f"{{{{{bare[1]}}}}}"))
+    return spliced(text.value, (Cut(*change) for change in sorted(changes)))
 
 
 def _numbered(parts: list[SentText]) -> list[SentText]:

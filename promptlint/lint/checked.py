@@ -6,6 +6,7 @@ from typing import NamedTuple
 from promptlint.lint.facts import Facts
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
+from promptlint.lint.unchecked import Coverage
 from promptlint.workspace.discovery import File
 
 
@@ -19,6 +20,7 @@ class Checked(NamedTuple):
     findings: list[Finding]
     facts: Facts
     notices: Sequence[str]
+    coverage: Coverage
 
     @classmethod
     def of(cls, linter: Linter, linted: Linted, splices: bool = False) -> "Checked":
@@ -39,13 +41,18 @@ class Checked(NamedTuple):
 
             linted = linted._replace(findings=with_splices(linted))
         loaded = linted.loaded
+        # A file that is read only for a name that may clash is not counted as checked.
+        related_to = loaded.file.related_to
+        counts = not related_to or not related_to.isdisjoint(loaded.dependencies)
+        prompts = loaded.prompts if counts else []
         return cls(
             loaded.file,
-            loaded.is_prompt_file,
-            len(loaded.prompts),
-            sum(prompt.runtime.by_name for prompt in loaded.prompts),
+            loaded.is_prompt_file and counts,
+            len(prompts),
+            sum(prompt.runtime.by_name for prompt in prompts),
             list(dict.fromkeys([loaded.file.path, *linted.sources])),
             linted.findings,
             linted.facts,
             linted.notices,
+            Coverage.of(loaded),
         )

@@ -7,11 +7,11 @@ from typing import TypeVar
 from promptlint.lint.aliases import Sharing, shared_nodes
 from promptlint.lint.finding import Finding
 from promptlint.lint.suppressions import Suppressions
-from promptlint.prompt import Prompt
+from promptlint.prompt import Prompt, RenderCall
 from promptlint.rules import AnyRule, Problem, Request
 from promptlint.rules.meta import SuppressionUse
-from promptlint.source.edits import Fix
-from promptlint.source.file import SourceError
+from promptlint.source.edits import Edit, Fix, Splice
+from promptlint.source.file import Source, SourceError
 from promptlint.syntax import Document
 from promptlint.workspace.config import Settings
 from promptlint.workspace.loading import Loaded
@@ -82,7 +82,9 @@ class Collector:
         finding = Finding.of(problem, rule.id, self.settings.severity_of(rule, problem))
         if rule.id == "deprecated-model" and isinstance(subject, Request):
             finding = _near_retirement(finding, subject, self.settings)
-        if problem.fix and rule.family not in _TEXT_FAMILIES and shared_nodes(problem.fix):
+        if problem.fix and any(_source_of(e) is not problem.span.source for e in problem.fix.edits):
+            finding = finding.with_fix(None)  # A fix is made in one file, that of its finding.
+        elif problem.fix and rule.family not in _TEXT_FAMILIES and shared_nodes(problem.fix):
             self.withheld[finding.identity()] = problem.fix
             finding = finding.with_fix(None)
         self.findings.setdefault(finding.identity(), finding)
@@ -92,7 +94,7 @@ class Collector:
         if not comments:
             return []
         # A comment is unused only if its rule ran, and would find the same in an ordinary run.
-        kinds: list[type[object]] = [SourceError, Document, Prompt]
+        kinds: list[type[object]] = [SourceError, Document, Prompt, RenderCall]
         if not migrating:
             kinds.append(Request)
         judged = {
@@ -114,3 +116,7 @@ def _near_retirement(finding: Finding, request: Request, settings: Settings) -> 
         help=f"{finding.help} The date is within the config's `retirement-error-days`.",
         urgent=True,
     )
+
+
+def _source_of(edit: Edit) -> Source:
+    return edit.span.source if isinstance(edit, Splice) else edit.node.source

@@ -24,9 +24,15 @@ class Index:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._facts: dict[str, Facts] = {}
+        self._related: set[str] = set()
 
-    def update(self, path: str, facts: Facts) -> None:
-        """Replace what is known about a file. `Facts()` removes it."""
+    def update(self, path: str, facts: Facts, related: bool = False) -> None:
+        """Replace what is known about a file. `Facts()` removes it.
+
+        A `related` file was not asked for, so a clash between two such files is no finding.
+        """
+        if related:
+            self._related.add(path)
         if any(facts):
             self._facts[path] = facts
         else:
@@ -48,8 +54,9 @@ class Index:
         for path in sorted(self._facts):
             for name in self._facts[path].names:
                 first = firsts.setdefault(name.key, name)
+                is_asked_for = not self._related >= {path, first.location.path}
                 # An alias or a shared file can lead to one prompt twice.
-                if first.location != name.location:
+                if first.location != name.location and is_asked_for:
                     yield path, name, first
 
     def _run_rules(self, path: str, at: Location, subject: _Subject) -> Iterator[Finding]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from promptlint.lint.collector import Collector
 from promptlint.lint.facts import Facts, facts_of
 from promptlint.lint.finding import Finding
-from promptlint.prompt import Prompt
+from promptlint.prompt import Prompt, RenderCall
 from promptlint.rules import Request
 from promptlint.rules.meta import SuppressionUse
 from promptlint.rules.version import PromptChange
@@ -16,6 +16,7 @@ from promptlint.syntax import Document
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File
 from promptlint.workspace.loading import Content, Loaded, load_file
+from promptlint.workspace.references import Overlay
 from promptlint.workspace.requests import requests_of
 
 if TYPE_CHECKING:
@@ -67,20 +68,35 @@ class Linter:
         self,
         file: File,
         content: Content | None = None,
-        overlay: dict[str, Source] | None = None,
+        overlay: Overlay | None = None,
         limit: int = MAX_FINDINGS_PER_RULE,
     ) -> Linted:
         """Lint a file. `content` stands in for it, and `overlay` for files that it refers to."""
         try:
-            loaded = load_file(file, self.config, content, overlay)
-            if not loaded.is_prompt_file:
-                return Linted(loaded, [], [], notices=_notices(loaded))
-            settings, move = self.config.settings_for(file.path), self.config.move
-            requests = [r for p in loaded.prompts for r in requests_of(p, settings, move)]
-            return self.run_rules(loaded, requests, limit)
+            linted = self._lint(file, content, overlay or {}, limit)
+            if not file.related_to:
+                return linted
+            # What it has without those files too is not their doing.
+            causes = dict.fromkeys(linted.loaded.dependencies & file.related_to)
+            alone = (
+                self._lint(file, content, {**(overlay or {}), **causes}, limit)
+                if causes
+                else linted
+            )
+            own = {finding.identity() for finding in alone.findings}
+            caused = [finding for finding in linted.findings if finding.identity() not in own]
+            return linted._replace(findings=caused)
         except Exception as error:
             error.add_note(f"on {file.path}")
             raise
+
+    def _lint(self, file: File, content: Content | None, overlay: Overlay, limit: int) -> Linted:
+        loaded = load_file(file, self.config, content, overlay)
+        if not loaded.is_prompt_file:
+            return Linted(loaded, [], [], notices=_notices(loaded))
+        settings, move = self.config.settings_for(file.path), self.config.move
+        requests = [r for p in loaded.prompts for r in requests_of(p, settings, move)]
+        return self.run_rules(loaded, requests, limit)
 
     def run_rules(
         self, loaded: Loaded, requests: list[Request], limit: int = MAX_FINDINGS_PER_RULE
@@ -93,6 +109,7 @@ class Linter:
         if prompts := [prompt for prompt in loaded.prompts if not prompt.runtime.by_name]:
             found.run(Document, loaded.documents)
             found.run(Prompt, prompts)
+        found.run(RenderCall, loaded.render_calls)
         found.run_requests(requests, loaded.documents)
         notices = _notices(loaded)
         versioned = any(prompt.version for prompt in prompts)
@@ -103,12 +120,11 @@ class Linter:
         migrating = any(request.migrating for request in requests)
         found.run(SuppressionUse, found.suppression_uses(migrating))
         findings = sorted(found.findings.values(), key=Finding.order)
+        if loaded.dependencies:  # An included file is read even if `exclude` matches it.
+            own, excludes = loaded.file.path, self.config.excludes
+            findings = [each for each in findings if each.path == own or not excludes(each.path)]
         return Linted(loaded, requests, findings, facts_of(loaded, found.suppressions), notices)
 
 
 def _notices(loaded: Loaded) -> list[str]:
-    if loaded.notice:
-        return [f"{loaded.file.path}: {loaded.notice}"]
-    if not loaded.is_prompt_file and not loaded.file.scanned:
-        return [f"{loaded.file.path}: not checked: {loaded.reason}"]
-    return []
+    return [f"{loaded.file.path}: {loaded.notice}"] if loaded.notice else []

@@ -11,11 +11,13 @@ from promptlint.lint.checked import Checked
 from promptlint.lint.finding import Finding
 from promptlint.lint.index import Index
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
+from promptlint.lint.unchecked import Coverage, Unchecked
 from promptlint.source.file import Source, SourceError
 from promptlint.source.read import read_stream
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File, discover, virtual_file
 from promptlint.workspace.loading import Content
+from promptlint.workspace.related import related_files
 
 MAX_SHOWN_PER_RULE = 50
 # With fewer files, a process costs more to start than it saves.
@@ -68,7 +70,7 @@ def check_inputs(
     allows forking, which is not for a library to decide; it is not used with `observe`.
     """
     config = linter.config
-    files, piped = _discover(config, inputs, notify), _read_stdin(config, inputs)
+    (files, unchecked), piped = _discover(config, inputs, notify, True), _read_stdin(config, inputs)
     workers = _workers_for(len(files)) if parallel and not piped and not observe else 1
     if workers > 1:
         from promptlint.lint.workers import check_in_workers
@@ -83,6 +85,9 @@ def check_inputs(
     for result in results:
         for notice in result.notices:
             notify(notice)
+        unchecked.add(result.coverage)
+    for notice in unchecked.notices():
+        notify(notice)
     if not any(result.is_prompt_file for result in results):
         _refuse_empty_scan(config, inputs)
     unsaved = {file.path: text for file, text in piped.items() if isinstance(text, Source)}
@@ -102,7 +107,7 @@ def combine(
     index = Index(config)
     findings: dict[object, Finding] = {}
     for result in results:
-        index.update(result.file.path, result.facts)
+        index.update(result.file.path, result.facts, related=bool(result.file.related_to))
         for finding in result.findings:
             findings.setdefault(finding.identity(), finding)
     for finding in index.findings(unsaved):
@@ -113,7 +118,7 @@ def combine(
     if new_baseline:
         from promptlint.lint.baseline import write_baseline
 
-        checked = {path for result in results for path in result.paths}
+        checked = {path for r in results if not r.file.related_to for path in r.paths}
         write_baseline(new_baseline, sorted(findings.values(), key=Finding.order), checked, config)
         return Outcome(files, prompts, [], False, len(findings), model_ids)
     return outcome_of(config, files, prompts, findings.values())._replace(model_ids=model_ids)
@@ -130,19 +135,34 @@ def outcome_of(config: Config, files: int, prompts: int, findings: Iterable[Find
     return Outcome(files, prompts, _capped(fresh), failed, len(ordered) - len(fresh))
 
 
-def lint_inputs(linter: Linter, inputs: Inputs, notify: Notify = _ignore) -> Iterator[Linted]:
-    """Each candidate file, linted. Raises at the end if a scan of folders found no prompt."""
-    files, piped = _discover(linter.config, inputs, notify), _read_stdin(linter.config, inputs)
+def lint_inputs(
+    linter: Linter, inputs: Inputs, notify: Notify = _ignore, *, related: bool = False
+) -> Iterator[Linted]:
+    """Each candidate file, linted. Raises at the end if a scan of folders found no prompt.
+
+    With `related`, the files that depend on the named ones come too.
+    """
+    files, unchecked = _discover(linter.config, inputs, notify, related)
     any_prompt = False
-    for linted in _lint_each(linter, piped, files):
+    for linted in _lint_each(linter, _read_stdin(linter.config, inputs), files):
         any_prompt = any_prompt or linted.loaded.is_prompt_file
+        unchecked.add(Coverage.of(linted.loaded))
         yield linted
+    for notice in unchecked.notices():
+        notify(notice)
     if not any_prompt:
         _refuse_empty_scan(linter.config, inputs)
 
 
-def _discover(config: Config, inputs: Inputs, notify: Notify) -> list[File]:
-    return discover([path for path in inputs.paths if path != "-"], config, notify)
+def _discover(
+    config: Config, inputs: Inputs, notify: Notify, related: bool
+) -> tuple[list[File], Unchecked]:
+    paths = [path for path in inputs.paths if path != "-"]
+    files, passed_over = discover(paths, config, notify)
+    if related and not config.move:  # A move takes only the files that it is given.
+        known = {file.path for file in files}
+        files += sorted(file for file in related_files(paths, config) if file.path not in known)
+    return files, Unchecked(config, passed_over)
 
 
 def _lint_each(linter: Linter, piped: dict[File, Content], files: list[File]) -> Iterator[Linted]:

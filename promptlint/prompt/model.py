@@ -1,5 +1,6 @@
 """Prompts, messages and variables, each tied to the nodes that it was read from."""
 
+import re
 from collections.abc import Callable, Collection, Iterable
 from typing import Any, Literal, NamedTuple
 
@@ -7,6 +8,8 @@ from promptlint.prompt.text import Text
 from promptlint.source.edits import Edit
 from promptlint.source.file import Span
 from promptlint.source.tree import Entry, Mapping, Node, Scalar
+
+_BRANCH = r"\{%|\{\{[#^]|\{\{[^{}]* if "
 
 
 class NewVariable(NamedTuple):
@@ -151,6 +154,8 @@ class MissingFile(NamedTuple):
     name: str
     certain: bool
     """Whether the prompt is certain to fail without it."""
+    reason: str = ""
+    """Why it is never read, whether it is there or not."""
 
 
 class Prompt:
@@ -224,3 +229,25 @@ class Prompt:
         for text in self.texts:
             names.update(dict.fromkeys(found.name for found in text.scan.placeholders))
         return list(names)
+
+    def accepted_names(self) -> list[str] | None:
+        """The variables that a caller may pass; None if a template may hide more."""
+        is_whole = all(text.scan.complete for text in self.texts) and not self.missing_files
+        return self.variable_names() if is_whole else None
+
+    def required_names(self) -> list[str]:
+        """The variables without which rendering is certain to fail."""
+        if self.variables is not None:
+            return [name for name, variable in self.variables.items() if variable.required]
+        if any(re.search(_BRANCH, text.value) for text in self.texts):
+            return []  # A branch may leave a placeholder out.
+        uses = (use for text in self.texts for use in text.scan.placeholders)
+        return list(dict.fromkeys(use.name for use in uses if not use.optional))
+
+
+class RenderCall(NamedTuple):
+    """A program's call of `promptlint.load(path).render(...)`, with all of its keywords known."""
+
+    span: Span
+    keywords: dict[str, Span]
+    prompt: Prompt

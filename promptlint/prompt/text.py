@@ -1,6 +1,7 @@
 """A piece of a prompt's text that can say where each of its characters stands."""
 
 import re
+from collections.abc import Sequence
 
 from promptlint import templates
 from promptlint.source.edits import Edit, ReplaceText, SetValue
@@ -17,6 +18,7 @@ class Text:
         "_scan",
         "certain",
         "holes",
+        "includes",
         "language",
         "node",
         "offset",
@@ -39,6 +41,8 @@ class Text:
         """The mapping that YAML made of a bare `{{name}}`; `value` is then what was written."""
         self.holes: tuple[tuple[int, int], ...] = ()
         """The slices of `value` that a program fills at run time, such as an f-string's fields."""
+        self.includes: Sequence[tuple[templates.Include, Text]] = ()
+        """The tags of its template that load a file, each with that file's text."""
         self._scan: tuple[str, templates.Scan] | None = None
 
     @classmethod
@@ -63,6 +67,11 @@ class Text:
         if self._scan is None or self._scan[0] != self.language:
             self._scan = self.language, templates.scan(self.language, self.value)
         return self._scan[1]
+
+    @scan.setter
+    def scan(self, scan: templates.Scan) -> None:
+        """For a text whose names depend on the files that include it, or that it includes."""
+        self._scan = self.language, scan
 
     def span(self, start: int = 0, end: int | None = None) -> Span:
         """Where `value[start:end]` stands in its file."""

@@ -73,13 +73,15 @@ def markdown_examples(entry: Manual) -> list[str]:
     blocks = []
     for title, text in _examples(entry):
         fence = "````" if "```" in text else "```"
-        blocks.append(f"{title}:\n\n{fence}{_LANGUAGES.get(suffix, 'text')}\n{text}{fence}")
+        language = "yaml" if text is entry.prompt else _LANGUAGES.get(suffix, "text")
+        blocks.append(f"{title}:\n\n{fence}{language}\n{text}{fence}")
     return blocks
 
 
 def _examples(entry: Manual) -> list[tuple[str, str]]:
     where = "" if entry.file == DEFAULT_FILE else f", in `{entry.file}`"
-    examples = [("Committed", entry.base), (f"Bad{where}", entry.bad), ("Good", entry.good)]
+    examples = [("Committed", entry.base), (f"In `{DEFAULT_FILE}`", entry.prompt)]
+    examples += [(f"Bad{where}", entry.bad), ("Good", entry.good)]
     return [(title, text) for title, text in examples if text]
 
 

@@ -31,20 +31,22 @@ class Manual(NamedTuple):
     good: str
     base: str
     """The committed file, for a rule that compares with one."""
+    prompt: str
+    """The prompt file that the examples load, for a rule about its callers."""
     file: str
     """The path that the examples stand for, from a line such as `File: app.py` above them."""
 
 
 def manual(rule: AnyRule) -> Manual:
-    prose, *rest = re.split(r"(?m)^(Base|Bad|Good):$", inspect.getdoc(rule.check) or "")
+    prose, *rest = re.split(r"(?m)^(Base|Prompt|Bad|Good):$", inspect.getdoc(rule.check) or "")
     prose, _, file = prose.partition("\nFile: ")
     summary, _, details = prose.strip().partition("\n\n")
     examples = {
         heading: textwrap.dedent(body).strip("\n") + "\n"
         for heading, body in zip(rest[::2], rest[1::2], strict=True)
     }
-    bad, good, base = (examples.get(name, "") for name in ("Bad", "Good", "Base"))
-    return Manual(summary, details, bad, good, base, file.strip() or DEFAULT_FILE)
+    bad, good, base, prompt = (examples.get(name, "") for name in ("Bad", "Good", "Base", "Prompt"))
+    return Manual(summary, details, bad, good, base, prompt, file.strip() or DEFAULT_FILE)
 
 
 def rules_by_family() -> dict[str, list[AnyRule]]:

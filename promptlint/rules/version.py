@@ -14,6 +14,16 @@ from promptlint.spelling import either, quote
 _MAX_NAMED = 3
 
 
+class Breaks(NamedTuple):
+    """What a change breaks in the code that was written for the earlier prompt."""
+
+    newly_required: list[str]
+    removed: list[str]
+    """The variables that `render` no longer takes."""
+    lost_fields: list[str]
+    """The required fields of the output schema that are gone."""
+
+
 class PromptChange(NamedTuple):
     """A prompt beside what it was in the base commit.
 
@@ -28,7 +38,7 @@ class PromptChange(NamedTuple):
     base: str
     changed: list[str]
     """Words for what the model gets differently."""
-    newly_required: list[str]
+    breaks: Breaks
 
 
 class DuplicateName(NamedTuple):
@@ -68,16 +78,17 @@ def version_decreased(change: PromptChange, context: Context) -> Iterator[Proble
     """
     if change.new.rank < change.old.rank:
         message = f"The version went down from `{change.old}` in {change.base} to `{change.new}`"
-        wanted = change.old.raised(bool(change.newly_required)) if change.changed else change.old
+        wanted = change.old.raised(any(change.breaks)) if change.changed else change.old
         yield _problem(change, message, wanted, safe=False)
 
 
 @rule("version/breaking-change", "error", PromptChange, fix="safe or unsafe")
 def breaking_change(change: PromptChange, context: Context) -> Iterator[Problem]:
-    """A prompt needs a new variable, but its version does not warn its callers.
+    """A change breaks a prompt's callers, but its version does not warn them.
 
-    Code that was written for the earlier version does not pass the variable, and will fail. Raise
-    the first number, or give the variable a default. In a lone integer or a 0.x version, any bump
+    Code that was written for the earlier version will fail if the prompt needs a new variable, if
+    `render` now refuses a variable that was removed, or if a required field of the output schema
+    was removed or renamed. Raise the first number. In a lone integer or a 0.x version, any bump
     will do. In a `generic` file this is a warning, and its fix is unsafe.
 
     Base:
@@ -98,22 +109,31 @@ def breaking_change(change: PromptChange, context: Context) -> Iterator[Problem]
           - role: user
             content: Name three rivers in {{country}}.
     """
-    old, new, names = change.old, change.new, change.newly_required
+    old, new = change.old, change.new
     # Nothing is promised before a release, so `2.0.0-rc.1` may still break.
     if old.has_major and not old.label:
         warned = new.rank[:1] > old.rank[:1]
     else:
         warned = not new.same_as(old)
-    if names and not warned:
-        shown = either(names[:_MAX_NAMED], "and")
-        if len(names) > _MAX_NAMED:
-            shown = f"{len(names)} new variables, such as {shown}"
-        message = (
-            f"Callers must now pass {shown}, but `{new}` says that those written for `{old}` "
-            f"in {change.base} still work"
-        )
-        other_way = f", or give {'each' if len(names) > 1 else 'the variable'} a default"
-        yield _problem(change, message, old.raised(breaking=True), other_way=other_way)
+    if warned or not any(change.breaks):
+        return
+    required, removed, fields = change.breaks
+    if required:
+        what = f"Callers must now pass {_some(required, 'new variables')}"
+        other_way = f", or give {'each' if len(required) > 1 else 'the variable'} a default"
+    elif removed:
+        what = f"Callers can no longer pass {_some(removed, 'variables')}"
+        other_way = ", or keep the declaration until they have stopped passing it"
+    else:
+        what = f"Callers no longer get {_some(fields, 'fields')} in the answer"
+        other_way = ", or keep the field in the output schema"
+    message = f"{what}, but `{new}` says that those written for `{old}` in {change.base} still work"
+    yield _problem(change, message, old.raised(breaking=True), other_way=other_way)
+
+
+def _some(names: list[str], plural: str) -> str:
+    shown = either(names[:_MAX_NAMED], "and")
+    return f"{len(names)} {plural}, such as {shown}" if len(names) > _MAX_NAMED else shown
 
 
 @rule("version/version-not-bumped", "error", PromptChange, fix="safe or unsafe")
@@ -154,8 +174,8 @@ def duplicate_name(duplicate: DuplicateName, context: Context) -> Iterator[Probl
     """Two prompts have the same name and version.
 
     It is usually a copy that was never renamed, and code that looks prompts up by name gets either.
-    Only the files of one run are compared. A name that repeats its file's name counts within its
-    folder, and in a `generic` file a name counts within its own list or folder.
+    A file that is named, as by a hook, is compared with all others. A name that repeats its file's
+    name counts within its folder, and in a `generic` file within its own list or folder.
 
     Bad:
         name: rivers

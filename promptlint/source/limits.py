@@ -7,6 +7,8 @@ MAX_DEPTH = 100
 # These two count an alias as a full copy of what it names.
 MAX_NODES = 250_000
 MAX_CHARACTERS = 20_000_000
+MAX_INCLUDES = 1000
+MAX_INCLUDE_DEPTH = 20
 
 TOO_DEEP = f"Values are nested over {MAX_DEPTH} levels deep"
 TOO_MANY = f"The file holds over {MAX_NODES:,} values"

@@ -36,7 +36,7 @@ class Node:
     A rule says nothing that such a value could make false."""
     alias: Span | None
     reference: Span | None
-    """In a program: the expression that leads to this value, if that is written elsewhere."""
+    """The expression or the `!include` that leads to this value, if that is written elsewhere."""
     shared: bool
     """Whether an alias or a merge repeats this node, so that editing it changes other places."""
 

@@ -6,6 +6,8 @@ Each language is one module, imported when a text first needs it. Offsets count 
 from collections.abc import Mapping
 
 from promptlint.templates.base import (
+    Include,
+    IncludedTemplate,
     MissingValueError,
     Placeholder,
     RenderError,
@@ -18,6 +20,8 @@ from promptlint.templates.registry import DIALECTS, LANGUAGES, find
 __all__ = [
     "DIALECTS",
     "LANGUAGES",
+    "Include",
+    "IncludedTemplate",
     "Inference",
     "MissingValueError",
     "Placeholder",
@@ -38,14 +42,23 @@ def scan(language: str, text: str) -> Scan:
     return find(language).scan(text)
 
 
-def render(language: str, text: str, values: Mapping[str, object]) -> str:
-    """`text` with each value inserted once, as text.
+def render(
+    language: str,
+    text: str,
+    values: Mapping[str, object],
+    files: Mapping[str, IncludedTemplate | None] | None = None,
+) -> str:
+    """`text` with each value inserted once, as text. `files` are those that a Jinja text loads.
 
     Raises `MissingValueError`, or `RenderError` for what cannot be rendered faithfully.
     """
     found = scan(language, text)
     if found.faults:
         raise RenderError(f"{found.faults[0].message}. {found.faults[0].help}")
+    if files:
+        from promptlint.templates import jinja_sandbox
+
+        return jinja_sandbox.render(text, values, files)
     return find(language).render(text, found, values)
 
 

@@ -38,10 +38,29 @@ class TemplateFault(NamedTuple):
     limit: bool = False  # Too large or too deep to read, rather than wrong.
 
 
+class Include(NamedTuple):
+    """A tag that loads another template by a name that is written out."""
+
+    name: str
+    start: int  # Of the name, inside its quotes.
+    tag: tuple[int, int]  # With the whitespace that the tag strips.
+    inserts: bool  # Whether the file's text takes the tag's place, as it does not for `import`.
+    optional: bool  # The file need not be there.
+    defined: frozenset[str] | None  # The names that the file gets from the template; None for all.
+    guarded: frozenset[str]  # The names that a condition around the tag has tested.
+
+
+class IncludedTemplate(NamedTuple):
+    text: str
+    files: Mapping[str, "IncludedTemplate | None"]  # Those that it loads; None if one is absent.
+
+
 class Scan(NamedTuple):
     placeholders: tuple[Placeholder, ...] = ()
     faults: tuple[TemplateFault, ...] = ()
     complete: bool = True  # False when a fault, include, partial or helper may hide more names.
+    includes: tuple[Include, ...] = ()
+    complete_but_for_includes: bool = False
 
 
 class RenderError(PromptlintError):

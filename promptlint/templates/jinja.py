@@ -26,7 +26,7 @@ class Jinja(Language):
     def render(self, text: str, found: Scan, values: Mapping[str, object]) -> str:
         from promptlint.templates.jinja_sandbox import render
 
-        return render(text, values)
+        return render(text, values, {})
 
     def escape(self, text: str) -> str:
         # A last `{` would join the braces of a placeholder that follows it.

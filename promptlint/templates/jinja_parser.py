@@ -1,6 +1,7 @@
 """Jinja2's own parser, made to give offsets and to tolerate an application's own tags."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -10,7 +11,7 @@ from jinja2.parser import Parser
 
 from promptlint.spelling import near_miss, quote
 from promptlint.templates import braces
-from promptlint.templates.base import FaultError, Placeholder, Scan, TemplateFault
+from promptlint.templates.base import FaultError, Include, Placeholder, Scan, TemplateFault
 from promptlint.templates.jinja_scopes import Scopes
 
 MAX_TOKENS = 100_000
@@ -37,7 +38,10 @@ def parse(text: str) -> Scan:
         fault = parser.past_limit("This template nests too deeply for Jinja to read")
     else:
         uses = sorted((parser.with_braces(use) for use in scopes.uses), key=lambda use: use.start)
-        return Scan(tuple(uses), (), scopes.complete and not parser.extensions_seen)
+        includes = tuple(map(parser.with_tag, scopes.includes))
+        complete = scopes.complete and not parser.extensions_seen
+        self_contained = all(include.defined is None for include in includes)
+        return Scan(tuple(uses), (), complete and self_contained, includes, complete)
     return Scan((), (fault,), complete=False)
 
 
@@ -115,6 +119,17 @@ class _OffsetParser(Parser):
         if end > use.end and self.text[start + 2 : end - 2].strip().strip("-").strip() == use.name:
             return use._replace(start=start, end=end)
         return use
+
+    def with_tag(self, include: Include) -> Include:
+        start = self._starts[bisect_right(self._starts, include.start) - 1]
+        end = self._ends[start]
+        if self.text.startswith("{%-", start):
+            while start and self.text[start - 1].isspace():
+                start -= 1
+        if self.text.endswith("-%}", 0, end):
+            while end < len(self.text) and self.text[end].isspace():
+                end += 1
+        return include._replace(tag=(start, end))
 
     def explain(self, reason: str) -> TemplateFault:
         """The fault behind a syntax error, placed on the tag that has to change."""

@@ -1,13 +1,14 @@
 """Rendering Jinja, with no access to the file system or to Python's internals."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import NoReturn
 
 from jinja2 import FunctionLoader, StrictUndefined, TemplateSyntaxError, UndefinedError
 from jinja2.sandbox import SandboxedEnvironment
 from jinja2.utils import missing
 
-from promptlint.templates.base import MissingValueError, RenderError
+from promptlint.templates.base import IncludedTemplate, MissingValueError, RenderError
 
 
 class _Missing(StrictUndefined):
@@ -34,16 +35,33 @@ class _Missing(StrictUndefined):
         self._fail_with_undefined_error()
 
 
-def _refuse_file(name: str) -> NoReturn:
-    raise RenderError(f"The template includes `{name}`, and only its own program can find that.")
+class _Environment(SandboxedEnvironment):
+    def join_path(self, template: str, parent: str) -> str:
+        """A name depends on the file that it stands in, so it keeps the names that led there."""
+        return f"{parent}\0{template}"
 
 
-def render(text: str, values: Mapping[str, object]) -> str:
-    environment = SandboxedEnvironment(
+def _load(files: Mapping[str, IncludedTemplate | None], names: str) -> str | None:
+    *parents, name = names.split("\0")
+    for parent in parents:
+        outer = files[parent]
+        files = outer.files if outer else {}
+    if name not in files:
+        raise RenderError(
+            f"The template includes `{name}`, and only its own program can find that."
+        )
+    file = files[name]
+    return file.text if file else None
+
+
+def render(
+    text: str, values: Mapping[str, object], files: Mapping[str, IncludedTemplate | None]
+) -> str:
+    environment = _Environment(
         undefined=_Missing,
         keep_trailing_newline=True,
         newline_sequence="\r\n" if "\r\n" in text else "\n",
-        loader=FunctionLoader(_refuse_file),
+        loader=FunctionLoader(partial(_load, files)),
         extensions=("jinja2.ext.do", "jinja2.ext.loopcontrols"),
     )
     try:

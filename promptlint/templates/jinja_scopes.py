@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 from jinja2 import nodes
 
-from promptlint.templates.base import Placeholder
+from promptlint.templates.base import Include, Placeholder
 
 _FUNCTIONS = ("range", "dict", "lipsum", "cycler", "joiner", "namespace", "super")
 _PRESENCE_TESTS = ("defined", "undefined")
@@ -20,11 +20,13 @@ _LOCAL, _OPTIONAL = "local", "optional"
 
 
 class Scopes:
-    """Visit a tree whose line numbers are offsets, then read `uses` and `complete`."""
+    """Visit a tree whose line numbers are offsets, then read `uses`, `includes` and `complete`."""
 
     def __init__(self, optional: Iterable[str]) -> None:
         self.uses: list[Placeholder] = []
+        self.includes: list[Include] = []
         self.complete = True
+        """Whether every name is seen, but for those in `includes`."""
         self._names = ChainMap(dict.fromkeys(optional, _OPTIONAL) | {"self": _LOCAL})
         self._assigned: set[str] = set()
         self._macros = 0
@@ -165,19 +167,34 @@ class Scopes:
             elif name not in self._names:
                 self._names[name] = _OPTIONAL
 
-    def _visit_include(self, node: nodes.Include | nodes.Extends) -> None:
-        self.complete = False
-        self.visit(node.template)
+    def _visit_include(self, node: nodes.Include) -> None:
+        self._load(node.template, node.with_context, inserts=True, optional=node.ignore_missing)
 
-    _visit_extends = _visit_include
+    def _visit_extends(self, node: nodes.Extends) -> None:
+        self._load(node.template, with_context=True)
 
     def _visit_import(self, node: nodes.Import) -> None:
-        self.complete = self.complete and not node.with_context
-        self.visit(node.template)
+        self._load(node.template, node.with_context)
         self._names[node.target] = _LOCAL
 
+    def _load(
+        self, name: nodes.Expr, with_context: bool, inserts: bool = False, optional: bool = False
+    ) -> None:
+        if not (isinstance(name, nodes.Const) and isinstance(name.value, str)):
+            self.complete = self.complete and not with_context
+            self.visit(name)
+            return
+        local = {key for key, kind in self._names.items() if kind == _LOCAL}
+        if self._macros:
+            local |= self._assigned
+        defined = frozenset(local) if with_context else None
+        guarded = frozenset(self._names.keys() - local)
+        start = name.lineno + 1
+        self.includes.append(
+            Include(name.value, start, (start, start), inserts, optional, defined, guarded)
+        )
+
     def _visit_fromimport(self, node: nodes.FromImport) -> None:
-        self.complete = self.complete and not node.with_context
-        self.visit(node.template)
+        self._load(node.template, node.with_context)
         for name in node.names:
             self._names[name if isinstance(name, str) else name[1]] = _LOCAL

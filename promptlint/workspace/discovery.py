@@ -14,8 +14,6 @@ from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
 from promptlint.workspace.listing import files_under, is_vendored
 
-_MAX_FOLDERS_NAMED = 3
-
 
 class File(NamedTuple):
     path: str
@@ -27,6 +25,8 @@ class File(NamedTuple):
     """Why it is not to be read."""
     scanned: bool = False
     """Whether a scan came upon it, and nobody named it."""
+    related_to: frozenset[str] = frozenset()
+    """The named files that it is read for. Only the findings that they cause in it count."""
 
     @property
     def repo_path(self) -> str:
@@ -37,12 +37,18 @@ class File(NamedTuple):
         return not _within(os.path.realpath(self.path), os.path.realpath(self.root))
 
 
+class Discovered(NamedTuple):
+    files: list[File]
+    passed_over: list[str]
+    """The files under a `prompts/` folder that no reader takes."""
+
+
 def discover(
     paths: Sequence[str], config: Config, notify: Callable[[str], None] = lambda notice: None
-) -> list[File]:
+) -> Discovered:
     """The candidates among and under `paths`, each once, in order of path.
 
-    `notify` is told of what a scan passed over, where the user may have expected otherwise.
+    `notify` is told of what keeps a folder from being listed as git would list it.
     """
     finder = _Finder(config, notify)
     for path in paths:
@@ -52,9 +58,7 @@ def discover(
             raise PromptlintError(f"{path} does not exist.{_path_hint(path)}")
         else:
             finder.add_named(path)
-    if finder.text_folders:
-        notify(_how_to_include(finder.text_folders))
-    return sorted(finder.found.values())
+    return Discovered(sorted(finder.found.values()), finder.passed_over)
 
 
 def virtual_file(path: str, config: Config) -> File:
@@ -77,8 +81,7 @@ class _Finder:
         self.config = config
         self.notify = notify
         self.found: dict[str, File] = {}
-        self.text_folders: set[str] = set()
-        """Globs for the `prompts/` folders whose text files a scan passed over."""
+        self.passed_over: list[str] = []
         self.excluded_kinds = config.get("exclude-kinds", ())
         self.real = cache(os.path.realpath)
         self.root_of = cache(_root_of)
@@ -101,7 +104,7 @@ class _Finder:
         for name in files_under(folder, root, self.notify):
             absolute = top + name.replace("/", os.sep)
             if not self.add_if_wanted(absolute, root, name, folder) and "prompts/" in name:
-                self.note_text_file(absolute)
+                self.passed_over.append(self.shown(absolute))
 
     def add_if_wanted(self, absolute: str, root: str, name: str, folder: str = "") -> bool:
         """Add a file that a scan of `folder` came upon. Returns whether it may be read."""
@@ -140,16 +143,6 @@ class _Finder:
         if earlier is None or not is_link:
             self.found[key] = File(shown, root, skip, scanned and (not earlier or earlier.scanned))
 
-    def note_text_file(self, absolute: str) -> None:
-        path = relative_path(absolute, self.config.folder)
-        *folders, name = path.split("/")
-        stem, _, suffix = name.rpartition(".")
-        if "prompts" not in folders or suffix not in ("md", "txt") or stem.lower() == "readme":
-            return
-        if "docs" not in folders and not is_vendored(path) and not self.config.excludes(absolute):
-            folder = "/".join(folders[: folders.index("prompts") + 1])
-            self.text_folders.add(f"{folder}/**/*.{suffix}")
-
 
 def _has_signs(path: str, reader: Reader) -> bool:
     data = peek(path)
@@ -165,17 +158,6 @@ def _is_gone(path: str) -> bool:
     except (OSError, ValueError):
         return True
     return False
-
-
-def _how_to_include(globs: set[str]) -> str:
-    listed = ", ".join(f'"{glob}"' for glob in sorted(globs)[:_MAX_FOLDERS_NAMED])
-    more = (
-        f" (and {len(globs) - _MAX_FOLDERS_NAMED} more)" if len(globs) > _MAX_FOLDERS_NAMED else ""
-    )
-    return (
-        "Text files under `prompts/` were not checked. To check them, put "
-        f"`include = [{listed}]`{more} in .promptlint.toml."
-    )
 
 
 def _root_of(folder: str) -> str:

@@ -1,6 +1,8 @@
 """Runs git: only its plumbing, which neither runs a repository's programs nor uses the network."""
 
 import os
+import re
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from promptlint.errors import PromptlintError
@@ -16,6 +18,9 @@ _GIT = ("git", "-c", "core.fsmonitor=false", "--literal-pathspecs")
 _HOOK_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_COMMON_DIR", "GIT_INDEX_FILE")
 # A partial clone would download the objects that it lacks.
 _OFFLINE = {"GIT_NO_LAZY_FETCH": "1", "GIT_ALLOW_PROTOCOL": "none"}
+
+Lines = dict[str, list[str]]
+"""Some lines of each file, by its path from the root."""
 
 
 class MissingObjectError(PromptlintError):
@@ -41,6 +46,11 @@ def path_from_root(path: str) -> str:
 
 def run_git(root: str, *arguments: str, stdin: bytes | None = None) -> bytes | None:
     """The output of a git command at the top of a work tree; None if it fails or git is absent."""
+    code, output = _run(root, arguments, stdin)
+    return output if code == 0 else None
+
+
+def _run(root: str, arguments: Sequence[str], stdin: bytes | None) -> tuple[int, bytes]:
     import subprocess
 
     try:
@@ -48,8 +58,8 @@ def run_git(root: str, *arguments: str, stdin: bytes | None = None) -> bytes | N
             [*_GIT, *arguments], cwd=root, env=_env(), input=stdin or b"", capture_output=True
         )
     except OSError:
-        return None
-    return done.stdout if done.returncode == 0 else None
+        return -1, b""
+    return done.returncode, done.stdout
 
 
 def list_files(root: str, folder: str) -> list[str] | None:
@@ -58,13 +68,24 @@ def list_files(root: str, folder: str) -> list[str] | None:
     return None if output is None else os.fsdecode(output).split("\0")[:-1]
 
 
-def ignores(root: str, path: str) -> bool:
-    """Whether a path from the root is ignored and not tracked."""
-    if not os.path.exists(os.path.join(root, ".git")):
-        return False
+def ignores(root: str, path: str) -> bool | None:
+    """Whether a path from the root is ignored and not tracked; None if git does not answer."""
     # This command takes plain paths only, and refuses the flag that says so.
     command = ("--no-literal-pathspecs", "check-ignore", "--quiet", "--", f"./{path}")
-    return run_git(root, *command) is not None
+    return {0: True, 1: False}.get(_run(root, command, None)[0])
+
+
+def grep(root: str, patterns: Sequence[str], globs: Sequence[str], untracked: bool) -> Lines:
+    """The lines that match any of some extended regular expressions, in the files that match."""
+    # The options that start with `--no` undo what a user's git config may ask for.
+    options = ("-zIE", "--no-color", "--no-line-number", "--no-column", "--no-recurse-submodules")
+    files = "--untracked" if untracked else "--no-untracked"
+    command = ("--no-literal-pathspecs", "grep", *options, files, "-f", "-", "--", *globs)
+    output = run_git(root, *command, stdin=os.fsencode("\n".join(patterns))) or b""
+    lines: Lines = {}
+    for path, line in re.findall(r"([^\0]*)\0(.*)\n", os.fsdecode(output)):
+        lines.setdefault(path, []).append(line)
+    return lines
 
 
 def staged_text(root: str, path: str) -> str:

@@ -4,11 +4,9 @@ import os
 from collections.abc import Callable, Iterator
 from itertools import takewhile
 
-from promptlint.errors import PromptlintError
 from promptlint.workspace import git
 from promptlint.workspace.config import relative_path
-from promptlint.workspace.config_file import upward
-from promptlint.workspace.globs import Globs
+from promptlint.workspace.ignored import IgnoreFiles
 
 # Outside a repository there is no `.gitignore` to say that these hold nothing of the user's.
 _FOREIGN_FOLDERS = frozenset({".git", ".hg", ".svn", ".tox", "node_modules", "site-packages"})
@@ -41,12 +39,12 @@ def files_under(folder: str, root: str, notify: Callable[[str], None]) -> list[s
     elif listed or folder == root:
         return listed
     # A folder that git ignores lists nothing, yet the user who names it means its files.
-    ignored = _IgnoreFiles(root, folder)
+    ignored = IgnoreFiles(root, folder)
     return list(_walk(folder, root, None if ignored.match(folder + os.sep) else ignored, notify))
 
 
 def _walk(
-    folder: str, root: str, ignored: "_IgnoreFiles | None", notify: Callable[[str], None]
+    folder: str, root: str, ignored: IgnoreFiles | None, notify: Callable[[str], None]
 ) -> Iterator[str]:
     def report(error: OSError) -> None:
         notify(f"warning: {error.filename} was not checked: {(error.strerror or '').lower()}.")
@@ -62,36 +60,3 @@ def _walk(
             folders[:] = [n for n in folders if not ignored.match(os.path.join(parent, n, ""))]
             paths = [path for path in paths if not ignored.match(path)]
         yield from (relative_path(path, root) for path in paths)
-
-
-class _IgnoreFiles:
-    """What git would ignore, for when git cannot be asked."""
-
-    def __init__(self, root: str, folder: str) -> None:
-        self._globs: list[tuple[str, Globs]] = []
-        settings = os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config")
-        self._add(root, os.path.join(settings, "git", "ignore"))
-        self._add(root, os.path.join(root, ".git", "info", "exclude"))
-        for parent in reversed([each for each in upward(folder) if len(each) >= len(root)][1:]):
-            self.read(parent)
-
-    def read(self, folder: str) -> None:
-        self._add(folder, os.path.join(folder, ".gitignore"))
-
-    def match(self, path: str) -> bool:
-        """`path` is absolute, and ends in a separator if it is a folder."""
-        return any(
-            globs.match(path[len(top) :].replace(os.sep, "/"))
-            for top, globs in self._globs
-            if path.startswith(top) and path != top
-        )
-
-    def _add(self, folder: str, path: str) -> None:
-        try:
-            with open(path, encoding="utf-8-sig", errors="replace") as file:
-                lines = [line.rstrip() for line in file if line.strip() and line[0] != "#"]
-            self._globs.append((os.path.join(folder, ""), Globs(lines)))
-        except OSError:
-            return
-        except PromptlintError as error:
-            raise PromptlintError(f"{path}: {error} Correct it, or make git work here.") from None

@@ -1,17 +1,18 @@
 """From a file to its prompts, with the files that they refer to."""
 
-import os
-import re
+from collections.abc import Sequence
 
 from promptlint import formats
-from promptlint.formats.base import Parser
-from promptlint.prompt import Prompt
+from promptlint.prompt import Prompt, RenderCall
 from promptlint.source.file import Source, SourceError
 from promptlint.source.read import read_source
 from promptlint.syntax import Document
 from promptlint.workspace import git
 from promptlint.workspace.config import Config
-from promptlint.workspace.discovery import File, shown_path
+from promptlint.workspace.discovery import File
+from promptlint.workspace.references import FileReferences, Overlay
+
+_PROMPT_FILES = (".yaml", ".yml", ".json")
 
 Content = Source | SourceError
 """A file's text, or why it has none."""
@@ -20,11 +21,23 @@ Content = Source | SourceError
 class Loaded:
     """A file, read as far as it can be."""
 
-    __slots__ = ("documents", "failures", "file", "notice", "prompts", "reason")
+    __slots__ = (
+        "dependencies",
+        "documents",
+        "failures",
+        "file",
+        "notice",
+        "prompts",
+        "reason",
+        "render_calls",
+    )
 
     def __init__(self, file: File) -> None:
         self.file = file
         self.prompts: list[Prompt] = []
+        self.render_calls: Sequence[RenderCall] = ()
+        self.dependencies: set[str] = set()
+        """The paths of the other files that it refers to, whether they are there or not."""
         self.documents: list[Document] = []
         """The file's own, then those that it refers to. Empty unless it holds prompts."""
         self.failures: list[SourceError] = []
@@ -36,14 +49,14 @@ class Loaded:
 
     @property
     def is_prompt_file(self) -> bool:
-        return bool(self.prompts or self.failures)
+        return bool(self.prompts or self.failures or self.render_calls)
 
 
 def load_file(
     file: File,
     config: Config,
     content: Content | None = None,
-    overlay: dict[str, Source] | None = None,
+    overlay: Overlay | None = None,
 ) -> Loaded:
     """Read a file. `content` stands in for it, and `overlay` for files that it refers to."""
     loaded = Loaded(file)
@@ -56,24 +69,20 @@ def load_file(
         config.includes(file.path),
         settings.format,
         settings.template_format,
-        references.open,
-        references.find,
-        references.exists,
-        references.read_text,
+        references,
         file.scanned,
         config.get("exclude-kinds", ()),
     )
     try:
         if isinstance(content, SourceError):
             raise content
-        document, loaded.prompts, loaded.reason, loaded.notice = formats.read(
-            content or read_source(file.path), hints
-        )
+        reading = formats.read(content or read_source(file.path), hints)
     except SourceError as error:
         _record_failure(loaded, error, hints)
         return loaded
-    loaded.failures = references.failures
-    if document and loaded.prompts:
+    document, loaded.prompts, loaded.reason, loaded.notice, loaded.render_calls = reading
+    loaded.failures, loaded.dependencies = references.failures, references.asked
+    if document and (loaded.prompts or loaded.render_calls):
         document.unique_keys = all(
             p.runtime.unique_keys and p.runtime.known for p in loaded.prompts
         )
@@ -95,56 +104,12 @@ def _record_failure(loaded: Loaded, error: SourceError, hints: formats.Hints) ->
         loaded.notice = f"not checked: line {error.span.line}: {error.message}"
 
 
-class _References:
-    def __init__(self, file: File, config: Config, overlay: dict[str, Source]) -> None:
-        self.file = file
-        self.config = config
-        self.overlay = overlay
-        self.opened: dict[str, Document | None] = {}
-        self.failures: list[SourceError] = []
-
-    def open(self, reference: str, parser: Parser) -> Document | None:
-        path = shown_path(os.path.abspath(os.path.join(os.path.dirname(self.file.path), reference)))
-        if path not in self.opened:
-            self.opened[path] = self._parse(path, parser)
-        return self.opened[path]
-
-    def exists(self, reference: str) -> bool | None:
-        path = os.path.join(os.path.dirname(self.file.path), reference)
-        if "\0" in path or File(path, self.file.root).escapes():
-            return None
-        if os.path.exists(path):
-            return True
-        # A file that git ignores is made by a build, or kept only on some machines.
-        return None if git.ignores(self.file.root, File(path, self.file.root).repo_path) else False
-
-    def read_text(self, reference: str) -> str | None:
-        path = os.path.join(os.path.dirname(self.file.path), reference)
-        if not os.path.isfile(path) or File(path, self.file.root).escapes():
-            return None
-        try:
-            return read_source(path).text
-        except SourceError:
-            return None
-
-    def find(self, pattern: str) -> list[str]:
-        import glob
-
-        folder = os.path.dirname(self.file.path) or "."
-        fixed_part = re.split(r"[*?\[]", pattern)[0]
-        if File(os.path.join(folder, fixed_part), self.file.root).escapes():
+class _References(FileReferences):
+    def prompts_in(self, reference: str) -> list[Prompt]:
+        path = self.path_of(reference)
+        source = self.read(path) if path.lower().endswith(_PROMPT_FILES) else None
+        if not isinstance(source, Source):
             return []
-        if ".." in pattern[len(fixed_part) :]:
-            return []
-        return sorted(glob.glob(pattern, root_dir=folder, recursive=True))
-
-    def _parse(self, path: str, parser: Parser) -> Document | None:
-        if not os.path.isfile(path) or File(path, self.file.root).escapes():
-            return None
-        if self.config.excludes(path) or ".git" in path.lower().split("/"):
-            return None
-        try:
-            return parser(self.overlay.get(path) or read_source(path))
-        except SourceError as error:
-            self.failures.append(error)
-            return None
+        loaded = load_file(File(path, self.file.root), self.config, source, self.overlay)
+        self.asked |= loaded.dependencies
+        return [] if loaded.failures else loaded.prompts

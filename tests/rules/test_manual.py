@@ -6,7 +6,7 @@ import pytest
 
 from promptlint.report.manual import markdown
 from promptlint.rules import RULES
-from promptlint.rules.manual import FAMILIES, manual
+from promptlint.rules.manual import DEFAULT_FILE, FAMILIES, manual
 from tests.support import ROOT, fake_key
 
 
@@ -36,6 +36,8 @@ def test_examples(rule, project):
         "--endpoint",
         "prompt-tools" if rule.family == "prompt-tools" else "messages",
     ]
+    if entry.prompt:
+        project.write(DEFAULT_FILE, entry.prompt)
     if entry.base:
         save(project.init(), entry.file, entry.base)
         project.commit()

@@ -37,9 +37,11 @@ def _is_dead(path: str, hints: Hints) -> bool:
     if folder in ("", "..") or re.search(_SAMPLE, path):
         return False
     is_bundled = (
-        folder in _BUNDLE_FOLDERS or hints.exists(folder) if slash else path.endswith(".md")
+        folder in _BUNDLE_FOLDERS or hints.references.exists(folder)
+        if slash
+        else path.endswith(".md")
     )
-    if not is_bundled or hints.exists(path) is not False:
+    if not is_bundled or hints.references.exists(path) is not False:
         return False
     # The model works in the repository's root, and finds a path from there too.
-    return not hints.exists("../" * hints.path.count("/") + path)
+    return not hints.references.exists("../" * hints.path.count("/") + path)

@@ -55,14 +55,14 @@ def _in_folder(hints: Hints, folders: list[str], agent: Loader, where: str) -> P
         return Placement(loader, f"it is a {loader.format} {where}", True)
     if len(folders) == 2 and name.lower() == "skill.md":
         return _misnamed_skill(hints)
-    if len(folders) > 1 or hints.exists("SKILL.md"):  # It is bundled with a skill.
+    if len(folders) > 1 or hints.references.exists("SKILL.md"):  # It is bundled with a skill.
         return None
     return Placement(loaders.SKILL, f"it is a skill {where}", True, f"{name[:-3]}/SKILL.md")
 
 
 def _misnamed_skill(hints: Hints) -> Placement | None:
     # A glob compares the names' case even where the file system does not.
-    if hints.find_references and hints.find_references("[S]KILL.md"):
+    if hints.references.find("[S]KILL.md"):
         return None
     return Placement(loaders.SKILL, "it is nearly named as a skill", misplaced="SKILL.md")
 

@@ -40,7 +40,7 @@ def _plugins_around(hints: Hints) -> Iterator[tuple[_Plugin, str]]:
     for depth in range(len(parts)):
         path = "/".join(parts[-depth - 1 :])
         for name in ("plugin.json", "marketplace.json"):
-            text = hints.read_text(f"{'../' * depth}.claude-plugin/{name}")
+            text = hints.references.read_text(f"{'../' * depth}.claude-plugin/{name}")
             for plugin in () if text is None else _parse(text, name == "marketplace.json"):
                 if (inside := _below(plugin.root, path)) is not None:
                     yield plugin, inside

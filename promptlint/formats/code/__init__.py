@@ -41,7 +41,14 @@ def read_file(source: Source, hints: Hints) -> Reading:
     prompts += named_ids(calls.values, besides=calls.model_ids)
     prompts.sort(key=lambda prompt: prompt.node.start)
     reason = "it calls Claude or names a model" if prompts else "it names no model to call"
-    return Reading(program, prompts, reason, _unread(program))
+    rendered = []
+    if "promptlint" in source.text and program.dialect.name == "python":
+        from promptlint.formats.code.render_calls import render_calls
+
+        rendered = list(render_calls(program, hints))
+    if rendered and not prompts:
+        reason = "it renders a prompt file"
+    return Reading(program, prompts, reason, _unread(program), rendered)
 
 
 def parse_program(source: Source, path: str) -> "Program":

@@ -61,9 +61,8 @@ def _requirements(hints: Hints) -> Iterator[tuple[str, str]]:
     for depth in range(hints.path.count("/") + 1):
         folder = "../" * depth
         for name, patterns in _FILES:
-            find = hints.find_references if "*" in name else None
-            for path in find(folder + name) if find else [folder + name]:
-                text = re.sub(_NOT_REQUIREMENTS, "", hints.read_text(path) or "")
+            for path in hints.references.find(folder + name) if "*" in name else [folder + name]:
+                text = re.sub(_NOT_REQUIREMENTS, "", hints.references.read_text(path) or "")
                 matches = (re.search(pattern, text, re.M | re.I) for pattern in patterns)
                 if "anthropic" in text.lower() and (match := next(filter(None, matches), None)):
                     yield path.removeprefix(folder), match["versions"] or ""

@@ -72,13 +72,13 @@ def _read_entry(root: Mapping, node: Node, route: str, hints: Hints) -> Iterator
         yield _chat(root, node, route)
     elif text and not re.fullmatch(_ELSEWHERE, text.value[:1000]):
         yield _single(root, text, route)
-    elif text and hints.open_reference:
+    elif text:
         name = text.value.removeprefix("file://")
-        matches = hints.find_references(name) if "*" in name and hints.find_references else [name]
+        matches = hints.references.find(name) if "*" in name else [name]
         for match in matches:
             if match.endswith(_TEXT_SUFFIXES + _DATA_SUFFIXES):
                 parser = parse_text if match.endswith(_TEXT_SUFFIXES) else parse_data
-                if document := hints.open_reference(match, parser):
+                if document := hints.references.open(match, parser):
                     yield from _read_file(root, document, match.removeprefix("./"))
 
 

@@ -28,8 +28,8 @@ def read_providers(node: Node | None, hints: Hints, follow: bool = True) -> list
     providers = []
     for item in items_of(node) or ([node] if node else []):
         name = item.value if isinstance(item, Scalar) else ""
-        if follow and hints.open_reference and re.fullmatch(r"file://.*\.(?:ya?ml|json)", name):
-            document = hints.open_reference(name.removeprefix("file://"), parse_data)
+        if follow and re.fullmatch(r"file://.*\.(?:ya?ml|json)", name):
+            document = hints.references.open(name.removeprefix("file://"), parse_data)
             for root in document.roots[:1] if document else ():
                 providers += read_providers(root, hints, follow=False)
         elif provider := _read_provider(item):

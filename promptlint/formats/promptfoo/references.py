@@ -21,5 +21,5 @@ def missing_files(root: Node, hints: Hints) -> Iterator[MissingFile]:
             match = re.fullmatch(_REFERENCE, node.value)
             if match is None and node in listed:
                 match = re.fullmatch(_BARE_PATH, node.value[:300])
-            if match and hints.exists(match["path"]) is False:
+            if match and hints.references.exists(match["path"]) is False:
                 yield MissingFile(node.locate(*match.span("path")), match["path"], certain=False)

@@ -61,6 +61,7 @@ def undefined_variable(prompt: Prompt, context: Context) -> Iterator[Problem]:
                     use.name_start, use.name_start + len(name), meant
                 )
                 for part, use in uses
+                if part.node.source is text.node.source
             }
             if re.fullmatch(r"\w+", meant) or text.language != "jinja":
                 fix = unsafe_fix(*edits.values())
