@@ -19,8 +19,9 @@ from promptlint.source.file import Source, SourceError
 from promptlint.source.read import read_stream
 from promptlint.workspace.config import Config
 from promptlint.workspace.config_file import upward
-from promptlint.workspace.discovery import virtual_file
+from promptlint.workspace.discovery import File, virtual_file
 from promptlint.workspace.loading import Content
+from promptlint.workspace.related import related_files
 
 
 class OpenFile(NamedTuple):
@@ -37,6 +38,8 @@ class Folder:
         self._stamps: dict[str, object] = {}
         self._linter: Linter | None = None
         self._open: dict[str, OpenFile] = {}
+        self._related: dict[str, File] = {}
+        """The closed files that may depend on the open ones, or clash with them."""
         self.linted: dict[str, Linted] = {}
         self.findings: list[Finding] = []
         self.notices: list[str] = []
@@ -65,14 +68,19 @@ class Folder:
         config = self.linter.config
         if baseline := config.get("baseline"):
             self._watch(os.path.join(config.folder, baseline))
+        opened_or_closed = texts.keys() != self._open.keys()
         changed = self._update(texts)
+        if opened_or_closed:
+            related = related_files(list(texts), config)
+            self._related = {file.path: file for file in related if file.path not in texts}
         unsaved = {p: f.content for p, f in self._open.items() if isinstance(f.content, Source)}
         self.linted = {
             path: linted
             for path, linted in self.linted.items()
-            if changed.isdisjoint([path, *linted.sources])
+            if changed.isdisjoint([path, *linted.loaded.dependencies])
+            and not (linted.loaded.file.related_to and opened_or_closed)
         }
-        for path in sorted(texts.keys() - self.linted.keys()):
+        for path in sorted({*texts, *self._related} - self.linted.keys()):
             self._lint(path, unsaved)
         results = [Checked.of(self.linter, linted) for linted in self.linted.values()]
         outcome = combine(config, results, unsaved)
@@ -81,14 +89,15 @@ class Folder:
         self.notices += (notice for result in results for notice in result.notices)
 
     def origin(self, finding: Finding) -> Linted | None:
-        """The open file whose lint gave a finding, which may lie in a file that it refers to."""
+        """The file whose lint gave a finding, which may lie in a file that it refers to."""
         found = (f for f in self.linted.values() if any(finding.span is x.span for x in f.findings))
         return next(found, self.linted.get(finding.path))
 
     def _lint(self, path: str, unsaved: dict[str, Source]) -> None:
-        file = virtual_file(path, self.linter.config)
+        file = self._related.get(path) or virtual_file(path, self.linter.config)
+        content = self._open[path].content if path in self._open else None
         try:
-            self.linted[path] = self.linter.lint(file, self._open[path].content, unsaved)
+            self.linted[path] = self.linter.lint(file, content, unsaved)
         except Exception as error:  # The other files must keep their findings.
             self.notices.append(
                 f"{path} was not checked ({type(error).__name__}). `promptlint check` says more."
@@ -112,12 +121,12 @@ class Folder:
 
 
 def _dependencies(linted: Linted) -> Iterator[str]:
-    """The files that it refers to, and the folders in which a missing one may appear."""
-    own = linted.loaded.file.path
-    for path in linted.sources:
-        yield os.path.dirname(path) or "."
-        if path != own:
-            yield path
+    """The files that it refers to, and its folder, in which a missing one may appear."""
+    file = linted.loaded.file
+    yield os.path.dirname(file.path) or "."
+    yield from linted.loaded.dependencies
+    if file.related_to:  # It is not open, so it changes on the disk.
+        yield file.path
 
 
 def _stamp(path: str) -> object:

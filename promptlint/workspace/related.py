@@ -16,7 +16,7 @@ from promptlint.workspace.discovery import File, shown_path
 from promptlint.workspace.listing import is_vendored
 
 _REFERENCE = r"!include |\{%[-+]? *(include|import|from|extends) |file://"
-_CALLER = r"(import|from) promptlint"
+_CALLER = r"(import|from) .*promptlint"
 _NAME_KEY = r"""(?:^|[ {,"'])(?:name|id)["']? *: *["']?([\w.-]+)"""
 _PROMPT_GLOBS = tuple(f"*{suffix}" for suffix in SUFFIXES)
 _MAX_NAMES = 200

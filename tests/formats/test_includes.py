@@ -61,7 +61,6 @@ def test_jinja_loads_files_from_the_folder_of_the_one_that_names_them(project):
           {% from "parts/macros.j2" import shout %}{% include "absent.j2" ignore missing %}
           {%- for stop in stops %}{% include "parts/stop.j2" %} {% endfor %}{{ shout("go") }}
         """
-        + "        "
         + HI,
     )
     project.write("parts/macros.j2", "{% macro shout(word) %}{{ word | upper }}{% endmacro %}\n")

@@ -219,3 +219,10 @@ def test_without_the_extra(project, monkeypatch):
     monkeypatch.setitem(sys.modules, "lsprotocol", None)
     code, out, err = project.run("server")
     assert (code, out, "pip install '.[lsp]'" in err) == (2, "", True)
+
+
+def test_shared_text_is_checked_while_its_users_are_closed(editor, project):
+    project.init().write("a.prompt.yaml", f"variables: [tone]\nsystem: !include v.md\n{TURN}")
+    voice = project.write("v.md", "Sound {{tone}}.\n")
+    assert editor.type(voice, "Sound {{tone}}.\n") == []
+    assert rules_of(editor.type(voice, "Sound {{tone}}, {{pace}}.\n")) == ["undefined-variable"]

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _ID = r"claude-[a-z-]{0,20}+\d"
 _CALL = r"messages\s*+\.\s*+(?:create|stream|parse|count|tool|with_)|/v1/messages|ChatAnthropic"
 _LIBRARY = r"AnthropicModel|llms\.anthropic|@ai-sdk/anthropic|ai/claude-|claude_(?:agent|code)_sdk"
+_RENDERING = r"import promptlint|from promptlint |, promptlint\b"
 _TEST = (
     r"(?:^|/)(?:_*(?:tests?|specs?|e2e|mocks?|fixtures?|testdata|snapshots)_*/"
     r"|(?:unit|integration|e2e)[-_]tests?/|conftest\.py$|tests?\.py$|test[-_][^/]*$)"
@@ -61,7 +62,7 @@ def parse_program(source: Source, path: str) -> "Program":
 
 
 def _why_skip(text: str, path: str) -> str | None:
-    if not any(re.search(sign, text) for sign in (_ID, _CALL, _LIBRARY)):
+    if not any(re.search(sign, text) for sign in (_ID, _CALL, _LIBRARY, _RENDERING)):
         return "it has no call to Claude and no model id"
     if re.search(_TEST, path.lower()):
         return "it is a test"

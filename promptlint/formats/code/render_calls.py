@@ -94,11 +94,9 @@ class _Paths:
         return self._program.code.text[expr.parts[0].end : expr.parts[1].start].strip()
 
     def _parent(self, member: Expr, depth: int) -> _Path | None:
-        owner, *index = member.parts
-        levels = 1 if member.name == "parent" else 0
-        if owner.kind == "member" and owner.name == "parents" and index:
-            number = index[0].value
-            owner, levels = owner.parts[0], int(number) + 1 if number is not None else 0
+        owner, levels = member.parts[0], int(member.name == "parent")
+        if owner.kind == "member" and owner.name == "parents" and member.name.isdecimal():
+            owner, levels = owner.parts[0], int(member.name[:9]) + 1
         path = self.of(owner, depth + 1) if 0 < levels <= _MAX_DEPTH else None
         return path and path.joined(*[".."] * levels)
 
