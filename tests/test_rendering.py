@@ -108,7 +108,7 @@ def test_an_unknown_value_is_named(project):
         (one("A", "max_tokens: many"), "max_tokens"),
         (one("A", "system: a\nsystem: b"), "system"),
         (one("A", "model: !env MODEL"), "the tag `!env`"),
-        (one("A {% include 'b' %}"), "includes `b`"),
+        (one("A {% include 'b' %}"), "no file `b`"),
         (one("A", "modelParameters: {temperature: 0}"), "`github-models` format"),
     ],
 )

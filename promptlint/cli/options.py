@@ -13,6 +13,7 @@ from promptlint.formats.registry import READERS
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter, is_warning
 from promptlint.lint.run import Inputs, Outcome
+from promptlint.lint.unchecked import Coverage
 from promptlint.report import REPORTERS, ReportOptions
 from promptlint.report.plain import plural
 from promptlint.workspace.config import Config, parse_day, split_names
@@ -143,8 +144,6 @@ class Invocation(NamedTuple):
 
     def explain(self, linted: Linted) -> None:
         """Print a file's notices and, with `--verbose`, why it was taken or skipped."""
-        if self.verbose and not (linted.loaded.is_prompt_file or linted.loaded.notice):
-            self.printed.update(linted.notices)  # The line below says the same.
         for message in linted.notices:
             self.notify(message)
         if not self.verbose:
@@ -154,6 +153,7 @@ class Invocation(NamedTuple):
         if loaded.prompts:
             verdict += f" as {loaded.prompts[0].format}, {plural(len(loaded.prompts), 'prompt')}"
         notice(f"{loaded.file.path}: {verdict}: {loaded.reason}")
+        self.printed.add(Coverage.of(loaded).notice)  # It would say the same.
 
     def as_shown(self, outcome: Outcome, unfixable: Iterable[Finding] = ()) -> Outcome:
         """Without notes under `--quiet`, and with no offer of a fix that would not be made."""

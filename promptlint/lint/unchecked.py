@@ -14,14 +14,15 @@ class Coverage(NamedTuple):
     """What linting one file covered."""
 
     path: str
-    why_not: str
-    """Why a file that the user named was not checked; otherwise empty."""
+    notice: str
+    """Says why a file that the user named was not checked; otherwise empty."""
     dependencies: set[str]
 
     @classmethod
     def of(cls, loaded: Loaded) -> "Coverage":
         expected = not (loaded.is_prompt_file or loaded.file.scanned or loaded.notice)
-        return cls(loaded.file.path, loaded.reason if expected else "", loaded.dependencies)
+        notice = f"{loaded.file.path}: not checked: {loaded.reason}" if expected else ""
+        return cls(loaded.file.path, notice, loaded.dependencies)
 
 
 class Unchecked:
@@ -35,13 +36,11 @@ class Unchecked:
 
     def add(self, coverage: Coverage) -> None:
         self._included |= coverage.dependencies
-        if coverage.why_not:
-            self._named[coverage.path] = coverage.why_not
+        if coverage.notice:
+            self._named[coverage.path] = coverage.notice
 
     def notices(self) -> Iterator[str]:
-        for path, reason in self._named.items():
-            if path not in self._included:
-                yield f"{path}: not checked: {reason}"
+        yield from (notice for path, notice in self._named.items() if path not in self._included)
         texts = (path for path in self._passed_over if path not in self._included)
         if globs := sorted(set(filter(None, map(self._glob_for, texts)))):
             listed = ", ".join(f'"{glob}"' for glob in globs[:_MAX_FOLDERS_NAMED])

@@ -40,6 +40,8 @@ def parse(text: str) -> Scan:
         uses = sorted((parser.with_braces(use) for use in scopes.uses), key=lambda use: use.start)
         includes = tuple(map(parser.with_tag, scopes.includes))
         complete = scopes.complete and not parser.extensions_seen
+        if not includes:
+            return Scan(tuple(uses), (), complete)
         self_contained = all(include.defined is None for include in includes)
         return Scan(tuple(uses), (), complete and self_contained, includes, complete)
     return Scan((), (fault,), complete=False)

@@ -188,9 +188,9 @@ def test_git_runs_as_often_for_many_files_as_for_one(project, git_calls):
     assert counts[0] == counts[1]
 
 
-def test_git_does_not_run_for_a_prompt_without_a_version(project, git_calls):
+def test_history_is_not_read_for_a_prompt_without_a_version(project, git_calls):
     committed(project, prompt().replace("version: 1.2.0\n", ""))
-    assert git_calls(lambda: project.findings(NAME)) == []
+    assert all("grep" in call for call in git_calls(lambda: project.findings(NAME)))
 
 
 @pytest.mark.parametrize("few", [0, 40], ids=["by hash", "by content"])

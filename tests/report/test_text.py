@@ -69,7 +69,7 @@ def test_a_bad_report_flag_writes_nothing(project, flags, reason):
 
 
 def test_an_example_is_shown_in_the_language_of_its_file():
-    entry = Manual("Summary.", "", "x = 1\n", "x = 2\n", "", "src/app.py")
+    entry = Manual("Summary.", "", "x = 1\n", "x = 2\n", "", "", "src/app.py")
     assert manual.markdown_examples(entry)[0] == "Bad, in `src/app.py`:\n\n```python\nx = 1\n```"
     assert manual.text_examples(entry)[0] == "Bad, in `src/app.py`:\n    x = 1"
 

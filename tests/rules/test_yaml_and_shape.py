@@ -59,7 +59,7 @@ def test_faulty_content(written, rule):
         "|\n    \tIndented with a tab.",
         "[{text: Hello, type: text, citations: }]",
         "!!str 42",
-        "!include prompt.txt",
+        "!file prompt.txt",
         "Write it in C# please",
         "Be brief # the team asked for this",
         "Be brief. #legal",
