@@ -7,7 +7,7 @@ from promptlint.fix.loop import fix_file
 from promptlint.lint.linter import Linter
 from promptlint.lint.run import outcome_of
 from promptlint.report import REPORTERS, ReportOptions, render
-from promptlint.rules import RULES
+from promptlint.rules import all_rules
 from promptlint.rules.manual import manual
 from promptlint.source.file import Source
 from promptlint.workspace.discovery import File
@@ -18,7 +18,7 @@ SEEDS = [
         ("a.prompt.yaml", p.read_text("utf-8-sig", "replace")[:900])
         for p in sorted(CASES.glob("bad/*"))
     ),
-    *(("a.prompt.yaml", manual(rule).bad) for rule in RULES.values()),
+    *(("a.prompt.yaml", manual(rule).bad) for rule in all_rules().values()),
     (
         "a.prompty",
         "---\nmodel: claude-2.1\ninputs:\n  a: {}\n---\nsystem:\nHi {{ a }}\nuser:\n{{b}}\n",
@@ -87,7 +87,7 @@ def test_check_and_fix(named_text, reporter):
     linted = linter.lint(file, source)
     for finding in linted.findings:
         assert 0 <= finding.span.start <= finding.span.end <= len(source.text)
-        assert finding.fix is None or finding.fix in RULES[finding.rule].fix
+        assert finding.fix is None or finding.fix in all_rules()[finding.rule].fix
     assert render(reporter, outcome_of(CONFIG, 1, 1, linted.findings), ReportOptions())
     for change in fix_file(linter, linted, unsafe=True).changes:
         again = linter.lint(file, change.new)

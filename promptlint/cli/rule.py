@@ -5,7 +5,7 @@ import click
 from promptlint.cli.output import emit
 from promptlint.errors import PromptlintError
 from promptlint.report.manual import explanation, rule_table
-from promptlint.rules import RULES, rule_names
+from promptlint.rules import all_rules, rule_names
 from promptlint.rules.manual import rules_by_family
 from promptlint.spelling import did_you_mean
 
@@ -30,8 +30,8 @@ def command(name: str | None) -> None:
         emit(rule_table([rule for rules in families.values() for rule in rules]))
     elif name in families:
         emit(rule_table(families[name]))
-    elif name in RULES:
-        emit(explanation(RULES[name]))
+    elif name in all_rules():
+        emit(explanation(all_rules()[name]))
     else:
         hint = did_you_mean(name, rule_names()) or " `promptlint rule` lists them."
         raise PromptlintError(f"`{name}` is not a rule or a family.{hint}")

@@ -7,7 +7,7 @@ from promptlint.fix.safety import is_blocking
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.moves import MIGRATION, FileMove
-from promptlint.rules import RULES, Request
+from promptlint.rules import Request, all_rules
 from promptlint.workspace.move import Move
 from promptlint.workspace.requests import by_key
 
@@ -94,5 +94,5 @@ class Chooser(NamedTuple):
 
 
 def _stage(finding: Finding) -> int:
-    name = finding.rule if finding.rule in _STAGES else RULES[finding.rule].family
+    name = finding.rule if finding.rule in _STAGES else all_rules()[finding.rule].family
     return _STAGES.get(name, _STAGES["text"])

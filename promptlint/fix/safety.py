@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from promptlint.history.snapshot import snapshot
 from promptlint.lint.finding import Finding
 from promptlint.prompt import Prompt
-from promptlint.rules import RULES
+from promptlint.rules import all_rules
 from promptlint.source.file import Span
 from promptlint.workspace.requests import numbered
 
@@ -19,7 +19,7 @@ _BLOCKING_FAMILIES = ("yaml", "shape", "template", "model", "request")
 
 def is_blocking(finding: Finding) -> bool:
     """Whether a finding keeps its prompt from being sent. The config's `severity` has no say."""
-    rule = RULES.get(finding.rule)
+    rule = all_rules().get(finding.rule)
     if rule is None or rule.id == "duplicate-key":  # Most loaders take the last value.
         return False
     return rule.severity == "error" and rule.family in _BLOCKING_FAMILIES

@@ -3,13 +3,9 @@
 from collections.abc import Collection
 
 from promptlint.rules import Request
-from promptlint.source.edits import Fix, Splice
+from promptlint.source.edits import Fix
 from promptlint.source.tree import Node
 from promptlint.syntax import Document
-
-
-def shared_nodes(fix: Fix) -> list[Node]:
-    return [edit.node for edit in fix.edits if not isinstance(edit, Splice) and edit.node.shared]
 
 
 class Sharing:
@@ -23,7 +19,7 @@ class Sharing:
     def suits_all(self, fix: Fix, needed_by: Collection[int]) -> bool:
         """Whether only the requests with these indexes use the values that a fix edits."""
         others = [request for index, request in enumerate(self._requests) if index not in needed_by]
-        for node in shared_nodes(fix):
+        for node in fix.shared_nodes():
             aliases = [alias for alias in self._aliases if _contains(alias, node)]
             # An alias inside another anchor stands for more uses than one.
             nested = any(_contains_site(outer, a) for a in aliases for outer in self._anchored)

@@ -9,6 +9,7 @@ from typing import Any
 from promptlint.errors import PromptlintError
 from promptlint.lint.finding import Finding
 from promptlint.lint.fingerprints import Key, keys_of
+from promptlint.rules import all_rules
 from promptlint.source.file import SourceError, decode
 from promptlint.source.write import write_file
 from promptlint.workspace.config import Config
@@ -42,7 +43,8 @@ def write_baseline(
         checked_paths = set(map(path_from_root, checked))
         for key, count in _read(path).items():
             file = os.path.join(root, key[0])
-            rechecked = key[0] in checked_paths and key[1] in config.settings_for(file).enabled
+            rule = all_rules().get(key[1])
+            rechecked = key[0] in checked_paths and rule and config.settings_for(file).enables(rule)
             if not rechecked and os.path.exists(file):
                 known[key] = max(count, known[key])
     entries = [

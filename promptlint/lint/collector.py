@@ -1,20 +1,20 @@
 """Runs rules over the parts of one file, and turns their problems into findings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from promptlint.lint.aliases import Sharing, shared_nodes
 from promptlint.lint.finding import Finding
-from promptlint.lint.suppressions import Suppressions
-from promptlint.prompt import Prompt, RenderCall
-from promptlint.rules import AnyRule, Problem, Request
-from promptlint.rules.meta import SuppressionUse
-from promptlint.source.edits import Edit, Fix, Splice
+from promptlint.prompt import Prompt
+from promptlint.rules import AnyRule, Problem, Request, all_rules, features_of
+from promptlint.source.edits import Fix
 from promptlint.source.file import Source, SourceError
 from promptlint.syntax import Document
 from promptlint.workspace.config import Settings
 from promptlint.workspace.loading import Loaded
+
+if TYPE_CHECKING:
+    from promptlint.lint.suppressions import Suppressions
 
 _Subject = TypeVar("_Subject")
 
@@ -27,20 +27,27 @@ _MAX_SHARED_FIXES = 20
 class Collector:
     def __init__(self, settings: Settings, loaded: Loaded, limit: int) -> None:
         self.settings = settings
-        self.languages = tuple({name for d in loaded.documents for name in d.syntax.languages})
+        languages = (name for document in loaded.documents for name in document.syntax.languages)
+        self.features = frozenset(features_of(loaded.prompts).union(languages))
         self.limit = limit
         self.findings: dict[object, Finding] = {}
         self.counts: dict[str, int] = {}
         self.withheld: dict[object, Fix] = {}
-        self.suppressions = {d.source: Suppressions(d.source, d) for d in loaded.documents}
-        self.parsed = list(self.suppressions.values())
-        for failure in loaded.failures:
-            self.suppressions[failure.span.source] = Suppressions(failure.span.source, None)
+        self.suppressions: dict[Source, Suppressions] = {}
+        """For the files that may have an ignore comment."""
+        files = [(document.source, document) for document in loaded.documents]
+        for source, document in (*files, *((each.span.source, None) for each in loaded.failures)):
+            if "promptlint" in source.text:
+                from promptlint.lint import suppressions
 
-    def run(self, kind: type[_Subject], subjects: Iterable[_Subject], family: str = "") -> None:
+                self.suppressions.setdefault(source, suppressions.Suppressions(source, document))
+
+    def run(self, kind: type[_Subject], subjects: Sequence[_Subject], family: str = "") -> None:
         """Run the rules for a class of subject: all of them, or those of one family."""
+        if not subjects:
+            return
         context = self.settings.context
-        rules = self.settings.rules(kind, self.languages)
+        rules = self.settings.rules(kind, self.features)
         if family:
             rules = [rule for rule in rules if rule.family == family]
         for subject in subjects:
@@ -60,6 +67,8 @@ class Collector:
             for identity, fix in self.withheld.items():
                 needed_by.setdefault(identity, (fix, set()))[1].add(index)
         if needed_by:
+            from promptlint.lint.aliases import Sharing
+
             sharing = Sharing(documents, requests)
             for identity, (fix, indexes) in islice(needed_by.items(), _MAX_SHARED_FIXES):
                 if sharing.suits_all(fix, indexes):
@@ -69,7 +78,7 @@ class Collector:
         """Report only the first rule that applies to each subject."""
         for subject in subjects:
             before = len(self.findings)
-            for rule in self.settings.rules(kind, self.languages):
+            for rule in self.settings.rules(kind, self.features):
                 for problem in rule.check(subject, self.settings.context):
                     self.add(rule, problem, subject)
                 if len(self.findings) > before:
@@ -77,33 +86,35 @@ class Collector:
 
     def add(self, rule: AnyRule, problem: Problem, subject: object) -> None:
         self.counts[rule.id] = self.counts.get(rule.id, 0) + 1
-        if self.suppressions[problem.span.source].hides(rule.id, problem.span.start):
+        comments = self.suppressions.get(problem.span.source)
+        if comments and comments.hides(rule, problem.span.start):
             return
         finding = Finding.of(problem, rule.id, self.settings.severity_of(rule, problem))
         if rule.id == "deprecated-model" and isinstance(subject, Request):
             finding = _near_retirement(finding, subject, self.settings)
-        if problem.fix and any(_source_of(e) is not problem.span.source for e in problem.fix.edits):
+        if problem.fix and problem.fix.sources() != {problem.span.source}:
             finding = finding.with_fix(None)  # A fix is made in one file, that of its finding.
-        elif problem.fix and rule.family not in _TEXT_FAMILIES and shared_nodes(problem.fix):
+        elif problem.fix and rule.family not in _TEXT_FAMILIES and problem.fix.shared_nodes():
             self.withheld[finding.identity()] = problem.fix
             finding = finding.with_fix(None)
         self.findings.setdefault(finding.identity(), finding)
 
-    def suppression_uses(self, migrating: bool) -> list[SuppressionUse]:
-        comments = [comment for file in self.parsed for comment in file.comments]
+    def run_on_ignore_comments(self, own: Document, migrating: bool) -> None:
+        """Those of a file that is referred to are left alone, since another user may need them."""
+        comments = self.suppressions[own.source].comments if own.source in self.suppressions else []
         if not comments:
-            return []
+            return
+        from promptlint.rules.meta import SuppressionUse
+
         # A comment is unused only if its rule ran, and would find the same in an ordinary run.
-        kinds: list[type[object]] = [SourceError, Document, Prompt, RenderCall]
-        if not migrating:
-            kinds.append(Request)
+        kinds = {SourceError, Document, Prompt, *([] if migrating else [Request])}
         judged = {
             rule.id
-            for kind in kinds
-            for rule in self.settings.rules(kind, self.languages)
-            if self.counts.get(rule.id, 0) < self.limit
+            for rule in all_rules().values()
+            if self.settings.enables(rule) and not kinds.isdisjoint(rule.subjects)
+            if rule.language in (None, *self.features) and self.counts.get(rule.id, 0) < self.limit
         }
-        return [SuppressionUse(comment, judged) for comment in comments]
+        self.run(SuppressionUse, [SuppressionUse(comment, judged) for comment in comments])
 
 
 def _near_retirement(finding: Finding, request: Request, settings: Settings) -> Finding:
@@ -116,7 +127,3 @@ def _near_retirement(finding: Finding, request: Request, settings: Settings) -> 
         help=f"{finding.help} The date is within the config's `retirement-error-days`.",
         urgent=True,
     )
-
-
-def _source_of(edit: Edit) -> Source:
-    return edit.span.source if isinstance(edit, Splice) else edit.node.source

@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Hashable, Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from promptlint.lint.suppressions import Suppressions
 from promptlint.prompt import Prompt
 from promptlint.prompt.version import Version
 from promptlint.source.file import Source, Span
 from promptlint.workspace.loading import Loaded
+
+if TYPE_CHECKING:
+    from promptlint.lint.suppressions import Suppressions
 
 # In a team's own layout, these tell apart the variants of one prompt.
 _VARIANT_KEYS = ("locale", "language", "lang", "variant", "environment", "model", "provider")
@@ -25,9 +27,10 @@ class Location(NamedTuple):
     """The rules and families that ignore comments turn off here."""
 
     @classmethod
-    def of(cls, span: Span, suppressions: Mapping[Source, Suppressions]) -> "Location":
+    def of(cls, span: Span, suppressions: Mapping[Source, "Suppressions"]) -> "Location":
         source, start, end = span
-        return cls(source.path, start, end, span.line, suppressions[source].names_at(start))
+        ignored = suppressions[source].names_at(start) if source in suppressions else ()
+        return cls(source.path, start, end, span.line, ignored)
 
 
 class PromptName(NamedTuple):
@@ -44,7 +47,7 @@ class Facts(NamedTuple):
     names: tuple[PromptName, ...] = ()
 
 
-def facts_of(loaded: Loaded, suppressions: Mapping[Source, Suppressions]) -> Facts:
+def facts_of(loaded: Loaded, suppressions: Mapping[Source, "Suppressions"]) -> Facts:
     names = []
     for prompt in loaded.prompts:
         if prompt.name and prompt.version:

@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE
 from promptlint.redact import mask
-from promptlint.rules import RULES
+from promptlint.rules import all_rules
 from promptlint.rules.version import PromptChange
 from promptlint.source.file import Source
 from promptlint.syntax import by_suffix
@@ -31,7 +31,7 @@ def keys_of(findings: Iterable[Finding]) -> Iterator[Key]:
         # These stand for more than their own line: any change to the prompt, or all the findings
         # that a flood kept the rule from reaching.
         whole = (
-            PromptChange in RULES[finding.rule].subjects
+            PromptChange in all_rules()[finding.rule].subjects
             or seen[finding.path, finding.rule] >= MAX_FINDINGS_PER_RULE
         )
         content = _whole(finding.span.source) if whole else _surroundings(finding)

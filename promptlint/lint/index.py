@@ -62,7 +62,7 @@ class Index:
     def _run_rules(self, path: str, at: Location, subject: _Subject) -> Iterator[Finding]:
         """Check a subject under the settings of the file at `path`."""
         settings = self._config.settings_for(path)
-        for rule in settings.rules(type(subject), ()):
+        for rule in settings.rules(type(subject)):
             if rule.id not in at.ignored and rule.family not in at.ignored:
                 for problem in rule.check(subject, settings.context):
                     yield Finding.of(problem, rule.id, settings.severity_of(rule, problem))

@@ -9,7 +9,6 @@ from promptlint.lint.facts import Facts, facts_of
 from promptlint.lint.finding import Finding
 from promptlint.prompt import Prompt, RenderCall
 from promptlint.rules import Request
-from promptlint.rules.meta import SuppressionUse
 from promptlint.rules.version import PromptChange
 from promptlint.source.file import Source, SourceError
 from promptlint.syntax import Document
@@ -76,13 +75,10 @@ class Linter:
             linted = self._lint(file, content, overlay or {}, limit)
             if not file.related_to:
                 return linted
-            # What it has without those files too is not their doing.
-            causes = dict.fromkeys(linted.loaded.dependencies & file.related_to)
-            alone = (
-                self._lint(file, content, {**(overlay or {}), **causes}, limit)
-                if causes
-                else linted
-            )
+            alone = linted
+            # What it would have without the named files too is not their doing.
+            if causes := dict.fromkeys(linted.loaded.dependencies & file.related_to):
+                alone = self._lint(file, content, {**(overlay or {}), **causes}, limit)
             own = {finding.identity() for finding in alone.findings}
             caused = [finding for finding in linted.findings if finding.identity() not in own]
             return linted._replace(findings=caused)
@@ -113,12 +109,13 @@ class Linter:
         found.run_requests(requests, loaded.documents)
         notices = _notices(loaded)
         versioned = any(prompt.version for prompt in prompts)
-        if versioned and settings.rules(PromptChange, ()) and self.config.get("base") != "none":
+        if versioned and settings.rules(PromptChange) and self.config.get("base") != "none":
             changes, warnings = self._history.compare(loaded)
             notices += warnings
             found.run_until_found(PromptChange, changes)
-        migrating = any(request.migrating for request in requests)
-        found.run(SuppressionUse, found.suppression_uses(migrating))
+        if found.suppressions and loaded.documents:
+            migrating = any(request.migrating for request in requests)
+            found.run_on_ignore_comments(loaded.documents[0], migrating)
         findings = sorted(found.findings.values(), key=Finding.order)
         if loaded.dependencies:  # An included file is read even if `exclude` matches it.
             own, excludes = loaded.file.path, self.config.excludes

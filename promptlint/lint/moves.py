@@ -8,7 +8,7 @@ from promptlint.catalog import Resolved
 from promptlint.catalog.spellings import family_and_version
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
-from promptlint.rules import RULES, Problem, Request
+from promptlint.rules import Problem, Request, all_rules
 from promptlint.rules.base import unsafe_fix
 from promptlint.source.file import Span
 from promptlint.workspace.move import Move, has_unknown_model, is_for_claude
@@ -73,7 +73,7 @@ class FileMove:
         known = {(found.identity(), found.message) for found in self.findings_on(before)}
         fresh = (found for found in after if (found.identity(), found.message) not in known)
         # The user chose the new model, so a finding about its id is no reason to move on again.
-        return [found for found in fresh if RULES[found.rule].family != "model"]
+        return [found for found in fresh if all_rules()[found.rule].family != "model"]
 
     def offered_findings(self) -> list[Finding]:
         """The findings for `check`, with only the fixes that `fix` makes under the same flags."""

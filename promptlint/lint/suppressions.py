@@ -4,7 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator
 
-from promptlint.rules import RULES
+from promptlint.rules import AnyRule
 from promptlint.rules.meta import Suppression
 from promptlint.source.file import Source, Span
 from promptlint.syntax import Document, Extents
@@ -26,8 +26,6 @@ class Suppressions:
         self.comments: list[Suppression] = []
         self._covers: dict[str, _Ranges] = {}
         """By the name of a rule or a family."""
-        if "promptlint" not in source.text:
-            return
         spans = document.syntax.comments(document) if document else _likely_comments(source)
         coverage, pattern = _Coverage(source, document, spans), re.compile(_COMMENT)
         for match in (m for span in spans for m in pattern.finditer(source.text, *span[1:])):
@@ -38,10 +36,10 @@ class Suppressions:
             for name in names:
                 self._covers.setdefault(name, _Ranges()).add(start, end, comment)
 
-    def hides(self, rule: str, offset: int) -> bool:
+    def hides(self, rule: AnyRule, offset: int) -> bool:
         """Whether a finding is suppressed. The comments that cover it are marked as used."""
         hidden = False
-        for name in (rule, RULES[rule].family):
+        for name in (rule.id, rule.family):
             for comment in self._covers[name].at(offset) if name in self._covers else ():
                 comment.used.add(name)
                 hidden = True

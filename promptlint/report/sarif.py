@@ -12,7 +12,7 @@ from promptlint.redact import mask, visible
 from promptlint.report.json import dump
 from promptlint.report.manual import markdown_examples, text_examples
 from promptlint.report.options import ReportOptions
-from promptlint.rules import RULES, AnyRule
+from promptlint.rules import AnyRule, all_rules
 from promptlint.rules.manual import manual
 from promptlint.source.edits import Splice
 from promptlint.source.file import Span
@@ -28,7 +28,7 @@ def render(outcome: Outcome, options: ReportOptions) -> str:
     driver = {
         "name": "promptlint",
         "version": __version__,
-        "rules": [_descriptor(RULES[rule]) for rule in rules],
+        "rules": [_descriptor(all_rules()[rule]) for rule in rules],
     }
     results = [
         _result(finding, rules.index(finding.rule), fingerprint)

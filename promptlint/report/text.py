@@ -8,7 +8,7 @@ from promptlint.redact import visible
 from promptlint.report.frame import frame
 from promptlint.report.options import ReportOptions
 from promptlint.report.plain import count_prompts, plural
-from promptlint.rules import RULES
+from promptlint.rules import all_rules
 
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 
@@ -22,7 +22,7 @@ def render(outcome: Outcome, options: ReportOptions) -> str:
 
 def is_endpoint_note(finding: Finding, endpoint: str) -> bool:
     """Whether it is about the retired prompt-tools endpoints, and the user did not ask for it."""
-    family = RULES[finding.rule].family
+    family = all_rules()[finding.rule].family
     return (family, finding.severity, endpoint) == ("prompt-tools", "note", "auto")
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from datetime import date
-from typing import Generic, Literal, NamedTuple, Never, TypeVar, cast, overload
+from typing import Generic, Literal, NamedTuple, Never, TypeVar, overload
 
 from promptlint.catalog import Catalog, Model, Resolved
 from promptlint.prompt import Call, Prompt
@@ -84,7 +84,8 @@ class Rule(NamedTuple, Generic[_Taken]):
 AnyRule = Rule[Never]
 """A rule of any subject, for code that does not call it."""
 
-RULES: dict[str, AnyRule] = {}
+REGISTERED: dict[str, AnyRule] = {}
+"""The rules of the modules that have been imported so far."""
 
 
 @overload
@@ -124,27 +125,10 @@ def rule(
 
     def register(check: Check[_Subject]) -> Check[_Subject]:
         family, rule_id = name.split("/")
-        RULES[rule_id] = Rule(rule_id, family, severity, subjects, fix, language, check)
+        REGISTERED[rule_id] = Rule(rule_id, family, severity, subjects, fix, language, check)
         return check
 
     return register
-
-
-def rules_for(subject: type[_Subject]) -> list[Rule[_Subject]]:
-    """The rules that take this class of subject, in the order in which they were registered."""
-    taking = [known for known in RULES.values() if subject in known.subjects]
-    return cast(list[Rule[_Subject]], taking)
-
-
-def rules_named(name: str) -> set[str]:
-    """The ids that a rule's id or a family's name stands for; none if it is neither."""
-    if name in RULES:
-        return {name}
-    return {known.id for known in RULES.values() if known.family == name}
-
-
-def rule_names() -> set[str]:
-    return {*RULES, *(known.family for known in RULES.values())}
 
 
 def safe_fix(*edits: Edit) -> Fix:

@@ -5,7 +5,8 @@ import re
 import textwrap
 from typing import NamedTuple
 
-from promptlint.rules.base import RULES, AnyRule
+from promptlint.rules.base import AnyRule
+from promptlint.rules.registry import all_rules
 
 DEFAULT_FILE = "triage.prompt.yaml"
 FAMILIES = {
@@ -52,7 +53,7 @@ def manual(rule: AnyRule) -> Manual:
 def rules_by_family() -> dict[str, list[AnyRule]]:
     return {
         family: sorted(
-            (rule for rule in RULES.values() if rule.family == family), key=lambda r: r.id
+            (rule for rule in all_rules().values() if rule.family == family), key=lambda r: r.id
         )
         for family in FAMILIES
     }

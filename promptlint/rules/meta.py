@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from promptlint.rules.base import Context, Problem, rule, rule_names, rules_named
+from promptlint.rules.base import Context, Problem, rule
+from promptlint.rules.registry import rule_names, rules_named
 from promptlint.source.edits import Fix, Splice
 from promptlint.source.file import Span
 from promptlint.spelling import did_you_mean, either, quote

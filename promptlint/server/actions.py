@@ -98,7 +98,7 @@ def _only_hides(
     offset = finding.span.start + (len(splice.text) if at <= finding.span.start else 0)
     return (
         new is not None
-        and Suppressions(edited, new).hides(finding.rule, offset)
+        and finding.rule in Suppressions(edited, new).names_at(offset)
         and _values(new) == _values(document)
         and Counter(f.rule for f in after.findings) <= Counter(f.rule for f in linted.findings)
     )

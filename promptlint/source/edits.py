@@ -5,7 +5,7 @@ A `value` is JSON-like Python data. The applier turns edits into splices of the 
 
 from typing import Any, NamedTuple
 
-from promptlint.source.file import Span
+from promptlint.source.file import Source, Span
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence
 
 
@@ -97,3 +97,10 @@ class Fix(NamedTuple):
 
     edits: tuple[Edit, ...]
     safe: bool
+
+    def sources(self) -> set[Source]:
+        return {(e.span if isinstance(e, Splice) else e.node).source for e in self.edits}
+
+    def shared_nodes(self) -> list[Node]:
+        """The nodes that it edits, and that other places repeat."""
+        return [e.node for e in self.edits if not isinstance(e, Splice) and e.node.shared]

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 from promptlint.catalog import Catalog, builtin_catalog
 from promptlint.errors import PromptlintError
 from promptlint.rules import (
-    RULES,
     AnyRule,
     Context,
     Problem,
@@ -48,27 +47,39 @@ class Settings:
             values.get("endpoint", "auto"),
             values.get("strict", False),
         )
-        self.enabled = _enabled(layers)
-        if self.context.endpoint == "messages":
-            self.enabled -= rules_named("prompt-tools")
-        self.severity: dict[str, Severity] = {}
-        for layer in layers:
-            for name in _families_first(layer.get("severity", ())):
-                self.severity.update(dict.fromkeys(rules_named(name), layer["severity"][name]))
-        self._rules: dict[tuple[type, tuple[str, ...]], list[Rule[Any]]] = {}
+        self._last_first = layers[::-1]
+        self._rules: dict[tuple[type, frozenset[str]], list[Rule[Any]]] = {}
 
-    def rules(self, subject: type[_Subject], languages: tuple[str, ...]) -> list[Rule[_Subject]]:
-        """The enabled rules for a class of subject, in a file that is written in `languages`."""
-        if (subject, languages) not in self._rules:
-            self._rules[subject, languages] = [
-                rule
-                for rule in rules_for(subject)
-                if rule.id in self.enabled and rule.language in (None, *languages)
-            ]
-        return self._rules[subject, languages]
+    def rules(
+        self, subject: type[_Subject], features: frozenset[str] = frozenset()
+    ) -> list[Rule[_Subject]]:
+        """The enabled rules for a class of subject, in a file with these features."""
+        rules = self._rules.get((subject, features))
+        if rules is None:
+            rules = list(filter(self.enables, rules_for(subject, features)))
+            self._rules[subject, features] = rules
+        return rules
+
+    def enables(self, rule: AnyRule) -> bool:
+        """`select` starts afresh and `ignore` takes away. A rule's id beats its family."""
+        if rule.family == "prompt-tools" and self.context.endpoint == "messages":
+            return False
+        for layer in self._last_first:
+            for name in (rule.id, rule.family):
+                if name in layer.get("ignore", ()):
+                    return False
+                if name in layer.get("select", ()):
+                    return True
+            if "select" in layer:
+                return False
+        return True
 
     def severity_of(self, rule: AnyRule, problem: Problem) -> Severity:
-        return self.severity.get(rule.id) or problem.severity or rule.severity
+        for layer in self._last_first:
+            levels: Mapping[str, Severity] = layer.get("severity", {})
+            if level := levels.get(rule.id) or levels.get(rule.family):
+                return level
+        return problem.severity or rule.severity
 
     def fails(self, severity: Severity) -> bool:
         """Whether a finding of this level fails the run."""
@@ -172,25 +183,6 @@ def relative_path(path: str, folder: str) -> str:
         return os.path.relpath(absolute, folder).replace(os.sep, "/")
     except ValueError:  # It is on another drive.
         return absolute.replace(os.sep, "/")
-
-
-def _enabled(layers: Sequence[Layer]) -> set[str]:
-    """`select` replaces the set and `ignore` removes from it. A rule's id beats its family."""
-    enabled = set(RULES)
-    for layer in layers:
-        ignored = layer.get("ignore", ())
-        if "select" in layer:
-            enabled.clear()
-        for name in _families_first([*layer.get("select", ()), *ignored]):
-            if name in ignored:
-                enabled -= rules_named(name)
-            else:
-                enabled |= rules_named(name)
-    return enabled
-
-
-def _families_first(names: Iterable[str]) -> list[str]:
-    return sorted(names, key=RULES.__contains__)
 
 
 def _catalog(layers: Sequence[Layer]) -> Catalog:

@@ -9,7 +9,7 @@ import pytest
 from promptlint.fix.loop import fix_file
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linter
 from promptlint.prompt import Prompt
-from promptlint.rules import RULES, Problem, Rule
+from promptlint.rules import Problem, Rule, all_rules
 from promptlint.rules.base import safe_fix
 from promptlint.source.edits import SetValue, Splice
 from promptlint.source.file import SourceError, decode
@@ -45,7 +45,9 @@ def add_rule(monkeypatch, name, edit_for):
         if edit := edit_for(node):
             yield Problem(node.span, "Wrong", "Right.", safe_fix(edit))
 
-    monkeypatch.setitem(RULES, name, Rule(name, "text", "error", (Prompt,), "safe", None, check))
+    monkeypatch.setitem(
+        all_rules(), name, Rule(name, "text", "error", (Prompt,), "safe", None, check)
+    )
 
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("bad/*")), ids=lambda path: path.name)

@@ -12,7 +12,7 @@ import yaml
 from promptlint.fix.loop import fix_file
 from promptlint.lint.linter import Linter
 from promptlint.prompt import Prompt
-from promptlint.rules import RULES, Problem, Rule
+from promptlint.rules import Problem, Rule, all_rules
 from promptlint.rules.base import safe_fix
 from promptlint.source.edits import ReplaceText
 from promptlint.source.file import Source
@@ -156,7 +156,7 @@ def add_rule(monkeypatch, family, severity):
                 yield Problem(text.node.locate(at, at + 4), "Wrong", "Right.", fix)
 
     monkeypatch.setitem(
-        RULES, "rash", Rule("rash", family, severity, (Prompt,), "safe", None, check)
+        all_rules(), "rash", Rule("rash", family, severity, (Prompt,), "safe", None, check)
     )
 
 
@@ -204,7 +204,7 @@ def test_a_repair_of_one_prompt_may_not_change_another(project, monkeypatch):
             yield Problem(prompt.node.get("name").span, "Wrong", "Right.", fix)
 
     monkeypatch.setitem(
-        RULES, "rash", Rule("rash", "yaml", "error", (Prompt,), "safe", None, check)
+        all_rules(), "rash", Rule("rash", "yaml", "error", (Prompt,), "safe", None, check)
     )
     first = "prompts:\n  - {name: broken, system_prompt: &a Name it. You are a guide.}\n"
     assert lint_and_fix("prompts.yaml", first)[1].changes

@@ -16,7 +16,7 @@ import yaml
 import promptlint
 from promptlint import validation
 from promptlint.cli import cli
-from promptlint.rules import RULES
+from promptlint.rules import all_rules
 from tests.support import CASES, ROOT, TODAY
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
@@ -50,7 +50,7 @@ def test_commands_and_flags(offered):
 
 
 def test_rule_ids_and_families(offered):
-    assert {name: RULES[name].family for name in offered["rules"]} == offered["rules"]
+    assert {name: all_rules()[name].family for name in offered["rules"]} == offered["rules"]
 
 
 def test_config_keys(offered):

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from promptlint.report.manual import markdown
-from promptlint.rules import RULES
+from promptlint.rules import all_rules
 from promptlint.rules.manual import DEFAULT_FILE, FAMILIES, manual
 from tests.support import ROOT, fake_key
 
@@ -26,7 +26,7 @@ def save(project, name, example):
     path.write_bytes(text.replace("<a real key>", fake_key()).encode().replace(b"<0xFC>", b"\xfc"))
 
 
-@pytest.mark.parametrize("rule", RULES.values(), ids=RULES)
+@pytest.mark.parametrize("rule", all_rules().values(), ids=all_rules())
 def test_examples(rule, project):
     entry = manual(rule)
     assert entry.summary.endswith(".")
@@ -59,7 +59,7 @@ def test_the_page_is_up_to_date():
 
 
 def test_the_rule_command(project):
-    assert all(name in project.run("rule").out for name in RULES)
+    assert all(name in project.run("rule").out for name in all_rules())
     assert "Bad:\n    max_token: 500" in project.run("rule", "unknown-key").out
     assert len(project.run("rule", "model").out.splitlines()) == 4
     wrong = project.run("rule", "retired-modle")
