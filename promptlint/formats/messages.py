@@ -143,7 +143,7 @@ def _read(root: Node, hints: Hints) -> Prompt:
     if custom:
         parameters = {key: entry for key, entry in parameters.items() if key not in custom}
     prompt.calls = [Call(default_model(prompt, _model(root)), parameters)]
-    prompt.known_keys = _known_keys(prompt, custom)
+    prompt.known_keys = mappings_with_known_keys(prompt, custom)
     stated = root.string("template_format") or hints.template_format
     set_language(prompt, stated if stated is None or stated in templates.LANGUAGES else "none")
     return prompt
@@ -174,7 +174,7 @@ def _read_variables(node: Node | None) -> dict[str, Variable] | None:
     return variables
 
 
-def _known_keys(prompt: Prompt, custom: set[str]) -> list[KnownKeys]:
+def mappings_with_known_keys(prompt: Prompt, custom: set[str]) -> list[KnownKeys]:
     root = prompt.node
     inner = [(message.node, "message") for message in prompt.messages]
     for message in prompt.conversation:

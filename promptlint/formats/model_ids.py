@@ -38,7 +38,10 @@ _HOSTS = ("bedrock", "vertex", "openrouter", "copilot", "cursor", "databricks")
 def names_a_model(name: str) -> bool:
     """Whether a variable, key or flag holds a model to call: `MODEL`, `planner_model`, `llmId`."""
     parts = words(name)
-    return not _MODEL_WORDS.isdisjoint(parts) and not is_for_reference(name)
+    if parts[-2:] == ("response", "model"):  # The model that writes the response.
+        return True
+    is_joined = any(part.endswith(("model", "modelname", "modelid")) for part in parts)  # MAINMODEL
+    return (is_joined or not _MODEL_WORDS.isdisjoint(parts)) and not is_for_reference(name)
 
 
 def is_for_reference(name: str) -> bool:

@@ -45,7 +45,9 @@ def by_key(requests: list[Request]) -> dict[PromptKey, Request]:
 
 def _as_written(prompt: Prompt, call: Call, settings: Settings) -> Request:
     catalog, today = settings.context.catalog, settings.context.today
-    written = call.model.value.strip() if call.model else settings.model
+    # The config's model is for prompt files. A program picks its own at run time.
+    default = None if prompt.runtime.program else settings.model
+    written = call.model.value.strip() if call.model else default
     at_run_time = call.model is not None and call.model.node.dynamic
     resolved = catalog.resolve(written, call.provider) if written and not at_run_time else None
     foreign = resolved is None and bool(written or not _only_serves_claude(prompt, call))

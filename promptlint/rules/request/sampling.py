@@ -67,7 +67,7 @@ def sampling_unsupported(request: Request, context: Context) -> Iterator[Problem
 
     From version 1.0 on, the Python SDK raises `TypeError` for them. A call is an error where the
     repository locks such a version, and a warning where it lists the SDK with no upper bound.
-    With `--model`, a value that a program computes is a warning.
+    With `--model`, a value that a program computes gets a note.
 
     Bad:
         model: claude-opus-5-5
@@ -86,7 +86,9 @@ def sampling_unsupported(request: Request, context: Context) -> Iterator[Problem
         entry = request.call.parameters.get(name)
         if entry and (refusal := _sampling_refusal(request, context, name)):
             message, severity = refusal
-            fix = unsafe_fix(RemoveKey(entry.key))
+            # Code that computes both the model and the value may already match them up.
+            is_unsure = severity == "note" and request.call.model is None
+            fix = None if is_unsure else unsafe_fix(RemoveKey(entry.key))
             yield Problem(entry.span, message, f"Remove `{entry.key.value}`.", fix, severity)
 
 
@@ -113,7 +115,7 @@ def _sampling_refusal(
     if no_sampling and is_computed and request.migrating:
         return (
             f"{model_name(request)} has no sampling settings, and refuses most values of `{name}`",
-            "warning",
+            "note",
         )
     return None
 

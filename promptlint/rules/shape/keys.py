@@ -108,10 +108,11 @@ def unknown_key(subject: Prompt | Request, context: Context) -> Iterator[Problem
     if isinstance(subject, Request):
         yield from _misplaced_keys(subject, context)
         return
+    strict = context.strict and not subject.runtime.program  # An SDK has arguments of its own.
     for node, known in subject.known_keys:
         for name in node.entries:
             if name not in known and not name.startswith("x-"):
-                yield from _unknown_key(node, node.entries[name].key, known, context.strict)
+                yield from _unknown_key(node, node.entries[name].key, known, strict)
 
 
 def _unknown_key(

@@ -84,7 +84,7 @@ def invisible_character(prompt: Prompt, context: Context) -> Iterator[Problem]:
             content: Name three rivers.
     """
     for text in sent_texts(prompt):
-        if text.node.style == '"' and "\\" in text.node.span.text:
+        if text.node.style in ('"', "code") and "\\" in text.node.span.text:
             yield from _accidental_escapes(text)
         if not _may_match(_INVISIBLE, text.value):
             continue
@@ -115,10 +115,13 @@ def _accidental_escapes(text: Text) -> Iterator[Problem]:
     found = [(match, span) for match, span in found if len(span.text) == 2]
     if any(text.value[match.end() : match.end() + 1].islower() for match, _ in found):
         first = found[0][1]
+        place, help = "double quotes", "Double each backslash, or use single quotes or a `|` block."
+        if text.node.style == "code":
+            place, help = "this string", "Double each backslash."
         yield Problem(
             first,
-            f"In double quotes, `{first.text}` is a control character, not a backslash",
-            "Double each backslash, or use single quotes or a `|` block.",
+            f"In {place}, `{first.text}` is a control character, not a backslash",
+            help,
             unsafe_fix(*(text.replace(*match.span(), span.text) for match, span in found)),
         )
 
