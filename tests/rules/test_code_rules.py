@@ -46,6 +46,8 @@ def fixed(project, code, *flags, name="app.py"):
         ('("See https://example.com/long"\n"path/to/it now")', []),
         ('(f"Check the {question}"\n"suggest a route.")', []),
         ('f"<question>{question}"', []),
+        ('"Write \\frac{1}{2}"', ["invisible-character"]),
+        ('r"Write \\frac{1}{2}"', []),
     ],
 )
 def test_python_texts(text, expected):
@@ -122,6 +124,18 @@ def test_a_move_replaces_a_shared_id_and_each_argument(project):
         "c.messages.create(model=MODEL, messages=a)",
         "c.messages.create(model=MODEL, messages=b)",
     ]
+
+
+def test_a_move_only_points_at_a_computed_value_for_a_model_from_elsewhere(project):
+    code = "c.messages.create(model=name, temperature=1 if new else warmth, messages=a)\n"
+    assert found(code, model=NEW) == ["1 note sampling-unsupported"]
+    assert fixed(project, code, "--model", NEW) == code
+
+
+def test_a_misspelt_argument(project):
+    code = 'c.messages.create(model="NEW", max_token=9, timeout=5, extra_headers=h, messages=a)\n'
+    assert found(code, strict=True) == ["1 warning unknown-key"]
+    assert fixed(project, code) == code.replace("max_token", "max_tokens")
 
 
 def test_a_computed_text_is_never_copied_as_a_literal(project):

@@ -18,12 +18,14 @@ _RENDERING = r"import promptlint|from promptlint |, promptlint\b"
 _TEST = (
     r"(?:^|/)(?:_*(?:tests?|specs?|e2e|mocks?|fixtures?|testdata|snapshots)_*/"
     r"|(?:unit|integration|e2e)[-_]tests?/|conftest\.py$|tests?\.py$|test[-_][^/]*$)"
-    r"|[._-](?:tests?|mocks?|fixtures?)\.\w+$|\.(?:spec|stories|cy|e2e)\.\w+$"
+    r"|_test\.\w+$|\.(?:test|spec|mock|fixture|stories|cy|e2e)s?\.\w+$"
 )
-_GENERATED_NAME = r"[._-](?:min|bundle|generated|gen|pb2)\.\w+$|\.d\.[mc]?ts$|/_*generated_*/"
+_WEB_ROUTE = r"(?:^|/)api/.*/route\.[jt]s$"  # Its folders are its URL, as in `api/key/test`.
+_GENERATED_NAME = r"\.(?:min|bundle|generated|gen|d)\.\w+$|(?:^|/)_*generated_*/"
 _GENERATED_HEADER = (
-    r"(?im)^[ \t]*+(?:#|//|/?\*|\"\"\").*(?:@generated|\bdo not edit\b|\bfile generated from"
-    r"|\b(?:file|code|module) (?:is |was |has been )?(?:auto-?|automatically )generated)"
+    r"(?im)^[ \t]*+(?:#|//|/?\*|\"\"\").*(?:@generated|generated.*\bdo not (?:edit|modify)"
+    r"|\bfile generated from"
+    r"|\b(?:file|module) (?:is |was |has been )?(?:auto-?|automatically )generated)"
 )
 _HEADER_LENGTH = 600
 _MINIFIED_LINE = 500
@@ -64,7 +66,7 @@ def parse_program(source: Source, path: str) -> "Program":
 def _why_skip(text: str, path: str) -> str | None:
     if not any(re.search(sign, text) for sign in (_ID, _CALL, _LIBRARY, _RENDERING)):
         return "it has no call to Claude and no model id"
-    if re.search(_TEST, path.lower()):
+    if re.search(_TEST, path.lower()) and not re.search(_WEB_ROUTE, path):
         return "it is a test"
     if re.search(_GENERATED_NAME, path) or re.search(_GENERATED_HEADER, text[:_HEADER_LENGTH]):
         return "it is generated"
@@ -82,7 +84,8 @@ def _unread(program: "Program") -> str:
         broken += (
             program.code.span(call.start, call.parts[1].start)
             for call in program.calls()
-            if call.parts[1].kind == "other" and program.code.text[call.parts[1].start] == "("
+            if call.parts[1].kind == "other"
+            and program.code.text.startswith("(", call.parts[1].start)
         )
     for span in broken:
         if re.search(_CALL, span.text):

@@ -13,8 +13,9 @@ from promptlint.formats.code.http import posted_request
 from promptlint.formats.code.libraries import HTTP, LIBRARIES, SDK, SDK_LOOKALIKE, Library
 from promptlint.formats.code.texts import collect_texts
 from promptlint.formats.code.values import Computed, Evaluator
+from promptlint.formats.messages import OWN_KEYS, mappings_with_known_keys
 from promptlint.prompt import Call, Prompt, SdkVersion, Text
-from promptlint.source.tree import Entry, Mapping, Node, Scalar, is_null, is_open
+from promptlint.source.tree import Entry, Mapping, Node, Scalar, is_null
 from promptlint.syntax.code.expressions import Expr
 from promptlint.syntax.code.program import Program
 from promptlint.syntax.code.strings import CodeString
@@ -30,7 +31,6 @@ class CallReader:
         self.model_ids: set[Expr] = set()
         """The strings that were found to be the model of a call."""
         self._has_endpoint = "/v1/messages" in program.code.text
-        self._making: set[Expr] = set()
         self._models: set[Expr] = set()
         """The calls that make a model for another call, whose prompt stands for both."""
 
@@ -58,18 +58,19 @@ class CallReader:
         prompt.turns = _first(fields, library.messages)
         if prompt.turns:
             prompt.messages = read_turns(self.values, prompt.turns.value, library.runtime.verbatim)
+        if library.runtime.verbatim:
+            prompt.known_keys = mappings_with_known_keys(prompt, set(OWN_KEYS))
         collect_texts(self.values, prompt, call)
         has_turns = prompt.turns is not None and not prompt.turns.value.dynamic
         # Programs post a request with no messages to see whether a key is valid.
-        prompt.calls = [
-            sent._replace(has_turns=has_turns and (library is not HTTP or bool(prompt.messages)))
-        ]
+        is_probe = library is HTTP and not prompt.messages
+        prompt.calls = [sent._replace(has_turns=has_turns and not is_probe)]
         return prompt
 
     def _library(self, call: Expr) -> tuple[Library | None, Origin]:
         origin = self.values.origin(call.parts[0])
         rows = (row for row in LIBRARIES if re.fullmatch(row.callee, origin.path))
-        return next(rows, None) if call.parts[1].kind == "arguments" else None, origin
+        return (next(rows, None) if call.parts[1].kind == "arguments" else None), origin
 
     def _fields(self, call: Expr, library: Library) -> Mapping:
         """The arguments by name, with no entry that is null."""
@@ -100,43 +101,49 @@ class CallReader:
 
     def _call(self, library: Library, origin: Origin, fields: Mapping) -> Call | None:
         """The model and the parameters. None if nothing shows that the call goes to Claude."""
-        parameters = dict(fields.entries) if library.runtime.verbatim else {}
-        for path, name in library.passes:
-            if entry := _first(fields, (path,)):
-                parameters[name] = entry
-        if library.drops_with and library.drops_with in self.program.code.text:
-            parameters = {k: v for k, v in parameters.items() if k not in library.runtime.repairs}
-        named = _first(fields, library.model)
-        model = named.value if named else None
-        maker = model.expr if isinstance(model, Computed) else None
-        if library.is_method:
-            maker = origin.calls[0] if origin.calls else None
-        if maker and (made := self._made_model(maker)):
-            return made._replace(parameters=made.parameters | parameters)
-        text = None
-        if isinstance(model, CodeString):
-            text = Text(model)
-            self.model_ids.add(model.expr)
-            model.shared = (
-                False  # Every use of an id, as in a log, should follow it when it changes.
-            )
-        is_claude = text is not None and split_id(text.value.strip(), "") is not None
-        if library.is_method or not (is_claude or library.provider == "anthropic"):
-            return None
-        provider = self._provider(library, origin, fields)
-        sdk = self._sdk_version(library, parameters)
-        return Call(text, parameters, provider, open=is_open(fields), sdk=sdk)
+        model = _first(fields, library.model)
+        maker = model.value.expr if model and isinstance(model.value, Computed) else None
+        if library.is_method and origin.calls:
+            maker = origin.calls[0]
+        made = self._made_model(maker) if maker and maker.kind == "call" else None
+        if made:
+            return made._replace(parameters=made.parameters | self._parameters(library, fields))
+        return None if library.is_method else self._own_call(library, origin, fields)
 
     def _made_model(self, maker: Expr) -> Call | None:
-        library, origin = self._library(maker) if maker.kind == "call" else (None, Origin("?"))
-        if library is None or library.system or library.messages or maker in self._making:
+        """The model that a call such as `anthropic("...")` makes for another call to use."""
+        library, origin = self._library(maker)
+        if library is None or library.system or library.messages:
             return None
-        self._making.add(maker)
-        made = self._call(library, origin, self._fields(maker, library))
-        self._making.remove(maker)
+        made = self._own_call(library, origin, self._fields(maker, library))
         if made:
             self._models.add(maker)
         return made
+
+    def _own_call(self, library: Library, origin: Origin, fields: Mapping) -> Call | None:
+        model, text = _first(fields, library.model), None
+        if model and isinstance(model.value, CodeString):
+            text = Text(model.value)
+            self.model_ids.add(model.value.expr)
+            # Every use of an id, as in a log, should follow it when it changes.
+            model.value.shared = False
+        is_claude = text is not None and split_id(text.value.strip(), "") is not None
+        if not is_claude and library.provider != "anthropic":
+            return None
+        parameters, provider = (
+            self._parameters(library, fields),
+            self._provider(library, origin, fields),
+        )
+        sdk = self._sdk_version(library, parameters)
+        return Call(text, parameters, provider, open=fields.open, sdk=sdk)
+
+    def _parameters(self, library: Library, fields: Mapping) -> dict[str, Entry]:
+        if library.runtime.verbatim:
+            return fields.entries
+        drops = library.drops_with and library.drops_with in self.program.code.text
+        dropped = library.runtime.repairs if drops else ()
+        passed = ((name, _first(fields, (path,))) for path, name in library.passes)
+        return {name: entry for name, entry in passed if entry and name not in dropped}
 
     def _provider(self, library: Library, origin: Origin, fields: Mapping) -> str:
         """Where the call goes: a cloud's client and a gateway's address are not Anthropic."""

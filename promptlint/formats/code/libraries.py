@@ -42,7 +42,7 @@ _SDK_METHOD = (
     r"\.messages(?:\.with_\w+_response)?"
     r"\.(?:create|stream|parse|count_tokens|countTokens|tool_runner|toolRunner)"
 )
-_CHAT_ANTHROPIC = r"(?:langchain_anthropic|@langchain/anthropic)(?:\.chat_models)?\.ChatAnthropic"
+_CHAT_ANTHROPIC = r"@?langchain[\w./]*\.ChatAnthropic"
 _INIT_CHAT_MODEL = r"langchain[\w./]*\.(?:init_chat_model|initChatModel)"
 _LANGCHAIN = _runtime("langchain-call")
 _LANGCHAIN_PASSES = (

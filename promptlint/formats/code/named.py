@@ -38,7 +38,7 @@ def named_ids(values: Evaluator, besides: Collection[Expr]) -> Iterator[Prompt]:
                 names[row] = name
     # OpenRouter and LiteLLM both write `anthropic/` before an id, but only LiteLLM's have dates.
     text = program.code.text.lower()
-    is_routed = "openrouter" in text and "litellm" not in text
+    is_routed = "openrouter.ai" in text and "litellm" not in text
     for expr, name in names.items():
         is_undated = re.fullmatch(r"anthropic/.*(?<!\d{8})(?<!latest)", ids[expr].value)
         yield named_model(Text(ids[expr]), name, "openrouter" if is_routed and is_undated else "")
