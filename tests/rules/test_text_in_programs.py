@@ -45,7 +45,7 @@ def test_faults(system, rule):
         call(r'f"{doc}\n```\nExplain it."'),
         call(r'"<rules>\nBe brief.\n\nGo on."', "history"),
         call(r'"<rules>\nBe brief.\n\nGo on."', "[*history]"),
-        call(r'"ri\u200bvers, Orl\xc3\xa9ans, \frac"'),
+        call(r'"ri\u200bvers, Orl\xc3\xa9ans, \\frac"'),
         call(r'r"One line.\nTwo lines. # Three"'),
         call('f"Greet \u2068{doc}\u2069"'),
         call('"Read {0} and {more}".format(doc, more=extra)'),

@@ -18,7 +18,7 @@ _RENDERING = r"import promptlint|from promptlint |, promptlint\b"
 _TEST = (
     r"(?:^|/)(?:_*(?:tests?|specs?|e2e|mocks?|fixtures?|testdata|snapshots)_*/"
     r"|(?:unit|integration|e2e)[-_]tests?/|conftest\.py$|tests?\.py$|test[-_][^/]*$)"
-    r"|_test\.\w+$|\.(?:test|spec|mock|fixture|stories|cy|e2e)s?\.\w+$"
+    r"|[_-]test\.\w+$|\.(?:test|spec|mock|fixture|stories|cy|e2e)s?\.\w+$"
 )
 _WEB_ROUTE = r"(?:^|/)api/.*/route\.[jt]s$"  # Its folders are its URL, as in `api/key/test`.
 _GENERATED_NAME = r"\.(?:min|bundle|generated|gen|d)\.\w+$|(?:^|/)_*generated_*/"
