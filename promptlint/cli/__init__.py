@@ -3,57 +3,12 @@
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-
-import click
 
 from promptlint import __version__
+from promptlint.cli.output import notice, prepare_streams
 from promptlint.errors import COULD_NOT_RUN, PromptlintError
-from promptlint.spelling import did_you_mean
 
-# Each module holds a click command named `command`, and is imported only when that is run.
-_MODULES = {
-    "check": "check",
-    "fix": "fix",
-    "generate": "generate",
-    "render": "render",
-    "diff": "diff",
-    "list": "listing",
-    "rule": "rule",
-    "models": "models",
-    "server": "server",
-}
 _INTERRUPTED = 130
-
-
-class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_MODULES)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _MODULES:
-            if ctx.resilient_parsing:
-                return None
-            hint = did_you_mean(cmd_name, _MODULES)
-            if os.path.exists(cmd_name):
-                hint = f" Did you mean `promptlint check {cmd_name}`?"
-            ctx.fail(f"There is no command `{cmd_name}`.{hint}")
-        command: click.Command = import_module(f"{__name__}.{_MODULES[cmd_name]}").command
-        return command
-
-
-@click.group(
-    cls=_Commands,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-@click.version_option(__version__, prog_name="promptlint", message="%(prog)s %(version)s")
-def cli() -> None:
-    """Find the prompts that the API would refuse, or that reach the model other than as written.
-
-    \b
-    Example:
-      promptlint check
-    """
 
 
 def _paths_not_flags(arguments: Sequence[str] | None) -> list[str] | None:
@@ -69,17 +24,24 @@ def _looks_like_a_flag(path: str) -> bool:
     return path.startswith("-") and "." in path.partition("=")[0] and os.path.isfile(path)
 
 
+def _run(arguments: list[str] | None) -> int:
+    from promptlint.cli.quick import check_flags
+
+    if flags := check_flags(sys.argv[1:] if arguments is None else arguments):
+        from promptlint.cli.check_run import run_check
+
+        return run_check(**flags)
+    from promptlint.cli.commands import run_command
+
+    return run_command(arguments)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code. Nothing escapes as a traceback."""
-    from promptlint.cli.output import notice, prepare_streams
-
     prepare_streams()
-    arguments = _paths_not_flags(arguments)
     try:
-        return int(cli.main(arguments, prog_name="promptlint", standalone_mode=False) or 0)
-    except click.ClickException as error:
-        error.show()
-    except (click.Abort, KeyboardInterrupt):
+        return _run(_paths_not_flags(arguments))
+    except KeyboardInterrupt:
         return _INTERRUPTED
     except PromptlintError as error:
         notice(f"error: {error}")

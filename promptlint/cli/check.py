@@ -1,28 +1,23 @@
-"""`promptlint check`."""
+"""The flags of `promptlint check`."""
 
-import os
 from typing import Any
 
 import click
 
 from promptlint import report
+from promptlint.cli.check_run import run_check
 from promptlint.cli.options import (
-    Invocation,
     as_scan_option,
     baseline_option,
     format_option,
     from_option,
-    inputs_of,
     output_option,
     paths_argument,
     report_option,
     shared_options,
     stdin_option,
 )
-from promptlint.cli.output import emit, notice, write_report
-from promptlint.errors import PromptlintError
-from promptlint.lint.run import check_inputs
-from promptlint.report.plain import plural
+from promptlint.cli.quick import FAIL_LEVELS
 
 
 @click.command("check")
@@ -36,7 +31,7 @@ from promptlint.report.plain import plural
 @report_option
 @click.option(
     "--fail-on",
-    type=click.Choice(["error", "warning", "never"]),
+    type=click.Choice(FAIL_LEVELS),
     help="The lowest level that exits 1.  [default: error]",
 )
 @baseline_option
@@ -46,15 +41,7 @@ from promptlint.report.plain import plural
     type=click.Path(dir_okay=False),
     help="Record today's findings, to be repaired later.",
 )
-def command(
-    paths: tuple[str, ...],
-    stdin_filename: str | None,
-    reporter: str,
-    output: str | None,
-    reports: list[tuple[str, str]],
-    write_baseline: str | None,
-    **shared: Any,
-) -> int:
+def command(**flags: Any) -> int:
     """Lint the prompts among and under PATHS, offline.
 
     Exits 0 if they pass, 1 if findings at or above --fail-on remain, and 2 if the job could not
@@ -66,44 +53,4 @@ def command(
       promptlint check --from deprecated --model claude-sonnet-5-6
       promptlint check --report sarif=promptlint.sarif
     """
-    run = Invocation.of(**shared)
-    config = run.linter.config
-    config.require_target()
-    baseline = write_baseline or os.path.join(config.folder, config.get("baseline", ""))
-    reports = [(reporter, output), *reports] if output else reports
-    _check_report_paths([path for _, path in reports], baseline)
-    outcome = check_inputs(
-        run.linter,
-        inputs_of(paths, stdin_filename),
-        run.explain if run.verbose else None,
-        notify=run.notify,
-        splices="sarif" in (reporter, *dict(reports)),
-        new_baseline=write_baseline,
-        parallel=True,
-    )
-    outcome = run.as_shown(outcome)
-    is_for_people = reporter in ("text", "concise")
-    if not output and not (write_baseline and is_for_people):  # It would say "no findings".
-        emit(report.render(reporter, outcome, run.report_options()))
-    for name, path in reports:
-        write_report(path, report.render(name, outcome, run.report_options(to_file=True)))
-    if run.quiet:
-        return int(outcome.failed)
-    if write_baseline:
-        notice(
-            f"Recorded {plural(outcome.hidden, 'finding')} in {write_baseline}. Commit it, and "
-            "name it with `--baseline` or as `baseline` in the config."
-        )
-    elif output:
-        notice(f"Wrote {plural(len(outcome.findings), 'finding')} to {output}.")
-    elif outcome.hidden and is_for_people:
-        notice(f"The baseline hides {plural(outcome.hidden, 'finding')}.")
-    return int(outcome.failed)
-
-
-def _check_report_paths(paths: list[str], baseline: str) -> None:
-    taken = {} if os.path.isdir(baseline) else {os.path.realpath(baseline): "also the baseline"}
-    for path in paths:
-        if use := taken.get(os.path.realpath(path)):
-            raise PromptlintError(f"The report file {path} is {use}. Name another file.")
-        taken[os.path.realpath(path)] = "named twice"
+    return run_check(**flags)

@@ -6,13 +6,8 @@ from typing import Any
 import click
 
 from promptlint import formats
-from promptlint.cli.options import (
-    Invocation,
-    format_option,
-    output_option,
-    paths_argument,
-    shared_options,
-)
+from promptlint.cli.invocation import Invocation
+from promptlint.cli.options import format_option, output_option, paths_argument, shared_options
 from promptlint.cli.output import emit, write_report
 from promptlint.errors import PromptlintError
 from promptlint.history.base_commit import is_commit

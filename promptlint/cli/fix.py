@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from promptlint.cli.fix_modes import FixCommand
+from promptlint.cli.invocation import Invocation
 from promptlint.cli.options import (
-    Invocation,
     as_scan_option,
     baseline_option,
     from_option,

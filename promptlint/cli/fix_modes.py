@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 from promptlint import report
 from promptlint.cli.diffs import print_diff
-from promptlint.cli.options import Invocation, inputs_of
+from promptlint.cli.invocation import Invocation, inputs_of
 from promptlint.cli.output import emit, notice
 from promptlint.errors import COULD_NOT_RUN
 from promptlint.fix.patches import FileChange, PatchError, PatchFolder

@@ -5,11 +5,10 @@ from typing import Any
 
 import click
 
+from promptlint.cli.invocation import Invocation, inputs_of
 from promptlint.cli.options import (
-    Invocation,
     format_option,
     from_option,
-    inputs_of,
     paths_argument,
     shared_options,
     stdin_option,

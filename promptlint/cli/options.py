@@ -1,22 +1,16 @@
 """The flags that several commands share."""
 
 import os
-import shlex
-import sys
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
 
 import click
 
-from promptlint.cli.output import notice, stdout_encoding, use_colour
+from promptlint.cli.invocation import Invocation as Invocation
+from promptlint.cli.quick import ENDPOINTS
 from promptlint.formats.registry import READERS
-from promptlint.lint.finding import Finding
-from promptlint.lint.linter import Linted, Linter, is_warning
-from promptlint.lint.run import Inputs, Outcome
-from promptlint.lint.unchecked import Coverage
-from promptlint.report import REPORTERS, ReportOptions
-from promptlint.report.plain import plural
-from promptlint.workspace.config import Config, parse_day, split_names
+from promptlint.report import REPORTERS
+from promptlint.workspace.config import parse_day
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -75,7 +69,7 @@ _SHARED = (
     click.option("--ignore", multiple=True, metavar="IDS", help="Skip these rules or families."),
     click.option(
         "--endpoint",
-        type=click.Choice(["auto", "prompt-tools", "messages"]),
+        type=click.Choice(ENDPOINTS),
         help="Make the prompt-tools rules notes, errors or silent.",
     ),
     click.option("--model", metavar="ID", help="Judge Claude prompts as if they ran on ID."),
@@ -113,73 +107,6 @@ def option_group(*options: Callable[[Any], Any]) -> Callable[[_Command], _Comman
 
 shared_options = option_group(*_SHARED)
 """The command passes these on as `Invocation.of(**shared)`."""
-
-
-class Invocation(NamedTuple):
-    """The linter and the output settings that the shared flags ask for."""
-
-    linter: Linter
-    verbose: bool
-    quiet: bool
-    printed: set[str]
-    """The notices so far."""
-
-    @classmethod
-    def of(cls, **flags: Any) -> "Invocation":
-        """Any flag beyond the shared ones must be named like a config key."""
-        verbose, quiet = flags.pop("verbose"), flags.pop("quiet")
-        path, today, model = flags.pop("config"), flags.pop("as_of"), flags.pop("model")
-        old_models = flags.pop("old_models", None) or None
-        for key in ("select", "ignore"):
-            flags[key] = split_names(flags[key])
-        layer = {key.replace("_", "-"): value for key, value in flags.items() if value}
-        config = Config(layer, path=path, today=today, migrate_to=model, migrate_from=old_models)
-        return cls(Linter(config), verbose, quiet, set())
-
-    def notify(self, message: str) -> None:
-        """Print a notice once. Under `--quiet`, only a warning is printed."""
-        if message not in self.printed and (is_warning(message) or not self.quiet):
-            self.printed.add(message)
-            notice(message)
-
-    def explain(self, linted: Linted) -> None:
-        """Print a file's notices and, with `--verbose`, why it was taken or skipped."""
-        for message in linted.notices:
-            self.notify(message)
-        if not self.verbose:
-            return
-        loaded = linted.loaded
-        verdict = "taken" if loaded.is_prompt_file else "skipped"
-        if loaded.prompts:
-            verdict += f" as {loaded.prompts[0].format}, {plural(len(loaded.prompts), 'prompt')}"
-        notice(f"{loaded.file.path}: {verdict}: {loaded.reason}")
-        self.printed.add(Coverage.of(loaded).notice)  # It would say the same.
-
-    def as_shown(self, outcome: Outcome, unfixable: Iterable[Finding] = ()) -> Outcome:
-        """Without notes under `--quiet`, and with no offer of a fix that would not be made."""
-        refused = {finding.identity() for finding in unfixable}
-        findings = [
-            found.with_fix(None) if found.identity() in refused else found
-            for found in outcome.findings
-            if not (self.quiet and found.severity == "note")
-        ]
-        return outcome._replace(findings=findings)
-
-    def report_options(self, to_file: bool = False) -> ReportOptions:
-        flags = ""
-        if move := self.linter.config.move:
-            old = f" --from {shlex.quote(','.join(move.old.written))}" if move.old else ""
-            flags = f"{old} --model {shlex.quote(move.target.written)}"
-        endpoint = self.linter.config.settings.context.endpoint
-        options = ReportOptions(quiet=self.quiet, fix_flags=flags, endpoint=endpoint)
-        if to_file:
-            return options
-        return options._replace(colour=use_colour(), encoding=stdout_encoding())
-
-
-def inputs_of(paths: Sequence[str], stdin_filename: str | None = None) -> Inputs:
-    stdin = sys.stdin.buffer if "-" in paths or stdin_filename else None
-    return Inputs(paths or ["-" if stdin_filename else "."], stdin, stdin_filename)
 
 
 def _format_and_path(value: str) -> tuple[str, str]:

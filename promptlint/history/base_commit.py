@@ -6,11 +6,16 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from promptlint.errors import PromptlintError
-from promptlint.workspace.git import parents_of, repository_root, run_git
+from promptlint.workspace.git import Command, parents_of, repository_root, run_git
 
 # Most trusted first. A remote's HEAD is often not recorded, as in a CI checkout.
 _REMOTES = ("origin", "upstream")
 _DEFAULT_BRANCHES = ("HEAD", "main", "master")
+_LIST_BRANCHES = (
+    "for-each-ref",
+    "--format=%(objectname) %(refname) %(symref)",
+    *(f"refs/remotes/*/{name}" for name in _DEFAULT_BRANCHES),
+)
 _UNSHALLOW = "git fetch --unshallow origin '+refs/heads/*:refs/remotes/origin/*'"
 
 
@@ -34,7 +39,9 @@ def find_base(root: str, wanted: str, notify: Callable[[str], None]) -> Base | N
             f"Cannot compare with `{wanted}`: {root} is not in a git repository. Run promptlint "
             "in a clone, or pass `--base none`."
         )
+    branches = Command(root, *_LIST_BRANCHES) if automatic else None
     commits = _commits(root, "HEAD", "MERGE_HEAD", "HEAD" if automatic else wanted)
+    branch = _default_branch(branches.output()) if branches else None
     if commits is None:
         trouble = f"git is missing or cannot read {root}. `git status` there says why."
         if not automatic:
@@ -45,7 +52,7 @@ def find_base(root: str, wanted: str, notify: Callable[[str], None]) -> Base | N
     # While a merge is being committed, the files already hold the other side's changes.
     tips = list(dict.fromkeys(tip for tip in (head, merging, *_being_merged(root)) if tip))
     if automatic:
-        return _automatic(root, tips, notify) if tips else None
+        return _automatic(root, branch, tips, notify) if tips else None
     if commit:
         return _named(root, Base(commit, _shortened(wanted)), tips, notify)
     if wanted == "HEAD":
@@ -74,8 +81,9 @@ def _being_merged(root: str) -> list[str | None]:
     return _commits(root, *names) or [] if names else []
 
 
-def _automatic(root: str, tips: list[str], notify: Callable[[str], None]) -> Base:
-    branch = _default_branch(root)
+def _automatic(
+    root: str, branch: Base | None, tips: list[str], notify: Callable[[str], None]
+) -> Base:
     fork = _merge_base(root, branch.commit, tips) if branch else None
     if fork in (None, tips[0]) and _is_shallow(root):
         notify(
@@ -112,9 +120,7 @@ def _commits(root: str, *names: str) -> list[str | None] | None:
     return [line.decode() if line.isalnum() else None for line in output.splitlines()]
 
 
-def _default_branch(root: str) -> Base | None:
-    patterns = [f"refs/remotes/*/{name}" for name in _DEFAULT_BRANCHES]
-    output = run_git(root, "for-each-ref", "--format=%(objectname) %(refname) %(symref)", *patterns)
+def _default_branch(output: bytes | None) -> Base | None:
     ranked = []
     for line in os.fsdecode(output or b"").split("\n")[:-1]:
         commit, ref, target = line.replace(" refs/remotes/", " ").split(" ")

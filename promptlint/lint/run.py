@@ -17,7 +17,7 @@ from promptlint.source.read import read_stream
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File, discover, virtual_file
 from promptlint.workspace.loading import Content
-from promptlint.workspace.related import related_files
+from promptlint.workspace.related import RelatedSearch
 
 MAX_SHOWN_PER_RULE = 50
 # With fewer files, a process costs more to start than it saves.
@@ -69,29 +69,26 @@ def check_inputs(
     `new_baseline` is a file to record all the findings in, which then hides them. `parallel`
     allows forking, which is not for a library to decide; it is not used with `observe`.
     """
-    config = linter.config
-    (files, unchecked), piped = _discover(config, inputs, notify, True), _read_stdin(config, inputs)
-    workers = _workers_for(len(files)) if parallel and not piped and not observe else 1
+    run = _Run(linter, inputs, notify, related=True)
+    workers = _workers_for(len(run.files)) if parallel and not run.piped and not observe else 1
+    results = []
     if workers > 1:
         from promptlint.lint.workers import check_in_workers
 
-        results = check_in_workers(linter, files, splices, workers)
+        # A worker must not inherit the pipe of a search that is still running.
+        results = check_in_workers(linter, run.files + run.related_files(), splices, workers)
     else:
-        results = []
-        for linted in _lint_each(linter, piped, files):
+        for linted in run.lint_each():
             if observe:
                 observe(linted)
             results.append(Checked.of(linter, linted, splices))
     for result in results:
         for notice in result.notices:
             notify(notice)
-        unchecked.add(result.coverage)
-    for notice in unchecked.notices():
-        notify(notice)
-    if not any(result.is_prompt_file for result in results):
-        _refuse_empty_scan(config, inputs)
-    unsaved = {file.path: text for file, text in piped.items() if isinstance(text, Source)}
-    return combine(config, results, unsaved, new_baseline)
+        run.unchecked.add(result.coverage)
+    run.finish(any(result.is_prompt_file for result in results))
+    unsaved = {file.path: text for file, text in run.piped.items() if isinstance(text, Source)}
+    return combine(linter.config, results, unsaved, new_baseline)
 
 
 def combine(
@@ -142,32 +139,40 @@ def lint_inputs(
 
     With `related`, the files that depend on the named ones come too.
     """
-    files, unchecked = _discover(linter.config, inputs, notify, related)
-    any_prompt = False
-    for linted in _lint_each(linter, _read_stdin(linter.config, inputs), files):
+    run, any_prompt = _Run(linter, inputs, notify, related), False
+    for linted in run.lint_each():
         any_prompt = any_prompt or linted.loaded.is_prompt_file
-        unchecked.add(Coverage.of(linted.loaded))
+        run.unchecked.add(Coverage.of(linted.loaded))
         yield linted
-    for notice in unchecked.notices():
-        notify(notice)
-    if not any_prompt:
-        _refuse_empty_scan(linter.config, inputs)
+    run.finish(any_prompt)
 
 
-def _discover(
-    config: Config, inputs: Inputs, notify: Notify, related: bool
-) -> tuple[list[File], Unchecked]:
-    paths = [path for path in inputs.paths if path != "-"]
-    files, passed_over = discover(paths, config, notify)
-    if related and not config.move:  # A move takes only the files that it is given.
-        known = {file.path for file in files}
-        files += sorted(file for file in related_files(paths, config) if file.path not in known)
-    return files, Unchecked(config, passed_over)
+class _Run:
+    """The files of one run."""
 
+    def __init__(self, linter: Linter, inputs: Inputs, notify: Notify, related: bool) -> None:
+        config, paths = linter.config, [path for path in inputs.paths if path != "-"]
+        self._linter, self._inputs, self._notify = linter, inputs, notify
+        self.files, passed_over = discover(paths, config, notify)
+        self.piped = _read_stdin(config, inputs)
+        self.unchecked = Unchecked(config, passed_over)
+        # A move takes only the files that it is given.
+        self._search = RelatedSearch(paths if related and not config.move else (), config)
 
-def _lint_each(linter: Linter, piped: dict[File, Content], files: list[File]) -> Iterator[Linted]:
-    yield from (linter.lint(file, content) for file, content in piped.items())
-    yield from map(linter.lint, files)
+    def related_files(self) -> list[File]:
+        return self._search.files(besides={file.path for file in self.files})
+
+    def lint_each(self) -> Iterator[Linted]:
+        lint = self._linter.lint
+        yield from (lint(file, content) for file, content in self.piped.items())
+        yield from map(lint, self.files)
+        yield from map(lint, self.related_files())
+
+    def finish(self, any_prompt: bool) -> None:
+        for notice in self.unchecked.notices():
+            self._notify(notice)
+        if not any_prompt:
+            _refuse_empty_scan(self._linter.config, self._inputs)
 
 
 def _workers_for(files: int) -> int:

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import click
-
 
 class ReportOptions(NamedTuple):
     colour: bool = False
@@ -16,4 +14,8 @@ class ReportOptions(NamedTuple):
     """The run's `endpoint` setting."""
 
     def style(self, text: str, colour: str | None = None, bold: bool = False) -> str:
-        return click.style(text, fg=colour, bold=bold or None) if self.colour else text
+        if not self.colour:
+            return text
+        import click
+
+        return click.style(text, fg=colour, bold=bold or None)

@@ -21,7 +21,7 @@ from promptlint.workspace.config import Config
 from promptlint.workspace.config_file import upward
 from promptlint.workspace.discovery import File, virtual_file
 from promptlint.workspace.loading import Content
-from promptlint.workspace.related import related_files
+from promptlint.workspace.related import RelatedSearch
 
 
 class OpenFile(NamedTuple):
@@ -71,8 +71,8 @@ class Folder:
         opened_or_closed = texts.keys() != self._open.keys()
         changed = self._update(texts)
         if opened_or_closed:
-            related = related_files(list(texts), config)
-            self._related = {file.path: file for file in related if file.path not in texts}
+            related = RelatedSearch(list(texts), config).files(besides=texts)
+            self._related = {file.path: file for file in related}
         unsaved = {p: f.content for p, f in self._open.items() if isinstance(f.content, Source)}
         self.linted = {
             path: linted

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from promptlint.errors import PromptlintError
@@ -44,22 +44,39 @@ def path_from_root(path: str) -> str:
     return relative_path(real, root)
 
 
-def run_git(root: str, *arguments: str, stdin: bytes | None = None) -> bytes | None:
-    """The output of a git command at the top of a work tree; None if it fails or git is absent."""
-    code, output = _run(root, arguments, stdin)
-    return output if code == 0 else None
+class Command:
+    """A git command at the top of a work tree. It runs while the caller does other work."""
+
+    def __init__(self, root: str, *arguments: str, stdin: bytes = b"") -> None:
+        from subprocess import DEVNULL, PIPE, Popen
+
+        self._stdin = stdin
+        self._process: Popen[bytes] | None = None
+        with suppress(OSError):
+            self._process = Popen(
+                [*_GIT, *arguments],
+                cwd=root,
+                env=_env(),
+                stdin=PIPE if stdin else DEVNULL,
+                stdout=PIPE,
+                stderr=DEVNULL,
+            )
+
+    def finish(self) -> tuple[int | None, bytes]:
+        """The exit code, which is None if git is absent, and the output."""
+        if self._process is None:
+            return None, b""
+        output = self._process.communicate(self._stdin or None)[0]
+        return self._process.returncode, output
+
+    def output(self) -> bytes | None:
+        """None if the command fails."""
+        code, output = self.finish()
+        return output if code == 0 else None
 
 
-def _run(root: str, arguments: Sequence[str], stdin: bytes | None) -> tuple[int, bytes]:
-    import subprocess
-
-    try:
-        done = subprocess.run(
-            [*_GIT, *arguments], cwd=root, env=_env(), input=stdin or b"", capture_output=True
-        )
-    except OSError:
-        return -1, b""
-    return done.returncode, done.stdout
+def run_git(root: str, *arguments: str, stdin: bytes = b"") -> bytes | None:
+    return Command(root, *arguments, stdin=stdin).output()
 
 
 def list_files(root: str, folder: str) -> list[str] | None:
@@ -72,20 +89,26 @@ def ignores(root: str, path: str) -> bool | None:
     """Whether a path from the root is ignored and not tracked; None if git does not answer."""
     # This command takes plain paths only, and refuses the flag that says so.
     command = ("--no-literal-pathspecs", "check-ignore", "--quiet", "--", f"./{path}")
-    return {0: True, 1: False}.get(_run(root, command, None)[0])
+    code = Command(root, *command).finish()[0]
+    return code == 0 if code in (0, 1) else None
 
 
-def grep(root: str, patterns: Sequence[str], globs: Sequence[str], untracked: bool) -> Lines:
-    """The lines that match any of some extended regular expressions, in the files that match."""
+class Grep(Command):
+    """A search for any of some extended regular expressions, in the files that globs match."""
+
     # The options that start with `--no` undo what a user's git config may ask for.
-    options = ("-zIE", "--no-color", "--no-line-number", "--no-column", "--no-recurse-submodules")
-    files = "--untracked" if untracked else "--no-untracked"
-    command = ("--no-literal-pathspecs", "grep", *options, files, "-f", "-", "--", *globs)
-    output = run_git(root, *command, stdin=os.fsencode("\n".join(patterns))) or b""
-    lines: Lines = {}
-    for path, line in re.findall(r"([^\0]*)\0(.*)\n", os.fsdecode(output)):
-        lines.setdefault(path, []).append(line)
-    return lines
+    _OPTIONS = ("-zIE", "--no-color", "--no-line-number", "--no-column", "--no-recurse-submodules")
+
+    def __init__(self, root: str, patterns: list[str], globs: list[str], untracked: bool) -> None:
+        options = [*self._OPTIONS, "--untracked" if untracked else "--no-untracked"]
+        options += (f"-e{pattern}" for pattern in patterns)
+        super().__init__(root, "--no-literal-pathspecs", "grep", *options, "--", *globs)
+
+    def lines(self) -> Lines:
+        lines: Lines = {}
+        for path, line in re.findall(r"([^\0]*)\0(.*)\n", os.fsdecode(self.output() or b"")):
+            lines.setdefault(path, []).append(line)
+        return lines
 
 
 def staged_text(root: str, path: str) -> str:

@@ -6,7 +6,8 @@ linter then reads each candidate, and keeps only the findings that the named fil
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Sequence
+from functools import cache
 
 from promptlint.formats import SUFFIXES
 from promptlint.source.read import peek
@@ -16,47 +17,70 @@ from promptlint.workspace.discovery import File, shown_path
 from promptlint.workspace.listing import is_vendored
 
 _REFERENCE = r"!include |\{%[-+]? *(include|import|from|extends) |file://"
-_CALLER = r"(import|from) .*promptlint"
+_CALLER = "promptlint"
 _NAME_KEY = r"""(?:^|[ {,"'])(?:name|id)["']? *: *["']?([\w.-]+)"""
-_PROMPT_GLOBS = tuple(f"*{suffix}" for suffix in SUFFIXES)
+_PROMPT_GLOBS = [f"*{suffix}" for suffix in SUFFIXES]
+_PROGRAM_GLOBS = ["*.py", "*.ipynb"]
 _MAX_NAMES = 200
 """With more, it is quicker to read every file that has a version."""
 
 
-def related_files(paths: Sequence[str], config: Config) -> Iterator[File]:
-    """The candidates for the files among `paths`, which may be among them too."""
-    by_root: dict[str, list[str]] = {}
-    for path in map(os.path.abspath, paths):
-        root = None if os.path.isdir(path) else git.repository_root(os.path.dirname(path))
-        if root and not config.excludes(path):
-            by_root.setdefault(root, []).append(path)
-    for root, named in by_root.items():
-        related_to = frozenset(map(shown_path, named))
+class RelatedSearch:
+    """Starts the search at once, so that git works while the named files are linted."""
+
+    def __init__(self, paths: Sequence[str], config: Config) -> None:
+        by_root: dict[str, list[str]] = {}
+        root_of = cache(git.repository_root)
+        for path in map(os.path.abspath, paths):
+            root = None if os.path.isdir(path) else root_of(os.path.dirname(path))
+            if root and not config.excludes(path):
+                by_root.setdefault(root, []).append(path)
+        self._config = config
         # A file that git does not track is no part of the commit that a hook checks.
-        for name in _search(root, named, untracked=not config.get("as-scan")):
-            path = os.path.join(root, name)
-            file = File(shown_path(path), root, scanned=True, related_to=related_to)
-            if not (config.excludes(path) or file.escapes()):
-                yield file
+        untracked = not config.get("as-scan")
+        self._searches = [_Search(root, named, untracked) for root, named in by_root.items()]
+
+    def files(self, besides: Container[str]) -> list[File]:
+        """The candidates, in order of path."""
+        files = []
+        for search in self._searches:
+            related_to = frozenset(map(shown_path, search.named))
+            for name in search.finish():
+                path = shown_path(os.path.join(search.root, name))
+                file = File(path, search.root, scanned=True, related_to=related_to)
+                if not (path in besides or self._config.excludes(path) or file.escapes()):
+                    files.append(file)
+        return sorted(files)
 
 
-def _search(root: str, named: list[str], untracked: bool) -> set[str]:
-    prompt_files = [path for path in named if path.lower().endswith((*SUFFIXES, ".json"))]
-    names = {name for path in prompt_files for name in _prompt_names(path)}
-    lines = git.grep(root, [_REFERENCE, *_name_patterns(names)], _PROMPT_GLOBS, untracked)
-    referring = {path for path in lines if any(re.search(_REFERENCE, x) for x in lines[path])}
-    found = {path for path in lines if not all(re.search(_REFERENCE, x) for x in lines[path])}
-    affected = {relative_path(path, root) for path in named}
-    if referring:  # Only now is it worth searching every file, for includes of includes.
-        affected = _users(affected, git.grep(root, [_REFERENCE], (), untracked))
-        found |= affected & referring
-    if prompt_files or affected & referring:
+class _Search:
+    def __init__(self, root: str, named: list[str], untracked: bool) -> None:
+        self.root, self.named, self._untracked = root, named, untracked
+        prompt_files = [path for path in named if path.lower().endswith((*SUFFIXES, ".json"))]
+        names = {name for path in prompt_files for name in _prompt_names(path)}
+        self._in_prompts = self._grep([_REFERENCE, *_name_patterns(names)], _PROMPT_GLOBS)
+        self._in_programs = self._grep([_CALLER], _PROGRAM_GLOBS) if prompt_files else None
+
+    def finish(self) -> set[str]:
+        lines = self._in_prompts.lines()
+        referring = {path for path in lines if any(re.search(_REFERENCE, x) for x in lines[path])}
+        found = {path for path in lines if not all(re.search(_REFERENCE, x) for x in lines[path])}
+        affected = {relative_path(path, self.root) for path in self.named}
+        if referring:  # Only now is it worth searching every file, for includes of includes.
+            affected = _users(affected, self._grep([_REFERENCE], []).lines())
+            found |= affected & referring
+        programs = self._in_programs
+        if programs is None and affected & referring:
+            programs = self._grep([_CALLER], _PROGRAM_GLOBS)
         wanted = {os.fsencode(os.path.basename(path)) for path in affected}
-        for path in git.grep(root, [_CALLER], ["*.py", "*.ipynb"], untracked):
-            code = b"" if is_vendored(path) else peek(os.path.join(root, path)) or b""
+        for path in programs.lines() if programs else ():
+            code = b"" if is_vendored(path) else peek(os.path.join(self.root, path)) or b""
             if any(name in code for name in wanted):
                 found.add(path)
-    return found
+        return found
+
+    def _grep(self, patterns: list[str], globs: list[str]) -> git.Grep:
+        return git.Grep(self.root, patterns, globs, self._untracked)
 
 
 def _prompt_names(path: str) -> list[str]:

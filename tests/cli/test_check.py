@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from promptlint.cli import cli
+from promptlint.cli.commands import cli
 from tests.support import installs
 
 GOOD = "messages:\n  - role: user\n    content: Hi\n"

@@ -15,7 +15,7 @@ import yaml
 
 import promptlint
 from promptlint import validation
-from promptlint.cli import cli
+from promptlint.cli.commands import cli
 from promptlint.rules import all_rules
 from tests.support import CASES, ROOT, TODAY
 

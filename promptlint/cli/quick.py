@@ -1,0 +1,50 @@
+"""Reads the usual command lines of `check` without click, which takes long to import.
+
+A hook runs on every commit, and importing click would be a fifth of its time. Any other command
+line, and any with a mistake in it, is left to click.
+"""
+
+import os
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from promptlint.report import REPORTERS
+
+ENDPOINTS = ("auto", "prompt-tools", "messages")
+FAIL_LEVELS = ("error", "warning", "never")
+
+_SWITCHES = {"--quiet": "quiet", "--as-scan": "as_scan", "--allow-empty": "allow_empty"}
+_CHOICES = {
+    "--format": ("reporter", REPORTERS),
+    "--fail-on": ("fail_on", FAIL_LEVELS),
+    "--endpoint": ("endpoint", ENDPOINTS),
+    "--base": ("base", ("auto", "none", "HEAD")),
+}
+
+
+def check_flags(arguments: Sequence[str]) -> dict[str, Any] | None:
+    """The keywords for `run_check`; None if click has to read the arguments."""
+    words = iter(arguments)
+    # click also answers a shell's request for completions, and expands globs on Windows.
+    if next(words, "") != "check" or "_PROMPTLINT_COMPLETE" in os.environ or os.name == "nt":
+        return None
+    flags: dict[str, Any] = {"paths": []}
+    for word in words:
+        if word in _SWITCHES:
+            flags[_SWITCHES[word]] = True
+        elif word in _CHOICES:
+            name, choices = _CHOICES[word]
+            flags[name] = next(words, "")
+            if flags[name] not in choices:
+                return None
+        elif word == "--as-of":
+            try:
+                flags["as_of"] = date.fromisoformat(next(words, ""))
+            except ValueError:
+                return None
+        elif word.startswith("-"):
+            return None
+        else:
+            flags["paths"].append(word)
+    return flags
