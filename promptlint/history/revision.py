@@ -15,7 +15,7 @@ from promptlint.workspace.discovery import File, shown_path
 from promptlint.workspace.loading import Content, Loaded, load_file
 
 _FOLDER, _REGULAR_FILE = b"40000", b"100"
-_FEW = 40
+_FEW = 10
 """Asking git for this many files is quicker than importing `hashlib`."""
 _Entries = dict[str, tuple[bytes, str]]
 """A folder's names, each with its mode and its object's id."""
