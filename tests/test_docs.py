@@ -64,3 +64,16 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
             assert anchor in {re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings}
+
+
+def test_the_readmes_hook_stops_a_commit(project, tmp_path):
+    [config] = re.findall(r"(?ms)^```yaml\n(repos:.*?)^```$", PAGES[0].read_text(encoding="utf-8"))
+    project.init().write(".pre-commit-config.yaml", config)
+    project.write("a.prompt.yaml", "messages: [{role: usr, content: Hi}]\n")
+    project.git("add", "--all")
+    path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+    environment = {**os.environ, "PATH": path, "PRE_COMMIT_HOME": str(tmp_path / "home")}
+    command = [sys.executable, "-m", "pre_commit", "run"]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert "a.prompt.yaml:1:19: error[invalid-role]" in done.stdout

@@ -14,7 +14,8 @@ PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 @installs
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_an_installed_copy(project, hook_repository, tmp_path, origin):
-    requirement = f"git+{hook_repository.path.as_uri()}"
+    """The wheel goes in without the editor's extra, and the git URL with it."""
+    requirement = f"promptlint[lsp] @ git+{hook_repository.path.as_uri()}"
     if origin == "wheel":
         subprocess.run(
             [*PIP, "wheel", "--no-deps", "-w", tmp_path, hook_repository.path], check=True
@@ -41,3 +42,6 @@ def test_an_installed_copy(project, hook_repository, tmp_path, origin):
     project.git("apply", *map(str, project.path.glob("promptlint-patches/*.patch")))
     assert "2027-03-31" not in project.read("agents/newsletter.yaml")
     assert promptlint("check") == 0
+    server = subprocess.run([scripts / "promptlint", "server"], input=b"", capture_output=True)
+    assert (b"lsp" in server.stderr) == (origin == "wheel"), server.stderr
+    assert b"Traceback" not in server.stderr
