@@ -122,7 +122,7 @@ class ProposalRun:
             raise PromptlintError(f"No patch for {job.file.path}: it would hold the API key.")
         if folder:
             job.written.append(folder.write(job.change, job.header))
-        if folder and self.backend and any(trial.comparisons for trial in job.trials.values()):
+        if folder and self.backend and any(trial.results for trial in job.trials.values()):
             report = trial_report(job.file.path, job.trials.values())
             report = self.backend.client.connection.redact(report)
             job.written.append(folder.write_replies(job.file, report))

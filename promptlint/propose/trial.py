@@ -36,7 +36,7 @@ class TrialAnswer(NamedTuple):
     """The reply, or why there is none."""
 
 
-class Comparison(NamedTuple):
+class TrialResult(NamedTuple):
     values: dict[str, object]
     old: TrialAnswer
     new: TrialAnswer
@@ -57,7 +57,7 @@ class Trial:
             )
         self.label = header.label_of(target.file.prompts, target.index)
         self.usage = UsageLog()
-        self.comparisons: list[Comparison] = []
+        self.results: list[TrialResult] = []
         self._backend = backend
         self._settings = target.file.linter.config.settings_for(target.file.linted.loaded.file.path)
         self._samples = samples
@@ -65,7 +65,7 @@ class Trial:
 
     @property
     def failures(self) -> list[str]:
-        answers = (answer for _, old, new in self.comparisons for answer in (old, new))
+        answers = (answer for _, old, new in self.results for answer in (old, new))
         return [answer.reply for answer in answers if isinstance(answer.reply, str)]
 
     def run(self, new_prompt: Prompt) -> None:
@@ -75,10 +75,10 @@ class Trial:
                 values, new = self._request(new_prompt, sample)
             except RefusedError as error:
                 unsent = TrialAnswer(None, "Not sent, since there is nothing to compare it with.")
-                self.comparisons.append(Comparison({}, unsent, TrialAnswer(None, str(error))))
+                self.results.append(TrialResult({}, unsent, TrialAnswer(None, str(error))))
                 continue
             if new.body != old.body:
-                self.comparisons.append(Comparison(values, self._answer(old), self._answer(new)))
+                self.results.append(TrialResult(values, self._answer(old), self._answer(new)))
 
     def _request(
         self, prompt: Prompt, sample: Mapping[str, Node]

@@ -11,7 +11,7 @@ from referencing.exceptions import Unresolvable
 
 from promptlint.propose.errors import one_line
 from promptlint.propose.http.stream import Reply
-from promptlint.propose.trial import Comparison, Trial, TrialAnswer
+from promptlint.propose.trial import Trial, TrialAnswer, TrialResult
 from promptlint.redact import escape_controls, mask
 
 _USUAL_ENDINGS = ("end_turn", "tool_use", "stop_sequence")
@@ -23,23 +23,23 @@ def trial_report(path: str, trials: Iterable[Trial]) -> str:
         "be chance. No tool was run."
     ]
     for trial in trials:
-        for number, comparison in enumerate(trial.comparisons, 1):
+        for number, result in enumerate(trial.results, 1):
             blocks.append(f"## {_code(path + trial.label)}, sample {number}")
-            blocks += _comparison(comparison)
+            blocks += _result(result)
     return (
         escape_controls(mask("\n\n".join(["# Replies before and after the patch", *blocks]))) + "\n"
     )
 
 
-def _comparison(comparison: Comparison) -> Iterator[str]:
-    for name, value in comparison.values.items():
+def _result(result: TrialResult) -> Iterator[str]:
+    for name, value in result.values.items():
         yield f"Value of {_code(name)}:"
         yield _fenced(value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))
     # A Markdown table cannot hold several lines in a cell.
     yield '<table>\n<tr><th>Old prompt</th><th>New prompt</th></tr>\n<tr>\n<td valign="top">'
-    yield from _cell(comparison.old)
+    yield from _cell(result.old)
     yield '</td>\n<td valign="top">'
-    yield from _cell(comparison.new)
+    yield from _cell(result.new)
     yield "</td>\n</tr>\n</table>"
 
 

@@ -9,8 +9,16 @@ from itertools import chain
 
 from promptlint.propose.draft import Draft
 from promptlint.propose.errors import one_line
-from promptlint.propose.meaning import instructions, quantities, relations, terms, turns
-from promptlint.propose.meaning.comparison import Comparison, Doubt
+from promptlint.propose.meaning import (
+    coverage,
+    negations,
+    quantities,
+    relations,
+    strictness,
+    terms,
+    turns,
+)
+from promptlint.propose.meaning.comparison import Doubt, TextPair
 from promptlint.propose.meaning.languages import changed_language
 
 _MOST_SHOWN = 20
@@ -20,7 +28,7 @@ _LONGEST_EXCERPT = 130
 def check_meaning(draft: Draft, new_texts: Sequence[str]) -> list[str]:
     """One `Check:` line for each passage in doubt. `new_texts` has a text for each part."""
     compared = turns.instruction_parts(draft)
-    comparison = Comparison(
+    comparison = TextPair(
         [draft.parts[index].text for index in compared],
         [new_texts[index] for index in compared],
         context="\n".join([*draft.facts, *(part.text for part in draft.parts)]),
@@ -28,7 +36,9 @@ def check_meaning(draft: Draft, new_texts: Sequence[str]) -> list[str]:
     # In another language every sentence differs, so only what needs no translation is compared.
     in_words = changed_language(comparison) or chain(
         terms.changed_terms(comparison),
-        instructions.changed_instructions(comparison),
+        coverage.changed_coverage(comparison),
+        negations.changed_negations(comparison),
+        strictness.changed_strictness(comparison),
         relations.changed_relations(comparison),
     )
     doubts: dict[tuple[str, str], list[str]] = {}

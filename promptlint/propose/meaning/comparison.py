@@ -1,17 +1,21 @@
 """Splits the old and the new text into sentences, and finds the counterparts of each."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from heapq import nlargest
 from typing import NamedTuple
 
-from promptlint.propose.meaning.words import concept, split_words
+from promptlint.propose.meaning.vocabulary import NEGATIONS
+from promptlint.propose.meaning.words import concepts_of, split_words
 
 _LIST_MARK = r"(?:[-*•+]|#{1,6}|\(?(?:\d{1,2}|[a-z])[.)]|(?i:step) \d{1,2}[.:)]?)[ \t]+"
 _STARTS_BLOCK = re.compile(rf"{_LIST_MARK}|[<|{{}}`]|[\w -]{{1,30}}:")
 # YAML folds a list into one line, so a mark may also stand in the middle of a line.
-_INLINE_NUMBER = re.compile(r"(?<!\S)\(?(?:(?i:step) )?(\d{1,2})[.):] +(?=\S)")
+_NUMBER_MARK = re.compile(
+    r"(?m)(?:^(?P<margin>[ \t#*]*)|(?<= ))\(?(?:(?i:step) )?(?P<number>\d{1,2})[.):](?:\s+|$)"
+)
 _SENTENCE_END = re.compile(
     r"(?<!\be\.g)(?<!\bi\.e)(?<!\bvs)(?<!\b[MD]r)(?<!\bz)(?<!\bB)[.!?]+[\"”')]?(?:\s+|$)"
     r"|[。！？；]|;\s"
@@ -21,15 +25,23 @@ _MARKUP = re.compile(r"</?[A-Za-z][\w-]*>|\{\{[^{}]*\}\}|\{%[^{}]*%\}")
 # Pressure and filler, which a rewrite is asked to remove, and reasons, which instruct nothing.
 _NO_INSTRUCTION = re.compile(
     r"(?:think|work|reason)\b[^.,]{0,30}step.by.step|take a deep breath|\bI repeat\b|\bthanks?\b.*"
-    r"|[^.,]*\b(?:get (?:this|it) (?:right|wrong)|(?:be|get) fired|my (?:job|career|boss)"
+    r"|(?:^|(?<=[.,]))[^.,]*\b(?:get (?:this|it) (?:right|wrong)|(?:be|get) fired|my (?:job|career|boss)"
     r"|(?:I will|I'll) (?:tip|pay)|lives? depends?|be (?:penali[sz]ed|punished|shut)|mess "
     r"(?:this )?up"
-    r"|(?:no|any) (?:mistakes|exceptions)|no matter what|do your best|good luck)\b[^.]*"
+    r"|(?:no|any) (?:mistakes|exceptions)|no matter what|make (?:an?y? )?"
+    r"(?:mistakes?|errors?)|do your best|costs? (?:us|me)|world.s (?:best|\w+est)"
+    r"|good luck)\b[^.]*"
     r"|\b(?:because|since|so that|or (?:else|we)|as (?:that|this|it) is|weil|porque"
     r"|parce que)\b[^,.]*",
     re.I,
 )
 _SHORTEST_WRAPPED_LINE = 60
+_SHORT_PIECE = 2
+_LONGEST_QUOTE = 500
+# These bound the time that a very long prompt takes.
+_LONGEST_PIECE = r"(?s).{1,1000}(?:\s|$)|.{1,1000}"
+_MOST_COMPARED = 100
+_MOST_RANKED = 10
 
 
 class Doubt(NamedTuple):
@@ -44,12 +56,21 @@ class Sentence:
         """Without its list mark."""
         self.lead_in = lead_in
         """The line, such as `Never:`, that introduces the list that this is an item of."""
+        self.list_negation = min(NEGATIONS.intersection(split_words(lead_in)[-3:]), default=None)
         self.instruction = _NO_INSTRUCTION.sub("", text)
         self.words = split_words(_MARKUP.sub(" ", self.instruction))
         self.concepts = concepts_of(self.words)
+        self.keys = self.concepts | {word for word in self.words if word.isdigit()}
+        """What its counterparts are found by."""
         self.counterparts: list[Sentence] = []
         """The sentences of the other text that say the same, the most similar first."""
         self.is_unchanged = False
+        self.position = 0
+
+    @property
+    def is_heading(self) -> bool:
+        """True for the head of a table too."""
+        return self.text.rstrip("*").endswith((":", "：", "|")) or self.text.istitle()
 
     @property
     def other_text(self) -> str:
@@ -60,13 +81,19 @@ class Sentence:
         """The words of the counterparts, and of the lines that introduce them."""
         return {w for o in self.counterparts for w in (*o.words, *split_words(o.lead_in))}
 
+    @cached_property
+    def other_concepts(self) -> set[str]:
+        return concepts_of(self.other_words)
 
-class Version:
+
+class ParsedText:
     """The old or the new text."""
 
     def __init__(self, texts: Sequence[str]) -> None:
         self.text = "\n\n".join(texts)
         self.sentences = [sentence for text in texts for sentence in _sentences(text)]
+        for position, sentence in enumerate(self.sentences):
+            sentence.position = position
         self.concepts = concepts_of(split_words(self.text))
 
     @property
@@ -74,50 +101,51 @@ class Version:
         return [sentence for sentence in self.sentences if not sentence.is_unchanged]
 
 
-class Comparison:
+class TextPair:
     def __init__(self, old: Sequence[str], new: Sequence[str], context: str) -> None:
         """`context` is all that the file said before. What stands there is not new."""
-        self.old, self.new, self.context = Version(old), Version(new), context
+        self.old, self.new, self.context = ParsedText(old), ParsedText(new), context
+        self.known = self.old.concepts | concepts_of(split_words(context))
         pairs = [*_best_matches(self.old, self.new), *_best_matches(self.new, self.old)]
-        for one, other in [*pairs, *((other, one) for one, other in pairs)]:
-            if other not in one.counterparts:
+        # A sentence that was split has several counterparts. One shared word does not show that.
+        pieces = [(b, a) for a, b in pairs if len(a.keys & b.keys) > (len(a.keys) > _SHORT_PIECE)]
+        for one, other in [*pairs, *pieces]:
+            if other not in one.counterparts and len(one.counterparts) < _MOST_RANKED:
                 one.counterparts.append(other)
-            one.is_unchanged |= (one.text, one.lead_in) == (other.text, other.lead_in)
+            one.is_unchanged |= (one.text, one.list_negation) == (other.text, other.list_negation)
 
 
-def concepts_of(words: Iterable[str]) -> set[str]:
-    return set(filter(None, map(concept, words)))
-
-
-def _best_matches(ours: Version, theirs: Version) -> Iterator[tuple[Sentence, Sentence]]:
+def _best_matches(ours: ParsedText, theirs: ParsedText) -> Iterator[tuple[Sentence, Sentence]]:
     """Each of our sentences with the one of theirs that shares its rarest words."""
     equal = {sentence.text: sentence for sentence in theirs.sentences}
+    in_same_list = {(sentence.text, sentence.lead_in): sentence for sentence in theirs.sentences}
     holding = defaultdict(list)
     for other in theirs.sentences:
-        for word in other.concepts:
+        for word in other.keys:
             holding[word].append(other)
     for sentence in ours.sentences:
         if sentence.text in equal:
-            yield sentence, equal[sentence.text]
+            yield sentence, in_same_list.get((sentence.text, sentence.lead_in), equal[sentence.text])
             continue
         scores: dict[Sentence, float] = defaultdict(float)
-        for word in sorted(sentence.concepts):
-            for other in holding[word]:
+        for word in sorted(sentence.keys):
+            for other in holding[word][:_MOST_COMPARED]:
                 scores[other] += 1 / len(holding[word])
-        if scores:
-            shared = {
-                o: len(set(o.words) & set(sentence.words)) / len({*o.words, *sentence.words})
-                for o in scores
-            }
-            yield sentence, max(scores, key=lambda other: scores[other] + shared[other])
+        own = set(sentence.words)
+        best = nlargest(_MOST_RANKED, scores, key=scores.__getitem__)
+        for other in best:
+            scores[other] += len(own.intersection(other.words)) / len(own.union(other.words))
+        if best:
+            yield sentence, max(best, key=scores.__getitem__)
 
 
 def _sentences(text: str) -> Iterator[Sentence]:
     lead_in = ""
-    for line in _unwrapped(text):
+    for line in _unwrapped(_with_plain_list_marks(text)):
         mark = re.match(_LIST_MARK, line)
         is_item = mark is not None and not line.startswith("#")
-        pieces = list(_split(line[mark.end() :] if mark and not _is_folded_list(line) else line))
+        whole = _split(line[mark.end() :] if mark else line)
+        pieces = [piece for text in whole for piece in re.findall(_LONGEST_PIECE, text)]
         yield from (Sentence(piece, lead_in if is_item else "") for piece in pieces)
         if pieces and not is_item:
             lead_in = pieces[-1] if line.endswith(":") or mark else ""
@@ -136,22 +164,25 @@ def _unwrapped(text: str) -> list[str]:
     return lines
 
 
-def _is_folded_list(line: str) -> bool:
-    numbers = Counter(int(match[1]) for match in _INLINE_NUMBER.finditer(line))
-    return 1 in numbers and 2 in numbers
+def _with_plain_list_marks(text: str) -> str:
+    """Each numbered item on a line of its own after a dash, so that renumbering changes nothing."""
+    marks = list(_NUMBER_MARK.finditer(text))
+    numbers = [int(mark["number"]) for mark in marks]
+    pieces, done, previous = [], 0, None
+    for mark, number, following in zip(marks, numbers, [*numbers[1:], 0], strict=False):
+        is_counted = number - 1 == previous or (number, following) == (1, 2)
+        if mark["margin"] is not None or (is_counted and following != number):
+            pieces += [text[done : mark.start()], "\n- "]
+            done, previous = mark.end(), number
+    return "".join(pieces) + text[done:]
 
 
 def _split(line: str) -> Iterator[str]:
-    items, start, expected = [], 0, 1
-    for match in _INLINE_NUMBER.finditer(line) if _is_folded_list(line) else ():
-        if int(match[1]) == expected:
-            items.append(line[start : match.start()])
-            start, expected = match.end(), expected + 1
-    for item in (*items, line[start:]):
-        start = 0
-        for end in _SENTENCE_END.finditer(item):
-            if item.count('"', 0, end.end()) % 2 == 0:
-                yield item[start : end.end()].rstrip(" -*•").strip()
-                start = end.end()
-        if item[start:].strip():
-            yield item[start:].strip()
+    """Not inside quotes, since a quoted phrase has to be compared whole."""
+    start = 0
+    for end in _SENTENCE_END.finditer(line):
+        if line.count('"', start, end.end()) % 2 == 0 or end.end() - start > _LONGEST_QUOTE:
+            yield line[start : end.end()].rstrip(" -*•").strip()
+            start = end.end()
+    if line[start:].strip():
+        yield line[start:].strip()

@@ -3,7 +3,7 @@
 import unicodedata
 from collections import Counter
 
-from promptlint.propose.meaning.comparison import Comparison, Doubt, Version
+from promptlint.propose.meaning.comparison import Doubt, ParsedText, TextPair
 from promptlint.propose.meaning.vocabulary import LANGUAGES
 from promptlint.propose.meaning.words import split_words
 
@@ -11,7 +11,7 @@ from promptlint.propose.meaning.words import split_words
 _MOST_KEPT = 0.6
 
 
-def changed_language(comparison: Comparison) -> list[Doubt]:
+def changed_language(comparison: TextPair) -> list[Doubt]:
     old, new = comparison.old, comparison.new
     languages = language_of(old.text), language_of(new.text)
     kept = len(old.concepts & new.concepts)
@@ -35,5 +35,5 @@ def language_of(text: str) -> str | None:
     return best if votes[best] > 1 else None
 
 
-def _first_change(version: Version) -> str:
+def _first_change(version: ParsedText) -> str:
     return next((sentence.text for sentence in version.changed), "")

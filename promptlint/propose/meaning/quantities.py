@@ -1,169 +1,51 @@
-"""Checks numbers, with their units and the limits that they set."""
+"""Checks that each number, its unit and the limit that it sets stay the same."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from itertools import chain
 
-from promptlint.propose.meaning.comparison import Comparison, Doubt, Sentence, Version
-from promptlint.propose.meaning.vocabulary import NEGATIONS
-from promptlint.propose.meaning.words import UNSPACED, concept, split_words
+from promptlint.propose.meaning.comparison import Doubt, ParsedText, Sentence, TextPair
+from promptlint.propose.meaning.numbers import Quantity, quantities_in
+from promptlint.propose.meaning.words import concept
 
-_SPELT = {
-    word: str(number)
-    for number, words in {
-        1: "one single once",
-        2: "two twice zwei dos deux duas dois",
-        3: "three drei tres trois três",
-        4: "four vier cuatro quatre quatro",
-        5: "five fünf cinco cinq",
-        6: "six sechs seis",
-        7: "seven sieben siete sept",
-        8: "eight acht ocho huit",
-        9: "nine neun nueve",
-        10: "ten zehn diez dix dez",
-        12: "twelve dozen zwölf doce douze",
-        15: "fifteen",
-        20: "twenty",
-        30: "thirty",
-        50: "fifty",
-        100: "hundred",
-    }.items()
-    for word in words.split()
-}
-_NUMBER = re.compile(
-    rf"(?P<sign>[$€£¥₹] ?|\b(?:USD|EUR|GBP|CHF) )?(?:(?<![^\W{UNSPACED}])(?<![\d][.,:])"
-    r"(?P<digits>\d+(?:[.,:]\d+)*)(?P<scale>[kKM]\b)?(?P<glued>[A-Za-z]{1,6}\b|[%€°]|"
-    rf"[{UNSPACED}])?|\b(?P<spelt>(?i:{'|'.join(_SPELT)}))\b)"
-)
-# The first word of a group stands for the others.
-_UNITS = {
-    word: group.split()[0]
-    for group in [
-        "$ usd dollar dollars",
-        "€ eur euro euros",
-        "£ gbp",
-        "¥ jpy yen",
-        "₹",
-        "chf",
-        "cent cents",
-        "% percent prozent",
-        "ms millisecond milliseconds",
-        "s sec second seconds",
-        "min mins minute minutes minuten minutos",
-        "h hr hrs hour hours stunden horas heures",
-        "day days tage tagen días jours dias",
-        "workday werktage werktagen arbeitstagen",
-        "week weeks wochen semanas semaines",
-        "month months monate monaten meses mois",
-        "year years jahre jahren años ans",
-        "am",
-        "pm",
-        "word words wörter wörtern palabras mots palavras",
-        "character characters chars zeichen caracteres caractères",
-        "token tokens",
-        "sentence sentences sätze sätzen frases phrases",
-        "paragraph paragraphs absätze párrafos",
-        "line lines zeilen líneas lignes",
-        "page pages",
-        "kb kilobytes",
-        "mb megabytes",
-        "gb gigabytes",
-        "tb",
-        "mg",
-        "g gram grams",
-        "kg kilograms",
-        "lb lbs pound pounds",
-        "ml",
-        "km kilometres kilometers",
-        "mi mile miles",
-        "m metres meters",
-        "cm",
-        "mm",
-        "ft feet",
-        "c celsius",
-        "f fahrenheit",
-        "字 文字",
-        "词",
-        "句",
-        "行",
-        "天 日",
-        "秒",
-        "分",
-        "元",
-        "円",
-    ]
-    for word in group.split()
-}
+# For a length, `under 100` and `at most 100` ask for the same.
 _LENGTHS = ("word", "character", "token", "sentence", "paragraph", "line", "page", "字")
-_WORKING = ("business", "working", "hábiles", "laborables", "ouvrés", "ouvrables", "úteis")
-# For each kind of limit, the words that come before the number, and those that come after.
-_LIMITS = {
-    "at most": (
-        r"at most|up to|not? (?:more|longer|later) than|max\w*\.?(?: of)?|within|höchstens|bis zu|"
-        r"innerhalb von|binnen|como máximo|hasta|au plus|最多|不超过",
-        r"or (?:fewer|less|under|below)|at most|max\b|maximum|以内|以下",
-    ),
-    "at least": (
-        r"at least|not? (?:fewer|less) than|min(?:imum|\.)?(?: of)?|mindestens|al menos"
-        r"|au moins|至少",
-        r"or (?:more|over|above|higher|longer|older)|and (?:over|above|up)|at least|minimum|以上",
-    ),
-    "below": (r"under|below|(?:less|fewer|shorter|younger) than|unter|menos de|moins de|<", "$^"),
-    "above": (
-        r"over|above|exceed\w*|(?:more|longer|greater|older) than|über|más de|plus de|>",
-        "$^",
-    ),
-    "exactly": (r"exactly|precisely|genau|exactamente|exactement", "$^"),
-    "about": (r"about|around|roughly|approx\w*\.?|etwa|aproximadamente|environ|~", "or so"),
-}
-_NEGATED = {"above": "at most", "below": "at least"}
 
 
-class Quantity(NamedTuple):
-    value: str
-    written: str
-    unit: str
-    """A unit of `_UNITS`, with any rate such as `/day`. Empty if it has none."""
-    nouns: frozenset[str]
-    """What it counts."""
-    limits: frozenset[str]
-    """The kinds of limit that it can be read as. Empty if it sets none."""
-    sentence: Sentence
+class _Quantities:
+    def __init__(self, version: ParsedText) -> None:
+        self.by_sentence = {s: list(quantities_in(s)) for s in version.sentences}
+        self.by_value: dict[str, list[Quantity]] = defaultdict(list)
+        for quantity in chain(*self.by_sentence.values()):
+            self.by_value[quantity.value].append(quantity)
 
-    @property
-    def is_figure(self) -> bool:
-        """False for a spelt number that may be only a turn of phrase, as in `the two labels`."""
-        is_spelt = self.written.lower() in _SPELT
-        return not is_spelt or (self.value != "1" and bool(self.unit or self.limits))
+    def near(self, other: Sentence) -> list[Quantity]:
+        """Those in the counterparts of a sentence of the other text."""
+        return [found for sentence in other.counterparts for found in self.by_sentence[sentence]]
 
 
-def changed_quantities(comparison: Comparison) -> Iterator[Doubt]:
-    old, new = _by_value(comparison.old), _by_value(comparison.new)
-    for value, found in old.items():
-        for quantity in (q for q in found if not q.sentence.is_unchanged):
-            sentence = quantity.sentence
+def changed_quantities(comparison: TextPair) -> Iterator[Doubt]:
+    old, new = _Quantities(comparison.old), _Quantities(comparison.new)
+    for sentence in comparison.old.changed:
+        for quantity in old.by_sentence[sentence]:
             # Another sentence may have the same number for another thing.
-            near = [q for q in new.get(value, ()) if q.sentence in sentence.counterparts]
-            if what := _change(quantity, near or new.get(value, []), comparison):
+            near = [other for other in new.near(sentence) if other.value == quantity.value]
+            if what := _change(quantity, near or new.by_value[quantity.value], comparison):
                 yield Doubt(what, sentence.text, sentence.other_text)
-    for value, found in new.items():
-        for quantity in found:
-            before = [
-                q for qs in old.values() for q in qs if q.sentence in quantity.sentence.counterparts
-            ]
-            replaces = any(q.nouns & quantity.nouns and q.value != value for q in before)
-            is_new = value not in old and quantity.is_figure
-            if is_new or (replaces and all(q.value != value for q in before)):
-                sentence = quantity.sentence
-                yield Doubt(
-                    f"the text newly mentions `{quantity.written}`",
-                    sentence.other_text,
-                    sentence.text,
-                )
+    for sentence in comparison.new.changed:
+        before = old.near(sentence)
+        kept = {quantity.value for quantity in new.by_sentence[sentence]}
+        values = {quantity.value for quantity in before}
+        nouns = {noun for q in before if q.value not in kept for noun in q.nouns}
+        for quantity in new.by_sentence[sentence]:
+            is_new = quantity.is_figure and not old.by_value[quantity.value]
+            if is_new or (quantity.value not in values and quantity.nouns & nouns):
+                what = f"the text newly mentions `{quantity.written}`"
+                yield Doubt(what, sentence.other_text, sentence.text)
 
 
-def _change(old: Quantity, candidates: list[Quantity], comparison: Comparison) -> str | None:
+def _change(old: Quantity, candidates: list[Quantity], comparison: TextPair) -> str | None:
     if not candidates:
         return f"the text no longer mentions `{old.written}`" if old.is_figure else None
     if old.value == "1" and not old.is_figure and not old.unit:
@@ -175,14 +57,27 @@ def _change(old: Quantity, candidates: list[Quantity], comparison: Comparison) -
     return None
 
 
-def _is_same_unit(old: Quantity, new: Quantity, comparison: Comparison) -> bool:
+def _is_same_unit(old: Quantity, new: Quantity, comparison: TextPair) -> bool:
     if old.unit and new.unit:
-        return old.unit == new.unit
+        return old.unit == new.unit and _keeps_rate(old, new) and _keeps_rate(new, old)
     if not old.nouns or not new.nouns or old.nouns & new.nouns:
         return True
     # An unknown noun may be a synonym. One that the prompt already used means something else.
-    is_known = new.unit or new.nouns <= comparison.old.concepts - old.sentence.concepts
-    return not is_known
+    is_known = new.unit or (
+        new.nouns <= comparison.old.concepts and not new.nouns & old.sentence.concepts
+    )
+    return not is_known or concept("times") in new.nouns
+
+
+def _keeps_rate(one: Quantity, other: Quantity) -> bool:
+    """`per line` may become `each line`, or just `each`."""
+    if not one.rate or other.rate:
+        return not one.rate or one.rate == other.rate
+    each = (
+        rf"(?i)\b(?:each|every|an?|any) (?:\w+ )?{one.rate}|\beach\W*$|\b"
+        rf"(?:dai|hour|night|week|month|year)ly\b"
+    )
+    return re.search(each, other.sentence.text) is not None
 
 
 def _is_same_limit(old: Quantity, new: Quantity) -> bool:
@@ -190,54 +85,3 @@ def _is_same_limit(old: Quantity, new: Quantity) -> bool:
         return (old.limits | new.limits).isdisjoint({"at least", "about"})
     both = old.limits | new.limits
     return bool(old.limits & new.limits) or (old.unit in _LENGTHS and both >= {"below", "at most"})
-
-
-def _by_value(version: Version) -> dict[str, list[Quantity]]:
-    found = defaultdict(list)
-    for sentence in version.sentences:
-        text = re.sub(r"(?i)\bstep \d\b|https?://\S+", "", sentence.instruction)
-        for match in _NUMBER.finditer(text):
-            before, after = text[: match.start()][-80:].lower(), text[match.end() :][:80].lower()
-            unit, nouns = _unit(match, after)
-            value, limits = _value(match), _limits(before, after)
-            found[value].append(Quantity(value, match[0], unit, nouns, limits, sentence))
-    return found
-
-
-def _value(match: re.Match[str]) -> str:
-    if match["spelt"]:
-        return _SPELT[match["spelt"].lower()]
-    digits = re.sub(r",(?=\d{3}(?!\d))|[.:]00$", "", match["digits"])
-    if match["scale"] and re.fullmatch(r"\d+(?:\.\d+)?", digits):
-        return f"{float(digits) * (1e6 if match['scale'] == 'M' else 1e3):.0f}"
-    return digits
-
-
-def _unit(match: re.Match[str], after: str) -> tuple[str, frozenset[str]]:
-    after = re.sub(r"^ ?(?:-|–|to|and|or) ?[$€£]?\d[\d.,]*", "", after)  # The end of a range.
-    words = re.findall(r"\w+|[%€]", re.split(r"[,.;:()]", after)[0])
-    marks = [mark.strip().lower() for mark in (match["sign"], match["glued"]) if mark]
-    has_adjective = len(words) > 1 and concept(words[0])
-    unit = next(
-        (_UNITS[w] for w in (*marks, *words[: 2 if has_adjective else 1]) if w in _UNITS), ""
-    )
-    if unit == "day" and any(word in _WORKING for word in words[:2]):
-        unit = "workday"
-    elif not unit and marks and marks[-1] not in ("st", "nd", "rd", "th"):
-        unit = marks[-1]
-    if unit and (
-        rate := re.match(r"[\w ]{0,12}?(?:\bper |\ba |/)(day|night|hour|week|month|year)", after)
-    ):
-        unit += f"/{rate[1]}"
-    return unit, frozenset(filter(None, map(concept, words[: 2 if has_adjective else 1])))
-
-
-def _limits(before: str, after: str) -> frozenset[str]:
-    for kind, (leading, trailing) in _LIMITS.items():
-        is_before = re.search(rf"(?<![a-z])(?:{leading}) ?$", before)
-        if is_before or re.match(
-            rf" ?(?:[^\W\d]+ ){{0,2}}?(?:{trailing})(?![a-z]| than| \d)", after
-        ):
-            is_negated = kind in _NEGATED and not NEGATIONS.isdisjoint(split_words(before))
-            return frozenset([kind, _NEGATED[kind]] if is_negated else [kind])
-    return frozenset(["at least"] if after.startswith("+") else [])

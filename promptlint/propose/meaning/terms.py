@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from promptlint.propose.meaning.comparison import Comparison, Doubt, Sentence, Version
+from promptlint.propose.meaning.comparison import Doubt, ParsedText, Sentence, TextPair
 from promptlint.propose.meaning.languages import language_of
-from promptlint.propose.meaning.words import concept
+from promptlint.propose.meaning.words import concept, split_words
 
 _CAPITALS = r"[A-Z][A-Z\d_]+"
 _OR = r"(?:, (?:or |and )?| or | and | ?[/|] ?)"
@@ -30,9 +30,9 @@ _LABEL_LIST = re.compile(
 )
 _FIELD = re.compile(r"\**([A-Z][\w ]{1,24}?)\**:")
 _FORMAT_CUE = re.compile(
-    r"(?i)\b(?:format|headings?|sections|structure|template|layout)\b.{0,40}:$"
+    r"(?i)\b(?:format|output|reply|respond|headings?|sections|structure|template|layout)\b.{0,40}:$"
 )
-_NAME = re.compile(r"(?<=[\w,] )(?<!\b\d )[A-Z][a-z]+\w*|\b[A-Z][a-z]+[A-Z]\w*")
+_NAME = re.compile(r"(?:(?<=[\w,] )|(?<=\w \())(?<!\b\d )[A-Z][a-z]+\w*|\b[A-Z][a-z]+[A-Z]\w*")
 _ACRONYM = re.compile(r"(?<![A-Z] )\b[A-Z]{2,4}\b(?! [A-Z]{2})")
 _TAG = re.compile(r"<([A-Za-z][\w-]*)>(?!\s*(?:\{|\$))")
 _TEMPLATE_SYNTAX = re.compile(r"\{\{.*?\}\}|\{%.*?%\}")
@@ -45,7 +45,7 @@ class Term(NamedTuple):
     sentence: Sentence
 
 
-def changed_terms(comparison: Comparison) -> Iterator[Doubt]:
+def changed_terms(comparison: TextPair) -> Iterator[Doubt]:
     old, new = comparison.old, comparison.new
     after, before = _Haystack(new.text), _Haystack(comparison.context)
     for term in terms_of(old):
@@ -55,7 +55,7 @@ def changed_terms(comparison: Comparison) -> Iterator[Doubt]:
     for sentence in old.changed:
         for tag in _TAG.findall(sentence.text):
             # A tag around instructions or material is structure. One in a sentence is asked for.
-            if f"<{tag}" not in new.text and not re.match(rf"<{tag}>$", sentence.text):
+            if f"<{tag}" not in new.text and not sentence.text.startswith(f"<{tag}>"):
                 yield Doubt(f"the tag `<{tag}>` went", sentence.text, sentence.other_text)
     for term in terms_of(new):
         if (
@@ -66,7 +66,7 @@ def changed_terms(comparison: Comparison) -> Iterator[Doubt]:
             yield Doubt(what, term.sentence.other_text, term.sentence.text)
 
 
-def terms_of(version: Version) -> Iterator[Term]:
+def terms_of(version: ParsedText) -> Iterator[Term]:
     """The terms of the sentences that changed."""
     capitalises_nouns = language_of(version.text) == "German"
     is_in_format = False
@@ -78,7 +78,7 @@ def terms_of(version: Version) -> Iterator[Term]:
         text = _TEMPLATE_SYNTAX.sub(" ", sentence.instruction)
         exact = [match[match.lastindex or 0].strip(" .,") for match in _EXACT.finditer(text)]
         exact += [field[1]] if field else []
-        for match in _LABELS_IN_CAPITALS.finditer(text):
+        for match in () if _is_shouted(text) else _LABELS_IN_CAPITALS.finditer(text):
             exact += filter(_has_meaning, re.findall(_CAPITALS, match[match.lastindex or 0]))
         yield from (Term(found, True, sentence) for found in exact if found.strip())
         text = _EXACT.sub(" ", text)
@@ -89,9 +89,14 @@ def terms_of(version: Version) -> Iterator[Term]:
         yield from (Term(found, False, sentence) for found in loose if _has_meaning(found))
 
 
+def _is_shouted(text: str) -> bool:
+    """A list of labels may be all in capitals too, but it has no ordinary words."""
+    return text.isupper() and not {"is", "all", "you", "the", "must"}.isdisjoint(split_words(text))
+
+
 def _has_meaning(word: str) -> bool:
-    """`NEVER` and `MUST` are shouting, and `XML` comes with added structure."""
-    return bool(concept(word.lower())) and word != "XML"
+    """`MUST` and `EXACTLY` are shouting, and `XML` comes with added structure."""
+    return bool(concept(word.lower())) and word != "XML" and not word.endswith("LY")
 
 
 class _Haystack:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from promptlint.propose.draft import Draft
-from promptlint.propose.meaning.comparison import Doubt, concepts_of
-from promptlint.propose.meaning.words import split_words
+from promptlint.propose.meaning.comparison import Doubt
+from promptlint.propose.meaning.words import concepts_of, split_words
 
 
 def instruction_parts(draft: Draft) -> list[int]:

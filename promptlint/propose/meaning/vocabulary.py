@@ -46,7 +46,8 @@ LANGUAGES = {
 
 NEGATIONS = _set(
     "not no never none nothing nobody neither nor without avoid avoiding refrain forbidden "
-    "prohibited nicht nie niemals kein keine keinen keiner keinem keinerlei nichts ohne vermeide "
+    "prohibited weder noch nicht nie niemals kein keine keinen keiner keinem keinerlei "
+    "nichts ohne vermeide "
     "nunca jamás nada ningún ninguna ni sin evita pas jamais aucun aucune rien sans évite évitez "
     "não sem nenhum nenhuma non mai senza niet nooit geen не нельзя никогда без "
     "不 勿 别 禁 没 无"
@@ -60,11 +61,14 @@ EXCLUSIONS = _set(
 )
 """Other ways to say `not`, which a rewrite may use in its place."""
 ONLY = _set(
-    "only just solely exclusively alone strictly limit limited restrict restricted confine stick "
+    "only just solely exclusively alone "
     "nur ausschließlich solo sólo únicamente seulement uniquement apenas somente soltanto 只 仅"
 )
+LIMITING_VERBS = _set("limit limited restrict restricted confine stick strictly")
 CONDITIONS = _set("if when whenever where once unless wenn falls si cuando quand lorsque quando")
 EXCEPTIONS = _set("unless except außer salvo excepto sauf exceto")
+RESTRICTIONS = NEGATIONS | EXCLUSIONS | ONLY | EXCEPTIONS
+CONJUNCTIONS = _set("and or then nor unless und oder noch y ni et")
 HEDGES = _set(
     "may might optional optionally try aim aiming ideally preferably prefer favor favour possible "
     "consider usually generally normally typically mostly mainly primarily sometimes appropriate "
@@ -87,8 +91,9 @@ QUALIFIERS = _set(
 FUNCTION_WORDS = frozenset().union(
     *LANGUAGES.values(),
     NEGATIONS,
-    ONLY - {"limit"},
+    ONLY,
     CONDITIONS,
+    LIMITING_VERBS - {"limit"},
     EXCEPTIONS,
     HEDGES,
     PERMISSIONS,
@@ -107,6 +112,8 @@ FUNCTION_WORDS = frozenset().union(
         "always absolutely definitely extremely super totally completely highly important "
         "importantly critical crucial vital essential mandatory remember note warning sure ensure "
         "careful carefully accurately best greatest amazing awesome brilliant excellent great "
+        "grateful lovely appreciate kindly oh okay yeah basically actually honestly stuff "
+        "somebody anybody everybody though although context goal procedure faut "
         "incredible genius expert helpful world class ai assistant circumstances seriously"
     ),
     # Verbs and nouns that only frame an instruction or its material

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
+from itertools import pairwise
 
-from promptlint.propose.meaning.vocabulary import FUNCTION_WORDS, SYNONYMS
+from promptlint.propose.meaning.vocabulary import CONDITIONS, CONJUNCTIONS, FUNCTION_WORDS, SYNONYMS
 
 UNSPACED = "\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff"
 """The scripts that put no spaces between words. Each character counts as a word."""
@@ -12,6 +14,7 @@ _WORD = re.compile(rf"[{UNSPACED}]|\d+|[^\W{UNSPACED}]+(?:['’][a-z]+)?|[,:(—
 _SUFFIX = re.compile(
     r"(?<=\w{3})(?:ations?|ings?|ions?|ments?|edly|ed|ies|ied|(?<!p)ly|es|(?<!s)s)$"
 )
+_CLAUSE_STARTS = CONJUNCTIONS | CONDITIONS | {*",:(—、，", "but", "so"}
 _LONGEST_STEM = 5
 
 
@@ -19,8 +22,22 @@ def split_words(text: str) -> list[str]:
     """In lower case, with the punctuation that ends a clause. `don't` becomes `do` and `not`."""
     text = re.sub(r"\b(?:can['’]?t|cannot)\b", "can not", text.lower())
     text = re.sub(r"n['’]t\b|(?<=\bdo)nt\b|(?<=\bdoes)nt\b|(?<=\bis)nt\b", " not", text)
-    text = text.replace("out of", "outside")
+    text = re.sub(r"\b(?:other than|apart from)\b", "except", text.replace("out of", "outside"))
     return [re.sub("['’].*", "", word) for word in _WORD.findall(text)]
+
+
+def clauses_of(words: list[str]) -> list[list[str]]:
+    """Each begins with the word or the mark that divides it from the one before."""
+    starts = [0, *(i for i, word in enumerate(words) if i and word in _CLAUSE_STARTS), len(words)]
+    return [words[start:end] for start, end in pairwise(starts)]
+
+
+def concepts_of(words: Iterable[str]) -> set[str]:
+    return set(filter(None, map(concept, words)))
+
+
+def is_unspaced(words: list[str]) -> bool:
+    return any(re.match(f"[{UNSPACED}]", word) for word in words)
 
 
 @lru_cache(maxsize=50_000)

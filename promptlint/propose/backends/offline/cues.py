@@ -13,9 +13,11 @@ PROGRAMMING_LANGUAGES = (
 )
 LANGUAGE_CUES = {"SOURCE_LANGUAGE": "from", "TARGET_LANGUAGE": "to|into"}
 PHRASE_CUES = {
-    "AUDIENCE": r"aim(?:ed| it) at|target(?:ed at|ing)|(?:intended|suitable) for|audience is",
+    "AUDIENCE": r"aim(?:ed| it) at|(?:rewrite|explain|simplify) (?:this|it)(?: \w+)? for"
+    "|target(?:ed at|ing)|(?:intended|suitable) for|audience is",
     "PRODUCT": "(?:ad|advert|advertisement|product description|slogan|tagline) (?:for|of)",
-    "TOPIC": "about|(?:article|essay|lesson|post|quiz|questions|report|talk) on|history of",
+    "TOPIC": "about|(?:article|essay|lesson|post|quiz|questions|report|talk|focus(?:ing)?) on"
+    "|history of",
 }
 NAME_CUES = {
     "COMPANY": "(?:agent|assistant|bot|representative|works?) (?:for|at|of)|at",

@@ -14,10 +14,11 @@ from promptlint.propose.backends.offline.examples import (
     example_sections,
     request_parts,
 )
+from promptlint.propose.backends.offline.fields import find_fields
 from promptlint.propose.backends.offline.literals import find_literals
 from promptlint.propose.backends.offline.messages import is_one_request, whole_message
 from promptlint.propose.backends.offline.names import find_names
-from promptlint.propose.backends.offline.requests import find_fields, find_request_values
+from promptlint.propose.backends.offline.requests import find_request_values
 from promptlint.propose.draft import Draft, Extraction, FoundValue, PartRange, Range
 
 # More values of one kind than this are a table or a list, which nobody fills cell by cell.

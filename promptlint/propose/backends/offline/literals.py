@@ -28,7 +28,7 @@ STREET = re.compile(
     r"(?<![\w.,-])\d{1,5}[A-Z]? (?:[A-Z][a-z]{1,20} ){1,3}"
     r"(?:Street|St|Avenue|Ave|Road|Rd|Boulevard|Blvd|Lane|Drive|Terrace)\b"
     r"(?:\.?, (?:Apt\.?|Suite|Unit) \w{1,6})?(?:\.?, [A-Z][a-z]{1,20}(?: [A-Z][a-z]{1,20})?"
-    r"(?:,? [A-Z]{2} \d{5}|,? [A-Z]{1,2}\d[A-Z\d]? \d[A-Z]{2}|(?=[.\n]|\Z)))?"
+    r"(?:,? [A-Z]{2} \d{5}|,? [A-Z]{1,2}\d[A-Z\d]? \d[A-Z]{2}|(?=[.,\n]|\Z)))?"
 )
 _UUID = re.compile(r"(?<![\w/=-])[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}(?![\w-])", re.I)
 _THINGS = (

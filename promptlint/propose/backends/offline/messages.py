@@ -8,10 +8,12 @@ from promptlint.propose.draft import Draft, Range
 from promptlint.source.ranges import trimmed
 
 # A longer opening paragraph, or more headings and numbered rules, is a set of instructions.
-_LONGEST_REQUEST = 900
+_LONGEST_OPENING = 900
 _MOST_RULES = 6
 _LONGEST_SHORT_REQUEST = 300
 _LONGEST_FRAME = 10
+# This bounds the time that the search takes. Documents are still found in a longer message.
+_LONGEST_MESSAGE = 20_000
 _GENERAL = re.compile(
     r"(?i)\b(?:the (?:user|given|provided|input)|a given|you will (?:be given|receive|get)|"
     r"your (?:job|task|role|goal) is|users?['’]s?|whenever)\b"
@@ -33,16 +35,16 @@ def is_one_request(draft: Draft, index: int) -> bool:
     opening = text.partition("\n\n")[0]
     if part.role != "user" or _GENERAL.search(opening):
         return False
+    if len(text) > _LONGEST_MESSAGE:
+        return False
     if not draft.has_roles:  # Then most texts are instructions, so it has to look like a request.
         is_alone = sum(other.role == "user" for other in draft.parts) == 1
         is_short = len(text) <= _LONGEST_SHORT_REQUEST
         return is_alone and is_short and not part.syntax and bool(_REQUEST.match(text))
-    if part.syntax:  # A template whose author has only begun, with a placeholder in a sentence.
-        (start, end), *others = part.syntax
-        is_in_sentence = part.text[start - 1 : start] == " " and part.text[end : end + 1] in " .,"
-        is_begun = not others and is_in_sentence and not part.text[:start].endswith(": ")
+    if part.syntax:  # A template whose author has only begun, with placeholders in its sentences.
+        is_begun = all(re.search(r"\w \Z", part.text[:start]) for start, _ in part.syntax)
         return is_begun and len(text) <= _LONGEST_SHORT_REQUEST
-    return len(opening) <= _LONGEST_REQUEST and len(_RULE.findall(text)) <= _MOST_RULES
+    return len(opening) <= _LONGEST_OPENING and len(_RULE.findall(text)) <= _MOST_RULES
 
 
 def whole_message(draft: Draft, index: int) -> Iterator[tuple[str, Range]]:

@@ -9,31 +9,39 @@ from promptlint.propose.backends.offline.cues import (
     PROGRAMMING_LANGUAGES,
     name_from_cue,
 )
+from promptlint.propose.backends.offline.literals import MONTH
 from promptlint.propose.draft import Range
 
-_WORD = r"(?:(?:Dr|Mrs?|Ms|St)\. )?(?!I\b)[A-ZÀ-ÖØ-Þ][\w-]*(?:['’](?!s\b)\w+)?"
+_WORD = r"(?:(?:Dr|Mrs?|Ms|St)\. )?(?!I\b)[A-ZÀ-ÖØ-Þ](?:\.(?=:| [a-z])|[\w/-]*(?:['’](?!s\b)\w+)?)"
+_JOINT = r"(?: | & | of | de | van | von |['’]s )"
 _NAME = re.compile(
-    rf"(?<=[\w,] ){_WORD}(?:(?: | & | of | de | van | von ){_WORD}){{0,4}}"
-    rf"(?: \d{{1,2}}\b(?![.,:]\d))?"
+    rf"(?<=[\w,:] ){_WORD}(?:{_JOINT}{_WORD}){{0,4}}(?: \d{{1,2}}(?:[:-]\d+)*\b(?![.,]\d))?"
+)
+_LIST_OF_NAMES = re.compile(
+    r"(?:(?<= are )|(?<= with )|(?<=: ))(?:[A-Z][a-z]+, ){1,9}[A-Z][a-z]+,? and [A-Z][a-z]+\b"
 )
 # These name the reply's form, or a date that is found as such.
 _NO_VALUE = re.compile(
-    rf"{NATURAL_LANGUAGES}|{PROGRAMMING_LANGUAGES}|Markdown|Claude|[A-Z][A-Z' _-]*s?|"
+    rf"{NATURAL_LANGUAGES}|{PROGRAMMING_LANGUAGES}|{MONTH}.*|Markdown|Claude|[A-Z][A-Z' _-]*s?|"
     r"(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)days?|Yes|No|True|False|None"
 )
 _MORE_CUES = {
-    "NAME": "(?:my|our) (?:[a-z-]+ )?[a-z-]+,?|to|from|with|I am|I'm|name ist|me llamo|je "
+    "NAME": "(?:my|our) (?:[a-z-]+ )?[a-z-]+,?|to|from|with|by|is|are|sign it|holder|guest|I "
+    "am|I'm|name ist|me llamo|je "
     "m'appelle",
     "LOCATION": "in|near|en|à",
     "OPTION": "compare|between|versus|vs\\.?",
 }
 _GERMAN = re.compile(r"\b(?:der|die|das|und|eine?|für)\b")
+_GERMAN_NAME = re.compile(rf"\b(?:an|bei|für|in|ist|nach|von|Name) ({_WORD} {_WORD})")
 
 
 def find_names(text: str) -> Iterator[tuple[str | None, Range]]:
     """Each name with what its variable would be called; None if no cue says that it is a value."""
-    if len(_GERMAN.findall(text)) > 1:  # Every noun has a capital.
+    if len(_GERMAN.findall(text)) > 1:  # Every noun has a capital, so it takes two in a row.
+        yield from (("NAME", match.span(1)) for match in _GERMAN_NAME.finditer(text))
         return
+    yield from (("NAMES", match.span()) for match in _LIST_OF_NAMES.finditer(text))
     previous, previous_end = None, 0
     for match in _NAME.finditer(text):
         is_heading = re.search(r"(?m)^#.*\Z", text[max(0, match.start() - 80) : match.start()])
@@ -41,8 +49,10 @@ def find_names(text: str) -> Iterator[tuple[str | None, Range]]:
             continue
         before = text[max(0, match.start() - 60) : match.start()]
         name = name_from_cue(NAME_CUES, before) or name_from_cue(_MORE_CUES, before)
-        if text[previous_end : match.start()] in (" and ", " vs ", " or "):
-            name = previous
+        if text[previous_end : match.start()] in (", ", " and ", " vs ", " or "):
+            name = name or previous
+        if not name and re.match(r"(?:Dr|Mrs?|Ms)\b", match[0]):
+            name = "NAME"
         if re.match(r" (?:format|style|table|tags?|section|heading)", text[match.end() :]):
             name = None
         yield name, match.span()

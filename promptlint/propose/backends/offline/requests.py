@@ -13,8 +13,6 @@ from promptlint.propose.backends.offline.cues import (
 from promptlint.propose.backends.offline.literals import DAY, MONTH, WEEKDAY
 from promptlint.propose.draft import Range
 
-Found = tuple[str, Range]
-
 _LANGUAGE = (
     r"(?:(?:American|Brazilian|British|Canadian|European|Latin American|Mexican|Simplified|Swiss|"
     rf"Traditional) )?(?i:{NATURAL_LANGUAGES})"
@@ -23,6 +21,15 @@ _SPELT = "two|three|four|five|six|seven|eight|nine|ten|eleven|twelve|fifteen|twe
 _FIGURE = r"\d+(?:[.,]\d+)*"
 _RANGE = rf"{_FIGURE}(?:[-–]{_FIGURE})?"
 _NUMBER_STARTS = r"(?<![\w.,:/#$€£+-])"
+_OTHER_MONTHS = (
+    "januar|februar|märz|april|mai|juni|juli|august|september|oktober|november|dezember|"
+    "enero|febrero|marzo|abril|mayo|junio|julio|agosto|septiembre|octubre|noviembre|diciembre|"
+    "janvier|février|mars|avril|juin|juillet|août|septembre|octobre|novembre|décembre"
+)
+_UNITS = (
+    "kg|g|lbs?|oz|km|miles|m|cm|mm|inch(?:es)?|feet|ft|sq ft|mg|ml|lit(?:re|er)s?|gallons?|GB|TB|"
+    "kW|°?[CF]|(?<=\\d)-(?:bedroom|star|person)"
+)
 _PERIODS = "minute|min|hour|day|night|week|month|year"
 _MONEY = rf"[$€£¥₹]{_FIGURE}(?:[kKM]\b| (?:million|billion))?"
 _QUOTED = (
@@ -36,11 +43,12 @@ _POINTER = (
 # A phrase runs to the end of its clause, or to the next thing that the request gives.
 _PHRASE = (
     r"(?P<v>(?!(?:it|this|that|these|them|me|you|your|us|\d+)\b)[\w'’ &-]{3,80}?)"
-    r"(?=[.?!;:](?:\s|$)|$|,| (?:for|to (?:an?|my|someone)|in "
-    r"(?:an?|\d|under|simple|plain|the style)|"
+    r"(?=[.?!;:](?:\s|$)|$|,| (?:for|at (?:\w+ ){1,4}(?:level|difficulty)|to (?:an?|my|someone)|in "
+    r"(?:an?|\d|no more|under|simple|plain|the style)|"
     r"that|which|who|using|aimed|like|as if|so|with (?:an?|\d)|and "
     r"(?:give|include|make|keep|list))\b)"
 )
+_LIST = r"[\w -]{2,40}?(?:, [\w -]{2,40}?){0,8}(?=[.!?]|$|, (?:under|but|and [a-z]+ is))"
 # In each pattern the group `v`, or one like it, is the value. Earlier patterns win.
 _PATTERNS = [
     (
@@ -63,6 +71,25 @@ _PATTERNS = [
         r"(?i)\b(?:tone (?:should be|is|must be)|keep the tone|sound(?: more)?|make it more) "
         r"(?P<v>[a-z-]+(?:(?:,| and| but| yet) [a-z-]+){0,2})(?=[.\n:]|$)",
     ),
+    ("TITLE", rf"(?i:\b(?:called|titled|entitled|named|is|says|reads):?) {_QUOTED}"),
+    (
+        "INTERESTS",
+        rf"\b(?:loves|likes|enjoys|(?:I|[Ww]e) (?:like|love|enjoy)|is into) (?P<v>(?!to ){_LIST})",
+    ),
+    (
+        "ITEMS",
+        rf"(?i:\b(?:I have|I've got|we have|strongest in|skills are)) (?P<v>(?=[^.\n]*,){_LIST})",
+    ),
+    ("GROUP", rf"\bfor (?P<v>(?:\d|{_SPELT}) adults and (?:an?|one|\d|{_SPELT}) [a-z]+)"),
+    ("URL", r"(?P<v>https?://[^\s<>\"'`()]*[\w/])"),
+    (
+        "PHONE_NUMBER",
+        rf"{_NUMBER_STARTS}(?P<v>\+?\d{{2,5}}(?: \d{{3,6}}){{1,3}})(?<=[\d ]{{10}})\b",
+    ),
+    (
+        "REFERENCE",
+        r"(?<![\w-])(?P<v>(?=[A-Z\d-]{6})(?!ISO|RFC|UTF|SHA)[A-Z]+-?\d[A-Z\d-]*)(?![\w-])",
+    ),
     ("AGE", rf"(?i){_NUMBER_STARTS}(?P<v>\d{{1,2}}|{_SPELT})[- ]years?[- ]olds?\b"),
     ("AGE", r"(?i)\b(?:aged?|I am|I'm|who is|she is|he is) (?P<v>\d{1,2})(?=[,.]\s| and\b)"),
     ("AMOUNT", rf"(?P<v>{_MONEY}(?: ?[-–] ?{_MONEY})?)"),
@@ -71,7 +98,7 @@ _PATTERNS = [
     (
         "TIME",
         rf"{_NUMBER_STARTS}(?P<v>\d{{1,2}}(?::\d\d)? ?(?i:[ap]m\b|[ap]\.m\.)|\d{{1,2}}:\d\d\b"
-        rf"(?!:))",
+        rf"(?!:|-\d+\b(?!:)))",
     ),
     (
         "DATE",
@@ -84,6 +111,11 @@ _PATTERNS = [
         r"(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)day)\b",
     ),
     (
+        "DATE",
+        rf"{_NUMBER_STARTS}(?P<v>{DAY}(?:\.| de|er)? (?i:{_OTHER_MONTHS})(?: (?:de )?20\d\d)?)\b",
+    ),
+    ("PERIOD", rf"\b(?P<v>{MONTH} 20\d\d)\b"),
+    (
         "PERIOD",
         rf"\b(?P<v>Q[1-4](?: 20\d\d)?|(?<=in )(?:(?:early|mid|late)[ -])?{MONTH}(?: 20\d\d)?)"
         rf"(?<!\.)(?!\w)",
@@ -92,7 +124,7 @@ _PATTERNS = [
         "DURATION",
         rf"(?i){_NUMBER_STARTS}(?P<v>(?:{_RANGE}|{_SPELT})(?: (?:{_PERIODS})s|-(?:{_PERIODS})))\b",
     ),
-    ("QUANTITY", rf"{_NUMBER_STARTS}(?P<v>{_FIGURE} ?(?:kg|km|lbs?|miles|cm|mg|ml|GB|TB|sq ft))\b"),
+    ("QUANTITY", rf"{_NUMBER_STARTS}(?P<v>{_FIGURE} ?(?:{_UNITS}))\b"),
     (
         "JOB_TITLE",
         r"\b(?:for|as|to) (?:an?|the) (?P<v>(?!specific|same|job|new)"
@@ -126,44 +158,18 @@ _COUNT = re.compile(
     rf"(?P<v>{_RANGE}|{_SPELT})[ -](?:(?!of )[a-z-]+ ){{0,2}}?"
     rf"(?P<noun>[a-z]{{2,}}s|people|children|word|page|slide)\b"
 )
-_FIELD = re.compile(r"(?m)^[-* ]*([^\W\d_][\w /'-]{1,28}): +(\S.*?)\.?$")
-_FIELDS_OF_THE_PROMPT = re.compile(
-    r"(?i)answer|assistant|caution|constraints?|context|e\.?g|example.*|format|hint|important"
-    r"|instructions?|"
-    r"notes?|objective|output.*|ps|remember|response|rules?|step.*|system|task|tip|user|warning"
-)
-_ALWAYS_A_FIELD = re.compile(
-    r"(?i)(?:\w+ )?(?:audience|budget|city|company|customer|date|destination|features|ingredients|"
-    r"keywords|language|location|name|price|product|question|recipient|title|tone|topic)"
-)
-_DESCRIBES_THE_REPLY = re.compile(r"(?i)\b(?:format|JSON|keys|fields|sections|columns|scale)\b.*\Z")
-_STAND_IN = re.compile(r"[<\[({].*|.*\.\.\..*")
 
 
-def find_fields(text: str) -> Iterator[Found]:
-    """Lines such as `Budget: 400`. One line alone needs a label that is known to name a value."""
-    fields = list(_FIELD.finditer(text))
-    edges = {field.start() - 1 for field in fields} | {field.end() + 1 for field in fields}
-    for field in fields:
-        if _DESCRIBES_THE_REPLY.search(text[: field.start()][-300:].rpartition(":\n")[0]):
-            continue
-        label, value = field.groups()
-        is_in_a_form = field.end() in edges or field.start() in edges
-        is_named = len(label.split()) <= 3 and not _FIELDS_OF_THE_PROMPT.fullmatch(label)
-        if (
-            is_named
-            and (is_in_a_form or _ALWAYS_A_FIELD.fullmatch(label))
-            and not _STAND_IN.fullmatch(value)
-        ):
-            yield re.sub(r"\W+", "_", label).upper(), field.span(2)
-
-
-def find_request_values(text: str) -> Iterator[Found]:
+def find_request_values(text: str) -> Iterator[tuple[str, Range]]:
     """Each value with a name for it. Of two that overlap, the first is the better."""
     for name, pattern in _COMPILED:
         for match in pattern.finditer(text):
             yield (
-                _specific(name, text[: match.start()][-40:], text[match.end() :][:20]),
+                _specific(
+                    name,
+                    text[max(0, match.start() - 40) : match.start()],
+                    text[match.end() : match.end() + 20],
+                ),
                 match.span(match.lastindex or 0),
             )
     yield from _languages(text)
@@ -183,9 +189,12 @@ def _specific(name: str, before: str, after: str) -> str:
     return nouns[0].upper() if len(nouns) == 1 else name
 
 
-def _languages(text: str) -> Iterator[Found]:
+def _languages(text: str) -> Iterator[tuple[str, Range]]:
     for match in _NAMED_LANGUAGE.finditer(text):
-        before, after = text[: match.start()][-60:], text[match.end() :][:20]
+        before, after = (
+            text[max(0, match.start() - 60) : match.start()],
+            text[match.end() : match.end() + 20],
+        )
         name = name_from_cue(LANGUAGE_CUES, before)
         if match["code"]:
             is_written = re.search(r"(?i)\b(?:write|create|convert|port|implement)\b[^.]*$", before)
