@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import click
 
-from promptlint.cli.options import Invocation, option_group
+from promptlint.cli.invocation import Invocation
+from promptlint.cli.options import option_group
 from promptlint.cli.output import notice
 from promptlint.fix.patches import PatchFolder
 from promptlint.redact import mask

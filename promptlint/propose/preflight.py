@@ -8,7 +8,7 @@ from promptlint.propose.options import ProposalOptions
 from promptlint.propose.target import Target
 from promptlint.propose.template_syntax import shows_whole_input
 from promptlint.redact import find_credentials
-from promptlint.rules import RULES
+from promptlint.rules import all_rules
 
 # With one of these as an error, the text that would be sent is not the one that the author meant.
 _BLOCKING_FAMILIES = ("yaml", "shape", "prompt-tools")
@@ -37,7 +37,9 @@ def check_prompt(target: Target, options: ProposalOptions, backend: Backend | No
     check_texts("it", [*draft.facts, *(part.text for part in draft.parts)], backend)
     nodes = [prompt.node, *(text.node for text in prompt.texts)]
     for found in (*findings.get(target.index, ()), *findings.get(None, ())):
-        blocks = found.rule in _BLOCKING_RULES or RULES[found.rule].family in _BLOCKING_FAMILIES
+        blocks = (
+            found.rule in _BLOCKING_RULES or all_rules()[found.rule].family in _BLOCKING_FAMILIES
+        )
         source, start, _ = found.span
         inside = any(node.source is source and node.start <= start <= node.end for node in nodes)
         if blocks and inside and found.severity == "error":

@@ -294,6 +294,16 @@ def test_code_and_settings_are_left_alone(project, server):
     server.script(GOOD)
     scan = improve(project)
     assert (scan.code, len(server.requests), "skipped" in scan.err) == (0, 1, False)
-    named = improve(project, "settings.toml")
+    named = improve(project, "app.py", "settings.toml")
     assert (named.code, len(server.requests)) == (0, 1)
-    assert named.err.count("proposals leave code and settings files alone") == 1
+    assert named.err.count("proposals leave code and settings files alone") == 2
+
+
+def test_a_folded_text_stays_wrapped(project, server):
+    lines = ["You are a professional chef who cooks for a family of small", "children every day."]
+    folded = "system: >\n" + "".join(f"      {line}\n" for line in lines)
+    project.write("a.prompt.yaml", CHEF.replace("system: You are a professional chef\n", folded))
+    server.script(revised(p1=" ".join(lines) + "\n\n" + "Cook with care. " * 12))
+    assert improve(project).code == 0
+    assert f"\n   {lines[0]}\n" in apply(project)
+    assert max(map(len, project.read("a.prompt.yaml").splitlines())) < 80

@@ -9,7 +9,7 @@ from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
 from promptlint.propose.errors import RejectedError
 from promptlint.redact import find_credentials
-from promptlint.rules import RULES, Request
+from promptlint.rules import Request, all_rules
 from promptlint.source.edits import Edit
 from promptlint.source.file import Source
 from promptlint.source.tree import Node
@@ -55,7 +55,9 @@ class EditedFile:
             old = before.findings.get(index, [])
             grown = Counter(found.rule for found in findings) - Counter(found.rule for found in old)
             # The version is raised last, so until then it is bound to look stale.
-            added = [f for f in findings if f.rule in grown and RULES[f.rule].family != "version"]
+            added = [
+                f for f in findings if f.rule in grown and all_rules()[f.rule].family != "version"
+            ]
             if added:
                 known = {found.message for found in old}
                 found = min(added, key=lambda found: found.message in known)

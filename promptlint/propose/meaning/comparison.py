@@ -24,8 +24,10 @@ _SENTENCE_END = re.compile(
 _MARKUP = re.compile(r"</?[A-Za-z][\w-]*>|\{\{[^{}]*\}\}|\{%[^{}]*%\}")
 # Pressure and filler, which a rewrite is asked to remove, and reasons, which instruct nothing.
 _NO_INSTRUCTION = re.compile(
-    r"(?:think|work|reason)\b[^.,]{0,30}step.by.step|take a deep breath|\bI repeat\b|\bthanks?\b.*"
-    r"|(?:^|(?<=[.,]))[^.,]*\b(?:get (?:this|it) (?:right|wrong)|(?:be|get) fired|my (?:job|career|boss)"
+    r"(?:think|work|reason)\b[^.,]{0,30}step.by.step|take a deep breath|\bI repeat\b|^thanks?"
+    r"(?: you)?\W*$"
+    r"|(?:^|(?<=[.,]))[^.,]*\b(?:get (?:this|it) (?:right|wrong)|(?:be|get) fired|my "
+    r"(?:job|career|boss)"
     r"|(?:I will|I'll) (?:tip|pay)|lives? depends?|be (?:penali[sz]ed|punished|shut)|mess "
     r"(?:this )?up"
     r"|(?:no|any) (?:mistakes|exceptions)|no matter what|make (?:an?y? )?"
@@ -125,7 +127,10 @@ def _best_matches(ours: ParsedText, theirs: ParsedText) -> Iterator[tuple[Senten
             holding[word].append(other)
     for sentence in ours.sentences:
         if sentence.text in equal:
-            yield sentence, in_same_list.get((sentence.text, sentence.lead_in), equal[sentence.text])
+            yield (
+                sentence,
+                in_same_list.get((sentence.text, sentence.lead_in), equal[sentence.text]),
+            )
             continue
         scores: dict[Sentence, float] = defaultdict(float)
         for word in sorted(sentence.keys):

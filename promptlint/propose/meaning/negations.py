@@ -28,6 +28,8 @@ def changed_negations(comparison: TextPair) -> Iterator[Doubt]:
 
 def _unmatched(sentence: Sentence) -> str | None:
     """A negation whose words stand in the counterparts with nothing like it."""
+    if sentence.other_text.endswith("?"):
+        return None
     if (sentence.other_words - set(sentence.words)) & (ONLY | EXCEPTIONS):
         return None  # `Never do X unless Y` is `Do X only if Y`.
     negated = {word for other in sentence.counterparts for word in _widest_scope(other)}
@@ -49,6 +51,8 @@ def _gone_with_its_words(old: Sentence, comparison: TextPair) -> str | None:
 
 def _negations(sentence: Sentence) -> Iterator[tuple[str, set[str]]]:
     """Each negation, with the words from it to the end of its clause."""
+    if "exceed" in sentence.words:  # This sets a limit, which is compared as one.
+        return
     if sentence.list_negation:
         yield sentence.list_negation, sentence.concepts
     for clause in clauses_of(sentence.words):

@@ -9,7 +9,7 @@ from promptlint.propose.meaning.comparison import Sentence
 from promptlint.propose.meaning.vocabulary import NEGATIONS
 from promptlint.propose.meaning.words import UNSPACED, concept, split_words
 
-_SPELT = {
+SPELT = {
     word: str(number)
     for number, words in {
         1: "one single once",
@@ -34,7 +34,7 @@ _SPELT = {
 _NUMBER = re.compile(
     rf"(?P<sign>[$€£¥₹] ?|\b(?:USD|EUR|GBP|CHF) )?(?:(?<![^\W{UNSPACED}])(?<![\d][.,:])"
     r"(?P<digits>\d+(?:[.,:]\d+)*)(?P<scale>[kKM]\b)?(?P<glued>[A-Za-z]{1,6}\b|[%€°]|"
-    rf"[{UNSPACED}])?|\b(?P<spelt>(?i:{'|'.join(_SPELT)}))\b)"
+    rf"[{UNSPACED}])?|\b(?P<spelt>(?i:{'|'.join(SPELT)}))\b)"
 )
 # The first word of a group stands for the others.
 _UNITS = {
@@ -137,7 +137,7 @@ class Quantity(NamedTuple):
     @property
     def is_figure(self) -> bool:
         """False for a spelt number that may be only a turn of phrase, as in `the two labels`."""
-        is_spelt = self.written.lower() in _SPELT
+        is_spelt = self.written.lower() in SPELT
         return not is_spelt or (self.value != "1" and bool(self.unit or self.limits))
 
 
@@ -154,7 +154,7 @@ def quantities_in(sentence: Sentence) -> Iterator[Quantity]:
 
 def _value(match: re.Match[str]) -> str:
     if match["spelt"]:
-        return _SPELT[match["spelt"].lower()]
+        return SPELT[match["spelt"].lower()]
     digits = re.sub(r",(?=\d{3}(?!\d))|[.:]00$", "", match["digits"])
     if match["scale"] and re.fullmatch(r"\d+(?:\.\d+)?", digits):
         return f"{float(digits) * (1e6 if match['scale'] == 'M' else 1e3):.0f}"

@@ -31,6 +31,8 @@ def changed_quantities(comparison: TextPair) -> Iterator[Doubt]:
         for quantity in old.by_sentence[sentence]:
             # Another sentence may have the same number for another thing.
             near = [other for other in new.near(sentence) if other.value == quantity.value]
+            if not near and not quantity.is_figure:
+                continue
             if what := _change(quantity, near or new.by_value[quantity.value], comparison):
                 yield Doubt(what, sentence.text, sentence.other_text)
     for sentence in comparison.new.changed:
@@ -74,10 +76,10 @@ def _keeps_rate(one: Quantity, other: Quantity) -> bool:
     if not one.rate or other.rate:
         return not one.rate or one.rate == other.rate
     each = (
-        rf"(?i)\b(?:each|every|an?|any) (?:\w+ )?{one.rate}|\beach\W*$|\b"
+        rf"(?i)\b(?:each|every|an?|any|no) (?:\w+ )?{one.rate}|\beach\W*$|\b"
         rf"(?:dai|hour|night|week|month|year)ly\b"
     )
-    return re.search(each, other.sentence.text) is not None
+    return bool(re.search(each, other.sentence.text))
 
 
 def _is_same_limit(old: Quantity, new: Quantity) -> bool:

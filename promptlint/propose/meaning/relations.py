@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from promptlint.propose.meaning.comparison import Doubt, Sentence, TextPair
+from promptlint.propose.meaning.numbers import SPELT
 from promptlint.propose.meaning.vocabulary import CONDITIONS, NEGATIONS
 from promptlint.propose.meaning.words import clauses_of, concept, concepts_of, split_words
 
@@ -16,7 +17,7 @@ _PLACEHOLDER = re.compile(r"\{\{[^{}]+\}\}|\{\w+\}")
 _DESTINATION = re.compile(rf"\b(?:to|into) ({_PLACEHOLDER.pattern})")
 # A placeholder with the tag or the label before it.
 _PLACED = re.compile(rf"(?:<[\w-]+>|\b\w{{1,30}}:)\s*(?:{_PLACEHOLDER.pattern})")
-_CLAUSE_END = re.compile(r"[,;]| (?:and|but|while|to(?= \d)) |</[\w-]+>")
+_CLAUSE_END = re.compile(r"[,;]| (?:and|but|while|et|und|y|to(?= \d)) |</[\w-]+>")
 _ORDERED = re.compile(r"(?i)^(?:answer|reply|respond) with [^,]*,| in (?:that|this) order\b")
 _MOST_PIECES = 10
 
@@ -144,7 +145,7 @@ def _places(clauses: list[str]) -> dict[str, int]:
         words = split_words(_PLACEHOLDER.sub(" ", clause).replace("_", " "))
         for word in {
             *concepts_of(words),
-            *filter(str.isdigit, words),
+            *(SPELT.get(w, w) for w in words if w.isdigit() or w in SPELT),
             *_PLACEHOLDER.findall(clause),
         }:
             found[word].append(index)

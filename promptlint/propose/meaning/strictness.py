@@ -21,7 +21,7 @@ from promptlint.propose.meaning.words import concept
 
 # The words with which a rewrite can say the same as each of these in another way.
 _LIKE_AN_EXCEPTION = EXCEPTIONS | ONLY | {"otherwise", "else", "but", "other", "default", "until"}
-_LIKE_ONLY = ONLY | LIMITING_VERBS | {"bare", "single", "else"}
+_LIKE_ONLY = ONLY | LIMITING_VERBS | {"bare", "single", "else", "most", "before"}
 _LIKE_A_HEDGE = HEDGES | PERMISSIONS
 # These are often dropped as padding.
 _WEAK_HEDGES = {"needed", "necessary", "appropriate", "consider"}
@@ -46,7 +46,9 @@ def _lost_words(old: Sentence) -> Iterator[str]:
     if not (theirs & _LIKE_ONLY or came & RESTRICTIONS):
         yield from (f"`{word}` went" for word in sorted(ours & ONLY - {"just"}))
     if not theirs & _LIKE_A_HEDGE:
-        hedges = sorted(_hedges(ours) - _WEAK_HEDGES)
+        # Only `you may` permits. `The text may contain` describes.
+        describes = {"may", "might"} if "you" not in ours else set()
+        hedges = sorted(_hedges(ours) - _WEAK_HEDGES - describes)
         yield from (f"`{word}` went, so this is no longer optional" for word in hedges[:1])
 
 

@@ -91,7 +91,9 @@ def terms_of(version: ParsedText) -> Iterator[Term]:
 
 def _is_shouted(text: str) -> bool:
     """A list of labels may be all in capitals too, but it has no ordinary words."""
-    return text.isupper() and not {"is", "all", "you", "the", "must"}.isdisjoint(split_words(text))
+    return text.isupper() and not {"is", "all", "you", "the", "must", "not", "never"}.isdisjoint(
+        split_words(text)
+    )
 
 
 def _has_meaning(word: str) -> bool:

@@ -53,7 +53,8 @@ NEGATIONS = _set(
     "不 勿 别 禁 没 无"
 )
 EXCLUSIONS = _set(
-    "instead rather than except exclude excluding excluded omit omitting skip skipping leave "
+    "wait until instead rather than except exclude excluding excluded omit omitting skip "
+    "skipping leave "
     "leaving ignore ignoring refuse decline withhold holding hold resist free lacks lack missing "
     "absent unless outside away unchanged untouched unclear unknown unsure unable "
     "unavailable unanswered confidential private secret regardless otherwise else statt "
@@ -77,7 +78,7 @@ HEDGES = _set(
 )
 """These make an instruction optional."""
 PERMISSIONS = _set(
-    "can could allowed fine ok okay acceptable permitted free kannst darfst darf puedes peux "
+    "nice can could allowed fine ok okay acceptable permitted free kannst darfst darf puedes peux "
     "pouvez pode puoi"
 )
 EXAMPLES = _set("like such example examples instance e eg etc including wie como comme")
@@ -112,6 +113,7 @@ FUNCTION_WORDS = frozenset().union(
         "always absolutely definitely extremely super totally completely highly important "
         "importantly critical crucial vital essential mandatory remember note warning sure ensure "
         "careful carefully accurately best greatest amazing awesome brilliant excellent great "
+        "award winning shall bit delicate nice wichtig unbedingt importante sempre "
         "grateful lovely appreciate kindly oh okay yeah basically actually honestly stuff "
         "somebody anybody everybody though although context goal procedure faut "
         "incredible genius expert helpful world class ai assistant circumstances seriously"
@@ -139,7 +141,8 @@ SYNONYMS = _groups(
     "create generate produce draft, classify categorize label assign sort, big large, "
     "buy purchase, doctor physician, cite quote reference, message email, format form structure, "
     "information info details, document doc, calculate compute, "
-    "summarize summary recap, help assist support, wrong incorrect, stay remain, preserve retain"
+    "summarize summary recap, help assist support, wrong incorrect, stay remain, preserve "
+    "retain copy reproduce, unchanged unaltered untouched, place insert, rise increase grow"
 )
 
 OPPOSITES = [
@@ -151,7 +154,7 @@ OPPOSITES = [
         ("oldest earliest older earlier", "newest latest newer later recent"),
         ("highest higher largest larger most", "lowest lower smallest smaller least"),
         ("more", "less fewer"),
-        ("first start begin beginning top", "last end finish bottom"),
+        ("first start begin beginning opening top", "last end finish closing bottom"),
         ("short shorter brief concise", "long longer detailed"),
         ("up", "down nearest"),
         ("true", "false"),
@@ -167,6 +170,5 @@ OPPOSITES = [
         ("null", "empty zero"),
         ("required", "optional"),
         ("same", "different"),
-        ("before", "after"),
     )
 ]

@@ -49,6 +49,17 @@ _PHRASE = (
     r"(?:give|include|make|keep|list))\b)"
 )
 _LIST = r"[\w -]{2,40}?(?:, [\w -]{2,40}?){0,8}(?=[.!?]|$|, (?:under|but|and [a-z]+ is))"
+_NOUN_ENDS = r"(?=[,.]| (?:at|in|on|and|with|who|for)\b)"
+_READERS = (
+    "beginners|children|developers|engineers|executives|graders|investors|kids|managers|owners|"
+    "parents|patients|professionals|readers|students|teenagers"
+)
+_RELATIVES = (
+    "(?:grand)?(?:father|mother|son|daughter)(?:-in-law)?|boss|brother|colleague|dad|friend"
+    "|husband|"
+    "landlord|manager|mom|mum|neighbou?r|nephew|niece|partner|sister|wife"
+)
+_TONES = "casual|enthusiastic|formal|friendly|funny|humorous|playful|polite|upbeat|warm|witty"
 # In each pattern the group `v`, or one like it, is the value. Earlier patterns win.
 _PATTERNS = [
     (
@@ -136,6 +147,21 @@ _PATTERNS = [
         rf"(?!how you|why|what|each|my|any|the (?:\w+ )?"
         rf"(?:following|below|code|text|error)){_PHRASE}",
     ),
+    ("AUDIENCE", rf"\b(?:for|to) (?P<v>(?:(?!the |my |our )[\w-]+ ){{0,3}}(?:{_READERS}))\b"),
+    (
+        "OCCUPATION",
+        rf"(?:\bI am|\bI'm|\b[A-Z][a-z]+,) (?:an?|the) (?P<v>(?!bit |little |one )"
+        rf"[\w-]+(?: [\w-]+){{0,2}}?){_NOUN_ENDS}",
+    ),
+    ("RELATIVE", rf"\b(?:for|to) my (?P<v>{_RELATIVES})\b(?! [A-Z]|, [A-Z]|')"),
+    ("LEVEL", r"\b(?P<v>beginner|intermediate|advanced|easy|hard)(?= level| difficulty)"),
+    ("DIET", r"\b(?P<v>vegan|vegetarian|halal|kosher|(?:gluten|dairy|nut)-free)\b"),
+    ("PLATFORM", r"\b(?P<v>LinkedIn|Instagram|Twitter|TikTok|Facebook|YouTube)\b"),
+    (
+        "TONE",
+        rf"\b(?:an?|[Kk]eep it|[Mm]ake it|feel|[Bb]e) "
+        rf"(?P<v>(?:{_TONES})(?:(?:,| and| but| yet) [a-z]+)?)\b(?<! not)(?<! a)",
+    ),
     *(
         (name, rf"(?m)(?i:\b(?:{cue})) (?:the (?=[A-Z]))?{_PHRASE}")
         for name, cue in PHRASE_CUES.items()
@@ -197,11 +223,13 @@ def _languages(text: str) -> Iterator[tuple[str, Range]]:
         )
         name = name_from_cue(LANGUAGE_CUES, before)
         if match["code"]:
-            is_written = re.search(r"(?i)\b(?:write|create|convert|port|implement)\b[^.]*$", before)
+            is_written = re.search(
+                r"(?i)\b(?:write|create|convert|port|implement|need)\b[^.]*$", before
+            )
             is_cued = (
                 name
-                or before.endswith(" in ")
-                or re.match(" (?:function|script|program|class)", after)
+                or before.endswith((" in ", " for "))
+                or re.match(" (?:function|script|program|class|code)", after)
             )
             if is_written and is_cued and match[0] not in ("SQL", "C"):
                 yield name or "PROGRAMMING_LANGUAGE", match.span()
