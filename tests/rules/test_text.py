@@ -84,6 +84,11 @@ def test_look_alikes(text):
     assert rules(said(text)) == []
 
 
+def test_a_zero_width_space_does_not_fill_a_blank():
+    assert rules(said("Review this:\n<code>\n\u200b")) == ["invisible-character"]
+    assert rules(said("Review this:\n<code>\nx = 1")) == ["unbalanced-tag"]
+
+
 def test_a_prefill_may_open_anything():
     assert rules(said("Go.", "<answer>\n```json\n{")) == []
 

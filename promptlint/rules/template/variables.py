@@ -5,13 +5,14 @@ The template rules share this analysis, so that one mistake gives one finding.
 
 import re
 from collections.abc import Collection, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import islice
 
 from promptlint import templates
 from promptlint.prompt import Prompt, Text, Variable
 from promptlint.rules.markup import ZERO_WIDTH
 from promptlint.source.file import LINE_END
-from promptlint.source.tree import Scalar
+from promptlint.source.tree import Node, Scalar
 from promptlint.spelling import near_miss
 from promptlint.templates import Placeholder
 from promptlint.templates.lookalikes import Lookalike, lookalikes, single_braced
@@ -50,6 +51,11 @@ def _is_damaged(text: Text) -> bool:
     after = re.split(LINE_END, node.source.text[node.end : node.end + 200])[0]
     cut = not node.style and after.startswith(" #") and "{" in after
     return cut or re.search(r"\{[\w ]{0,60}" + ZERO_WIDTH, text.value) is not None
+
+
+@lru_cache(maxsize=1)  # All the prompts of a promptfoo config have the whole file as their node.
+def _has_dynamic_part(node: Node) -> bool:
+    return any(part.dynamic for part in node.walk())
 
 
 class VariableUsage:
@@ -118,8 +124,8 @@ class VariableUsage:
     @cached_property
     def renamed(self) -> list[tuple[Text, Lookalike, Variable]]:
         """The one undeclared `{name}` of a prompt that has one declared variable left unused."""
-        unused = [variable for name, variable in self._declared.items() if name not in self.used]
-        if len(unused) != 1 or not self._all_uses_are_visible():
+        unused = list(islice((v for name, v in self._declared.items() if name not in self.used), 2))
+        if len(unused) != 1:
             return []
         found = [
             (text, braced, unused[0])
@@ -128,7 +134,8 @@ class VariableUsage:
             for braced in single_braced(text.value, text.scan)
         ]
         names = {braced.name for _, braced, _ in found}
-        return found[:1] if len(names) == 1 and names.isdisjoint(self._declared) else []
+        is_new = len(names) == 1 and not any(name in self._declared for name in names)
+        return found[:1] if is_new and self._all_uses_are_visible() else []
 
     def _is_in_wrong_syntax(self, text: Text, found: Lookalike) -> bool:
         if is_mangled(self._prompt, text, found):
@@ -163,7 +170,7 @@ class VariableUsage:
             and all(text.scan.complete and not _is_damaged(text) for text in prompt.texts)
             and (verbatim or all(text.language != "none" for text in prompt.texts))
             and all(message.blocks for message in prompt.conversation)
-            and all(not node.dynamic for node in prompt.node.walk())
+            and not _has_dynamic_part(prompt.node)
         )
 
     def _used_elsewhere(self) -> set[str]:
