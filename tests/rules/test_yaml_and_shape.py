@@ -201,3 +201,8 @@ def test_what_the_newer_api_version_refuses():
 def test_the_endpoint_sets_the_weight_of_the_prompt_tools_family(head, endpoint, levels):
     text = head + "messages: [{role: assistant, content: Hi}, {role: user, content: Hi}]"
     assert [found.severity for found in lint(text, endpoint=endpoint)] == levels
+
+
+def test_a_tag_inside_a_beta_value_gets_a_note_since_it_is_not_rendered():
+    [found] = lint(f"context_management: {{edits: [{{type: !env EDIT}}]}}\n{HI}")
+    assert (found.rule, found.severity, found.span.text) == ("unknown-key", "note", "!env EDIT")

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from functools import lru_cache
 
 from promptlint import validation
-from promptlint.formats.messages import is_custom
+from promptlint.formats.messages import NEWER_KEYS, is_custom
 from promptlint.prompt import Message, Prompt
 from promptlint.rules.base import Context, Problem, Request, Severity, rule, unsafe_fix
 from promptlint.rules.fields import (
@@ -149,8 +149,10 @@ def _misplaced_keys(request: Request, context: Context) -> Iterator[Problem]:
             message = f"`{name}` belongs to another vendor's API, and Claude never gets it"
             help = "Remove it, or start it with `x-`." if runtime.own_format else "Remove it."
             yield Problem(key.site, message, help)
-    if runtime.own_format and keys is not entries_of(request.prompt.node):
-        yield from _not_sent(request)
+    if runtime.own_format:
+        yield from _with_inner_tags(request)
+        if keys is not entries_of(request.prompt.node):
+            yield from _not_sent(request)
 
 
 def _misplaced_in_message(turn: Message) -> Iterator[Problem]:
@@ -161,6 +163,17 @@ def _misplaced_in_message(turn: Message) -> Iterator[Problem]:
         elif name in _ONLY_IN_A_SYSTEM_MESSAGE and turn.role in ("user", "assistant"):
             message = f"Only a `system` message takes `{name}`"
             yield Problem(key.site, message, "Move it to one, or remove it.")
+
+
+def _with_inner_tags(request: Request) -> Iterator[Problem]:
+    """Only a note, since a team that has tags may also have a loader of its own."""
+    for name in NEWER_KEYS.intersection(request.call.parameters):
+        value = request.call.parameters[name].value
+        tagged = next((node for node in value.walk() if node.dynamic), value)
+        if tagged is not value:
+            message = f"`render` leaves out all of `{name}`, since it cannot know this value"
+            help = "To have it rendered, make the value a variable."
+            yield Problem(tagged.site._replace(start=tagged.lead), message, help, None, "note")
 
 
 def _not_sent(request: Request) -> Iterator[Problem]:
