@@ -1,10 +1,10 @@
 """Models and their parameters, under the names that runtimes and teams give them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from promptlint.formats.names import words
-from promptlint.prompt import Text
-from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence, entries_of
+from promptlint.prompt import Call, Text
+from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence, entries_of, items_of
 
 SAMPLING = ("temperature", "top_p", "top_k")
 COMMON = (*SAMPLING, "max_tokens", "stop_sequences", "thinking")
@@ -23,6 +23,8 @@ _API_NAMES = {
     "thinking": "thinking",
 }
 _SHAPES = {"stop_sequences": Sequence, "thinking": Mapping}
+# The API checks these as if the request were made to the nested model.
+_NESTED_PARAMETERS = ("max_tokens", "thinking", "output_config")
 
 
 def model_text(node: Node | None) -> Text | None:
@@ -38,3 +40,13 @@ def parameters(node: Node | None, passed: Collection[str] = COMMON) -> dict[str,
         if name in passed and isinstance(entry.value, _SHAPES.get(name, Scalar)):
             found[name] = entry
     return found
+
+
+def nested_calls(call: Call) -> Iterator[Call]:
+    """The other models that a Messages request names: its fallbacks and its advisor."""
+    for key in ("fallbacks", "tools"):
+        for item in items_of(call.parameters[key].value) if key in call.parameters else ():
+            is_model = key == "fallbacks" or (item.string("type") or "").startswith("advisor_")
+            if is_model and (model := model_text(item.get("model"))):
+                own = {k: entry for k, entry in entries_of(item).items() if k in _NESTED_PARAMETERS}
+                yield Call(model, own, call.provider, has_turns=False, open=True, nested=True)

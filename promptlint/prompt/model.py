@@ -123,6 +123,8 @@ class Call(NamedTuple):
     open: bool = False
     """Whether more parameters may come at run time, so that none is known to be absent."""
     sdk: SdkVersion | None = None
+    nested: bool = False
+    """Whether it is a fallback or an advisor, which another call names in its parameters."""
 
 
 class KnownKeys(NamedTuple):

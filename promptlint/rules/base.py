@@ -60,6 +60,13 @@ class Request(NamedTuple):
         """Whether it names a Claude model, and no library reshapes it on the way there."""
         return self.resolved is not None and not self.resolved.via_library
 
+    @property
+    def only_rules(self) -> tuple[str, ...]:
+        """If it is less than a whole request: the rules and families that can judge it."""
+        if self.call.nested:
+            return ("model", "max-tokens-limit", "thinking-unsupported", "thinking-budget")
+        return ("model",) if self.prompt.runtime.by_name else ()
+
 
 _Subject = TypeVar("_Subject")
 _Other = TypeVar("_Other")

@@ -18,7 +18,8 @@ def _problem(request: Request, context: Context, message: str, better: Model | N
         spelt = request.resolved.respell(target) if request.resolved else target.written
         help = f"Write `{spelt}`."
     runtime = request.prompt.runtime
-    severity: Severity | None = "warning" if runtime.by_name or "model" in runtime.repairs else None
+    may_work = runtime.by_name or "model" in runtime.repairs or request.call.nested
+    severity: Severity | None = "warning" if may_work else None
     if request.migrating or text is None:
         origin = "`--model`" if request.migrating else "`model` in the config"
         span = text.span() if text else head(request.prompt.node)

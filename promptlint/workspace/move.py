@@ -35,7 +35,10 @@ class Move(NamedTuple):
     """None takes every Claude prompt."""
 
     def takes(self, request: Request) -> bool:
-        return self.old.include(request) if self.old else not request.foreign
+        if self.old:
+            return self.old.include(request)
+        # A fallback or an advisor is meant to differ from the main model.
+        return not request.foreign and not request.call.nested
 
 
 def is_for_claude(request: Request) -> bool:

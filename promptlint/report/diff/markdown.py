@@ -26,7 +26,7 @@ def _section(change: DiffEntry, encoding: str) -> str:
     title = f"\n### {code(path_from_root(change.path), encoding)}{name}: {status}\n"
     if change.status in wording.NO_COMPARISON:
         return title
-    facts = [f"Tokens: {wording.tokens(change).replace('->', 'to')}."]
+    facts = [f"Tokens: {wording.tokens(change).replace('->', 'to')}."] if any(change.tokens) else []
     if change.unbumped:
         facts.append("**The version was not bumped.**")
     if change.old_path:
@@ -38,7 +38,7 @@ def _section(change: DiffEntry, encoding: str) -> str:
     body = "".join(f"\n{block}\n" for block in blocks)
     if len(body.encode()) > MAX_BYTES // 4:  # One prompt must not crowd out the others.
         body = "\nThe change is too long for this page. `promptlint diff` shows it.\n"
-    return f"{title}\n{' '.join(facts)}\n{body}"
+    return title + (f"\n{' '.join(facts)}\n" if facts else "") + body
 
 
 def _row(setting: Setting, encoding: str) -> str:

@@ -47,7 +47,8 @@ def _lines(change: DiffEntry, options: ReportOptions) -> Iterator[str]:
         else:
             yield line(f"{detail.label}:")
             yield from (f"    {r}".rstrip() for r in wording.lines(detail, mark, options.encoding))
-    yield line(f"tokens: {wording.tokens(change)}")
+    if any(change.tokens):
+        yield line(f"tokens: {wording.tokens(change)}")
 
 
 def _setting(setting: Setting, change: DiffEntry) -> str:
