@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 
 import click
 
-from promptlint.cli.invocation import Invocation as Invocation
 from promptlint.cli.quick import ENDPOINTS
 from promptlint.formats.registry import READERS
 from promptlint.report import REPORTERS

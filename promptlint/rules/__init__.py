@@ -16,9 +16,3 @@ __all__ = [
     "rules_for",
     "rules_named",
 ]
-
-
-def __getattr__(name: str) -> dict[str, AnyRule]:
-    if name != "RULES":
-        raise AttributeError(name)
-    return all_rules()
