@@ -38,7 +38,8 @@ class FixCommand:
             run.explain(linted)
             self.fixes.add(linted)
         self.changes = self.fixes.finish()
-        self.is_move = unsafe and run.linter.config.move is not None
+        has_moved = any(review.left_models for review in self.fixes.reviews.values())
+        self.is_move = has_moved or (unsafe and run.linter.config.move is not None)
         self.failed = False
         for finding, reason in self.fixes.skipped():
             what = "model not moved" if finding.rule == MIGRATION else f"{finding.rule} not fixed"

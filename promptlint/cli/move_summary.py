@@ -2,13 +2,14 @@
 
 from itertools import groupby
 
-from promptlint.fix.review import MENTION, TOPICS, Reminder
+from promptlint.fix.leftovers import PROSE
+from promptlint.fix.review import TOPICS, Reminder
 from promptlint.fix.run import FixRun
+from promptlint.fix.search import SearchError
 from promptlint.workspace.config import Config
 from promptlint.workspace.move import DYNAMIC
 
 _MAX_SHOWN = 5
-_PROSE = (".md", ".mdx", ".rst", ".txt")
 
 
 def move_summary(fixes: FixRun, config: Config, verbose: bool) -> list[str]:
@@ -19,19 +20,20 @@ def move_summary(fixes: FixRun, config: Config, verbose: bool) -> list[str]:
     lines = []
     if config.old_models and not left and DYNAMIC not in config.old_models.written:
         lines.append(f"No prompt was moved off {', '.join(config.old_models.written)}.")
-    elif not config.old_models and len(left) > 1:
+    elif config.move and not config.old_models and len(left) > 1:
         active = sorted(model.id for model in left if model.status(config.today) == "active")
         if active:
             lines.append(
                 f"This move takes prompts off {len(left)} models, also off active ones: "
                 f"{', '.join(active)}. `--from ID` or `--from deprecated` moves fewer."
             )
-    mentions = fixes.mentions(config.old_models.ids if config.old_models else {m.id for m in left})
-    if mentions is None:
+    old_ids = config.old_models.ids if config.old_models else {model.id for model in left}
+    try:
+        reminders.update(fixes.leftovers(old_ids))
+    except SearchError:
         lines.append("git could not search the other files for mentions of the old model.")
     if left and any(".env" in path for path in fixes.handled):
         lines.append("Deployed settings and ignored files, such as your own `.env`, were not seen.")
-    reminders.update(Reminder(MENTION, *mention) for mention in mentions or ())
     if reminders:
         lines.append("Still to look at:")
     for topic in TOPICS:
@@ -52,7 +54,7 @@ def _listed(reminders: list[Reminder], verbose: bool) -> list[str]:
 def _most_useful(reminders: list[Reminder]) -> list[Reminder]:
     """Each file's first line comes before any file's second, and code comes before prose."""
     ranked = (
-        (number, path.lower().endswith(_PROSE), reminder)
+        (number, path.lower().endswith(PROSE), reminder)
         for path, in_file in groupby(reminders, key=lambda reminder: reminder.path)
         for number, reminder in enumerate(in_file)
     )

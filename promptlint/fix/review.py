@@ -1,10 +1,10 @@
 """What a person must still look at after a move to another model."""
 
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from promptlint.catalog import Model
+from promptlint.formats import calls
 from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.moves import FileMove
 from promptlint.rules import Request
@@ -15,9 +15,6 @@ from promptlint.workspace.requests import by_key
 
 # Up to this `max_tokens`, even brief thinking can take much of the room for the answer.
 _SMALL_MAX_TOKENS = 2048
-_SAMPLING_SETTING = r"""(?i)(temperature|top[_-]?[pk])["']?[ \t]*+(?::[ \t]*+\w++[ \t]*+)?[:=]"""
-_NEARBY = 400
-"""Settings within this many characters of a model's id may be meant for it."""
 _PLATFORMS = {"bedrock": "Bedrock", "vertex": "Vertex AI", "openrouter": "OpenRouter"}
 
 FORCED_TOOL = "`tool_choice` no longer forces a tool. Ask for it in the prompt, and expect text too"
@@ -25,9 +22,11 @@ SMALL_LIMIT = "The new model thinks by default, and that counts against a small 
 BUDGET = "A thinking budget was dropped. `output_config.effort` now sets how much the model thinks"
 PREFILL = "The new model takes no prefill. `promptlint fix --improve` can remove one"
 SAMPLING = "The new model refuses sampling parameters. Check whether these settings reach it"
+SAMPLING_ELSEWHERE = "These sampling settings in other files may be sent with a moved id too"
 PLATFORM = "Other platforms keep their own dates and ids. Check that yours offers the new model"
 UNKNOWN_MODEL = "The model is chosen elsewhere. Change it there, and in deployed settings too"
 NOT_REPAIRED = "The new model would refuse these calls. `--from dynamic` repairs them for it"
+NESTED = "A fallback or an advisor was moved. Check that it still suits the main model"
 MENTION = "The old model is still mentioned"
 TOPICS = (
     PREFILL,
@@ -37,6 +36,8 @@ TOPICS = (
     UNKNOWN_MODEL,
     NOT_REPAIRED,
     SAMPLING,
+    SAMPLING_ELSEWHERE,
+    NESTED,
     PLATFORM,
     MENTION,
 )
@@ -55,35 +56,59 @@ class Review(NamedTuple):
     left_models: set[Model]
     """The models that prompts were moved off."""
     reminders: list[Reminder]
+    shared_ids: set[str]
+    """The files in which an id that other code can read was moved to a model without sampling."""
+    judged: set[tuple[str, int]]
+    """The paths and lines of the sampling parameters that rules have seen with their model."""
 
 
-def review_file(linter: Linter, move: Move, before: Linted, after: Linted) -> Review:
-    review = Review(set(), [])
-    originals = by_key(FileMove(linter, move, before).as_written)
-    file = FileMove(linter, move, after)
-    doubts = file.doubtful_findings()
-    review.reminders.extend(
-        Reminder(NOT_REPAIRED, found.path, found.line, found.message) for found in doubts
-    )
-    judged = {e.key.site.line for r in after.requests for e in r.call.parameters.values()}
-    for key, new in by_key(file.requests_moved(ids_replaced=False)).items():
+def review_file(linter: Linter, move: Move | None, before: Linted, after: Linted) -> Review:
+    """Without `--model`, the move is that of retired and deprecated models to their successors."""
+    review = Review(set(), [], set(), set())
+    old_requests, new_requests = before.requests, after.requests
+    if move:
+        file = FileMove(linter, move, after)
+        old_requests = FileMove(linter, move, before).as_written
+        new_requests = file.requests_moved(ids_replaced=False)
+        doubts = file.doubtful_findings()
+        review.reminders.extend(Reminder(NOT_REPAIRED, f.path, f.line, f.message) for f in doubts)
+    originals = by_key(old_requests)
+    for key, new in by_key(new_requests).items():
         old = originals.get(key, new)
-        old_model, new_model = (r.resolved.model if r.resolved else None for r in (old, new))
-        if has_unknown_model(old):
+        is_unknown = move is not None and has_unknown_model(old)
+        if is_unknown:
             review.reminders.append(_at(UNKNOWN_MODEL, _model_span(new)))
-        if new_model and new_model != old_model:
+        if is_unknown or new.resolved:
+            review.judged.update(_sampling_lines(new))
+        old_model, new_model = (r.resolved.model if r.resolved else None for r in (old, new))
+        if new_model and new_model != old_model and (move or old_model):
             review.left_models.update([old_model] if old_model else [])
             review.reminders.extend(_changes(old, new, new_model))
             had_sampling = old_model is None or old_model.sampling != "none"
-            if new.prompt.runtime.by_name and had_sampling and new_model.sampling == "none":
-                review.reminders.extend(_sampling_near(_model_span(new), judged))
+            if had_sampling and new_model.sampling == "none" and _shares_its_id(new):
+                review.shared_ids.add(_model_span(new).source.path)
     return review
+
+
+def _sampling_lines(request: Request) -> Iterator[tuple[str, int]]:
+    for entry in filter(None, map(request.call.parameters.get, calls.SAMPLING)):
+        yield entry.key.source.path, entry.key.site.line
+
+
+def _shares_its_id(request: Request) -> bool:
+    """Whether the id is a setting or a constant, which calls that we do not see may use."""
+    prompt, model = request.prompt, request.call.model
+    if model and prompt.runtime.program:
+        return not prompt.node.start <= model.node.start < prompt.node.end
+    return model is not None and not prompt.runtime.known
 
 
 def _changes(old: Request, new: Request, model: Model) -> Iterator[Reminder]:
     """What is different about a request on its new model, beyond the id."""
     if new.resolved and new.resolved.platform != "anthropic":
         yield _at(PLATFORM, _model_span(new), _PLATFORMS.get(new.resolved.platform, "a gateway"))
+    if new.call.nested:
+        yield _at(NESTED, _model_span(new))
     if _forces_a_tool(old) and not _forces_a_tool(new):
         yield _at(FORCED_TOOL, _parameter_span(new, "tool_choice"))
     if (budget := _budget(old)) and not _budget(new):
@@ -94,16 +119,6 @@ def _changes(old: Request, new: Request, model: Model) -> Iterator[Reminder]:
             yield _at(SMALL_LIMIT, limit.key.site, f"it is {tokens:.0f}")
     if model.prefill is False and new.call.has_turns and (prefill := new.prompt.prefill):
         yield _at(PREFILL, role_span(prefill))
-
-
-def _sampling_near(model_id: Span, judged: set[int]) -> Iterator[Reminder]:
-    """No rule sees the settings beside an id known by name. `judged` has the lines that one did."""
-    source, start, end = model_id
-    pattern = re.compile(_SAMPLING_SETTING)
-    for match in pattern.finditer(source.text, max(0, start - _NEARBY), end + _NEARBY):
-        span = Span(source, *match.span())
-        if span.line not in judged:
-            yield _at(SAMPLING, span, match[1])
 
 
 def _forces_a_tool(request: Request) -> bool:

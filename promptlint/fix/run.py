@@ -6,10 +6,10 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from promptlint.fix.choice import Skipped
+from promptlint.fix.leftovers import mentions_of, sampling_settings
 from promptlint.fix.loop import fix_file
-from promptlint.fix.mentions import Mention, find_mentions
 from promptlint.fix.patches import FileChange
-from promptlint.fix.review import Review, review_file
+from promptlint.fix.review import Reminder, Review, review_file
 from promptlint.lint.checked import Checked
 from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.run import Outcome, combine
@@ -41,7 +41,7 @@ class FixRun:
         self._results: dict[str, _Result] = {}
         self._unsaved: dict[str, Source] = {}
         self.reviews: dict[str, Review] = {}
-        """By path, if the run is a move to another model."""
+        """By path, if the run may move prompts to another model."""
 
     def add(self, linted: Linted) -> None:
         file = linted.loaded.file
@@ -64,7 +64,8 @@ class FixRun:
             self._counts.setdefault(path, Counter())[rule] += number
         after = before if fixed.linted is linted else Checked.of(self._linter, fixed.linted)
         self._results[file.path] = _Result(before, after, fixed.skipped, self._changed(after))
-        if (move := self._linter.config.move) and self._unsafe:
+        if self._unsafe and linted.loaded.prompts:
+            move = self._linter.config.move
             self.reviews[file.path] = review_file(self._linter, move, linted, fixed.linted)
 
     def finish(self) -> list[FileChange]:
@@ -113,17 +114,15 @@ class FixRun:
         results = [result.after for result in self._results.values()]
         return combine(self._linter.config, results, self._new_texts())
 
-    def mentions(self, ids: Collection[str]) -> list[Mention] | None:
-        """Where the repositories mention these models after the changes; None if git fails."""
+    def leftovers(self, old_ids: Collection[str]) -> list[Reminder]:
+        """What a search of the repositories finds after a move. Raises `SearchError`."""
+        here, changed = os.getcwd(), self._new_texts()
         roots = {result.before.file.root for result in self._results.values()}
-        here = os.getcwd()
-        mentions = []
-        for root in sorted(roots or {repository_root(here) or here}):
-            found = find_mentions(root, ids, self._new_texts())
-            if found is None:
-                return None
-            mentions += found
-        return mentions
+        roots = roots or {repository_root(here) or here}
+        return [
+            *mentions_of(old_ids, roots, changed),
+            *sampling_settings(self.reviews, roots, changed),
+        ]
 
     def skipped(self) -> list[Skipped]:
         found = (skip for result in self._results.values() for skip in result.skipped)

@@ -250,3 +250,49 @@ def test_a_name_that_spells_out_the_version_keeps_its_id(project, name, moved):
     result = project.run("fix", "--unsafe", *MOVE)
     assert (NEW in project.read("app.py"), "top_k" not in project.read("app.py")) == (moved, moved)
     assert ("stands for this very model" in result.err) != moved
+
+
+@pytest.mark.parametrize("flags", [MOVE, ("--model", NEW), ()])
+@pytest.mark.parametrize(
+    ("name", "setting"),
+    [
+        (".env.example", f"LLM_MODEL={OLD}\n"),
+        ("config.py", f'MODEL = "{OLD}"\n'),
+        ("config.py", f'ID = "{OLD}"\n' + CALL.replace("top_k=4, ", "")),
+        ("agent.yaml", f"model: {OLD}\nsystem_prompt: You are a careful guide.\n"),
+    ],
+)
+def test_sampling_settings_in_other_files_are_named(project, name, setting, flags):
+    project.write(name, setting)
+    project.write("chain.py", "llm = build(\n    model=config.MODEL,\n    temperature=0.2,\n)\n")
+    project.write("route.ts", "await generate({ model, prompt, temperature });\n")
+    project.write("Chat.java", "builder().model(name)\n  .topP(0.5);\n")
+    project.write("other.py", 'create(\n    model="gpt-4o",\n    temperature=0.2,\n)\n')
+    project.write("types.ts", "type Options = {\n  model: string;\n  temperature: number;\n};\n")
+    project.write("ask.py", "def ask(\n    model,\n    temperature: float | None = None,\n): ...\n")
+    project.write("rag.py", "model = load()\n" + "\n" * 9 + "search(top_k=3)\n")
+    project.write("weather.py", "temperature = 21\n")
+    project.write("tests/test_chain.py", "build(model=name, temperature=0)\n")
+    project.write("README.md", "Set the model, and `temperature=0`.\n")
+    assert summary(*flags).partition("with a moved id too.\n")[2].split() == [
+        *("Chat.java:2:", "topP", "chain.py:3:", "temperature", "route.ts:1:", "temperature")
+    ]
+
+
+def test_sampling_settings_anywhere_in_the_file_of_a_moved_id_are_named(project):
+    project.write(".env.example", f"MODEL={OLD}\n" + "OTHER=value\n" * 80 + "LLM_TOP_P=0.5\n")
+    assert ".env.example:82: TOP_P" in summary(*MOVE)
+
+
+def test_an_id_that_only_its_own_request_uses_starts_no_search_for_settings(project):
+    project.write("a.prompt.yaml", on(OLD, WARM))
+    project.write("chain.py", "build(model=name, temperature=0.2)\n")
+    assert summary(*MOVE) == ""
+
+
+def test_a_move_to_a_successor_ends_with_the_same_list(project):
+    project.write("a.prompt.yaml", on(OLD).replace("4000", "100"))
+    project.write("README.md", OLD)
+    left = summary()
+    assert "a.prompt.yaml:2: it is 100" in left
+    assert f"README.md:1: {OLD}" in left
