@@ -307,3 +307,16 @@ def test_a_folded_text_stays_wrapped(project, server):
     assert improve(project).code == 0
     assert f"\n   {lines[0]}\n" in apply(project)
     assert max(map(len, project.read("a.prompt.yaml").splitlines())) < 80
+
+
+def test_shared_text_is_shown_and_never_rewritten(project, server):
+    project.write("brand.txt", "You cook for Fern Ltd. Today is 2 March 2026.\n")
+    project.write(
+        "a.prompt.yaml", CHEF.replace("You are a professional chef", "!include brand.txt")
+    )
+    server.script(revised(p1="You cook."), GOOD)
+    result = improve(project)
+    assert "is locked" in server.requests[1].body["messages"][-1]["content"]
+    assert "which proposals never change" in result.err
+    assert "brand.txt" not in apply(project).partition("@@")[0]
+    assert project.run("fix", "--templatize", "--backend", "offline").out == ""

@@ -78,6 +78,13 @@ def found(*turns, copy=None):
             "region,units\nNorth,4",
         ),
         (f"Explain it.\n\n<clause>\n{STORY}\n</clause>", "CLAUSE", STORY),
+        ('Put "still here" on a mug.', "QUOTE", "still here"),
+        ("Give the crosswind on runway 27.", "RUNWAY", "27"),
+        ("Contest the fine, reference LS40918.", "REFERENCE", "LS40918"),
+        ("Size a dipole for 14.2 MHz.", "QUANTITY", "14.2 MHz"),
+        ("Write a toast. Attendees are Raj, Elise and Tom.", "NAMES", "Raj, Elise and Tom"),
+        ("Read aloud to young children.", "AUDIENCE", "young children"),
+        ("Decode it.\n\nEGPB 141150Z 24028KT BKN008", "TEXT", "EGPB 141150Z 24028KT BKN008"),
         ("Invoice number: INV-2026-0042", "INVOICE_NUMBER", "INV-2026-0042"),
     ],
 )

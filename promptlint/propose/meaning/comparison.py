@@ -182,11 +182,16 @@ def _with_plain_list_marks(text: str) -> str:
     return "".join(pieces) + text[done:]
 
 
+def _is_in_quotes(text: str) -> bool:
+    """Whether a quotation is open at the end of the text."""
+    return sum(map(text.count, '"“”„«»「」')) % 2 == 1
+
+
 def _split(line: str) -> Iterator[str]:
     """Not inside quotes, since a quoted phrase has to be compared whole."""
     start = 0
     for end in _SENTENCE_END.finditer(line):
-        if line.count('"', start, end.end()) % 2 == 0 or end.end() - start > _LONGEST_QUOTE:
+        if end.end() - start > _LONGEST_QUOTE or not _is_in_quotes(line[start : end.end()]):
             yield line[start : end.end()].rstrip(" -*•").strip()
             start = end.end()
     if line[start:].strip():

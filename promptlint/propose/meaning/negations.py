@@ -14,12 +14,18 @@ from promptlint.propose.meaning.vocabulary import (
 from promptlint.propose.meaning.words import clauses_of, concepts_of, split_words
 
 # `no more than` and `not only` forbid nothing.
+# These negate no word after them: `if there are none, say so`.
+_PRONOUNS = {"none"}
 _IDIOMS = (["more"], ["longer"], ["just"], ["only"], ["even"], ["need"])
 
 
 def changed_negations(comparison: TextPair) -> Iterator[Doubt]:
     for old in comparison.old.changed:
-        if word := _unmatched(old) or _gone_with_its_words(old, comparison):
+        if (
+            word := _unmatched(old)
+            or _gone_with_its_words(old, comparison)
+            or _moved_out(old, comparison)
+        ):
             yield Doubt(f"`{word}` went", old.text, old.other_text)
     for new in comparison.new.changed:
         if word := _unmatched(new):
@@ -44,20 +50,36 @@ def _gone_with_its_words(old: Sentence, comparison: TextPair) -> str | None:
         return None
     # `Don't be rude` may become `Be polite`, but `queries that are not X` names a case.
     names_a_case = re.search(r"\b(?:that|who|which) (?:\w+ )?not\b", " ".join(old.words))
-    if old.other_concepts - comparison.old.concepts and not names_a_case:
-        return None
-    return next((word for word, scope in _negations(old) if scope - comparison.new.concepts), None)
+    replacements = 0 if names_a_case else len(old.other_concepts - comparison.old.concepts)
+    gone = (
+        w for w, scope in _negations(old) if len(scope - comparison.new.concepts) > replacements
+    )
+    return next(gone, None)
+
+
+def _moved_out(old: Sentence, comparison: TextPair) -> str | None:
+    """A negation whose words went to another sentence, where nothing negates them."""
+    for word, scope in _negations(old):
+        if scope and not scope & old.other_concepts:
+            holders = [
+                new for new in comparison.new.changed if scope <= new.concepts - new.other_concepts
+            ]
+            if holders and not any(scope & _widest_scope(new) for new in holders):
+                return word
+    return None
 
 
 def _negations(sentence: Sentence) -> Iterator[tuple[str, set[str]]]:
     """Each negation, with the words from it to the end of its clause."""
-    if "exceed" in sentence.words:  # This sets a limit, which is compared as one.
+    if (
+        "exceed" in sentence.words or "more than" in sentence.text
+    ):  # This sets a limit, which is compared as one.
         return
     if sentence.list_negation:
         yield sentence.list_negation, sentence.concepts
     for clause in clauses_of(sentence.words):
         for index, word in enumerate(clause):
-            if word in NEGATIONS and clause[index + 1 : index + 2] not in _IDIOMS:
+            if word in NEGATIONS - _PRONOUNS and clause[index + 1 : index + 2] not in _IDIOMS:
                 yield word, concepts_of(clause[index + 1 :])
                 break
 

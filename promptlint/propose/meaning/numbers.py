@@ -96,6 +96,7 @@ _UNITS = {
     for word in group.split()
 }
 _WORKING = ("business", "working", "hábiles", "laborables", "ouvrés", "ouvrables", "úteis")
+_NOTHING = "(?!)"
 # For each kind of limit, the words that come before the number, and those that come after.
 _LIMITS = {
     "at most": (
@@ -108,13 +109,16 @@ _LIMITS = {
         r"|au moins|至少",
         r"or (?:more|over|above|higher|longer|older)|and (?:over|above|up)|at least|minimum|以上",
     ),
-    "below": (r"under|below|(?:less|fewer|shorter|younger) than|unter|menos de|moins de|<", "$^"),
+    "below": (
+        r"under|below|(?:less|fewer|shorter|younger) than|unter|menos de|moins de|<",
+        _NOTHING,
+    ),
     "above": (
         r"over|above|exceed\w*|(?:more|longer|greater|older) than|über|más de|mais de"
         r"|passar de|plus de|>",
-        "$^",
+        _NOTHING,
     ),
-    "exactly": (r"exactly|precisely|genau|exactamente|exactement", "$^"),
+    "exactly": (r"exactly|precisely|genau|exactamente|exactement", _NOTHING),
     "about": (r"about|around|roughly|approx\w*\.?|etwa|aproximadamente|environ|~", "or so"),
 }
 _MOST_IN_A_SENTENCE = 200

@@ -10,7 +10,7 @@ from promptlint.propose.meaning.numbers import SPELT
 from promptlint.propose.meaning.vocabulary import CONDITIONS, NEGATIONS
 from promptlint.propose.meaning.words import clauses_of, concept, concepts_of, split_words
 
-_AND = {"and", "both", "und", "y", "et"}
+_AND = {"and", "both", "with", "und", "y", "et"}
 _OR = {"or", "either", "oder", "o", "ou"}
 _ANY_OF = re.compile(r"(?i)\b(?:any|one) of (?:these|the following)|\beither\b")
 _PLACEHOLDER = re.compile(r"\{\{[^{}]+\}\}|\{\w+\}")

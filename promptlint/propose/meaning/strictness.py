@@ -24,7 +24,7 @@ _LIKE_AN_EXCEPTION = EXCEPTIONS | ONLY | {"otherwise", "else", "but", "other", "
 _LIKE_ONLY = ONLY | LIMITING_VERBS | {"bare", "single", "else", "most", "before"}
 _LIKE_A_HEDGE = HEDGES | PERMISSIONS
 # These are often dropped as padding.
-_WEAK_HEDGES = {"needed", "necessary", "appropriate", "consider"}
+_WEAK_HEDGES = {"needed", "necessary", "appropriate"}
 # With one of these, `may` sets a limit: `You may use only X`, `It may be at most 20`.
 _WITH_A_LIMIT = RESTRICTIONS | {"most", "max", "maximum", "up", "least"}
 
@@ -55,7 +55,10 @@ def _lost_words(old: Sentence) -> Iterator[str]:
 def _new_words(new: Sentence) -> Iterator[str]:
     ours, theirs = set(new.words), new.other_words
     if not theirs & _LIKE_A_HEDGE:
-        yield from (f"`{w}` is new, so this may be optional now" for w in sorted(_hedges(ours))[:1])
+        yield from (
+            f"`{w}` is new, so this may be optional now"
+            for w in sorted(_hedges(ours) - _WEAK_HEDGES)[:1]
+        )
     if not theirs & (_LIKE_AN_EXCEPTION | CONDITIONS | PERMISSIONS | {"without"}):
         yield from (f"the exception (`{word}`) is new" for word in sorted(ours & EXCEPTIONS))
     was_complete = theirs & RESTRICTIONS and not theirs & EXAMPLES
@@ -64,7 +67,12 @@ def _new_words(new: Sentence) -> Iterator[str]:
     was_split = all(len(other.counterparts) > 1 for other in new.counterparts)
     if was_split or new.other_concepts <= new.concepts:  # So the word replaces no other.
         for word, noun in pairwise(new.words):
-            if word in QUALIFIERS - theirs and concept(noun) and noun in theirs:
+            if (
+                word in QUALIFIERS - theirs
+                and concept(word) not in new.other_concepts
+                and concept(noun)
+                and noun in theirs
+            ):
                 yield f"`{word}` is new"
 
 

@@ -113,7 +113,7 @@ FUNCTION_WORDS = frozenset().union(
         "always absolutely definitely extremely super totally completely highly important "
         "importantly critical crucial vital essential mandatory remember note warning sure ensure "
         "careful carefully accurately best greatest amazing awesome brilliant excellent great "
-        "award winning shall bit delicate nice wichtig unbedingt importante sempre "
+        "wait until award winning shall bit delicate nice wichtig unbedingt importante sempre "
         "grateful lovely appreciate kindly oh okay yeah basically actually honestly stuff "
         "somebody anybody everybody though although context goal procedure faut "
         "incredible genius expert helpful world class ai assistant circumstances seriously"
@@ -149,7 +149,10 @@ OPPOSITES = [
     (_set(one), _set(other))
     for one, other in (
         ("formal formally", "informal informally casual casually"),
-        ("include including included inclusive", "exclude excluding excluded exclusive"),
+        (
+            "include including included inclusive einschließlich inklusive",
+            "exclude excluding excluded exclusive plus zuzüglich",
+        ),
         ("ascending increasing", "descending decreasing"),
         ("oldest earliest older earlier", "newest latest newer later recent"),
         ("highest higher largest larger most", "lowest lower smallest smaller least"),

@@ -23,6 +23,7 @@ def split_words(text: str) -> list[str]:
     text = re.sub(r"\b(?:can['’]?t|cannot)\b", "can not", text.lower())
     text = re.sub(r"n['’]t\b|(?<=\bdo)nt\b|(?<=\bdoes)nt\b|(?<=\bis)nt\b", " not", text)
     text = re.sub(r"\b(?:other than|apart from)\b", "except", text.replace("out of", "outside"))
+    text = re.sub(r"\btry (?=it\b|again\b|once\b)", "retry ", text)
     return [re.sub("['’].*", "", word) for word in _WORD.findall(text)]
 
 

@@ -24,7 +24,7 @@ _ITEM_OR_FIELD = re.compile(r"[-*•\d]|[\w /'-]{1,28}: ")
 _PARAGRAPH = re.compile(r"\S.*(?:\n.*\S.*)*")
 _LEAD_IN = re.compile(r"(?m)^(.*[:：]|.*[.?])[ \t]*\n\s*")
 _SAME_LINE = re.compile(
-    r"(?im)(?:^|(?<=[.?!] ))(?:[^\n:.\"]{0,80}\b(?:this|these|following)\b[^\n:.\"]{0,80}|"
+    r"(?im)(?:^|(?<=[.?!] ))(?:[^\n:.\"]{0,80}\b(?:this|these|following)\b[^\n:.\"]{0,120}|"
     r"(?:translate|rewrite|summari[sz]e|proofread|solve|the (error|question) "
     r"(?:message )?is)[^\n:.\"]{0,60}): +"
     r"(?![\"“])(\S.{3,})$(?!\n\S)"
@@ -75,6 +75,24 @@ def _paragraphs(text: str) -> Iterator[tuple[str, Range]]:
             yield "TEXT", (start + 1, end - 1)
         elif len(lines) > 2 and not is_introduced and (kind := _kind_of(lines)) and kind != "NOTES":
             yield kind, (start, end)
+        elif not is_introduced and _is_material(lines):
+            yield "TEXT", (start, end)
+
+
+def _is_material(lines: list[str]) -> bool:
+    """Lines that say nothing to the model and are not sentences: verse, codes or an error."""
+    if any(
+        is_instruction(line) or _ITEM_OR_FIELD.match(line) or line[0] in "<#`" for line in lines
+    ):
+        return False
+    if len(lines) == 1:
+        words = lines[0].split()
+        return len(words) > 3 and 2 * sum(any(map(str.isdigit, w)) for w in words) > len(words)
+    return (
+        len(lines) > 2
+        and not any(line.endswith(("?", ":")) for line in lines)
+        and not all(line.endswith(".") for line in lines)
+    )
 
 
 def _introduced(text: str) -> Iterator[tuple[str | None, Range]]:

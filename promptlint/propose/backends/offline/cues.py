@@ -6,7 +6,8 @@ NATURAL_LANGUAGES = (
     "Arabic|Bengali|Bulgarian|Cantonese|Catalan|Chinese|Croatian|Czech|Danish|Dutch|English|Farsi|"
     "Finnish|French|German|Greek|Hebrew|Hindi|Hungarian|Indonesian|Italian|Japanese|Korean|Latin|"
     "Malay|Mandarin|Norwegian|Persian|Polish|Portuguese|Romanian|Russian|Serbian|Slovak|Spanish|"
-    "Swahili|Swedish|Tagalog|Tamil|Thai|Turkish|Ukrainian|Urdu|Vietnamese"
+    "Swahili|Swedish|Tagalog|Amharic|Georgian|Punjabi|Somali|Tigrinya|Welsh|Tamil|Thai"
+    "|Turkish|Ukrainian|Urdu|Vietnamese"
 )
 PROGRAMMING_LANGUAGES = (
     r"Bash|C\+\+|C#|C|Go|Java|JavaScript|Kotlin|PHP|Python|Ruby|Rust|Scala|SQL|Swift|TypeScript"
@@ -27,7 +28,14 @@ NAME_CUES = {
     "(?:e-?mail|letter|message|note|reminder|reply|story|update|write) (?:to|for)",
     "SUBJECT": "for|of|on",
 }
+SPELT_NUMBERS = "two|three|four|five|six|seven|eight|nine|ten|eleven|twelve|fifteen|twenty|thirty"
 LENGTH_UNITS = "bullet|character|day|hour|item|line|minute|paragraph|question|sentence|word"
+
+
+def text_around(match: re.Match[str]) -> tuple[str, str]:
+    """The few words before a match, and those after it."""
+    text, (start, end) = match.string, match.span()
+    return text[max(0, start - 60) : start], text[end : end + 20]
 
 
 def name_from_cue(cues: dict[str, str], before: str) -> str | None:

@@ -16,12 +16,17 @@ _EXAMPLE_HEADING = re.compile(
 )
 _ASIDE = re.compile(
     r"\b(?:e\.g\b|eg\b|i\.e\b|for (?:example|instance)"
-    r"|(?<![.@/-])examples?\b(?![.-]\w)|such as|(?<!\bI )(?<!we )(?<!they )(?<!d )like\b"
+    r"|(?<![.@/-])examples?\b(?![.-]\w)|such as|"
+    r"(?<!\bI )(?<!we )(?<!they )(?<!d )(?<!looks )"
+    r"(?<!smells )like\b"
     r"|format(?:ted)?\b)[^\n]*",
     re.I,
 )
 _LABEL = re.compile(r"^[ \t]{0,8}(\w{1,20}(?: \w{1,20})?): ", re.M)
-_TRANSCRIPT = re.compile(r"<transcript>|\b(?:this|following) (?:\w+ )?(?:conversation|transcript)")
+_TRANSCRIPT = re.compile(
+    r"<\w*(?:transcript|conversation|chat)>|\b(?:this|following) (?:\w+ )?"
+    r"(?:conversation|transcript)"
+)
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~)", re.M)
 _INLINE_CODE = re.compile(r'''`[^`\n]{1,300}`|"\w{1,40}": ?"[^"\n]{1,300}"''')
 

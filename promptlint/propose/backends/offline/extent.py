@@ -42,6 +42,7 @@ _SIGN_OFF = re.compile(
     r"(?:,?(?:\n.{0,39}[^.!?\n]){1,4}|, [\w .]{1,40})$",
     re.I | re.M,
 )
+_QUESTION = re.compile(r".*\?$", re.M)
 _LINE = re.compile(r"\S.*")
 # A last paragraph shorter than this may be an instruction of any wording: `Three bullets, please.`
 _SHORTEST_ENDING = 10
@@ -60,6 +61,10 @@ def document_at(text: str, start: int, *, bare: bool) -> Range | None:
         return enclosed.span(enclosed.lastindex or 0)
     if not bare:
         return None
+    if text[:start].rstrip().lower().endswith("question:") and (
+        line := _QUESTION.match(text, start)
+    ):
+        return line.span()
     if _OPENS_LETTER.match(text, start) and (closing := _SIGN_OFF.search(text, start)):
         return start, closing.end()
     end = _end_of_material(text, start)

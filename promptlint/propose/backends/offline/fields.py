@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from promptlint.propose.draft import Range
 
-_FIELD = re.compile(r"(?m)^[-* ]*([^\W\d_][\w /'-]{1,28})(?::| =) +[`\"]?(\S.*?)[`\"]?\.?$")
+_FIELD = re.compile(r"(?m)^[-* ]*([^\W\d_][\w /'-]{0,28})(?::| =) +[`\"]?(\S.*?)[`\"]?\.?$")
 _FIELD_IN_A_LINE = re.compile(
     r"(?m)(?<=[.!?] )([A-Z][a-z]+(?: [a-z]+)?): ([^\s\"][^\n:]{1,200}?)(?=\.(?: |$)|$)"
     r"|(?<![\w?&-])([a-z_]{3,20})=([^;,=\n]{1,60})(?=[;,] |$)"
@@ -25,7 +25,7 @@ _STAND_IN = re.compile(r"[<\[({].*|.*\.\.\..*")
 
 
 def find_fields(text: str) -> Iterator[tuple[str, Range]]:
-    """Lines such as `Budget: 400`. One line alone needs a label that is known to name a value."""
+    """Lines such as `Budget: 400`. One line alone needs a short or a well-known label."""
     fields = list(_FIELD.finditer(text))
     edges = {field.start() - 1 for field in fields} | {field.end() + 1 for field in fields}
     for field in fields:
@@ -35,6 +35,7 @@ def find_fields(text: str) -> Iterator[tuple[str, Range]]:
             continue
         label, value = field.groups()
         is_in_a_form = field.end() in edges or field.start() in edges
+        is_in_a_form |= label.isalpha() and label.istitle()
         is_named = len(label.split()) <= 3 and not _FIELDS_OF_THE_PROMPT.fullmatch(label)
         if (
             is_named

@@ -15,10 +15,11 @@ from promptlint.propose.backends.offline.examples import (
     request_parts,
 )
 from promptlint.propose.backends.offline.fields import find_fields
+from promptlint.propose.backends.offline.figures import find_figures
 from promptlint.propose.backends.offline.literals import find_literals
 from promptlint.propose.backends.offline.messages import is_one_request, whole_message
 from promptlint.propose.backends.offline.names import find_names
-from promptlint.propose.backends.offline.requests import find_request_values
+from promptlint.propose.backends.offline.phrases import find_phrases
 from promptlint.propose.draft import Draft, Extraction, FoundValue, PartRange, Range
 
 # More values of one kind than this are a table or a list, which nobody fills cell by cell.
@@ -77,7 +78,8 @@ class OfflineFinder:
         yield from self._copies.differences(draft)
         for index in requests:
             text = draft.parts[index].text
-            yield from _in_part(index, find_request_values(text))
+            yield from _in_part(index, find_phrases(text))
+            yield from _in_part(index, find_figures(text))
             yield from _in_part(index, ((name, at) for name, at in find_names(text) if name))
 
 
@@ -127,7 +129,7 @@ def _suggestions(draft: Draft, free: _FreeText) -> tuple[tuple[str, str], ...]:
         text = draft.parts[index].text
         if len(text) > _LONGEST_FOR_SUGGESTIONS:
             continue
-        for name, (start, end) in (*find_request_values(text), *find_names(text)):
+        for name, (start, end) in (*find_phrases(text), *find_figures(text), *find_names(text)):
             if len(texts) < _MOST_SUGGESTIONS and free.take(PartRange(index, start, end)):
                 texts.setdefault(text[start:end], name or "NAME")
     names = Names()

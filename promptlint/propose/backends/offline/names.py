@@ -8,14 +8,18 @@ from promptlint.propose.backends.offline.cues import (
     NATURAL_LANGUAGES,
     PROGRAMMING_LANGUAGES,
     name_from_cue,
+    text_around,
 )
 from promptlint.propose.backends.offline.literals import MONTH
 from promptlint.propose.draft import Range
 
-_WORD = r"(?:(?:Dr|Mrs?|Ms|St)\. )?(?!I\b)[A-ZÀ-ÖØ-Þ](?:\.(?=:| [a-z])|[\w/-]*(?:['’](?!s\b)\w+)?)"
+_WORD = (
+    r"(?:(?:Dr|Mrs?|Ms|St)\. )?(?!I\b|[A-G]-)[A-ZÀ-ÖØ-Þ]"
+    r"(?:\.(?=:| [a-z])|[\w/-]*(?:['’](?!s\b)\w+)?)"
+)
 _JOINT = r"(?: | & | of | de | van | von |['’]s )"
 _NAME = re.compile(
-    rf"(?<=[\w,:] ){_WORD}(?:{_JOINT}{_WORD}){{0,4}}(?: \d{{1,2}}(?:[:-]\d+)*\b(?![.,]\d))?"
+    rf"(?<=[\w,:] ){_WORD}(?:{_JOINT}{_WORD}){{0,4}}(?: \d{{1,3}}(?:[:-]\d+)*\b(?![.,]\d))?"
 )
 _LIST_OF_NAMES = re.compile(
     r"(?:(?<= are )|(?<= with )|(?<=: ))(?:[A-Z][a-z]+, ){1,9}[A-Z][a-z]+,? and [A-Z][a-z]+\b"
@@ -26,9 +30,8 @@ _NO_VALUE = re.compile(
     r"(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)days?|Yes|No|True|False|None"
 )
 _MORE_CUES = {
-    "NAME": "(?:my|our) (?:[a-z-]+ )?[a-z-]+,?|to|from|with|by|is|are|sign it|holder|guest|I "
-    "am|I'm|name ist|me llamo|je "
-    "m'appelle",
+    "NAME": "to|from|with|by|is|are|was|for the|(?:my|our) (?:[a-z-]+ )?[a-z-]+,?|sign it|holder|"
+    "guest|(?:fly|drive|own|have) an?|I am|I'm|name ist|me llamo|je m'appelle",
     "LOCATION": "in|near|en|à",
     "OPTION": "compare|between|versus|vs\\.?",
 }
@@ -47,13 +50,13 @@ def find_names(text: str) -> Iterator[tuple[str | None, Range]]:
         is_heading = re.search(r"(?m)^#.*\Z", text[max(0, match.start() - 80) : match.start()])
         if is_heading or _NO_VALUE.fullmatch(match[0]):
             continue
-        before = text[max(0, match.start() - 60) : match.start()]
+        before, after = text_around(match)
         name = name_from_cue(NAME_CUES, before) or name_from_cue(_MORE_CUES, before)
-        if text[previous_end : match.start()] in (", ", " and ", " vs ", " or "):
+        if text[previous_end : match.start()] in (", ", " v ", " and ", " vs ", " or "):
             name = name or previous
         if not name and re.match(r"(?:Dr|Mrs?|Ms)\b", match[0]):
             name = "NAME"
-        if re.match(r" (?:format|style|table|tags?|section|heading)", text[match.end() :]):
+        if re.match(r" (?:format|style|table|tags?|section|heading)", after):
             name = None
         yield name, match.span()
         previous, previous_end = name, match.end()
