@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from promptlint.errors import PromptlintError
 from promptlint.redact import mask, visible
+from promptlint.redact.passwords import mask_passwords
 from promptlint.source import unified
 from promptlint.source.file import Source
 from promptlint.source.write import WriteError, write_file
@@ -49,7 +50,7 @@ class _Comparison:
         texts = mark + change.old.text, mark + change.new.text
         old, new = map(unified.split_lines, texts)
         self.changes = unified.find_changes(old, new)
-        self.old, self.new = (unified.split_lines(mask(text)) for text in texts)
+        self.old, self.new = (unified.split_lines(mask_passwords(mask(text))) for text in texts)
         self.secret = {n for n, line in enumerate(old) if line != self.old[n]}
         self.new_secret = {n for n, line in enumerate(new) if line != self.new[n]}
 
