@@ -1,7 +1,7 @@
 """Ways of looking into a prompt that several families need."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
 
@@ -24,6 +24,7 @@ from promptlint.spelling import near_miss
 
 EFFORTS = ("low", "medium", "high", "xhigh", "max")
 COMMENT_HELP = "Put the text in quotes: YAML takes what follows `#` for a comment."
+QUOTE_WITH_COMMENT = "Put it in quotes, together with what follows `#` unless that is a comment."
 _MAX_MATCHES = 10_000
 _BETA_KEYS = ("betas", "extra_headers", "anthropic_beta")
 
@@ -190,6 +191,12 @@ def is_commented_out(node: Node) -> bool:
     return node.start == node.end and node.source.text.startswith(" #", node.end)
 
 
+def may_go_on_in_comment(node: Node) -> bool:
+    """Whether the `#` after a value may be text, as in `{{name}} #1`. Quotes would hide that."""
+    after = node.source.text[node.end : node.end + 16]
+    return re.match(r" #(?!promptlint)[^\s#]", after) is not None
+
+
 def retype(node: Scalar, text: str) -> ReplaceText:
     """Replace a word, and keep its quotes."""
     return ReplaceText(node, 0, len(node.value), text)
@@ -216,9 +223,11 @@ def sent_texts(prompt: Prompt) -> list[Text]:
 
 
 def _other_prose(prompt: Prompt) -> Iterator[Node | None]:
-    if prompt.variables:
-        for variable in prompt.variables.values():
-            yield variable.default
+    if variables := prompt.variables:
+        names: Iterable[str] = variables
+        if prompt.runtime.unused == "ignore":  # They may be those of all the prompts in the file.
+            names = dict.fromkeys(u.name for text in prompt.texts for u in text.scan.placeholders)
+        yield from (variables[name].default for name in names if name in variables)
     if prompt.runtime.verbatim:
         for tool in items_of(prompt.node.get("tools")):
             yield tool.get("description")

@@ -206,3 +206,12 @@ def test_the_endpoint_sets_the_weight_of_the_prompt_tools_family(head, endpoint,
 def test_a_tag_inside_a_beta_value_gets_a_note_since_it_is_not_rendered():
     [found] = lint(f"context_management: {{edits: [{{type: !env EDIT}}]}}\n{HI}")
     assert (found.rule, found.severity, found.span.text) == ("unknown-key", "note", "!env EDIT")
+
+
+@pytest.mark.parametrize("value", ["{{team}}", "No", "2024-13-45"])
+def test_no_quotes_are_added_that_would_hide_text_after_a_hash(value):
+    def has_safe_fix(rest):
+        return any(found.repair and found.repair.safe for found in lint(content(value + rest)))
+
+    assert not has_safe_fix(" #1 fan")
+    assert has_safe_fix(" # a comment")

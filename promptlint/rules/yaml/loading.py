@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from promptlint.prompt import Prompt
 from promptlint.prompt.text import is_bare_placeholder
 from promptlint.rules.base import Context, Problem, rule, safe_fix, unsafe_fix
+from promptlint.rules.fields import QUOTE_WITH_COMMENT, may_go_on_in_comment
 from promptlint.source.edits import Fix, SetValue, Splice
 from promptlint.source.file import SourceError, Span
 from promptlint.source.tree import Mapping, Scalar, entries_of
@@ -47,7 +48,8 @@ def yaml_syntax(subject: SourceError | Document, context: Context) -> Iterator[P
         return
     for node, message, help in subject.faults:
         quotable = isinstance(node, Scalar) and node.kind != "str" and node.lead == node.start
-        fix = safe_fix(SetValue(node, node.span.text)) if quotable else None
+        is_sure = quotable and not may_go_on_in_comment(node)
+        fix = safe_fix(SetValue(node, node.span.text)) if is_sure else None
         yield Problem(node.site, message, help, fix)
     if "yaml" in subject.syntax.languages and not subject.source.text.isascii():
         yield from _wide_spaces(subject)
@@ -175,6 +177,8 @@ def _is_doubled(node: Mapping) -> bool:
 def _needs_quotes(node: Mapping) -> Problem:
     if fell_out_of_block(Line.of(node.span)):
         return _unquoted(node, INDENT_OR_QUOTE, unsafe_fix(SetValue(node, node.span.text)))
+    if may_go_on_in_comment(node):
+        return _unquoted(node, QUOTE_WITH_COMMENT)
     return _unquoted(node, "Put it in quotes.", safe_fix(SetValue(node, node.span.text)))
 
 

@@ -6,7 +6,13 @@ from itertools import islice
 
 from promptlint.prompt import Prompt
 from promptlint.rules.base import Context, Problem, rule, unsafe_fix
-from promptlint.rules.fields import is_commented_out, sent_texts, text_slots
+from promptlint.rules.fields import (
+    QUOTE_WITH_COMMENT,
+    is_commented_out,
+    may_go_on_in_comment,
+    sent_texts,
+    text_slots,
+)
 from promptlint.rules.request.schemas import subschemas
 from promptlint.source.edits import AbsorbComment, Edit, Fix, RemoveKey, SetValue
 from promptlint.source.file import Span
@@ -107,6 +113,8 @@ def _coerced(node: Scalar, safe: bool = True) -> Problem:
     message = f"YAML reads {quote(node.value)} as {read or f'the number {node.typed}'}, not as text"
     if node.lead < node.start and "!" in node.source.text[node.lead : node.start]:
         return Problem(node.span, message, "Remove the tag, and put the value in quotes.")
+    if may_go_on_in_comment(node):
+        return Problem(node.span, message, QUOTE_WITH_COMMENT)
     fix = Fix((SetValue(node, node.value),), safe and not node.shared)
     return Problem(node.span, message, "Put it in quotes.", fix)
 
