@@ -84,12 +84,12 @@ class VariableUsage:
 
     def hyphenated(self) -> dict[str, tuple[Text, Placeholder]]:
         """Each declared name that Jinja splits at a hyphen, with its first use."""
-        names = {name for name in self._declared if "-" in name}
         found: dict[str, tuple[Text, Placeholder]] = {}
-        for text in self._prompt.texts if names else ():
+        for text in self._prompt.texts:
             for use in text.scan.placeholders if text.certain and text.language == "jinja" else ():
-                written = re.match(r"[\w-]*+", text.value[use.name_start : use.name_start + 200])
-                if written and written.group() in names:
+                start = use.name_start
+                written = re.match(r"\w*+-[\w-]*+", text.value[start : start + 200])
+                if written and written.group() in self._declared:
                     found.setdefault(written.group(), (text, use))
         return found
 
