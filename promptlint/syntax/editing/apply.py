@@ -94,7 +94,7 @@ class Splicer:
 
 def apply_fixes(document: Document, fixes: Sequence[Fix]) -> Batch:
     """Apply as many fixes as go together. Of two that overlap, the earlier one is taken."""
-    search = _Search(document, fixes)
+    search = _FixSelection(document, fixes)
     waiting = list(range(len(fixes)))
     while waiting and not search.applied and search.failures < _MAX_FAILED_TRIES:
         search.admit(_disjoint(fixes, waiting))
@@ -102,7 +102,7 @@ def apply_fixes(document: Document, fixes: Sequence[Fix]) -> Batch:
     return Batch(search.result, search.applied, search.refused)
 
 
-class _Search:
+class _FixSelection:
     """Finds the fixes that fail by halving the group that they are in."""
 
     def __init__(self, document: Document, fixes: Sequence[Fix]) -> None:
