@@ -51,6 +51,7 @@ class Expr:
         "end",
         "is_target",
         "kind",
+        "level",
         "name",
         "nesting",
         "parent",
@@ -80,6 +81,8 @@ class Expr:
         """The innermost code around it that may be skipped or repeated."""
         self.decides: Expr | None = parent.decides if parent else None
         """The statement whose condition it is part of."""
+        self.level: int = parent.level + 1 if parent else 0
+        """How many expressions are around it."""
         self.nesting: int = parent.nesting if parent else 0
         """How many brackets with values are open around it."""
 

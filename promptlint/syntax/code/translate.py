@@ -21,6 +21,10 @@ from promptlint.syntax.code.expressions import (
 Handler = Callable[[Expr, TreeNode], None]
 
 _MAX_NAME = 100
+# Checked before parsing, since the parser is very slow to recover from brackets that do not match.
+_MAX_BRACKETS = 100_000
+# Looking outwards from an expression takes a step for each level. A chain of calls is deep too.
+_MAX_LEVELS = 10_000
 
 
 class LimitError(Exception):
@@ -31,6 +35,8 @@ class Translator(ABC):
     """Works through a list of pending nodes, since code can nest deeper than Python recurses."""
 
     def __init__(self, text: str, grammar: tree_sitter.Language) -> None:
+        if sum(map(text.count, "([{")) > _MAX_BRACKETS:
+            raise LimitError(f"The program opens over {_MAX_BRACKETS:,} brackets")
         self.text = text
         self.root = Expr(0, len(text), Scope("module", None), None)
         self.root.kind = "block"
@@ -54,6 +60,8 @@ class Translator(ABC):
         self.add_children(self.root, self._tree.root_node)
         while self._pending:
             expr, node = self._pending.pop()
+            if expr.level > _MAX_LEVELS:
+                raise LimitError(f"The code is nested over {_MAX_LEVELS:,} levels deep")
             handlers.get(node.type, self.add_children)(expr, node)
             if len(self.expressions) > limits.MAX_NODES:
                 raise LimitError(f"The program holds over {limits.MAX_NODES:,} expressions")
@@ -199,7 +207,7 @@ class Translator(ABC):
                 expr.name = self.text[pieces[0].start : pieces[0].end]
 
     def binary(self, expr: Expr, node: TreeNode) -> None:
-        operator = _operator(node)
+        operator = operator_of(node)
         if operator in ("or", "||", "??"):
             self.shaped("fallback", "left", "right")(expr, node)
             return
@@ -207,7 +215,7 @@ class Translator(ABC):
             self.add_children(expr, node)
             return
         operands = []
-        while _operator(node) == "+" and len(sides := children(node)) == 2:
+        while operator_of(node) == "+" and len(sides := children(node)) == 2:
             node = sides[0]
             operands.append(sides[1])
         operands.append(node)
@@ -275,7 +283,7 @@ def children(node: TreeNode | None) -> list[TreeNode]:
     return [child for child in found if child.is_error or not child.is_extra]
 
 
-def _operator(node: TreeNode) -> str:
+def operator_of(node: TreeNode) -> str:
     operator = node.child_by_field_name("operator")
     return operator.type if operator else ""
 
