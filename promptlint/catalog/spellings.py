@@ -8,6 +8,8 @@ from promptlint.catalog.model import Model, Status
 
 Platform = Literal["anthropic", "bedrock", "vertex", "openrouter", "gateway"]
 
+HOSTS = ("bedrock", "vertex", "openrouter", "copilot", "cursor", "databricks")
+"""Platforms that serve Claude under their own ids and retirement dates."""
 MAX_ID_LENGTH = 256
 _ID = (
     r"(?i)(?P<prefix>(?:[\w.:/@~-]*[/:.])?(?:databricks-)?)(?P<name>claude[\w.-]*?)"

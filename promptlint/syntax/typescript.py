@@ -10,7 +10,7 @@ from tree_sitter import Node as TreeNode
 from promptlint.syntax.code.expressions import Expr, Quoted, Scope
 from promptlint.syntax.code.program import Code, CodeSyntax, Dialect
 from promptlint.syntax.code.strings import LETTER_ESCAPES
-from promptlint.syntax.code.translate import Handler, Translator, children
+from promptlint.syntax.code.translate import Handler, Translator, children, operator_of
 
 _ESCAPE = (
     r"\\(?:\r\n|x[0-9a-fA-F]{2}|u\{[0-9a-fA-F]{1,6}\}"
@@ -184,7 +184,7 @@ class _TypeScriptTranslator(Translator):
     def _assignment(self, expr: Expr, node: TreeNode) -> None:
         is_single = self._pattern(expr, node.child_by_field_name("left"), None)
         self.add_fields(expr, node, "right")
-        if is_single and len(expr.parts) == 2 and node.type == "assignment_expression":
+        if is_single and len(expr.parts) == 2 and operator_of(node) in ("", "??=", "||="):
             expr.kind = "assignment"
 
     def _pattern(self, parent: Expr, node: TreeNode | None, scope: Scope | None) -> bool:

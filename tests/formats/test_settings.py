@@ -39,6 +39,10 @@ FOUND = [
     ("a.yml", WORKFLOW + "with: {claude_args: '--max-turns 3 --model @'}"),
     ("a.yml", WORKFLOW + "run: |\n          # ask --model claude-2.1\n          ask --model=@"),
     ("a.yml", WORKFLOW + "env:\n          M: ${{ vars.MODEL || '@' }}"),
+    ("a.yaml", "model: ${oc.env:NAME,@}"),
+    ("a.yaml", "x: ${env:MODEL, '@'}"),
+    ("spec-writer.yaml", "model: @"),
+    (".github/workflows/test.yml", WORKFLOW + "env: {MODEL: @}"),
     ("action.yml", "name: a\nruns: {}\ninputs:\n  model: {description: Which, default: @}"),
 ]
 SILENT = [
@@ -48,6 +52,9 @@ SILENT = [
     ("env.py.txt", "MODEL=@"),
     (".promptlint.toml", 'model = "@"'),
     ("pyproject.toml", '[tool.promptlint]\nmodel = "@"'),
+    ("a.toml", 'compose = """\nenvironment:\n  - MODEL=${MODEL:-@}\n"""'),
+    ("a.json", '{"compose": "environment:\\n  - MODEL=${MODEL:-@}"}'),
+    (".env.test", "MODEL=@"),
     ("tests/a.toml", 'model = "@"'),
     ("results/a.json", '{"model": "@"}'),
     ("a.json", '{"model": "@", "usage": {"input_tokens": 3}}'),

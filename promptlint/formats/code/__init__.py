@@ -4,6 +4,7 @@ import re
 from typing import TYPE_CHECKING
 
 from promptlint.formats.base import Hints, Reading
+from promptlint.formats.model_ids import is_test_or_record
 from promptlint.source.file import Source
 from promptlint.syntax import by_suffix
 
@@ -13,14 +14,11 @@ if TYPE_CHECKING:
 # Many programs mention Claude. Only those with an id, or a library's call, are worth parsing.
 _ID = r"claude-[a-z-]{0,20}+\d"
 _CALL = r"messages\s*+\.\s*+(?:create|stream|parse|count|tool|with_)|/v1/messages|ChatAnthropic"
-_LIBRARY = r"AnthropicModel|llms\.anthropic|@ai-sdk/anthropic|ai/claude-|claude_(?:agent|code)_sdk"
-_RENDERING = r"import promptlint|from promptlint |, promptlint\b"
-_TEST = (
-    r"(?:^|/)(?:_*(?:tests?|specs?|e2e|mocks?|fixtures?|testdata|snapshots)_*/"
-    r"|(?:unit|integration|e2e)[-_]tests?/|conftest\.py$|tests?\.py$|test[-_][^/]*$)"
-    r"|[_-]test\.\w+$|\.(?:test|spec|mock|fixture|stories|cy|e2e)s?\.\w+$"
+_LIBRARY = (
+    r"AnthropicModel|llms\.anthropic|@ai-sdk/anthropic|ai/claude-|claude_(?:agent|code)_sdk"
+    r"|api\.anthropic\.com/v1"
 )
-_WEB_ROUTE = r"(?:^|/)api/.*/route\.[jt]s$"  # Its folders are its URL, as in `api/key/test`.
+_RENDERING = r"import promptlint|from promptlint |, promptlint\b"
 _GENERATED_NAME = r"\.(?:min|bundle|generated|gen|d)\.\w+$|(?:^|/)_*generated_*/"
 _GENERATED_HEADER = (
     r"(?im)^[ \t]*+(?:#|//|/?\*|\"\"\").*(?:@generated|generated.*\bdo not (?:edit|modify)"
@@ -66,8 +64,8 @@ def parse_program(source: Source, path: str) -> "Program":
 def _why_skip(text: str, path: str) -> str | None:
     if not any(re.search(sign, text) for sign in (_ID, _CALL, _LIBRARY, _RENDERING)):
         return "it has no call to Claude and no model id"
-    if re.search(_TEST, path.lower()) and not re.search(_WEB_ROUTE, path):
-        return "it is a test"
+    if is_test_or_record(path):
+        return "it is a test or a migration"
     if re.search(_GENERATED_NAME, path) or re.search(_GENERATED_HEADER, text[:_HEADER_LENGTH]):
         return "it is generated"
     is_script = not path.endswith((".py", ".ipynb"))

@@ -21,6 +21,7 @@ from promptlint.syntax.code.program import Program
 from promptlint.syntax.code.strings import CodeString
 
 _CLOUD = r"(?i)Anthropic(Bedrock|Vertex)|/(bedrock|vertex)-sdk"
+_ENDPOINT = r"/v1/messages|api\.anthropic\.com/v1"
 
 
 class CallReader:
@@ -30,7 +31,7 @@ class CallReader:
         self.values = Evaluator(program)
         self.model_ids: set[Expr] = set()
         """The strings that were found to be the model of a call."""
-        self._has_endpoint = "/v1/messages" in program.code.text
+        self._has_endpoint = re.search(_ENDPOINT, program.code.text) is not None
         self._models: set[Expr] = set()
         """The calls that make a model for another call, whose prompt stands for both."""
 
@@ -68,8 +69,14 @@ class CallReader:
         return prompt
 
     def _library(self, call: Expr) -> tuple[Library | None, Origin]:
-        origin = self.values.origin(call.parts[0])
-        rows = (row for row in LIBRARIES if re.fullmatch(row.callee, origin.path))
+        # `asyncio.to_thread(client.messages.create, ...)` passes its keywords on.
+        passed = positional(call.parts[1]) if call.parts[0].name == "to_thread" else []
+        origin = self.values.origin(passed[0] if passed else call.parts[0])
+        rows = (
+            row
+            for row in LIBRARIES
+            if re.fullmatch(row.callee, origin.path) and not (passed and row.positional)
+        )
         return (next(rows, None) if call.parts[1].kind == "arguments" else None), origin
 
     def _fields(self, call: Expr, library: Library) -> Mapping:

@@ -1,8 +1,10 @@
 """Tells the places in a program that only describe or record a model from those that use it."""
 
+import re
+
 from promptlint.formats.code.following import key_of
 from promptlint.formats.code.mutation import LOGGING
-from promptlint.formats.model_ids import is_for_reference
+from promptlint.formats.model_ids import SETTING_WORDS, is_for_reference, names_fallbacks
 from promptlint.formats.names import words
 from promptlint.syntax.code.expressions import Expr
 
@@ -11,6 +13,8 @@ _RECORDING = frozenset(
     {"log", "track", "capture", "record", "emit", "telemetry", "metrics", "usage", "mock", "fake"}
     | {"cost", "costs", "price", "pricing", "assert", "expect"}
 )
+# The methods by which OpenTelemetry, Sentry and Prometheus tag what they record.
+_TAGGING = r"set_?(?:attributes?|tags?|data|extra|context)|add_?(?:event|breadcrumb)|labels"
 # One with any of these asks about a model, or files it somewhere.
 _ASKING = frozenset(
     {"is", "has", "supports", "includes", "starts", "ends", "startswith", "endswith", "match"}
@@ -33,14 +37,17 @@ def asks_about(function: str) -> bool:
 
 def is_live(expr: Expr) -> bool:
     """False for a name or an entry in a catalogue, a record of a call, or a log."""
-    if expr.parent and expr.parent.kind == "mapping" and _describes(expr.parent):
+    # A provider's row has a label too, but its `defaultModel` is called.
+    is_default = "default" in words(key_of(expr))
+    if expr.parent and expr.parent.kind == "mapping" and _describes(expr.parent) and not is_default:
         return False
     for outer in expr.ancestors():
         if outer.kind in ("function", "class", "call"):
             name = outer.parts[0].name if outer.kind == "call" else outer.name
             return outer.kind == "function" or not _records(name)
         name = holder_name(outer) if outer.kind in ("mapping", "list") else ""
-        if is_for_reference(name) or (outer.kind == "list" and "models" in words(name)):
+        is_menu = outer.kind == "list" and "models" in words(name) and not names_fallbacks(name)
+        if is_menu or is_for_reference(name):
             return False
     return True
 
@@ -55,7 +62,8 @@ def holder_name(value: Expr) -> str:
 def _describes(mapping: Expr) -> bool:
     keys = [key_of(part) for part in mapping.parts[:_MAX_KEYS]]
     is_request = any(key in _REQUEST_KEYS for key in keys)
-    return not is_request and any(_DESCRIBING.intersection(words(key)) for key in keys)
+    facts = (parts for parts in map(words, keys) if SETTING_WORDS.isdisjoint(parts[:1]))
+    return not is_request and any(map(_DESCRIBING.intersection, facts))
 
 
 def _records(name: str) -> bool:
@@ -63,4 +71,5 @@ def _records(name: str) -> bool:
     parts = words(name)
     if name[:1].isupper():
         return bool(parts) and (is_for_reference(parts[-1]) or "mock" in parts)
-    return name in LOGGING or not _RECORDING.isdisjoint(parts)
+    is_tag = re.fullmatch(_TAGGING, name.lower()) is not None
+    return is_tag or name in LOGGING or not _RECORDING.isdisjoint(parts)

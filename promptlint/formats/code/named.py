@@ -2,19 +2,31 @@
 
 import re
 from collections.abc import Collection, Iterator
-from itertools import chain
+from itertools import chain, islice, pairwise
 
 from promptlint.formats.code.following import key_of, positional
+from promptlint.formats.code.hosts import host_around
 from promptlint.formats.code.lookalikes import asks_about, holder_name, is_live
+from promptlint.formats.code.texts import TRIMMING
 from promptlint.formats.code.values import Evaluator
-from promptlint.formats.model_ids import is_claude_id, is_for_reference, named_model, names_a_model
+from promptlint.formats.model_ids import (
+    MIN_MODELS_IN_A_TABLE,
+    is_claude_id,
+    is_for_reference,
+    named_model,
+    names_a_model,
+    names_a_role,
+    names_fallbacks,
+)
 from promptlint.formats.names import words
 from promptlint.prompt import Prompt, Text
-from promptlint.syntax.code.expressions import Expr, symbol_of
+from promptlint.syntax.code.expressions import Expr, Symbol, symbol_of
 from promptlint.syntax.code.program import Program
 from promptlint.syntax.code.strings import CodeString
 
-# How far an id is followed to a name: through how many variables, and how many uses of each.
+# How far an id is followed to a name: out of how many expressions, through how many variables, and
+# through how many uses of each.
+_MAX_LEVELS = 50
 _MAX_VARIABLES = 2
 _MAX_USES = 20
 # The keys under which an option, a field or a setting gives its value.
@@ -41,7 +53,8 @@ def named_ids(values: Evaluator, besides: Collection[Expr]) -> Iterator[Prompt]:
     is_routed = "openrouter.ai" in text and "litellm" not in text
     for expr, name in names.items():
         is_undated = re.fullmatch(r"anthropic/.*(?<!\d{8})(?<!latest)", ids[expr].value)
-        yield named_model(Text(ids[expr]), name, "openrouter" if is_routed and is_undated else "")
+        host = "openrouter" if is_routed and is_undated else host_around(program, expr)
+        yield named_model(Text(ids[expr]), name, host)
 
 
 def _ids(program: Program) -> Iterator[CodeString]:
@@ -53,7 +66,7 @@ def _ids(program: Program) -> Iterator[CodeString]:
 def _model_name(value: Expr, variables: int = 0) -> str | None:
     """The name that says that this value is a model to call, if there is one."""
     inner = value
-    for outer in value.ancestors():
+    for outer in islice(value.ancestors(), _MAX_LEVELS):
         if inner.decides is outer:
             return None
         if outer.kind in ("assignment", "default") or _sets_state(outer):
@@ -79,6 +92,8 @@ def _name_from(outer: Expr, inner: Expr, value: Expr) -> str | None:
         return key_of(outer) if names_a_model(key_of(outer)) else _default_row_name(outer)
     if outer.kind == "call" and inner is outer.parts[1]:
         return _argument_name(outer, value)
+    if outer.kind == "list":
+        return _item_name(outer, inner)
     if outer.kind in ("return", "function"):
         function = next((e for e in (outer, *outer.ancestors()) if e.kind == "function"), None)
         name = (function.name or holder_name(function)) if function else ""
@@ -96,6 +111,10 @@ def _passes_on(outer: Expr, inner: Expr, value: Expr) -> bool:
         callee, position = outer.parts[0].name, _position(outer, value)
         is_key = position == 0 and callee in ("get", "getenv", "pop")
         return _has_keyword(inner, value) or (callee in _WRAPPERS and not is_key)
+    if outer.kind in ("member", "call"):  # The two steps of `value.strip()`.
+        return (outer if outer.kind == "member" else inner).name in TRIMMING
+    if outer.kind == "list":  # With one item there is nothing to pick from.
+        return len(outer.parts) == 1
     return outer.kind in ("group", "fallback", "choice", "arguments", "mapping")
 
 
@@ -116,6 +135,14 @@ def _variable_name(target: Expr, variables: int) -> str | None:
 def _is_in_help(use: Expr) -> bool:
     pair = next((outer for outer in use.ancestors() if outer.kind not in ("group", "string")), None)
     return pair is not None and key_of(pair) in ("help", "description")
+
+
+def _item_name(items: Expr, item: Expr) -> str | None:
+    """The flag before an item, as in `["--model", id]`, or the name of a list of fallbacks."""
+    if item.kind != "mapping" and names_fallbacks(name := holder_name(items)):
+        return name
+    flags = (flag.name for flag, after in pairwise(positional(items)) if after is item)
+    return next((flag for flag in flags if flag.startswith("--") and names_a_model(flag)), None)
 
 
 def _argument_name(call: Expr, value: Expr) -> str | None:
@@ -145,15 +172,26 @@ def _has_keyword(arguments: Expr, value: Expr) -> bool:
 
 
 def _parameter_name(call: Expr, position: int) -> str:
-    """What a function of this file calls its argument."""
-    symbol = symbol_of(call.parts[0])
-    target = symbol.targets[0] if symbol and symbol.targets else None
-    function = target and (target.assigned or target.parent)
+    """What a function or a class of this file calls its argument."""
+    function = _definition(symbol_of(call.parts[0]))
+    if function and function.kind == "class":
+        function = _constructor(function)
     if function is None or function.kind != "function":
         return ""
     names = [part.parts[0] if part.kind == "default" else part for part in function.parts]
-    names = [n for n in names if n.is_target and n is not target and n.name not in ("self", "cls")]
-    return names[position].name if position < len(names) else ""
+    others = ("self", "cls", function.name)
+    parameters = [name.name for name in names if name.is_target and name.name not in others]
+    return parameters[position] if position < len(parameters) else ""
+
+
+def _definition(symbol: Symbol | None) -> Expr | None:
+    target = symbol.targets[0] if symbol and symbol.targets else None
+    return target and (target.assigned or target.parent)
+
+
+def _constructor(definition: Expr) -> Expr | None:
+    methods = (part for body in definition.parts[-1:] for part in body.parts)
+    return next((part for part in methods if part.name in ("__init__", "constructor")), None)
 
 
 def _makes_a_model(call: Expr) -> bool:
@@ -163,13 +201,16 @@ def _makes_a_model(call: Expr) -> bool:
 
 
 def _default_row_name(pair: Expr) -> str | None:
-    """For a row of a table of defaults, or Anthropic's row in one by provider: a name for it."""
+    """A name for a row of a table of defaults or of roles, or Anthropic's in one by provider."""
     key = pair.parts[0].name
-    table = holder_name(pair.parent) if pair.parent and pair.parent.kind == "mapping" else ""
+    rows = pair.parent if pair.parent and pair.parent.kind == "mapping" else None
+    table = holder_name(rows) if rows else ""
+    is_short = rows is not None and len(rows.parts) < MIN_MODELS_IN_A_TABLE
     table_words = set(words(table))
     is_of_models = not table_words.isdisjoint(("model", "models"))
     has_defaults = not table_words.isdisjoint(("default", "defaults"))
     is_vendor = key.lower() in _VENDOR
-    if (is_of_models and (has_defaults or key == "default")) or is_vendor:
+    is_role = is_short and names_a_role(table, key)
+    if (is_of_models and (has_defaults or key == "default")) or is_vendor or is_role:
         return f"{table}.{key}".lstrip(".")
     return None

@@ -10,7 +10,7 @@ from promptlint.source.tree import Node, items_of
 from promptlint.syntax.code.expressions import Expr
 from promptlint.syntax.code.strings import CodeString
 
-_TRIMMING = ("strip", "lstrip", "rstrip", "trim", "trimStart", "trimEnd")
+TRIMMING = ("strip", "lstrip", "rstrip", "trim", "trimStart", "trimEnd")
 _DEDENTING = ("dedent", "cleandoc")
 _REPLACING = ("replace", "replaceAll")
 _MAX_EXPRESSIONS = 200
@@ -123,7 +123,7 @@ def _through_call(values: Evaluator, call: Expr, filling: _Filling) -> list[tupl
         filling = filling._replace(replacements=(step, *filling.replacements))
     elif callee.name == "format":
         filling = filling._replace(formatted=True)
-    elif callee.name not in (*_TRIMMING, "join"):
+    elif callee.name not in (*TRIMMING, "join"):
         return []
     return [(callee.parts[0], filling)] if callee.kind == "member" else []
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from promptlint.formats.generic.candidates import Container
 from promptlint.formats.generic.parameters import NearbyParameters
 from promptlint.formats.generic.providers import Providers
+from promptlint.formats.model_ids import NEVER_CALLED
 from promptlint.formats.names import words
 from promptlint.prompt import Call, Text
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, entries_of, items_of
@@ -15,13 +16,9 @@ from promptlint.source.tree import Entry, Mapping, Node, Scalar, entries_of, ite
 _MODEL_WORDS = frozenset({"model", "models", "llm", "llms", "deployment"})
 _ID_WORDS = frozenset({"name", "names", "id", "ids"})
 _AROUND_AN_ID = _MODEL_WORDS | {"engine", "provider", "providers", "fallback", "fallbacks"}
-# Models that are listed for reference: nothing is sent to these.
-_NOT_CALLED = frozenset(
-    {"pricing", "price", "prices", "cost", "costs", "limits", "aliases", "mapping", "map", "enum"}
-    | {"deprecated", "retired", "legacy", "previous", "old", "supported", "available", "allowed"}
-    | {"tested", "compatible", "excluded", "blocked", "embedding", "embeddings", "embed"}
-    | {"results", "benchmarks", "schema", "properties", "generated", "created", "tokenizer"}
-    | {"url", "path", "file", "label", "compatibility", "source"}
+_NOT_CALLED = NEVER_CALLED.union(
+    {"embeddings", "embed", "benchmarks", "properties", "compatibility"},
+    {"url", "path", "file", "source"},
 )
 _NO_CHAT = r"(?i)embed|rerank"
 FAMILY = r"(?i)claude|gpt|gemini|llama|mistral|deepseek|qwen|grok|nova|\bo\d\b"

@@ -2,18 +2,14 @@
 
 from functools import cache, cached_property
 
+from promptlint.catalog.spellings import HOSTS
 from promptlint.formats.calls import RUN_TIME
 from promptlint.formats.generic.candidates import Container
 from promptlint.formats.names import words
 from promptlint.source.tree import Scalar, entries_of
 
-# Those that serve other vendors' models, by a word in their names.
-_HOSTS = {
-    **{name: name for name in ("bedrock", "vertex", "openrouter", "copilot", "cursor")},
-    "databricks": "databricks",
-    "aws": "bedrock",
-    "gcp": "vertex",
-}
+# By a word in their names.
+_HOSTS = {**{name: name for name in HOSTS}, "aws": "bedrock", "gcp": "vertex"}
 _PROVIDER_WORDS = frozenset({"provider", "platform", "backend", "engine", "vendor"})
 
 

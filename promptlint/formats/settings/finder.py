@@ -5,7 +5,14 @@ from collections.abc import Iterator
 
 from promptlint.formats.generic.candidates import Container
 from promptlint.formats.generic.lookalikes import kind_of
-from promptlint.formats.model_ids import is_claude_id, is_for_reference, named_model, names_a_model
+from promptlint.formats.model_ids import (
+    is_claude_id,
+    is_for_reference,
+    named_model,
+    names_a_model,
+    names_a_role,
+    names_fallbacks,
+)
 from promptlint.formats.names import words
 from promptlint.formats.settings.provider import SettingProviders
 from promptlint.formats.settings.tables import is_record, is_table
@@ -22,8 +29,8 @@ _DESCRIBING_KINDS = (
 _ID = r"(?P<id>[\w.:/@~-]{0,100}claude[\w.:@-]{0,100}+(?:\[1m\])?)"
 _NAME = r"(?P<name>[\w.-]{1,100}+)"
 _QUOTE = r"""(?:\\?["'])?"""
-# `${MODEL:-id}` in a shell or Compose, and `${model:id}` in Spring.
-_FALLBACK = rf"\$\{{{_NAME}(?::?[-=]|:){_QUOTE}{_ID}{_QUOTE}\}}"
+# `${MODEL:-id}` in a shell or Compose, `${model:id}` in Spring, and `${oc.env:MODEL,id}` in Hydra.
+_FALLBACK = rf"\$\{{(?:(?:oc\.)?env:)?{_NAME}(?::?[-=]|:|, *+){_QUOTE}{_ID}{_QUOTE}\}}"
 # `${{ vars.MODEL || 'id' }}` in a workflow.
 _EXPRESSION = rf"(?<![\w.-]){_NAME} *+\|\| *+'{_ID}' *+\}}\}}"
 # `MODEL=id`, `--model id` and `--model=id`, in a command or a list of variables.
@@ -84,12 +91,12 @@ def _ids_in(container: Container, key: str, node: Scalar) -> Iterator[tuple[str,
         if says_model:
             yield key or container.name, Text(node)
         return
-    if not _PROSE_WORDS.isdisjoint(words(key)[-1:]):
+    is_command = not _COMMAND_WORDS.isdisjoint((*words(key), *words(container.name)))
+    # Several lines that are not a script are prose, or quote another file.
+    has_lines = "\n" in node.value.strip() or "\\n" in node.value
+    if not _PROSE_WORDS.isdisjoint(words(key)[-1:]) or (has_lines and not is_command):
         return
-    patterns = [_FALLBACK, _EXPRESSION]
-    if not _COMMAND_WORDS.isdisjoint((*words(key), *words(container.name))):
-        patterns.append(_ARGUMENT)
-    for pattern in patterns:
+    for pattern in (_FALLBACK, _EXPRESSION, _ARGUMENT) if is_command else (_FALLBACK, _EXPRESSION):
         for match in re.finditer(pattern, node.value):
             named = names_a_model(match["name"]) or (says_model and pattern != _ARGUMENT)
             if named and is_claude_id(match["id"]) and not _is_commented_out(match):
@@ -99,11 +106,10 @@ def _ids_in(container: Container, key: str, node: Scalar) -> Iterator[tuple[str,
 def _says_model(container: Container, key: str) -> bool:
     if names_a_model(key):
         return True
-    around = words(container.name)
-    if isinstance(container.node, Sequence):  # Other lists of models are choices to pick from.
-        return not {"fallback", "fallbacks"}.isdisjoint(around)
-    if around[-1:] in (("models",), ("llms",)):  # By their roles, unless they are short names.
-        return {"claude", "opus", "sonnet", "haiku"}.isdisjoint(words(key))
+    if isinstance(container.node, Sequence):
+        return names_fallbacks(container.name)
+    if names_a_role(container.name, key):
+        return True
     return names_a_model(container.name) and key.lower() in _ID_KEYS
 
 

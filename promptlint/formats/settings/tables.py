@@ -1,6 +1,6 @@
 """Tells settings from data that only mentions models: tables about them, and records of runs."""
 
-from promptlint.formats.model_ids import names_a_model
+from promptlint.formats.model_ids import MIN_MODELS_IN_A_TABLE, SETTING_WORDS, names_a_model
 from promptlint.formats.names import words
 from promptlint.source.tree import Node, Scalar, entries_of, items_of
 
@@ -14,15 +14,12 @@ _RECORD_KEYS = frozenset(
     | {("stop", "reason"), ("finish", "reason"), ("context", "window"), ("display", "name")}
     | {("session", "id"), ("run", "id"), ("request", "id")}
 )
-# A setting's limits and switches have such words too: `max_cost`, `track_usage`.
-_SETTING_WORDS = frozenset({"max", "min", "track", "show", "include", "enable", "log", "save"})
-_MIN_MODELS_IN_A_TABLE = 6
 
 
 def is_record(node: Node) -> bool:
     keys = (words(key) for key in entries_of(node) if not key.isupper())  # Capitals are variables.
     return any(
-        parts in _RECORD_KEYS or (parts[-1] in _RECORD_WORDS and parts[0] not in _SETTING_WORDS)
+        parts in _RECORD_KEYS or (parts[-1] in _RECORD_WORDS and parts[0] not in SETTING_WORDS)
         for parts in keys
         if parts
     )
@@ -31,10 +28,10 @@ def is_record(node: Node) -> bool:
 def is_table(node: Node) -> bool:
     """Whether a collection has a row for each of many models. A gateway's routes are all in use."""
     rows = items_of(node) or [value for _, value in entries_of(node).values()]
-    if len(rows) < _MIN_MODELS_IN_A_TABLE:
+    if len(rows) < MIN_MODELS_IN_A_TABLE:
         return False
     models = {_model_of(row) for row in rows if not row.get("litellm_params")}
-    return len(models - {None}) >= _MIN_MODELS_IN_A_TABLE
+    return len(models - {None}) >= MIN_MODELS_IN_A_TABLE
 
 
 def _model_of(row: Node) -> str | None:

@@ -27,6 +27,11 @@ def verdicts(code, name="app.py", **options):
             f'HOST = "https://api.anthropic.com"\nweb.post(f"{{HOST}}/v1/messages", json={BODY})',
             REFUSED,
         ),
+        (
+            f'API = "https://api.anthropic.com/v1"\nweb.post(API + "/messages", json={BODY})',
+            REFUSED,
+        ),
+        (f"await asyncio.to_thread(client.messages.create, {ARGUMENTS})", REFUSED),
         (f'requests.post("https://example.com/v1/messages", json={BODY})', []),
         (f'requests.post({URL}, json={{"model": "NEW", "messages": []}})', []),
         (

@@ -5,6 +5,8 @@ import pytest
 from promptlint.source import limits
 from tests.formats.code.programs import OLD, found, program
 
+_TOO_DEEP = limits.MAX_DEPTH + 1
+
 
 @pytest.mark.parametrize(
     "code",
@@ -28,6 +30,14 @@ from tests.formats.code.programs import OLD, found, program
         'def ask(text, model): ...\nask(text, "OLD")',
         'BY_PROVIDER = {"anthropic": "OLD", "openai": other}',
         'class ResponseWriter:\n    model = "OLD"',
+        'class Bot:\n    def __init__(self, role, model): ...\nBot("lead", "OLD")',
+        'MODELS = {"planner": "OLD"}',
+        'FALLBACK_MODELS = ["NEW", "OLD"]',
+        'run(["claude", "-p", text, "--model", "OLD"])',
+        'MODEL = os.getenv("NAME", "OLD").strip()',
+        'agent = {"model": "OLD", "max_cost": 5}',
+        'class SalesCopilot:\n    model = "OLD"',
+        'def vertex_or_not():\n    return {"provider": "anthropic", "model": "OLD"}',
     ],
 )
 def test_python_names(code):
@@ -43,6 +53,10 @@ def test_python_names(code):
         'program.option("-m, --model <id>", "The model", "OLD");',
         'export const pickModel = () => "OLD";',
         'export default { llm: { modelId: "OLD" } };',
+        'class Bot { constructor(role, private model: string) {} }; new Bot("lead", "OLD");',
+        'const row = { displayName: "Anthropic", defaultModel: "OLD" };',
+        'const parsers = { model: (given) => { if (!given) return ["OLD"]; } };',
+        'options.model ??= "OLD";',
     ],
 )
 def test_typescript_names(code):
@@ -69,6 +83,15 @@ def test_typescript_names(code):
         'parser.add_argument("--model", choices=["OLD"])',
         'def flags():\n    model = "OLD"\n    add("--opus", help=f"Use {model}")',
         'DEFAULT_MODELS = {Provider.VERTEX: "claude-sonnet-4-5"}',
+        'MODELS = {"opus": "OLD"}',
+        'MODELS = ["OLD"]',
+        'run(["grep", "model", "OLD"])',
+        'span.set_attribute("gen_ai.request.model", "OLD")',
+        'REQUESTS.labels(model="OLD").inc()',
+        'llm = ChatAnthropicVertex(model_name="OLD")',
+        'config = {"provider": "github-copilot", "model": "OLD"}',
+        'config = {"bedrock": {"model": "OLD"}}',
+        'class VertexClient:\n    model = "OLD"',
         'URL = "https://openrouter.ai"\nMODEL = "anthropic/claude-sonnet-4-5"',
     ],
 )
@@ -90,12 +113,18 @@ def test_lookalikes(code):
         ("src/__tests__/a.ts", False),
         ("src/a.spec.ts", False),
         ("src/A.stories.tsx", False),
+        ("shop/migrations/0001_initial.py", False),
         ("src/a.min.js", False),
         ("src/a.generated.ts", False),
     ],
 )
 def test_files_that_are_passed_over(name, read):
     assert bool(found('model = "OLD"', name)) == read
+
+
+def test_a_file_named_for_another_platform_keeps_that_platforms_dates():
+    assert found('model = "OLD"', "providers/vertex.py") == []
+    assert found('model = "OLD"', "vertex/anthropic.py") == ["1 warning retired-model"]
 
 
 def test_generated_and_minified_content_is_passed_over():
@@ -107,13 +136,22 @@ def test_a_warning_to_editors_is_no_sign_of_a_generator():
     assert found('# Defaults: do not edit them here.\nmodel = "OLD"') == ["2 warning retired-model"]
 
 
-def test_a_program_past_a_limit_is_skipped_with_a_notice(project):
-    depth = limits.MAX_DEPTH + 1
-    project.write("deep.py", f'model = "{OLD}"\nx = {"[" * depth}{"]" * depth}\n')
+@pytest.mark.parametrize(
+    ("name", "code", "reason"),
+    [
+        ("spec_writer.py", "x = " + "[" * _TOO_DEEP + "]" * _TOO_DEEP, "nested over"),
+        ("blocks.ts", "if (a) {\n" * 6000 + "}" * 6000, "nested over 10,000"),
+        ("chain.py", "a" + ".b()" * 6000, "nested over 10,000"),
+        ("brackets.py", "(]{" * 60_000, "over 100,000 brackets"),
+    ],
+    ids=["values", "blocks", "chain", "brackets"],
+)
+def test_a_program_past_a_limit_is_skipped_with_a_notice(project, name, code, reason):
+    project.write(name, f'model = "{OLD}"\n{code}\n')
     result = project.run("check", "--allow-empty")
     assert result.code == 0
-    assert "deep.py: not checked" in result.err
-    assert "nested over" in result.err
+    assert f"{name}: not checked" in result.err
+    assert reason in result.err
 
 
 def test_names_cannot_multiply_a_value_without_bound(project):
