@@ -5,7 +5,7 @@ from functools import cached_property
 
 from promptlint.catalog.spellings import split_id
 from promptlint.formats.base import Hints
-from promptlint.formats.calls import SAMPLING
+from promptlint.formats.calls import SAMPLING, nested_calls
 from promptlint.formats.code import libraries
 from promptlint.formats.code.conversation import read_system, read_turns
 from promptlint.formats.code.following import Origin, positional
@@ -61,6 +61,9 @@ class CallReader:
             prompt.messages = read_turns(self.values, prompt.turns.value, library.runtime.verbatim)
         if library.runtime.verbatim:
             prompt.known_keys = mappings_with_known_keys(prompt, set(OWN_KEYS))
+            for nested in nested_calls(sent):
+                if nested.model and isinstance(nested.model.node, CodeString):
+                    self._note_model_id(nested.model.node)
         collect_texts(self.values, prompt, call)
         has_turns = prompt.turns is not None and not prompt.turns.value.dynamic
         # Programs post a request with no messages to see whether a key is valid.
@@ -131,9 +134,7 @@ class CallReader:
         model, text = _first(fields, library.model), None
         if model and isinstance(model.value, CodeString):
             text = Text(model.value)
-            self.model_ids.add(model.value.expr)
-            # Every use of an id, as in a log, should follow it when it changes.
-            model.value.shared = False
+            self._note_model_id(model.value)
         is_claude = text is not None and split_id(text.value.strip(), "") is not None
         if not is_claude and library.provider != "anthropic":
             return None
@@ -143,6 +144,11 @@ class CallReader:
         )
         sdk = self._sdk_version(library, parameters)
         return Call(text, parameters, provider, open=fields.open, sdk=sdk)
+
+    def _note_model_id(self, string: CodeString) -> None:
+        self.model_ids.add(string.expr)
+        # Every use of an id, as in a log, should follow it when it changes.
+        string.shared = False
 
     def _parameters(self, library: Library, fields: Mapping) -> dict[str, Entry]:
         if library.runtime.verbatim:
