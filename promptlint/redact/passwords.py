@@ -5,6 +5,10 @@ That is too unsure for a finding, but a diff has no need to quote such a line.
 
 import re
 
+from promptlint.redact.credentials import mask
+
+# In a file that is all prompt, a password is part of an example, and may be what a fix is about.
+_PROMPT_SUFFIXES = (".prompt.yaml", ".prompt.yml", ".prompt", ".prompty", ".md", ".txt", ".j2")
 _SETTING = r"""(?imx)
     (?: (?P<sure>pass(?:word|wd|phrase)|_pass|_pwd|secret(?:_?key)?) | key | token )
     (?:\\?["'])?
@@ -18,6 +22,12 @@ _PLACEHOLDER = r"(?i)\.\.\.|xxx|your|example|placeholder|change.?me|[-_]here|^<.
 _REFERENCE = r"^(?:\$[{(A-Z]|\{\{|\{\w++\}$|[|>][-+]?$|(?:true|false|null|None|str|string)$)"
 # `key` and `token` name much else, as in `max_token: 500` and `output_key: answer`.
 _RANDOM = r"(?=.*\d)(?=.*[A-Za-z])\S{12}"
+
+
+def mask_file(text: str, path: str) -> str:
+    """A file's text, as a diff or an excerpt may quote it."""
+    masked = mask(text)
+    return masked if path.lower().endswith(_PROMPT_SUFFIXES) else mask_passwords(masked)
 
 
 def mask_passwords(text: str) -> str:

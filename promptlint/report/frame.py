@@ -4,7 +4,7 @@ import json
 import re
 from functools import lru_cache
 
-from promptlint.redact import escape_characters, mask
+from promptlint.redact import escape_characters
 from promptlint.report.plain import width
 from promptlint.source.file import Source, Span
 
@@ -64,4 +64,6 @@ def _unescaped(text: str) -> list[str]:
 @lru_cache(maxsize=1)
 def _masked(source: Source) -> str:
     """The whole file is masked at once, since a private key spans many lines."""
-    return mask(source.text)
+    from promptlint.redact.passwords import mask_file
+
+    return mask_file(source.text, source.path)

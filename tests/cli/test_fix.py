@@ -218,3 +218,12 @@ def test_check_offers_no_fix_that_a_migration_would_withhold(project):
     assert (finding["rule"], finding["fix"]) == ("sampling-unsupported", None)
     project.run("fix", "--unsafe", *flags)
     assert project.read("a.yaml") == before
+
+
+def test_no_password_beside_a_finding_is_shown(project):
+    project.write(".env.example", "DB_PASSWORD=hunter2\nMODEL=claude-opus-4-5\nPORT=80\n")
+    project.write("settings.json", '{"model": "claude-opus-4-5", "password": "hunter2"}')
+    for command in (["check"], ["fix", "--unsafe", "--diff"]):
+        result = project.run(*command)
+        assert all(name in result.out for name in (".env.example", "settings.json"))
+        assert "hunter2" not in result.out + result.err
