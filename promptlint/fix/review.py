@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from promptlint.catalog import Model
 from promptlint.formats import calls
+from promptlint.formats.generic.wording import has_placeholder
 from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.moves import FileMove
 from promptlint.rules import Request
@@ -57,7 +58,7 @@ class Review(NamedTuple):
     """The models that prompts were moved off."""
     reminders: list[Reminder]
     shared_ids: set[str]
-    """The files in which an id that other code can read was moved to a model without sampling."""
+    """The files of the ids that now refuse sampling, and may be sent with settings unseen."""
     judged: set[tuple[str, int]]
     """The paths and lines of the sampling parameters that rules have seen with their model."""
 
@@ -78,14 +79,14 @@ def review_file(linter: Linter, move: Move | None, before: Linted, after: Linted
         is_unknown = move is not None and has_unknown_model(old)
         if is_unknown:
             review.reminders.append(_at(UNKNOWN_MODEL, _model_span(new)))
-        if is_unknown or new.resolved:
+        if is_unknown or new.resolved or _names_another_model(new):
             review.judged.update(_sampling_lines(new))
         old_model, new_model = (r.resolved.model if r.resolved else None for r in (old, new))
         if new_model and new_model != old_model and (move or old_model):
             review.left_models.update([old_model] if old_model else [])
             review.reminders.extend(_changes(old, new, new_model))
             had_sampling = old_model is None or old_model.sampling != "none"
-            if had_sampling and new_model.sampling == "none" and _shares_its_id(new):
+            if had_sampling and new_model.sampling == "none" and _may_get_unseen_settings(new):
                 review.shared_ids.add(_model_span(new).source.path)
     return review
 
@@ -95,11 +96,17 @@ def _sampling_lines(request: Request) -> Iterator[tuple[str, int]]:
         yield entry.key.source.path, entry.key.site.line
 
 
-def _shares_its_id(request: Request) -> bool:
-    """Whether the id is a setting or a constant, which calls that we do not see may use."""
+def _names_another_model(request: Request) -> bool:
+    model = request.call.model
+    return model is not None and not model.node.dynamic and not has_placeholder(model.value)
+
+
+def _may_get_unseen_settings(request: Request) -> bool:
+    """Whether other calls may use its id, or the call takes arguments from elsewhere."""
     prompt, model = request.prompt, request.call.model
     if model and prompt.runtime.program:
-        return not prompt.node.start <= model.node.start < prompt.node.end
+        is_open = request.call.open and not request.call.nested
+        return is_open or not prompt.node.start <= model.node.start < prompt.node.end
     return model is not None and not prompt.runtime.known
 
 

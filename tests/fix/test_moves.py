@@ -296,3 +296,16 @@ def test_a_move_to_a_successor_ends_with_the_same_list(project):
     left = summary()
     assert "a.prompt.yaml:2: it is 100" in left
     assert f"README.md:1: {OLD}" in left
+
+
+def test_settings_that_a_call_takes_from_elsewhere_are_named(project):
+    call = CALL.replace("ID", repr(OLD)).replace("top_k=4, ", "")
+    project.write("app.py", call + 'rest["temperature"] = 0.1\n')
+    assert "app.py:3: temperature" in summary(*MOVE)
+
+
+@pytest.mark.parametrize(("other", "named"), [("gpt-4o", False), ("${MODEL}", True)])
+def test_the_settings_of_another_vendors_model_are_not_named(project, other, named):
+    agent = "{}:\n  model: {}\n  system_prompt: You are a careful guide.\n"
+    project.write("agents.yaml", agent.format("a", OLD) + agent.format("b", other) + f"  {WARM}")
+    assert ("agents.yaml:7" in summary(*MOVE)) == named
