@@ -6,17 +6,23 @@ from promptlint.formats.names import path_weight
 from promptlint.source.tree import Node, entries_of, items_of
 
 # A kind of file, and the sets of top-level keys that each give it away.
+_DESCRIPTIONS = (
+    ("an API description", ({"openapi"}, {"swagger"}, {"asyncapi"})),
+    ("a JSON Schema", ({"$schema", "properties"}, {"$id", "type"}, {"$schema", "$defs"})),
+    ("recorded traffic", ({"interactions"}, {"http_interactions"}, {"request", "response"})),
+    ("an issue form", ({"name", "description", "body", "labels"},)),
+)
 _BY_KEYS = (
     (
         "a CI workflow",
         ({"on", "jobs"}, {"name", "runs"}, {"workflows", "jobs"}, {"trigger", "pool"}),
     ),
-    ("an API description", ({"openapi"}, {"swagger"}, {"asyncapi"})),
-    ("a JSON Schema", ({"$schema", "properties"}, {"$id", "type"}, {"$schema", "$defs"})),
-    ("recorded traffic", ({"interactions"}, {"http_interactions"}, {"request", "response"})),
     ("a CloudFormation template", ({"AWSTemplateFormatVersion"}, {"Transform", "Resources"})),
-    ("an issue form", ({"name", "description", "body", "labels"},)),
+    *_DESCRIPTIONS,
 )
+_TRANSLATED = "a file of translations"
+DESCRIBING_KINDS = (*dict(_DESCRIPTIONS), _TRANSLATED)
+"""Those that configure nothing, so that a model which they name is never called."""
 _ANSIBLE = frozenset({"hosts", "become", "register", "vars_prompt", "gather_facts", "with_items"})
 _LOCALE = r"[a-z]{2}(?:[-_][A-Z]\w++)?"
 _TRANSLATIONS = r"(?i)(?:^|/)(?:locales?|i18n|l10n|translations?)/"
@@ -36,7 +42,7 @@ def kind_of(root: Node, path: str) -> str | None:
     if any(_is_ansible(item) for item in items_of(root)):
         return "an Ansible playbook"
     if re.search(_TRANSLATIONS, path) and not path_weight(path):
-        return "a file of translations"
+        return _TRANSLATED
     return None
 
 
