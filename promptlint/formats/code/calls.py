@@ -15,7 +15,7 @@ from promptlint.formats.code.texts import collect_texts
 from promptlint.formats.code.values import Computed, Evaluator
 from promptlint.formats.messages import OWN_KEYS, mappings_with_known_keys
 from promptlint.prompt import Call, Prompt, SdkVersion, Text
-from promptlint.source.tree import Entry, Mapping, Node, Scalar, is_null
+from promptlint.source.tree import Entry, Mapping, Node, Scalar, entries_of, is_null
 from promptlint.syntax.code.expressions import Expr
 from promptlint.syntax.code.program import Program
 from promptlint.syntax.code.strings import CodeString
@@ -143,6 +143,10 @@ class CallReader:
             self._provider(library, origin, fields),
         )
         sdk = self._sdk_version(library, parameters)
+        if library.runtime.verbatim and sdk is None:  # SDKs that lack them take them only here.
+            extra = entries_of(fields.get("extra_body"))
+            if sampling := {name: extra[name] for name in SAMPLING if name in extra}:
+                parameters = parameters | sampling
         return Call(text, parameters, provider, open=fields.open, sdk=sdk)
 
     def _note_model_id(self, string: CodeString) -> None:
