@@ -19,6 +19,7 @@ from promptlint.syntax.editing.plan import Addition, Plan
 _COMMENT = r"(?:\#|//)[^\r\n]*+|/\*[\s\S]*?\*/"
 _COMMA = rf"(?:\s|{_COMMENT})*+,"
 _REST_OF_LINE = rf"[ \t]*+,?[ \t]*+(?:{_COMMENT})?[ \t]*+(?:\r\n?|\n)"
+_REMOVING = ("pop", "popleft", "popitem", "shift", "next")
 
 
 class CodePlan(Plan):
@@ -95,6 +96,8 @@ class CodePlan(Plan):
 
     def _remove_entries(self, collection: Expr, removed: set[int]) -> Iterator[Cut]:
         parts = collection.parts
+        if any(_has_side_effect(parts[number]) for number in removed):
+            raise EditError("the code that computes the value also changes something else")
         for is_removed, run in groupby(range(len(parts)), removed.__contains__):
             if not is_removed:
                 continue
@@ -179,6 +182,17 @@ class CodePlan(Plan):
         if value is None or isinstance(value, bool):
             return self._program.dialect.constants[value]
         return repr(value)
+
+
+def _has_side_effect(entry: Expr) -> bool:
+    """Such as `(t := 0.3)`, or `options.pop("temperature")`, which keeps it out of `**options`."""
+    pending = [entry]
+    while pending:
+        expr = pending.pop()
+        if expr.is_target or (expr.kind == "call" and expr.parts[0].name in _REMOVING):
+            return True
+        pending += expr.parts if expr.kind != "function" else ()
+    return False
 
 
 def _escaped(text: str, quote: str, prefix: str) -> str:

@@ -110,6 +110,8 @@ def test_a_value_keeps_its_quotes_and_a_shorthand_its_variable():
         ('f"a {b}"', lambda find: [ReplaceText(find("a"), 0, 4, "c")]),
         ('r"a"', lambda find: [ReplaceText(find("a"), 0, 1, '"')]),
         ("x = ('a', 'b')", lambda find: [RemoveItem(find("b"))]),
+        ("f(x=k.pop('b'), **k)", lambda find: [RemoveKey(find("x"))]),
+        ("f(x=(t := 1))", lambda find: [RemoveKey(find("x"))]),
         ("f(a=1, *b)", lambda find: [SetValue(find("a"), "not a name")]),
     ],
 )
