@@ -6,6 +6,7 @@ from typing import Any
 
 from promptlint import templates
 from promptlint.errors import PromptlintError
+from promptlint.formats.base import OUTSIDE
 from promptlint.formats.messages import NEWER_KEYS, OWN_KEYS, known_keys, message_settings
 from promptlint.lint.linter import Linted, Linter
 from promptlint.prompt import Prompt, Text
@@ -30,6 +31,7 @@ _BLOCKING_RULES = (
     "unquoted-placeholder",
     "yaml-syntax",
 )
+_WIDER_ROOT = "In a deployed program, give `load` a `root` folder that holds both files."
 # These compute with values, where the other languages only insert them.
 _TYPED_LANGUAGES = ("jinja", "handlebars", "format")
 
@@ -166,7 +168,8 @@ def load(
         in_version = is_own and prompt.version is not None and start == prompt.version.start
         harmless = finding.rule == "duplicate-key" and finding.severity != "error"
         if finding.rule in _BLOCKING_RULES and inside and not in_version and not harmless:
-            raise RenderError(f"{place(finding.span)}: {finding.message}. {finding.help}")
+            help = _WIDER_ROOT if finding.message.endswith(OUTSIDE) else finding.help
+            raise RenderError(f"{place(finding.span)}: {finding.message}. {help}")
     return PromptFile(prompt)
 
 

@@ -1,15 +1,13 @@
 """From a file to its `Prompt`s: one reader per kind of file, and one module per format."""
 
 from promptlint.formats.base import Hints, Reading
-from promptlint.formats.registry import AGENTS, PROMPTS, READERS, SETTINGS, reader_for
+from promptlint.formats.registry import AGENTS, NO_READER, PROMPTS, READERS, SETTINGS, reader_for
 from promptlint.source.file import Source, SourceError
 
 __all__ = ["SUFFIXES", "Hints", "Reading", "looks_like_prompt", "may_be_missed", "read"]
 
 SUFFIXES = tuple(suffix for r in READERS if r.kind == PROMPTS for suffix in r.suffixes)
 """The endings of the names of prompt files. Programs and settings may hold prompts too."""
-NO_READER = "its suffix is not that of a prompt file, and `include` does not match it"
-NO_SIGN = "it does not mention Claude"
 
 
 def read(source: Source, hints: Hints) -> Reading:
@@ -19,35 +17,34 @@ def read(source: Source, hints: Hints) -> Reading:
         return Reading(None, [], NO_READER)
     if reader.kind in hints.excluded_kinds:
         return Reading(None, [], f"`exclude-kinds` has `{reader.kind}`")
-    if reader.signs and not reader.may_hold_prompts(source.text.encode("ascii", "ignore")):
-        return Reading(None, [], NO_SIGN)
+    if not reader.may_hold_prompts(source.text):
+        return Reading(None, [], reader.without_signs)
     return reader.load().read_file(source, hints)
 
 
 def looks_like_prompt(text: str, hints: Hints) -> bool:
     """Whether a file that cannot be read, decoded or parsed deserves a finding."""
     reader = reader_for(hints)
-    if reader and reader.kind == PROMPTS and hints.claim:
+    if reader is None:
+        return False
+    if reader.kind == PROMPTS and hints.claim:
         return True
-    guess = getattr(reader.load(), "looks_like_prompt", None) if reader else None
-    return bool(guess and guess(text, hints))
+    own_test = getattr(reader.load(), "looks_like_prompt", None)
+    return own_test is not None and own_test(text, hints)
 
 
 def may_be_missed(text: str, hints: Hints, error: SourceError) -> bool:
-    """Whether a program or a settings file that cannot be read may hold something to check.
-
-    Settings that do not parse are left out: most are templates, or data in another notation.
-    """
+    """Whether such a file, if it gets no finding, deserves a notice that it was not checked."""
     from promptlint.formats.model_ids import is_test_or_record
 
     reader = reader_for(hints)
-    if reader is None or reader.kind in hints.excluded_kinds or is_test_or_record(hints.path):
+    # An agent's file without a finding is documentation, or a dead link.
+    if not reader or reader.kind in (AGENTS, *hints.excluded_kinds):
         return False
-    if reader.kind == AGENTS:  # Its place has shown that it is no prompt, or it is a dead link.
+    if is_test_or_record(hints.path):
         return False
-    if error.kind == "unreadable" and not text:
-        return True
+    if error.kind == "unreadable":
+        return not text or reader.may_hold_prompts(text)
+    # Data that does not parse is mostly a template, or in another notation.
     is_program = reader.kind not in (PROMPTS, SETTINGS)
-    if not (is_program or error.kind == "unreadable"):
-        return False
-    return error.kind == "limit" or reader.may_hold_prompts(text.encode("ascii", "ignore"))
+    return is_program and (error.kind == "limit" or reader.may_hold_prompts(text))

@@ -5,12 +5,28 @@ from typing import NamedTuple
 
 from promptlint.formats.names import has_own_suffix, is_promptfoo_config, suffix_of
 from promptlint.prompt import Prompt, RenderCall
-from promptlint.source.file import Source, SourceError
-from promptlint.source.tree import Node
+from promptlint.source.file import Source, SourceError, Span
+from promptlint.source.tree import Mapping, Node, Scalar, items_of
 from promptlint.syntax import Document
 
 Parser = Callable[[Source], Document]
 ABSENT = "it is not there"
+OUTSIDE = "it is outside the repository"
+INCLUDE_TAG = "!include"
+DATA_SUFFIXES = (".yaml", ".yml", ".json")
+"""The files that the YAML parser reads."""
+MARKDOWN_SUFFIXES = (".md", ".mdc", ".mdx", ".markdown")
+
+
+def included_merges(node: Node) -> list[Node]:
+    """Each `!include` that a mapping merges in with `<<`."""
+    return [
+        merged
+        for key, value in (node.pairs if isinstance(node, Mapping) else ())
+        if isinstance(key, Scalar) and key.value == "<<" and not key.style
+        for merged in items_of(value) or [value]
+        if merged.tag == INCLUDE_TAG
+    ]
 
 
 class References:
@@ -23,9 +39,12 @@ class References:
         """A file that is checked along with this one; None if it cannot be had."""
         return None
 
-    def include(self, reference: str, parser: Parser) -> Document | str | None:
-        """The same for a file that the prompt needs. In its place may come why it is not read:
-        `ABSENT`, or another clause. None means that it is broken, which has been reported."""
+    def include(self, reference: str, parser: Parser, site: Span) -> Document | str | None:
+        """The same for a file that the prompt includes at `site`.
+
+        A string says why it is not read, such as `ABSENT`. None means that it is broken, which has
+        been reported.
+        """
         return ABSENT
 
     def find(self, pattern: str) -> list[str]:

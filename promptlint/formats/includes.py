@@ -7,7 +7,14 @@ import copy
 import os
 from collections.abc import Iterator
 
-from promptlint.formats.base import ABSENT, Hints, Parser
+from promptlint.formats.base import (
+    ABSENT,
+    DATA_SUFFIXES,
+    INCLUDE_TAG,
+    Hints,
+    Parser,
+    included_merges,
+)
 from promptlint.formats.names import has_own_suffix, suffix_of
 from promptlint.prompt import MissingFile, Text
 from promptlint.source import limits
@@ -18,8 +25,6 @@ from promptlint.syntax.text import parse_text
 from promptlint.syntax.yaml import parse_yaml
 from promptlint.templates import Include
 
-TAG = "!include"
-_DATA_SUFFIXES = (".yaml", ".yml", ".json")
 # These lists cannot hold a list, so the items of an included one take its place.
 _FLAT_LISTS = ("messages", "tools", "system", "content", "stop_sequences", "betas")
 _TOO_MUCH = "With the files that it includes, the prompt is past the limits on size or nesting"
@@ -53,19 +58,21 @@ class Includes:
     def _expand(self, node: Node, key: str, chain: tuple[str, ...], depth: int) -> Node:
         """`chain` has the paths of the files that led to this node."""
         self._count(node.site, len(node.value) if isinstance(node, Scalar) else 0, depth)
+        if node.tag == INCLUDE_TAG:
+            return self._included(node, key, chain, depth)
         if isinstance(node, Scalar):
-            return self._included(node, key, chain, depth) if node.tag == TAG else node
+            return node
         if isinstance(node, Mapping):
             return self._mapping(node, chain, depth + 1)
         assert isinstance(node, Sequence)
         items: list[Node] = []
         for item in node.items:
             new = self._expand(item, key, chain, depth + 1)
-            is_flat = item.tag == TAG and key in _FLAT_LISTS
+            is_flat = item.tag == INCLUDE_TAG and key in _FLAT_LISTS
             items += new.items if is_flat and isinstance(new, Sequence) else [new]
         if items != node.items:
             node = copy.copy(node)
-            node.items, node.open = items, any(item.tag == TAG for item in items)
+            node.items, node.open = items, any(item.tag == INCLUDE_TAG for item in items)
         return node
 
     def _mapping(self, node: Mapping, chain: tuple[str, ...], depth: int) -> Mapping:
@@ -73,13 +80,7 @@ class Includes:
             value: self._expand(value, name, chain, depth)
             for name, (_, value) in node.entries.items()
         }
-        merges = [
-            self._expand(merged, "", chain, depth)
-            for key, value in node.pairs
-            if isinstance(key, Scalar) and key.value == "<<" and not key.style
-            for merged in (value.items if isinstance(value, Sequence) else [value])
-            if merged.tag == TAG
-        ]
+        merges = [self._expand(merged, "", chain, depth) for merged in included_merges(node)]
         if not merges and all(old is now for old, now in new.items()):
             return node
         node = copy.copy(node)
@@ -92,8 +93,13 @@ class Includes:
                 node.open = True
         return node
 
-    def _included(self, node: Scalar, key: str, chain: tuple[str, ...], depth: int) -> Node:
-        is_data = suffix_of(node.value) in _DATA_SUFFIXES
+    def _included(self, node: Node, key: str, chain: tuple[str, ...], depth: int) -> Node:
+        if not isinstance(node, Scalar):
+            self._note(
+                node.span.text.removeprefix(INCLUDE_TAG).strip(), node.span, "it is not one path"
+            )
+            return node
+        is_data = suffix_of(node.value) in DATA_SUFFIXES
         document = self._open(node.value, node.span, parse_yaml if is_data else parse_text, chain)
         if document is None:
             return node
@@ -128,12 +134,13 @@ class Includes:
         self._files += 1
         if self._files > limits.MAX_INCLUDES or len(chain) > limits.MAX_INCLUDE_DEPTH:
             raise limits.exceeded(span, _TOO_MUCH)
-        path = os.path.join(os.path.dirname(span.source.path), name)
+        path = os.path.join(os.path.dirname(span.source.path) or ".", name)
         folder = os.path.dirname(self._root.source.path)
         if os.path.normpath(path) in map(os.path.normpath, chain):
             help = "Move the part that both files need into a third."
             raise SourceError("limit", span, f"`{name}` includes itself, through this line", help)
-        document = self._hints.references.include(os.path.relpath(path, folder or "."), parser)
+        reference = os.path.relpath(path, folder or ".")
+        document = self._hints.references.include(reference, parser, span)
         if isinstance(document, str) and not (optional and document == ABSENT):
             self._note(name, span, "" if document == ABSENT else document)
         return document if isinstance(document, Document) else None

@@ -3,12 +3,12 @@
 import re
 
 from promptlint.formats import plain
-from promptlint.formats.agents.loaders import MARKDOWN
+from promptlint.formats.agents.loaders import OTHER_MARKDOWN
 from promptlint.formats.base import Hints, Reading
 from promptlint.formats.declarations import read_version
-from promptlint.prompt import Prompt
+from promptlint.prompt import Prompt, Text
 from promptlint.source.file import Source, SourceError
-from promptlint.source.tree import Mapping
+from promptlint.source.tree import Mapping, Scalar
 from promptlint.syntax.markdown import parse_headerless
 from promptlint.syntax.markdown.document import MarkdownDocument
 
@@ -29,6 +29,8 @@ def _read_header(prompt: Prompt, header: Mapping) -> None:
     prompt.name = header.string("name") or header.string("id")
     prompt.version = read_version(header)
     prompt.variables = declared.declared_variables(prompt)
+    # The loader may send any of it, so the rules on characters see it all.
+    prompt.descriptions = [Text(n) for n in header.walk() if isinstance(n, Scalar) and n.is_text]
     found = candidates.Candidates(header, named=True)
     models.assign_models(found.mappings, [(found.top, prompt)])
     if language := declared.stated_language(found.top):
@@ -39,7 +41,7 @@ def _read_header(prompt: Prompt, header: Mapping) -> None:
 def _parse(source: Source) -> MarkdownDocument:
     """The loader is not known, so what may not be a header is text, and no fault."""
     try:
-        document = MARKDOWN.parse(source)
+        document = OTHER_MARKDOWN.parse(source)
     except SourceError:
         return parse_headerless(source)
     header = document.header
@@ -48,5 +50,4 @@ def _parse(source: Source) -> MarkdownDocument:
     is_below_text = fault is not None and fault.span.text != "---"
     if is_prose or is_below_text or not document.body.value.strip():
         return parse_headerless(source)
-    document.duplicates = []  # They may be the turns of a conversation, between two rules.
     return document

@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 from promptlint import templates, validation
-from promptlint.formats.base import Hints, YamlFormat
+from promptlint.formats.base import INCLUDE_TAG, Hints, YamlFormat, included_merges
 from promptlint.formats.chat import read_blocks, read_messages, set_language, texts_of
 from promptlint.formats.declarations import default_model, read_version
 from promptlint.formats.names import has_own_suffix
@@ -79,11 +79,13 @@ def message_settings(message: Node) -> dict[str, Entry]:
 
 def recognise(root: Node, hints: Hints) -> str | None:
     messages = root.get("messages")
-    listed = isinstance(messages, Sequence) or (messages is not None and messages.tag == "!include")
+    listed = isinstance(messages, Sequence) or (
+        messages is not None and messages.tag == INCLUDE_TAG
+    )
     if has_own_suffix(hints.path):
         if listed:
             return "it is named as a prompt and has a `messages` list"
-        if _is_broken_request(root):
+        if _is_broken_request(root) or (included_merges(root) and _has_only_known_keys(root)):
             return "it is named as a prompt and has only the keys of a request"
     elif listed and _has_only_known_keys(root) and _has_turn(messages):
         return "it has a `messages` list and only the keys of a request"
@@ -113,7 +115,8 @@ def _is_broken_request(root: Node) -> bool:
 
 
 def read(root: Node, hints: Hints) -> list[Prompt]:
-    if not any(word in root.source.text for word in ("!include", "{%")):
+    written = root.span.text
+    if INCLUDE_TAG not in written and "{%" not in written:
         return [_read(root, hints)]
     from promptlint.formats.includes import Includes
 

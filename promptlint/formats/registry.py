@@ -6,7 +6,7 @@ from functools import cache
 from importlib import import_module
 from typing import NamedTuple, Protocol, cast
 
-from promptlint.formats.base import Hints, Reading
+from promptlint.formats.base import DATA_SUFFIXES, MARKDOWN_SUFFIXES, Hints, Reading
 from promptlint.formats.names import suffix_of
 from promptlint.source.file import Source
 from promptlint.syntax import TYPESCRIPT_SUFFIXES
@@ -14,6 +14,8 @@ from promptlint.syntax import TYPESCRIPT_SUFFIXES
 PROMPTS = "prompts"
 SETTINGS = "settings"
 AGENTS = "agents"
+NO_READER = "its suffix is not that of a prompt file, and `include` does not match it"
+NO_LOADER = "no coding agent loads it, and `include` does not match it"
 
 
 class ReaderModule(Protocol):
@@ -36,15 +38,18 @@ class Reader(NamedTuple):
     """A further test of the path, which is from the repository's root."""
     signs: tuple[bytes, ...] = ()
     """Words in lower case. A file that holds none of them is not decoded or parsed."""
+    without_signs: str = "it does not mention Claude"
+    """Why such a file is skipped."""
 
     def takes(self, path: str) -> bool:
         return path.lower().endswith(self.suffixes) and (self.place is None or self.place(path))
 
-    def may_hold_prompts(self, data: bytes) -> bool:
-        """Whether a file's bytes hold one of the signs, or may do so once they are decoded."""
-        if not self.signs or data.startswith(_WIDE_ENCODINGS):
+    def may_hold_prompts(self, content: str | bytes) -> bool:
+        """Whether a file holds one of the signs, or may do so once it is decoded."""
+        if not self.signs:
             return True
-        return any(map(data.lower().__contains__, self.signs))
+        data = content.encode("ascii", "ignore") if isinstance(content, str) else content
+        return data.startswith(_WIDE_ENCODINGS) or any(map(data.lower().__contains__, self.signs))
 
     def load(self) -> ReaderModule:
         return _import(self.module)
@@ -71,8 +76,9 @@ _CODE_SIGNS = (b"claude", b"anthropic", b".messages.create(", b"promptlint")
 _YAML = Reader("yaml_files", PROMPTS, (".yaml", ".yml"))
 _PROMPTY = Reader("prompty", PROMPTS, (".prompty",))
 _DOTPROMPT = Reader("dotprompt", PROMPTS, (".prompt",))
+_TEXT_FORMATS = {"prompty": _PROMPTY, "dotprompt": _DOTPROMPT}
 _PLAIN = Reader("plain", PROMPTS, ())
-_MARKDOWN = Reader("markdown", PROMPTS, (".md", ".mdc", ".mdx", ".markdown"))
+_MARKDOWN = Reader("markdown", PROMPTS, MARKDOWN_SUFFIXES)
 _AGENT_FILES = Reader("agents.reader", AGENTS, (".md", ".mdc"), _is_agent_place)
 
 READERS = (
@@ -81,7 +87,7 @@ READERS = (
     _DOTPROMPT,
     _AGENT_FILES,
     # A plugin's manifest can list an agent or a command in any folder.
-    Reader("agents.reader", AGENTS, (".md",), signs=(b"\ndescription:",)),
+    Reader("agents.reader", AGENTS, (".md",), signs=(b"\ndescription:",), without_signs=NO_LOADER),
     Reader("code", "python", (".py",), signs=_CODE_SIGNS),
     Reader("code", "notebooks", (".ipynb",), signs=_CODE_SIGNS),
     Reader("code", "typescript", TYPESCRIPT_SUFFIXES, signs=_CODE_SIGNS),
@@ -93,25 +99,29 @@ READERS = (
 
 def reader_for(hints: Hints) -> Reader | None:
     """The reader of a file, going by its path and by what the config says of it."""
-    reader = next((reader for reader in READERS if reader.takes(hints.path)), None)
-    suffix = suffix_of(hints.path)
-    if hints.included and suffix in _MARKDOWN.suffixes:
-        if hints.format in (None, "generic"):
-            # The reader of agent files hands any other Markdown on.
-            by_place = reader and not hints.format and AGENTS not in hints.excluded_kinds
-            return _AGENT_FILES if by_place else _MARKDOWN
-        reader = None
-    is_prompt_file = hints.included or (reader and reader.kind == PROMPTS) or suffix == ".json"
-    if is_prompt_file and hints.claim and (not reader or reader.kind in (PROMPTS, SETTINGS)):
-        for text_format in (_PROMPTY, _DOTPROMPT):
-            if hints.format == text_format.module or (not hints.format and reader is text_format):
-                return text_format
-        is_data = suffix in (*_YAML.suffixes, ".json")
-        return _YAML if is_data or hints.format not in (None, "generic") else _PLAIN
-    if reader in (_PROMPTY, _DOTPROMPT):  # Its name is only the suffix, as a shell's `.prompt`.
-        return _YAML
+    usual = next((reader for reader in READERS if reader.takes(hints.path)), None)
+    kind, is_json = usual and usual.kind, suffix_of(hints.path) == ".json"
+    if hints.included and kind in (None, PROMPTS, AGENTS, SETTINGS):  # A program stays a program.
+        return _prompt_reader(hints, usual)
+    if kind != PROMPTS and not is_json:
+        return usual
+    if hints.claim:
+        return _prompt_reader(hints, usual)
     # JSON is YAML too, but far too common to search for prompts unless it is named.
-    return _YAML if suffix == ".json" and not hints.scanned else reader
+    return usual if is_json and hints.scanned else _YAML
+
+
+def _prompt_reader(hints: Hints, usual: Reader | None) -> Reader:
+    """For a file that its name or `include` marks as a prompt. A stated `format` comes first."""
+    suffix, stated = suffix_of(hints.path), hints.format
+    if stated in _TEXT_FORMATS:
+        return _TEXT_FORMATS[stated]
+    if suffix in DATA_SUFFIXES or stated not in (None, "generic"):
+        return _YAML
+    if suffix in MARKDOWN_SUFFIXES:
+        may_be_agent = usual and not stated and AGENTS not in hints.excluded_kinds
+        return _AGENT_FILES if may_be_agent else _MARKDOWN  # The first falls back on the second.
+    return usual if usual and usual.kind == PROMPTS and not stated else _PLAIN
 
 
 @cache

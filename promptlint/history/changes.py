@@ -96,7 +96,7 @@ def _changes(loaded: Loaded, commit: BaseCommit, origin: str) -> list[PromptChan
     from promptlint.history.pairing import pair_prompts
 
     earlier = commit.load(origin, loaded.file.scanned)
-    if _is_partial(earlier) or _is_partial(loaded):
+    if is_partial(earlier) or is_partial(loaded):
         return []
     changes = []
     for old, new in pair_prompts(earlier.prompts, loaded.prompts):
@@ -112,6 +112,6 @@ def _changes(loaded: Loaded, commit: BaseCommit, origin: str) -> list[PromptChan
     return changes
 
 
-def _is_partial(loaded: Loaded) -> bool:
+def is_partial(loaded: Loaded) -> bool:
     """Whether a part of the file could not be read, which would look like a change."""
     return bool(loaded.failures) or any(prompt.missing_files for prompt in loaded.prompts)

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from promptlint.errors import PromptlintError
 from promptlint.history.base_commit import empty_base, find_base
-from promptlint.history.changes import BaseCommit
+from promptlint.history.changes import BaseCommit, is_partial
 from promptlint.history.differences import Passage, Setting, differences
 from promptlint.history.pairing import SentPrompt, pair_prompts
 from promptlint.history.snapshot import Snapshot
@@ -15,10 +15,11 @@ from promptlint.prompt.version import Version
 from promptlint.source.file import SourceError
 from promptlint.source.read import read_source
 from promptlint.workspace.config import Config, relative_path
-from promptlint.workspace.discovery import File, discover
+from promptlint.workspace.discovery import File
 from promptlint.workspace.git import repository_root
 from promptlint.workspace.loading import Loaded, load_file
 from promptlint.workspace.requests import requests_of
+from promptlint.workspace.selection import Selection
 
 _NOTHING = Snapshot("", [], [], [], {}, set(), None)
 
@@ -67,7 +68,7 @@ def diff_prompts(
     ]
     changes: list[DiffEntry] = []
     origins: set[str] = set()
-    for file in discover(present, config).files:
+    for file in Selection(present, config, notify, related=True):
         if file.root != root:
             raise PromptlintError(f"{file.path} is not in this repository. Run `diff` in its own.")
         if not file.skip:
@@ -82,10 +83,12 @@ def _file_changes(
 ) -> Iterator[DiffEntry]:
     """Adds the file's earlier path to `origins`."""
     new = load_file(file, commit.config)
+    if file.related_to and file.related_to.isdisjoint(new.dependencies):
+        return
     if new.documents:
         origin = commit.origin(new, taken=origins)
         origins.add(origin or "")
-        if origin and commit.is_unchanged(new, origin):
+        if origin and commit.is_unchanged(new, origin) and not is_partial(new):
             return
         if origin and (filtered := commit.filter_notice(new)):
             notify(filtered)

@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from promptlint.errors import PromptlintError
+from promptlint.formats.base import MARKDOWN_SUFFIXES
 from promptlint.lint.finding import Finding
 from promptlint.lint.fingerprints import Key, keys_of
 from promptlint.rules import all_rules
@@ -24,9 +25,16 @@ def without_known(findings: Sequence[Finding], path: str) -> list[Finding]:
     """The findings that a baseline does not hold. An entry hides only as many as it counted."""
     known = _read(path)
     fresh = []
+    damaged: set[str] = set()
     for finding, key in zip(findings, keys_of(findings), strict=True):
         known[key] -= 1
-        if known[key] < 0 or finding.urgent:
+        is_known = known[key] >= 0
+        if finding.rule == "mojibake" and finding.path.lower().endswith(MARKDOWN_SUFFIXES):
+            # An entry stands for all the damage in a text, and a stored one may take a header and
+            # its body for one text.
+            is_known = is_known or finding.path in damaged
+            damaged.update([finding.path] if is_known else [])
+        if not is_known or finding.urgent:
             fresh.append(finding)
     return fresh
 

@@ -8,7 +8,7 @@ from promptlint.lint.finding import Finding
 from promptlint.prompt import Prompt
 from promptlint.rules import AnyRule, Problem, Request, all_rules, features_of
 from promptlint.source.edits import Fix
-from promptlint.source.file import Source, SourceError
+from promptlint.source.file import Source, SourceError, Span
 from promptlint.syntax import Document
 from promptlint.workspace.config import Settings
 from promptlint.workspace.loading import Loaded
@@ -20,6 +20,8 @@ _Subject = TypeVar("_Subject")
 
 # What these families repair is wrong wherever the text appears, so it is fixed at its anchor.
 _TEXT_FAMILIES = ("yaml", "text", "code")
+# What these find in a shared file may be right for a prompt with another model or language.
+_PER_PROMPT_FAMILIES = ("model", "request", "shape", "template")
 # Checking one takes a pass over the file's aliases. Later rounds of `fix` get to the rest.
 _MAX_SHARED_FIXES = 20
 
@@ -30,6 +32,7 @@ class Collector:
         languages = (name for document in loaded.documents for name in document.syntax.languages)
         self.features = frozenset(features_of(loaded.prompts).union(languages))
         self.limit = limit
+        self.include_sites = loaded.include_sites
         self.findings: dict[object, Finding] = {}
         self.counts: dict[str, int] = {}
         self.withheld: dict[object, Fix] = {}
@@ -86,9 +89,11 @@ class Collector:
 
     def add(self, rule: AnyRule, problem: Problem, subject: object) -> None:
         self.counts[rule.id] = self.counts.get(rule.id, 0) + 1
-        comments = self.suppressions.get(problem.span.source)
-        if comments and comments.hides(rule, problem.span.start):
+        if self.suppressions and self._is_hidden(rule, problem.span):
             return
+        is_shared = problem.span.source.path in self.include_sites
+        if problem.fix and is_shared and rule.family in _PER_PROMPT_FAMILIES:
+            problem = problem._replace(fix=problem.fix._replace(safe=False))
         finding = Finding.of(problem, rule.id, self.settings.severity_of(rule, problem))
         if rule.id == "deprecated-model" and isinstance(subject, Request):
             finding = _near_retirement(finding, subject, self.settings)
@@ -98,6 +103,17 @@ class Collector:
             self.withheld[finding.identity()] = problem.fix
             finding = finding.with_fix(None)
         self.findings.setdefault(finding.identity(), finding)
+
+    def _is_hidden(self, rule: AnyRule, span: Span) -> bool:
+        """A comment that covers an include also covers the file that it brings in."""
+        sites = dict(self.include_sites)
+        place: Span | None = span
+        while place:
+            comments = self.suppressions.get(place.source)
+            if comments and comments.hides(rule, place.start):
+                return True
+            place = sites.pop(place.source.path, None)
+        return False
 
     def run_on_ignore_comments(self, own: Document, migrating: bool) -> None:
         """Those of a file that is referred to are left alone, since another user may need them."""

@@ -1,6 +1,6 @@
 """Lints one file. The result depends only on the file, the files it refers to and the config."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -72,16 +72,13 @@ class Linter:
     ) -> Linted:
         """Lint a file. `content` stands in for it, and `overlay` for files that it refers to."""
         try:
-            linted = self._lint(file, content, overlay or {}, limit)
+            overlay = overlay or {}
+            linted = self._lint(file, content, overlay, limit)
             if not file.related_to:
                 return linted
-            alone = linted
-            # What it would have without the named files too is not their doing.
-            if causes := dict.fromkeys(linted.loaded.dependencies & file.related_to):
-                alone = self._lint(file, content, {**(overlay or {}), **causes}, limit)
-            own = {finding.identity() for finding in alone.findings}
-            caused = [finding for finding in linted.findings if finding.identity() not in own]
-            return linted._replace(findings=caused)
+            causes = dict.fromkeys(linted.loaded.dependencies & file.related_to)
+            alone = self._lint(file, content, {**overlay, **causes}, limit) if causes else linted
+            return linted._replace(findings=_caused_by(causes, linted, alone))
         except Exception as error:
             error.add_note(f"on {file.path}")
             raise
@@ -121,6 +118,15 @@ class Linter:
             own, excludes = loaded.file.path, self.config.excludes
             findings = [each for each in findings if each.path == own or not excludes(each.path)]
         return Linted(loaded, requests, findings, facts_of(loaded, found.suppressions), notices)
+
+
+def _caused_by(named: Collection[str], linted: Linted, alone: Linted) -> list[Finding]:
+    """The findings that some named files cause. `alone` is the same file's lint without them."""
+    own = {finding.identity() for finding in alone.findings}
+    # A file that was removed is missing in both.
+    sites = linted.loaded.include_sites
+    gone = [sites[path] for path in named if path in sites]
+    return [f for f in linted.findings if f.identity() not in own or f.span in gone]
 
 
 def _notices(loaded: Loaded) -> list[str]:

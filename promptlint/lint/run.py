@@ -2,28 +2,26 @@
 
 import os
 import sys
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import BinaryIO, NamedTuple
 
 from promptlint.errors import PromptlintError
 from promptlint.lint.checked import Checked
-from promptlint.lint.finding import Finding
-from promptlint.lint.index import Index
-from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
-from promptlint.lint.unchecked import Coverage, Unchecked
+from promptlint.lint.linter import Linted, Linter
+from promptlint.lint.outcome import Outcome, combine, outcome_of
+from promptlint.lint.unchecked import Coverage, notices_of_unchecked
 from promptlint.source.file import Source, SourceError
 from promptlint.source.read import read_stream
 from promptlint.workspace.config import Config
-from promptlint.workspace.discovery import File, discover, virtual_file
+from promptlint.workspace.discovery import File, virtual_file
 from promptlint.workspace.loading import Content
-from promptlint.workspace.related import RelatedSearch
+from promptlint.workspace.selection import Selection
 
-MAX_SHOWN_PER_RULE = 50
+__all__ = ["Inputs", "Notify", "Outcome", "check_inputs", "combine", "lint_inputs", "outcome_of"]
+
 # With fewer files, a process costs more to start than it saves.
 _MIN_FILES_PER_WORKER = 300
 _MAX_WORKERS = 4
-
 
 Notify = Callable[[str], None]
 """Takes a notice of what was not checked. The same one may come more than once."""
@@ -41,18 +39,6 @@ class Inputs(NamedTuple):
     stdin_filename: str | None = None
 
 
-class Outcome(NamedTuple):
-    files: int
-    """How many files hold prompts, or look as if they should."""
-    prompts: int
-    findings: list[Finding]
-    failed: bool
-    hidden: int = 0
-    """How many more findings the baseline holds."""
-    model_ids: int = 0
-    """How many of the `prompts` are only a model's id, known by its name."""
-
-
 def check_inputs(
     linter: Linter,
     inputs: Inputs,
@@ -65,9 +51,8 @@ def check_inputs(
 ) -> Outcome:
     """Lint the inputs. `observe` sees each file in turn, while its tree is still in memory.
 
-    With `splices`, each finding's `repair` comes as replacements of the file's own characters.
-    `new_baseline` is a file to record all the findings in, which then hides them. `parallel`
-    allows forking, which is not for a library to decide; it is not used with `observe`.
+    See `Checked.of` for `splices`, and `combine` for `new_baseline`. `parallel` allows forking,
+    which is not for a library to decide; it is not used with `observe`.
     """
     run = _Run(linter, inputs, notify, related=True)
     workers = _workers_for(len(run.files)) if parallel and not run.piped and not observe else 1
@@ -75,8 +60,7 @@ def check_inputs(
     if workers > 1:
         from promptlint.lint.workers import check_in_workers
 
-        # A worker must not inherit the pipe of a search that is still running.
-        results = check_in_workers(linter, run.files + run.related_files(), splices, workers)
+        results = check_in_workers(linter, list(run.files), splices, workers)
     else:
         for linted in run.lint_each():
             if observe:
@@ -85,51 +69,9 @@ def check_inputs(
     for result in results:
         for notice in result.notices:
             notify(notice)
-        run.unchecked.add(result.coverage)
-    run.finish(any(result.is_prompt_file for result in results))
+    run.finish([result.coverage for result in results])
     unsaved = {file.path: text for file, text in run.piped.items() if isinstance(text, Source)}
     return combine(linter.config, results, unsaved, new_baseline)
-
-
-def combine(
-    config: Config,
-    results: Sequence[Checked],
-    unsaved: Mapping[str, Source],
-    new_baseline: str | None = None,
-) -> Outcome:
-    """Put the files' results together, and run the rules across files.
-
-    `unsaved` has the text of each file that was not linted as it is on disk.
-    """
-    index = Index(config)
-    findings: dict[object, Finding] = {}
-    for result in results:
-        index.update(result.file.path, result.facts, related=bool(result.file.related_to))
-        for finding in result.findings:
-            findings.setdefault(finding.identity(), finding)
-    for finding in index.findings(unsaved):
-        findings.setdefault(finding.identity(), finding)
-    files = sum(result.is_prompt_file for result in results)
-    prompts = sum(result.prompts for result in results)
-    model_ids = sum(result.model_ids for result in results)
-    if new_baseline:
-        from promptlint.lint.baseline import write_baseline
-
-        checked = {path for r in results if not r.file.related_to for path in r.paths}
-        write_baseline(new_baseline, sorted(findings.values(), key=Finding.order), checked, config)
-        return Outcome(files, prompts, [], False, len(findings), model_ids)
-    return outcome_of(config, files, prompts, findings.values())._replace(model_ids=model_ids)
-
-
-def outcome_of(config: Config, files: int, prompts: int, findings: Iterable[Finding]) -> Outcome:
-    """What is left to report after the baseline, and whether it fails the run."""
-    fresh = ordered = sorted(findings, key=Finding.order)
-    if baseline := config.get("baseline"):
-        from promptlint.lint.baseline import without_known
-
-        fresh = without_known(ordered, os.path.join(config.folder, baseline))
-    failed = any(config.settings_for(found.path).fails(found.severity) for found in fresh)
-    return Outcome(files, prompts, _capped(fresh), failed, len(ordered) - len(fresh))
 
 
 def lint_inputs(
@@ -139,40 +81,33 @@ def lint_inputs(
 
     With `related`, the files that depend on the named ones come too.
     """
-    run, any_prompt = _Run(linter, inputs, notify, related), False
+    run, covered = _Run(linter, inputs, notify, related), []
     for linted in run.lint_each():
-        any_prompt = any_prompt or linted.loaded.is_prompt_file
-        run.unchecked.add(Coverage.of(linted.loaded))
+        covered.append(Coverage.of(linted.loaded))
         yield linted
-    run.finish(any_prompt)
+    run.finish(covered)
 
 
 class _Run:
-    """The files of one run."""
+    """The files of one run, and what is said at its end about those that were not checked."""
 
     def __init__(self, linter: Linter, inputs: Inputs, notify: Notify, related: bool) -> None:
         config, paths = linter.config, [path for path in inputs.paths if path != "-"]
         self._linter, self._inputs, self._notify = linter, inputs, notify
-        self.files, passed_over = discover(paths, config, notify)
-        self.piped = _read_stdin(config, inputs)
-        self.unchecked = Unchecked(config, passed_over)
         # A move takes only the files that it is given.
-        self._search = RelatedSearch(paths if related and not config.move else (), config)
-
-    def related_files(self) -> list[File]:
-        return self._search.files(besides={file.path for file in self.files})
+        self.files = Selection(paths, config, notify, related and not config.move)
+        self.piped = _read_stdin(config, inputs)
 
     def lint_each(self) -> Iterator[Linted]:
-        lint = self._linter.lint
-        yield from (lint(file, content) for file, content in self.piped.items())
-        yield from map(lint, self.files)
-        yield from map(lint, self.related_files())
+        yield from (self._linter.lint(file, content) for file, content in self.piped.items())
+        yield from map(self._linter.lint, self.files)
 
-    def finish(self, any_prompt: bool) -> None:
-        for notice in self.unchecked.notices():
+    def finish(self, covered: Sequence[Coverage]) -> None:
+        config = self._linter.config
+        for notice in notices_of_unchecked(covered, self.files.passed_over, config):
             self._notify(notice)
-        if not any_prompt:
-            _refuse_empty_scan(self._linter.config, self._inputs)
+        if not any(each.is_prompt_file for each in covered):
+            _refuse_empty_scan(config, self._inputs)
 
 
 def _workers_for(files: int) -> int:
@@ -204,21 +139,3 @@ def _read_stdin(config: Config, inputs: Inputs) -> dict[File, Content]:
         return {file: read_stream(file.path, inputs.stdin)}
     except SourceError as error:
         return {file: error}
-
-
-def _capped(findings: list[Finding]) -> list[Finding]:
-    """Keep the first of a flood from one rule in one file; the last kept one counts the rest."""
-    totals = Counter((finding.path, finding.rule) for finding in findings)
-    seen: Counter[tuple[str, str]] = Counter()
-    kept = []
-    for finding in findings:
-        key = finding.path, finding.rule
-        seen[key] += 1
-        rest = totals[key] - seen[key]
-        if seen[key] == MAX_SHOWN_PER_RULE and rest:
-            bound = "at least " if totals[key] >= MAX_FINDINGS_PER_RULE else ""
-            note = f" (and {bound}{rest} more like it in this file)"
-            kept.append(finding._replace(message=finding.message + note))
-        elif seen[key] <= MAX_SHOWN_PER_RULE:
-            kept.append(finding)
-    return kept

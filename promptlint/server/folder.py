@@ -13,7 +13,7 @@ from typing import NamedTuple
 from promptlint.lint.checked import Checked
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
-from promptlint.lint.run import combine
+from promptlint.lint.outcome import combine
 from promptlint.report.text import is_endpoint_note
 from promptlint.source.file import Source, SourceError
 from promptlint.source.read import read_stream
@@ -22,6 +22,7 @@ from promptlint.workspace.config_file import upward
 from promptlint.workspace.discovery import File, virtual_file
 from promptlint.workspace.loading import Content
 from promptlint.workspace.related import RelatedSearch
+from promptlint.workspace.selection import skip_parts
 
 
 class OpenFile(NamedTuple):
@@ -38,8 +39,8 @@ class Folder:
         self._stamps: dict[str, object] = {}
         self._linter: Linter | None = None
         self._open: dict[str, OpenFile] = {}
-        self._related: dict[str, File] = {}
-        """The closed files that may depend on the open ones, or clash with them."""
+        self._files: dict[str, File] = {}
+        """The open files, and the closed ones that may depend on them or clash with them."""
         self.linted: dict[str, Linted] = {}
         self.findings: list[Finding] = []
         self.notices: list[str] = []
@@ -72,15 +73,17 @@ class Folder:
         changed = self._update(texts)
         if opened_or_closed:
             related = RelatedSearch(list(texts), config).files(besides=texts)
-            self._related = {file.path: file for file in related}
+            files = [*(virtual_file(path, config) for path in texts), *related]
+            paths = [*texts, *(file.path for file in related)]
+            self._files = dict(zip(paths, skip_parts(files, config), strict=True))
         unsaved = {p: f.content for p, f in self._open.items() if isinstance(f.content, Source)}
         self.linted = {
             path: linted
             for path, linted in self.linted.items()
             if changed.isdisjoint([path, *linted.loaded.dependencies])
-            and not (linted.loaded.file.related_to and opened_or_closed)
+            and linted.loaded.file == self._files.get(path)
         }
-        for path in sorted({*texts, *self._related} - self.linted.keys()):
+        for path in sorted(self._files.keys() - self.linted.keys()):
             self._lint(path, unsaved)
         results = [Checked.of(self.linter, linted) for linted in self.linted.values()]
         outcome = combine(config, results, unsaved)
@@ -94,10 +97,9 @@ class Folder:
         return next(found, self.linted.get(finding.path))
 
     def _lint(self, path: str, unsaved: dict[str, Source]) -> None:
-        file = self._related.get(path) or virtual_file(path, self.linter.config)
         content = self._open[path].content if path in self._open else None
         try:
-            self.linted[path] = self.linter.lint(file, content, unsaved)
+            self.linted[path] = self.linter.lint(self._files[path], content, unsaved)
         except Exception as error:  # The other files must keep their findings.
             self.notices.append(
                 f"{path} was not checked ({type(error).__name__}). `promptlint check` says more."

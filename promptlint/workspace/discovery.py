@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from promptlint import formats
 from promptlint.errors import PromptlintError
-from promptlint.formats.registry import PROMPTS, Reader, reader_for
+from promptlint.formats.registry import NO_READER, PROMPTS, Reader, reader_for
 from promptlint.source.read import peek
 from promptlint.spelling import closest
 from promptlint.workspace import git
@@ -95,7 +95,7 @@ class _Finder:
             self.add_if_wanted(absolute, root, name)
             return
         reader = reader_for(formats.Hints(name, self.is_included(absolute)))
-        self.add(absolute, root, None if reader else formats.NO_READER, scanned=False)
+        self.add(absolute, root, None if reader else NO_READER, scanned=False)
 
     def add_folder(self, path: str) -> None:
         folder = os.path.abspath(path)

@@ -3,16 +3,15 @@
 from collections.abc import Sequence
 
 from promptlint import formats
+from promptlint.formats.base import DATA_SUFFIXES
 from promptlint.prompt import Prompt, RenderCall
-from promptlint.source.file import Source, SourceError
+from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.read import read_source
 from promptlint.syntax import Document
 from promptlint.workspace import git
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File
 from promptlint.workspace.references import FileReferences, Overlay
-
-_PROMPT_FILES = (".yaml", ".yml", ".json")
 
 Content = Source | SourceError
 """A file's text, or why it has none."""
@@ -26,6 +25,7 @@ class Loaded:
         "documents",
         "failures",
         "file",
+        "include_sites",
         "notice",
         "prompts",
         "reason",
@@ -38,6 +38,8 @@ class Loaded:
         self.render_calls: Sequence[RenderCall] = ()
         self.dependencies: set[str] = set()
         """The paths of the other files that it refers to, whether they are there or not."""
+        self.include_sites: dict[str, Span] = {}
+        """By path, where each file that its prompts include is first named."""
         self.documents: list[Document] = []
         """The file's own, then those that it refers to. Empty unless it holds prompts."""
         self.failures: list[SourceError] = []
@@ -82,6 +84,7 @@ def load_file(
         return loaded
     document, loaded.prompts, loaded.reason, loaded.notice, loaded.render_calls = reading
     loaded.failures, loaded.dependencies = references.failures, references.asked
+    loaded.include_sites = references.include_sites
     if document and (loaded.prompts or loaded.render_calls):
         document.unique_keys = all(
             p.runtime.unique_keys and p.runtime.known for p in loaded.prompts
@@ -107,7 +110,7 @@ def _record_failure(loaded: Loaded, error: SourceError, hints: formats.Hints) ->
 class _References(FileReferences):
     def prompts_in(self, reference: str) -> list[Prompt]:
         path = self.path_of(reference)
-        source = self.read(path) if path.lower().endswith(_PROMPT_FILES) else None
+        source = self.read(path) if path.lower().endswith(DATA_SUFFIXES) else None
         if not isinstance(source, Source):
             return []
         loaded = load_file(File(path, self.file.root), self.config, source, self.overlay)

@@ -7,8 +7,8 @@ import os
 import re
 from collections.abc import Mapping
 
-from promptlint.formats.base import ABSENT, Parser, References
-from promptlint.source.file import Source, SourceError
+from promptlint.formats.base import ABSENT, OUTSIDE, Parser, References
+from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.read import read_source
 from promptlint.syntax import Document
 from promptlint.workspace.config import Config
@@ -28,27 +28,21 @@ class FileReferences(References):
         self.failures: list[SourceError] = []
         self.asked: set[str] = set()
         """The paths of the files that a reader has wanted to read."""
+        self.include_sites: dict[str, Span] = {}
 
     def open(self, reference: str, parser: Parser) -> Document | None:
-        if self.config.excludes(self.path_of(reference)):
-            return None
-        document = self.include(reference, parser)
+        path = self.path_of(reference)
+        document = None if self.config.excludes(path) else self._parse(path, parser)
         return document if isinstance(document, Document) else None
 
-    def include(self, reference: str, parser: Parser) -> Document | str | None:
+    def include(self, reference: str, parser: Parser, site: Span) -> Document | str | None:
         path = self.path_of(reference)
-        if (path, parser) not in self.opened:
-            source = self.read(path)
-            if isinstance(source, str):
-                return source
-            try:
-                if isinstance(source, SourceError):
-                    raise source
-                self.opened[path, parser] = parser(source)
-            except SourceError as error:
-                self.opened[path, parser] = None
-                self.failures.append(error)
-        return self.opened[path, parser]
+        # Under its real name, a file that links lead to is reported and fixed only once.
+        if path not in self.overlay and not self._is_outside(path):
+            self.asked.add(path)
+            path = shown_path(os.path.realpath(path))
+        self.include_sites.setdefault(path, site)
+        return self._parse(path, parser)
 
     def find(self, pattern: str) -> list[str]:
         import glob
@@ -86,7 +80,7 @@ class FileReferences(References):
     def read(self, path: str) -> Source | SourceError | str:
         """A file's text, or its fault, or a clause that says why it is not read."""
         if self._is_outside(path):
-            return "it is outside the repository"
+            return OUTSIDE
         real = shown_path(os.path.realpath(path))
         if ".git" in f"{path}/{real}".lower().split("/"):
             return "it is one of git's own files"
@@ -101,6 +95,20 @@ class FileReferences(References):
             return read_source(path) if os.path.isfile(path) else ABSENT
         except SourceError as error:
             return error
+
+    def _parse(self, path: str, parser: Parser) -> Document | str | None:
+        if (path, parser) not in self.opened:
+            source = self.read(path)
+            if isinstance(source, str):
+                return source
+            try:
+                if isinstance(source, SourceError):
+                    raise source
+                self.opened[path, parser] = parser(source)
+            except SourceError as error:
+                self.opened[path, parser] = None
+                self.failures.append(error)
+        return self.opened[path, parser]
 
     def _is_outside(self, path: str) -> bool:
         return "\0" in path or File(path, self.file.root).escapes()

@@ -16,7 +16,9 @@ from promptlint.workspace.config import Config, relative_path
 from promptlint.workspace.discovery import File, shown_path
 from promptlint.workspace.listing import is_vendored
 
-_REFERENCE = r"!include |\{%[-+]? *(include|import|from|extends) |file://"
+_REFERENCE = r"!include|\{%[-+]? *(include|import|from|extends) |file://"
+# A glob, or a path that stands on the next line.
+_ANY_FILE = r"\*|!include[\s>|+-]*+$"
 _CALLER = "promptlint"
 _NAME_KEY = r"""(?:^|[ {,"'])(?:name|id)["']? *: *["']?([\w.-]+)"""
 _PROMPT_GLOBS = [f"*{suffix}" for suffix in SUFFIXES]
@@ -36,16 +38,16 @@ class RelatedSearch:
             if root and not config.excludes(path):
                 by_root.setdefault(root, []).append(path)
         self._config = config
-        # A file that git does not track is no part of the commit that a hook checks.
-        untracked = not config.get("as-scan")
-        self._searches = [_Search(root, named, untracked) for root, named in by_root.items()]
+        for_hook = config.get("as-scan", False)
+        self._searches = [_Search(root, named, for_hook) for root, named in by_root.items()]
 
     def files(self, besides: Container[str]) -> list[File]:
         """The candidates, in order of path."""
         files = []
         for search in self._searches:
+            found = search.finish()
             related_to = frozenset(map(shown_path, search.named))
-            for name in search.finish():
+            for name in found:
                 path = shown_path(os.path.join(search.root, name))
                 file = File(path, search.root, scanned=True, related_to=related_to)
                 if not (path in besides or self._config.excludes(path) or file.escapes()):
@@ -54,8 +56,8 @@ class RelatedSearch:
 
 
 class _Search:
-    def __init__(self, root: str, named: list[str], untracked: bool) -> None:
-        self.root, self.named, self._untracked = root, named, untracked
+    def __init__(self, root: str, named: list[str], for_hook: bool) -> None:
+        self.root, self.named, self._for_hook = root, named, for_hook
         prompt_files = [path for path in named if path.lower().endswith((*SUFFIXES, ".json"))]
         names = {name for path in prompt_files for name in _prompt_names(path)}
         self._in_prompts = self._grep([_REFERENCE, *_name_patterns(names)], _PROMPT_GLOBS)
@@ -65,6 +67,8 @@ class _Search:
         lines = self._in_prompts.lines()
         referring = {path for path in lines if any(re.search(_REFERENCE, x) for x in lines[path])}
         found = {path for path in lines if not all(re.search(_REFERENCE, x) for x in lines[path])}
+        if referring and self._for_hook:  # A hook is not told of the files that a commit removes.
+            self.named += (os.path.join(self.root, path) for path in git.deleted_files(self.root))
         affected = {relative_path(path, self.root) for path in self.named}
         if referring:  # Only now is it worth searching every file, for includes of includes.
             affected = _users(affected, self._grep([_REFERENCE], []).lines())
@@ -80,7 +84,8 @@ class _Search:
         return found
 
     def _grep(self, patterns: list[str], globs: list[str]) -> git.Grep:
-        return git.Grep(self.root, patterns, globs, self._untracked)
+        # A file that git does not track is no part of the commit that a hook checks.
+        return git.Grep(self.root, patterns, globs, untracked=not self._for_hook)
 
 
 def _prompt_names(path: str) -> list[str]:
@@ -104,7 +109,11 @@ def _users(paths: set[str], references: git.Lines) -> set[str]:
         new = {
             path
             for path, lines in references.items()
-            if path not in reached and any("*" in x or name in x for x in lines for name in names)
+            if path not in reached and any(_may_name(line, names) for line in lines)
         }
         reached |= new
     return reached
+
+
+def _may_name(line: str, names: set[str]) -> bool:
+    return any(name in line for name in names) or re.search(_ANY_FILE, line) is not None

@@ -195,3 +195,80 @@ def test_a_deployed_program_states_its_root(project, monkeypatch, tmp_path):
     project.init().write(".gitignore", ".venv\n")
     shutil.move("app", ".venv")
     assert request(".venv/prompts/a.prompt.yaml")["system"] == "Be calm."
+
+
+def test_a_shared_yaml_file_is_checked_only_as_a_part_of_its_users(project):
+    project.init().write("prompts/a.prompt.yaml", "<<: !include base.yaml\nsystem: Be brief.")
+    project.write("prompts/base.yaml", "model: claude-2.1\nmessages: !include turns.yaml")
+    project.write("prompts/turns.yaml", "- {role: user, content: 'What does {# mean?'}")
+    assert [row["path"] for row in project.run("list", "--format", "json").json] == [
+        "prompts/a.prompt.yaml"
+    ]
+    assert request("prompts/a.prompt.yaml")["messages"][0]["content"] == "What does {# mean?"
+    for paths in ([], ["prompts/base.yaml"]):
+        result = project.run("check", "--format", "json", "--endpoint", "messages", *paths)
+        found = [(each["rule"], each["severity"]) for each in result.json["findings"]]
+        assert (found, result.json["prompts"], result.err) == ([("retired-model", "error")], 1, "")
+
+
+def test_two_files_in_a_cycle_are_not_left_to_each_other(project):
+    project.write("a.yaml", f"system: !include b.yaml\n{HI}")
+    project.write("b.yaml", f"system: !include a.yaml\n{HI}")
+    assert {rule for _, _, rule in project.findings()} == {"input-limit"}
+
+
+def test_a_file_behind_a_link_is_reported_and_fixed_once(project):
+    project.init().write("shared/voice.md", "Name ri\u200bvers.")
+    (project.path / "voice.md").symlink_to("shared/voice.md")
+    project.write("a.prompt.yaml", f"system: !include voice.md\n{HI}")
+    project.write("b.prompt.yaml", f"system: !include shared/voice.md\n{HI}")
+    assert project.findings() == [("shared/voice.md", 1, "invisible-character")]
+    assert project.run("fix", "--unsafe").code == 0
+    assert project.read("voice.md") == "Name rivers."
+
+
+def test_a_comment_on_an_include_covers_the_file_and_what_that_includes(project):
+    project.write("turns.yaml", "- {role: user, content: !include ask.md}")
+    project.write("ask.md", "Name ri\u200bvers.")
+    comment = "# promptlint: ignore[invisible-character]"
+    project.write("a.prompt.yaml", f"messages: !include turns.yaml  {comment}")
+    assert project.findings() == []
+    project.write("b.prompt.yaml", "messages: !include turns.yaml")
+    assert project.findings() == [("ask.md", 1, "invisible-character")]
+
+
+def test_a_safe_fix_for_one_user_does_not_change_what_another_sends(project):
+    turns = "- {role: user, content: Hi}\n- {role: assistant, content: 'Well, '}\n"
+    project.write("turns.yaml", turns)
+    head = "model: claude-haiku-4-5\nmax_tokens: 100\n"
+    project.write("a.prompt.yaml", head + "messages: !include turns.yaml")
+    project.write("b.prompt.yaml", head + HI.replace("[", "[!include turns.yaml, "))
+    assert ("turns.yaml", 2, "prefill-whitespace") in project.findings()
+    project.run("fix")
+    assert project.read("turns.yaml") == turns
+
+
+@pytest.mark.parametrize("value", ["", "[a.md, b.md]", "{file: a.md}"])
+def test_an_include_without_one_path_is_a_finding(project, value):
+    project.write("a.prompt.yaml", f"system: !include {value}\n{HI}")
+    assert project.findings("--endpoint", "messages") == [("a.prompt.yaml", 1, "missing-file")]
+
+
+@pytest.mark.parametrize("gap", [" ", "\t", "\n  ", " >-\n  "])
+def test_naming_a_shared_file_brings_in_its_users(project, gap):
+    project.init().write("voice.md", "Be brief.")
+    project.write("a.prompt.yaml", f"version: 1.0.0\nsystem: !include{gap}voice.md\n{HI}")
+    project.commit()
+    project.write("voice.md", "Be kind.")
+    assert project.findings("voice.md") == [("a.prompt.yaml", 1, "version-not-bumped")]
+    assert "a.prompt.yaml: changed" in project.run("diff", "voice.md").out
+
+
+def test_the_hook_and_diff_see_a_user_that_a_rename_left_behind(project):
+    project.init().write("voice.md", "Be brief.")
+    project.write("a.prompt.yaml", f"system: !include voice.md\n{HI}")
+    project.write("broken-before.prompt.yaml", f"system: !include never.md\n{HI}")
+    project.commit()
+    project.git("mv", "voice.md", "tone.md")
+    assert project.findings("--as-scan", "tone.md") == [("a.prompt.yaml", 1, "missing-file")]
+    assert project.run("diff").out.count(": changed") == 1

@@ -53,7 +53,9 @@ def found(name, text):
         (AGENT, f"{NAMED}\nmodel: claude-sonnet-4.6", ["4 warning unknown-model"]),
         (AGENT, f"{NAMED}\nmodel: claude-opus-5-5\ntemperature: 0.3\ntools: [Read]", []),
         (COPILOT, "applies_to: '**'", ["2 warning ignored-key"]),
-        (COPILOT, "description: a\nand b\napplyTo: '**'", ["3 warning unread-header"]),
+        (COPILOT, "description: a\nand b\napplyTo: '**'", ["2 warning unread-header"]),
+        (AGENT, "name: a\ndescription: , b", []),
+        (AGENT, "name: a\ndescription: b\nContext: c\n<example>", ["3 error unread-header"]),
         (COPILOT, 'description: "a\nand b"\nmodel: claude-2.1', []),
         (COPILOT, "description: 'it's --- here'", []),
         (".cursor/rules/a.mdc", "description: a\nand b\nglobs: *.ts", []),
@@ -151,3 +153,9 @@ def test_fixes(project, name, before, after, is_safe, newline):
     assert project.read(name) == (after if is_safe else before)
     project.run("fix", "--unsafe")
     assert project.read(name) == after
+
+
+def test_a_command_with_named_arguments_may_mention_a_number():
+    body = "---\nOpen $town, and not `$1`.\n"
+    assert found(COMMAND, f"---\narguments: town\n{body}") == []
+    assert found(COMMAND, f"---\ndescription: a\n{body}") == ["4 warning argument-off-by-one"]

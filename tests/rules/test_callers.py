@@ -28,6 +28,8 @@ def rules_for(project, code):
         'Path(__file__).with_name("prompts") / "walk.prompt.yaml"',
         'os.path.join(os.path.dirname(os.path.abspath(__file__)), "prompts/walk.prompt.yaml")',
         'HERE / "prompts/walk.prompt.yaml", root=HERE',
+        'f"{HERE}/prompts/walk.prompt.yaml"',
+        'os.path.dirname(__file__) + "/prompts/walk.prompt.yaml"',
         'files(__package__) / "prompts/walk.prompt.yaml"',
     ],
 )

@@ -196,6 +196,13 @@ def test_a_file_that_an_open_file_refers_to(editor, project):
     editor.expect(text, ["invisible-character"])
 
 
+def test_a_shared_file_is_judged_as_a_part_of_a_closed_prompt(editor, project):
+    project.init().write("prompts/a.prompt.yaml", "messages: !include turns.yaml\n")
+    turns = project.write("prompts/turns.yaml", "- {role: user, content: Hi}\n")
+    assert editor.type(turns, "- {role: user, content: 'What does {# mean?'}\n") == []
+    assert rules_of(editor.type(turns, "- {role: user, content: ' '}\n")) == ["blank-text"]
+
+
 def test_versions_the_baseline_and_names_across_files(editor, project):
     committed(project, prompt(more="name: rivers\n"), "a.prompt.yaml")
     project.write("old.prompt.yaml", RETIRED)

@@ -15,6 +15,8 @@ CLAUDE_CODE_VERSION = "2.1.358"
 
 MARKDOWN = Markdown(Quoting(key=r"[A-Za-z_-]++", value_holds=r"[{}\[\]*&#!|>%@`]|: "))
 """With Claude Code's repair of a header. It also reads Cursor's bare globs."""
+OTHER_MARKDOWN = Markdown(MARKDOWN.quoting, notes_duplicates=False)
+"""For other loaders. What they make of a repeated key is not known, so it is no finding."""
 MAX_DESCRIPTION = 1024
 """The limit for a skill in the Agent Skills specification."""
 CUT_DESCRIPTION = 1536

@@ -40,7 +40,7 @@ def placement_of(hints: Hints) -> Placement | None:
             return _in_folder(hints, folders[depth:], loaders.PROJECT_SUBAGENT, "under `.claude/`")
     if loader := _copilot_loader(hints.path):
         return Placement(loader, "it is named or placed as one of Copilot's files")
-    if name.lower() == "skill.md" and folders[-2:-1] == ["skills"]:
+    if name.lower() == "skill.md" and (folders[-2:-1] == ["skills"] or plugins.is_at_top(hints)):
         return _misnamed_skill(hints)
     if inside := plugins.folders_in_plugin(hints):
         return _in_folder(hints, inside, loaders.PLUGIN_SUBAGENT, "in a plugin")

@@ -20,6 +20,11 @@ def is_in_plugin(hints: Hints) -> bool:
     return any(_plugins_around(hints))
 
 
+def is_at_top(hints: Hints) -> bool:
+    """Whether the file is directly in a plugin's folder, as that of a plugin of one skill is."""
+    return hints.references.read_text(".claude-plugin/plugin.json") is not None
+
+
 def folders_in_plugin(hints: Hints) -> list[str] | None:
     """The folders from a plugin's `agents/`, `commands/` or `skills/` down to the file.
 

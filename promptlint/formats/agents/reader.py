@@ -13,6 +13,7 @@ from promptlint.formats.agents.places import (
     placement_of,
 )
 from promptlint.formats.base import Hints, Reading
+from promptlint.formats.registry import NO_LOADER
 from promptlint.formats.turns import whole_message
 from promptlint.prompt import Call, KnownKeys, Runtime, Text
 from promptlint.source.file import Source
@@ -42,10 +43,11 @@ def looks_like_prompt(text: str, hints: Hints) -> bool:
 def _read_by_place(source: Source, hints: Hints) -> Reading:
     placement = placement_of(hints)
     if placement is None:
-        return Reading(None, [], "no coding agent loads it, and `include` does not match it")
+        return Reading(None, [], NO_LOADER)
     if is_test_data(hints.path):
         return Reading(None, [], "it is a test's data")
-    document = loaders.MARKDOWN.parse(source)
+    is_claudes = placement.loader.program == loaders.CLAUDE_CODE
+    document = (loaders.MARKDOWN if is_claudes else loaders.OTHER_MARKDOWN).parse(source)
     if document.header_fault and re.search(_TEMPLATE_TAG, document.header_span.text):
         return Reading(document, [], "it is a template that generates a header")
     prompt = _read(document, placement, hints)
@@ -69,8 +71,6 @@ def _read(document: MarkdownDocument, placement: Placement, hints: Hints) -> Age
         else:
             prompt.messages = [whole_message(body, "user")]
     prompt.calls = [Call(None, {}, calls.RUN_TIME, has_turns=False)]
-    if loader.program != loaders.CLAUDE_CODE:
-        document.duplicates = []  # Which of the two values counts is not known.
     if document.header:
         _read_header(prompt, document.header, loader)
     if loader is loaders.SKILL:

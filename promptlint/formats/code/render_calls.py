@@ -9,7 +9,7 @@ from promptlint.formats.code.following import Follower, key_of, keyword, positio
 from promptlint.prompt import Prompt, RenderCall
 from promptlint.syntax.code.expressions import Expr, Symbol, symbol_of
 from promptlint.syntax.code.program import Program
-from promptlint.syntax.code.written import scalar_of
+from promptlint.syntax.code.strings import CodeString
 
 _MAX_DEPTH = 20
 _JOINING = ("os.path.join", "pathlib.Path", "pathlib.PurePath", "?.str", "os.fspath")
@@ -75,8 +75,7 @@ class _Paths:
         if depth > _MAX_DEPTH:
             return None
         if expr.kind == "string":
-            is_plain = not any(isinstance(piece, Expr) for piece in expr.pieces)
-            return _Path(scalar_of(self._program, expr).value) if is_plain else None
+            return self._string(expr, depth)
         if expr.kind == "name" and expr.name == "__file__":
             return self._file
         if symbol := symbol_of(expr):
@@ -89,6 +88,17 @@ class _Paths:
         if len(expr.parts) == 2 and self._operator(expr) == "/":
             return self._join(expr.parts, depth)
         return None
+
+    def _string(self, expr: Expr, depth: int) -> _Path | None:
+        """Plain text, or a folder and then text, as in `f"{HERE}/a.yaml"` or `HERE + "/a.yaml"`."""
+        string = CodeString(self._program, expr)
+        values = [(a, b, piece) for a, b, piece in string.ranges if isinstance(piece, Expr)]
+        if not values:
+            return _Path(string.value)
+        start, end, folder = values[0]
+        is_joined = len(values) == 1 and start == 0 and string.value.startswith("/", end)
+        path = self.of(folder, depth + 1) if is_joined else None
+        return path and path.joined(string.value[end + 1 :])
 
     def _operator(self, expr: Expr) -> str:
         return self._program.code.text[expr.parts[0].end : expr.parts[1].start].strip()

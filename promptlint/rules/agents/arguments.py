@@ -24,7 +24,8 @@ def argument_off_by_one(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """`$1` is used for the first argument, but Claude Code counts from `$0`.
 
     The command then gets its second argument in that place, or the text `$1`. A file that also
-    uses `$0` is left alone, and so are prices, awk, SQL and the scripts that a skill shows.
+    uses `$0`, or names its `arguments`, is left alone. So are prices, awk, SQL and the scripts
+    that a skill shows.
 
     File: .claude/commands/tide.md
 
@@ -37,6 +38,8 @@ def argument_off_by_one(prompt: Prompt, context: Context) -> Iterator[Problem]:
     if not isinstance(prompt, AgentFile) or not prompt.loader.counts_from_zero:
         return
     if not prompt.in_claude_code or not prompt.texts:
+        return
+    if prompt.node.get("arguments"):  # They go by name, so `$1` is only mentioned.
         return
     [body] = prompt.texts
     has_hint = prompt.node.get("argument-hint") is not None

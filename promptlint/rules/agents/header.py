@@ -9,6 +9,7 @@ from promptlint.prompt import Prompt
 from promptlint.rules.agents.repairs import (
     block_description,
     checked_repair,
+    description_key,
     header_to_top,
     is_valid_yaml,
 )
@@ -70,6 +71,7 @@ def unread_header(prompt: Prompt, context: Context) -> Iterator[Problem]:
     if kind == "displaced":
         fix = header_to_top(document, was_skipped=bool(loader.required))
     elif kind == "invalid" and (fix := block_description(document)):
+        span = description_key(document)
         message = "This description of several lines is not valid YAML"
         help = "Write the description as a `|` block, with all of its lines indented."
     result = "what follows becomes the text" if kind == "cut" else loader.without_header

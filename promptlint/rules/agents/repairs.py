@@ -2,7 +2,6 @@
 
 import re
 
-from promptlint.formats.agents.loaders import MARKDOWN
 from promptlint.rules.base import unsafe_fix
 from promptlint.source.edits import Edit, Fix, ReplaceText, Splice
 from promptlint.source.file import LINE_END, Source, SourceError, Span
@@ -27,6 +26,13 @@ def header_to_top(document: MarkdownDocument, was_skipped: bool) -> Fix | None:
             return None
         edits.append(ReplaceText(document.body, 0, 0, comments + "\n"))
     return Fix(tuple(edits), safe=was_skipped and not comments)
+
+
+def description_key(document: MarkdownDocument) -> Span:
+    """The key of the description that `block_description` repairs."""
+    found = re.compile(_DESCRIPTION).search(document.source.text, *document.header_span[1:])
+    assert found
+    return Span(document.source, found.start(), found.start() + len("description"))
 
 
 def block_description(document: MarkdownDocument) -> Fix | None:
@@ -56,9 +62,10 @@ def checked_repair(document: MarkdownDocument, splice: Splice | None) -> Fix | N
     source, start, end = splice.span
     text = source.text[:start] + splice.text + source.text[end:]
     try:
-        result = MARKDOWN.parse(source.with_text(text))
+        result = document.syntax.parse(source.with_text(text))
     except SourceError:
         return None
+    assert isinstance(result, MarkdownDocument)
     return None if result.header_fault or result.duplicates else unsafe_fix(splice)
 
 

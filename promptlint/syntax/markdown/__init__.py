@@ -23,14 +23,17 @@ class Markdown(Yaml):
     languages = ("markdown", "yaml")
     comment_forms = ("# %s", "<!-- %s -->")
 
-    def __init__(self, quoting: Quoting | None) -> None:
+    def __init__(self, quoting: Quoting | None, notes_duplicates: bool = True) -> None:
         self.quoting = quoting
         """How a header is repaired. None reads no header: the whole file is the body."""
+        self.notes_duplicates = notes_duplicates
 
     def parse(self, source: Source) -> MarkdownDocument:
         """A broken header raises nothing. It is left out of the tree, so the body is still read."""
         document = MarkdownDocument(source, self)
         document.add_body(read_header(document, self.quoting) if self.quoting else 0)
+        if not self.notes_duplicates:
+            document.duplicates = []
         return document
 
     def comments(self, document: Document) -> list[Span]:

@@ -19,7 +19,9 @@ _GOES_ON = r"(?:\s*?[\r\n][ \t]*+#[^\r\n]*+)*+\s*?[\r\n](?:[ \t]++\S|- )"
 _CONTROLS = [code for code in (*range(1, 0x20), *range(0x7F, 0xA0)) if chr(code) not in "\t\r\n"]
 _SPECIALS = (*_CONTROLS, 0x2028, 0x2029, 0xFFFE, 0xFFFF)
 _HIDE = {code: 0x10F000 + number for number, code in enumerate(_SPECIALS)}
-_SHOW = {stand_in: code for code, stand_in in _HIDE.items()}
+# The same goes for a comma at the start of a value.
+_LEADING_COMMA, _HIDDEN_COMMA = r"([\r\n][\w-]++:[ \t]++),", "\U0010efff"
+_SHOW = {stand_in: code for code, stand_in in _HIDE.items()} | {ord(_HIDDEN_COMMA): ord(",")}
 
 
 class Quoting(NamedTuple):
@@ -32,6 +34,7 @@ class Quoting(NamedTuple):
 def parse_header(region: Span, quoting: Quoting) -> tuple[Document, list[Entry]]:
     """The tree, and the entries that were repaired. Raises `SourceError` if it is past repair."""
     text = region.source.text[: region.end].translate(_HIDE)
+    text = re.sub(_LEADING_COMMA, rf"\1{_HIDDEN_COMMA}", text)
     try:
         return _parse_copy(region, text), []
     except SourceError as error:

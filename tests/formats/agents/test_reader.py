@@ -143,3 +143,38 @@ def test_an_included_document_among_agents_is_only_text(included):
 def test_an_included_file_gets_no_finding_about_its_header(included, start):
     included.write("walk.md", f"{start}```\nOpen\n".encode())
     assert included.findings() == [("walk.md", start.count("\n") + 1, "unclosed-fence")]
+
+
+def test_the_one_skill_of_a_plugin_must_be_named_in_capitals(project):
+    project.write("tides/.claude-plugin/plugin.json", "{}")
+    project.write("tides/skill.md", GOOD)
+    project.write("docs/skill.md", GOOD)
+    assert project.findings() == [("tides/skill.md", 1, "misplaced-skill")]
+
+
+def test_a_named_document_is_said_to_have_no_loader(project):
+    project.write("README.md", "About Claude.")
+    assert "no coding agent loads it" in project.run("check", "README.md").err
+
+
+@pytest.mark.parametrize("name", [".cursor/rules/a.mdc", "a.instructions.md", "prompts/a.md"])
+def test_a_repeated_key_that_is_no_finding_stops_no_fix(project, name):
+    project.write(".promptlint.toml", 'include = ["prompts/*.md"]')
+    project.write(name, "---\ndescription: a\ndescription: b\n---\nName ri\u200bvers.\n")
+    assert project.run("fix", "--unsafe").code == 0
+    assert project.read(name) == "---\ndescription: a\ndescription: b\n---\nName rivers.\n"
+
+
+def test_an_included_header_gets_the_rules_on_characters_and_keeps_its_baseline(project):
+    project.write(".promptlint.toml", 'include = ["p/*.md"]')
+    project.write("p/g.md", "---\nname: g\nnote: caf\xc3\xa9\n---\nBody caf\xc3\xa9\n")
+    assert project.findings() == [("p/g.md", 3, "mojibake"), ("p/g.md", 5, "mojibake")]
+    # As it was stored when the whole file was one text, with one finding.
+    entry = {
+        "path": "p/g.md",
+        "rule": "mojibake",
+        "fingerprint": "767dab41d5edca28067c",
+        "count": 1,
+    }
+    project.write("old.json", json.dumps({"version": 1, "findings": [entry]}))
+    assert project.findings("--baseline", "old.json") == []

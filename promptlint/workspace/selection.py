@@ -1,0 +1,67 @@
+"""The files that one command reads: those that it was given, and those that depend on them."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from promptlint.formats.base import DATA_SUFFIXES, INCLUDE_TAG
+from promptlint.formats.names import has_own_suffix
+from promptlint.source.read import peek
+from promptlint.workspace.config import Config
+from promptlint.workspace.discovery import File, discover
+from promptlint.workspace.loading import load_file
+from promptlint.workspace.related import RelatedSearch
+
+
+class Selection:
+    def __init__(
+        self, paths: Sequence[str], config: Config, notify: Callable[[str], None], related: bool
+    ) -> None:
+        """With `related`, it also has the files that may depend on the named ones."""
+        self._config = config
+        self._given, self.passed_over = discover(paths, config, notify)
+        self._search = RelatedSearch(paths if related else (), config)
+
+    def __len__(self) -> int:
+        """How many files were given. This does not wait for the search."""
+        return len(self._given)
+
+    def __iter__(self) -> Iterator[File]:
+        """The given files come first, while git may still be searching for the others."""
+        if any(map(_may_be_part, self._given)):
+            yield from skip_parts([*self._given, *self._related()], self._config)
+        else:
+            yield from self._given
+            yield from skip_parts(self._related(), self._config)
+
+    def _related(self) -> list[File]:
+        return self._search.files(besides={file.path for file in self._given})
+
+
+def skip_parts(files: list[File], config: Config) -> list[File]:
+    """Marks as skipped each YAML or JSON file that one of the others includes.
+
+    Such a file is checked as a part of that prompt. By itself it would be taken for a prompt or for
+    settings in some other format, and be counted twice and judged by the wrong rules.
+    """
+    users = dict(_inclusions(files, config)) if any(map(_may_be_part, files)) else {}
+    return [
+        file._replace(skip=f"it is checked as a part of {users[file.path]}")
+        if file.path in users and _may_be_part(file)
+        else file
+        for file in files
+    ]
+
+
+def _may_be_part(file: File) -> bool:
+    """A file that is named as a prompt is one, even if another prompt builds on it."""
+    is_data = file.path.lower().endswith(DATA_SUFFIXES)
+    return is_data and not has_own_suffix(file.path) and not file.skip
+
+
+def _inclusions(files: Iterable[File], config: Config) -> Iterator[tuple[str, str]]:
+    """The path of each included file, with that of the file which includes it."""
+    for file in files:
+        is_yaml = file.path.lower().endswith((".yaml", ".yml"))
+        if is_yaml and INCLUDE_TAG.encode() in (peek(file.path) or b""):
+            loaded = load_file(file, config)
+            if not loaded.failures:  # Two files in a cycle would each be left to the other.
+                yield from ((path, file.path) for path in loaded.include_sites)
