@@ -64,6 +64,13 @@ def _is_env_file(path: str) -> bool:
     return "env" in stems and (is_sample or (stems[:2] == ["", "env"] and last != "md"))
 
 
+def is_dockerfile(path: str) -> bool:
+    """`Dockerfile`, `Dockerfile.dev`, `api.dockerfile` and the like, but not `dockerfile.go`."""
+    name = path.rpartition("/")[2]
+    is_variant = name.startswith(("Dockerfile.", "Containerfile.")) and not name.endswith(".md")
+    return is_variant or name.lower().endswith(("dockerfile", "containerfile"))
+
+
 def _is_agent_place(path: str) -> bool:
     path = "/" + path.lower()
     names = ("/skill.md", ".mdc", ".agent.md", ".chatmode.md", ".prompt.md", "instructions.md")
@@ -93,6 +100,7 @@ READERS = (
     Reader("code", "typescript", TYPESCRIPT_SUFFIXES, signs=_CODE_SIGNS),
     Reader("settings", SETTINGS, (".toml", ".json", ".jsonc", ".json5"), signs=(b"claude",)),
     Reader("settings", SETTINGS, ("",), _is_env_file, (b"claude",)),
+    Reader("settings", SETTINGS, ("",), is_dockerfile, (b"claude",)),
 )
 """The first that takes a path has it."""
 
