@@ -424,7 +424,7 @@ def test_a_fix_is_safe_only_for_the_one_reading_of_a_sure_refusal(text, name, le
         "tools: [{name: find, input_schema: {type: object}, defer_loading: true}, !x a]",
         "tools: !x a\ntool_choice: {type: any}",
         "tools: [{type: mcp_toolset, mcp_server_name: maps}]\nmcp_servers: !x a",
-        "max_tokens: 200000\nbetas: [!x a]",
+        "max_tokens: 200000\nbetas: !x a",
         "max_tokens: 200000\nx-betas: &a [output-300k-2026-03-24]\nbetas: *a",
         "system:\n- {type: text, text: Short, cache_control: {type: ephemeral}}\ntools: !x a",
         "system:\n- {type: text, text: '{{a}}', cache_control: {type: ephemeral, ttl: !x a}}\n"

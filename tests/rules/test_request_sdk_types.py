@@ -50,6 +50,7 @@ def test_the_top_level_keys():
         ("toolChoice", ["tool_choice"], None),
         ("outputConfig", ["output_config"], None),
         ("cacheControl", ["cache_control"], None),
+        ("fallback", ["fallbacks"], None),
         ("tool", ["tools"], "custom"),
     ],
 )
@@ -77,6 +78,11 @@ def test_the_choices(route):
         if "$ref" in schema:
             schema = root["$defs"][schema["$ref"].rpartition("/")[2]]
     assert set(schema["enum"]) - {None} == set(under(REQUESTS, *route))
+
+
+def test_the_keys_of_context_management():
+    schema = validation.load_schema("prompt")["properties"]["context_management"]
+    assert schema["properties"].keys() == keys(under(REQUESTS, "context_management"))
 
 
 def test_the_types_of_blocks_and_displays():

@@ -1,5 +1,6 @@
 import pytest
 
+import promptlint
 from tests.support import lint, rules
 
 HI = "messages: [{role: user, content: Hi}]\n"
@@ -206,6 +207,8 @@ def test_the_endpoint_sets_the_weight_of_the_prompt_tools_family(head, endpoint,
 def test_a_tag_inside_a_beta_value_gets_a_note_since_it_is_not_rendered():
     [found] = lint(f"context_management: {{edits: [{{type: !env EDIT}}]}}\n{HI}")
     assert (found.rule, found.severity, found.span.text) == ("unknown-key", "note", "!env EDIT")
+    [found] = lint(f"model: claude-opus-5\nmax_tokens: 200000\nbetas: [!env BETA]\n{HI}")
+    assert (found.rule, found.severity) == ("unknown-key", "note")
 
 
 @pytest.mark.parametrize("value", ["{{team}}", "No", "2024-13-45"])
@@ -215,3 +218,20 @@ def test_no_quotes_are_added_that_would_hide_text_after_a_hash(value):
 
     assert not has_safe_fix(" #1 fan")
     assert has_safe_fix(" # a comment")
+
+
+@pytest.mark.parametrize(
+    "own",
+    [
+        "mcp_servers: [{name: files, command: npx}]",
+        "mcp_servers: [{name: files, url: 'https://example.com'}]",
+        "mcp_servers: [{type: stdio, name: files}]",
+        "fallbacks: [{model: gpt-4o}]",
+        "fallbacks: [{model: claude-haiku-4-5, retries: 2}]",
+        "context_management: {strategy: trim}",
+    ],
+)
+def test_a_teams_own_value_under_a_beta_key_is_no_error_and_is_not_sent(project, own):
+    path = project.write("a.prompt.yaml", f"{CLAUDE}{own}\n{HI}")
+    assert project.findings() == [("a.prompt.yaml", 2, "unknown-key")]
+    assert promptlint.load(path).render().keys() == {"model", "messages"}

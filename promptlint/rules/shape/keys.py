@@ -10,6 +10,7 @@ from promptlint.rules.base import Context, Problem, Request, Severity, rule, uns
 from promptlint.rules.fields import (
     EFFORTS,
     is_sent_as_written,
+    lacks,
     retype,
     value_of,
 )
@@ -18,6 +19,7 @@ from promptlint.source.tree import (
     Node,
     Scalar,
     entries_of,
+    items_of,
 )
 from promptlint.spelling import near_miss, quote
 
@@ -178,7 +180,11 @@ def _with_inner_tags(request: Request) -> Iterator[Problem]:
 
 def _not_sent(request: Request) -> Iterator[Problem]:
     """Parameters whose value has another form than the API's, and so count as the team's own."""
+    tools = items_of(value_of(request, "tools"))
+    has_toolset = any(tool.string("type") == "mcp_toolset" for tool in tools)
     for name, (key, value) in entries_of(request.prompt.node).items():
+        if name == "mcp_servers" and has_toolset and any(lacks(s, "type") for s in items_of(value)):
+            continue  # mcp-pairing reports this.
         is_common_word = name in ("output_format", "thread") and isinstance(value, Scalar)
         if name not in request.call.parameters and not is_common_word:
             examples = validation.load_schema("prompt")["properties"][name].get("examples")
