@@ -247,7 +247,9 @@ def closed_texts(prompt: Prompt) -> list[Text]:
 
 
 def has_branches(texts: list[Text]) -> bool:
-    return any(re.search(r"\{[%{]-?~?\s*+(?:else|elif)\b", text.value) for text in texts)
+    """Whether the texts may not be sent in the order in which they are written."""
+    branch = r"\{[%{]-?~?\s*+(?:else|elif)\b"
+    return any(text.includes or re.search(branch, text.value) for text in texts)
 
 
 def text_slots(prompt: Prompt) -> list[Node]:

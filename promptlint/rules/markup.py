@@ -61,6 +61,8 @@ def without_code(text: str) -> str:
         if opener is None:
             opener = fence if fence.marks[0] == "`" else None
         elif not fence.info and fence.marks.startswith(opener.marks):
+            if text[text.rfind("\n", 0, fence.start) + 1 : fence.start].strip():
+                continue  # After a bullet, or the `*` of a comment, it closes nothing.
             pieces += [text[done : opener.start], "." * (fence.end - opener.start)]
             done, opener = fence.end, None
     text = "".join(pieces) + text[done:]

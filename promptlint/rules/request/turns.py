@@ -112,7 +112,9 @@ def prefill_whitespace(request: Request, context: Context) -> Iterator[Problem]:
     prefill = prefill_of(request)
     text = prefill.blocks[-1].text if prefill else None
     # Runtimes trim the turns that they cut out of one body of text.
-    if text is None or text.node.style == "raw" or text.value != text.node.value:
+    if text is None or text.value != text.node.value:
+        return
+    if text.node.style == "raw" and not text.node.reference:  # An included file is sent whole.
         return
     if not goes_to_claude(request) or _refusal(request) or prefill_clashes_with_thinking(request):
         return
