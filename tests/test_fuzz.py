@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from promptlint.fix.loop import fix_file
 from promptlint.lint.linter import Linter
-from promptlint.lint.run import outcome_of
+from promptlint.lint.outcome import outcome_of
 from promptlint.report import REPORTERS, ReportOptions, render
 from promptlint.rules import all_rules
 from promptlint.rules.manual import manual

@@ -14,7 +14,8 @@ from promptlint.errors import COULD_NOT_RUN
 from promptlint.fix.patches import FileChange, PatchError, PatchFolder
 from promptlint.fix.run import FixRun
 from promptlint.lint.moves import MIGRATION
-from promptlint.lint.run import Outcome, lint_inputs
+from promptlint.lint.outcome import Outcome
+from promptlint.lint.run import lint_inputs
 from promptlint.redact import mask, visible
 from promptlint.report.plain import plural
 from promptlint.source.write import WriteError

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from promptlint.cli.output import notice, stdout_encoding, use_colour
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter, is_warning
-from promptlint.lint.run import Inputs, Outcome
+from promptlint.lint.outcome import Outcome
+from promptlint.lint.run import Inputs
 from promptlint.lint.unchecked import Coverage
 from promptlint.report import ReportOptions
 from promptlint.report.plain import plural

@@ -12,7 +12,7 @@ from promptlint.fix.patches import FileChange
 from promptlint.fix.review import Reminder, Review, review_file
 from promptlint.lint.checked import Checked
 from promptlint.lint.linter import Linted, Linter
-from promptlint.lint.run import Outcome, combine
+from promptlint.lint.outcome import Outcome, combine
 from promptlint.source.file import Source
 from promptlint.source.write import WriteError, replace_file
 from promptlint.workspace.discovery import File

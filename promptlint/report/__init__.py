@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from promptlint.report.options import ReportOptions
 
 if TYPE_CHECKING:
-    from promptlint.lint.run import Outcome
+    from promptlint.lint.outcome import Outcome
 
 __all__ = ["REPORTERS", "ReportOptions", "render"]
 

@@ -1,6 +1,6 @@
 """One line for each finding, which editors and `grep` can read, then a count."""
 
-from promptlint.lint.run import Outcome
+from promptlint.lint.outcome import Outcome
 from promptlint.redact import visible
 from promptlint.report.options import ReportOptions
 from promptlint.report.text import heading, without_endpoint_notes

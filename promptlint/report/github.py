@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from promptlint.lint.finding import Finding
-from promptlint.lint.run import Outcome
+from promptlint.lint.outcome import Outcome
 from promptlint.redact import escape_characters, mask, visible
 from promptlint.report.options import ReportOptions
 from promptlint.report.ordering import most_serious_first

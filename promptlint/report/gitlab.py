@@ -1,7 +1,7 @@
 """GitLab's Code Quality report."""
 
 from promptlint.lint.fingerprints import fingerprints
-from promptlint.lint.run import Outcome
+from promptlint.lint.outcome import Outcome
 from promptlint.redact import mask, visible
 from promptlint.report.json import dump
 from promptlint.report.options import ReportOptions

@@ -3,7 +3,7 @@
 import json
 import re
 
-from promptlint.lint.run import Outcome
+from promptlint.lint.outcome import Outcome
 from promptlint.redact import escape_json, mask
 from promptlint.report.options import ReportOptions
 

@@ -5,7 +5,7 @@ from itertools import groupby
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from promptlint.lint.finding import Finding
-from promptlint.lint.run import Outcome
+from promptlint.lint.outcome import Outcome
 from promptlint.redact import visible
 from promptlint.report.options import ReportOptions
 from promptlint.workspace.git import path_from_root

@@ -1,7 +1,7 @@
 """The findings as a Markdown table, for a step summary or a comment."""
 
 from promptlint.lint.finding import Finding
-from promptlint.lint.run import Outcome
+from promptlint.lint.outcome import Outcome
 from promptlint.report.markup import code, prose, truncated
 from promptlint.report.options import ReportOptions
 from promptlint.report.ordering import most_serious_first

@@ -7,7 +7,7 @@ from urllib.parse import quote
 from promptlint import __version__
 from promptlint.lint.finding import Finding
 from promptlint.lint.fingerprints import fingerprints
-from promptlint.lint.run import Outcome
+from promptlint.lint.outcome import Outcome
 from promptlint.redact import mask, visible
 from promptlint.report.json import dump
 from promptlint.report.manual import markdown_examples, text_examples

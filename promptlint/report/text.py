@@ -3,7 +3,7 @@
 from collections import Counter
 
 from promptlint.lint.finding import Finding
-from promptlint.lint.run import Outcome
+from promptlint.lint.outcome import Outcome
 from promptlint.redact import visible
 from promptlint.report.frame import frame
 from promptlint.report.options import ReportOptions
