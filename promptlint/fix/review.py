@@ -21,13 +21,16 @@ _PLATFORMS = {"bedrock": "Bedrock", "vertex": "Vertex AI", "openrouter": "OpenRo
 FORCED_TOOL = "`tool_choice` no longer forces a tool. Ask for it in the prompt, and expect text too"
 SMALL_LIMIT = "The new model thinks by default, and that counts against a small `max_tokens`"
 BUDGET = "A thinking budget was dropped. `output_config.effort` now sets how much the model thinks"
-PREFILL = "The new model takes no prefill. `promptlint fix --improve` can remove one"
+PREFILL = (
+    "The new model takes no prefill. `promptlint fix --improve` removes one from a prompt file"
+)
 SAMPLING = "The new model refuses sampling parameters. Check whether these settings reach it"
 SAMPLING_ELSEWHERE = "These sampling settings in other files may be sent with a moved id too"
 PLATFORM = "Other platforms keep their own dates and ids. Check that yours offers the new model"
 UNKNOWN_MODEL = "The model is chosen elsewhere. Change it there, and in deployed settings too"
 NOT_REPAIRED = "The new model would refuse these calls. `--from dynamic` repairs them for it"
 NESTED = "A fallback or an advisor was moved. Check that it still suits the main model"
+SHARED = "This moved every prompt that includes the file. `promptlint check` checks them all"
 MENTION = "The old model is still mentioned"
 TOPICS = (
     PREFILL,
@@ -39,6 +42,7 @@ TOPICS = (
     SAMPLING,
     SAMPLING_ELSEWHERE,
     NESTED,
+    SHARED,
     PLATFORM,
     MENTION,
 )
@@ -114,6 +118,8 @@ def _changes(old: Request, new: Request, model: Model) -> Iterator[Reminder]:
     """What is different about a request on its new model, beyond the id."""
     if new.resolved and new.resolved.platform != "anthropic":
         yield _at(PLATFORM, _model_span(new), _PLATFORMS.get(new.resolved.platform, "a gateway"))
+    if _model_span(new).source.path != new.prompt.node.source.path:
+        yield _at(SHARED, _model_span(new))
     if new.call.nested:
         yield _at(NESTED, _model_span(new))
     if _forces_a_tool(old) and not _forces_a_tool(new):

@@ -309,3 +309,17 @@ def test_the_settings_of_another_vendors_model_are_not_named(project, other, nam
     agent = "{}:\n  model: {}\n  system_prompt: You are a careful guide.\n"
     project.write("agents.yaml", agent.format("a", OLD) + agent.format("b", other) + f"  {WARM}")
     assert ("agents.yaml:7" in summary(*MOVE)) == named
+
+
+def test_an_id_in_a_shared_file_is_named(project):
+    project.write("shared.yaml", f"model: {OLD}\nmax_tokens: 4000\n")
+    project.write("a.prompt.yaml", f"<<: !include shared.yaml\n{TURN}")
+    assert "checks them all.\n    shared.yaml:1\n" in summary(*MOVE, "a.prompt.yaml")
+
+
+def test_sampling_in_extra_body_is_repaired(project):
+    project.write(
+        "app.py", CALL.replace("ID", repr(OLD)).replace("top_k=4", "extra_body={'top_k': 4}")
+    )
+    project.run("fix", "--unsafe", *MOVE)
+    assert "extra_body={}" in project.read("app.py")
