@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from promptlint.source.file import Source, SourceError
-from promptlint.syntax.settings import env, json, toml
+from promptlint.syntax.settings import dockerfile, env, json, toml
 from tests.support import lint
 
 OLD, NEW = "claude-3-opus-20240229", "claude-sonnet-5-6"
@@ -19,6 +19,10 @@ FOUND = [
     ("prod.env", 'KEY="two\nlines"\nLLM="anthropic/@"'),
     ("env.sample", "OPENAI_BASE_URL=http://localhost\nLLM_PROVIDER=openai\nANTHROPIC_MODEL=@"),
     (".env.example", "MODEL=${OTHER:-@}"),
+    ("Dockerfile", 'FROM python\n# ENV MODEL=claude-2.1\nENV ANTHROPIC_MODEL="@"'),
+    ("Dockerfile.dev", "ENV A=1 \\\n  # MODEL=claude-2.1\n  B='x y' MODEL=@ \\\n  C=2"),
+    ("api.dockerfile", "ARG A\n  env MODEL @"),
+    ("Containerfile", "ARG MODEL=@\nENV MODEL=$MODEL"),
     ("a.toml", 'llm.model = "@"'),
     ("a.toml", "[[agents]]\nname = 'a'\n[[agents]]\nwhen = 1979-05-27 07:32:00Z\nmodel = '@'"),
     ("a.toml", 'note = """\n[x] \\""" ""\n"""\n[tool.x]\nmodel = {name = "@", tags = [1, [2],]}'),
@@ -49,6 +53,8 @@ SILENT = [
     (".env", "# MODEL=@\nMODEL=claude-fast\nOLD_MODEL=@\nNAME=@"),
     (".env", "OPENROUTER_MODEL=anthropic/@\nBEDROCK_MODEL=anthropic.@-v1:0"),
     (".env", "ANTHROPIC_BASE_URL=https://example.com\nANTHROPIC_MODEL=@"),
+    ("Dockerfile", 'LABEL model=@\nENV NOTE="set MODEL=@"'),
+    ("dockerfile.go", "ENV MODEL=@"),
     ("env.py.txt", "MODEL=@"),
     (".promptlint.toml", 'model = "@"'),
     ("pyproject.toml", '[tool.promptlint]\nmodel = "@"'),
@@ -108,6 +114,7 @@ def test_an_included_file_that_only_names_a_model(project):
     ("name", "text"),
     [
         (".env", "MODEL=@  # promptlint: ignore[retired-model]"),
+        ("Dockerfile", "# promptlint: ignore[retired-model]\nENV MODEL=@"),
         ("a.toml", '# promptlint: ignore[model]\nmodel = "@"'),
         ("a.jsonc", '{"model": "@"} // promptlint: ignore[retired-model]'),
     ],
@@ -144,12 +151,12 @@ def test_deep_nesting_is_refused(text):
         json.SYNTAX.parse(Source("a.json", text))
 
 
-_PIECES = ["a", ".", "=", ":", ",", "\n", "\r", " ", "#", "//", "/*", "*/", "\\", '"""', *"\"'[]{}"]
+_PIECES = ["ENV ", "//", "/*", "*/", '"""', *"a.=:,\n\r #\\\"'[]{}"]
 
 
 @given(st.lists(st.sampled_from(_PIECES), max_size=25).map("".join))
 def test_any_text_gives_a_tree_of_its_own_characters_or_an_error(text):
-    for module in (env, json, toml):
+    for module in (dockerfile, env, json, toml):
         try:
             document = module.SYNTAX.parse(Source("a", text))
         except SourceError:

@@ -1,10 +1,11 @@
-"""Reads the model ids in `.env`, TOML and JSON files, and in YAML that holds no prompt."""
+"""Reads the model ids in `.env`, Docker, TOML and JSON files, and in YAML that holds no prompt."""
 
 from importlib import import_module
 
 from promptlint.formats.base import Hints, Reading
 from promptlint.formats.model_ids import is_test_or_record
 from promptlint.formats.names import suffix_of
+from promptlint.formats.registry import is_dockerfile
 from promptlint.formats.settings.finder import find_model_ids
 from promptlint.source.file import Source
 from promptlint.syntax import Document
@@ -16,7 +17,8 @@ _NAMES_A_MODEL = "it names a Claude model"
 def read_file(source: Source, hints: Hints) -> Reading:
     if is_test_or_record(hints.path):
         return Reading(None, [], "it belongs to a test or to recorded results")
-    name = _SYNTAXES.get(suffix_of(hints.path), "env")
+    by_name = "dockerfile" if is_dockerfile(hints.path) else "env"
+    name = _SYNTAXES.get(suffix_of(hints.path), by_name)
     document: Document = import_module(f"promptlint.syntax.settings.{name}").SYNTAX.parse(source)
     return with_model_ids(Reading(document, [], "no setting in it names a Claude model"), hints)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from promptlint.formats.generic.candidates import Container
-from promptlint.formats.generic.lookalikes import kind_of
+from promptlint.formats.generic.lookalikes import DESCRIBING_KINDS, kind_of
 from promptlint.formats.model_ids import (
     is_claude_id,
     is_for_reference,
@@ -19,13 +19,6 @@ from promptlint.formats.settings.tables import is_record, is_table
 from promptlint.prompt import Prompt, Text
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence
 
-_DESCRIBING_KINDS = (
-    "an API description",
-    "a JSON Schema",
-    "recorded traffic",
-    "an issue form",
-    "a file of translations",
-)
 _ID = r"(?P<id>[\w.:/@~-]{0,100}claude[\w.:@-]{0,100}+(?:\[1m\])?)"
 _NAME = r"(?P<name>[\w.-]{1,100}+)"
 _QUOTE = r"""(?:\\?["'])?"""
@@ -46,7 +39,7 @@ _ID_KEYS = frozenset({"name", "id", "default", "value", "primary", "main", "fall
 
 def find_model_ids(root: Node, path: str) -> Iterator[Prompt]:
     # promptlint's own config sends nothing. Its `model` is judged at the prompts that get it.
-    if kind_of(root, path) not in _DESCRIBING_KINDS and not path.endswith(".promptlint.toml"):
+    if kind_of(root, path) not in DESCRIBING_KINDS and not path.endswith(".promptlint.toml"):
         yield from _search(Container(root), SettingProviders())
 
 
