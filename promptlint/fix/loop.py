@@ -113,6 +113,12 @@ class _Loop:
     def _round(self, state: _State) -> _State | None:
         """Make the fixes of the first stage in which any can be made; None if there is none."""
         stages, self.skipped = self.chooser.stages(state.linted, state.limit)
+        if state.limit < _MAX_FINDINGS_IN_A_FLOOD and any(len(s) >= state.limit for s in stages):
+            # Finding the rest now is quicker than a round for the first ones and another for them.
+            loaded, requests = state.linted.loaded, state.linted.requests
+            if not loaded.file.related_to:
+                linted = self.linter.run_rules(loaded, requests, _MAX_FINDINGS_IN_A_FLOOD)
+                return self._round(state._replace(linted=linted, limit=_MAX_FINDINGS_IN_A_FLOOD))
         parsed = {document.source.path for document in state.linted.loaded.documents}
         for stage in stages:
             for finding in stage:
