@@ -95,7 +95,7 @@ class Catalog:
         return model or self.get(near_miss(name, self._by_name) or "")
 
     def misspelling_of(self, written: str, loosely: bool) -> Model | None:
-        """The model that an id would name but for a slip in `claude`, or stray characters.
+        """The model that an id would name but for a typo in `claude`, or stray characters.
 
         `loosely` also takes what may be a gateway's alias: `Claude Opus 5` or `opus-5`.
         """

@@ -86,7 +86,7 @@ def _read(document: Document, hints: Hints) -> list[Prompt]:
     config = root.get("config")
     parameters = calls.parameters(config or root, (*calls.SAMPLING, "max_tokens", "stop_sequences"))
     prompt.calls = [Call(calls.model_text(root.get("model")), parameters, has_turns=False)]
-    # `inputs` and `outputs` are other tools' words, not slips.
+    # `inputs` and `outputs` are other tools' words, not typos.
     mappings = [
         (root, _HEADER_KEYS | {"inputs", "outputs", "models", "user"}),
         (root.get("input"), frozenset({"schema", "default"})),

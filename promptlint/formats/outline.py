@@ -61,7 +61,7 @@ def _documents(source: Source, lines: list[str]) -> list[Node]:
 def _refuse_template(key: str | None, value: str) -> None:
     if is_template_code(value) or re.match(_CONTROL, value):
         raise _NotYamlError
-    # A bare placeholder in a prompt's text is a slip. In any other value it fills the YAML.
+    # A bare placeholder in a prompt's text lacks quotes. Elsewhere, the file is a template.
     is_text = key is None or classify(key).weight or count_words(value) >= SENTENCE
     if value.startswith("{{") and not is_text:
         raise _NotYamlError

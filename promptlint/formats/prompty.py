@@ -109,7 +109,7 @@ def _markers(body: str) -> Iterator[re.Match[str]]:
 
 
 def _is_misspelt(marker: re.Match[str]) -> bool:
-    """`usr:` is a slip; `users:`, `use:` and a key with indented lines below it are text."""
+    """`usr:` is a typo; `users:`, `use:` and a key with indented lines below it are text."""
     word = marker["role"]
     if marker.start("role") > marker.start() or not word.islower():
         return False

@@ -1,4 +1,4 @@
-"""Ways of looking into a prompt that several families need."""
+"""Helpers that several families of rules use to read a prompt."""
 
 import re
 from collections.abc import Iterable, Iterator

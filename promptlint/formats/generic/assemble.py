@@ -64,7 +64,7 @@ def _describes_itself(node: Node) -> bool:
     return named or any(map(node.get, ("variables", "input_variables", "backstory", "agent")))
 
 
-@lru_cache(maxsize=1)  # The entries of a table all ask this of it in turn.
+@lru_cache(maxsize=1)  # It is called with the same table for each of its entries.
 def _has_one_system(node: Node) -> bool:
     keys = [key for key in map(classify, entries_of(node)) if key.role == "system"]
     return len(keys) == 1 and not keys[0].stem

@@ -41,7 +41,7 @@ def declared_variables(prompt: Prompt) -> dict[str, Variable] | None:
 
 
 def _read(node: Node) -> dict[str, Variable] | None:
-    """As `read_variables`, or from a JSON Schema, or divided into `required` and `optional`."""
+    """Also reads a JSON Schema, and names that are divided into `required` and `optional`."""
     if isinstance(node.get("properties"), Mapping):
         return read_variables(node.get("properties"))
     entries = entries_of(node)

@@ -33,7 +33,7 @@ class NearbyParameters:
         for found in nearby:
             parameters = {n: e for n, e in found.items() if _is_for_a_model(n, e)} | parameters
         if not parameters.keys() & {"temperature", "top_p"}:
-            parameters.pop("top_k", None)  # Alone, it is as likely to count search results.
+            parameters.pop("top_k", None)  # A lone `top_k` may count search results.
         return parameters
 
     def _settings_in(self, node: Node) -> Iterator[dict[str, Entry]]:

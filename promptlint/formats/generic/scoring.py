@@ -202,7 +202,7 @@ class Scorer:
 
 
 def _is_obvious_prompt(field: TextField, count: int) -> bool:
-    """A prompt's key beside a model's id, or with variables: then the text may be ever so short."""
+    """A prompt's key beside a model's id, or with variables: its text may be very short."""
     key, node, value = field.key, field.container.node, field.text.value
     is_template = words(field.name) == ("template",)
     if key.weight < LIKELY and not is_template and (key.stem or not key.role):

@@ -5,7 +5,7 @@ import re
 from promptlint.formats.sniff import PERSONA_OPENINGS
 
 SENTENCE, PARAGRAPH = 3, 20  # In words.
-_SAMPLE = 1200  # A text shows what it is in this many characters.
+_SAMPLE = 1200  # Only this many characters of a text are scored.
 
 _WORD = r"(?<!\S)[^\W\d_]++[,.:;?!]?(?!\S)"
 # Scripts that are written without spaces, or with marks that `\w` does not match.

@@ -86,7 +86,7 @@ def cache_breakpoints(request: Request, context: Context) -> Iterator[Problem]:
     if marks[-1].entry is automatic and not _is_last_block_known(request):
         marks.pop()
     elif len(marks) > 1 and marks[-1].through == marks[-2].through:
-        top = marks.pop()  # It falls on a block that has its own mark, and adds none.
+        top = marks.pop()  # The last block has a mark already, so this one does not count.
         if top.ttl and marks[-1].ttl not in (top.ttl, None):
             message = f"This `ttl` is {quote(top.ttl)}, but the last block's is not"
             yield Problem(top.entry.key.site, message, "Give both marks the same `ttl`.")

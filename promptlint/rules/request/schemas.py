@@ -62,7 +62,7 @@ def _types_of(schema: Mapping) -> list[Node]:
 
 
 def malformed(request: Request, root: Node) -> Iterator[Problem]:
-    """The common slips that make any schema invalid."""
+    """The common mistakes that make any schema invalid."""
     for schema in subschemas(root):
         required = schema.entry("required")
         if required and isinstance(required.value, Scalar) and required.value.kind == "bool":

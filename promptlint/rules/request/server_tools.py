@@ -163,7 +163,7 @@ def mcp_pairing(request: Request, context: Context) -> Iterator[Problem]:
     if not request.prompt.runtime.verbatim or request.foreign or may_continue_a_thread(request):
         return
     servers = known_items(request, "mcp_servers")
-    if servers == [] and toolsets:  # Entries in another form than the API's are no parameter.
+    if servers == [] and toolsets:  # Malformed entries are left out of the parameters.
         servers = items_of(request.prompt.node.get("mcp_servers"))
     required = [(server, key) for server in servers or () for key in ("type", "url", "name")]
     for node, key in [*required, *((toolset, "mcp_server_name") for toolset in toolsets)]:

@@ -47,7 +47,7 @@ def _resumes(request: Request, last: Message) -> bool:
 
 
 def _refusal(request: Request) -> str | None:
-    """Why the model takes no prefill here, thinking apart."""
+    """Why the model takes no prefill here, for any reason other than thinking."""
     if request.model is None:
         return None
     if request.model.prefill is False:

@@ -14,7 +14,7 @@ _QUOTED_OR_BREAKS = (
     r""""[^"\n]*+"|(?<!\w)'[^'\n]*+'|\{\{[^{}]*+\}\}|\{%[^{}]*+\}"""
     r"|(?:\b[A-Za-z]:|\\)\\\S*+|(?P<breaks>(?:\\n)++)"
 )
-# A word that is no other word when an `n` is put before it, as `eq`, `otes` and `ame` are. The
+# Words after `\n` that show a line break, unlike those in `\neq`, `\notes` and `\name`. The
 # first line lists LaTeX's negated relations, and programs that may be named in a path.
 _WORD_AFTER_BREAK = (
     r"(?!(?:[lg]eqq?|less|gtr|mid|sim|cong|parallel|su[bp]set\w*|prec|succ|ginx|ltk|pm|vm)\b)"

@@ -80,7 +80,7 @@ def block_indent(text: str, body: int, value: str) -> int:
     assert kept
     if kept.end() < len(value):
         return len(written[1]) - len(kept[1])
-    # Only spaces and breaks: the longest line of the one is the longest line of the other.
+    # With only spaces and breaks, compare the longest lines of the source and the value.
     widest = max(map(len, re.split(BREAK, written.group())[:-1] or [""]))
     if written.end() == len(text):
         widest = max(widest, len(written[1]))
