@@ -68,7 +68,8 @@ class PromptFile:
             key: self._build(node, values)
             for key, (_, node) in self._prompt.calls[0].parameters.items()
             if key in known_keys() and key not in OWN_KEYS and not is_null(node)
-            if not (key in NEWER_KEYS and node.dynamic)  # Such as `thread: !env THREAD`.
+            # With a tag, as in `thread: !env THREAD`, a beta key is left to the team's own code.
+            if not (key in NEWER_KEYS and any(part.dynamic for part in node.walk()))
         }
 
     @property

@@ -178,6 +178,7 @@ def test_beta_parameters_are_sent_and_a_teams_keys_of_the_same_names_are_not(pro
         mcp_servers: [{type: url, url: "{{url}}", name: maps}]
         output_format: markdown
         thread: !env THREAD
+        context_management: {edits: [{type: !env EDIT}]}
         fallbacks: [claude-opus-5]
         thinking: {type: adaptive, display: summarised}
         messages:

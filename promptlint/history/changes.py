@@ -99,7 +99,8 @@ def _changes(loaded: Loaded, commit: BaseCommit, origin: str) -> list[PromptChan
     if is_partial(earlier) or is_partial(loaded):
         return []
     changes = []
-    for old, new in pair_prompts(earlier.prompts, loaded.prompts):
+    sides = ([p for p in side.prompts if not p.runtime.by_name] for side in (earlier, loaded))
+    for old, new in pair_prompts(*sides):
         if old is None or new is None or (node := new.prompt.version) is None:
             continue
         was, now = Version.parse(old.version or ""), Version.parse(node.value)

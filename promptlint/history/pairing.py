@@ -43,10 +43,7 @@ def pair_prompts(
     old: Sequence[Prompt], new: Sequence[Prompt]
 ) -> list[tuple[SentPrompt | None, SentPrompt | None]]:
     """Each new prompt with what it was, if anything; then the old ones that are gone."""
-    before, after = (
-        [SentPrompt(p, snapshot(p)) for p in prompts if not p.runtime.by_name]
-        for prompts in (old, new)
-    )
+    before, after = ([SentPrompt(p, snapshot(p)) for p in prompts] for prompts in (old, new))
     if len(before) == len(after) == 1:
         return [(before[0], after[0])]
     gone, added = dict(enumerate(before)), dict(enumerate(after))

@@ -118,15 +118,20 @@ def _is_untouched(file: File, commit: BaseCommit) -> bool:
 def _prompt_changes(old: Loaded, new: Loaded, config: Config) -> Iterator[DiffEntry]:
     path = new.file.path
     renamed = os.path.realpath(old.file.path) != os.path.realpath(path)
+    pairs = []
+    for by_name in (False, True):  # An id that is known by its name is never paired with a prompt.
+        sides = ([p for p in side.prompts if p.runtime.by_name == by_name] for side in (old, new))
+        pairs += pair_prompts(*sides)
     several = max(len(old.prompts), len(new.prompts)) > 1
-    for number, (was, now) in enumerate(pair_prompts(old.prompts, new.prompts), 1):
+    for number, (was, now) in enumerate(pairs, 1):
         if was and now and not now.sent.changes_from(was.sent):
             continue
         prompt = next(side.prompt for side in (now, was) if side)
+        is_named = several or prompt.runtime.by_name
         yield DiffEntry(
             path,
             "changed" if was and now else "added" if now else "removed",
-            prompt.name or ((prompt.route or f"prompt {number}") if several else ""),
+            prompt.name or ((prompt.route or f"prompt {number}") if is_named else ""),
             old.file.path if renamed else None,
             (was.version if was else None, now.version if now else None),
             (_tokens(was, path, config), _tokens(now, path, config)),

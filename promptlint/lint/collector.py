@@ -45,14 +45,16 @@ class Collector:
 
                 self.suppressions.setdefault(source, suppressions.Suppressions(source, document))
 
-    def run(self, kind: type[_Subject], subjects: Sequence[_Subject], family: str = "") -> None:
-        """Run the rules for a class of subject: all of them, or those of one family."""
+    def run(
+        self, kind: type[_Subject], subjects: Sequence[_Subject], only: Sequence[str] = ()
+    ) -> None:
+        """Run the rules for a class of subject: all of them, or `only` some rules and families."""
         if not subjects:
             return
         context = self.settings.context
         rules = self.settings.rules(kind, self.features)
-        if family:
-            rules = [rule for rule in rules if rule.family == family]
+        if only:
+            rules = [rule for rule in rules if rule.family in only or rule.id in only]
         for subject in subjects:
             for rule in rules:
                 for problem in rule.check(subject, context):
@@ -66,7 +68,7 @@ class Collector:
         needed_by: dict[object, tuple[Fix, set[int]]] = {}
         for index, request in enumerate(requests):
             self.withheld.clear()
-            self.run(Request, [request], "model" if request.prompt.runtime.by_name else "")
+            self.run(Request, [request], request.only_rules)
             for identity, fix in self.withheld.items():
                 needed_by.setdefault(identity, (fix, set()))[1].add(index)
         if needed_by:
