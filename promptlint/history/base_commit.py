@@ -63,7 +63,7 @@ def find_base(root: str, wanted: str, notify: Callable[[str], None]) -> Base | N
 def empty_base(root: str) -> Base:
     """Stands in for a commit until the first one is made."""
     tree = run_git(root, "hash-object", "-t", "tree", "--stdin")
-    if tree is None:
+    if tree is None or _commits(root, "HEAD") is None:  # The first needs no repository.
         raise PromptlintError(f"git is missing or cannot read {root}, so it has no history.")
     return Base(tree.decode().strip(), "the repository was empty")
 

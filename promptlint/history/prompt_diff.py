@@ -98,7 +98,7 @@ def _file_changes(
     else:
         origin = file.repo_path
     old = commit.load(origin, file.scanned) if origin else Loaded(file)
-    if new.failures and not new.prompts:
+    if new.failures:
         yield DiffEntry(file.path, "unreadable")
     elif old.failures and not old.prompts and new.prompts:
         yield DiffEntry(file.path, "repaired")

@@ -15,6 +15,7 @@ from promptlint import formats
 from promptlint.history.revision import Commit
 from promptlint.source.ranges import common_ends
 from promptlint.workspace import git
+from promptlint.workspace.discovery import is_gone
 from promptlint.workspace.loading import Loaded
 
 _MAX_CANDIDATES = 1000
@@ -51,7 +52,7 @@ class Renames:
             path
             for path in commit.files
             if path.lower().endswith(formats.SUFFIXES) or config.includes(f"{root}/{path}")
-            if not os.path.lexists(f"{root}/{path}")
+            if is_gone(f"{root}/{path}")
         ]
         sparse = git.left_out(root) if absent else set()
         self.gone = [path for path in absent if path not in sparse]

@@ -14,7 +14,7 @@ from promptlint.workspace.config import Config, relative_path
 from promptlint.workspace.discovery import File, shown_path
 from promptlint.workspace.loading import Content, Loaded, load_file
 
-_FOLDER, _REGULAR_FILE = b"40000", b"100"
+_FOLDER, _SUBMODULE, _REGULAR_FILE = b"40000", b"160000", b"100"
 _FEW = 10
 """Asking git for this many files is quicker than importing `hashlib`."""
 _Entries = dict[str, tuple[bytes, str]]
@@ -32,6 +32,7 @@ class Commit:
         self._folders: dict[str, _Entries] = {}
         self._filtered: dict[str, dict[str, str]] = {}
         """By folder and path, each file's `filter` attribute."""
+        self._submodules: dict[str, Commit] = {}
         self._comparisons = 0
 
     def blob(self, path: str) -> str | None:
@@ -61,6 +62,8 @@ class Commit:
     def holds(self, path: str, source: Source) -> bool:
         """Whether a file had this very text, but for the line ends that a checkout converts."""
         blob = self.blob(path)
+        if not blob and (inner := self._in_submodule(path)):
+            return inner[0].holds(inner[1], source)
         self._comparisons += 1
         if blob and self._comparisons <= _FEW:
             data = self._objects.read(blob, MAX_BYTES + 1)
@@ -124,11 +127,24 @@ class Commit:
     def _content(self, path: str, shown: str) -> Content | None:
         blob = self.blob(path)
         if blob is None:
-            return None
+            inner = self._in_submodule(path)
+            return inner[0]._content(inner[1], shown) if inner else None
         try:
             return read_stream(shown, BytesIO(self._objects.read(blob, MAX_BYTES + 1)))
         except SourceError as error:
             return error
+
+    def _in_submodule(self, path: str) -> "tuple[Commit, str] | None":
+        """The commit that a checked-out submodule was at, and the path inside that submodule."""
+        parts = path.split("/")
+        for depth, name in enumerate(parts[:-1]):
+            mode, commit = self._folder("/".join(parts[:depth])).get(name, (b"", ""))
+            root = os.path.join(self.root, *parts[: depth + 1])
+            if mode == _SUBMODULE and git.repository_root(root) == root:
+                if root not in self._submodules:
+                    self._submodules[root] = Commit(root, Base(commit, commit), self.config)
+                return self._submodules[root], "/".join(parts[depth + 1 :])
+        return None
 
     def _folder(self, path: str) -> _Entries:
         if path not in self._folders:

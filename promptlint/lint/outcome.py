@@ -3,12 +3,10 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
 from typing import NamedTuple
 
 from promptlint.lint.checked import Checked
 from promptlint.lint.finding import Finding
-from promptlint.lint.index import Index
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE
 from promptlint.source.file import Source
 from promptlint.workspace.config import Config
@@ -39,10 +37,8 @@ def combine(
     `unsaved` has the text of each file that was not linted as it is on disk. `new_baseline` is a
     file to record all the findings in, which then hides them.
     """
-    index = Index(config)
-    for result in results:
-        index.update(result.file.path, result.facts, related=bool(result.file.related_to))
-    findings = _each_once(chain(*(result.findings for result in results), index.findings(unsaved)))
+    in_files = (finding for result in results for finding in result.findings)
+    findings = _each_once([*in_files, *_across_files(config, results, unsaved)])
     files = sum(result.is_prompt_file for result in results)
     prompts = sum(result.prompts for result in results)
     model_ids = sum(result.model_ids for result in results)
@@ -64,6 +60,19 @@ def outcome_of(config: Config, files: int, prompts: int, findings: Iterable[Find
         fresh = without_known(ordered, os.path.join(config.folder, baseline))
     failed = any(config.settings_for(found.path).fails(found.severity) for found in fresh)
     return Outcome(files, prompts, _capped(fresh), failed, len(ordered) - len(fresh))
+
+
+def _across_files(
+    config: Config, results: Sequence[Checked], unsaved: Mapping[str, Source]
+) -> Iterable[Finding]:
+    if sum(len(facts) for result in results for facts in result.facts) < 2:
+        return ()
+    from promptlint.lint.index import Index
+
+    index = Index(config)
+    for result in results:
+        index.update(result.file.path, result.facts, related=bool(result.file.related_to))
+    return index.findings(unsaved)
 
 
 def _each_once(findings: Iterable[Finding]) -> list[Finding]:

@@ -8,7 +8,7 @@ from typing import BinaryIO, NamedTuple
 from promptlint.errors import PromptlintError
 from promptlint.lint.checked import Checked
 from promptlint.lint.linter import Linted, Linter
-from promptlint.lint.outcome import Outcome, combine, outcome_of
+from promptlint.lint.outcome import Outcome, combine
 from promptlint.lint.unchecked import Coverage, notices_of_unchecked
 from promptlint.source.file import Source, SourceError
 from promptlint.source.read import read_stream
@@ -16,8 +16,6 @@ from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File, virtual_file
 from promptlint.workspace.loading import Content
 from promptlint.workspace.selection import Selection
-
-__all__ = ["Inputs", "Notify", "Outcome", "check_inputs", "combine", "lint_inputs", "outcome_of"]
 
 # With fewer files, a process costs more to start than it saves.
 _MIN_FILES_PER_WORKER = 300

@@ -54,7 +54,7 @@ def discover(
     for path in paths:
         if os.path.isdir(path):
             finder.add_folder(path)
-        elif _is_gone(path):
+        elif is_gone(path):
             raise PromptlintError(f"{path} does not exist.{_path_hint(path)}")
         else:
             finder.add_named(path)
@@ -120,7 +120,7 @@ class _Finder:
             if is_vendored(inner):
                 return True
         # A submodule is listed as a file, and so is a tracked file that has been deleted.
-        if os.path.isfile(absolute) or not (os.path.isdir(absolute) or _is_gone(absolute)):
+        if os.path.isfile(absolute) or not (os.path.isdir(absolute) or is_gone(absolute)):
             self.add(absolute, root, None, scanned=True)
         return True
 
@@ -149,7 +149,7 @@ def _has_signs(path: str, reader: Reader) -> bool:
     return data is None or reader.may_hold_prompts(data)
 
 
-def _is_gone(path: str) -> bool:
+def is_gone(path: str) -> bool:
     """Whether a file is known to be absent. In a folder that cannot be read, it is not known."""
     try:
         os.lstat(path)

@@ -3,10 +3,13 @@
 import os
 from collections.abc import Callable, Iterator
 from itertools import takewhile
+from typing import TYPE_CHECKING
 
 from promptlint.workspace import git
 from promptlint.workspace.config import relative_path
-from promptlint.workspace.ignored import IgnoreFiles
+
+if TYPE_CHECKING:
+    from promptlint.workspace.ignored import IgnoreFiles
 
 # Outside a repository there is no `.gitignore` to say that these hold nothing of the user's.
 _FOREIGN_FOLDERS = frozenset({".git", ".hg", ".svn", ".tox", "node_modules", "site-packages"})
@@ -38,13 +41,15 @@ def files_under(folder: str, root: str, notify: Callable[[str], None]) -> list[s
         )
     elif listed or folder == root:
         return listed
+    from promptlint.workspace.ignored import IgnoreFiles
+
     # A folder that git ignores lists nothing, yet the user who names it means its files.
     ignored = IgnoreFiles(root, folder)
     return list(_walk(folder, root, None if ignored.match(folder + os.sep) else ignored, notify))
 
 
 def _walk(
-    folder: str, root: str, ignored: IgnoreFiles | None, notify: Callable[[str], None]
+    folder: str, root: str, ignored: "IgnoreFiles | None", notify: Callable[[str], None]
 ) -> Iterator[str]:
     def report(error: OSError) -> None:
         notify(f"warning: {error.filename} was not checked: {(error.strerror or '').lower()}.")

@@ -12,8 +12,7 @@ from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.read import read_source
 from promptlint.syntax import Document
 from promptlint.workspace.config import Config
-from promptlint.workspace.discovery import File, shown_path
-from promptlint.workspace.ignored import is_ignored
+from promptlint.workspace.discovery import File, is_gone, shown_path
 
 Overlay = Mapping[str, Source | None]
 """By path, the text to use in place of a file's. None makes the file absent."""
@@ -91,8 +90,10 @@ class FileReferences(References):
                 return ABSENT if source is None else source
         if self._is_ignored(real):
             return "git ignores it"
+        if is_gone(real) or os.path.isdir(real):
+            return ABSENT
         try:
-            return read_source(path) if os.path.isfile(path) else ABSENT
+            return read_source(path)
         except SourceError as error:
             return error
 
@@ -115,5 +116,7 @@ class FileReferences(References):
 
     def _is_ignored(self, path: str) -> bool:
         """A package that is installed in an ignored folder, such as `.venv`, may read its own."""
+        from promptlint.workspace.ignored import is_ignored
+
         config, root = self.config, self.file.root
         return is_ignored(config, root, path) and not is_ignored(config, root, self.file.path)

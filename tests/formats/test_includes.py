@@ -272,3 +272,17 @@ def test_the_hook_and_diff_see_a_user_that_a_rename_left_behind(project):
     project.git("mv", "voice.md", "tone.md")
     assert project.findings("--as-scan", "tone.md") == [("a.prompt.yaml", 1, "missing-file")]
     assert project.run("diff").out.count(": changed") == 1
+
+
+def test_a_tag_or_a_fence_may_open_in_one_file_and_close_in_another(project):
+    project.write("open.j2", "<rules>\n```json\n")
+    text = "system: |\n  {% include 'open.j2' %}\n  {}\n  ```\n  Be kind.\n  </rules>\n"
+    project.write("a.prompt.yaml", JINJA + text + HI)
+    assert project.findings("--select", "text") == []
+
+
+def test_the_line_break_that_ends_an_included_prefill_is_found(project):
+    project.write("start.txt", "Rivers:\n")
+    turns = HI.replace("]", ", {role: assistant, content: !include start.txt}]")
+    project.write("a.prompt.yaml", f"model: claude-haiku-4-5\nmax_tokens: 100\n{turns}")
+    assert project.findings("--select", "request") == [("start.txt", 1, "prefill-whitespace")]

@@ -1,4 +1,4 @@
-"""Merges that are under way, and files that git stores through a filter."""
+"""Merges that are under way, filters, submodules, and a repository that git refuses."""
 
 import os
 import subprocess
@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from tests.branches import NAME, clone, committed, edited, prompt
-from tests.support import TODAY
+from tests.support import TODAY, Project
 
 
 def merge_with_hook(project, branch):
@@ -72,3 +72,24 @@ def test_a_filter_that_is_not_set_up_changes_nothing(project):
     committed(project)
     project.write(NAME, edited())
     assert project.findings() == [(NAME, 1, "version-not-bumped")]
+
+
+def test_text_that_is_included_from_a_submodule_is_compared(project):
+    shared = Project(project.path / "brand")
+    shared.write("voice.md", "Be brief.")
+    shared.init().commit()
+    project.init().write(NAME, prompt(more="system: !include ../brand/voice.md\n"))
+    project.commit()
+    assert project.run("diff").out.startswith("No prompt has changed")
+    shared.write("voice.md", "Be kind.")
+    shared.commit()
+    assert project.findings() == [(NAME, 1, "version-not-bumped")]
+    assert "[-brief.-]{+kind.+}" in project.run("diff").out
+
+
+def test_diff_says_that_git_refuses_the_repository(project):
+    committed(project)
+    project.write(".git/HEAD", "damaged")
+    result = project.run("diff")
+    assert result.code == 2
+    assert "error: git is missing or cannot read" in result.err
