@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from promptlint.formats.calls import nested_calls
 from promptlint.prompt import Call, Prompt
 from promptlint.rules import Request
 from promptlint.workspace.config import Settings
@@ -14,7 +15,10 @@ PromptKey = tuple[str, int]
 
 
 def requests_of(prompt: Prompt, settings: Settings, move: Move | None) -> list[Request]:
-    requests = [_as_written(prompt, call, settings) for call in prompt.calls]
+    calls = prompt.calls
+    if prompt.runtime.verbatim:
+        calls = [each for call in calls for each in (call, *nested_calls(call))]
+    requests = [_as_written(prompt, call, settings) for call in calls]
     if move is None:
         return requests
     return [on_new_model(r, settings, move) if move.takes(r) else r for r in requests]

@@ -139,3 +139,12 @@ def test_the_first_argument_can_be_a_deleted_file_but_not_a_range(project):
     project.git("rm", "--quiet", NAME)
     assert "1 removed" in project.run("diff", NAME).out
     assert "is a range" in project.run("diff", "main..HEAD").err
+
+
+def test_an_id_that_is_known_by_its_name(project):
+    project.init().write(".env.example", "PORT=80\nMODEL=claude-opus-4-5\n")
+    project.commit()
+    project.write(".env.example", "PORT=81\nMODEL=claude-opus-5-5\n")
+    assert project.run("diff", "HEAD").out.startswith(
+        ".env.example (MODEL): changed\n  model: claude-opus-4-5 -> claude-opus-5-5\n\n"
+    )

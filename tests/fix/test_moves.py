@@ -323,3 +323,34 @@ def test_sampling_in_extra_body_is_repaired(project):
     )
     project.run("fix", "--unsafe", *MOVE)
     assert "extra_body={}" in project.read("app.py")
+
+
+NESTED = (
+    f"fallbacks:\n- model: {OLD}\n  thinking: {{type: enabled, budget_tokens: 2000}}\n"
+    f"tools: [{{type: advisor_20260301, name: advisor, model: {OLD}}}]\n"
+)
+
+
+def test_fallbacks_and_advisors_are_judged_by_their_own_models(project):
+    project.write("a.prompt.yaml", on("claude-opus-5-5", NESTED))
+    assert project.findings() == [("a.prompt.yaml", n, "deprecated-model") for n in (4, 6)]
+    assert project.run("check", "--as-of", "2027-02-01").code == 0
+    project.write("a.prompt.yaml", on("claude-opus-5-5", NESTED.replace(OLD, NEW)))
+    assert project.findings() == [("a.prompt.yaml", 5, "thinking-unsupported")]
+
+
+def test_fallbacks_and_advisors_move_only_when_from_names_their_model(project):
+    project.write("a.prompt.yaml", on("claude-opus-5-5", NESTED))
+    project.run("fix", "--unsafe", "--model", NEW, "--ignore", "deprecated-model")
+    assert project.read("a.prompt.yaml") == on(NEW, NESTED)
+    assert "main model.\n    a.prompt.yaml:4\n    a.prompt.yaml:6\n" in summary(*MOVE)
+    moved = NESTED.replace(OLD, NEW).replace("enabled, budget_tokens: 2000", "adaptive")
+    assert project.read("a.prompt.yaml") == on(NEW, moved)
+
+
+def test_a_fallback_in_a_program_is_reported_and_moved_once(project):
+    call = CALL.replace("ID", repr(NEW)).replace("top_k=4", "fallbacks=[{'model': BACKUP_MODEL}]")
+    project.write("app.py", f"BACKUP_MODEL = {OLD!r}\n{call}")
+    assert project.findings() == [("app.py", 1, "deprecated-model")]
+    assert "Made 1 fix" in project.run("fix", "--unsafe", *MOVE).out
+    assert project.read("app.py") == f"BACKUP_MODEL = {NEW!r}\n{call}"
