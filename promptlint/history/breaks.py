@@ -17,7 +17,7 @@ def breaks_from(old: SentPrompt, new: SentPrompt) -> Breaks:
         had = old.prompt.variables or old.prompt.variable_names()
         removed = [name for name in had if accepted is not None and name not in accepted]
     was, now = _schema_of(old.prompt), _schema_of(new.prompt)
-    fields = list(_Comparison(was, now).lost_fields(was, now, "")) if was else []
+    fields = list(_SchemaPair(was, now).lost_fields(was, now, "")) if was else []
     return Breaks(new.sent.newly_required(old.sent), removed, fields)
 
 
@@ -31,8 +31,8 @@ def _schema_of(prompt: Prompt) -> Node | None:
     return None
 
 
-class _Comparison:
-    """Of two output schemas, which their `$ref`s start from."""
+class _SchemaPair:
+    """The old and the new output schema, which their `$ref`s start from."""
 
     def __init__(self, old: Node, new: Node | None) -> None:
         self._old, self._new = old, new
