@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from promptlint.errors import PromptlintError
 from promptlint.redact import mask, visible
-from promptlint.redact.passwords import mask_passwords
+from promptlint.redact.passwords import mask_file
 from promptlint.source import unified
 from promptlint.source.file import Source
 from promptlint.source.write import WriteError, write_file
@@ -42,7 +42,7 @@ def patched_path(file: File) -> str:
     return relative_path(os.path.realpath(file.path), os.path.realpath(file.root))
 
 
-class _Comparison:
+class _MaskedLines:
     """The lines of a change with their credentials masked, and which old lines that altered."""
 
     def __init__(self, change: FileChange) -> None:
@@ -50,7 +50,8 @@ class _Comparison:
         texts = mark + change.old.text, mark + change.new.text
         old, new = map(unified.split_lines, texts)
         self.changes = unified.find_changes(old, new)
-        self.old, self.new = (unified.split_lines(mask_passwords(mask(text))) for text in texts)
+        masked = (mask_file(text, change.file.path) for text in texts)
+        self.old, self.new = map(unified.split_lines, masked)
         self.secret = {n for n, line in enumerate(old) if line != self.old[n]}
         self.new_secret = {n for n, line in enumerate(new) if line != self.new[n]}
 
@@ -73,7 +74,7 @@ class _Comparison:
 def diff_of(change: FileChange, header: Iterable[str] = ()) -> str:
     """A diff of the decoded text, with credentials masked. It may hold control characters."""
     named = unified.file_header(patched_path(change.file))
-    return _comment(header) + named + _Comparison(change).hunks()
+    return _comment(header) + named + _MaskedLines(change).hunks()
 
 
 def patch_of(change: FileChange, header: Iterable[str] = ()) -> bytes:
@@ -81,7 +82,7 @@ def patch_of(change: FileChange, header: Iterable[str] = ()) -> bytes:
     file, old, new = change
     if file.escapes():
         raise PatchError(file.path, "it is outside the repository.")
-    path, lines = patched_path(file), _Comparison(change)
+    path, lines = patched_path(file), _MaskedLines(change)
     is_text = old.encoding == "utf-8" or _is_stored_as_utf8(file.root, path)
     # A binary patch holds the whole file.
     line = lines.needed_secret() if is_text else min((n + 1 for n in lines.secret), default=None)
