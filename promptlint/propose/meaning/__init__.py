@@ -13,8 +13,8 @@ from promptlint.propose.meaning import (
     coverage,
     negations,
     quantities,
-    relations,
     strictness,
+    swaps,
     terms,
     turns,
 )
@@ -39,7 +39,7 @@ def check_meaning(draft: Draft, new_texts: Sequence[str]) -> list[str]:
         coverage.changed_coverage(comparison),
         negations.changed_negations(comparison),
         strictness.changed_strictness(comparison),
-        relations.changed_relations(comparison),
+        swaps.swapped_words(comparison),
     )
     doubts: dict[tuple[str, str], list[str]] = {}
     for what, old, new in chain(

@@ -19,13 +19,23 @@ _TOOLS = re.compile(
     rf"({_NAMES}) (?:tool|function)s?\b|\b(?i:tools?|call(?:ing)?|invok(?:e|ing))"
     rf"(?: the| named| called|:)? ({_NAMES})"
 )
-_USES = re.compile(r"\b(?i:use|using|with|via|run)(?: the)? `?([a-z]+(?:_[a-z\d]+)+)\b")
+_LIKELY_TOOLS = re.compile(
+    r"\b(?i:use|using|with|via|run)(?: the)? `?([a-z]+(?:_[a-z\d]+)+)\b(?<!_case)"
+    r"|\b((?:get|find|search|look|lookup|fetch|query|list|check|create|update|delete|send|cancel"
+    r"|book|issue|refund|escalate|transfer)(?:_[a-z\d]+)+\b|[a-z]+(?:_[a-z\d]+)+(?=\(\)))"
+)
+_BARE_KEYS = re.compile(
+    r"(?:\b(?:the (?:keys|fields)|JSON with|(?:keys|fields):) |\{ ?)"
+    r"(\w+(?:(?:, |,? and )\w+){1,30})(?= ?[.;}]|$)|\bwith the key (\w+)(?=[.,;]|$)"
+)
 _KEYS = re.compile(
     rf"""("[A-Za-z_][\w-]*") ?:|({_NAMES}) (?:key|field|property|properties)s?\b"""
     rf"|\b(?i:keys?|fields?|propert(?:y|ies))(?: named| called|:)? ({_NAMES})"
 )
 _LIKELY_KEYS = re.compile(
-    rf"\b(?i:set|fill in|in|under) ({_NAME})(?= to\b|[.,])|(?:^|[-*] )({_NAME})(?::| is\b)", re.M
+    rf"\b(?i:set|fill in|in|under) ({_NAME})(?= to\b|[.,])|(?:^|[-*] )({_NAME})(?::| is\b)"
+    r"|\b(?i:add|include|give|fill in|put) (?:an? |the )?(`\w+`|[a-z]+(?:_[a-z\d]+)+\b)",
+    re.M,
 )
 
 
@@ -40,11 +50,11 @@ def require_no_contradiction(target: Target, new_texts: Sequence[str], feedback:
     known |= set(re.findall(r"<([\w-]+)>", new))
     if tools or prompt.runtime.own_format:
         # Where the file has no tools, the caller may pass some that the feedback names.
-        named = _named([_TOOLS, _USES] if tools else [_TOOLS], new)
+        named = _named([_TOOLS, _LIKELY_TOOLS] if tools else [_TOOLS], new)
         for name in sorted(named - known - _words([] if tools else [feedback])):
             raise RejectedError(f"it names the tool `{name}`, which the file does not declare.")
     if any(_lists_keys(node) for node in outputs):
-        for name in sorted(_named([_KEYS, _LIKELY_KEYS], new) - known):
+        for name in sorted((_keys_in(new) | _named([_LIKELY_KEYS], new)) - known):
             raise RejectedError(f"it names the key `{name}`, which the output schema lacks.")
     if draft.prefill is not None:
         before = "\n".join(part.text for part in draft.parts[:-1])
@@ -58,10 +68,15 @@ def require_no_contradiction(target: Target, new_texts: Sequence[str], feedback:
 def _unlike_prefill(text: str, prefill: str, old: str) -> list[str]:
     """The keys that the text names in place of the prefill's. A prefill has only the first keys."""
     opening = set(re.findall(r'"([A-Za-z_][\w-]*)"', prefill)[:1]) if "{" in prefill else set()
-    if not opening or opening & _words([text]):
+    named = _keys_in(text)
+    if not opening or opening & (named if opening & _keys_in(old) else _words([text])):
         return []
-    named = _named([_KEYS], text)
     return sorted(named - _words([old]) or (named if opening - _words([old]) else ()))
+
+
+def _keys_in(text: str) -> set[str]:
+    bare = (re.findall(r"\w+", listed or single) for listed, single in _BARE_KEYS.findall(text))
+    return _named([_KEYS], text).union(*bare) - {"and"}
 
 
 def _named(patterns: list[re.Pattern[str]], text: str) -> set[str]:

@@ -1,95 +1,74 @@
 """Finds the instructions, and the parts of instructions, that only one of the texts has."""
 
+import re
 from collections.abc import Iterator
-from itertools import groupby
-from typing import NamedTuple
 
-from promptlint.propose.meaning.comparison import Doubt, Sentence, TextPair
-from promptlint.propose.meaning.vocabulary import CONDITIONS, CONJUNCTIONS, EXCEPTIONS
-from promptlint.propose.meaning.words import clauses_of, concept, concepts_of, is_unspaced
+from promptlint.propose.meaning.comparison import Doubt, TextPair
+from promptlint.propose.meaning.sentences import Sentence
+from promptlint.propose.meaning.vocabulary import CONDITIONS, CONJUNCTIONS
+from promptlint.propose.meaning.words import clauses_of, concepts_of, is_unspaced, split_words
 
-# How many more words one side must have than the other, for that to be more than rewording.
-_LOST_WORDS = 2
-_ADDED_WORDS = 3
-
-
-class _Gap(NamedTuple):
-    """A run of a clause's words that the other side lacks."""
-
-    clause_start: str
-    length: int
-    is_whole_clause: bool
+# How many words one side must have over the other, for that to be more than rewording.
+_SURPLUS_WORDS = 2
+# A remark such as `This really matters`, a line that hands over the material, or a question.
+_NO_INSTRUCTION = re.compile(
+    r"(?i)(?:this|that|it|I|my|here|below|hi|hello|hey)\b"
+    r"(?!.*\b(?:must|should|want|need|never|so|please)\b)"
+    r"""|(?:(?:[\w']++ ?){0,4}|.*(?: is|[:：]))[\s"'`]*\{+[^{}]*\}+\W*$|.*\?$"""
+)
 
 
 def changed_coverage(comparison: TextPair) -> Iterator[Doubt]:
-    for old in comparison.old.changed:
-        if what := _dropped(old, comparison) or _replaced(old) or _dropped_condition(old):
-            yield Doubt(what, old.text, old.other_text)
-    for new in comparison.new.changed:
-        if not new.is_heading and (what := _added(new, comparison)):
-            yield Doubt(what, new.other_text, new.text)
+    for old in filter(_is_instruction, comparison.old.changed):
+        if not old.counterparts and _is_lost(old, comparison.new.concepts):
+            yield Doubt("an instruction has no counterpart", old.text, "")
+        elif old.counterparts and _lost_a_part(old, comparison.new.concepts):
+            yield Doubt("part of an instruction has no counterpart", old.text, old.other_text)
+    known = concepts_of(split_words(comparison.context))
+    for new in filter(_is_instruction, comparison.new.changed):
+        added = min(new.surplus, len(new.unmatched - known)) // _word_length(new)
+        if added > _SURPLUS_WORDS + new.is_reworded and any(_missing_clauses(new, known)):
+            yield Doubt("an instruction is new", new.other_text, new.text)
 
 
-def _dropped(old: Sentence, comparison: TextPair) -> str | None:
-    lost = old.concepts - comparison.new.concepts
-    if not old.counterparts:
-        is_gone = len(lost) >= (1 if old.lead_in else _LOST_WORDS) and not old.is_heading
-        return "an instruction has no counterpart" if is_gone else None
-    gained = old.other_concepts - comparison.old.concepts
-    is_shorter = not gained or len(lost) - len(gained) >= _LOST_WORDS
-    for gap in _gaps(old, comparison.new.concepts):
-        is_list_item = gap.is_whole_clause and gap.clause_start in CONJUNCTIONS | {","}
-        if (is_list_item and not gained) or (gap.length >= _LOST_WORDS and is_shorter):
-            return "part of an instruction has no counterpart"
-    return None
+def _is_instruction(sentence: Sentence) -> bool:
+    return not sentence.is_heading and not _NO_INSTRUCTION.match(sentence.text)
 
 
-def _replaced(old: Sentence) -> str | None:
-    """Whether half of its words went from its counterparts, even if they stand elsewhere."""
-    went, came = old.concepts - old.other_concepts, old.other_concepts - old.concepts
-    if not old.counterparts or not went or 2 * len(went) < len(old.concepts):
-        return None
-    if len(went) >= _LOST_WORDS and not came:
-        return "part of an instruction has no counterpart"
-    is_one_to_one = len(old.counterparts) == 1 and len(old.counterparts[0].counterparts) == 1
-    if is_one_to_one and len(came) >= _LOST_WORDS:
-        return "most of an instruction is different"
-    return None
+def _is_lost(old: Sentence, kept: set[str]) -> bool:
+    """Its words may stand elsewhere by chance, or because a list was spread over the text."""
+    size = len(old.concepts) // _word_length(old)
+    return (
+        size > is_unspaced(old.words) if old.concepts - kept else size > 1 and ":" not in old.text
+    )
 
 
-def _dropped_condition(old: Sentence) -> str | None:
-    if not old.counterparts or old.other_words & CONDITIONS:
-        return None
-    for clause in clauses_of(old.words):
+def _lost_a_part(old: Sentence, kept: set[str]) -> bool:
+    surplus = old.surplus // _word_length(old)
+    for clause in _missing_clauses(old, kept):
         own = concepts_of(clause)
-        if own and clause[0] in CONDITIONS | EXCEPTIONS and not own & old.other_concepts:
-            return f"a condition (`{clause[0]}`) has no counterpart"
-    return None
+        is_list_item = clause[0] in CONJUNCTIONS | {","} and not old.is_reworded
+        is_condition = clause[0] in CONDITIONS and not old.other_words & CONDITIONS
+        is_long = len(own) // _word_length(old) >= _SURPLUS_WORDS
+        if is_list_item or is_condition or is_long:
+            is_gone = own <= old.unmatched < old.concepts
+            is_certain = is_gone and (len(own) > _SURPLUS_WORDS or not old.is_reworded)
+            if surplus >= (1 if is_certain else _SURPLUS_WORDS):
+                return True
+    return min(surplus, len(old.unmatched - kept)) > _SURPLUS_WORDS and not old.is_reworded
 
 
-def _added(new: Sentence, comparison: TextPair) -> str | None:
-    gained, lost = new.concepts - comparison.known, new.other_concepts - comparison.new.concepts
-    is_only_longer = bool(new.counterparts) and not lost
-    is_longer = len(gained) - len(lost) >= (_LOST_WORDS if is_only_longer else _ADDED_WORDS)
-    if is_longer and any(gap.length >= _LOST_WORDS for gap in _gaps(new, comparison.known)):
-        return "an instruction is new"
-    # Words from elsewhere in the prompt can still add a case to this sentence.
-    had_condition = bool(new.other_words & CONDITIONS) or "even" in new.words
-    for start, length, is_whole_clause in _gaps(new, new.other_concepts) if is_only_longer else ():
-        is_condition = start in CONDITIONS and is_whole_clause and not had_condition
-        if is_condition or (start == "or" and length > 1 and "or" not in new.other_words):
-            return f"a case (`{start}`) is new"
-    return None
-
-
-def _gaps(sentence: Sentence, other_side: set[str]) -> Iterator[_Gap]:
+def _missing_clauses(sentence: Sentence, other_text: set[str]) -> Iterator[list[str]]:
+    """Those of which the counterparts have a third at most, and the other text not all."""
     words = sentence.words
     if ":" in words[1:3]:  # A label such as `Goal:` is structure.
         words = words[words.index(":") + 1 :]
     for clause in clauses_of(words):
-        concepts = list(filter(None, map(concept, clause)))
-        for is_there, run in groupby(concepts, other_side.__contains__):
-            missing = [] if is_there else list(run)
-            # In Chinese and Japanese a word has about two characters.
-            if length := len(missing) // (2 if is_unspaced(missing) else 1):
-                yield _Gap(clause[0], length, len(missing) == len(concepts))
+        own = concepts_of(clause)
+        if own - other_text and 3 * len(own - sentence.unmatched) <= len(own):
+            yield clause
+
+
+def _word_length(sentence: Sentence) -> int:
+    """In Chinese and Japanese each character is a concept, and a word has about two."""
+    return 2 if is_unspaced(sentence.words) else 1

@@ -1,99 +1,114 @@
-"""Finds a `never` or a `not` that went, or that is new."""
+"""Finds a `never` or a `not` that went, or that is new, while the words after it stayed."""
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
-from promptlint.propose.meaning.comparison import Doubt, Sentence, TextPair
+from promptlint.propose.meaning.comparison import Doubt, TextPair
+from promptlint.propose.meaning.sentences import Sentence
 from promptlint.propose.meaning.vocabulary import (
     CONDITIONS,
     EXCEPTIONS,
+    EXCLUSIONS,
+    KEEPING,
     NEGATIONS,
     ONLY,
+    PERMISSIONS,
     RESTRICTIONS,
 )
 from promptlint.propose.meaning.words import clauses_of, concepts_of, split_words
 
-# `no more than` and `not only` forbid nothing.
-# These negate no word after them: `if there are none, say so`.
-_PRONOUNS = {"none"}
-_IDIOMS = (["more"], ["longer"], ["just"], ["only"], ["even"], ["need"])
+# `not only` and `don't forget` forbid nothing, and `no more than` is compared as a limit.
+_IDIOMS = {"more", "longer", "fewer", "less", "later", "just", "only", "even", "need", "forget"}
+_LIMIT = re.compile(r"(?i)\b(?:exceed|more than|longer than|over \W?\d|above \W?\d)")
+# `Never X without Y` is `X only after Y`.
+_PROVIDED = ONLY | EXCEPTIONS | {"before", "after", "once", "first", "require", "requires"}
+# Japanese and Korean put the negation after the verb.
+_TRAILING = re.compile("ない|ません|禁止|(?<!必)(?<!ま)ず|控え|避け|마세요|마십시오|말고|않|금지")
 
 
 def changed_negations(comparison: TextPair) -> Iterator[Doubt]:
     for old in comparison.old.changed:
-        if (
-            word := _unmatched(old)
-            or _gone_with_its_words(old, comparison)
-            or _moved_out(old, comparison)
-        ):
+        if word := _unmatched(old, is_old=True):
             yield Doubt(f"`{word}` went", old.text, old.other_text)
     for new in comparison.new.changed:
-        if word := _unmatched(new):
+        if word := _unmatched(new, is_old=False):
             yield Doubt(f"`{word}` is new", new.other_text, new.text)
 
 
-def _unmatched(sentence: Sentence) -> str | None:
+def _unmatched(sentence: Sentence, *, is_old: bool) -> str | None:
     """A negation whose words stand in the counterparts with nothing like it."""
-    if sentence.other_text.endswith("?"):
+    ours, theirs = set(sentence.words), sentence.other_words
+    came = theirs - ours
+    if not sentence.counterparts or "?" in sentence.other_text:
         return None
-    if (sentence.other_words - set(sentence.words)) & (ONLY | EXCEPTIONS):
-        return None  # `Never do X unless Y` is `Do X only if Y`.
-    negated = {word for other in sentence.counterparts for word in _widest_scope(other)}
+    if is_old and (trailing := _TRAILING.search(sentence.text)):
+        return None if _TRAILING.search(sentence.other_text) else trailing[0]
+    has_proviso = ours & (EXCEPTIONS | {"without", "until", "before"})
+    if came & (_PROVIDED if has_proviso else ONLY | EXCEPTIONS | {"none"}):
+        return None
+    if _LIMIT.search(sentence.text) and not _LIMIT.search(sentence.other_text):
+        return None
+    affirmed = {c for other in sentence.counterparts for c in _affirmed(other, sentence)}
+    negated = concepts_of(theirs) - affirmed
+    # What another sentence brought into a merged one shows nothing.
+    merged = {s for other in sentence.counterparts for s in other.counterparts} - {sentence}
+    brought = {concept for s in merged for concept in _affirmed(s, s)}
     for word, scope in _negations(sentence):
-        if 2 * len(scope & sentence.other_concepts) >= len(scope) > 0 and not scope & negated:
+        if scope[0] in EXCLUSIONS and scope[0] not in theirs:  # `Never skip X` is `Include X`.
+            continue
+        whole, rest = concepts_of(scope) - brought, concepts_of(scope[1:]) - brought
+        if is_old and _is_dropped(whole, sentence):
+            return word
+        if whole & negated or not whole & affirmed:
+            continue
+        # With another verb, it may be the same put positively: `Don't change X`, `Preserve X`.
+        has_other_verb = 2 * len(rest & affirmed) > len(rest) and not came & KEEPING
+        is_same = whole <= affirmed and (scope[0] in {*theirs, "be"} or not came & KEEPING)
+        if is_same or (is_old and (has_other_verb or came & PERMISSIONS)):
             return word
     return None
 
 
-def _gone_with_its_words(old: Sentence, comparison: TextPair) -> str | None:
-    if not old.counterparts or old.other_words & RESTRICTIONS:
-        return None
-    # `Don't be rude` may become `Be polite`, but `queries that are not X` names a case.
-    names_a_case = re.search(r"\b(?:that|who|which) (?:\w+ )?not\b", " ".join(old.words))
-    replacements = 0 if names_a_case else len(old.other_concepts - comparison.old.concepts)
-    gone = (
-        w for w, scope in _negations(old) if len(scope - comparison.new.concepts) > replacements
-    )
-    return next(gone, None)
+def _is_dropped(scope: set[str], old: Sentence) -> bool:
+    """Whether the words went with their negation, and too few came to say the same."""
+    came = sum(len(other.unmatched) for other in old.counterparts)
+    return len(scope & old.unmatched) > came and not old.other_words & RESTRICTIONS
 
 
-def _moved_out(old: Sentence, comparison: TextPair) -> str | None:
-    """A negation whose words went to another sentence, where nothing negates them."""
-    for word, scope in _negations(old):
-        if scope and not scope & old.other_concepts:
-            holders = [
-                new for new in comparison.new.changed if scope <= new.concepts - new.other_concepts
-            ]
-            if holders and not any(scope & _widest_scope(new) for new in holders):
-                return word
-    return None
-
-
-def _negations(sentence: Sentence) -> Iterator[tuple[str, set[str]]]:
-    """Each negation, with the words from it to the end of its clause."""
-    if (
-        "exceed" in sentence.words or "more than" in sentence.text
-    ):  # This sets a limit, which is compared as one.
-        return
+def _negations(sentence: Sentence) -> Iterator[tuple[str, list[str]]]:
+    """Each negation with the rest of its clause, and with each clause that `or` adds to that."""
     if sentence.list_negation:
-        yield sentence.list_negation, sentence.concepts
+        yield sentence.list_negation, sentence.words
+    negation = None
     for clause in clauses_of(sentence.words):
-        for index, word in enumerate(clause):
-            if word in NEGATIONS - _PRONOUNS and clause[index + 1 : index + 2] not in _IDIOMS:
-                yield word, concepts_of(clause[index + 1 :])
-                break
+        at = next((i for i, word in enumerate(clause) if word in NEGATIONS - {"none"}), None)
+        if at is not None:
+            negation = clause[at]
+        elif clause[:1] not in (["or"], ["nor"]):
+            negation = None
+        scope = clause[(at or 0) + 1 :]
+        if (
+            at and negation in ("not", "never") and not concepts_of(scope)
+        ):  # `Addresses never go in.`
+            scope += clause[:at]
+        if negation and scope and scope[0] not in _IDIOMS:
+            yield negation, scope
 
 
-def _widest_scope(sentence: Sentence) -> set[str]:
-    """The words that any reading puts under a negation, or under another way of saying it."""
-    if RESTRICTIONS.intersection(split_words(sentence.lead_in)):
-        return sentence.concepts
-    found, is_open, is_condition = set[str](), False, False
-    for clause in clauses_of(sentence.words):
-        if clause[:1] in (["but"], ["then"]) or (is_condition and clause[:1] == [","]):
-            is_open = False
-        is_condition = not CONDITIONS.isdisjoint(clause[:2])
-        is_open = is_open or not RESTRICTIONS.isdisjoint(clause)
-        if is_open:
-            found |= concepts_of(clause)
-    return found
+def _affirmed(sentence: Sentence, original: Sentence) -> set[str]:
+    """The concepts that no reading puts under a negation, or under another way of saying one."""
+    signs = NEGATIONS | RESTRICTIONS.difference(original.words)
+    if signs.intersection(split_words(sentence.lead_in)[-5:]):
+        return set()
+    negated, opened_by, clauses = set[str](), set[str](), clauses_of(sentence.words)
+    for before, clause in pairwise([[], *clauses]):
+        # `Do not X or Y` forbids Y. `Do not X, and Y`, `If not X, Y` and `Not X but Y` ask for it.
+        ends_a_condition = clause[:1] == [","] and not CONDITIONS.isdisjoint(before[:2])
+        adds_a_verb = clause[:1] == ["and"] and opened_by & {"not", "never"}
+        if clause[:1] in (["but"], ["then"]) or ends_a_condition or adds_a_verb:
+            opened_by = set()
+        opened_by |= signs.intersection(clause)
+        if opened_by:
+            negated |= concepts_of(clause)
+    return sentence.concepts - negated

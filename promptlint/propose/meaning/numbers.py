@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from promptlint.propose.meaning.comparison import Sentence
+from promptlint.propose.meaning.sentences import Sentence
 from promptlint.propose.meaning.vocabulary import NEGATIONS
 from promptlint.propose.meaning.words import UNSPACED, concept, split_words
 
@@ -22,30 +22,43 @@ SPELT = {
         8: "eight acht ocho huit",
         9: "nine neun nueve",
         10: "ten zehn diez dix dez",
+        11: "eleven",
+        14: "fourteen",
         12: "twelve dozen zwölf doce douze",
         15: "fifteen",
         20: "twenty",
         30: "thirty",
+        40: "forty",
         50: "fifty",
+        60: "sixty",
+        90: "ninety",
         100: "hundred",
     }.items()
     for word in words.split()
 }
+_HAN_DIGITS = "零一二三四五六七八九"
+_SCALES = {"k": 1e3, "K": 1e3, "thousand": 1e3, "M": 1e6, "million": 1e6, "bn": 1e9, "billion": 1e9}
+_SCALES |= {"十": 10, "百": 100, "千": 1e3, "万": 1e4}
+_SPELT = "|".join(SPELT)
 _NUMBER = re.compile(
-    rf"(?P<sign>[$€£¥₹] ?|\b(?:USD|EUR|GBP|CHF) )?(?:(?<![^\W{UNSPACED}])(?<![\d][.,:])"
-    r"(?P<digits>\d+(?:[.,:]\d+)*)(?P<scale>[kKM]\b)?(?P<glued>[A-Za-z]{1,6}\b|[%€°]|"
-    rf"[{UNSPACED}])?|\b(?P<spelt>(?i:{'|'.join(SPELT)}))\b)"
+    rf"(?P<sign>(?:\b[A-Z]{{1,2}})?[$€£¥₹] ?|\b(?:USD|EUR|GBP|CHF|CAD|AUD) )?"
+    rf"(?:(?<![^\W{UNSPACED}])(?<![\d][.,:])(?P<digits>(?:(?<=\s)[-−])?\d+(?:[.,:]\d+)*)"
+    r"(?: ?(?P<scale>(?:[kK]|(?<! )M|bn|thousand|[mb]illion)\b|万))?"
+    rf"(?P<glued>[A-Za-z]{{1,6}}\b|[%€]|°[CF]?|[{UNSPACED}])?"
+    rf"|\b(?P<spelt>(?i:(?:{_SPELT})(?:[- ](?:{_SPELT}))?|an?(?= (?:hour|day|week)\b)))\b"
+    rf"|(?P<han>[{_HAN_DIGITS}两十][{_HAN_DIGITS}十百千万]*)(?=个?[字词句行天秒元円条]|分钟|小时))"
 )
 # The first word of a group stands for the others.
 _UNITS = {
     word: group.split()[0]
     for group in [
-        "$ usd dollar dollars",
+        "$ us$ usd dollar dollars",
         "€ eur euro euros",
         "£ gbp",
         "¥ jpy yen",
         "₹",
-        "chf",
+        *("chf", "cad", "aud", "kr", "zł", "mcg µg", "oz ounces", "mph", "l litres liters"),
+        *("tsp teaspoon teaspoons", "tbsp tablespoon tablespoons", "bullet bullets"),
         "cent cents",
         "% percent prozent",
         "ms millisecond milliseconds",
@@ -81,8 +94,8 @@ _UNITS = {
         "cm",
         "mm",
         "ft feet",
-        "c celsius",
-        "f fahrenheit",
+        "°c c celsius",
+        "°f f fahrenheit",
         "字 文字",
         "词",
         "句",
@@ -138,36 +151,44 @@ class Quantity(NamedTuple):
     """The kinds of limit that it can be read as. Empty if it sets none."""
     sentence: Sentence
 
-    @property
-    def is_figure(self) -> bool:
-        """False for a spelt number that may be only a turn of phrase, as in `the two labels`."""
-        is_spelt = self.written.lower() in SPELT
-        return not is_spelt or (self.value != "1" and bool(self.unit or self.limits))
+    is_figure: bool
+    """False if it may be only a turn of phrase, as in `one of them` and `these 2 rules`."""
 
 
 def quantities_in(sentence: Sentence) -> Iterator[Quantity]:
-    text = re.sub(r"(?i)\bstep \d\b|https?://\S+", "", sentence.instruction)
+    text = re.sub(r"(?i)\bstep \d\b|https?://\S+", "", sentence.calm_text)
+    text = re.sub(r"\b([ap])\.m\b", r"\1m", text)
     for match in islice(_NUMBER.finditer(text), _MOST_IN_A_SENTENCE):
         before = text[max(0, match.start() - 80) : match.start()].lower()
         after = text[match.end() : match.end() + 80].lower()
         unit, nouns = _unit(match, after)
-        yield Quantity(
-            _value(match), match[0], unit, _rate(after), nouns, _limits(before, after), sentence
+        value, limits = _value(match), _limits(before, after)
+        counts_a_list = re.search(r"\b(?:these|those|following|all) $", before) or (
+            match["spelt"] and (before.endswith("the ") or re.match("[a-z ]{1,30}:", after))
         )
+        is_spelt_figure = value != "1" and bool(unit or limits or nouns)
+        is_figure = bool(match["digits"] or is_spelt_figure) and bool(unit or not counts_a_list)
+        yield Quantity(value, match[0], unit, _rate(after), nouns, limits, sentence, is_figure)
 
 
 def _value(match: re.Match[str]) -> str:
     if match["spelt"]:
-        return SPELT[match["spelt"].lower()]
-    digits = re.sub(r",(?=\d{3}(?!\d))|[.:]00$", "", match["digits"])
+        first, *rest = (
+            int(SPELT.get(word, 1)) for word in re.split("[- ]", match["spelt"].lower())
+        )
+        return str(first * 100 if rest == [100] else first + sum(rest))
+    if match["han"]:
+        terms = re.findall("(?=.)([^十百千万]?)([十百千万]?)", match["han"].replace("两", "二"))
+        return f"{sum(_HAN_DIGITS.index(n or '一') * _SCALES.get(by, 1) for n, by in terms):.0f}"
+    digits = re.sub(r",(?=\d{3}(?!\d))|[.:]00$", "", match["digits"].replace("−", "-"))
     if match["scale"] and re.fullmatch(r"\d+(?:\.\d+)?", digits):
-        return f"{float(digits) * (1e6 if match['scale'] == 'M' else 1e3):.0f}"
+        return f"{float(digits) * _SCALES[match['scale']]:.0f}"
     return digits
 
 
 def _unit(match: re.Match[str], after: str) -> tuple[str, frozenset[str]]:
     after = re.sub(r"^ ?(?:-|–|to|and|or) ?[$€£]?\d[\d.,]*", "", after)  # The end of a range.
-    words = re.findall(r"\w+|[%€]", re.split(r"[,.;:()]", after)[0])
+    words = re.findall(rf"(?!个)[{UNSPACED}]|\w+|[%€]", re.split(r"[,.;:()]", after)[0])
     marks = [mark.strip().lower() for mark in (match["sign"], match["glued"]) if mark]
     has_adjective = len(words) > 1 and concept(words[0])
     unit = next(

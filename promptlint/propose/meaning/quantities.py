@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
 
-from promptlint.propose.meaning.comparison import Doubt, ParsedText, Sentence, TextPair
+from promptlint.propose.meaning.comparison import Doubt, ParsedText, TextPair
 from promptlint.propose.meaning.numbers import Quantity, quantities_in
+from promptlint.propose.meaning.sentences import Sentence
 from promptlint.propose.meaning.words import concept
 
 # For a length, `under 100` and `at most 100` ask for the same.
@@ -39,12 +40,17 @@ def changed_quantities(comparison: TextPair) -> Iterator[Doubt]:
         before = old.near(sentence)
         kept = {quantity.value for quantity in new.by_sentence[sentence]}
         values = {quantity.value for quantity in before}
-        nouns = {noun for q in before if q.value not in kept for noun in q.nouns}
+        gone = [quantity for quantity in before if quantity.value not in kept]
         for quantity in new.by_sentence[sentence]:
             is_new = quantity.is_figure and not old.by_value[quantity.value]
-            if is_new or (quantity.value not in values and quantity.nouns & nouns):
+            is_in_its_place = any(_counts_the_same(quantity, other) for other in gone)
+            if is_new or (quantity.value not in values and is_in_its_place):
                 what = f"the text newly mentions `{quantity.written}`"
                 yield Doubt(what, sentence.other_text, sentence.text)
+
+
+def _counts_the_same(one: Quantity, other: Quantity) -> bool:
+    return bool(one.nouns & other.nouns or (one.unit and one.unit == other.unit))
 
 
 def _change(old: Quantity, candidates: list[Quantity], comparison: TextPair) -> str | None:
@@ -54,7 +60,8 @@ def _change(old: Quantity, candidates: list[Quantity], comparison: TextPair) -> 
         return None
     if not any(_is_same_unit(old, new, comparison) for new in candidates):
         return f"the unit of `{old.written}` changed"
-    if not any(_is_same_limit(old, new) for new in candidates):
+    alike = [new for new in candidates if new.sentence in old.sentence.counterparts]
+    if alike and not any(_is_same_limit(old, new) for new in alike):
         return f"`{old.written}` sets another kind of limit"
     return None
 
@@ -62,6 +69,8 @@ def _change(old: Quantity, candidates: list[Quantity], comparison: TextPair) -> 
 def _is_same_unit(old: Quantity, new: Quantity, comparison: TextPair) -> bool:
     if old.unit and new.unit:
         return old.unit == new.unit and _keeps_rate(old, new) and _keeps_rate(new, old)
+    if old.unit in ("$", "€", "£", "¥", "%"):
+        return old.unit in new.sentence.text
     if not old.nouns or not new.nouns or old.nouns & new.nouns:
         return True
     # An unknown noun may be a synonym. One that the prompt already used means something else.

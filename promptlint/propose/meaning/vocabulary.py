@@ -53,17 +53,22 @@ NEGATIONS = _set(
     "不 勿 别 禁 没 无"
 )
 EXCLUSIONS = _set(
-    "wait until instead rather than except exclude excluding excluded omit omitting skip "
-    "skipping leave "
-    "leaving ignore ignoring refuse decline withhold holding hold resist free lacks lack missing "
-    "absent unless outside away unchanged untouched unclear unknown unsure unable "
-    "unavailable unanswered confidential private secret regardless otherwise else statt "
-    "anstatt verzichte lugar lieu"
+    "wait until instead rather than except exclude excluding excluded omit omitting skip skipping "
+    "leave leaving ignore ignoring refuse decline withhold holding hold resist break drop remove "
+    "hide hidden empty blank lacks lack missing absent unless outside away unchanged untouched "
+    "unclear unknown unsure unable unavailable unanswered confidential private secret regardless "
+    "otherwise else statt anstatt verzichte lugar lieu"
 )
 """Other ways to say `not`, which a rewrite may use in its place."""
+KEEPING = _set(
+    "keep keeping preserve preserving retain maintain stay stick remain protect reproduce copy "
+    "quote let exactly verbatim original refer redirect send direct hand every all reserve limit "
+    "save"
+)
+"""Words with which a rewrite turns a prohibition into a positive instruction."""
 ONLY = _set(
-    "only just solely exclusively alone "
-    "nur ausschließlich solo sólo únicamente seulement uniquement apenas somente soltanto 只 仅"
+    "only just solely exclusively alone nur ausschließlich solo sólo únicamente seulement "
+    "uniquement seul seuls seules apenas somente soltanto 只 仅"
 )
 LIMITING_VERBS = _set("limit limited restrict restricted confine stick strictly")
 CONDITIONS = _set("if when whenever where once unless wenn falls si cuando quand lorsque quando")
@@ -78,16 +83,9 @@ HEDGES = _set(
 )
 """These make an instruction optional."""
 PERMISSIONS = _set(
-    "nice can could allowed fine ok okay acceptable permitted free kannst darfst darf puedes peux "
-    "pouvez pode puoi"
+    "nice can may could allowed fine ok okay acceptable permitted free kannst darfst darf puedes "
+    "peux pouvez pode puoi"
 )
-EXAMPLES = _set("like such example examples instance e eg etc including wie como comme")
-"""These say that a list is not complete."""
-QUALIFIERS = _set(
-    "serious severe major minor significant substantial obvious relevant main key new recent "
-    "urgent large small common some most repeated unnecessary excessive overly too directly"
-)
-"""Put before a noun, these narrow an instruction."""
 
 FUNCTION_WORDS = frozenset().union(
     *LANGUAGES.values(),
@@ -112,11 +110,12 @@ FUNCTION_WORDS = frozenset().union(
     _set(
         "always absolutely definitely extremely super totally completely highly important "
         "importantly critical crucial vital essential mandatory remember note warning sure ensure "
-        "careful carefully accurately best greatest amazing awesome brilliant excellent great "
-        "wait until award winning shall bit delicate nice wichtig unbedingt importante sempre "
-        "grateful lovely appreciate kindly oh okay yeah basically actually honestly stuff "
-        "somebody anybody everybody though although context goal procedure faut "
-        "incredible genius expert helpful world class ai assistant circumstances seriously"
+        "careful carefully accurately best greatest amazing awesome brilliant excellent great wait "
+        "until award winning shall bit delicate nice wichtig unbedingt importante sempre grateful "
+        "lovely appreciate kindly oh okay yeah basically actually honestly stuff somebody anybody "
+        "everybody though although context goal procedure faut extra preamble fluff filler waffle "
+        "matters serious renowned famous incredible genius expert helpful world class ai assistant "
+        "circumstances seriously"
     ),
     # Verbs and nouns that only frame an instruction or its material
     _set(
@@ -129,49 +128,18 @@ FUNCTION_WORDS = frozenset().union(
 
 SYNONYMS = _groups(
     "short brief concise succinct, detailed thorough, simple plain easy, polite courteous, "
-    "friendly warm kind nice, user customer client caller person people, child kid children, "
-    "ask request, tell inform explain advise, mention discuss bring talk speak raise state, "
-    "show display present, pick choose select decide decision, check verify confirm, "
-    "send refer hand route direct pass forward escalate transfer, end finish close conclude, "
-    "start begin open, invent fabricate guess speculate, suggest recommend propose offer, "
-    "problem issue bug error mistake, fix correct repair, change alter modify edit, "
-    "find look search identify, include contain add, omit leave skip exclude drop remove, "
-    "immediately promptly straight right, exactly verbatim, unsure uncertain unclear doubt torn "
-    "ambiguous, reveal share disclose, promise guarantee, reason rationale justification, "
-    "create generate produce draft, classify categorize label assign sort, big large, "
-    "buy purchase, doctor physician, cite quote reference, message email, format form structure, "
-    "information info details, document doc, calculate compute, "
-    "summarize summary recap, help assist support, wrong incorrect, stay remain, preserve "
-    "retain copy reproduce, unchanged unaltered untouched, place insert, rise increase grow"
+    "friendly warm kind nice, user customer client caller person people, child kid children, ask "
+    "request, tell inform explain advise, mention discuss bring talk speak raise state, show "
+    "display present, pick choose select decide decision, check verify confirm, send refer hand "
+    "route direct pass forward escalate transfer, end finish close conclude, start begin open, "
+    "invent fabricate guess speculate, suggest recommend propose offer, problem issue bug error "
+    "mistake, fix correct repair, change alter modify edit, find look search identify, include "
+    "contain add, omit leave skip exclude drop remove, immediately promptly straight right, "
+    "exactly verbatim, unsure uncertain unclear doubt torn ambiguous, reveal share disclose, "
+    "promise guarantee, reason rationale justification, create generate produce draft, classify "
+    "categorize label assign sort, big large, buy purchase, doctor physician, cite quote "
+    "reference, message email, format form structure, information info details, document doc, "
+    "calculate compute, summarize summary recap, help assist support, wrong incorrect, stay "
+    "remain, preserve retain copy reproduce, unchanged unaltered untouched, place insert, rise "
+    "increase grow, attempt retry"
 )
-
-OPPOSITES = [
-    (_set(one), _set(other))
-    for one, other in (
-        ("formal formally", "informal informally casual casually"),
-        (
-            "include including included inclusive einschließlich inklusive",
-            "exclude excluding excluded exclusive plus zuzüglich",
-        ),
-        ("ascending increasing", "descending decreasing"),
-        ("oldest earliest older earlier", "newest latest newer later recent"),
-        ("highest higher largest larger most", "lowest lower smallest smaller least"),
-        ("more", "less fewer"),
-        ("first start begin beginning opening top", "last end finish closing bottom"),
-        ("short shorter brief concise", "long longer detailed"),
-        ("up", "down nearest"),
-        ("true", "false"),
-        ("accept approve allow", "reject deny refuse decline"),
-        ("uppercase", "lowercase"),
-        ("past", "present future"),
-        ("active", "passive"),
-        ("metric", "imperial"),
-        ("public", "private internal"),
-        ("gross", "net"),
-        ("all every", "some"),
-        ("exact exactly verbatim", "approximate approximately roughly paraphrase"),
-        ("null", "empty zero"),
-        ("required", "optional"),
-        ("same", "different"),
-    )
-]

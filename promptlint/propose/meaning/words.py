@@ -23,7 +23,10 @@ def split_words(text: str) -> list[str]:
     text = re.sub(r"\b(?:can['’]?t|cannot)\b", "can not", text.lower())
     text = re.sub(r"n['’]t\b|(?<=\bdo)nt\b|(?<=\bdoes)nt\b|(?<=\bis)nt\b", " not", text)
     text = re.sub(r"\b(?:other than|apart from)\b", "except", text.replace("out of", "outside"))
-    text = re.sub(r"\btry (?=it\b|again\b|once\b)", "retry ", text)
+    # Only `try to` makes an instruction optional.
+    text = re.sub(r"\btry (?!to\b|not\b|and\b)|(?<=not )try |(?<=never )try ", "attempt ", text)
+    text = re.sub(r"\bnon-", "not ", text.replace("free of", "without"))
+    text = re.sub(r"\b(as \w+ as) possible\b", r"\1", text)
     return [re.sub("['’].*", "", word) for word in _WORD.findall(text)]
 
 
