@@ -9,6 +9,7 @@ from typing import NamedTuple
 from promptlint.propose.meaning.sentences import Sentence, split_sentences
 from promptlint.propose.meaning.words import concepts_of, split_words
 
+_LONGEST_LABEL = 4
 # These bound the time that a very long prompt takes.
 _MOST_COMPARED = 100
 _MOST_RANKED = 10
@@ -108,8 +109,7 @@ def _link_paraphrases(ours: ParsedText, theirs: ParsedText) -> None:
         options = [*near, *islice((o for o in alone if not o.counterparts), _MOST_RANKED)]
         for other in sorted(options, key=lambda other: bool(other.counterparts)):
             share = 2 / 3 if other.counterparts else 1 / 2
-            if not other.is_heading and other.surplus >= share * len(
-                sentence.concepts - other.keys
-            ):
+            is_label = other.is_heading and len(other.words) <= _LONGEST_LABEL
+            if not is_label and other.surplus >= share * len(sentence.concepts - other.keys):
                 _link(sentence, other)
                 break

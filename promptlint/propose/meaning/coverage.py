@@ -27,7 +27,7 @@ def changed_coverage(comparison: TextPair) -> Iterator[Doubt]:
     known = concepts_of(split_words(comparison.context))
     for new in filter(_is_instruction, comparison.new.changed):
         added = min(new.surplus, len(new.unmatched - known)) // _word_length(new)
-        if added > _SURPLUS_WORDS + new.is_reworded and any(_missing_clauses(new, known)):
+        if added > _SURPLUS_WORDS and not new.is_reworded and any(_missing_clauses(new, known)):
             yield Doubt("an instruction is new", new.other_text, new.text)
 
 
@@ -65,7 +65,8 @@ def _missing_clauses(sentence: Sentence, other_text: set[str]) -> Iterator[list[
         words = words[words.index(":") + 1 :]
     for clause in clauses_of(words):
         own = concepts_of(clause)
-        if own - other_text and 3 * len(own - sentence.unmatched) <= len(own):
+        is_contrast = clause[:2] == [",", "not"]  # `A number, not a string.`
+        if own - other_text and not is_contrast and 3 * len(own - sentence.unmatched) <= len(own):
             yield clause
 
 

@@ -85,7 +85,7 @@ def _keeps_rate(one: Quantity, other: Quantity) -> bool:
     if not one.rate or other.rate:
         return not one.rate or one.rate == other.rate
     each = (
-        rf"(?i)\b(?:each|every|an?|any|no) (?:\w+ )?{one.rate}|\beach\W*$|\b"
+        rf"(?i)\b(?:per|each|every|an?|any|no) (?:\w+ )?{one.rate}|\beach\W*$|\b"
         rf"(?:dai|hour|night|week|month|year)ly\b"
     )
     return bool(re.search(each, other.sentence.text))

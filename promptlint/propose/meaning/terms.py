@@ -56,7 +56,9 @@ _NAME = re.compile(
     r"|\b[A-Z][a-z]+(?:[A-Z]\w*|(?=['’]s \w))"
 )
 # Capitals that are too short, or have too few vowels, to be a shouted word.
-_ACRONYM = re.compile(r"(?<![A-Z\d] )\b(?:[A-Z]{2,3}|[B-DF-HJ-NP-TV-XZ]{3}[A-Z]*)\b(?! [A-Z]{2})")
+_ACRONYM = re.compile(
+    r"(?<![A-Z\d] )\b(?:[A-Z]{2,3}|[B-DF-HJ-NP-TV-XZ]{3}[A-Z]*)\b(?! [A-Z]{2}|['’]T)"
+)
 _NOUN_PAIR = re.compile(r"(?<=\w )([A-ZÄÖÜ][a-zß-ÿ]+) ([A-ZÄÖÜ][a-zß-ÿ]+)")
 _DAY = r"(Mon|Tue|Wed|Thu|Fri|Sat|Sun)(?:[a-z]{0,3}days?)?"
 _TAG = re.compile(r"<([A-Za-z][\w-]*)>(?!\s*(?:\{|\$))")
