@@ -27,6 +27,7 @@ def _bomb() -> str:
     return f"x-0: &a0 [x]\n{''.join(levels)}{_TURN}Hi\n"
 
 
+_CALL = 'client.messages.create(model="claude-2.1")\n'
 _JINJA = "template_format: jinja\n"
 FILES: dict[str, Callable[[], str | bytes]] = {
     "100,000 nested brackets": lambda: "messages: " + "[" * 100_000 + "]" * 100_000,
@@ -53,21 +54,28 @@ FILES: dict[str, Callable[[], str | bytes]] = {
     "2 MB of zero widths": _filled("a\u200b"),
     "2 MB of mojibake": _filled("aÃ©"),
     "2 MB of key prefixes": _filled("sk-ant-api03-"),
+    "app.py: 1 MB of brackets": lambda: _CALL + "([{" * 350_000,
+    "app.py: 20,000 calls": lambda: _CALL * 20_000,
+    "app.ts: 20,000 nested blocks": lambda: _CALL + "{" * 20_000 + "}" * 20_000,
+    "app.json: 100,000 brackets": lambda: '{"model": "claude-2.1", "a": ' + "[" * 100_000,
+    "app.toml: 100,000 models": lambda: "".join(f'model{n} = "claude-2.1"\n' for n in range(10**5)),
 }
+"""A title may begin with the name of its file, which is otherwise a prompt file."""
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as name:
-        path = Path(name) / "a.prompt.yaml"
-        for title in sys.argv[1:] or FILES:
+    for title in sys.argv[1:] or FILES:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / (title.rpartition(": ")[0] or "a.prompt.yaml")
             content = FILES[title]()
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
-            run = measure([tool("promptlint"), "check", "--format=json"], path.parent, 2**30)
+            command = [tool("promptlint"), "check", "--format=json", "--quiet", "--allow-empty"]
+            run = measure(command, path.parent, 2**30)
             if run.code not in (0, 1):
                 raise SystemExit(f"{title}: exit {run.code}\n{run.output[:2000]}")
             rules = Counter(found["rule"] for found in json.loads(run.output)["findings"])
             result = ", ".join(f"{count} {rule}" for rule, count in rules.items()) or "passes"
-            print(f"{title:28} {run.seconds:6.2f} s {run.megabytes:5.0f} MB  {result}", flush=True)
+            print(f"{title:30} {run.seconds:6.2f} s {run.megabytes:5.0f} MB  {result}", flush=True)
 
 
 if __name__ == "__main__":
