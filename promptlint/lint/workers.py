@@ -9,7 +9,8 @@ import pickle
 import signal
 import threading
 import time
-from contextlib import ExitStack
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from typing import BinaryIO, NoReturn
 
 from promptlint.errors import PromptlintError
@@ -17,43 +18,61 @@ from promptlint.lint.checked import Checked
 from promptlint.lint.linter import Linter
 from promptlint.workspace.discovery import File
 
+_BATCHES = 128
+"""The files are divided into this many batches, so that a batch's number fits in a byte."""
+
+_Results = dict[int, list[Checked]]
+"""By the number of the batch."""
+
 
 def check_in_workers(
     linter: Linter, files: list[File], splices: bool, workers: int
 ) -> list[Checked]:
+    size = len(files) // _BATCHES + 1
+    # Each worker takes the next number from this pipe, so a slow file holds up only its own batch.
+    queue, feed = os.pipe()
+    os.write(feed, bytes(range(_BATCHES)))
+    os.close(feed)
+
+    def work() -> _Results:
+        own = Linter(linter.config)  # Two processes cannot share a pipe to git.
+        return {
+            number: [
+                _check(own, file, splices) for file in files[number * size : (number + 1) * size]
+            ]
+            for [number] in iter(lambda: os.read(queue, 1), b"")
+        }
+
     with ExitStack() as cleanup:
-        try:
-            shares = (files[number::workers] for number in range(workers))
-            pipes = [_start(linter, share, splices, cleanup) for share in shares]
-        except OSError:  # The system allows no more processes.
-            cleanup.close()
-            return [Checked.of(linter, linter.lint(file), splices) for file in files]
-        results = list(map(_receive, pipes))
-    return [results[index % workers][index // workers] for index in range(len(files))]
+        cleanup.callback(os.close, queue)
+        pipes = []
+        with suppress(OSError):  # The system may allow fewer processes, or none.
+            for _ in range(workers):
+                pipes.append(_start(work, cleanup))
+        answers = list(map(_receive, pipes)) or [work()]
+    results = {number: batch for answer in answers for number, batch in answer.items()}
+    return [checked for number in range(_BATCHES) for checked in results[number]]
 
 
-def _start(linter: Linter, files: list[File], splices: bool, cleanup: ExitStack) -> BinaryIO:
+def _start(work: Callable[[], _Results], cleanup: ExitStack) -> BinaryIO:
     """Fork a worker, and return the pipe that its results come through."""
     reading, writing = os.pipe()
     pipe, parent = cleanup.enter_context(open(reading, "rb")), os.getpid()  # noqa: SIM115
     with open(writing, "wb") as output:
         worker = os.fork()
         if not worker:
-            _work(linter, files, splices, output, parent)
+            _run_worker(work, output, parent)
     cleanup.callback(_stop, worker)
     return pipe
 
 
-def _work(
-    linter: Linter, files: list[File], splices: bool, output: BinaryIO, parent: int
-) -> NoReturn:
+def _run_worker(work: Callable[[], _Results], output: BinaryIO, parent: int) -> NoReturn:
     try:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent handles an interrupt.
         threading.Thread(target=_end_with, args=[parent], daemon=True).start()
-        linter = Linter(linter.config)  # Two processes cannot share a pipe to git.
-        answer: list[Checked] | Exception
+        answer: _Results | Exception
         try:
-            answer = [_check(linter, file, splices) for file in files]
+            answer = work()
         except Exception as error:
             answer = error
         pickle.dump(answer, output)
@@ -77,9 +96,9 @@ def _end_with(parent: int) -> None:
     os._exit(1)
 
 
-def _receive(pipe: BinaryIO) -> list[Checked]:
+def _receive(pipe: BinaryIO) -> _Results:
     try:
-        answer: list[Checked] | Exception = pickle.load(pipe)
+        answer: _Results | Exception = pickle.load(pipe)
     except (EOFError, pickle.UnpicklingError):
         raise PromptlintError(
             "A worker process was killed, so the check is incomplete. The system may have run "
