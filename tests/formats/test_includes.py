@@ -3,8 +3,10 @@
 import shutil
 
 import pytest
+import yaml
 
 import promptlint
+from promptlint.syntax.yaml import parse
 
 HI = "messages: [{role: user, content: Hi}]\n"
 JINJA = "template_format: jinja\n"
@@ -256,6 +258,8 @@ def test_an_include_without_one_path_is_a_finding(project, value):
 
 @pytest.mark.parametrize("gap", [" ", "\t", "\n  ", " >-\n  "])
 def test_naming_a_shared_file_brings_in_its_users(project, gap):
+    if gap == "\t" and parse.LOADER is yaml.SafeLoader:
+        pytest.skip("PyYAML's own parser refuses a tab after a tag")
     project.init().write("voice.md", "Be brief.")
     project.write("a.prompt.yaml", f"version: 1.0.0\nsystem: !include{gap}voice.md\n{HI}")
     project.commit()
