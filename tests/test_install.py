@@ -15,7 +15,7 @@ PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_an_installed_copy(project, hook_repository, tmp_path, origin):
     """The wheel goes in without the editor's extra, and the git URL with it."""
-    requirement = f"promptlint[lsp] @ git+{hook_repository.path.as_uri()}"
+    requirement = f"promptlint[lsp] @ git+file://localhost{hook_repository.path}"
     if origin == "wheel":
         subprocess.run(
             [*PIP, "wheel", "--no-deps", "-w", tmp_path, hook_repository.path], check=True

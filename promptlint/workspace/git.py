@@ -111,17 +111,9 @@ class Grep(Command):
         return lines
 
 
-def staged_text(root: str, path: str) -> str:
-    """What the index holds of a file; nothing if it is not tracked."""
-    return (run_git(root, "cat-file", "blob", f":0:{path}") or b"").decode("utf-8", "replace")
-
-
-def deleted_files(root: str) -> list[str]:
-    """The files of HEAD that the next commit removes or renames."""
-    staged = Command(root, "diff-index", "-z", "--cached", "--name-only", "--diff-filter=D", "HEAD")
-    # `git commit --all` stages these in an index of its own.
-    unstaged = run_git(root, "ls-files", "-z", "--deleted")
-    return os.fsdecode((staged.output() or b"") + (unstaged or b"")).split("\0")[:-1]
+def staged(root: str, path: str) -> bytes | None:
+    """What the index holds of a file; None if it is not tracked."""
+    return run_git(root, "cat-file", "blob", f":0:{path}")
 
 
 def parents_of(root: str, commit: str) -> list[str]:
@@ -130,9 +122,9 @@ def parents_of(root: str, commit: str) -> list[str]:
     return [line.split()[1] for line in header.split("\n") if line.startswith("parent ")]
 
 
-def left_out(root: str) -> set[str]:
+def left_out(root: str, under: str = ".") -> set[str]:
     """The tracked files that a sparse checkout keeps off the disk."""
-    entries = os.fsdecode(run_git(root, "ls-files", "-z", "-t") or b"").split("\0")
+    entries = os.fsdecode(run_git(root, "ls-files", "-z", "-t", "--", under) or b"").split("\0")
     return {entry[2:] for entry in entries if entry.startswith("S ")}
 
 

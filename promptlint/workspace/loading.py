@@ -97,7 +97,7 @@ def _record_failure(loaded: Loaded, error: SourceError, hints: formats.Hints) ->
     """A prompt file that cannot be read is a finding. Any other file is skipped."""
     text = error.span.source.text
     if error.kind == "unreadable":  # What git has of it shows what it is.
-        text = git.staged_text(loaded.file.root, hints.path)
+        text = (git.staged(loaded.file.root, hints.path) or b"").decode("utf-8", "replace")
     if formats.looks_like_prompt(text, hints):
         loaded.failures.append(error)
         loaded.reason = "it cannot be read, and its name or text is that of a prompt"

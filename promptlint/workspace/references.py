@@ -6,11 +6,13 @@ A pull request can name any path in a prompt, and a report or a request would th
 import os
 import re
 from collections.abc import Mapping
+from io import BytesIO
 
 from promptlint.formats.base import ABSENT, OUTSIDE, Parser, References
 from promptlint.source.file import Source, SourceError, Span
-from promptlint.source.read import read_source
+from promptlint.source.read import read_source, read_stream
 from promptlint.syntax import Document
+from promptlint.workspace import git
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File, is_gone, shown_path
 
@@ -59,7 +61,9 @@ class FileReferences(References):
         if os.path.exists(path):
             return True
         # A file that git ignores is made by a build, or kept only on some machines.
-        return None if self._is_ignored(path) else False
+        if self._is_ignored(path):
+            return None
+        return self._left_out(path) is not None
 
     def read_text(self, reference: str) -> str | None:
         path = self.path_of(reference)
@@ -90,10 +94,10 @@ class FileReferences(References):
                 return ABSENT if source is None else source
         if self._is_ignored(real):
             return "git ignores it"
-        if is_gone(real) or os.path.isdir(real):
-            return ABSENT
         try:
-            return read_source(path)
+            if is_gone(real) and (stored := self._left_out(real)) is not None:
+                return read_stream(path, BytesIO(stored))
+            return ABSENT if is_gone(real) or os.path.isdir(real) else read_source(path)
         except SourceError as error:
             return error
 
@@ -110,6 +114,11 @@ class FileReferences(References):
                 self.opened[path, parser] = None
                 self.failures.append(error)
         return self.opened[path, parser]
+
+    def _left_out(self, path: str) -> bytes | None:
+        """The content of a tracked file that a sparse checkout keeps off the disk."""
+        root, name = self.file.root, File(path, self.file.root).repo_path
+        return git.staged(root, name) if name in git.left_out(root, name) else None
 
     def _is_outside(self, path: str) -> bool:
         return "\0" in path or File(path, self.file.root).escapes()

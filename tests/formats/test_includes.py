@@ -290,3 +290,13 @@ def test_the_line_break_that_ends_an_included_prefill_is_found(project):
     turns = HI.replace("]", ", {role: assistant, content: !include start.txt}]")
     project.write("a.prompt.yaml", f"model: claude-haiku-4-5\nmax_tokens: 100\n{turns}")
     assert project.findings("--select", "request") == [("start.txt", 1, "prefill-whitespace")]
+
+
+def test_a_file_that_a_sparse_checkout_leaves_out_is_read_from_git(project):
+    project.init().write("prompts/a.prompt.yaml", f"system: !include ../texts/v.md\n{HI}")
+    project.write("texts/v.md", "Be calm.")
+    project.commit()
+    project.git("sparse-checkout", "set", "prompts")
+    assert not (project.path / "texts").exists()
+    assert project.findings() == []
+    assert request("prompts/a.prompt.yaml")["system"] == "Be calm."
