@@ -116,6 +116,14 @@ def staged(root: str, path: str) -> bytes | None:
     return run_git(root, "cat-file", "blob", f":0:{path}")
 
 
+def deleted_files(root: str) -> list[str]:
+    """The files of HEAD that the next commit removes or renames."""
+    staged = Command(root, "diff-index", "-z", "--cached", "--name-only", "--diff-filter=D", "HEAD")
+    # `git commit --all` stages these in an index of its own.
+    unstaged = run_git(root, "ls-files", "-z", "--deleted")
+    return os.fsdecode((staged.output() or b"") + (unstaged or b"")).split("\0")[:-1]
+
+
 def parents_of(root: str, commit: str) -> list[str]:
     """Read from the commit itself: to `git log`, the oldest one in a shallow clone has none."""
     header = os.fsdecode(run_git(root, "cat-file", "commit", commit) or b"").partition("\n\n")[0]
