@@ -35,6 +35,12 @@ _RESPONSE_FORMATS = ("text", "json_object", "json_schema")
 
 def recognise(root: Node, hints: Hints) -> str | None:
     keys = entries_of(root)
+    if (
+        keys.keys().isdisjoint(_SIGNS)
+        and ".github/" not in hints.path
+        and "/" not in (root.string("model") or "")
+    ):
+        return None
     named = has_own_suffix(hints.path)
     turns = items_of(root.get("messages"))
     sign = next((key for key in _SIGNS if key in keys), None)

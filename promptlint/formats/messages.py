@@ -116,7 +116,8 @@ def _is_broken_request(root: Node) -> bool:
 
 def read(root: Node, hints: Hints) -> list[Prompt]:
     written = root.span.text
-    if INCLUDE_TAG not in written and "{%" not in written:
+    # A search for one character is many times faster than that for a word.
+    if not ("!" in written and INCLUDE_TAG in written) and not ("%" in written and "{%" in written):
         return [_read(root, hints)]
     from promptlint.formats.includes import Includes
 

@@ -28,7 +28,10 @@ class BaseCommit(Commit):
 
     def origin(self, loaded: Loaded, taken: Container[str] = ()) -> str | None:
         """The path that a file of prompts had; None if it is new. See `Renames.origin`."""
-        path = self.path_of(loaded.documents[0].source)
+        path = loaded.file.repo_path
+        if self.blob(path):
+            return path
+        path = self.path_of(loaded.documents[0].source)  # It may be a link.
         return path if self.blob(path) else self.renames.origin(loaded, taken)
 
     def is_unchanged(self, loaded: Loaded, origin: str) -> bool:

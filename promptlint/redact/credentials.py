@@ -123,7 +123,7 @@ def _search(text: str, boundary: str) -> Iterator[Credential]:
 
 
 def _may_have_invisible(text: str) -> bool:
-    if "\\u" in text or "<U+" in text:
+    if ("\\" in text and "\\u" in text) or ("+" in text and "<U+" in text):
         return True
     if text.isascii():
         return False

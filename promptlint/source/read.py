@@ -18,14 +18,25 @@ def read_source(path: str) -> Source:
         status = os.stat(path)
         if not stat.S_ISREG(status.st_mode):  # Opening a named pipe would block.
             raise unreadable(path, "it is not a regular file")
-        with open(path, "rb", buffering=0) as file:
-            if status.st_size > MAX_BYTES:
-                raise _too_large(path, file.read(_SAMPLE_BYTES))
-            return decode(path, file.readall())
+        if status.st_size > MAX_BYTES:
+            raise _too_large(path, _read(path, _SAMPLE_BYTES))
+        return decode(path, _read(path, status.st_size))
     except OSError as error:
         dangling = os.path.islink(path) and not os.path.exists(path)
         reason = "it is a link to nothing" if dangling else (error.strerror or "").lower()
         raise unreadable(path, reason) from None
+
+
+def _read(path: str, size: int) -> bytes:
+    """Up to `size` bytes. `open` would make several more system calls."""
+    descriptor = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+    try:
+        data = os.read(descriptor, size)
+        while len(data) < size and (more := os.read(descriptor, size - len(data))):
+            data += more
+        return data
+    finally:
+        os.close(descriptor)
 
 
 def peek(path: str) -> bytes | None:

@@ -1,6 +1,7 @@
 """From the paths that the user gives to the files that are worth reading."""
 
 import os
+import stat
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
@@ -27,10 +28,12 @@ class File(NamedTuple):
     """Whether a scan came upon it, and nobody named it."""
     related_to: frozenset[str] = frozenset()
     """The named files that it is read for. Only the findings that they cause in it count."""
+    listed_as: str = ""
+    """Its path from the root, if that is already known."""
 
     @property
     def repo_path(self) -> str:
-        return relative_path(self.path, self.root)
+        return self.listed_as or relative_path(self.path, self.root)
 
     def escapes(self) -> bool:
         """Whether a link or `..` leads from it to somewhere outside its root."""
@@ -95,7 +98,7 @@ class _Finder:
             self.add_if_wanted(absolute, root, name)
             return
         reader = reader_for(formats.Hints(name, self.is_included(absolute)))
-        self.add(absolute, root, None if reader else NO_READER, scanned=False)
+        self.add(absolute, root, name, None if reader else NO_READER, scanned=False)
 
     def add_folder(self, path: str) -> None:
         folder = os.path.abspath(path)
@@ -119,19 +122,23 @@ class _Finder:
             inner = absolute[len(folder) :].replace(os.sep, "/") if folder else name
             if is_vendored(inner):
                 return True
-        # A submodule is listed as a file, and so is a tracked file that has been deleted.
-        if os.path.isfile(absolute) or not (os.path.isdir(absolute) or is_gone(absolute)):
-            self.add(absolute, root, None, scanned=True)
+        self.add(absolute, root, name, None, scanned=True)
         return True
 
     def is_included(self, absolute: str) -> bool:
         # A patch quotes a prompt's faults, and a broad `include` would take it for one.
         return self.config.includes(absolute) and not absolute.endswith(".patch")
 
-    def add(self, absolute: str, root: str, skip: str | None, scanned: bool) -> None:
+    def add(
+        self, absolute: str, root: str, listed_as: str, skip: str | None, scanned: bool
+    ) -> None:
+        mode = _mode_of(absolute)
+        # A submodule is listed as a file, and so is a tracked file that has been deleted.
+        if scanned and not stat.S_ISREG(mode) and (os.path.isdir(absolute) or is_gone(absolute)):
+            return
         folder, name = os.path.split(absolute)
         shown = f"{self.shown(folder).rstrip('/')}/{name}".removeprefix("./")
-        is_link = os.path.islink(absolute)
+        is_link = stat.S_ISLNK(mode)
         real = os.path.realpath(absolute) if is_link else os.path.join(self.real(folder), name)
         if self.config.excludes(absolute):
             skip = "`exclude` matches it"
@@ -141,7 +148,15 @@ class _Finder:
         key = absolute if skip else real
         earlier = self.found.get(key)
         if earlier is None or not is_link:
-            self.found[key] = File(shown, root, skip, scanned and (not earlier or earlier.scanned))
+            scanned = scanned and (not earlier or earlier.scanned)
+            self.found[key] = File(shown, root, skip, scanned, listed_as=listed_as)
+
+
+def _mode_of(path: str) -> int:
+    try:
+        return os.lstat(path).st_mode
+    except OSError:
+        return 0
 
 
 def _has_signs(path: str, reader: Reader) -> bool:

@@ -6,6 +6,7 @@ and gives no chance to stop an alias bomb.
 
 import copy
 import re
+from functools import lru_cache
 from typing import Any
 
 import yaml
@@ -43,6 +44,8 @@ _LIBYAML_FALSE_ERRORS = (
     "found invalid Unicode character escape",
     "found a tab character where an indent",
 )
+# Keys such as `name` and `type` start as `no` and `true` do, and come again in every file.
+_plain_kind = lru_cache(maxsize=512)(plain_kind)
 _PROPERTIES = r"(?:(?:&[\w-]+|!\S*)(?:\s+(?:#.*)?)*+)*+"
 _TRANSPARENT_TAGS = {"!", *KINDS, *(STANDARD_TAG + name for name in ("map", "seq", "merge"))}
 
@@ -135,7 +138,7 @@ class _TreeBuilder:
             if event.tag:
                 self.convert(node, KINDS.get(event.tag, "str"))
                 return
-        if not style and value[:1] in TYPED_STARTS and (kind := plain_kind(value)) != "str":
+        if not style and value[:1] in TYPED_STARTS and (kind := _plain_kind(value)) != "str":
             self.convert(node, kind)
 
     def convert(self, node: Scalar, kind: Kind) -> None:
