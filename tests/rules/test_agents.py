@@ -143,6 +143,7 @@ def test_dead_links(project):
             False,
         ),
         (COMMAND, "From $1 to $2 for $1.50.\nAt $2.\nTo $1\n", None, False),
+        (COMMAND, "Go to $1.\nNever pay more than $5.\n", None, False),
         (COMMAND, "From $1 to $2.\nIt is $1.50.\n", "From $0 to $1.\nIt is $1.50.\n", False),
     ],
 )

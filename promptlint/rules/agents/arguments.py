@@ -59,11 +59,14 @@ def argument_off_by_one(prompt: Prompt, context: Context) -> Iterator[Problem]:
         are_all = len(in_prose) == len(
             re.findall(rf"{_NUMBERED}|\$ARGUMENTS\[|\$\{{\d", body.value)
         )
+        # A number after a gap, such as `$5` beside `$1`, is more likely a price.
+        numbers = {int(use[1]) for use in uses}
+        has_gap = max(numbers) > len(numbers)
         yield Problem(
             body.span(*first.span()),
             "`$1` is the second argument in Claude Code, and nothing here uses the first",
             "Count from `$0`, or write `$ARGUMENTS` for all of them.",
-            unsafe_fix(*edits) if are_all else None,
+            unsafe_fix(*edits) if are_all and not has_gap else None,
         )
 
 
