@@ -50,6 +50,7 @@ FOUND = [
     ("action.yml", "name: a\nruns: {}\ninputs:\n  model: {description: Which, default: @}"),
 ]
 SILENT = [
+    ("a.yaml", "model_list: [{model_name: @, litellm_params: {model: a}}]\nfallbacks: [@]"),
     (".env", "# MODEL=@\nMODEL=claude-fast\nOLD_MODEL=@\nNAME=@"),
     (".env", "OPENROUTER_MODEL=anthropic/@\nBEDROCK_MODEL=anthropic.@-v1:0"),
     (".env", "ANTHROPIC_BASE_URL=https://example.com\nANTHROPIC_MODEL=@"),
@@ -162,3 +163,11 @@ def test_any_text_gives_a_tree_of_its_own_characters_or_an_error(text):
         except SourceError:
             continue
         assert all(0 <= node.start <= node.end <= len(text) for node in document.walk())
+
+
+def test_a_gateway_keeps_its_name_for_a_route_whose_model_moves(project):
+    route = f"model_list: [{{model_name: {OLD}, litellm_params: {{model: @}}}}]\n"
+    text = f"{route}router_settings: {{default_fallbacks: [{OLD}]}}\n"
+    project.write("a.yaml", text.replace("@", OLD))
+    assert project.run("fix", "--unsafe", "--model", NEW).code == 0
+    assert project.read("a.yaml") == text.replace("@", NEW)

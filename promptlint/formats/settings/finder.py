@@ -17,7 +17,7 @@ from promptlint.formats.names import words
 from promptlint.formats.settings.provider import SettingProviders
 from promptlint.formats.settings.tables import is_record, is_table
 from promptlint.prompt import Prompt, Text
-from promptlint.source.tree import Mapping, Node, Scalar, Sequence
+from promptlint.source.tree import Mapping, Node, Scalar, Sequence, items_of
 
 _ID = r"(?P<id>[\w.:/@~-]{0,100}claude[\w.:@-]{0,100}+(?:\[1m\])?)"
 _NAME = r"(?P<name>[\w.-]{1,100}+)"
@@ -40,7 +40,21 @@ _ID_KEYS = frozenset({"name", "id", "default", "value", "primary", "main", "fall
 def find_model_ids(root: Node, path: str) -> Iterator[Prompt]:
     # promptlint's own config sends nothing. Its `model` is judged at the prompts that get it.
     if kind_of(root, path) not in DESCRIBING_KINDS and not path.endswith(".promptlint.toml"):
-        yield from _search(Container(root), SettingProviders())
+        found = _search(Container(root), SettingProviders())
+        own_names = _gateway_names(root)
+        yield from (prompt for prompt in found if not _refers_to_route(prompt, own_names))
+
+
+def _gateway_names(root: Node) -> set[str | None]:
+    """What a LiteLLM gateway calls its routes."""
+    rows = items_of(root.get("model_list"))
+    return {row.string("model_name") for row in rows if row.get("litellm_params")}
+
+
+def _refers_to_route(prompt: Prompt, names: set[str | None]) -> bool:
+    """Outside `model_list`, as in a list of fallbacks, a route's name means the route."""
+    model = prompt.calls[0].model
+    return model is not None and model.value in names and not prompt.route.startswith("model_list")
 
 
 def _search(container: Container, providers: SettingProviders) -> Iterator[Prompt]:
