@@ -1,11 +1,11 @@
-"""What a move leaves in text that no rule judges: the old model's id, and sampling settings."""
+"""What a move leaves in text that no rule judges: the old model's id, and refused settings."""
 
 import re
 from bisect import bisect_left
 from collections.abc import Collection, Iterator, Mapping
 
 from promptlint.catalog.spellings import family_and_version
-from promptlint.fix.review import MENTION, SAMPLING, SAMPLING_ELSEWHERE, Reminder, Review
+from promptlint.fix.review import MENTION, SAMPLING, SAMPLING_ELSEWHERE, UNSEEN, Reminder, Review
 from promptlint.fix.search import TextFile, files_with
 from promptlint.formats.model_ids import is_test_or_record
 from promptlint.source.file import Source
@@ -35,6 +35,8 @@ _FIXED_MODEL = re.compile(
     r"""(?i)model\w{0,8}+\\?["']?[ \t]*+[:=(][ \t]*+(?:\w{1,20}+\()?"""
     r"""(?:\\?["'][\w./:@-]++\\?["']|[a-z/]++-[\w.-]++)"""
 )
+_BUDGET = re.compile(r"""budget_?[tT]okens["']?\]?[ \t]*+[:=]""")
+_FORCED_TOOL = re.compile(r"""tool_?[cC]hoice\b.{0,40}?["'](?:any|tool|required)["']""")
 _COMMENT = ("#", "//", "/*", "*")
 
 
@@ -68,6 +70,25 @@ def sampling_settings(
                     yield Reminder(SAMPLING, file.path, number, name)
                 elif _may_get_any_model(number, name, models) if models else file.path in reviews:
                     yield Reminder(SAMPLING_ELSEWHERE, file.path, number, name)
+
+
+def other_settings(
+    reviews: Mapping[str, Review], roots: Collection[str], changed: Mapping[str, Source]
+) -> Iterator[Reminder]:
+    """The thinking budgets and forced tools that no rule has seen, in the file of a moved id."""
+    models = {path: model for review in reviews.values() for path, model in review.exposed.items()}
+    judged = {line for review in reviews.values() for line in review.judged}
+    for file in files_with("budget_?tokens|tool_?choice", roots, changed) if models else ():
+        if (model := models.get(file.path)) is None:
+            continue
+        refuses_budget = model.thinking is not None and "enabled" not in model.thinking
+        for number, line in enumerate(file.lines, 1):
+            if (file.path, number) in judged or line.lstrip().startswith(_COMMENT):
+                continue
+            if refuses_budget and _BUDGET.search(line):
+                yield Reminder(UNSEEN, file.path, number, "a thinking budget")
+            if model.forced_tool is False and _FORCED_TOOL.search(line):
+                yield Reminder(UNSEEN, file.path, number, "a forced tool")
 
 
 def _is_inert(file: TextFile) -> bool:

@@ -11,6 +11,7 @@ from promptlint.lint.moves import FileMove
 from promptlint.rules import Request
 from promptlint.rules.fields import head, number, parameter, role_span, type_of
 from promptlint.source.file import Span
+from promptlint.source.tree import entries_of
 from promptlint.workspace.move import Move, has_unknown_model
 from promptlint.workspace.requests import by_key
 
@@ -26,6 +27,8 @@ PREFILL = (
 )
 SAMPLING = "The new model refuses sampling parameters. Check whether these settings reach it"
 SAMPLING_ELSEWHERE = "These sampling settings in other files may be sent with a moved id too"
+UNSEEN = "The new model refuses these. Check whether they are sent with the moved id"
+OTHER_MODEL = "This call was repaired for the new model. Check whether it also gets another one"
 PLATFORM = "Other platforms keep their own dates and ids. Check that yours offers the new model"
 UNKNOWN_MODEL = "The model is chosen elsewhere. Change it there, and in deployed settings too"
 NOT_REPAIRED = "The new model would refuse these calls. `--from dynamic` repairs them for it"
@@ -41,6 +44,8 @@ TOPICS = (
     NOT_REPAIRED,
     SAMPLING,
     SAMPLING_ELSEWHERE,
+    UNSEEN,
+    OTHER_MODEL,
     NESTED,
     SHARED,
     PLATFORM,
@@ -63,13 +68,15 @@ class Review(NamedTuple):
     reminders: list[Reminder]
     shared_ids: set[str]
     """The files of the ids that now refuse sampling, and may be sent with settings unseen."""
+    exposed: dict[str, Model]
+    """Each file of a moved id that may be sent with settings unseen, and the id's new model."""
     judged: set[tuple[str, int]]
-    """The paths and lines of the sampling parameters that rules have seen with their model."""
+    """The paths and lines of the parameters that rules have seen with their model."""
 
 
 def review_file(linter: Linter, move: Move | None, before: Linted, after: Linted) -> Review:
     """Without `--model`, the move is that of retired and deprecated models to their successors."""
-    review = Review(set(), [], set(), set())
+    review = Review(set(), [], set(), {}, set())
     old_requests, new_requests = before.requests, after.requests
     if move:
         file = FileMove(linter, move, after)
@@ -78,26 +85,58 @@ def review_file(linter: Linter, move: Move | None, before: Linted, after: Linted
         doubts = file.doubtful_findings()
         review.reminders.extend(Reminder(NOT_REPAIRED, f.path, f.line, f.message) for f in doubts)
     originals = by_key(old_requests)
+    loose_ids = {
+        r.resolved.model.id
+        for r in new_requests
+        if not r.prompt.runtime.known and r.resolved and r.resolved.model
+    }
     for key, new in by_key(new_requests).items():
         old = originals.get(key, new)
         is_unknown = move is not None and has_unknown_model(old)
         if is_unknown:
             review.reminders.append(_at(UNKNOWN_MODEL, _model_span(new)))
         if is_unknown or new.resolved or _names_another_model(new):
-            review.judged.update(_sampling_lines(new))
+            review.judged.update(_judged_lines(new))
         old_model, new_model = (r.resolved.model if r.resolved else None for r in (old, new))
         if new_model and new_model != old_model and (move or old_model):
             review.left_models.update([old_model] if old_model else [])
             review.reminders.extend(_changes(old, new, new_model))
-            had_sampling = old_model is None or old_model.sampling != "none"
-            if had_sampling and new_model.sampling == "none" and _may_get_unseen_settings(new):
-                review.shared_ids.add(_model_span(new).source.path)
+            review.reminders.extend(_other_models(old, new, loose_ids))
+            if _may_get_unseen_settings(new):
+                path = _model_span(new).source.path
+                review.exposed[path] = new_model
+                had_sampling = old_model is None or old_model.sampling != "none"
+                if had_sampling and new_model.sampling == "none":
+                    review.shared_ids.add(path)
     return review
 
 
-def _sampling_lines(request: Request) -> Iterator[tuple[str, int]]:
-    for entry in filter(None, map(request.call.parameters.get, calls.SAMPLING)):
+def _judged_lines(request: Request) -> Iterator[tuple[str, int]]:
+    parameters = request.call.parameters
+    for entry in filter(None, map(parameters.get, (*calls.SAMPLING, "tool_choice"))):
         yield entry.key.source.path, entry.key.site.line
+    if "thinking" in parameters:
+        for key, _ in entries_of(parameters["thinking"].value).values():
+            yield key.source.path, key.site.line
+
+
+def _other_models(old: Request, new: Request, loose_ids: set[str]) -> Iterator[Reminder]:
+    """A default argument is followed to its id, but a caller may pass one of `loose_ids`."""
+    before, after = (
+        {k: e.value.span.text for k, e in r.call.parameters.items()} for r in (old, new)
+    )
+    model = new.resolved.model if new.resolved else None
+    others = sorted(loose_ids - {model.id}) if model else []
+    if others and _has_id_elsewhere(new) and before != after:
+        yield _at(OTHER_MODEL, head(new.prompt.node), f"the file also names {others[0]}")
+
+
+def _has_id_elsewhere(request: Request) -> bool:
+    """Whether a call in code takes its id from a variable."""
+    prompt, model = request.prompt, request.call.model
+    if model is None or not prompt.runtime.program:
+        return False
+    return not prompt.node.start <= model.node.start < prompt.node.end
 
 
 def _names_another_model(request: Request) -> bool:
@@ -109,8 +148,7 @@ def _may_get_unseen_settings(request: Request) -> bool:
     """Whether other calls may use its id, or the call takes arguments from elsewhere."""
     prompt, model = request.prompt, request.call.model
     if model and prompt.runtime.program:
-        is_open = request.call.open and not request.call.nested
-        return is_open or not prompt.node.start <= model.node.start < prompt.node.end
+        return (request.call.open and not request.call.nested) or _has_id_elsewhere(request)
     return model is not None and not prompt.runtime.known
 
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from promptlint.fix.choice import Skipped
-from promptlint.fix.leftovers import mentions_of, sampling_settings
+from promptlint.fix.leftovers import mentions_of, other_settings, sampling_settings
 from promptlint.fix.loop import fix_file
 from promptlint.fix.patches import FileChange
 from promptlint.fix.review import Reminder, Review, review_file
@@ -122,6 +122,7 @@ class FixRun:
         return [
             *mentions_of(old_ids, roots, changed),
             *sampling_settings(self.reviews, roots, changed),
+            *other_settings(self.reviews, roots, changed),
         ]
 
     def skipped(self) -> list[Skipped]:

@@ -284,6 +284,34 @@ def test_sampling_settings_anywhere_in_the_file_of_a_moved_id_are_named(project)
     assert ".env.example:82: TOP_P" in summary(*MOVE)
 
 
+BUDGET = '{"type": "enabled", "budget_tokens": 2000}'
+CREATE = "anthropic.Anthropic().messages.create"
+
+
+@pytest.mark.parametrize(
+    ("line", "named"),
+    [
+        (f'options["thinking"] = {BUDGET}', "a.py:3: a thinking budget"),
+        ('options["tool_choice"] = {"type": "any"}', "a.py:3: a forced tool"),
+        ('options["tool_choice"] = {"type": "auto"}', None),
+        (f"# thinking={BUDGET}", None),
+        (f'{CREATE}(model="claude-haiku-4-5", max_tokens=4000, thinking={BUDGET})', None),
+    ],
+)
+def test_refused_settings_that_are_added_later_are_named(project, line, named):
+    start = f'import anthropic\noptions = {{"model": "{OLD}"}}\n'
+    project.write("a.py", f"{start}{line}\n{CREATE}(**options)\n")
+    left = summary(*MOVE)
+    assert named in left if named else "a.py:3" not in left
+
+
+@pytest.mark.parametrize(("passed", "is_named"), [("claude-haiku-4-5", True), (OLD, False)])
+def test_a_repaired_call_that_may_get_another_model_is_named(project, passed, is_named):
+    ask = f'def ask(model="{OLD}"):\n    {CREATE}(model=model, max_tokens=4000, top_k=4)\n'
+    project.write("a.py", f'import anthropic\n{ask}ask(model="{passed}")\n')
+    assert (f"a.py:3: the file also names {passed}" in summary(*MOVE)) == is_named
+
+
 def test_an_id_that_only_its_own_request_uses_starts_no_search_for_settings(project):
     project.write("a.prompt.yaml", on(OLD, WARM))
     project.write("chain.py", "build(model=name, temperature=0.2)\n")
