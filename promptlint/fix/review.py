@@ -85,7 +85,7 @@ def review_file(linter: Linter, move: Move | None, before: Linted, after: Linted
         doubts = file.doubtful_findings()
         review.reminders.extend(Reminder(NOT_REPAIRED, f.path, f.line, f.message) for f in doubts)
     originals = by_key(old_requests)
-    loose_ids = {
+    named_ids = {
         r.resolved.model.id
         for r in new_requests
         if not r.prompt.runtime.known and r.resolved and r.resolved.model
@@ -101,7 +101,7 @@ def review_file(linter: Linter, move: Move | None, before: Linted, after: Linted
         if new_model and new_model != old_model and (move or old_model):
             review.left_models.update([old_model] if old_model else [])
             review.reminders.extend(_changes(old, new, new_model))
-            review.reminders.extend(_other_models(old, new, loose_ids))
+            review.reminders.extend(_other_models(old, new, named_ids))
             if _may_get_unseen_settings(new):
                 path = _model_span(new).source.path
                 review.exposed[path] = new_model
@@ -120,13 +120,13 @@ def _judged_lines(request: Request) -> Iterator[tuple[str, int]]:
             yield key.source.path, key.site.line
 
 
-def _other_models(old: Request, new: Request, loose_ids: set[str]) -> Iterator[Reminder]:
-    """A default argument is followed to its id, but a caller may pass one of `loose_ids`."""
+def _other_models(old: Request, new: Request, named_ids: set[str]) -> Iterator[Reminder]:
+    """A default argument is followed to its id, but a caller may pass one of `named_ids`."""
     before, after = (
         {k: e.value.span.text for k, e in r.call.parameters.items()} for r in (old, new)
     )
     model = new.resolved.model if new.resolved else None
-    others = sorted(loose_ids - {model.id}) if model else []
+    others = sorted(named_ids - {model.id}) if model else []
     if others and _has_id_elsewhere(new) and before != after:
         yield _at(OTHER_MODEL, head(new.prompt.node), f"the file also names {others[0]}")
 
