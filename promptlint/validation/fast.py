@@ -17,22 +17,28 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "array": (list,),
     "object": (dict,),
 }
-_NUMBERS = (int, float)
+# The keywords that say nothing of other types. Their checks are never called with those.
+_ONLY_FOR = {
+    **dict.fromkeys(("minimum", "maximum"), (int, float)),
+    **dict.fromkeys(("minLength", "maxLength", "pattern"), (str,)),
+    **dict.fromkeys(("minItems", "maxItems", "items", "prefixItems", "contains"), (list,)),
+    **dict.fromkeys(("required", "properties", "additionalProperties"), (dict,)),
+}
 # For each keyword, the function that makes its check from its argument.
 _ASSERTIONS: dict[str, Callable[[Any], Check]] = {
-    "minimum": lambda bound: lambda value: type(value) not in _NUMBERS or value >= bound,
-    "maximum": lambda bound: lambda value: type(value) not in _NUMBERS or value <= bound,
-    "minLength": lambda bound: lambda value: type(value) is not str or len(value) >= bound,
-    "maxLength": lambda bound: lambda value: type(value) is not str or len(value) <= bound,
-    "minItems": lambda bound: lambda value: type(value) is not list or len(value) >= bound,
-    "maxItems": lambda bound: lambda value: type(value) is not list or len(value) <= bound,
-    "pattern": lambda regex: lambda value: type(value) is not str or bool(re.search(regex, value)),
-    "required": lambda keys: _required(frozenset(keys)),
+    "minimum": lambda bound: lambda value: value >= bound,
+    "maximum": lambda bound: lambda value: value <= bound,
+    "minLength": lambda bound: lambda value: len(value) >= bound,
+    "maxLength": lambda bound: lambda value: len(value) <= bound,
+    "minItems": lambda bound: lambda value: len(value) >= bound,
+    "maxItems": lambda bound: lambda value: len(value) <= bound,
+    "pattern": lambda regex: lambda value: bool(re.search(regex, value)),
+    "required": lambda keys: frozenset(keys).issubset,
 }
-# Annotations, and keywords that are compiled as part of another.
+# Annotations, and keywords that are compiled as part of another, or of the whole schema.
 _PASSIVE = frozenset(
     {"$schema", "$id", "$defs", "$comment", "title", "description", "default", "examples"}
-    | {"then", "else", "minContains", "maxContains"}
+    | {"type", "then", "else", "minContains", "maxContains"}
 )
 
 
@@ -45,7 +51,6 @@ class _Compiler:
     def __init__(self, root: dict[str, Any]) -> None:
         self.definition = cache(lambda name: self.compile(root["$defs"][name]))
         self.applicators: dict[str, Callable[[dict[str, Any]], Check]] = {
-            "type": lambda schema: _type(schema["type"]),
             "enum": lambda schema: _one_of(schema["enum"]),
             "const": lambda schema: _one_of([schema["const"]]),
             "$ref": self.reference,
@@ -63,15 +68,24 @@ class _Compiler:
     def compile(self, schema: Schema) -> Check:
         if isinstance(schema, bool):
             return lambda value: schema
-        return _all(
-            [
-                _ASSERTIONS[keyword](schema[keyword])
-                if keyword in _ASSERTIONS
-                else self.applicators[keyword](schema)
-                for keyword in schema
-                if keyword not in _PASSIVE
-            ]
-        )
+        checks = {key: self.keyword(key, schema) for key in schema if key not in _PASSIVE}
+        by_type: dict[type, list[Check]] = {}
+
+        def check(value: Any) -> bool:
+            kind = type(value)
+            if kind not in by_type:
+                by_type[kind] = _checks_for(kind, schema.get("type"), checks)
+            for each in by_type[kind]:  # noqa: SIM110, as `all` takes twice as long
+                if not each(value):
+                    return False
+            return True
+
+        return check
+
+    def keyword(self, name: str, schema: dict[str, Any]) -> Check:
+        if name in _ASSERTIONS:
+            return _ASSERTIONS[name](schema[name])
+        return self.applicators[name](schema)
 
     def reference(self, schema: dict[str, Any]) -> Check:
         name = schema["$ref"].removeprefix("#/$defs/")
@@ -81,10 +95,9 @@ class _Compiler:
         checks = {key: self.compile(inner) for key, inner in schema["properties"].items()}
 
         def check(value: Any) -> bool:
-            if type(value) is dict:
-                for key, inner in value.items():
-                    if key in checks and not checks[key](inner):
-                        return False
+            for key, inner in value.items():
+                if key in checks and not checks[key](inner):
+                    return False
             return True
 
         return check
@@ -92,42 +105,35 @@ class _Compiler:
     def additional_properties(self, schema: dict[str, Any]) -> Check:
         known = schema.get("properties", {})
         check = self.compile(schema["additionalProperties"])
-        return lambda value: (
-            type(value) is not dict or all(check(value[key]) for key in value if key not in known)
-        )
+        return lambda value: all(check(value[key]) for key in value if key not in known)
 
     def items(self, schema: dict[str, Any]) -> Check:
         skip, check = len(schema.get("prefixItems", ())), self.compile(schema["items"])
-        return lambda value: type(value) is not list or all(map(check, value[skip:]))
+        return lambda value: all(map(check, value[skip:]))
 
     def prefix_items(self, schema: dict[str, Any]) -> Check:
         checks = list(map(self.compile, schema["prefixItems"]))
-        return lambda value: (
-            type(value) is not list
-            or all(check(item) for check, item in zip(checks, value, strict=False))
-        )
+        return lambda value: all(check(item) for check, item in zip(checks, value, strict=False))
 
     def contains(self, schema: dict[str, Any]) -> Check:
         check = self.compile(schema["contains"])
         fewest, most = schema.get("minContains", 1), schema.get("maxContains", float("inf"))
-        return lambda value: type(value) is not list or fewest <= sum(map(check, value)) <= most
+        return lambda value: fewest <= sum(map(check, value)) <= most
 
     def condition(self, schema: dict[str, Any]) -> Check:
         test, then, otherwise = (self.compile(schema.get(k, True)) for k in ("if", "then", "else"))
         return lambda value: then(value) if test(value) else otherwise(value)
 
 
-def _required(keys: frozenset[str]) -> Check:
-    return lambda value: type(value) is not dict or value.keys() >= keys
-
-
-def _type(names: str | list[str]) -> Check:
+def _checks_for(kind: type, names: str | list[str] | None, checks: dict[str, Check]) -> list[Check]:
+    """What a value of one Python type must pass, given the schema's `type` and other keywords."""
+    needed = [check for key, check in checks.items() if kind in _ONLY_FOR.get(key, [kind])]
     names = [names] if isinstance(names, str) else names
-    types = frozenset(kind for name in names for kind in _TYPES[name])
-    whole = "integer" in names
-    return lambda value: (
-        type(value) in types or (whole and type(value) is float and value.is_integer())
-    )
+    if names is None or any(kind in _TYPES[name] for name in names):
+        return needed
+    if kind is float and "integer" in names:
+        return [float.is_integer, *needed]
+    return [lambda value: False]
 
 
 def _one_of(choices: list[Any]) -> Check:
@@ -142,15 +148,4 @@ def _any(checks: list[Check]) -> Check:
 
 
 def _all(checks: list[Check]) -> Check:
-    if not checks:
-        return lambda value: True
-    if len(checks) == 1:
-        return checks[0]
-
-    def check(value: Any) -> bool:
-        for each in checks:  # noqa: SIM110, as `all` with a generator takes twice as long
-            if not each(value):
-                return False
-        return True
-
-    return check
+    return lambda value: all(check(value) for check in checks)
