@@ -107,6 +107,8 @@ READERS = (
 
 def reader_for(hints: Hints) -> Reader | None:
     """The reader of a file, going by its path and by what the config says of it."""
+    if hints.format is None and _YAML.takes(hints.path):  # Nothing below would choose another.
+        return _YAML
     usual = next((reader for reader in READERS if reader.takes(hints.path)), None)
     kind, is_json = usual and usual.kind, suffix_of(hints.path) == ".json"
     if hints.included and kind in (None, PROMPTS, AGENTS, SETTINGS):  # A program stays a program.

@@ -1,7 +1,7 @@
 """What the rules across files need to know about one file: small, picklable, and with no tree."""
 
-import os
 from collections.abc import Hashable, Mapping
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from promptlint.prompt import Prompt
@@ -52,18 +52,23 @@ def facts_of(loaded: Loaded, suppressions: Mapping[Source, "Suppressions"]) -> F
     for prompt in loaded.prompts:
         if prompt.name and prompt.version:
             written = prompt.version.value
-            version = Version.parse(written)
-            number = (version.rank, version.label) if version else written
-            key = prompt.name, number, prompt.format, _scope(prompt, loaded.file.root)
+            key = prompt.name, _comparable(written), prompt.format, _scope(prompt, loaded.file.root)
             node = prompt.node.get("name") or prompt.node.get("id") or prompt.version
             location = Location.of(node.site, suppressions)
             names.append(PromptName(prompt.name, written, key, location))
     return Facts(tuple(names))
 
 
+@lru_cache(maxsize=256)  # A repository has far fewer versions than prompts.
+def _comparable(written: str) -> Hashable:
+    """Equal for two ways to write one version, such as `1.2` and `v1.2.0`."""
+    version = Version.parse(written)
+    return (version.rank, version.label) if version else written
+
+
 def _scope(prompt: Prompt, root: str) -> Hashable:
     """The repository, folder or list in which a prompt's name should be unique."""
-    folder, file_name = os.path.split(prompt.node.source.path)
+    folder, _, file_name = prompt.node.source.path.rpartition("/")
     if prompt.runtime.known:
         # `en/greet.prompt.yaml` and `fr/greet.prompt.yaml` are told apart by their paths.
         return (root, folder) if file_name.partition(".")[0] == prompt.name else root

@@ -38,9 +38,9 @@ class Linted(NamedTuple):
     @property
     def sources(self) -> dict[str, Source]:
         """By path, the text of the file and of those that it refers to, parsed or not."""
-        broken = (failure.span.source for failure in self.loaded.failures)
-        parsed = (document.source for document in self.loaded.documents)
-        return {source.path: source for source in (*broken, *parsed)}
+        broken = [failure.span.source for failure in self.loaded.failures]
+        parsed = [document.source for document in self.loaded.documents]
+        return {source.path: source for source in broken + parsed}
 
 
 def is_warning(notice: str) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 _FENCE = r"(?m)^[ \t]*+(?:[-*] ++|\d++\. ++)?(?P<marks>`{3,}+|~{3,}+)(?P<info>[^`\n]*+)$"
-_TAG = re.compile(
+_TAG = (
     r"<(?P<slash>/?)(?P<name>[^\W\d][\w-]*+(?:[.:][\w-]++)*+)(?:=[^\s<>]++)?"
     r"""(?:\s++[\w:.-]++=(?:"[^"<\n]*+"|'[^'<\n]*+'|[^\s<>"']++))*+[ \t]*+>"""
 )
@@ -71,12 +71,13 @@ def without_code(text: str) -> str:
 
 def tags(text: str) -> list[XmlTag]:
     return [
-        XmlTag(match["name"], bool(match["slash"]), *match.span()) for match in _TAG.finditer(text)
+        XmlTag(match["name"], bool(match["slash"]), *match.span())
+        for match in re.finditer(_TAG, text)
     ]
 
 
 def tags_balance(text: str) -> bool:
     """Whether each name is closed as often as it is opened. Much cheaper than pairing them."""
-    found = _TAG.findall(text if text.isascii() else re.sub(ZERO_WIDTH, "", text))
+    found = re.findall(_TAG, text if text.isascii() else re.sub(ZERO_WIDTH, "", text))
     opened = sorted(name for slash, name in found if not slash)
     return opened == sorted(name for slash, name in found if slash)

@@ -9,7 +9,8 @@ from promptlint.source.limits import MAX_BYTES
 
 # How much of an oversized file is kept, to tell whether it looks like a prompt.
 _SAMPLE_BYTES = 64 * 1024
-_PEEK_FLAGS = os.O_RDONLY | sum(getattr(os, n, 0) for n in ("O_NOFOLLOW", "O_NONBLOCK", "O_BINARY"))
+_READ_FLAGS = os.O_RDONLY | getattr(os, "O_BINARY", 0)
+_PEEK_FLAGS = _READ_FLAGS | getattr(os, "O_NOFOLLOW", 0) | getattr(os, "O_NONBLOCK", 0)
 
 
 def read_source(path: str) -> Source:
@@ -29,7 +30,7 @@ def read_source(path: str) -> Source:
 
 def _read(path: str, size: int) -> bytes:
     """Up to `size` bytes. `open` would make several more system calls."""
-    descriptor = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+    descriptor = os.open(path, _READ_FLAGS)
     try:
         data = os.read(descriptor, size)
         while len(data) < size and (more := os.read(descriptor, size - len(data))):

@@ -39,13 +39,20 @@ class Lookalike(NamedTuple):
     spaced: bool = False  # They have come apart, as in `{ { name } }`.
 
 
+def may_have_lookalikes(text: str, found: Scan) -> bool:
+    """Whether a text has a `$`, or a brace that is not part of a `{{placeholder}}`."""
+    if "$" in text:
+        return True
+    if "{" not in text:
+        return False
+    doubled = sum([text.startswith("{{", use.start) for use in found.placeholders])
+    return text.count("{") != 2 * doubled
+
+
 def lookalikes(language: str, text: str, found: Scan, names: Collection[str]) -> list[Lookalike]:
     """The unfilled uses of `names` in any syntax, and of other names in doubled braces."""
-    if "{" not in text and "$" not in text:
+    if not may_have_lookalikes(text, found):
         return []
-    doubled = sum([text.startswith("{{", use.start) for use in found.placeholders])
-    if text.count("{") == 2 * doubled and "$" not in text:
-        return []  # Every brace is part of a placeholder.
     candidates = list(_candidates(text, found, names))
     if not candidates:
         return []

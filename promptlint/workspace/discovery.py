@@ -88,7 +88,7 @@ class _Finder:
         self.excluded_kinds = config.get("exclude-kinds", ())
         self.real = cache(os.path.realpath)
         self.root_of = cache(_root_of)
-        self.shown = cache(shown_path)
+        self.prefixes = cache(_prefixes)
 
     def add_named(self, path: str) -> None:
         absolute = os.path.abspath(path)
@@ -107,7 +107,7 @@ class _Finder:
         for name in files_under(folder, root, self.notify):
             absolute = top + name.replace("/", os.sep)
             if not self.add_if_wanted(absolute, root, name, folder) and "prompts/" in name:
-                self.passed_over.append(self.shown(absolute))
+                self.passed_over.append(shown_path(absolute))
 
     def add_if_wanted(self, absolute: str, root: str, name: str, folder: str = "") -> bool:
         """Add a file that a scan of `folder` came upon. Returns whether it may be read."""
@@ -136,10 +136,10 @@ class _Finder:
         # A submodule is listed as a file, and so is a tracked file that has been deleted.
         if scanned and not stat.S_ISREG(mode) and (os.path.isdir(absolute) or is_gone(absolute)):
             return
-        folder, name = os.path.split(absolute)
-        shown = f"{self.shown(folder).rstrip('/')}/{name}".removeprefix("./")
+        name = absolute.rpartition(os.sep)[2]
+        shown_folder, real_folder = self.prefixes(absolute.removesuffix(name))
         is_link = stat.S_ISLNK(mode)
-        real = os.path.realpath(absolute) if is_link else os.path.join(self.real(folder), name)
+        real = os.path.realpath(absolute) if is_link else real_folder + name
         if self.config.excludes(absolute):
             skip = "`exclude` matches it"
         elif not skip and not _within(real, self.real(root)):
@@ -149,7 +149,13 @@ class _Finder:
         earlier = self.found.get(key)
         if earlier is None or not is_link:
             scanned = scanned and (not earlier or earlier.scanned)
-            self.found[key] = File(shown, root, skip, scanned, listed_as=listed_as)
+            self.found[key] = File(shown_folder + name, root, skip, scanned, listed_as=listed_as)
+
+
+def _prefixes(folder: str) -> tuple[str, str]:
+    """What stands before the name of a file in a folder: as it is shown, and without links."""
+    shown = shown_path(os.path.dirname(folder)).rstrip("/") + "/"
+    return shown.removeprefix("./"), os.path.join(os.path.realpath(folder), "")
 
 
 def _mode_of(path: str) -> int:

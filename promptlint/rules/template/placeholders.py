@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from promptlint import templates
 from promptlint.prompt import Prompt, Variable
 from promptlint.rules.base import Context, Problem, Severity, rule, unsafe_fix
-from promptlint.rules.template.variables import VariableUsage
+from promptlint.rules.template.variables import usage_of
 from promptlint.source.edits import Fix, RemoveItem, RemoveKey
 from promptlint.source.tree import Mapping, Sequence
 from promptlint.spelling import quote
@@ -37,7 +37,7 @@ def undefined_variable(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """
     if prompt.variables is None:
         return
-    usage = VariableUsage(prompt)
+    usage = usage_of(prompt)
     for name, (text, use) in usage.hyphenated().items():
         yield Problem(
             text.span(use.name_start, use.name_start + len(name)),
@@ -107,7 +107,7 @@ def unused_variable(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """
     if not prompt.variables or prompt.runtime.unused == "ignore":
         return
-    for variable in VariableUsage(prompt).unused():
+    for variable in usage_of(prompt).unused():
         placeholder = templates.spell(prompt.texts[0].language, variable.name)
         yield Problem(
             variable.node.site,
@@ -152,7 +152,7 @@ def placeholder_style(prompt: Prompt, context: Context) -> Iterator[Problem]:
           - role: user
             content: Answer {{ticket}} in a {{tone}} voice.
     """
-    usage = VariableUsage(prompt)
+    usage = usage_of(prompt)
     for text, found in usage.in_wrong_syntax():
         written = text.value[found.start : found.end]
         meant = templates.spell(text.language, found.name)

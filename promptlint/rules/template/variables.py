@@ -5,7 +5,7 @@ The template rules share this analysis, so that one mistake gives one finding.
 
 import re
 from collections.abc import Collection, Iterator
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import islice
 
 from promptlint import templates
@@ -15,7 +15,12 @@ from promptlint.source.file import LINE_END
 from promptlint.source.tree import Node, Scalar
 from promptlint.spelling import near_miss
 from promptlint.templates import Placeholder
-from promptlint.templates.lookalikes import Lookalike, lookalikes, single_braced
+from promptlint.templates.lookalikes import (
+    Lookalike,
+    lookalikes,
+    may_have_lookalikes,
+    single_braced,
+)
 
 # Every undefined name is compared with every declared one, up to this many pairs.
 _MAX_COMPARISONS = 20_000
@@ -63,6 +68,7 @@ class VariableUsage:
         self._prompt = prompt
         self._declared = prompt.variables or {}
         self.used = {use.name for text in prompt.texts for use in text.scan.placeholders}
+        self.renamed = [] if self.used.issuperset(self._declared) else self._find_renamed()
 
     def undefined(self) -> dict[str, list[tuple[Text, Placeholder]]]:
         """Each name that needs a value and is not declared, with all of its uses."""
@@ -103,11 +109,11 @@ class VariableUsage:
     def in_wrong_syntax(self) -> Iterator[tuple[Text, Lookalike]]:
         """Variables in another language's syntax."""
         for text in self._prompt.texts:
-            if text.certain and not text.unquoted:
+            if text.certain and not text.unquoted and may_have_lookalikes(text.value, text.scan):
                 for found in lookalikes_of(text, self._declared):
                     if self._is_in_wrong_syntax(text, found):
                         yield text, found
-                if "{" in text.value and self._fills_double_braces(text):
+                if self._fills_double_braces(text):
                     for found in single_braced(text.value, text.scan):
                         if found.name not in self._declared and not self.renamed:
                             yield text, found
@@ -121,8 +127,7 @@ class VariableUsage:
             return not self.used or bool(text.scan.placeholders)
         return text.language != "simple" and bool(text.scan.placeholders)
 
-    @cached_property
-    def renamed(self) -> list[tuple[Text, Lookalike, Variable]]:
+    def _find_renamed(self) -> list[tuple[Text, Lookalike, Variable]]:
         """The one undeclared `{name}` of a prompt that has one declared variable left unused."""
         unused = list(islice((v for name, v in self._declared.items() if name not in self.used), 2))
         if len(unused) != 1:
@@ -183,3 +188,8 @@ class VariableUsage:
                 for tag in re.findall(r"\{[^{}]++\}|\$\w++", node.value):
                     names.update(re.findall(r"\w[\w-]*+", tag))
         return names
+
+
+@lru_cache(maxsize=1)  # Rules ask in turn about one prompt.
+def usage_of(prompt: Prompt) -> VariableUsage:
+    return VariableUsage(prompt)
