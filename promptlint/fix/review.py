@@ -85,11 +85,8 @@ def review_file(linter: Linter, move: Move | None, before: Linted, after: Linted
         doubts = file.doubtful_findings()
         review.reminders.extend(Reminder(NOT_REPAIRED, f.path, f.line, f.message) for f in doubts)
     originals = by_key(old_requests)
-    named_ids = {
-        r.resolved.model.id
-        for r in new_requests
-        if not r.prompt.runtime.known and r.resolved and r.resolved.model
-    }
+    named = (_known_model(r) for r in new_requests if not r.prompt.runtime.known)
+    named_ids = {model.id for model in named if model}
     for key, new in by_key(new_requests).items():
         old = originals.get(key, new)
         is_unknown = move is not None and has_unknown_model(old)
@@ -97,11 +94,11 @@ def review_file(linter: Linter, move: Move | None, before: Linted, after: Linted
             review.reminders.append(_at(UNKNOWN_MODEL, _model_span(new)))
         if is_unknown or new.resolved or _names_another_model(new):
             review.judged.update(_judged_lines(new))
-        old_model, new_model = (r.resolved.model if r.resolved else None for r in (old, new))
+        old_model, new_model = _known_model(old), _known_model(new)
         if new_model and new_model != old_model and (move or old_model):
             review.left_models.update([old_model] if old_model else [])
             review.reminders.extend(_changes(old, new, new_model))
-            review.reminders.extend(_other_models(old, new, named_ids))
+            review.reminders.extend(_other_models(old, new, named_ids - {new_model.id}))
             if _may_get_unseen_settings(new):
                 path = _model_span(new).source.path
                 review.exposed[path] = new_model
@@ -120,15 +117,18 @@ def _judged_lines(request: Request) -> Iterator[tuple[str, int]]:
             yield key.source.path, key.site.line
 
 
-def _other_models(old: Request, new: Request, named_ids: set[str]) -> Iterator[Reminder]:
-    """A default argument is followed to its id, but a caller may pass one of `named_ids`."""
-    before, after = (
-        {k: e.value.span.text for k, e in r.call.parameters.items()} for r in (old, new)
-    )
-    model = new.resolved.model if new.resolved else None
-    others = sorted(named_ids - {model.id}) if model else []
-    if others and _has_id_elsewhere(new) and before != after:
-        yield _at(OTHER_MODEL, head(new.prompt.node), f"the file also names {others[0]}")
+def _other_models(old: Request, new: Request, others: set[str]) -> Iterator[Reminder]:
+    """A default argument is followed to its id, but a caller may pass one of `others`."""
+    if others and _has_id_elsewhere(new) and _written_parameters(old) != _written_parameters(new):
+        yield _at(OTHER_MODEL, head(new.prompt.node), f"the file also names {min(others)}")
+
+
+def _written_parameters(request: Request) -> dict[str, str]:
+    return {name: entry.value.span.text for name, entry in request.call.parameters.items()}
+
+
+def _known_model(request: Request) -> Model | None:
+    return request.resolved.model if request.resolved else None
 
 
 def _has_id_elsewhere(request: Request) -> bool:
@@ -186,7 +186,7 @@ def _budget(request: Request) -> str | None:
 def _thinks(request: Request) -> bool:
     if "thinking" in request.call.parameters:
         return type_of(request, "thinking") != "disabled"
-    model = request.resolved.model if request.resolved else None
+    model = _known_model(request)
     return bool(model and model.thinks_by_default)
 
 
