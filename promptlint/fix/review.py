@@ -9,7 +9,7 @@ from promptlint.formats.generic.wording import has_placeholder
 from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.moves import FileMove
 from promptlint.rules import Request
-from promptlint.rules.fields import head, number, parameter, role_span, type_of
+from promptlint.rules.fields import forces_a_tool, head, number, parameter, role_span, type_of
 from promptlint.source.file import Span
 from promptlint.source.tree import entries_of
 from promptlint.workspace.move import Move, has_unknown_model
@@ -160,7 +160,7 @@ def _changes(old: Request, new: Request, model: Model) -> Iterator[Reminder]:
         yield _at(SHARED, _model_span(new))
     if new.call.nested:
         yield _at(NESTED, _model_span(new))
-    if _forces_a_tool(old) and not _forces_a_tool(new):
+    if forces_a_tool(old) and not forces_a_tool(new):
         yield _at(FORCED_TOOL, _parameter_span(new, "tool_choice"))
     if (budget := _budget(old)) and not _budget(new):
         yield _at(BUDGET, _parameter_span(new, "thinking"), f"it was {budget}")
@@ -170,10 +170,6 @@ def _changes(old: Request, new: Request, model: Model) -> Iterator[Reminder]:
             yield _at(SMALL_LIMIT, limit.key.site, f"it is {tokens:.0f}")
     if model.prefill is False and new.call.has_turns and (prefill := new.prompt.prefill):
         yield _at(PREFILL, role_span(prefill))
-
-
-def _forces_a_tool(request: Request) -> bool:
-    return type_of(request, "tool_choice") in ("any", "tool")
 
 
 def _budget(request: Request) -> str | None:

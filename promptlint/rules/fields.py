@@ -58,6 +58,10 @@ def type_of(request: Request, name: str) -> str | None:
     return node.string("type") if node else None
 
 
+def forces_a_tool(request: Request) -> bool:
+    return type_of(request, "tool_choice") in ("any", "tool")
+
+
 def thinks_on_a_budget(request: Request) -> bool:
     """Whether thinking is of type `enabled`, on a model that has that type."""
     modes = (request.model.thinking or ()) if request.model else ()

@@ -6,6 +6,7 @@ from promptlint.catalog import Model
 from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
 from promptlint.rules.fields import (
     EFFORTS,
+    forces_a_tool,
     known_items,
     lacks,
     may_have_beta,
@@ -208,8 +209,7 @@ def thinking_conflict(request: Request, context: Context) -> Iterator[Problem]:
         message = "The API refuses a prefill while thinking is on"
         yield Problem(role_span(prefill), message, "Remove the prefill, or `thinking`.")
     choice = parameter(request, "tool_choice")
-    forced = type_of(request, "tool_choice") in ("any", "tool")
-    if choice and forced and thinks_on_a_budget(request):
+    if choice and forces_a_tool(request) and thinks_on_a_budget(request):
         message = "The API refuses a forced tool while thinking is `enabled`"
         help = "Remove `tool_choice` and ask for the tool in the prompt, or remove `thinking`."
         yield Problem(choice.key.site, message, help, unsafe_fix(RemoveKey(choice.key)))

@@ -11,6 +11,7 @@ from promptlint.prompt.text import is_bare_placeholder
 from promptlint.rules.base import Context, Problem, Request, Severity, rule, unsafe_fix
 from promptlint.rules.fields import (
     COMMENT_HELP,
+    forces_a_tool,
     has_block_lists,
     head,
     is_commented_out,
@@ -209,7 +210,7 @@ def _needs_output(request: Request) -> str | None:
         "streaming": is_true(value_of(request, "stream")),
         "thinking": type_of(request, "thinking") == "enabled",
         "an output format": output_format(request) is not None,
-        "a forced tool": type_of(request, "tool_choice") in ("any", "tool"),
+        "a forced tool": forces_a_tool(request),
     }
     return next((what for what, needed in needs.items() if needed), None)
 
