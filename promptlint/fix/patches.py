@@ -127,8 +127,7 @@ class PatchFolder:
     ) -> None:
         """`model_flags`, such as `--improve`, are those of a run in which a model writes."""
         self.path, self._notify, self._model_flags = path, notify, model_flags
-        here = os.getcwd()
-        root = git.repository_root(here) or here
+        root = git.working_root()
         if relative_path(path, root).split("/")[0] != ".." and File(path, root).escapes():
             raise PromptlintError(
                 f"{path} is a link to somewhere outside the repository. Name the folder itself "

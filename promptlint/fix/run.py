@@ -1,6 +1,5 @@
 """A whole run of fixes: many files in, one change for each file that needs one out."""
 
-import os
 from collections import Counter
 from collections.abc import Collection
 from typing import NamedTuple
@@ -16,7 +15,7 @@ from promptlint.lint.outcome import Outcome, combine
 from promptlint.source.file import Source
 from promptlint.source.write import WriteError, replace_file
 from promptlint.workspace.discovery import File
-from promptlint.workspace.git import repository_root
+from promptlint.workspace.git import working_root
 
 # Prompts that share a file can each give the other something new to fix.
 _MAX_PASSES = 3
@@ -116,9 +115,9 @@ class FixRun:
 
     def leftovers(self, old_ids: Collection[str]) -> list[Reminder]:
         """What a search of the repositories finds after a move. Raises `SearchError`."""
-        here, changed = os.getcwd(), self._new_texts()
+        changed = self._new_texts()
         roots = {result.before.file.root for result in self._results.values()}
-        roots = roots or {repository_root(here) or here}
+        roots = roots or {working_root()}
         return [
             *mentions_of(old_ids, roots, changed),
             *sampling_settings(self.reviews, roots, changed),

@@ -15,7 +15,7 @@ from promptlint.source.file import SourceError, decode
 from promptlint.source.write import write_file
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import shown_path
-from promptlint.workspace.git import path_from_root, repository_root
+from promptlint.workspace.git import path_from_root, working_root
 
 FORMAT_VERSION = 1
 _FIELDS = ("path", "rule", "fingerprint")
@@ -47,7 +47,7 @@ def write_baseline(
         raise PromptlintError(f"{path} is not a regular file. Name another for the baseline.")
     known: Counter[Key] = Counter(keys_of(findings))
     if os.path.isfile(path) and os.path.getsize(path):
-        root = repository_root(os.getcwd()) or os.getcwd()
+        root = working_root()
         checked_paths = set(map(path_from_root, checked))
         for key, count in _read(path).items():
             file = os.path.join(root, key[0])

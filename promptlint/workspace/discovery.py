@@ -74,7 +74,7 @@ def virtual_file(path: str, config: Config) -> File:
 def shown_path(absolute: str) -> str:
     """From the working folder, unless the two have nothing in common."""
     here = os.getcwd()
-    if _within(absolute, here) or _within(absolute, git.repository_root(here) or here):
+    if _within(absolute, here) or _within(absolute, git.working_root()):
         return relative_path(absolute, here)
     return absolute.replace(os.sep, "/")
 

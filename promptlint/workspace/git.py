@@ -32,6 +32,12 @@ def repository_root(folder: str) -> str | None:
     return next((f for f in upward(folder) if os.path.exists(os.path.join(f, ".git"))), None)
 
 
+def working_root() -> str:
+    """The top of the working folder's repository; outside one, the working folder itself."""
+    here = os.getcwd()
+    return repository_root(here) or here
+
+
 def path_from_root(path: str) -> str:
     """A file's path as a code host knows it: from the repository's root, with links resolved.
 
