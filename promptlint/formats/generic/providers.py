@@ -10,7 +10,7 @@ from promptlint.source.tree import Scalar, entries_of
 
 # By a word in their names.
 _HOSTS = {**{name: name for name in HOSTS}, "aws": "bedrock", "gcp": "vertex"}
-_PROVIDER_WORDS = frozenset({"provider", "platform", "backend", "engine", "vendor"})
+PROVIDER_WORDS = frozenset({"provider", "platform", "backend", "engine", "vendor"})
 
 
 class Providers:
@@ -46,7 +46,7 @@ def _stated(container: Container, beside: bool) -> str:
         if parts[-2:] in (("base", "url"), ("api", "base")):
             if beside and "anthropic.com" not in written:
                 return _host(written) or RUN_TIME
-        elif parts == ("api", "type") or not _PROVIDER_WORDS.isdisjoint(parts[-1:]):
+        elif parts == ("api", "type") or not PROVIDER_WORDS.isdisjoint(parts[-1:]):
             if beside or parts[-1] == "provider":
                 direct = "anthropic" in written or "claude" in written
                 stated = stated or _host(written) or ("anthropic" if direct else written)

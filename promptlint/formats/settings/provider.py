@@ -3,15 +3,13 @@
 from functools import cache
 
 from promptlint.formats.generic.candidates import Container
-from promptlint.formats.generic.providers import Providers
+from promptlint.formats.generic.providers import PROVIDER_WORDS, Providers
 from promptlint.formats.names import words
 from promptlint.source.tree import Entry, Mapping, entries_of
 
 _ANTHROPIC = frozenset({"anthropic", "claude"})
 _GENERAL_WORDS = frozenset({"ai", "llm", "model", "default", "api", "base", "url", "type"})
-_LAST_WORDS = frozenset(
-    {"provider", "platform", "backend", "engine", "vendor", "url", "base", "type"}
-)
+_LAST_WORDS = PROVIDER_WORDS | {"url", "base", "type"}
 
 
 class SettingProviders:
