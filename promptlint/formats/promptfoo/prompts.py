@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from promptlint.formats.base import Hints
+from promptlint.formats.base import DATA_SUFFIXES, Hints
 from promptlint.formats.calls import SAMPLING
 from promptlint.formats.chat import read_messages, texts_of
 from promptlint.formats.promptfoo.values import WRITER
@@ -30,7 +30,6 @@ RUNTIME = Runtime(
 )
 
 _TEXT_SUFFIXES = (".txt", ".md", ".j2")
-_DATA_SUFFIXES = (".yaml", ".yml", ".json")
 _ELSEWHERE = (
     r"(?:file|exec|portkey|langfuse|helicone):\S.*+|[^\s{}]+\.[a-z\d]{1,5}(?::[\w.]++)?|[^\s{}]*\*"
 )
@@ -76,7 +75,7 @@ def _read_entry(root: Mapping, node: Node, route: str, hints: Hints) -> Iterator
         name = text.value.removeprefix("file://")
         matches = hints.references.find(name) if "*" in name else [name]
         for match in matches:
-            if match.endswith(_TEXT_SUFFIXES + _DATA_SUFFIXES):
+            if match.endswith(_TEXT_SUFFIXES + DATA_SUFFIXES):
                 parser = parse_text if match.endswith(_TEXT_SUFFIXES) else parse_data
                 if document := hints.references.open(match, parser):
                     yield from _read_file(root, document, match.removeprefix("./"))
