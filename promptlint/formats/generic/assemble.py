@@ -76,16 +76,8 @@ def _is_one_prompt(container: Container, parts: list[PromptField]) -> bool:
     chats = len(parts) - len(fields)
     if chats > 1 or any(words(field.name)[-1:] == ("prompts",) for field in fields):
         return False
-    if (
-        len(
-            {
-                field.name
-                for field in fields
-                if field.key.role == "system" and field.container is container
-            }
-        )
-        > 1
-    ):
+    own = (field for field in fields if field.container is container)
+    if len({field.name for field in own if field.key.role == "system"}) > 1:
         return False
     unnamed = any(field.key.weight and not field.key.stem for field in fields)
     return chats == 1 or unnamed or _describes_itself(container.node)
