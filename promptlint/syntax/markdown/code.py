@@ -2,6 +2,8 @@
 
 import re
 
+from promptlint.source.cuts import Cut, spliced
+
 _FENCE = r"(?<![^\r\n])[ \t>]*+(?:[-*] ++|\d++\. ++)?(`{3,}+|~{3,}+)([^`\r\n]*+)(?![^\r\n])"
 
 
@@ -27,11 +29,8 @@ def fenced_blocks(text: str) -> list[tuple[int, int]]:
 
 def blank_fences(text: str) -> str:
     """The text at the same length, with spaces in place of its fenced blocks."""
-    pieces, done = [], 0
-    for start, end in fenced_blocks(text):
-        pieces += [text[done:start], " " * (end - start)]
-        done = end
-    return "".join(pieces) + text[done:]
+    blanks = (Cut(start, end, " " * (end - start)) for start, end in fenced_blocks(text))
+    return spliced(text, blanks)
 
 
 def blank_code(text: str) -> str:

@@ -7,6 +7,7 @@ a copy of the same length, and put back in the tree.
 import re
 from typing import NamedTuple
 
+from promptlint.source.cuts import Cut, spliced
 from promptlint.source.file import Repair, Source, SourceError, Span
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence, entries_of
 from promptlint.syntax.base import Document
@@ -81,11 +82,7 @@ def _is_list(value: str) -> bool:
 
 
 def _masked(text: str, values: dict[int, int]) -> str:
-    pieces, done = [], 0
-    for start, end in values.items():
-        pieces += [text[done:start], "x" * (end - start)]
-        done = end
-    masked = "".join(pieces) + text[done:]
+    masked = spliced(text, (Cut(start, end, "x" * (end - start)) for start, end in values.items()))
     return re.sub(r"(?<=[\r\n])\t++", lambda tabs: " " * len(tabs[0]), masked)
 
 
