@@ -6,6 +6,7 @@ import re
 _NARROWEST = 60
 # A text whose lines are all this short has its own line breaks, and reads best as a `|` block.
 _LONGEST_KEPT = 100
+_BETWEEN_WORDS = r"(?<=\S) (?=\S)"
 
 
 def folded_lines(text: str, old_lines: list[str]) -> list[str] | None:
@@ -35,17 +36,19 @@ def _is_folded(line: str) -> bool:
 
 
 def _wrap(paragraph: str, width: int, reusable: set[str]) -> list[str]:
-    words = re.split(r"(?<=\S) (?=\S)", paragraph)
+    words = re.split(_BETWEEN_WORDS, paragraph)
     lines, can_grow, index = list[str](), False, 0
     while index < len(words):
         runs = (" ".join(words[index : index + n]) for n in range(width // 2, 3, -1))
         if old := next((run for run in runs if run in reusable), None):
             lines.append(old)
-            index += len(re.split(r"(?<=\S) (?=\S)", old))
-        elif can_grow and len(lines[-1]) + len(words[index]) < width:
+            index += len(re.split(_BETWEEN_WORDS, old))
+            can_grow = False
+            continue
+        if can_grow and len(lines[-1]) + len(words[index]) < width:
             lines[-1] += f" {words[index]}"
         else:
             lines.append(words[index])
-        index += not old
-        can_grow = not old
+        index += 1
+        can_grow = True
     return lines
