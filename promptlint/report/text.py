@@ -22,8 +22,9 @@ def render(outcome: Outcome, options: ReportOptions) -> str:
 
 def is_endpoint_note(finding: Finding, endpoint: str) -> bool:
     """Whether it is about the retired prompt-tools endpoints, and the user did not ask for it."""
-    family = all_rules()[finding.rule].family
-    return (family, finding.severity, endpoint) == ("prompt-tools", "note", "auto")
+    if finding.severity != "note" or endpoint != "auto":
+        return False
+    return all_rules()[finding.rule].family == "prompt-tools"  # Last, as it imports every rule.
 
 
 def without_endpoint_notes(outcome: Outcome, options: ReportOptions) -> tuple[list[Finding], str]:
