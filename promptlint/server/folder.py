@@ -18,7 +18,7 @@ from promptlint.report.text import is_endpoint_note
 from promptlint.source.file import Source, SourceError
 from promptlint.source.read import read_stream
 from promptlint.workspace.config import Config
-from promptlint.workspace.config_file import upward
+from promptlint.workspace.config_file import CONFIG_NAMES, upward
 from promptlint.workspace.discovery import File, virtual_file
 from promptlint.workspace.loading import Content
 from promptlint.workspace.related import RelatedSearch
@@ -47,7 +47,7 @@ class Folder:
         """What could not be checked."""
         for folder in upward(os.getcwd()):
             # `.git` changes with each commit, which may move the base of the versions.
-            for name in (".promptlint.toml", "pyproject.toml", ".git"):
+            for name in (*CONFIG_NAMES, ".git"):
                 self._watch(os.path.join(folder, name))
         if config_path:
             self._watch(config_path)

@@ -11,6 +11,9 @@ from promptlint.errors import PromptlintError
 from promptlint.source.file import SourceError
 from promptlint.source.read import read_source
 
+CONFIG_NAMES = (".promptlint.toml", "pyproject.toml")
+"""In one folder, the first wins."""
+
 
 class ConfigFile(NamedTuple):
     path: str
@@ -31,7 +34,7 @@ class ConfigFile(NamedTuple):
 def find_config() -> ConfigFile | None:
     """The nearest config upward from the working folder."""
     for folder in upward(os.getcwd()):
-        for name in (".promptlint.toml", "pyproject.toml"):
+        for name in CONFIG_NAMES:
             path = os.path.join(folder, name)
             if os.path.isfile(path) and (found := _read(os.path.relpath(path))):
                 return found
