@@ -61,6 +61,11 @@ class Request(NamedTuple):
         return self.resolved is not None and not self.resolved.via_library
 
     @property
+    def is_messages_request(self) -> bool:
+        """Whether its fields are those of the Messages API, and its model is not `foreign`."""
+        return self.prompt.runtime.verbatim and not self.foreign
+
+    @property
     def only_rules(self) -> tuple[str, ...]:
         """If it is less than a whole request: the rules and families that can judge it."""
         if self.call.nested:

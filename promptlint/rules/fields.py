@@ -76,8 +76,7 @@ def goes_to_claude(request: Request) -> bool:
 
 def is_sent_as_written(request: Request) -> bool:
     """Whether no loader, library or other vendor can stand between the prompt and the API."""
-    prompt = request.prompt
-    if not prompt.runtime.verbatim or prompt.guessed or request.foreign:
+    if not request.is_messages_request or request.prompt.guessed:
         return False
     return request.direct or request.resolved is None
 

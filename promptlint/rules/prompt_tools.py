@@ -16,7 +16,7 @@ def _applies(request: Request, context: Context) -> bool:
     if request.prompt.runtime.program:  # Proposals leave code alone.
         return False
     if context.endpoint == "auto":
-        return request.prompt.runtime.verbatim and not request.foreign
+        return request.is_messages_request
     return context.endpoint == "prompt-tools"
 
 

@@ -43,11 +43,7 @@ def invalid_block(request: Request, context: Context) -> Iterator[Problem]:
             content:
               - {type: document, source: {type: text, media_type: text/plain, data: "{{rivers}}"}}
     """
-    if (
-        not has_block_lists(request.prompt)
-        or not request.prompt.runtime.verbatim
-        or request.foreign
-    ):
+    if not has_block_lists(request.prompt) or not request.is_messages_request:
         return
     documents = []
     for message in request.prompt.messages:

@@ -48,7 +48,7 @@ def _layout(request: Request) -> tuple[list[Block], list[_Mark]]:
     """The blocks in the order that the API caches them, and their marks; a top-level one last."""
     prompt, given = request.prompt, request.call.parameters
     may_have_marks = "cache_control" in given or "tools" in given or has_block_lists(prompt)
-    if not may_have_marks or not prompt.runtime.verbatim or request.foreign:
+    if not may_have_marks or not request.is_messages_request:
         return [], []
     blocks = [Block("tool", tool) for tool in items_of(value_of(request, "tools"))]
     blocks += [block for message in prompt.conversation for block in message.blocks]

@@ -33,7 +33,7 @@ def option_unsupported(request: Request, context: Context) -> Iterator[Problem]:
     """
     if request.call.parameters.keys().isdisjoint(_PARAMETERS):
         return
-    if request.foreign or not request.prompt.runtime.verbatim:
+    if not request.is_messages_request:
         return
     speed, region = parameter(request, "speed"), parameter(request, "inference_geo")
     if speed and speed.value.data() == "fast" and is_refused(request, "fast-mode"):

@@ -22,10 +22,7 @@ from promptlint.spelling import either, near_miss, quote
 
 def _tools(request: Request) -> list[Node]:
     """The tools that are written as the Messages API takes them."""
-    if "tools" not in request.call.parameters:
-        return []
-    verbatim = request.prompt.runtime.verbatim and not request.foreign
-    return items_of(value_of(request, "tools")) if verbatim else []
+    return items_of(value_of(request, "tools")) if request.is_messages_request else []
 
 
 @rule("request/server-tool", "error", Request, fix="unsafe")
@@ -160,7 +157,7 @@ def mcp_pairing(request: Request, context: Context) -> Iterator[Problem]:
     toolsets = [tool for tool in _tools(request) if tool.string("type") == "mcp_toolset"]
     if not toolsets and "mcp_servers" not in request.call.parameters:
         return
-    if not request.prompt.runtime.verbatim or request.foreign or may_continue_a_thread(request):
+    if not request.is_messages_request or may_continue_a_thread(request):
         return
     servers = known_items(request, "mcp_servers")
     if servers == [] and toolsets:  # Malformed entries are left out of the parameters.

@@ -43,7 +43,7 @@ def tool_pairing(request: Request, context: Context) -> Iterator[Problem]:
         return
     messages = request.prompt.messages
     blocks = [b for m in messages for b in m.blocks if b.type in _ID_KEYS]
-    if not blocks or not request.prompt.runtime.verbatim or request.foreign:
+    if not blocks or not request.is_messages_request:
         return
     if not request.call.has_turns or not all(map(is_known, messages)):
         return

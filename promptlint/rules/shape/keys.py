@@ -209,7 +209,7 @@ def unknown_value(request: Request, context: Context) -> Iterator[Problem]:
         messages:
           - {role: user, content: Name three rivers.}
     """
-    if not request.prompt.runtime.verbatim or request.foreign:
+    if not request.is_messages_request:
         return
     if thinking := value_of(request, "thinking"):
         yield from _misspelt_value(thinking.get("display"), THINKING_DISPLAYS)

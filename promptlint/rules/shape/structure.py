@@ -134,7 +134,7 @@ def blank_text(request: Request, context: Context) -> Iterator[Problem]:
     prompt = request.prompt
     if not prompt.runtime.known or not (prompt.runtime.verbatim or prompt.turns):
         return
-    refused = prompt.runtime.verbatim and not request.foreign
+    refused = request.is_messages_request
     for message in prompt.conversation:
         if isinstance(message.content, Scalar) and not _is_blank(message.content):
             continue
