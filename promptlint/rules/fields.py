@@ -168,6 +168,21 @@ def output_format(request: Request) -> Node | None:
     return None if node is None or node.dynamic or is_null(node) else node
 
 
+def subschemas(schema: Node | None) -> Iterator[Mapping]:
+    """A schema and the schemas inside it. Property names and sample values are not keywords."""
+    if not isinstance(schema, Mapping) or schema.dynamic:
+        return
+    yield schema
+    for keyword, (_, value) in schema.entries.items():
+        inner: list[Node] = []
+        if keyword in ("properties", "$defs", "definitions"):
+            inner = [entry.value for entry in entries_of(value).values()]
+        elif keyword in ("items", "prefixItems", "anyOf", "allOf", "oneOf"):
+            inner = items_of(value) or [value]
+        for node in inner:
+            yield from subschemas(node)
+
+
 def severity_for(request: Request, name: str) -> Severity | None:
     """A warning, not an error, where the runtime repairs this parameter or may not send it."""
     runtime = request.prompt.runtime

@@ -10,6 +10,7 @@ from promptlint.rules.fields import (
     model_name,
     output_format,
     repair,
+    subschemas,
     value_of,
 )
 from promptlint.source.edits import AddKey, Fix, RemoveKey, SetValue
@@ -39,21 +40,6 @@ _REGEX_TOKEN = r"(?P<refused>\(\?<?[=!]|\\[1-9bB]|\\k<)|\\.|\[(?:\\.|[^\]\\])*+\
 _MAX_STRICT_TOOLS = 20
 _MAX_OPTIONAL = 24
 _MAX_UNIONS = 16
-
-
-def subschemas(schema: Node | None) -> Iterator[Mapping]:
-    """A schema and the schemas inside it. Property names and sample values are not keywords."""
-    if not isinstance(schema, Mapping) or schema.dynamic:
-        return
-    yield schema
-    for keyword, (_, value) in schema.entries.items():
-        inner: list[Node] = []
-        if keyword in ("properties", "$defs", "definitions"):
-            inner = [entry.value for entry in entries_of(value).values()]
-        elif keyword in ("items", "prefixItems", "anyOf", "allOf", "oneOf"):
-            inner = items_of(value) or [value]
-        for node in inner:
-            yield from subschemas(node)
 
 
 def _types_of(schema: Mapping) -> list[Node]:

@@ -11,9 +11,9 @@ from promptlint.rules.fields import (
     is_commented_out,
     may_go_on_in_comment,
     sent_texts,
+    subschemas,
     text_slots,
 )
-from promptlint.rules.request.schemas import subschemas
 from promptlint.source.edits import AbsorbComment, Edit, Fix, RemoveKey, SetValue
 from promptlint.source.file import Span
 from promptlint.source.tree import Mapping, Node, Scalar, items_of
