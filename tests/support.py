@@ -19,6 +19,8 @@ import pytest
 
 from promptlint.cli import main
 from promptlint.lint.linter import Linter
+from promptlint.prompt import Prompt
+from promptlint.rules import Rule, all_rules
 from promptlint.source.file import SourceError, decode
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File
@@ -60,6 +62,12 @@ def lint(*arguments, **options):
 def rules(*arguments, **options):
     """The rule ids of the findings of `lint_file`."""
     return [finding.rule for finding in lint(*arguments, **options)]
+
+
+def register_rule(monkeypatch, name, family, severity, check):
+    """Add a rule on prompts for the length of one test. It claims that its fixes are safe."""
+    rule = Rule(name, family, severity, (Prompt,), "safe", None, check)
+    monkeypatch.setitem(all_rules(), name, rule)
 
 
 def fake_key(prefix="sk-ant-" + "api03-", length=93, alphabet=string.ascii_letters + string.digits):

@@ -8,14 +8,13 @@ import pytest
 
 from promptlint.fix.loop import fix_file
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linter
-from promptlint.prompt import Prompt
-from promptlint.rules import Problem, Rule, all_rules
+from promptlint.rules import Problem
 from promptlint.rules.base import safe_fix
 from promptlint.source.edits import SetValue, Splice
 from promptlint.source.file import SourceError, decode
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File
-from tests.support import CASES, TODAY
+from tests.support import CASES, TODAY, register_rule
 
 pytestmark = pytest.mark.usefixtures("project")
 
@@ -45,9 +44,7 @@ def add_rule(monkeypatch, name, edit_for):
         if edit := edit_for(node):
             yield Problem(node.span, "Wrong", "Right.", safe_fix(edit))
 
-    monkeypatch.setitem(
-        all_rules(), name, Rule(name, "text", "error", (Prompt,), "safe", None, check)
-    )
+    register_rule(monkeypatch, name, "text", "error", check)
 
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("bad/*")), ids=lambda path: path.name)

@@ -11,13 +11,12 @@ import yaml
 
 from promptlint.fix.loop import fix_file
 from promptlint.lint.linter import Linter
-from promptlint.prompt import Prompt
-from promptlint.rules import Problem, Rule, all_rules
+from promptlint.rules import Problem
 from promptlint.rules.base import safe_fix
 from promptlint.source.edits import ReplaceText
 from promptlint.source.file import Source
 from promptlint.workspace.discovery import File
-from tests.support import config_of
+from tests.support import config_of, register_rule
 
 # What tempts a fix: each of these looks like a mistake, and can be sent as it is.
 WORDS = [
@@ -155,9 +154,7 @@ def add_rule(monkeypatch, family, severity):
                 fix = safe_fix(ReplaceText(text.node, at, at + 4, "List"))
                 yield Problem(text.node.locate(at, at + 4), "Wrong", "Right.", fix)
 
-    monkeypatch.setitem(
-        all_rules(), "rash", Rule("rash", family, severity, (Prompt,), "safe", None, check)
-    )
+    register_rule(monkeypatch, "rash", family, severity, check)
 
 
 @pytest.mark.parametrize("name", KINDS)
@@ -203,9 +200,7 @@ def test_a_repair_of_one_prompt_may_not_change_another(project, monkeypatch):
             fix = safe_fix(ReplaceText(node, 0, 4, "List"))
             yield Problem(prompt.node.get("name").span, "Wrong", "Right.", fix)
 
-    monkeypatch.setitem(
-        all_rules(), "rash", Rule("rash", "yaml", "error", (Prompt,), "safe", None, check)
-    )
+    register_rule(monkeypatch, "rash", "yaml", "error", check)
     first = "prompts:\n  - {name: broken, system_prompt: &a Name it. You are a guide.}\n"
     assert lint_and_fix("prompts.yaml", first)[1].changes
     _, fixed = lint_and_fix("prompts.yaml", first + "  - {name: good, system_prompt: *a}\n")
