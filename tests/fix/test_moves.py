@@ -284,18 +284,18 @@ def test_sampling_settings_anywhere_in_the_file_of_a_moved_id_are_named(project)
     assert ".env.example:82: TOP_P" in summary(*MOVE)
 
 
-BUDGET = '{"type": "enabled", "budget_tokens": 2000}'
+BUDGET_IN_CODE = '{"type": "enabled", "budget_tokens": 2000}'
 CREATE = "anthropic.Anthropic().messages.create"
 
 
 @pytest.mark.parametrize(
     ("line", "named"),
     [
-        (f'options["thinking"] = {BUDGET}', "a.py:3: a thinking budget"),
+        (f'options["thinking"] = {BUDGET_IN_CODE}', "a.py:3: a thinking budget"),
         ('options["tool_choice"] = {"type": "any"}', "a.py:3: a forced tool"),
         ('options["tool_choice"] = {"type": "auto"}', None),
-        (f"# thinking={BUDGET}", None),
-        (f'{CREATE}(model="claude-haiku-4-5", max_tokens=4000, thinking={BUDGET})', None),
+        (f"# thinking={BUDGET_IN_CODE}", None),
+        (f'{CREATE}(model="claude-haiku-4-5", max_tokens=4000, thinking={BUDGET_IN_CODE})', None),
     ],
 )
 def test_refused_settings_that_are_added_later_are_named(project, line, named):
