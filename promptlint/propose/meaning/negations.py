@@ -16,7 +16,7 @@ from promptlint.propose.meaning.vocabulary import (
     PERMISSIONS,
     RESTRICTIONS,
 )
-from promptlint.propose.meaning.words import clauses_of, concepts_of, split_words
+from promptlint.propose.meaning.words import clauses_of, concepts_of
 
 # `not only` and `don't forget` forbid nothing, and `no more than` is compared as a limit.
 _IDIOMS = {"more", "longer", "fewer", "less", "later", "just", "only", "even", "need", "forget"}
@@ -108,7 +108,7 @@ def _negations(sentence: Sentence) -> Iterator[tuple[str, list[str]]]:
 
 def _affirmed(sentence: Sentence, signs: frozenset[str]) -> set[str]:
     """The concepts that no reading puts under one of these signs of a negation."""
-    if signs.intersection(split_words(sentence.lead_in)[-5:]):
+    if signs.intersection(sentence.lead_in_words[-5:]):
         return set()
     negated, opened_by, clauses = set[str](), set[str](), clauses_of(sentence.words)
     for before, clause in pairwise([[], *clauses]):

@@ -45,9 +45,10 @@ class Sentence:
         """Without its list mark."""
         self.lead_in = lead_in
         """The line, such as `Never:`, that introduces the list that this is an item of."""
+        self.lead_in_words = split_words(lead_in)
         self.is_heading = is_title or text.rstrip("*").endswith((":", "：", "|"))
         """True for a lead-in and a row of a table too."""
-        self.list_negation = min(NEGATIONS.intersection(split_words(lead_in)[-3:]), default=None)
+        self.list_negation = min(NEGATIONS.intersection(self.lead_in_words[-3:]), default=None)
         self.calm_text = _PRESSURE.sub("", text)
         self.words = split_words(_MARKUP.sub(" ", _REASON.sub("", self.calm_text)))
         self.concepts = concepts_of(self.words)
@@ -66,7 +67,7 @@ class Sentence:
     @property
     def other_words(self) -> set[str]:
         """The words of the counterparts, and of the lines that introduce them."""
-        return {w for o in self.counterparts for w in (*o.words, *split_words(o.lead_in))}
+        return {w for o in self.counterparts for w in (*o.words, *o.lead_in_words)}
 
     @property
     def is_reworded(self) -> bool:
