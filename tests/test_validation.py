@@ -9,6 +9,7 @@ from jsonschema import Draft202012Validator
 
 from promptlint import templates, validation
 from promptlint.catalog import Model
+from promptlint.formats.registry import TEXT_FORMATS
 from promptlint.formats.yaml_files import YAML_FORMATS
 from promptlint.validation.fast import compile_schema
 from tests.support import ROOT
@@ -102,7 +103,7 @@ def test_errors_are_sentences():
 
 def test_the_config_schema_keeps_up_with_the_code():
     keys = validation.load_schema("config")["$defs"]
-    assert set(keys["format"]["enum"]) == {*YAML_FORMATS, "prompty", "dotprompt"}
+    assert set(keys["format"]["enum"]) == {*YAML_FORMATS, *TEXT_FORMATS}
     assert set(keys["template-format"]["enum"]) == set(templates.LANGUAGES)
     fields = {key.replace("-", "_") for key in keys["catalogEntry"]["properties"]}
     assert fields - {"like"} == set(Model._fields) - {"id"}

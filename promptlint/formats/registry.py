@@ -83,7 +83,7 @@ _CODE_SIGNS = (b"claude", b"anthropic", b".messages.create(", b"promptlint")
 _YAML = Reader("yaml_files", PROMPTS, (".yaml", ".yml"))
 _PROMPTY = Reader("prompty", PROMPTS, (".prompty",))
 _DOTPROMPT = Reader("dotprompt", PROMPTS, (".prompt",))
-_TEXT_FORMATS = {"prompty": _PROMPTY, "dotprompt": _DOTPROMPT}
+TEXT_FORMATS = {"prompty": _PROMPTY, "dotprompt": _DOTPROMPT}
 _PLAIN = Reader("plain", PROMPTS, ())
 _MARKDOWN = Reader("markdown", PROMPTS, MARKDOWN_SUFFIXES)
 _AGENT_FILES = Reader("agents.reader", AGENTS, (".md", ".mdc"), _is_agent_place)
@@ -124,8 +124,8 @@ def reader_for(hints: Hints) -> Reader | None:
 def _prompt_reader(hints: Hints, usual: Reader | None) -> Reader:
     """For a file that its name or `include` marks as a prompt. A stated `format` comes first."""
     suffix, stated = suffix_of(hints.path), hints.format
-    if stated in _TEXT_FORMATS:
-        return _TEXT_FORMATS[stated]
+    if stated in TEXT_FORMATS:
+        return TEXT_FORMATS[stated]
     if suffix in DATA_SUFFIXES or stated not in (None, "generic"):
         return _YAML
     if suffix in MARKDOWN_SUFFIXES:

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from promptlint import formats
+from promptlint.formats.registry import TEXT_FORMATS
 from promptlint.formats.yaml_files import YAML_FORMATS
 from promptlint.source.file import Source
 from tests.support import lint, lint_file, rules
@@ -261,7 +262,7 @@ _TREES = st.recursive(
 
 @given(st.dictionaries(_KEYS, _TREES, max_size=6) | _TREES)
 def test_every_reader_takes_any_shape(tree):
-    for name in (*YAML_FORMATS, "prompty", "dotprompt"):
+    for name in (*YAML_FORMATS, *TEXT_FORMATS):
         text = json.dumps(tree)
-        text = f"---\n{text}\n---\nHello" if name in ("prompty", "dotprompt") else text
+        text = f"---\n{text}\n---\nHello" if name in TEXT_FORMATS else text
         assert lint_file(text, "a.prompt.yaml", format=name).loaded.prompts
