@@ -40,8 +40,9 @@ class TextPair:
         self.old, self.new, self.context = ParsedText(old), ParsedText(new), context
         _link_equal(self.old, self.new)
         _link_equal(self.new, self.old)
-        pairs = {*_candidates(self.old, self.new)}
-        pairs |= {(one, other) for other, one in _candidates(self.new, self.old)}
+        # Repeated sentences tie in the sort, and a set would order them differently in each run.
+        pairs = dict.fromkeys(_candidates(self.old, self.new))
+        pairs |= dict.fromkeys((one, other) for other, one in _candidates(self.new, self.old))
         for one, other in sorted(pairs, key=lambda p: (-_likeness(*p), p[0].text, p[1].text)):
             if _belong_together(one, other):
                 _link(one, other)
