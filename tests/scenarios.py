@@ -7,12 +7,15 @@ import pytest
 from tests.support import CASES
 
 _FLAGS = ("--as-of", "2026-12-25", "--endpoint", "messages", "--allow-empty")
+_KEYS = {"name", "files", "base", "flags", "expect", "diff", "listed", "unlisted"}
+_KEYS |= {"fix", "unchanged", "after", "contains", "lacks", "says"}
 
 
-def scenarios(name):
-    """Decorates a test that takes each `case` of one file."""
-    text = (CASES / "scenarios" / f"{name}.toml").read_text(encoding="utf-8")
-    return pytest.mark.parametrize("case", tomllib.loads(text)["case"], ids=lambda c: c["name"])
+def scenarios():
+    """Every case of every file, as parameters of a test."""
+    for path in sorted((CASES / "scenarios").glob("*.toml")):
+        for case in tomllib.loads(path.read_text(encoding="utf-8"))["case"]:
+            yield pytest.param(case, id=f"{path.stem}: {case['name']}")
 
 
 def run_scenario(project, case):
@@ -21,10 +24,18 @@ def run_scenario(project, case):
         _write(project, case["base"])
         project.commit()
     _write(project, case["files"])
+    assert set(case) <= _KEYS
     flags = [*_FLAGS, "--base", "HEAD" if "base" in case else "none"]
     if "expect" in case:
         report = project.run("check", "--format", "json", *flags, *case.get("flags", ())).json
-        _compare(report["findings"], case["expect"])
+        found = ["{path}:{line} {severity} {rule}".format_map(f) for f in report["findings"]]
+        assert sorted(found) == sorted(case["expect"]), report["findings"]
+    if "diff" in case:
+        assert _absent(case["diff"], project.run("diff", "HEAD")) == []
+    if "listed" in case or "unlisted" in case:
+        listing = project.run("list", *flags)
+        assert _absent(case.get("listed", []), listing) == []
+        assert [name for name in case.get("unlisted", ()) if name in listing.out] == []
     if "fix" in case:
         _check_fix(project, case, project.run("fix", *flags, *case["fix"]))
 
@@ -34,27 +45,8 @@ def _write(project, files):
         project.write(name, text.encode())
 
 
-def _compare(findings, expected):
-    left = [found for found in findings if found["severity"] != "note"]
-    for line in expected:
-        match = next((found for found in left if _matches(found, line)), None)
-        if match:
-            left.remove(match)
-        else:
-            assert "warning?" in line, f"no finding is {line}: {findings}"
-    assert [found for found in left if found["severity"] == "error" or not expected] == []
-
-
-def _matches(found, expected):
-    place, severity, rule = expected.split()
-    path, lines = place.rsplit(":", 1)
-    first, _, last = lines.partition("-")
-    return (
-        found["path"] == path
-        and int(first) <= found["line"] <= int(last or first)
-        and severity.rstrip("?") in ("any", found["severity"])
-        and rule in ("*", found["rule"])
-    )
+def _absent(words, result):
+    return [word for word in words if word not in result.out + result.err]
 
 
 def _check_fix(project, case, result):
@@ -65,4 +57,4 @@ def _check_fix(project, case, result):
         assert [part for part in parts if part not in project.read(name)] == []
     for name, parts in case.get("lacks", {}).items():
         assert [part for part in parts if part in project.read(name)] == []
-    assert [word for word in case.get("says", ()) if word not in result.out + result.err] == []
+    assert _absent(case.get("says", ()), result) == []

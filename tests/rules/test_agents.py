@@ -2,17 +2,11 @@
 
 import pytest
 
-from tests.scenarios import run_scenario, scenarios
 from tests.support import lint
 
 AGENT, COMMAND = ".claude/agents/a.md", ".claude/commands/a.md"
 SKILL, COPILOT = ".claude/skills/a/SKILL.md", ".github/instructions/a.instructions.md"
 NAMED = "name: a\ndescription: Plans walks."
-
-
-@scenarios("agents")
-def test_scenario(project, case):
-    run_scenario(project, case)
 
 
 def found(name, text):

@@ -4,17 +4,11 @@ import json
 
 import pytest
 
-from tests.scenarios import run_scenario, scenarios
 from tests.support import lint, rules
 
 HI = "messages: [{role: user, content: Hi}]\n"
 PROMPTFOO = "providers: [anthropic:messages:claude-sonnet-4-6]\ntests: []\nprompts: [%s]\n"
 CONFLICT = "<<<<<<< HEAD\nBe brief.\n=======\nBe long.\n>>>>>>> topic\n"
-
-
-@scenarios("fixes")
-def test_scenario(project, case):
-    run_scenario(project, case)
 
 
 def found(text, name="a.prompt.yaml"):
