@@ -1,0 +1,4 @@
+services:
+  helpdesk:
+    image: example.com/helpdesk:4
+    ports: ["8080:8080"]

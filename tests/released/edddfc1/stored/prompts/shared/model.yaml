@@ -1,0 +1,2 @@
+model: house-writer
+max_tokens: 4096

@@ -1,0 +1,4 @@
+- role: user
+  content: From the quay?
+- role: assistant
+  content: Take the cliff path.
