@@ -6,12 +6,12 @@ from typing import Any
 
 from promptlint import templates
 from promptlint.errors import PromptlintError
-from promptlint.formats.base import OUTSIDE
 from promptlint.formats.messages import NEWER_KEYS, OWN_KEYS, known_keys, message_settings
 from promptlint.lint.linter import Linted, Linter
 from promptlint.prompt import Prompt, Text
 from promptlint.redact import mask
 from promptlint.source.file import Span
+from promptlint.source.files import OUTSIDE
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null
 from promptlint.spelling import did_you_mean, either
 from promptlint.templates import IncludedTemplate, MissingValueError, RenderError

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from promptlint.formats.names import has_own_suffix, is_promptfoo_config, suffix_of
 from promptlint.prompt import Prompt, RenderCall
 from promptlint.source.file import Source, SourceError, Span
+from promptlint.source.files import ABSENT as ABSENT
+from promptlint.source.files import Files
 from promptlint.source.tree import Mapping, Node, Scalar, items_of
 from promptlint.syntax import Document
 
 Parser = Callable[[Source], Document]
-ABSENT = "it is not there"
-OUTSIDE = "it is outside the repository"
 INCLUDE_TAG = "!include"
 DATA_SUFFIXES = (".yaml", ".yml", ".json")
 """The files that the YAML parser reads."""
@@ -81,6 +81,8 @@ class Hints(NamedTuple):
     """Whether a scan came upon the file, and nobody named it."""
     excluded_kinds: Collection[str] = ()
     """The kinds of file that the config turns off; see `Reader.kind`."""
+    files: Files = Files()
+    """The way to every other file."""
 
     @property
     def claim(self) -> str | None:

@@ -14,6 +14,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+"""What a file starts with if its ASCII characters take more than a byte each."""
 # YAML also breaks lines at NEL, U+2028 and U+2029, but git and editors do not.
 LINE_END = r"\r\n?|\n"
 # Up to this offset, counting line ends is quicker than building the table of all lines.

@@ -9,6 +9,7 @@ import threading
 from collections.abc import Iterator
 
 from promptlint.errors import PromptlintError
+from promptlint.source.files import forget_files
 
 
 class WriteError(PromptlintError):
@@ -56,6 +57,7 @@ def _temporary_file(target: str, data: bytes, mode: int) -> Iterator[str]:
                 os.fsync(file.fileno())
             yield path
         finally:
+            forget_files()
             with contextlib.suppress(OSError):
                 os.unlink(path)
 

@@ -19,6 +19,10 @@ _HOOK_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_COMMON_DIR", "GIT_INDEX_FILE
 # A partial clone would download the objects that it lacks.
 _OFFLINE = {"GIT_NO_LAZY_FETCH": "1", "GIT_ALLOW_PROTOCOL": "none"}
 
+UNTRACKED = "?"
+LEFT_OUT = "S"
+"""The state of a tracked file that a sparse checkout keeps off the disk."""
+
 Lines = dict[str, list[str]]
 """Some lines of each file, by its path from the root."""
 
@@ -89,6 +93,12 @@ def list_files(root: str, folder: str) -> list[str] | None:
     """The tracked and the unignored files under `folder`. Both it and they are from the root."""
     output = run_git(root, "ls-files", "-z", "-co", "--exclude-standard", "--", folder)
     return None if output is None else os.fsdecode(output).split("\0")[:-1]
+
+
+def file_states(root: str) -> dict[str, str]:
+    """The tracked and the unignored files, each with a letter such as `UNTRACKED` or `LEFT_OUT`."""
+    output = run_git(root, "ls-files", "-z", "-t", "-co", "--exclude-standard")
+    return {entry[2:]: entry[0] for entry in os.fsdecode(output or b"").split("\0")[:-1]}
 
 
 def ignores(root: str, path: str) -> bool | None:

@@ -1,7 +1,6 @@
 """Which files git ignores."""
 
 import os
-from functools import lru_cache
 
 from promptlint.errors import PromptlintError
 from promptlint.workspace import git
@@ -10,9 +9,8 @@ from promptlint.workspace.config_file import upward
 from promptlint.workspace.globs import Globs
 
 
-@lru_cache(maxsize=4096)
-def is_ignored(run: object, root: str, path: str) -> bool:
-    """Whether a file is ignored and not tracked. The answer is kept for as long as `run` is."""
+def is_ignored(root: str, path: str) -> bool:
+    """Whether a file is ignored and not tracked."""
     path = os.path.abspath(path)
     # The file may be in a submodule, or `root` a folder inside the repository.
     repository = git.repository_root(os.path.dirname(path))

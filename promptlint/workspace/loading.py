@@ -6,12 +6,14 @@ from promptlint import formats
 from promptlint.formats.base import DATA_SUFFIXES
 from promptlint.prompt import Prompt, RenderCall
 from promptlint.source.file import Source, SourceError, Span
+from promptlint.source.files import Files, Overlay, Reads
 from promptlint.source.read import read_source
 from promptlint.syntax import Document
 from promptlint.workspace import git
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File
-from promptlint.workspace.references import FileReferences, Overlay
+from promptlint.workspace.references import FileReferences
+from promptlint.workspace.repository import repository_at
 
 Content = Source | SourceError
 """A file's text, or why it has none."""
@@ -21,13 +23,13 @@ class Loaded:
     """A file, read as far as it can be."""
 
     __slots__ = (
-        "dependencies",
         "documents",
         "failures",
         "file",
         "include_sites",
         "notice",
         "prompts",
+        "reads",
         "reason",
         "render_calls",
     )
@@ -36,8 +38,8 @@ class Loaded:
         self.file = file
         self.prompts: list[Prompt] = []
         self.render_calls: Sequence[RenderCall] = ()
-        self.dependencies: set[str] = set()
-        """The paths of the other files that it refers to, whether they are there or not."""
+        self.reads = Reads()
+        """What was asked about other files on its account."""
         self.include_sites: dict[str, Span] = {}
         """By path, where each file that its prompts include is first named."""
         self.documents: list[Document] = []
@@ -48,6 +50,11 @@ class Loaded:
         """Why it was taken or skipped."""
         self.notice = ""
         """What could not be checked in it, if the user should hear of that."""
+
+    @property
+    def dependencies(self) -> set[str]:
+        """The paths of the other files that it refers to, whether they are there or not."""
+        return self.reads.paths - {self.file.path}
 
     @property
     def is_prompt_file(self) -> bool:
@@ -65,7 +72,10 @@ def load_file(
     if file.skip:
         return loaded
     settings = config.settings_for(file.path)
-    references = _References(file, config, overlay or {})
+    if isinstance(content, Source):
+        overlay = {**(overlay or {}), file.path: content}
+    files = Files(repository_at(file.root, config), overlay, file.path)
+    references = _References(file, config, files)
     hints = formats.Hints(
         file.repo_path,
         config.includes(file.path),
@@ -74,6 +84,7 @@ def load_file(
         references,
         file.scanned,
         config.get("exclude-kinds", ()),
+        files,
     )
     try:
         if isinstance(content, SourceError):
@@ -83,7 +94,7 @@ def load_file(
         _record_failure(loaded, error, hints)
         return loaded
     document, loaded.prompts, loaded.reason, loaded.notice, loaded.render_calls = reading
-    loaded.failures, loaded.dependencies = references.failures, references.asked
+    loaded.failures, loaded.reads = references.failures, files.reads
     loaded.include_sites = references.include_sites
     if document and (loaded.prompts or loaded.render_calls):
         document.unique_keys = all(
@@ -110,9 +121,9 @@ def _record_failure(loaded: Loaded, error: SourceError, hints: formats.Hints) ->
 class _References(FileReferences):
     def prompts_in(self, reference: str) -> list[Prompt]:
         path = self.path_of(reference)
-        source = self.read(path) if path.lower().endswith(DATA_SUFFIXES) else None
+        source = self.files.open(path) if path.lower().endswith(DATA_SUFFIXES) else None
         if not isinstance(source, Source):
             return []
-        loaded = load_file(File(path, self.file.root), self.config, source, self.overlay)
-        self.asked |= loaded.dependencies
+        loaded = load_file(File(path, self.file.root), self.config, source, self.files.overlay)
+        self.files.reads.add(loaded.reads)
         return [] if loaded.failures else loaded.prompts

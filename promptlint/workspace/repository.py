@@ -1,0 +1,151 @@
+"""A repository's files on the disk, as one run sees them.
+
+It refuses the files that must stay out of a report: a pull request can name any path in a prompt,
+and a report or a request would then quote the file.
+"""
+
+import os
+import stat
+from io import BytesIO
+from weakref import WeakKeyDictionary
+
+from promptlint.source.file import Source, SourceError
+from promptlint.source.files import Store
+from promptlint.source.read import read_source, read_stream
+from promptlint.workspace import git
+from promptlint.workspace.config import Config, relative_path
+from promptlint.workspace.discovery import is_gone, shown_path
+from promptlint.workspace.listing import files_under, is_vendored
+
+_MAX_KEPT_CHARACTERS = 64_000_000
+
+_repositories: "WeakKeyDictionary[Config, dict[str, Repository]]" = WeakKeyDictionary()
+
+
+def repository_at(root: str, config: Config) -> "Repository":
+    """The one that all the lints under a config share."""
+    known = _repositories.setdefault(config, {})
+    if root not in known:
+        known[root] = Repository(root)
+    return known[root]
+
+
+class Repository(Store):
+    def __init__(self, top: str) -> None:
+        """`top` is absolute. Outside git, it is the folder beyond which nothing is read."""
+        super().__init__()
+        self.top = top
+        self.root = shown_path(top)
+        self._real_top = os.path.join(os.path.realpath(top), "")
+        self._kept_characters = 0
+
+    def normal(self, path: str) -> str:
+        return self.once(("normal", path), lambda: shown_path(os.path.abspath(path)))
+
+    def real(self, path: str) -> str | None:
+        return None if "\0" in path else self.once(("real", path), lambda: self._real(path))
+
+    def refusal(self, path: str, origin: str | None) -> str | None:
+        real = self.real(path) or path
+        if ".git" in f"{path}/{real}".lower().split("/"):
+            return "it is one of git's own files"
+        # A package that is installed in an ignored folder, such as `.venv`, may read its own.
+        if self.is_ignored(real) and not (origin and self.is_ignored(origin)):
+            return "git ignores it"
+        return None
+
+    def kind(self, path: str) -> str | None:
+        return self.once(("kind", path), lambda: _kind(path))
+
+    def read(self, path: str) -> Source | SourceError | None:
+        if self._kept_characters > _MAX_KEPT_CHARACTERS:
+            return self._read(path)
+        return self.once(("read", path), lambda: self._read(path))
+
+    def glob(self, folder: str, pattern: str) -> list[str]:
+        def search() -> list[str]:
+            import glob
+
+            names = glob.glob(pattern, root_dir=folder, recursive=True)
+            return [name.replace(os.sep, "/") for name in names]
+
+        return self.once(("glob", folder, pattern), search)
+
+    def named(self, name: str) -> list[str]:
+        def by_name() -> dict[str, list[str]]:
+            paths: dict[str, list[str]] = {}
+            for path in self.own_files():
+                paths.setdefault(path.rpartition("/")[2], []).append(path)
+            return paths
+
+        found = self.once("names", by_name).get(name, [])
+        return [path for path in map(self.shown, found) if self.kind(path)]
+
+    def mentioning(self, word: str, suffixes: tuple[str, ...]) -> list[str]:
+        from promptlint.workspace.words import WordSearch
+
+        def start() -> WordSearch:
+            names = [name for name in self.own_files() if name.lower().endswith(suffixes)]
+            return WordSearch(self.top, names)
+
+        search = self.once(("search", suffixes), start)
+        return self.once(("word", word, suffixes), lambda: [*map(self.shown, search.find(word))])
+
+    def shown(self, name: str) -> str:
+        """The path of a file that is named from the root."""
+        return name if self.root == "." else self.normal(os.path.join(self.top, name))
+
+    def own_files(self) -> list[str]:
+        """The names, from the root, of the files that are neither ignored nor vendored."""
+
+        def listed() -> list[str]:
+            names = self._states(self.top) or files_under(self.top, self.top, lambda _: None)
+            return [name for name in names if not is_vendored(name)]
+
+        return self.once("own", listed)
+
+    def is_ignored(self, path: str) -> bool:
+        """Whether a file is ignored and not tracked."""
+        return self.once(("ignored", path), lambda: self._is_ignored(os.path.abspath(path)))
+
+    def _is_ignored(self, absolute: str) -> bool:
+        if self._state(absolute):
+            return False
+        from promptlint.workspace.ignored import is_ignored
+
+        return is_ignored(self.top, absolute)
+
+    def _state(self, absolute: str) -> str | None:
+        """What `git.file_states` says of a file, in this repository or in a submodule."""
+        folder = os.path.dirname(absolute)
+        top = self.once(("top", folder), lambda: git.repository_root(folder))
+        return self._states(top).get(relative_path(absolute, top)) if top else None
+
+    def _states(self, top: str) -> dict[str, str]:
+        return self.once(("states", top), lambda: git.file_states(top))
+
+    def _real(self, path: str) -> str | None:
+        real = os.path.realpath(path)
+        return shown_path(real) if os.path.join(real, "").startswith(self._real_top) else None
+
+    def _read(self, path: str) -> Source | SourceError | None:
+        real = self.real(path) or path
+        try:
+            if not is_gone(real):
+                source = None if self.kind(real) == "folder" else read_source(path)
+            elif self._state(os.path.abspath(real)) == git.LEFT_OUT:
+                stored = git.staged(self.top, relative_path(real, self.top))
+                source = None if stored is None else read_stream(path, BytesIO(stored))
+            else:
+                return None
+        except SourceError as error:
+            return error
+        self._kept_characters += len(source.text) if source else 0
+        return source
+
+
+def _kind(path: str) -> str | None:
+    try:
+        return "folder" if stat.S_ISDIR(os.stat(path).st_mode) else "file"
+    except OSError:
+        return None
