@@ -7,7 +7,8 @@ from collections.abc import Iterable
 import click
 
 from promptlint.cli.output import emit, stdout_encoding, use_colour
-from promptlint.fix.patches import FileChange, diff_of
+from promptlint.fix.changes import FileChange
+from promptlint.fix.patches import diff_of
 from promptlint.redact import escape_controls, visible
 
 _COLOURS = {"@": "cyan", "-": "red", "+": "green"}
@@ -23,7 +24,7 @@ def print_diff(change: FileChange, header: Iterable[str] = ()) -> None:
 
 
 def _for_reader(line: str) -> str:
-    is_header = line.startswith(("diff ", "--- ", "+++ "))
+    is_header = line.startswith(("diff ", "new file ", "--- ", "+++ "))
     # git ends a header with a tab if the file's name has a space.
     shown = visible(line.removesuffix("\r").rstrip("\t" if is_header else ""), stdout_encoding())
     if is_header and use_colour():

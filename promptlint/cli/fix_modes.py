@@ -1,7 +1,6 @@
 """Where `promptlint fix` puts its changes, and what it says about them."""
 
 import io
-import shlex
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -11,7 +10,8 @@ from promptlint.cli.diffs import print_diff
 from promptlint.cli.invocation import Invocation, inputs_of
 from promptlint.cli.output import emit, notice
 from promptlint.errors import COULD_NOT_RUN
-from promptlint.fix.patches import FileChange, PatchError, PatchFolder
+from promptlint.fix.changes import FileChange
+from promptlint.fix.patches import PatchError, PatchFolder
 from promptlint.fix.run import FixRun
 from promptlint.lint.moves import MIGRATION
 from promptlint.lint.outcome import Outcome
@@ -83,8 +83,8 @@ class FixCommand:
                 lines.append(f"{path}: {self._describe(change)}")
         total = self._total("Wrote patches with", written)
         if written:
-            patches = shlex.quote(folder.from_root(written[0].file))
-            total += f" Apply them from the repository's root: git apply {patches}/*.patch"
+            command = folder.apply_command(written[0].file)
+            total += f" Apply them from the repository's root: {command}"
         return self._preview(emit, lines, total)
 
     def _fail(self, error: Exception) -> None:

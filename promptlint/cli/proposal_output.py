@@ -1,6 +1,5 @@
 """What a run of proposals prints: what is sent where, progress, the patches and the cost."""
 
-import shlex
 import sys
 from collections import Counter
 
@@ -161,10 +160,8 @@ class ProposalPrinter:
         if (usage := self._run.usage).requests:
             notice(f"{plural(len(usage.requests), 'request')} used {usage.describe()}.")
         if self._patched and self._run.folder:
-            folder = shlex.quote(self._run.folder.from_root(self._patched[0].file))
-            notice(
-                f"Read each patch, then run in the repository's root: git apply {folder}/*.patch"
-            )
+            command = self._run.folder.apply_command(self._patched[0].file)
+            notice(f"Read each patch, then run in the repository's root: {command}")
 
 
 def _print_line(line: str) -> None:

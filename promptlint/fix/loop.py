@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from promptlint.fix.changes import FileChange
 from promptlint.fix.choice import Chooser, Skipped
-from promptlint.fix.patches import FileChange
 from promptlint.fix.safety import keeps_requests
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linted, Linter

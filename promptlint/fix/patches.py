@@ -4,14 +4,14 @@ import contextlib
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+import shlex
+from collections.abc import Callable, Iterable, Sequence
 
 from promptlint.errors import PromptlintError
+from promptlint.fix.changes import FileChange
 from promptlint.redact import mask, visible
 from promptlint.redact.passwords import mask_file
 from promptlint.source import unified
-from promptlint.source.file import Source
 from promptlint.source.write import WriteError, write_file
 from promptlint.workspace import git
 from promptlint.workspace.config import relative_path
@@ -27,14 +27,6 @@ _MAX_NAME_BYTES = 200
 class PatchError(PromptlintError):
     def __init__(self, path: str, reason: str) -> None:
         super().__init__(f"No patch for {path}: {reason}")
-
-
-class FileChange(NamedTuple):
-    """A file as it was read, and as it should be."""
-
-    file: File
-    old: Source
-    new: Source
 
 
 def patched_path(file: File) -> str:
@@ -73,13 +65,22 @@ class _MaskedLines:
 
 def diff_of(change: FileChange, header: Iterable[str] = ()) -> str:
     """A diff of the decoded text, with credentials masked. It may hold control characters."""
-    named = unified.file_header(patched_path(change.file))
+    named = unified.file_header(patched_path(change.file), change.is_new)
     return _comment(header) + named + _MaskedLines(change).hunks()
 
 
 def patch_of(change: FileChange, header: Iterable[str] = ()) -> bytes:
     """A patch that reproduces the new bytes exactly. Raises `PatchError` if none can be made."""
-    file, old, new = change
+    return whole_patch_of([change], header)
+
+
+def whole_patch_of(changes: Sequence[FileChange], header: Iterable[str] = ()) -> bytes:
+    """One patch for several files, which git applies whole or not at all."""
+    return (_SIGNATURE + _comment(header) + "".join(map(_body_of, changes))).encode()
+
+
+def _body_of(change: FileChange) -> str:
+    file, old, new, is_new = change
     if file.escapes():
         raise PatchError(file.path, "it is outside the repository.")
     path, lines = patched_path(file), _MaskedLines(change)
@@ -91,14 +92,12 @@ def patch_of(change: FileChange, header: Iterable[str] = ()) -> bytes:
             file.path, f"it would have to quote the credential on line {line}. Remove that first."
         )
     if is_text:
-        body = unified.file_header(path) + lines.hunks()
-    else:
-        readable = [text.rstrip("\r\n") for text in unified.split_lines(lines.hunks())]
-        header = [*header, f"git treats {old.encoding.upper()} as binary. As text:", *readable]
-        hashed_by = git.run_git(file.root, "rev-parse", "--show-object-format") or b""
-        algorithm = "sha256" if hashed_by.strip() == b"sha256" else "sha1"
-        body = unified.binary_patch(path, old.to_bytes(), new.to_bytes(), algorithm)
-    return (_SIGNATURE + _comment(header) + body).encode()
+        return unified.file_header(path, is_new) + lines.hunks()
+    readable = [text.rstrip("\r\n") for text in unified.split_lines(lines.hunks())]
+    header = _comment([f"git treats {old.encoding.upper()} as binary. As text:", *readable])
+    hashed_by = git.run_git(file.root, "rev-parse", "--show-object-format") or b""
+    algorithm = "sha256" if hashed_by.strip() == b"sha256" else "sha1"
+    return header + unified.binary_patch(path, old.to_bytes(), new.to_bytes(), algorithm)
 
 
 def _is_stored_as_utf8(root: str, path: str) -> bool:
@@ -162,6 +161,21 @@ class PatchFolder:
             self._notify(f"Replaced the earlier patch for {change.file.path}.")
         return path
 
+    def write_whole(
+        self, name: str, changes: Sequence[FileChange], header: Iterable[str] = ()
+    ) -> str:
+        """Write one patch, `NAME.patch`, for several files. Returns its path."""
+        path = self._path_named(name)
+        self._write_own(path, whole_patch_of(changes, header), _SIGNATURE)
+        return path
+
+    def apply_command(self, file: File, name: str | None = None) -> str:
+        """The command for all the patches, or the one called `name`, to run in a file's root."""
+        relative = relative_path(self.path, file.root)
+        folder = os.path.abspath(self.path) if relative.startswith("../") else relative
+        patches = shlex.quote(f"{name}.patch") if name else "*.patch"
+        return f"git apply {shlex.quote(folder)}/{patches}"
+
     def write_replies(self, file: File, markdown: str) -> str:
         """Write the report of `--try` beside the file's patch, and return its path."""
         path = _replies_path(self._path_for(file))
@@ -187,11 +201,6 @@ class PatchFolder:
         self._notify(f"Deleted the earlier patch for {file.path}, which {verb} none now.")
         return True
 
-    def from_root(self, file: File) -> str:
-        """The folder, as seen from where the file's patch is applied."""
-        relative = relative_path(self.path, file.root)
-        return os.path.abspath(self.path) if relative.startswith("../") else relative
-
     def _path_for(self, file: File) -> str:
         """`a/b.yaml` gives `a__b.yaml.patch`. A hash is added where two paths could meet."""
         path = patched_path(file)
@@ -200,6 +209,9 @@ class PatchFolder:
         if re.search(r"__|(?:^|/)_|_/", path) or len(encoded) > _MAX_NAME_BYTES:
             name = encoded[:_MAX_NAME_BYTES].decode(errors="ignore")
             name += "." + hashlib.sha256(os.fsencode(path)).hexdigest()[:8]
+        return self._path_named(name)
+
+    def _path_named(self, name: str) -> str:
         return f"{self.path.rstrip('/' + os.sep)}/{name}.patch"
 
 

@@ -4,16 +4,16 @@ from collections import Counter
 from collections.abc import Collection
 from typing import NamedTuple
 
+from promptlint.fix.changes import FileChange, write_whole
 from promptlint.fix.choice import Skipped
 from promptlint.fix.leftovers import mentions_of, other_settings, sampling_settings
 from promptlint.fix.loop import fix_file
-from promptlint.fix.patches import FileChange
 from promptlint.fix.review import Reminder, Review, review_file
 from promptlint.lint.checked import Checked
 from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.outcome import Outcome, combine
 from promptlint.source.file import Source
-from promptlint.source.write import WriteError, replace_file
+from promptlint.source.write import WriteError
 from promptlint.workspace.discovery import File
 from promptlint.workspace.git import working_root
 
@@ -81,7 +81,7 @@ class FixRun:
         written, errors = [], []
         for change in self.finish():
             try:
-                _write(change)
+                write_whole([change])
                 written.append(change)
             except WriteError as error:
                 errors.append(error)
@@ -135,9 +135,3 @@ class FixRun:
     def _changed(self, checked: Checked) -> dict[str, Source]:
         """What the fixes so far have made of a file and of those that it refers to."""
         return {path: self._changes[path].new for path in checked.paths if path in self._changes}
-
-
-def _write(change: FileChange) -> None:
-    if change.file.escapes():
-        raise WriteError(change.file.path, "it is a link that leaves the repository.")
-    replace_file(change.file.path, change.old.to_bytes(), change.new.to_bytes())

@@ -5,8 +5,8 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from promptlint.errors import PromptlintError
+from promptlint.fix.changes import FileChange
 from promptlint.fix.loop import fix_file
-from promptlint.fix.patches import FileChange
 from promptlint.lint.linter import Linted, Linter
 from promptlint.propose import header, preflight
 from promptlint.propose.apply.edited_file import EditedFile

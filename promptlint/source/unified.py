@@ -106,11 +106,12 @@ def _marked(mark: str, lines: list[str]) -> Iterator[str]:
         yield mark + line + ("" if line.endswith("\n") else "\n\\ No newline at end of file\n")
 
 
-def file_header(path: str) -> str:
+def file_header(path: str, is_new: bool = False) -> str:
     """The lines that name a changed file. `path` is from the repository's root, with `/`."""
     old, new = _quoted(f"a/{path}"), _quoted(f"b/{path}")
     end = "\t\n" if " " in path else "\n"
-    return f"diff --git {old} {new}\n--- {old}{end}+++ {new}{end}"
+    before = "new file mode 100644\n--- /dev/null\n" if is_new else f"--- {old}{end}"
+    return f"diff --git {old} {new}\n{before}+++ {new}{end}"
 
 
 def binary_patch(path: str, old: bytes, new: bytes, object_format: str = "sha1") -> str:

@@ -6,7 +6,8 @@ import random
 import pytest
 
 from promptlint.errors import PromptlintError
-from promptlint.fix.patches import FileChange, PatchError, PatchFolder, diff_of, patch_of
+from promptlint.fix.changes import FileChange
+from promptlint.fix.patches import PatchError, PatchFolder, diff_of, patch_of
 from promptlint.source.file import decode
 from promptlint.workspace.discovery import File
 from tests.support import fake_key
@@ -20,7 +21,7 @@ def change(project, name, old, new):
 
 def assert_applies(project, changes):
     project.git("apply", *(PatchFolder().write(one, ["Why"]) for one in changes))
-    for file, _, new in changes:
+    for file, _, new, _ in changes:
         assert (project.path / file.path).read_bytes() == new.to_bytes()
 
 
@@ -139,3 +140,16 @@ def test_the_folder_may_not_be_a_link_out_of_the_repository(project, tmp_path):
     with pytest.raises(PromptlintError, match="outside the repository"):
         PatchFolder()
     assert os.path.isfile(PatchFolder(str(tmp_path)).write(change(project, "a.yaml", "a", "b")))
+
+
+def test_one_patch_changes_several_files_and_creates_others(project):
+    changes = [
+        FileChange.creating(File("new dir/b.yaml", str(project.init().path)), "b\n"),
+        change(project, "a.yaml", "a".encode("utf-16"), "b".encode("utf-16")),
+        change(project, "c.py", "c\n", "C\n"),
+    ]
+    folder = PatchFolder()
+    assert folder.write_whole("all", changes, ["Why"]) == "promptlint-patches/all.patch"
+    project.git(*folder.apply_command(changes[0].file, "all").split()[1:])
+    for one in changes:
+        assert (project.path / one.file.path).read_bytes() == one.new.to_bytes()

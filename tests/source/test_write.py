@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from promptlint.source.write import WriteError, replace_file, write_file
+from promptlint.source.write import Replacement, WriteError, replace_files, write_file
 
 
 @pytest.fixture
@@ -11,6 +11,10 @@ def file(tmp_path):
     path = tmp_path / "a.yaml"
     path.write_bytes(b"old")
     return path
+
+
+def replace_file(path, old, new):
+    replace_files([Replacement(path, old, new)])
 
 
 def untouched(file, content=b"old"):
@@ -75,3 +79,28 @@ def test_a_new_file_gets_its_folder_and_the_usual_mode(tmp_path, file):
     write_file(str(path), b"new")
     assert untouched(path, b"new")
     assert path.stat().st_mode == file.stat().st_mode
+
+
+def three_changes(file, last):
+    new = Replacement(str(file.parent / "deep" / "er" / "b"), None, b"made")
+    return [Replacement(str(file), b"old", b"new"), new, last]
+
+
+def test_several_files_are_written_together(file):
+    replace_files(three_changes(file, Replacement(str(file.with_name("c")), None, b"")))
+    files = {p.name: p.read_bytes() for p in file.parent.rglob("*") if p.is_file()}
+    assert files == {"a.yaml": b"new", "b": b"made", "c": b""}
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "reason"),
+    [("c", b"stale", "changed after"), ("c", None, "that name exists"), ("d", b"", "no such file")],
+)
+def test_if_one_file_cannot_be_written_none_is(file, name, old, reason):
+    file.chmod(0o750)
+    file.with_name("c").write_bytes(b"mine")
+    with pytest.raises(WriteError, match=reason):
+        replace_files(three_changes(file, Replacement(str(file.with_name(name)), old, b"new")))
+    files = {path.name: path.read_bytes() for path in file.parent.iterdir()}
+    assert files == {"a.yaml": b"old", "c": b"mine"}
+    assert file.stat().st_mode & 0o777 == 0o750
