@@ -12,7 +12,7 @@ TODAY = date(2026, 12, 24)
 
 
 def test_the_data_file_meets_the_config_schema():
-    data = json.loads((ROOT / "promptlint/catalog/models.json").read_text())
+    data = json.loads((ROOT / "promptlint/catalog/vendors/anthropic.json").read_text())
     assert validation.explain("config", {"models": data["models"]}) == []
 
 

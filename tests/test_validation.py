@@ -106,4 +106,4 @@ def test_the_config_schema_keeps_up_with_the_code():
     assert set(keys["format"]["enum"]) == {*YAML_FORMATS, *TEXT_FORMATS}
     assert set(keys["template-format"]["enum"]) == set(templates.LANGUAGES)
     fields = {key.replace("-", "_") for key in keys["catalogEntry"]["properties"]}
-    assert fields - {"like"} == set(Model._fields) - {"id"}
+    assert fields - {"like"} == set(Model._fields) - {"id", "host"}

@@ -11,12 +11,14 @@ class Model(NamedTuple):
     """None means unconfirmed, and no rule reports on it. The config schema describes each field."""
 
     id: str
+    vendor: str = "anthropic"
+    kind: Literal["text", "embedding", "audio", "image", "video", "moderation"] = "text"
     aliases: tuple[str, ...] = ()
     bedrock: str | None = None
     context: int | None = None
     max_output: int | None = None
     prefill: bool | None = None
-    sampling: Literal["none", "one", "any"] | None = None
+    sampling: Literal["none", "one", "any", "without-reasoning", "ignored"] | None = None
     thinking: tuple[str, ...] | None = None
     thinks_by_default: bool | None = None
     effort: tuple[str, ...] | None = None
@@ -25,28 +27,35 @@ class Model(NamedTuple):
     system_role: Literal["yes", "no", "unclear"] | None = None
     schema_limits: bool | None = None
     foreign_keywords: bool | None = None
+    apis: tuple[str, ...] | None = None
+    chat_tools: Literal["yes", "reasoning-off", "unless-effort", "never"] | None = None
     refuses: tuple[str, ...] = ()
+    may_refuse: tuple[str, ...] = ()
     cache_minimum: int | None = None
     token_factor: float = 1.0
     input_price: float | None = None
     output_price: float | None = None
+    host: str = "anthropic"
+    """The host whose dates these are."""
     deprecated: date | None = None
     retired: date | None = None
+    after: Literal["fails", "routed", "limited", "unknown"] = "fails"
+    sure: bool = True
     replacement: str | None = None
 
     def status(self, day: date) -> Status:
-        """On Anthropic's own API; see `Resolved.status` for other providers."""
+        """The status on `host`. `Resolved.status` also asks where a request goes."""
         if self.retired and day >= self.retired:
             return "retired"
         return "deprecated" if self.deprecated and day >= self.deprecated else "active"
 
     def abilities_of(self, other: "Model") -> "Model":
         """This model's names and dates, with everything else from `other`."""
-        own = ("id", "aliases", "bedrock", "deprecated", "retired", "replacement")
+        own = ("id", "aliases", "bedrock", "deprecated", "retired", "after", "sure", "replacement")
         return other._replace(**{field: getattr(self, field) for field in own})
 
     def updated(self, entry: Mapping[str, Any]) -> "Model":
-        """With the fields of an entry of the data file or the config."""
+        """This model with the fields of an entry of a data file or the config."""
         fields: dict[str, Any] = {}
         for key, value in entry.items():
             if key in ("deprecated", "retired"):

@@ -3,7 +3,8 @@
 import re
 from functools import lru_cache
 
-from promptlint.catalog.spellings import HOSTS, split_id
+from promptlint.catalog.hosts import RESELLERS
+from promptlint.catalog.spellings import split_id
 from promptlint.formats.names import words
 from promptlint.prompt import Call, Prompt, Runtime, Text
 from promptlint.syntax import TYPESCRIPT_SUFFIXES
@@ -94,7 +95,7 @@ def is_claude_id(value: str) -> bool:
 def host_in(name: str) -> str:
     """The platform that a name such as `OPEN_ROUTER_MODEL` or `ChatBedrock` speaks of, if any."""
     spelt = "".join(words(name))
-    return next((host for host in HOSTS if host in spelt), "")
+    return next((host for host in RESELLERS if host in spelt), "")
 
 
 def named_model(text: Text, name: str, provider: str = "") -> Prompt:

@@ -56,7 +56,10 @@ class Collector:
         if only:
             rules = [rule for rule in rules if rule.family in only or rule.id in only]
         for subject in subjects:
+            apis = subject.apis if isinstance(subject, Request) else None
             for rule in rules:
+                if rule.apis and apis is not None and rule.apis.isdisjoint(apis):
+                    continue
                 for problem in rule.check(subject, context):
                     if self.counts.get(rule.id, 0) >= self.limit:
                         rules = [other for other in rules if other is not rule]
@@ -96,6 +99,8 @@ class Collector:
         is_shared = problem.span.source.path in self.include_sites
         if problem.fix and is_shared and rule.family in _PER_PROMPT_FAMILIES:
             problem = problem._replace(fix=problem.fix._replace(safe=False))
+        if isinstance(subject, Request):
+            problem = _with_doubt(problem, rule, subject)
         finding = Finding.of(problem, rule.id, self.settings.severity_of(rule, problem))
         if rule.id == "deprecated-model" and isinstance(subject, Request):
             finding = _near_retirement(finding, subject, self.settings)
@@ -133,6 +138,18 @@ class Collector:
             if rule.language in (None, *self.features) and self.counts.get(rule.id, 0) < self.limit
         }
         self.run(SuppressionUse, [SuppressionUse(comment, judged) for comment in comments])
+
+
+def _with_doubt(problem: Problem, rule: AnyRule, request: Request) -> Problem:
+    """An error becomes a warning, which says why, if the request may go where it does not hold."""
+    doubt = request.doubt if rule.apis or rule.family == "model" else ""
+    if rule.apis and not rule.apis >= request.apis:
+        doubt = "the file does not show which of the vendor's APIs it goes to"
+    if not doubt or (problem.severity or rule.severity) != "error":
+        return problem
+    help = f"{problem.help} This is not an error, because {doubt}."
+    fix = problem.fix and problem.fix._replace(safe=False)
+    return problem._replace(severity="warning", help=help, fix=fix)
 
 
 def _near_retirement(finding: Finding, request: Request, settings: Settings) -> Finding:

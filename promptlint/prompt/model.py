@@ -115,9 +115,9 @@ class Call(NamedTuple):
     model: Text | None
     """The id as written, with any provider prefix; None when the file names no model."""
     parameters: dict[str, Entry]
-    """By their names in the Messages API, whatever the file calls them."""
+    """By their names in `api`, or else in the Messages API, whatever the file calls them."""
     provider: str = ""
-    """The provider that the file names apart from the id, such as `bedrock` or `openai`."""
+    """The host that a client, a base URL or a key shows apart from the id, such as `bedrock`."""
     has_turns: bool = True
     """Whether `Prompt.messages` is known to be the whole conversation that this model gets."""
     open: bool = False
@@ -125,6 +125,10 @@ class Call(NamedTuple):
     sdk: SdkVersion | None = None
     nested: bool = False
     """Whether it is a fallback or an advisor, which another call names in its parameters."""
+    api: str = ""
+    """The API that it arrives at, from `catalog.hosts`; empty if the file does not show that."""
+    doubt: str = ""
+    """A clause that says why it may not go where it seems to, so that nothing is sure to fail."""
 
 
 class KnownKeys(NamedTuple):

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterable
 from datetime import date
 from typing import Generic, Literal, NamedTuple, Never, TypeVar, overload
 
-from promptlint.catalog import Catalog, Model, Resolved
+from promptlint.catalog import ANTHROPIC, Catalog, Model, Resolved
+from promptlint.catalog.hosts import MESSAGES, host_of_provider
+from promptlint.catalog.vendors import vendors
 from promptlint.prompt import Call, Prompt
 from promptlint.source.edits import Edit, Fix
 from promptlint.source.file import Span
@@ -47,23 +49,44 @@ class Request(NamedTuple):
     prompt: Prompt
     call: Call
     resolved: Resolved | None
-    """The Claude id that the prompt is judged by; None for another vendor's model, or none."""
+    """The id that the prompt is judged by; None if there is none, or its vendor is not known."""
     model: Model | None
-    """What that model accepts; None if it is not Claude, not catalogued, or retired."""
-    foreign: bool
-    """Whether the prompt names a model that is not Claude, or that is unknown until run time."""
+    """What that model accepts; None if it is not catalogued, or retired."""
+    vendor: str
+    """The vendor of its model. Empty if that is not in the catalogue, or unknown until run time."""
     migrating: bool
     """Whether `--model` put another model in place of the one that the file names."""
+    doubt: str = ""
+    """A clause that says why it may not go where it seems to. It makes its errors warnings."""
+
+    @property
+    def foreign(self) -> bool:
+        """Whether the prompt names a model that is not Claude, or is unknown until run time."""
+        return self.vendor != ANTHROPIC
+
+    @property
+    def host(self) -> str:
+        """The host that it goes to, from `catalog.hosts`; empty if that is not known."""
+        if self.resolved:
+            return self.resolved.platform
+        home = vendors()[self.vendor].home if self.vendor else ""
+        return host_of_provider(self.call.provider) if self.call.provider else home
+
+    @property
+    def apis(self) -> frozenset[str]:
+        """The APIs that it may go to, among those whose rules hold for its vendor and host."""
+        apis = vendors()[self.vendor].apis_on(self.host) if self.vendor else frozenset()
+        return apis & {self.call.api} if self.call.api else apis
 
     @property
     def direct(self) -> bool:
         """Whether it names a Claude model, and no library reshapes it on the way there."""
-        return self.resolved is not None and not self.resolved.via_library
+        return not self.foreign and self.resolved is not None and not self.resolved.via_library
 
     @property
     def is_messages_request(self) -> bool:
-        """Whether its fields are those of the Messages API, and its model is not `foreign`."""
-        return self.prompt.runtime.verbatim and not self.foreign
+        """Whether its fields are those of the Messages API, and it goes to that API."""
+        return self.prompt.runtime.verbatim and MESSAGES in self.apis
 
     @property
     def only_rules(self) -> tuple[str, ...]:
@@ -91,6 +114,8 @@ class Rule(NamedTuple, Generic[_Taken]):
     language: str | None
     """The one syntax that it is about, if any; see `Syntax.languages`."""
     check: Check[_Taken]
+    apis: frozenset[str] = frozenset()
+    """The APIs that it is true of, from `catalog.hosts`; none if it holds for any request."""
 
 
 AnyRule = Rule[Never]
@@ -109,6 +134,7 @@ def rule(
     *,
     fix: FixLevel | None = None,
     language: str | None = None,
+    apis: tuple[str, ...] = (),
 ) -> Callable[[Check[_Subject]], Check[_Subject]]: ...
 @overload
 def rule(
@@ -120,6 +146,7 @@ def rule(
     *,
     fix: FixLevel | None = None,
     language: str | None = None,
+    apis: tuple[str, ...] = (),
 ) -> Callable[[Check[_Subject | _Other]], Check[_Subject | _Other]]: ...
 def rule(
     name: str,
@@ -127,6 +154,7 @@ def rule(
     *subjects: type,
     fix: FixLevel | None = None,
     language: str | None = None,
+    apis: tuple[str, ...] = (),
 ) -> Callable[[Check[_Subject]], Check[_Subject]]:
     """Register a function as the rule `family/id`.
 
@@ -137,7 +165,10 @@ def rule(
 
     def register(check: Check[_Subject]) -> Check[_Subject]:
         family, rule_id = name.split("/")
-        REGISTERED[rule_id] = Rule(rule_id, family, severity, subjects, fix, language, check)
+        assert apis or family != "request", f"{name} must name the APIs that it is true of"
+        REGISTERED[rule_id] = Rule(
+            rule_id, family, severity, subjects, fix, language, check, frozenset(apis)
+        )
         return check
 
     return register

@@ -104,7 +104,7 @@ def turn_order(request: Request, context: Context) -> Iterator[Problem]:
         return
     prompt = request.prompt
     # A runtime moves a leading system message. With a known model, `system-role` reports it.
-    skip_system = not prompt.runtime.verbatim or request.model is not None
+    skip_system = not prompt.runtime.verbatim or bool(request.model and not request.foreign)
     after_user = False
     for message in prompt.messages:
         if message.role == "user":

@@ -4,7 +4,7 @@ import re
 from datetime import date
 
 from promptlint.catalog import Catalog, Model, Resolved
-from promptlint.catalog.spellings import MAX_ID_LENGTH
+from promptlint.catalog.vendor import MAX_ID_LENGTH
 from promptlint.report.markup import code
 from promptlint.report.models import capabilities
 

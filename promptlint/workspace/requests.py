@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from promptlint.catalog.hosts import MESSAGES, host_of_provider
+from promptlint.catalog.vendors import ANTHROPIC, vendors
 from promptlint.formats.calls import nested_calls
 from promptlint.prompt import Call, Prompt
 from promptlint.rules import Request
@@ -54,14 +56,18 @@ def _as_written(prompt: Prompt, call: Call, settings: Settings) -> Request:
     written = call.model.value.strip() if call.model else default
     at_run_time = call.model is not None and call.model.node.dynamic
     resolved = catalog.resolve(written, call.provider) if written and not at_run_time else None
-    foreign = resolved is None and bool(written or not _only_serves_claude(prompt, call))
+    vendor = resolved.vendor if resolved else "" if written else _vendor_shown(prompt, call)
     usable = resolved and resolved.exact and resolved.status(today) != "retired"
     model = resolved.model if resolved and usable else None
-    return Request(prompt, call, resolved, model, foreign, migrating=False)
+    return Request(prompt, call, resolved, model, vendor, migrating=False, doubt=call.doubt)
 
 
-def _only_serves_claude(prompt: Prompt, call: Call) -> bool:
-    """Whether nothing but its model could take a call to another vendor."""
+def _vendor_shown(prompt: Prompt, call: Call) -> str:
+    """The vendor of a call that names no model, if its API or its host has only one."""
+    if call.api not in ("", MESSAGES):
+        host = host_of_provider(call.provider)
+        served = (each for each in vendors().values() if call.api in each.apis_on(host))
+        return next((each.name for each in served), "") if host else ""
     # A program's call with no known model is read only if it is made with a client for Claude.
     clouds = _CLOUDS if prompt.runtime.program else ()
-    return call.provider.lower() in ("", "anthropic", *clouds)
+    return ANTHROPIC if call.provider.lower() in ("", "anthropic", *clouds) else ""

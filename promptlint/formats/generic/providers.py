@@ -2,14 +2,14 @@
 
 from functools import cache, cached_property
 
-from promptlint.catalog.spellings import HOSTS
+from promptlint.catalog.hosts import RESELLERS
 from promptlint.formats.calls import RUN_TIME
 from promptlint.formats.generic.candidates import Container
 from promptlint.formats.names import words
 from promptlint.source.tree import Scalar, entries_of
 
 # By a word in their names.
-_HOSTS = {**{name: name for name in HOSTS}, "aws": "bedrock", "gcp": "vertex"}
+_HOSTS = {**{name: name for name in RESELLERS}, "aws": "bedrock", "gcp": "vertex"}
 PROVIDER_WORDS = frozenset({"provider", "platform", "backend", "engine", "vendor"})
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from promptlint.catalog.hosts import MESSAGES
 from promptlint.prompt import Block, Message
 from promptlint.rules.base import Context, Problem, Request, rule
 from promptlint.rules.fields import has_block_lists, head, is_true
@@ -24,7 +25,7 @@ def is_misplaced(block: Block, message: Message) -> bool:
     return owner != message.role and message.role in ("user", "assistant", "system")
 
 
-@rule("request/invalid-block", "error", Request)
+@rule("request/invalid-block", "error", Request, apis=(MESSAGES,))
 def invalid_block(request: Request, context: Context) -> Iterator[Problem]:
     """A content block is in a role that cannot hold it, or is a document that the API refuses.
 

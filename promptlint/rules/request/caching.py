@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from promptlint.catalog import Model
+from promptlint.catalog.hosts import MESSAGES
 from promptlint.prompt import Block
 from promptlint.prompt.tokens import most_tokens
 from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
@@ -57,7 +58,7 @@ def _layout(request: Request) -> tuple[list[Block], list[_Mark]]:
     return blocks, [_Mark(e, n) for e, n in entries if e and isinstance(e.value, Mapping)]
 
 
-@rule("request/cache-breakpoints", "error", Request, fix="unsafe")
+@rule("request/cache-breakpoints", "error", Request, fix="unsafe", apis=(MESSAGES,))
 def cache_breakpoints(request: Request, context: Context) -> Iterator[Problem]:
     """There are over four `cache_control` marks, or they are in an order that the API refuses.
 
@@ -114,7 +115,7 @@ def _is_last_block_known(request: Request) -> bool:
     return not any(is_open(block.node) for block in messages[-1].blocks)
 
 
-@rule("request/cache-after-variable", "warning", Request)
+@rule("request/cache-after-variable", "warning", Request, apis=(MESSAGES,))
 def cache_after_variable(request: Request, context: Context) -> Iterator[Problem]:
     """A clock or a request id stands inside the cached prefix, so the cache never hits.
 
@@ -153,7 +154,7 @@ def cache_after_variable(request: Request, context: Context) -> Iterator[Problem
                 return
 
 
-@rule("request/cache-too-short", "warning", Request, fix="unsafe")
+@rule("request/cache-too-short", "warning", Request, fix="unsafe", apis=(MESSAGES,))
 def cache_too_short(request: Request, context: Context) -> Iterator[Problem]:
     """The text up to the last `cache_control` mark is too short for the model to cache.
 

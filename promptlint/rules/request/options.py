@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from promptlint.catalog.hosts import MESSAGES
 from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
 from promptlint.rules.fields import is_refused, model_name, number, parameter, value_of
 from promptlint.source.edits import RemoveKey, SetValue
@@ -11,7 +12,7 @@ _MIN_TASK_BUDGET = 20_000
 _MIN_TIMEOUT, _MAX_TIMEOUT = 15, 60
 
 
-@rule("request/option-unsupported", "error", Request, fix="unsafe")
+@rule("request/option-unsupported", "error", Request, fix="unsafe", apis=(MESSAGES,))
 def option_unsupported(request: Request, context: Context) -> Iterator[Problem]:
     """The API refuses an option on this model, at this value, or beside another.
 

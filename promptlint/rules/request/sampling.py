@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from promptlint.catalog.hosts import MESSAGES
 from promptlint.prompt.tokens import fewest_tokens
 from promptlint.rules.base import Context, Problem, Request, Severity, rule, unsafe_fix
 from promptlint.rules.fields import (
@@ -58,7 +59,7 @@ def clashes_with_thinking(request: Request, context: Context) -> list[tuple[Entr
     return clashes
 
 
-@rule("request/sampling-unsupported", "error", Request, fix="unsafe")
+@rule("request/sampling-unsupported", "error", Request, fix="unsafe", apis=(MESSAGES,))
 def sampling_unsupported(request: Request, context: Context) -> Iterator[Problem]:
     """`temperature`, `top_p` or `top_k` is set, and the model or the API version refuses it.
 
@@ -120,7 +121,7 @@ def _sampling_refusal(
     return None
 
 
-@rule("request/sampling-conflict", "error", Request, fix="unsafe")
+@rule("request/sampling-conflict", "error", Request, fix="unsafe", apis=(MESSAGES,))
 def sampling_conflict(request: Request, context: Context) -> Iterator[Problem]:
     """`temperature` and `top_p` are both set, and the model takes only one.
 
@@ -158,7 +159,7 @@ def sampling_conflict(request: Request, context: Context) -> Iterator[Problem]:
         yield Problem(entry.span, message, help, fix, severity_for(request, "top_p"))
 
 
-@rule("request/max-tokens-limit", "error", Request, fix="unsafe")
+@rule("request/max-tokens-limit", "error", Request, fix="unsafe", apis=(MESSAGES,))
 def max_tokens_limit(request: Request, context: Context) -> Iterator[Problem]:
     """`max_tokens` is above the most that the model can write.
 
@@ -190,7 +191,7 @@ def max_tokens_limit(request: Request, context: Context) -> Iterator[Problem]:
     yield Problem(node.site, message, f"Write {cap} or less.", fix, severity)
 
 
-@rule("request/context-overflow", "error", Request)
+@rule("request/context-overflow", "error", Request, apis=(MESSAGES,))
 def context_overflow(request: Request, context: Context) -> Iterator[Problem]:
     """The prompt's own text is longer than the model's context window.
 
@@ -228,7 +229,7 @@ def context_overflow(request: Request, context: Context) -> Iterator[Problem]:
         )
 
 
-@rule("request/blank-stop-sequence", "error", Request, fix="unsafe")
+@rule("request/blank-stop-sequence", "error", Request, fix="unsafe", apis=(MESSAGES,))
 def blank_stop_sequence(request: Request, context: Context) -> Iterator[Problem]:
     r"""A stop sequence is only whitespace, which the API refuses.
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from promptlint.catalog.hosts import MESSAGES
 from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
 from promptlint.rules.fields import (
     head,
@@ -69,7 +70,7 @@ def malformed(request: Request, root: Node) -> Iterator[Problem]:
                     yield Problem(node.site, message, f"Use {either(_TYPES)}.")
 
 
-@rule("request/output-schema", "error", Request, fix="safe or unsafe")
+@rule("request/output-schema", "error", Request, fix="safe or unsafe", apis=(MESSAGES,))
 def output_schema(request: Request, context: Context) -> Iterator[Problem]:
     r"""The API refuses this schema for structured output or for a strict tool.
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from promptlint.catalog.hosts import MESSAGES
 from promptlint.catalog.tools import TOOL_NAMES
 from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
 from promptlint.rules.fields import (
@@ -25,7 +26,7 @@ def _tools(request: Request) -> list[Node]:
     return items_of(value_of(request, "tools")) if request.is_messages_request else []
 
 
-@rule("request/server-tool", "error", Request, fix="unsafe")
+@rule("request/server-tool", "error", Request, fix="unsafe", apis=(MESSAGES,))
 def server_tool(request: Request, context: Context) -> Iterator[Problem]:
     """One of Anthropic's own tools has a wrong name, version or pair of settings.
 
@@ -103,7 +104,7 @@ def _both_domain_lists(tool: Node) -> Iterator[Problem]:
         yield Problem(blocked.key.site, message, "Keep one of the two lists.")
 
 
-@rule("request/deferred-tool", "error", Request, fix="unsafe")
+@rule("request/deferred-tool", "error", Request, fix="unsafe", apis=(MESSAGES,))
 def deferred_tool(request: Request, context: Context) -> Iterator[Problem]:
     """Every tool has `defer_loading`, or a deferred tool has a `cache_control` mark.
 
@@ -132,7 +133,7 @@ def deferred_tool(request: Request, context: Context) -> Iterator[Problem]:
             yield Problem(mark.key.site, message, help, unsafe_fix(RemoveKey(mark.key)))
 
 
-@rule("request/mcp-pairing", "error", Request)
+@rule("request/mcp-pairing", "error", Request, apis=(MESSAGES,))
 def mcp_pairing(request: Request, context: Context) -> Iterator[Problem]:
     """An MCP server is incomplete, or it and the `mcp_toolset` tools do not pair up one to one.
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from promptlint.catalog import Model
+from promptlint.catalog.hosts import MESSAGES
 from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
 from promptlint.rules.fields import (
     EFFORTS,
@@ -31,7 +32,7 @@ _MIN_BUDGET = 1024
 _BUDGET_RANGE = f"from {_MIN_BUDGET} to below `max_tokens`"
 
 
-@rule("request/thinking-unsupported", "error", Request, fix="unsafe")
+@rule("request/thinking-unsupported", "error", Request, fix="unsafe", apis=(MESSAGES,))
 def thinking_unsupported(request: Request, context: Context) -> Iterator[Problem]:
     """The model does not have this thinking type or effort level.
 
@@ -119,7 +120,7 @@ def _wrong_effort(
         yield Problem(effort.span, message, "Remove `effort`.", fix)
 
 
-@rule("request/thinking-budget", "error", Request, fix="unsafe")
+@rule("request/thinking-budget", "error", Request, fix="unsafe", apis=(MESSAGES,))
 def thinking_budget(request: Request, context: Context) -> Iterator[Problem]:
     """`budget_tokens` is missing, below 1024, not below `max_tokens`, or has no use.
 
@@ -176,7 +177,7 @@ def _out_of_range(request: Request, budget: Entry) -> Iterator[Problem]:
         yield Problem(budget.value.site, message, help, fix, severity)
 
 
-@rule("request/thinking-conflict", "error", Request, fix="unsafe")
+@rule("request/thinking-conflict", "error", Request, fix="unsafe", apis=(MESSAGES,))
 def thinking_conflict(request: Request, context: Context) -> Iterator[Problem]:
     """Thinking is on, together with sampling, a prefill or a forced tool.
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+from promptlint.catalog.hosts import MESSAGES
 from promptlint.prompt import Block
 from promptlint.rules.base import Context, Problem, Request, rule
 from promptlint.rules.fields import (
@@ -19,7 +20,7 @@ from promptlint.spelling import quote
 _ID_KEYS = {"tool_use": "id", "tool_result": "tool_use_id"}
 
 
-@rule("request/tool-pairing", "error", Request)
+@rule("request/tool-pairing", "error", Request, apis=(MESSAGES,))
 def tool_pairing(request: Request, context: Context) -> Iterator[Problem]:
     """A tool call has no result in the next turn, or a result has no call.
 

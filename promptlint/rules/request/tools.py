@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from promptlint.catalog.hosts import MESSAGES
 from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
 from promptlint.rules.fields import (
     goes_to_claude,
@@ -25,7 +26,7 @@ from promptlint.spelling import either, near_miss, quote
 _MAX_NAME = 128
 
 
-@rule("request/tool-definition", "error", Request, fix="safe or unsafe")
+@rule("request/tool-definition", "error", Request, fix="safe or unsafe", apis=(MESSAGES,))
 def tool_definition(request: Request, context: Context) -> Iterator[Problem]:
     """A tool's name is malformed or repeated, or its `input_schema` is not an object's schema.
 
@@ -124,7 +125,7 @@ def _input_schema(request: Request, entry: Entry) -> Iterator[Problem]:
         yield from malformed(request, schema)
 
 
-@rule("request/tool-choice", "error", Request, fix="unsafe")
+@rule("request/tool-choice", "error", Request, fix="unsafe", apis=(MESSAGES,))
 def tool_choice(request: Request, context: Context) -> Iterator[Problem]:
     """`tool_choice` cannot be met: the tool is not there, or the model cannot be forced.
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from promptlint.catalog.hosts import MESSAGES
 from promptlint.prompt import Message
 from promptlint.rules.base import Context, Problem, Request, Severity, rule
 from promptlint.rules.fields import (
@@ -61,7 +62,7 @@ def prefill_clashes_with_thinking(request: Request) -> bool:
     return thinks_on_a_budget(request) and _refusal(request) is None
 
 
-@rule("request/prefill-unsupported", "error", Request)
+@rule("request/prefill-unsupported", "error", Request, apis=(MESSAGES,))
 def prefill_unsupported(request: Request, context: Context) -> Iterator[Problem]:
     """The last message is the assistant's, and the model takes no prefill.
 
@@ -89,7 +90,7 @@ def prefill_unsupported(request: Request, context: Context) -> Iterator[Problem]
         yield Problem(role_span(prefill), reason, help)
 
 
-@rule("request/prefill-whitespace", "error", Request, fix="safe or unsafe")
+@rule("request/prefill-whitespace", "error", Request, fix="safe or unsafe", apis=(MESSAGES,))
 def prefill_whitespace(request: Request, context: Context) -> Iterator[Problem]:
     """The prefill ends in whitespace, which the API refuses.
 
@@ -129,7 +130,7 @@ def prefill_whitespace(request: Request, context: Context) -> Iterator[Problem]:
         yield Problem(span, "The API refuses a prefill that ends in whitespace", help, fix)
 
 
-@rule("request/system-role", "error", Request, fix="safe or unsafe")
+@rule("request/system-role", "error", Request, fix="safe or unsafe", apis=(MESSAGES,))
 def system_role(request: Request, context: Context) -> Iterator[Problem]:
     """A `system` message stands where the Messages API has no place for one.
 

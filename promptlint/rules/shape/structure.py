@@ -90,7 +90,7 @@ def invalid_role(request: Request, context: Context) -> Iterator[Problem]:
         custom = typo is None or typo == node.value.lower()
         if prompt.runtime.roles is None and (custom or f"{typo}s" == node.value.lower()):
             continue
-        if prompt.guessed and custom and request.resolved is None:
+        if prompt.guessed and custom and (request.resolved is None or request.foreign):
             continue
         guess = typo or _ROLE_SYNONYMS.get(node.value.lower())
         unsure = prompt.runtime.roles is None or (prompt.guessed and custom)

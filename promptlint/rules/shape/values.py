@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from promptlint import validation
+from promptlint.catalog.hosts import MESSAGES
 from promptlint.formats.messages import OWN_KEYS
 from promptlint.prompt import Block, Prompt
 from promptlint.prompt.text import is_bare_placeholder
@@ -66,12 +67,12 @@ def invalid_field(subject: Prompt | Request, context: Context) -> Iterator[Probl
         and model.node is not subject.prompt.node.get("model")
     ):
         # The model is only a default. This rule stops `render`, whose caller may pass any other.
-        subject = subject._replace(resolved=None, model=None, foreign=True)
+        subject = subject._replace(resolved=None, model=None, vendor="")
     if subject.prompt.runtime.verbatim:
         yield from _schema_problems(subject)
         if not subject.foreign and has_block_lists(subject.prompt):
             yield from _blocks(subject, context)
-    if subject.model:
+    if subject.model and MESSAGES in subject.apis:
         yield from _claude_ranges(subject, context)
 
 
