@@ -56,7 +56,7 @@ def _never_filled(text: "CodeText") -> Iterator[Problem]:
     from promptlint.templates.prose import Prose
 
     prose = Prose(text.value)
-    is_python = text.string.program.dialect.name == "python"
+    is_python = text.string.program.dialect.is_python
     for match in first_matches(_PLACEHOLDER, text.value):
         piece, name = text.string.quoted_at(match.start(2)), match[2]
         # In an f-string the braces were doubled, and in a template the `$` was escaped, on purpose.

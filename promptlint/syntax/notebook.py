@@ -11,7 +11,7 @@ from promptlint.source import limits
 from promptlint.source.cuts import Cut
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.offsets import OffsetMap, Run, verbatim
-from promptlint.syntax.code.program import Code
+from promptlint.syntax.code.text import Code
 from promptlint.syntax.python import Python
 
 _TOKEN = r'"(?:[^"\\]++|\\.)*+"(\s*+:)?|[\[\]{}]'

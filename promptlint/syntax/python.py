@@ -8,8 +8,9 @@ import tree_sitter_python
 from tree_sitter import Node as TreeNode
 
 from promptlint.syntax.code.expressions import Expr, Quoted, Scope
-from promptlint.syntax.code.program import Code, CodeSyntax, Dialect
+from promptlint.syntax.code.language import CodeSyntax
 from promptlint.syntax.code.strings import LETTER_ESCAPES
+from promptlint.syntax.code.text import Dialect
 from promptlint.syntax.code.translate import Handler, LimitError, Translator, children
 
 _ESCAPE = (
@@ -28,31 +29,17 @@ _COMPREHENSIONS = (
 )
 
 
-class Python(CodeSyntax):
-    languages: tuple[str, ...] = ("python", "code")
-    dialect = Dialect(
-        "python",
-        _ESCAPE,
-        {**LETTER_ESCAPES, "a": "\a"},
-        {True: "True", False: "False", None: "None"},
-        bare_keys=False,
-    )
-
-    def translator(self, code: Code) -> Translator:
-        if len(set(re.findall(_INDENTATION, code.text))) > _MAX_INDENTATIONS:
-            raise LimitError(f"The code is indented in over {_MAX_INDENTATIONS} different ways")
-        return _PythonTranslator(code.text, _grammar())
-
-
-SYNTAX = Python()
-
-
 @cache
 def _grammar() -> tree_sitter.Language:
     return tree_sitter.Language(tree_sitter_python.language())
 
 
 class _PythonTranslator(Translator):
+    def grammar(self) -> tree_sitter.Language:
+        if len(set(re.findall(_INDENTATION, self.text))) > _MAX_INDENTATIONS:
+            raise LimitError(f"The code is indented in over {_MAX_INDENTATIONS} different ways")
+        return _grammar()
+
     def handlers(self) -> dict[str, Handler]:
         forks = ("if_statement", "while_statement", "try_statement", "match_statement")
         return {
@@ -218,7 +205,10 @@ class _PythonTranslator(Translator):
             else:
                 typed = parameter.type == "typed_parameter"
                 self._target(expr, parameter.children[0] if typed else parameter, expr.scope)
-        self.add_fields(expr, node, "body")
+        if self.text.find("global ", expr.start, expr.end) < 0:
+            self.add_body(expr, node.child_by_field_name("body"))
+        else:  # It may declare a variable of the module.
+            self.add_fields(expr, node, "body")
 
     def _class(self, expr: Expr, node: TreeNode) -> None:
         self._define(expr, node)
@@ -239,3 +229,18 @@ class _PythonTranslator(Translator):
                 self.bind_import(expr, alias, self.text_of(name))
             elif name.children:  # `import a.b` sets `a`.
                 self.bind_import(expr, name.children[0], self.text_of(name.children[0]))
+
+
+class Python(CodeSyntax):
+    languages: tuple[str, ...] = ("python", "code")
+    dialect = Dialect(
+        True,
+        _ESCAPE,
+        {**LETTER_ESCAPES, "a": "\a"},
+        {True: "True", False: "False", None: "None"},
+        bare_keys=False,
+    )
+    translator = _PythonTranslator
+
+
+SYNTAX = Python()

@@ -8,8 +8,9 @@ import tree_sitter_typescript
 from tree_sitter import Node as TreeNode
 
 from promptlint.syntax.code.expressions import Expr, Quoted, Scope
-from promptlint.syntax.code.program import Code, CodeSyntax, Dialect
+from promptlint.syntax.code.language import CodeSyntax
 from promptlint.syntax.code.strings import LETTER_ESCAPES
+from promptlint.syntax.code.text import Dialect
 from promptlint.syntax.code.translate import Handler, Translator, children, operator_of
 
 _ESCAPE = (
@@ -40,26 +41,6 @@ _MEMBERS = ("member_expression", "subscript_expression")
 _LOAD = r"""(?:require|await\s+import)\(\s*(["'])([^"'\s]{1,200})\1\s*\)"""
 
 
-class TypeScript(CodeSyntax):
-    languages = ("typescript", "code")
-    comment_forms = ("// %s",)
-    dialect = Dialect(
-        "typescript",
-        _ESCAPE,
-        LETTER_ESCAPES,
-        {True: "true", False: "false", None: "null"},
-        bare_keys=True,
-    )
-
-    def translator(self, code: Code) -> Translator:
-        # `<T>value` is a type assertion in these files, and an element in all others.
-        jsx = not code.source.path.lower().endswith((".ts", ".mts", ".cts"))
-        return _TypeScriptTranslator(code.text, _grammar(jsx))
-
-
-SYNTAX = TypeScript()
-
-
 @cache
 def _grammar(jsx: bool) -> tree_sitter.Language:
     makers = tree_sitter_typescript
@@ -67,6 +48,10 @@ def _grammar(jsx: bool) -> tree_sitter.Language:
 
 
 class _TypeScriptTranslator(Translator):
+    def grammar(self) -> tree_sitter.Language:
+        # `<T>value` is a type assertion in these files, and an element in all others.
+        return _grammar(not self.module.source.path.lower().endswith((".ts", ".mts", ".cts")))
+
     def handlers(self) -> dict[str, Handler]:
         return {
             "identifier": self.name,
@@ -179,7 +164,7 @@ class _TypeScriptTranslator(Translator):
             expr.kind = "assignment"
             self.bind(expr, name, expr.scope)
             # Unlike in Python, the value does not see the other fields by their bare names.
-            self.add(expr, value).scope = Scope("block", expr.scope)
+            self.add(expr, value).scope = Scope("block", self.module, expr)
 
     def _assignment(self, expr: Expr, node: TreeNode) -> None:
         is_single = self._pattern(expr, node.child_by_field_name("left"), None)
@@ -250,7 +235,7 @@ class _TypeScriptTranslator(Translator):
                 assignment = self.new(expr, name, "assignment")
                 self.bind(assignment, name, owner).scope = owner
                 self.new(assignment, name, "name", self.text_of(name))
-        self.add_fields(expr, node, "body")
+        self.add_body(expr, node.child_by_field_name("body"))
 
     def _class(self, expr: Expr, node: TreeNode) -> None:
         self._define(expr, node)
@@ -275,3 +260,19 @@ class _TypeScriptTranslator(Translator):
 
 def _is_in(expr: Expr, kind: str) -> bool:
     return expr.parent is not None and expr.parent.kind == kind
+
+
+class TypeScript(CodeSyntax):
+    languages = ("typescript", "code")
+    comment_forms = ("// %s",)
+    dialect = Dialect(
+        False,
+        _ESCAPE,
+        LETTER_ESCAPES,
+        {True: "true", False: "false", None: "null"},
+        bare_keys=True,
+    )
+    translator = _TypeScriptTranslator
+
+
+SYNTAX = TypeScript()

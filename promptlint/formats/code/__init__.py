@@ -43,7 +43,7 @@ def read_file(source: Source, hints: Hints) -> Reading:
     prompts.sort(key=lambda prompt: prompt.node.start)
     reason = "it calls Claude or names a model" if prompts else "it names no model to call"
     rendered = []
-    if "promptlint" in source.text and program.dialect.name == "python":
+    if "promptlint" in source.text and program.dialect.is_python:
         from promptlint.formats.code.render_calls import render_calls
 
         rendered = list(render_calls(program, hints))
@@ -54,7 +54,7 @@ def read_file(source: Source, hints: Hints) -> Reading:
 
 def parse_program(source: Source, path: str) -> "Program":
     """Parse a file that the registry gives to this reader. Raises `SourceError`."""
-    from promptlint.syntax.code.program import CodeSyntax
+    from promptlint.syntax.code.language import CodeSyntax
 
     syntax = by_suffix(path.lower())
     assert isinstance(syntax, CodeSyntax)

@@ -8,17 +8,16 @@ from promptlint.formats.base import Hints
 from promptlint.formats.calls import SAMPLING, nested_calls
 from promptlint.formats.code import libraries
 from promptlint.formats.code.conversation import read_system, read_turns
-from promptlint.formats.code.following import Origin, positional
 from promptlint.formats.code.http import posted_request
 from promptlint.formats.code.libraries import HTTP, LIBRARIES, SDK, SDK_LOOKALIKE, Library
 from promptlint.formats.code.texts import collect_texts
-from promptlint.formats.code.values import Computed, Evaluator
 from promptlint.formats.messages import OWN_KEYS, mappings_with_known_keys
 from promptlint.prompt import Call, Prompt, SdkVersion, Text
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, entries_of, is_null
-from promptlint.syntax.code.expressions import Expr
+from promptlint.syntax.code.expressions import Expr, positional
 from promptlint.syntax.code.program import Program
 from promptlint.syntax.code.strings import CodeString
+from promptlint.values import Computed, Evaluator, Origin
 
 _CLOUD = r"(?i)Anthropic(Bedrock|Vertex)|/(bedrock|vertex)-sdk"
 _ENDPOINT = r"/v1/messages|api\.anthropic\.com/v1"
@@ -87,7 +86,7 @@ class CallReader:
         arguments = call.parts[1]
         given = positional(arguments)
         options = given[len(library.positional) :]
-        has_object = self.program.dialect.name != "python" and options
+        has_object = not self.program.dialect.is_python and options
         fields = self.values.node(options[0] if has_object else arguments)
         if not isinstance(fields, Mapping):
             source, start, end = self.program.span(arguments)
@@ -184,13 +183,13 @@ class CallReader:
 
     @cached_property
     def _imported(self) -> list[str]:
-        return [expr.name for expr in self.program.expressions if expr.kind == "import"]
+        return [expr.name for expr in self.program.imports]
 
     def _imports(self, pattern: str) -> bool:
         return any(re.search(pattern, path) for path in self._imported)
 
     def _sdk_version(self, library: Library, parameters: dict[str, Entry]) -> SdkVersion | None:
-        is_python_sdk = library.runtime is SDK.runtime and self.program.dialect.name == "python"
+        is_python_sdk = library.runtime is SDK.runtime and self.program.dialect.is_python
         return self._requirement if is_python_sdk and parameters.keys() & SAMPLING else None
 
     @cached_property

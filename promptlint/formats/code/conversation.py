@@ -1,12 +1,12 @@
 """Reads the system prompt and the messages of a call."""
 
 from promptlint.formats.chat import read_blocks, read_message
-from promptlint.formats.code.following import keyword, positional
 from promptlint.formats.code.libraries import ROLES
-from promptlint.formats.code.values import Computed, Evaluator
 from promptlint.prompt import Message
 from promptlint.source.tree import Node, Sequence, items_of
+from promptlint.syntax.code.expressions import keyword, positional
 from promptlint.syntax.code.strings import CodeString
+from promptlint.values import Computed, Evaluator
 
 
 def read_system(node: Node) -> Message:

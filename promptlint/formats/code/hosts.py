@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from promptlint.formats.code.following import key_of
 from promptlint.formats.model_ids import host_in
 from promptlint.formats.names import words
-from promptlint.syntax.code.expressions import Expr
-from promptlint.syntax.code.program import Program
+from promptlint.syntax.code.expressions import Expr, Module, key_of
 
 _MAX_LEVELS = 12
 _MAX_KEYS = 50
@@ -15,7 +13,7 @@ _MAX_KEYS = 50
 _EVERYDAY_WORDS = ("", "copilot", "cursor")
 
 
-def host_around(program: Program, value: Expr) -> str:
+def host_around(program: Module, value: Expr) -> str:
     """A `provider` beside the id decides. Failing that, the names of the code around it do."""
     around = list(islice(value.ancestors(), _MAX_LEVELS))
     entries = next((outer.parts for outer in around if outer.kind in ("mapping", "arguments")), [])

@@ -2,11 +2,10 @@
 
 import re
 
-from promptlint.formats.code.following import positional
-from promptlint.formats.code.values import Computed, Evaluator
 from promptlint.source.tree import Mapping, Node, entries_of
-from promptlint.syntax.code.expressions import Expr
+from promptlint.syntax.code.expressions import Expr, positional
 from promptlint.syntax.code.strings import CodeString
+from promptlint.values import Computed, Evaluator
 
 _SENDER = r"(?i)post|fetch|request|^(?:stream|axios|got|ky)$"
 _ENDPOINT = r"(?:https://api\.anthropic\.com|\{\w+\})/v1/messages(?:/count_tokens)?/?(?:\?.*)?"
@@ -21,26 +20,14 @@ def posted_request(values: Evaluator, call: Expr) -> Mapping | None:
     given = [values.node(value) for value in positional(arguments)]
     options = [values.node(arguments), *given]
     urls = [*given, *(node.get("url") for node in options)]
-    if not any(re.fullmatch(_ENDPOINT, _url(values, url)) for url in urls):
+    texts = (values.text(url.expr) for url in urls if isinstance(url, Computed | CodeString))
+    if not any(re.fullmatch(_ENDPOINT, text or "") for text in texts):
         return None
     for body in (*(node.get(key) for node in options for key in _BODY_ARGUMENTS), *given):
         body = _unserialized(values, body)
         if isinstance(body, Mapping) and not {"model", "messages"}.isdisjoint(entries_of(body)):
             return body
     return None
-
-
-def _url(values: Evaluator, node: Node | None) -> str:
-    """A string, with the constants that are put into it."""
-    if isinstance(node, Computed):
-        node = values.node(node.expr, is_text=True)
-    if not isinstance(node, CodeString):
-        return ""
-    parts = []
-    for start, end, piece in node.ranges:
-        inner = values.node(piece) if isinstance(piece, Expr) else None
-        parts.append(inner.value if isinstance(inner, CodeString) else node.value[start:end])
-    return "".join(parts)
 
 
 def _unserialized(values: Evaluator, node: Node | None) -> Node | None:

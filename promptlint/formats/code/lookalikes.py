@@ -2,11 +2,10 @@
 
 import re
 
-from promptlint.formats.code.following import key_of
-from promptlint.formats.code.mutation import LOGGING
 from promptlint.formats.model_ids import SETTING_WORDS, is_for_reference, names_fallbacks
 from promptlint.formats.names import words
-from promptlint.syntax.code.expressions import Expr
+from promptlint.syntax.code.expressions import Expr, key_of
+from promptlint.values.changes import LOGGING
 
 # A function with one of these words in its name records the use of a model, or prices it.
 _RECORDING = frozenset(

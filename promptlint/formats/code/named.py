@@ -4,11 +4,8 @@ import re
 from collections.abc import Collection, Iterator
 from itertools import chain, islice, pairwise
 
-from promptlint.formats.code.following import key_of, positional
 from promptlint.formats.code.hosts import host_around
 from promptlint.formats.code.lookalikes import asks_about, holder_name, is_live
-from promptlint.formats.code.texts import TRIMMING
-from promptlint.formats.code.values import Evaluator
 from promptlint.formats.model_ids import (
     MIN_MODELS_IN_A_TABLE,
     is_claude_id,
@@ -20,9 +17,10 @@ from promptlint.formats.model_ids import (
 )
 from promptlint.formats.names import words
 from promptlint.prompt import Prompt, Text
-from promptlint.syntax.code.expressions import Expr, Symbol, symbol_of
-from promptlint.syntax.code.program import Program
+from promptlint.syntax.code.expressions import Expr, Module, Symbol, key_of, positional, symbol_of
 from promptlint.syntax.code.strings import CodeString
+from promptlint.values import Evaluator
+from promptlint.values.strings import TRIMMING
 
 # How far an id is followed to a name: out of how many expressions, through how many variables, and
 # through how many uses of each.
@@ -57,10 +55,10 @@ def named_ids(values: Evaluator, besides: Collection[Expr]) -> Iterator[Prompt]:
         yield named_model(Text(ids[expr]), name, host)
 
 
-def _ids(program: Program) -> Iterator[CodeString]:
+def _ids(program: Module) -> Iterator[CodeString]:
     for expr in program.expressions:
         if expr.kind == "string" and "claude" in expr.name and is_claude_id(expr.name):
-            yield CodeString(program, expr)
+            yield CodeString(expr)
 
 
 def _model_name(value: Expr, variables: int = 0) -> str | None:

@@ -3,18 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from promptlint.formats.code.following import positional
-from promptlint.formats.code.values import Computed, Evaluator
 from promptlint.prompt import Prompt, Text
 from promptlint.source.tree import Node, items_of
-from promptlint.syntax.code.expressions import Expr
+from promptlint.syntax.code.expressions import Expr, positional
 from promptlint.syntax.code.strings import CodeString
-
-TRIMMING = ("strip", "lstrip", "rstrip", "trim", "trimStart", "trimEnd")
-_DEDENTING = ("dedent", "cleandoc")
-_REPLACING = ("replace", "replaceAll")
-_MAX_EXPRESSIONS = 200
-"""How many are looked at for one message."""
+from promptlint.values import Computed, Evaluator
 
 
 class Replacement(NamedTuple):
@@ -96,44 +89,21 @@ def _inner_strings(values: Evaluator, node: Node | None) -> Iterator[tuple[CodeS
     """The strings that a value is made from, as `TEXT` is in `dedent(TEXT).format(...)`."""
     if not isinstance(node, Computed | CodeString):
         return
-    pending, seen = [(node.expr, _Filling())], set[Expr]()
-    while pending and len(seen) < _MAX_EXPRESSIONS:
-        written, filling = pending.pop()
-        expr = values.follow(written).expr
-        if expr in seen:
-            continue
-        seen.add(expr)
-        if expr.kind == "call":
-            pending += _through_call(values, expr, filling)
-        elif expr.kind in ("string", "sum", "choice", "list"):
-            parts = expr.parts[:2] if expr.kind == "choice" else expr.parts
-            pending += ((part, filling._replace(is_part=True)) for part in reversed(parts))
-        if expr.kind == "string" and (node.dynamic or expr is not node.expr):
-            string = values.node(written, is_text=True)
+    for piece in values.pieces(node.expr):
+        if node.dynamic or piece.string is not node.expr:
+            string = values.node(piece.site, is_text=True)
             assert isinstance(string, CodeString)
-            yield string, filling
+            kinds = [step.kind for step in piece.steps]
+            replacing = (step.expr for step in piece.steps if step.kind == "replace")
+            replacements = tuple(_replacement(values, call) for call in replacing)
+            yield string, _Filling("format" in kinds, replacements, "part" in kinds)
 
 
-def _through_call(values: Evaluator, call: Expr, filling: _Filling) -> list[tuple[Expr, _Filling]]:
-    callee, given = call.parts[0], positional(call.parts[1])
-    if callee.name in _DEDENTING or (callee.name == "join" and _is_python(values)):
-        return [(argument, filling) for argument in given[:1]]
-    if callee.name in _REPLACING:
-        step = _replacement(values, callee.name, given)
-        filling = filling._replace(replacements=(step, *filling.replacements))
-    elif callee.name == "format":
-        filling = filling._replace(formatted=True)
-    elif callee.name not in (*TRIMMING, "join"):
-        return []
-    return [(callee.parts[0], filling)] if callee.kind == "member" else []
-
-
-def _is_python(values: Evaluator) -> bool:
-    return values.program.dialect.name == "python"
-
-
-def _replacement(values: Evaluator, method: str, given: list[Expr]) -> Replacement:
+def _replacement(values: Evaluator, call: Expr) -> Replacement:
+    given = positional(call.parts[1])
     sought = values.node(given[0]) if given else None
     if not isinstance(sought, CodeString):
         return Replacement(None, False)
-    return Replacement(sought, method == "replace" and not _is_python(values))
+    return Replacement(
+        sought, call.parts[0].name == "replace" and not call.module.dialect.is_python
+    )

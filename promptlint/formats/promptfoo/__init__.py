@@ -8,7 +8,7 @@ from promptlint.formats.names import is_promptfoo_config, path_weight
 from promptlint.formats.promptfoo.prompts import RUNTIME, is_chat, read_prompts
 from promptlint.formats.promptfoo.providers import graders, read_providers
 from promptlint.formats.promptfoo.references import missing_files
-from promptlint.formats.promptfoo.values import BUILT_IN, read_values
+from promptlint.formats.promptfoo.variables import BUILT_IN, read_values
 from promptlint.prompt import Call, KnownKeys, Prompt, Variable
 from promptlint.source.tree import Mapping, Node, entries_of, items_of
 

@@ -1,7 +1,20 @@
 """A program as expressions and scopes, in terms that fit both Python and TypeScript."""
 
-from collections.abc import Iterator
+import re
+from bisect import bisect_left, bisect_right, insort
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from operator import attrgetter
 from typing import Literal, NamedTuple
+
+from promptlint.source.file import Span
+from promptlint.source.tree import Node, Scalar
+from promptlint.syntax.base import Document, Syntax
+from promptlint.syntax.code.text import Code, Dialect
+
+_MAX_POSITIONS = 50
+_MANY_PARTS = 20
+_START = attrgetter("start")
 
 ExprKind = Literal[
     "string",  # See `pieces`. Literals that are joined, also by `+`, make one string.
@@ -86,8 +99,22 @@ class Expr:
         self.nesting: int = parent.nesting if parent else 0
         """How many brackets with values are open around it."""
 
+    @property
+    def module(self) -> "Module":
+        """The file that it is written in."""
+        return self.scope.module
+
+    @property
+    def span(self) -> Span:
+        return self.scope.module.code.span(self.start, self.end)
+
+    @property
+    def text(self) -> str:
+        return self.scope.module.code.text[self.start : self.end]
+
     def contains(self, other: "Expr") -> bool:
-        return self.start <= other.start and other.end <= self.end
+        is_within = self.start <= other.start and other.end <= self.end
+        return is_within and self.scope.module is other.scope.module
 
     def ancestors(self) -> Iterator["Expr"]:
         outer = self.parent
@@ -112,33 +139,80 @@ class Expr:
         return None
 
 
+class Body(Expr):
+    """The body of a function, which is translated when its parts are first asked for."""
+
+    __slots__ = ("translate",)
+    translate: Callable[[], None]
+
+    def __getattr__(self, name: str) -> list[Expr]:
+        if name != "parts":
+            raise AttributeError(name)
+        self.module.translate_at(self.start)
+        return self.parts
+
+
 class Symbol:
-    """A variable, or an attribute of a class, with every place that sets or reads it."""
+    """A variable, or an attribute of a class, with the places in its file that set or read it."""
 
-    __slots__ = ("reads", "targets")
+    __slots__ = ("_places", "name", "scope")
 
-    def __init__(self) -> None:
-        self.targets: list[Expr] = []
-        self.reads: list[Expr] = []
+    def __init__(self, name: str, scope: "Scope") -> None:
+        self.name = name
+        self.scope = scope
+        self._places: tuple[list[Expr], list[Expr]] | None = None
+
+    @property
+    def targets(self) -> list[Expr]:
+        return (self._places or self._find_places())[0]
+
+    @property
+    def reads(self) -> list[Expr]:
+        return (self._places or self._find_places())[1]
+
+    def _find_places(self) -> tuple[list[Expr], list[Expr]]:
+        targets, reads = self._places = [], []
+        scope = self.scope
+        is_attribute = scope.kind == "class"
+        named = scope.module.named(self.name, None if is_attribute else scope.owner)
+        for expr in named:
+            if expr.kind == "name" and expr.scope.lookup(expr.name) is self:
+                (targets if expr.is_target else reads).append(expr)
+        for expr in named if is_attribute else ():
+            if expr.kind == "member" and class_of(expr.parts[0]) is scope:
+                (targets if expr.is_target else reads).append(expr)
+        return targets, reads
 
 
 ScopeKind = Literal["module", "function", "class", "block"]
 
 
 class Scope:
-    __slots__ = ("instance", "kind", "outer_names", "parent", "symbols")
+    __slots__ = ("instance", "kind", "module", "outer_names", "owner", "parent", "symbols")
 
-    def __init__(self, kind: ScopeKind, parent: "Scope | None") -> None:
+    def __init__(self, kind: ScopeKind, module: "Module", owner: Expr | None = None) -> None:
+        parent = owner.scope if owner else None
         self.kind = kind
-        self.parent = parent
+        self.module = module
+        self.owner = owner
+        """The function, class or block that has this scope. A module's scope has none."""
+        self.parent: Scope | None = parent
         self.symbols: dict[str, Symbol] = {}
         self.outer_names: set[str] = set()
-        """Those that Python's `global` or `nonlocal` leaves to an outer scope."""
+        """The names that Python's `global` or `nonlocal` leaves to an outer scope."""
         self.instance: Scope | None = self if kind == "class" else parent and parent.instance
         """The class whose attributes `self` or `this` has here."""
 
     def declare(self, name: str) -> Symbol:
-        return self.symbols.setdefault(name, Symbol())
+        if name not in self.symbols:
+            self.symbols[name] = Symbol(name, self)
+        return self.symbols[name]
+
+    def attribute(self, name: str) -> Symbol | None:
+        """The attribute of a class, if its body or one of its methods sets it."""
+        key = name if name in self.symbols else f".{name}"  # No bare name may find the latter.
+        symbol = self.symbols.setdefault(key, Symbol(name, self))
+        return symbol if symbol.targets else None
 
     def lookup(self, name: str) -> Symbol | None:
         """The variable of this name. A class's attributes are not visible in its methods."""
@@ -159,12 +233,119 @@ class Scope:
         return scope
 
 
+class Module(Document):
+    """The expressions of one file. Each way of finding them translates only what it needs."""
+
+    def __init__(self, code: Code, syntax: Syntax, dialect: Dialect) -> None:
+        super().__init__(code.source, syntax)
+        self.code = code
+        self.dialect = dialect
+        self.root = Expr(0, len(code.text), Scope("module", self), None)
+        self.root.kind = "block"
+        self._translated: list[Expr] = []
+        self._bodies: list[Body] = []
+        """The bodies that are not translated yet, in order. None lies within another."""
+        self._by_name: dict[str, list[Expr]] = {}
+        self._aliases: dict[tuple[Expr, Expr], Node] = {}
+
+    def add(self, expressions: list[Expr]) -> None:
+        """Take in what the translator has made of the top level, or of one body."""
+        self._translated += expressions
+        for expr in sorted(expressions, key=_START):
+            if expr.kind == "name" or expr.kind == "member":
+                insort(self._by_name.setdefault(expr.name, []), expr, key=_START)
+                if expr.is_target and expr.kind == "name" and not expr.scope.lookup(expr.name):
+                    self.root.scope.declare(expr.name)
+            elif isinstance(expr, Body):
+                insort(self._bodies, expr, key=_START)
+
+    def translate_at(self, offset: int) -> None:
+        """Translate the bodies around an offset."""
+        while number := bisect_right(self._bodies, offset, key=_START):
+            if self._bodies[number - 1].end <= offset:
+                break
+            self._bodies.pop(number - 1).translate()
+
+    @cached_property
+    def expressions(self) -> list[Expr]:
+        """Every expression, in the order in which they start. This translates the whole file."""
+        while self._bodies:
+            self._bodies.pop().translate()
+        return sorted(self._translated, key=_START)
+
+    def at(self, offset: int) -> Expr:
+        """The innermost expression at an offset."""
+        self.translate_at(offset)
+        found, pending = self.root, [self.root]
+        while pending:
+            expr = pending.pop()
+            found = expr if expr.level > found.level else found
+            parts = expr.parts
+            if len(parts) > _MANY_PARTS and expr.kind != "other":
+                number = bisect_right(parts, offset, key=_START)
+                parts = parts[max(number - 1, 0) : number]
+            pending += [part for part in parts if part.start <= offset < part.end]
+        return found
+
+    def matching(self, pattern: str) -> Iterator[Expr]:
+        """The innermost expression at the start of each match in the code."""
+        return (self.at(match.start()) for match in re.finditer(pattern, self.code.text))
+
+    def named(self, word: str, within: Expr | None = None) -> list[Expr]:
+        """The names and members that are called `word`, in order."""
+        text, start, end = self.code.text, (within or self.root).start, (within or self.root).end
+        at = text.find(word, start, end) if word else -1
+        while at >= 0 and self._bodies:
+            after = at + len(word)
+            if not (text[at - 1 : at].isalpha() or text[after : after + 1].isalnum()):
+                self.translate_at(at)
+            at = text.find(word, after, end)
+        found = self._by_name.get(word, [])
+        return found[bisect_left(found, start, key=_START) : bisect_left(found, end, key=_START)]
+
+    def calls(self, pattern: str = "") -> list[Expr]:
+        """The calls whose callee holds a match, outside any arguments. With no pattern, all."""
+        if not pattern:
+            return [expr for expr in self.expressions if expr.kind == "call"]
+        found: dict[Expr, None] = {}
+        for expr in self.matching(pattern):
+            while (outer := expr.parent) and outer.parts[0] is expr and outer not in found:
+                if outer.kind == "call":
+                    found[outer] = None
+                elif outer.kind not in ("member", "group"):
+                    break
+                expr = outer
+        return sorted(found, key=lambda call: (call.start, call.level))
+
+    def strings(self, pattern: str) -> list[Expr]:
+        """The strings whose code holds a match."""
+        return [expr for expr in dict.fromkeys(self.matching(pattern)) if expr.kind == "string"]
+
+    @cached_property
+    def imports(self) -> list[Expr]:
+        """Every expression of the kind `import`, in order."""
+        self.named("import")
+        self.named("require")
+        return sorted((expr for expr in self._translated if expr.kind == "import"), key=_START)
+
+    def span(self, expr: Expr) -> Span:
+        return expr.span
+
+    def aliases(self) -> list[Node]:
+        return list(self._aliases.values())
+
+    def note_use(self, use: Expr, value: Expr) -> None:
+        """Record that a name stands for a value, so that a fix of the value can weigh each use."""
+        alias = self._aliases[use, value] = Scalar(*value.span, "", "code")
+        alias.alias = use.span
+
+
 def symbol_of(expr: Expr) -> Symbol | None:
     """What `name`, `self.name` or `ClassName.name` refers to, if the file defines it."""
     if expr.kind == "name":
         return expr.scope.lookup(expr.name)
     owner = class_of(expr.parts[0]) if expr.kind == "member" else None
-    return owner.symbols.get(expr.name) if owner else None
+    return owner.attribute(expr.name) if owner and expr.name else None
 
 
 def class_of(expr: Expr) -> Scope | None:
@@ -176,3 +357,29 @@ def class_of(expr: Expr) -> Scope | None:
     symbol = expr.scope.lookup(expr.name)
     definition = symbol.targets[0].parent if symbol and len(symbol.targets) == 1 else None
     return definition.scope if definition and definition.kind == "class" else None
+
+
+def positional(arguments: Expr) -> list[Expr]:
+    """The arguments that have no keyword, or the items of a list, up to any spread."""
+    values = []
+    for part in arguments.parts[:_MAX_POSITIONS] if arguments.kind in ("arguments", "list") else ():
+        if part.kind in ("pair", "spread"):
+            break
+        values.append(part)
+    return values
+
+
+def keyword(entries: Expr, name: str) -> Expr | None:
+    """The value that arguments or a mapping give this key, unless a later spread may replace it."""
+    for part in reversed(entries.parts):
+        if part.kind == "spread" and entries.kind == "mapping":
+            return None
+        if key_of(part) == name:
+            return part.parts[1]
+    return None
+
+
+def key_of(entry: Expr) -> str:
+    """The key of an entry; empty if it is computed, or if the entry has none."""
+    is_written = entry.kind == "pair" and entry.parts[0].kind in ("key", "string")
+    return entry.parts[0].name if is_written else ""

@@ -4,15 +4,12 @@ import re
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from promptlint.source.file import Span
 from promptlint.source.offsets import OffsetMap, Run, verbatim
 from promptlint.source.tree import Scalar
-from promptlint.syntax.code.expressions import Expr, Quoted
-
-if TYPE_CHECKING:
-    from promptlint.syntax.code.program import Program
+from promptlint.syntax.code.expressions import Expr, Module, Quoted
 
 LETTER_ESCAPES = {"b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t", "v": "\v"}
 
@@ -28,8 +25,8 @@ class CodeString(Scalar):
 
     __slots__ = ("expr", "program", "ranges", "runs")
 
-    def __init__(self, program: "Program", expr: Expr) -> None:
-        self.program = program
+    def __init__(self, expr: Expr) -> None:
+        self.program = program = expr.module
         self.expr = expr
         self.runs: list[Run] = []
         self.ranges: list[tuple[int, int, Quoted | Expr]] = []
@@ -42,7 +39,7 @@ class CodeString(Scalar):
                 self.runs.append(run)
                 length += len(text)
             self.ranges.append((start, length, piece))
-        super().__init__(*program.span(expr), "".join(texts), "code")
+        super().__init__(*expr.span, "".join(texts), "code")
 
     @property
     def is_interpolated(self) -> bool:
@@ -65,7 +62,7 @@ class CodeString(Scalar):
         return self.program.code.span(*super().locate(start, end)[1:])
 
 
-def _read(program: "Program", piece: Quoted | Expr) -> Iterator[tuple[str, Run]]:
+def _read(program: Module, piece: Quoted | Expr) -> Iterator[tuple[str, Run]]:
     code = program.code.text
     if isinstance(piece, Expr):
         name = piece.bare.name

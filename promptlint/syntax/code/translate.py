@@ -9,13 +9,13 @@ from tree_sitter import Node as TreeNode
 
 from promptlint.source import limits
 from promptlint.syntax.code.expressions import (
+    Body,
     Expr,
     ExprKind,
+    Module,
     Quoted,
     Scope,
     ScopeKind,
-    class_of,
-    symbol_of,
 )
 
 Handler = Callable[[Expr, TreeNode], None]
@@ -34,15 +34,22 @@ class LimitError(Exception):
 class Translator(ABC):
     """Works through a list of pending nodes, since code can nest deeper than Python recurses."""
 
-    def __init__(self, text: str, grammar: tree_sitter.Language) -> None:
+    def __init__(self, module: Module) -> None:
+        text = module.code.text
         if sum(map(text.count, "([{")) > _MAX_BRACKETS:
             raise LimitError(f"The program opens over {_MAX_BRACKETS:,} brackets")
         self.text = text
-        self.root = Expr(0, len(text), Scope("module", None), None)
-        self.root.kind = "block"
-        self.expressions: list[Expr] = []
+        self.module = module
+        self._new: list[Expr] = []
         self._pending: list[tuple[Expr, TreeNode]] = []
-        self._tree = tree_sitter.Parser(grammar).parse(_one_byte_each(text))
+        self._tree = tree_sitter.Parser(self.grammar()).parse(_one_byte_each(text))
+        self._handlers = self.handlers()
+        # Only a translation of all the code can tell whether a larger program is past the limits.
+        self._may_defer = self._tree.root_node.descendant_count < limits.MAX_NODES
+        self._is_deferred = False
+
+    @abstractmethod
+    def grammar(self) -> tree_sitter.Language: ...
 
     @abstractmethod
     def handlers(self) -> dict[str, Handler]:
@@ -56,17 +63,43 @@ class Translator(ABC):
     def is_string(self, node: TreeNode) -> bool: ...
 
     def run(self) -> None:
-        handlers = self.handlers()
-        self.add_children(self.root, self._tree.root_node)
+        """Translate the top level. The bodies of functions wait until they are asked about."""
+        self.add_children(self.module.root, self._tree.root_node)
+        self._finish()
+        self._is_deferred = True
+
+    def _finish(self) -> None:
+        handlers = self._handlers
         while self._pending:
             expr, node = self._pending.pop()
-            if expr.level > _MAX_LEVELS:
+            if expr.level > _MAX_LEVELS and not self._is_deferred:
                 raise LimitError(f"The code is nested over {_MAX_LEVELS:,} levels deep")
             handlers.get(node.type, self.add_children)(expr, node)
-            if len(self.expressions) > limits.MAX_NODES:
+            if len(self._new) > limits.MAX_NODES:
                 raise LimitError(f"The program holds over {limits.MAX_NODES:,} expressions")
-        self.expressions.sort(key=lambda expr: expr.start)
-        self._link_symbols()
+        self.module.add(self._new)
+        self._new = []
+
+    def add_body(self, function: Expr, node: TreeNode | None) -> None:
+        """Add the body of a function. A block is left for later, unless it may be too deep."""
+        if node is None:
+            return
+        is_block = node.type in ("block", "statement_block") and node.start_byte < node.end_byte
+        if not (is_block and self._may_defer) or node.descendant_count > _MAX_LEVELS // 2:
+            self.add(function, node)
+            return
+        body = Body(node.start_byte, node.end_byte, function.scope, function)
+        body.kind = "block"
+        del body.parts
+
+        def translate() -> None:
+            body.parts = []
+            self._pending.append((body, node))
+            self._finish()
+
+        body.translate = translate
+        function.parts.append(body)
+        self._new.append(body)
 
     def comments(self) -> list[tuple[int, int]]:
         found = []
@@ -91,20 +124,6 @@ class Translator(ABC):
                 pending += node.children
         return sorted(found)
 
-    def _link_symbols(self) -> None:
-        names = [expr for expr in self.expressions if expr.kind == "name"]
-        for expr in names:
-            if expr.is_target:
-                symbol = symbol_of(expr) or self.root.scope.declare(expr.name)
-                symbol.targets.append(expr)
-        members = [expr for expr in self.expressions if expr.kind == "member"]
-        for expr in members:
-            if expr.is_target and (owner := class_of(expr.parts[0])):
-                owner.declare(expr.name).targets.append(expr)
-        for expr in (*names, *members):
-            if not expr.is_target and (read := symbol_of(expr)):
-                read.reads.append(expr)
-
     def text_of(self, node: TreeNode) -> str:
         return self.text[node.start_byte : node.end_byte]
 
@@ -113,7 +132,7 @@ class Translator(ABC):
         expr = Expr(node.start_byte, node.end_byte, parent.scope, parent)
         expr.kind, expr.name = kind, name
         parent.parts.append(expr)
-        self.expressions.append(expr)
+        self._new.append(expr)
         return expr
 
     def add(self, parent: Expr, node: TreeNode) -> Expr:
@@ -147,6 +166,8 @@ class Translator(ABC):
         def handle(expr: Expr, node: TreeNode) -> None:
             expr.nesting += 1
             if expr.nesting > limits.MAX_DEPTH:
+                if self._is_deferred:
+                    return
                 raise LimitError(limits.TOO_DEEP)
             # Around a syntax error, the parser may have lost entries or taken in others.
             expr.kind = "other" if node.has_error else kind
@@ -258,7 +279,7 @@ class Translator(ABC):
 
     def enter(self, expr: Expr, kind: ScopeKind) -> None:
         """Give the parts that are added from now on a scope of their own."""
-        expr.scope = Scope(kind, expr.scope)
+        expr.scope = Scope(kind, self.module, expr)
         if kind == "function" or kind == "class":
             expr.kind, expr.branch, expr.decides = kind, None, None
 

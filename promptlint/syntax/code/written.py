@@ -3,27 +3,22 @@
 No name is followed here. Code that is not a literal is a dynamic list of the literals inside it.
 """
 
-from typing import TYPE_CHECKING
-
 from promptlint.source.tree import Kind, Mapping, Node, Scalar, Sequence
-from promptlint.syntax.code.expressions import Expr
+from promptlint.syntax.code.expressions import Expr, Module
 from promptlint.syntax.code.strings import CodeString, ComputedText
-
-if TYPE_CHECKING:
-    from promptlint.syntax.code.program import Program
 
 _KINDS: dict[type, Kind] = {bool: "bool", int: "int", float: "float", type(None): "null"}
 
 
-def scalar_of(program: "Program", expr: Expr) -> Scalar:
+def scalar_of(expr: Expr) -> Scalar:
     """The node for a string, a constant or a key; a dynamic one for anything else."""
     if expr.kind == "string":
-        return CodeString(program, expr)
-    node = Scalar(*program.span(expr), "", "code")
+        return CodeString(expr)
+    node = Scalar(*expr.span, "", "code")
     if expr.kind == "key":
         node.value = node.typed = expr.name
     elif expr.kind == "constant":
-        node.value = program.code.text[expr.start : expr.end]
+        node.value = expr.text
         node.kind, node.typed = _KINDS[type(expr.value)], expr.value
     else:
         node.dynamic, node.typed = True, ComputedText()
@@ -31,10 +26,9 @@ def scalar_of(program: "Program", expr: Expr) -> Scalar:
 
 
 class WrittenTree:
-    def __init__(self, program: "Program") -> None:
-        self.program = program
+    def __init__(self, program: Module) -> None:
         self.expressions: dict[Node, Expr] = {}
-        self._outside = [program.translator.root]
+        self._outside = [program.root]
         self.roots: list[Node] = []
         while self._outside:
             root = self._code(self._outside.pop())
@@ -45,7 +39,7 @@ class WrittenTree:
         expr = expr.bare
         if not _is_literal(expr):
             return self._code(expr)
-        source, start, end = self.program.span(expr)
+        source, start, end = expr.span
         node: Node
         if expr.kind == "list":
             node = Sequence(source, start, True)
@@ -54,7 +48,7 @@ class WrittenTree:
             node = Mapping(source, start, True)
             node.pairs = [self._pair(part) for part in expr.parts]
         else:
-            node = scalar_of(self.program, expr)
+            node = scalar_of(expr)
             # A scalar has no children, so the literals in an interpolation get roots of their own.
             self._outside += expr.parts
         node.end = end
@@ -65,11 +59,11 @@ class WrittenTree:
         """Each entry is a pair, so that their numbers agree. A spread has a blank key."""
         if expr.kind == "pair":
             return self._node(expr.parts[0]), self._node(expr.parts[1])
-        source, start, _ = self.program.span(expr)
+        source, start, _ = expr.span
         return Scalar(source, start, start, "", "code"), self._node(expr)
 
     def _code(self, expr: Expr) -> Sequence:
-        source, start, end = self.program.span(expr)
+        source, start, end = expr.span
         node = Sequence(source, start, True)
         node.end, node.dynamic = end, True
         pending = expr.parts[::-1]

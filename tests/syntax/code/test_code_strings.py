@@ -12,7 +12,7 @@ from promptlint.syntax.code.strings import CodeString
 
 def first_string(text, name="a.py"):
     program = parse_program(Source(name, text), name)
-    return CodeString(program, next(e for e in program.expressions if e.kind == "string"))
+    return CodeString(next(e for e in program.expressions if e.kind == "string"))
 
 
 def written(string, part):

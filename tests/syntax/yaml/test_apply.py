@@ -234,7 +234,9 @@ def test_refusals(text, make, reason):
 
 
 def test_a_planner_that_lost_a_comment_would_be_caught(monkeypatch):
-    monkeypatch.setattr("promptlint.syntax.yaml.editing.values.beside", lambda layout, comment: "")
+    monkeypatch.setattr(
+        "promptlint.syntax.yaml.editing.replacing.beside", lambda layout, comment: ""
+    )
     with pytest.raises(EditError, match="lose a comment"):
         edited("a: x # c\n", lambda root: SetValue(root.get("a"), "x\ny"))
 

@@ -6,7 +6,7 @@ from promptlint.source.limits import MAX_DEPTH
 from promptlint.source.tree import Mapping
 from promptlint.syntax.editing.layout import Collection, Place
 from promptlint.syntax.editing.plan import Addition, EntryChanges
-from promptlint.syntax.yaml.editing import emit, values
+from promptlint.syntax.yaml.editing import emit, replacing
 from promptlint.syntax.yaml.editing.layout import YamlLayout
 
 
@@ -68,7 +68,7 @@ class EntryEditor:
         layout, entry_spans = self.layout, self.entry_spans
         if not self.kept and not self.added:
             empty = "{}" if isinstance(self.node, Mapping) else "[]"
-            return [values.put(layout, self.place, empty, dropped=self.dropped)]
+            return [replacing.put(layout, self.place, empty, dropped=self.dropped)]
         cuts, first = [], 0
         if not layout.opens_line(entry_spans[0].start):
             first = (self.kept or [len(entry_spans)])[0] + 1
@@ -106,7 +106,7 @@ class EntryEditor:
     def _lines(self, comments: list[Span], first: int, last: int) -> str:
         """Comments that stay, then what is added at the positions from `first` to `last`."""
         indent = self.layout.column(self.node.start)
-        lines = [values.alone(self.layout, comment, indent) for comment in comments]
+        lines = [replacing.alone(self.layout, comment, indent) for comment in comments]
         for key, value in self._additions(first, last):
             lines += emit.entry_lines(key, value, indent, self.conventions)
         return "".join(line + self.layout.newline for line in lines)
@@ -142,7 +142,7 @@ class EntryEditor:
         text = "," if entries else comma
         for number, comment in enumerate(comments):
             beside = number == 0 and not layout.opens_line(comment.start)
-            text += values.beside(layout, comment) if beside else new_line + comment.text
+            text += replacing.beside(layout, comment) if beside else new_line + comment.text
         if entries:
             separator = new_line if comments else self._separator(model.start)
             text += ",".join(separator + entry for entry in entries) + comma

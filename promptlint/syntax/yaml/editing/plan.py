@@ -9,7 +9,7 @@ from promptlint.source.file import Span
 from promptlint.source.tree import Node, Scalar
 from promptlint.syntax.editing.layout import Collection
 from promptlint.syntax.editing.plan import Plan, Rewrite
-from promptlint.syntax.yaml.editing import values
+from promptlint.syntax.yaml.editing import replacing
 from promptlint.syntax.yaml.editing.emit import WrittenScalar
 from promptlint.syntax.yaml.editing.entries import EntryEditor, comments_of_entry
 from promptlint.syntax.yaml.editing.layout import YamlLayout, last_leaf
@@ -89,7 +89,7 @@ class YamlPlan(Plan):
             and (node.value or value not in moved)
         ):
             return TextEditor(self.layout, place, limit).set(value)
-        return [values.set_value(self.layout, place, value, moved)]
+        return [replacing.set_value(self.layout, place, value, moved)]
 
     def _last_block(self, cuts: list[Cut]) -> Node | None:
         """The block scalar that ends the file, unless it is replaced or removed."""

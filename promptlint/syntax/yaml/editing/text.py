@@ -10,11 +10,12 @@ from collections.abc import Iterable, Iterator
 from promptlint.source.cuts import Cut, EditError, in_order, narrowed, spliced
 from promptlint.source.file import Source, SourceError
 from promptlint.source.tree import Scalar
+from promptlint.syntax.base import Document
 from promptlint.syntax.editing.layout import Place
-from promptlint.syntax.yaml import parse_yaml
-from promptlint.syntax.yaml.editing import emit, values
+from promptlint.syntax.yaml.editing import emit, replacing
 from promptlint.syntax.yaml.editing.layout import BLOCK_HEADER, YamlLayout
 from promptlint.syntax.yaml.editing.wrapping import folded_lines
+from promptlint.syntax.yaml.parse import parse_region
 from promptlint.syntax.yaml.quoting import end_before_comment
 from promptlint.syntax.yaml.structure import is_block_scalar
 
@@ -98,10 +99,12 @@ class TextEditor:
             sample, number = f"[0, {written}]", 2
         else:
             sample, number = f"{' ' * layout.indent(place)}key: {written}", 2
+        document = Document(Source("", sample), layout.document.syntax)
         try:
-            nodes = list(parse_yaml(Source("", sample)).walk())
+            parse_region(document, 0, len(sample))
         except SourceError:
             return False
+        nodes = list(document.walk())
         read = nodes[number] if len(nodes) == 3 else None
         return isinstance(read, Scalar) and read.is_text and read.value == value
 
@@ -114,11 +117,11 @@ class TextEditor:
             step = conventions.step
             if is_block_scalar(self.node) and self.node.value.strip():
                 step = min(max(layout.block_indent(self.node) - indent, 1), 9)
-            return values.put(layout, place, *emit.block_scalar(value, indent, step))
+            return replacing.put(layout, place, *emit.block_scalar(value, indent, step))
         if style == '"' or (style == "'" and emit.fits_single_quotes(value)):
-            return values.put(layout, place, emit.quoted(value, style))
+            return replacing.put(layout, place, emit.quoted(value, style))
         write = emit.key_text if place.is_key else emit.inline
-        return values.put(layout, place, write(value, conventions, place.brackets is not None))
+        return replacing.put(layout, place, write(value, conventions, place.brackets is not None))
 
     def _start(self, index: int) -> int:
         """Where the character at `index` of the value is written."""

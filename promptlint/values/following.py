@@ -1,13 +1,20 @@
 """Follows a name to the value that it has, within one file and only while that is certain."""
 
 import re
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from promptlint.formats.code.mutation import ANY_KEY, NONE, Changes, Mutations
-from promptlint.syntax.code.expressions import Expr, Quoted, Symbol, class_of, symbol_of
+from promptlint.syntax.code.expressions import (
+    Expr,
+    Quoted,
+    Symbol,
+    class_of,
+    keyword,
+    positional,
+    symbol_of,
+)
+from promptlint.values.changes import ANY_KEY, NONE, Changes, Mutations
 
 _MAX_STEPS = 100
-_MAX_POSITIONS = 50
 _COLLECTIONS = ("mapping", "list", "arguments")
 # Calls that give one of their arguments, if nothing overrides it: its position, by the callee.
 _DEFAULT_ARGUMENT = {"getenv": 1, "get": 1, "getattr": 2, "Field": 0, "field": 0}
@@ -16,7 +23,10 @@ _MAKES_A_MAPPING = r"dict|[A-Z]\w+Param|MessageCreateParams\w*|(?:Anthropic)?Mod
 _SAME_AS_ARGUMENT = {"cast": 1, "freeze": 0, "MappingProxyType": 0}
 
 
-class Found(NamedTuple):
+Certainty = Literal["certain", "default", "one-of", "unknown"]
+
+
+class Value(NamedTuple):
     """Where following an expression ended."""
 
     expr: Expr
@@ -25,6 +35,10 @@ class Found(NamedTuple):
     """Those that it was reached through."""
     changes: Changes = NONE
     """What the program may change in it, if it is a mapping or a list."""
+
+    @property
+    def certainty(self) -> Certainty:
+        return "certain" if self.expr.kind in ("string", "constant", *_COLLECTIONS) else "unknown"
 
 
 class Origin(NamedTuple):
@@ -42,11 +56,25 @@ class Follower:
         self._steps = 0
         self._tests: dict[Symbol, set[Expr]] = {}
 
-    def follow(self, expr: Expr) -> Found:
+    def follow(self, expr: Expr) -> Value:
         self._steps = 0
-        return self._follow(Found(expr))
+        return self._follow(Value(expr))
 
-    def _follow(self, start: Found) -> Found:
+    def alternatives(self, expr: Expr) -> list[Value]:
+        """Each value that an expression may have."""
+        found: list[Value] = []
+        pending = [expr]
+        for _ in range(_MAX_STEPS):
+            if not pending:
+                break
+            value = self.follow(pending.pop())
+            if value.expr.kind == "choice":
+                pending += value.expr.parts[1::-1]
+            else:
+                found.append(value)
+        return found
+
+    def _follow(self, start: Value) -> Value:
         found = start
         while self._steps < _MAX_STEPS:
             self._steps += 1
@@ -58,10 +86,10 @@ class Follower:
         # An empty value behind a name is there to be replaced or filled.
         is_stand_in = expr is not start.expr.bare and _is_empty(expr)
         if is_stand_in or _may_differ(expr, found.changes):
-            return Found(start.expr.bare)
+            return Value(start.expr.bare)
         return found._replace(expr=expr)
 
-    def _step(self, found: Found) -> Found | None:
+    def _step(self, found: Value) -> Value | None:
         expr = found.expr
         if symbol := symbol_of(expr):
             return self._variable(found, symbol)
@@ -75,7 +103,7 @@ class Follower:
             return _to(found, self._result(expr))
         return None
 
-    def _variable(self, found: Found, symbol: Symbol) -> Found | None:
+    def _variable(self, found: Value, symbol: Symbol) -> Value | None:
         if len(symbol.targets) != 1:
             return None
         target, use = symbol.targets[0], found.expr
@@ -83,7 +111,7 @@ class Follower:
         if value is None or (branch and not branch.contains(use)) or self._is_tested(symbol, use):
             return None
         changes = found.changes.joined(self._mutations.of(symbol))
-        return Found(value, (*found.variables, symbol), changes)
+        return Value(value, (*found.variables, symbol), changes)
 
     def _is_tested(self, symbol: Symbol, use: Expr) -> bool:
         """Whether a condition on the variable decides if this use is reached."""
@@ -92,14 +120,14 @@ class Follower:
         tests = self._tests[symbol]
         return bool(tests) and any(o in tests and o is not use.decides for o in use.ancestors())
 
-    def _member(self, found: Found) -> Found | None:
-        name, owner = found.expr.name, self._follow(Found(found.expr.parts[0], found.variables))
+    def _member(self, found: Value) -> Value | None:
+        name, owner = found.expr.name, self._follow(Value(found.expr.parts[0], found.variables))
         value = None
         if owner.expr.kind == "string" and name == "value":  # A member of an enumeration.
             return owner
         if owner.expr.kind == "call" and not owner.expr.parts[1].parts:
             attributes = class_of(owner.expr.parts[0])
-            symbol = attributes.symbols.get(name) if attributes else None
+            symbol = attributes.attribute(name) if attributes else None
             if symbol and name not in owner.changes.replaced:
                 return self._variable(found, symbol)
         elif owner.expr.kind in ("mapping", "arguments"):
@@ -110,7 +138,7 @@ class Follower:
             name, value.bare.kind not in ("string", "constant")
         ):
             return None
-        return Found(value, owner.variables, found.changes)
+        return Value(value, owner.variables, found.changes)
 
     def _result(self, call: Expr) -> Expr | None:
         callee, arguments = call.parts
@@ -122,7 +150,7 @@ class Follower:
         ):
             return arguments
         if callee.name == "get" and callee.parts:
-            table = self._follow(Found(callee.parts[0])).expr
+            table = self._follow(Value(callee.parts[0])).expr
             if table.kind == "mapping":  # The key may well be there.
                 return None
         position = _DEFAULT_ARGUMENT.get(callee.name, _SAME_AS_ARGUMENT.get(callee.name))
@@ -159,33 +187,7 @@ class Follower:
         return Origin(f"?.{expr.name}" if expr.name else "?")
 
 
-def positional(arguments: Expr) -> list[Expr]:
-    """The arguments that have no keyword, or the items of a list, up to any spread."""
-    values = []
-    for part in arguments.parts[:_MAX_POSITIONS] if arguments.kind in ("arguments", "list") else ():
-        if part.kind in ("pair", "spread"):
-            break
-        values.append(part)
-    return values
-
-
-def keyword(entries: Expr, name: str) -> Expr | None:
-    """The value that arguments or a mapping give this key, unless a later spread may replace it."""
-    for part in reversed(entries.parts):
-        if part.kind == "spread" and entries.kind == "mapping":
-            return None
-        if key_of(part) == name:
-            return part.parts[1]
-    return None
-
-
-def key_of(entry: Expr) -> str:
-    """The key of an entry; empty if it is computed, or if the entry has none."""
-    is_written = entry.kind == "pair" and entry.parts[0].kind in ("key", "string")
-    return entry.parts[0].name if is_written else ""
-
-
-def _to(found: Found, expr: Expr | None) -> Found | None:
+def _to(found: Value, expr: Expr | None) -> Value | None:
     return found._replace(expr=expr) if expr else None
 
 

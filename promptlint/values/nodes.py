@@ -1,14 +1,13 @@
 """Gives the node for an expression: the tree that rules read, with names followed."""
 
-from promptlint.formats.code.following import Follower, Found, key_of
-from promptlint.formats.code.mutation import LOGGING
 from promptlint.source import limits
 from promptlint.source.file import Span
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence
-from promptlint.syntax.code.expressions import Expr, Symbol
-from promptlint.syntax.code.program import Program
+from promptlint.syntax.code.expressions import Expr, Module, Symbol, key_of
 from promptlint.syntax.code.strings import ComputedText
 from promptlint.syntax.code.written import scalar_of
+from promptlint.values.changes import LOGGING
+from promptlint.values.following import Follower, Value
 
 _TEXT_KEYS = ("content", "text", "system")
 _MAX_VALUES = 50_000
@@ -30,10 +29,10 @@ class Computed(Scalar):
         """The code that computes it, as far as that could be followed."""
 
 
-class Evaluator(Follower):
+class NodeBuilder(Follower):
     """Raises `SourceError` if following names gives a tree that is past the limits."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Module) -> None:
         super().__init__()
         self.program = program
         self._nodes = self._characters = 0
@@ -52,27 +51,27 @@ class Evaluator(Follower):
         elif found.expr.kind in ("list", "sum"):
             node = self._list(found, shared, depth + 1)
         elif found.expr.kind in ("string", "constant") and (is_text or not found.expr.parts):
-            node = scalar_of(self.program, found.expr)
+            node = scalar_of(found.expr)
             self._characters += len(node.value)
         else:
-            node = Computed(self.program.span(expr), found.expr)
+            node = Computed(expr.span, found.expr)
         self._nodes += 1
         if self._nodes > _MAX_VALUES or self._characters > limits.MAX_CHARACTERS:
-            raise limits.exceeded(self.program.span(expr), _TOO_MUCH)
+            raise limits.exceeded(expr.span, _TOO_MUCH)
         if isinstance(node, Sequence) and all(item.dynamic for item in node.items) and node.open:
-            node = Computed(self.program.span(expr), found.expr)
+            node = Computed(expr.span, found.expr)
         node.shared = shared and not node.dynamic
-        if node.span != self.program.span(expr):
-            node.reference = self.program.span(expr)
+        if node.span != expr.span:
+            node.reference = expr.span
         return node
 
     def _check_depth(self, expr: Expr, depth: int) -> None:
         if depth > limits.MAX_DEPTH:
-            raise limits.exceeded(self.program.span(expr), limits.TOO_DEEP)
+            raise limits.exceeded(expr.span, limits.TOO_DEEP)
 
-    def _mapping(self, found: Found, shared: bool, depth: int) -> Mapping:
+    def _mapping(self, found: Value, shared: bool, depth: int) -> Mapping:
         self._check_depth(found.expr, depth)
-        source, start, end = self.program.span(found.expr)
+        source, start, end = found.expr.span
         node = Mapping(source, start, True)
         node.end, node.open = end, bool(found.changes.replaced)
         unsure: set[str] = set()
@@ -97,7 +96,7 @@ class Evaluator(Follower):
     def _entries(self, part: Expr, shared: bool, depth: int) -> Mapping | None:
         """What one part adds to a mapping, if that is known."""
         if key_of(part):
-            key = scalar_of(self.program, part.parts[0])
+            key = scalar_of(part.parts[0])
             key.shared = shared
             added = Mapping(key.source, key.start, True)
             value = self.node(part.parts[1], shared, depth, is_text=key.value in _TEXT_KEYS)
@@ -106,10 +105,10 @@ class Evaluator(Follower):
         spread = self.node(part.parts[0], shared, depth) if part.kind == "spread" else None
         return spread if isinstance(spread, Mapping) else None
 
-    def _list(self, found: Found, shared: bool, depth: int) -> Sequence:
+    def _list(self, found: Value, shared: bool, depth: int) -> Sequence:
         """A list, or several that `+` joins."""
         self._check_depth(found.expr, depth)
-        source, start, end = self.program.span(found.expr)
+        source, start, end = found.expr.span
         node = Sequence(source, start, True)
         node.end = end
         is_sum = found.expr.kind == "sum"
@@ -122,11 +121,11 @@ class Evaluator(Follower):
                 node.items += added.items
                 node.open |= added.open
             else:
-                node.items.append(Computed(self.program.span(part), part))
+                node.items.append(Computed(part.span, part))
                 node.open = True
         return node
 
-    def _note_uses(self, found: Found, site: Expr) -> bool:
+    def _note_uses(self, found: Value, site: Expr) -> bool:
         """Tell whether other code uses the value too, and note each use as an alias of it."""
         routes = [(symbol, site.bare.name, found.expr) for symbol in found.variables]
         for symbol, key, value in routes:
