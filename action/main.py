@@ -16,7 +16,7 @@ from promptlint import formats
 from promptlint.cli.output import prepare_streams
 from promptlint.errors import COULD_NOT_RUN, PromptlintError
 from promptlint.fix.patches import DEFAULT_FOLDER
-from promptlint.report import github, markup
+from promptlint.report import github, markdown
 
 _PROPOSALS = ("templatize", "improve")
 _MODEL_ACCESS = ("ANTHROPIC_API_KEY", "ANTHROPIC_AUTH_TOKEN", "ANTHROPIC_BASE_URL")
@@ -133,7 +133,7 @@ def _log(done: subprocess.CompletedProcess[str], findings: bool = True) -> None:
 
 def _announce(level: str, message: str) -> None:
     print(github.command(level, message, title="promptlint"), end="", flush=True)
-    _summarise(f"**promptlint {level}:** {markup.prose(message)}\n")
+    _summarise(f"**promptlint {level}:** {markdown.prose(message)}\n")
 
 
 def _summarise(markdown: str) -> None:

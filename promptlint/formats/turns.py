@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from promptlint.prompt import Block, Message, Text
-from promptlint.source.ranges import trimmed
+from promptlint.source.offsets import trimmed
 from promptlint.source.tree import Scalar
 
 

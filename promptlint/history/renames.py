@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from promptlint import formats
 from promptlint.history.revision import Commit
-from promptlint.source.ranges import common_ends
+from promptlint.source.offsets import common_ends
 from promptlint.workspace import git
 from promptlint.workspace.discovery import is_gone
 from promptlint.workspace.loading import Loaded

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from promptlint.source.ranges import common_ends
+from promptlint.source.offsets import common_ends
 
 # Chinese, Japanese and Thai have no spaces, so each of their characters counts as a word.
 _UNSPACED = "\u0e00-\u0e7f\u3001-\u9fff\uff01-\uff9f"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from promptlint.lint.finding import Finding
 from promptlint.prompt import Prompt
-from promptlint.rules import AnyRule, Problem, Request, all_rules, features_of
+from promptlint.rules import AnyRule, Problem, Request, all_rules
 from promptlint.source.edits import Fix
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.syntax import Document
@@ -30,7 +30,7 @@ class Collector:
     def __init__(self, settings: Settings, loaded: Loaded, limit: int) -> None:
         self.settings = settings
         languages = (name for document in loaded.documents for name in document.syntax.languages)
-        self.features = frozenset(features_of(loaded.prompts).union(languages))
+        self.languages = frozenset(languages)
         self.limit = limit
         self.include_sites = loaded.include_sites
         self.findings: dict[object, Finding] = {}
@@ -52,7 +52,7 @@ class Collector:
         if not subjects:
             return
         context = self.settings.context
-        rules = self.settings.rules(kind, self.features)
+        rules = self.settings.rules(kind, self.languages)
         if only:
             rules = [rule for rule in rules if rule.family in only or rule.id in only]
         for subject in subjects:
@@ -86,7 +86,7 @@ class Collector:
         """Report only the first rule that applies to each subject."""
         for subject in subjects:
             before = len(self.findings)
-            for rule in self.settings.rules(kind, self.features):
+            for rule in self.settings.rules(kind, self.languages):
                 for problem in rule.check(subject, self.settings.context):
                     self.add(rule, problem, subject)
                 if len(self.findings) > before:
@@ -135,7 +135,7 @@ class Collector:
             rule.id
             for rule in all_rules().values()
             if self.settings.enables(rule) and not kinds.isdisjoint(rule.subjects)
-            if rule.language in (None, *self.features) and self.counts.get(rule.id, 0) < self.limit
+            if rule.language in (None, *self.languages) and self.counts.get(rule.id, 0) < self.limit
         }
         self.run(SuppressionUse, [SuppressionUse(comment, judged) for comment in comments])
 

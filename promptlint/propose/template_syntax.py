@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from promptlint import templates
 from promptlint.propose.draft import Range
-from promptlint.source.ranges import merged
+from promptlint.source.offsets import merged
 from promptlint.templates.braces import CLOSERS
 
 _TAGS = {

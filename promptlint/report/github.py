@@ -6,10 +6,9 @@ from collections import Counter
 from promptlint.lint.finding import Finding
 from promptlint.lint.outcome import Outcome
 from promptlint.redact import escape_characters, mask, visible
-from promptlint.report.options import ReportOptions
-from promptlint.report.ordering import most_serious_first
+from promptlint.report import ReportOptions
 from promptlint.report.plain import plural
-from promptlint.report.text import summary
+from promptlint.report.text import most_serious_first, summary
 from promptlint.workspace.git import path_from_root
 
 _COMMANDS = {"error": "error", "warning": "warning", "note": "notice"}

@@ -1,11 +1,12 @@
-"""The JSON report."""
+"""The reports in JSON: promptlint's own, and GitLab's Code Quality report."""
 
 import json
 import re
 
 from promptlint.lint.outcome import Outcome
-from promptlint.redact import escape_json, mask
-from promptlint.report.options import ReportOptions
+from promptlint.redact import escape_json, mask, visible
+from promptlint.report import ReportOptions
+from promptlint.workspace.git import path_from_root
 
 
 def render(outcome: Outcome, options: ReportOptions) -> str:
@@ -19,3 +20,27 @@ def dump(data: object) -> str:
     if mask(text) != text:  # Mask each string by itself, so that the JSON stays valid.
         text = re.sub(r'"(?:[^"\\]++|\\.)*+"', lambda string: mask(string[0]), text)
     return escape_json(text) + "\n"
+
+
+_SEVERITIES = {"error": "major", "warning": "minor", "note": "info"}
+
+
+def render_gitlab(outcome: Outcome, options: ReportOptions) -> str:
+    from promptlint.lint.fingerprints import fingerprints
+
+    findings = outcome.findings
+    return dump(
+        [
+            {
+                "description": visible(f"{finding.message}. {finding.help}"),
+                "check_name": finding.rule,
+                "fingerprint": fingerprint,
+                "severity": _SEVERITIES[finding.severity],
+                "location": {
+                    "path": mask(path_from_root(finding.path)),
+                    "lines": {"begin": finding.line, "end": finding.end_line},
+                },
+            }
+            for finding, fingerprint in zip(findings, fingerprints(findings), strict=True)
+        ]
+    )

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from promptlint.lint.finding import Finding
 from promptlint.lint.outcome import Outcome
 from promptlint.redact import visible
-from promptlint.report.options import ReportOptions
+from promptlint.report import ReportOptions
 from promptlint.workspace.git import path_from_root
 
 

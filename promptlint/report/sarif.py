@@ -9,9 +9,9 @@ from promptlint.lint.finding import Finding
 from promptlint.lint.fingerprints import fingerprints
 from promptlint.lint.outcome import Outcome
 from promptlint.redact import mask, visible
+from promptlint.report import ReportOptions
 from promptlint.report.json import dump
 from promptlint.report.manual import markdown_examples, text_examples
-from promptlint.report.options import ReportOptions
 from promptlint.rules import AnyRule, all_rules
 from promptlint.rules.manual import manual
 from promptlint.source.edits import Splice

@@ -1,12 +1,13 @@
-"""The report for people: each finding with its line of the file, then a count."""
+"""The reports for people, and the summary and order of findings that other reports share."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from promptlint.lint.finding import Finding
 from promptlint.lint.outcome import Outcome
 from promptlint.redact import visible
+from promptlint.report import ReportOptions
 from promptlint.report.frame import frame
-from promptlint.report.options import ReportOptions
 from promptlint.report.plain import count_prompts, plural
 from promptlint.rules import all_rules
 
@@ -80,3 +81,20 @@ def summary(outcome: Outcome, options: ReportOptions) -> str:
             "add `--diff` to see the changes first."
         )
     return "\n".join(lines) + "\n"
+
+
+def render_concise(outcome: Outcome, options: ReportOptions) -> str:
+    """One line for each finding, which editors and `grep` can read, then a count."""
+    if options.quiet and not outcome.findings:
+        return ""
+    findings, closing = without_endpoint_notes(outcome, options)
+    lines = (f"{heading(f, options)} {visible(f.message, options.encoding)}\n" for f in findings)
+    return "".join(lines) + closing
+
+
+_LEVELS = ("error", "warning", "note")
+
+
+def most_serious_first(findings: Iterable[Finding]) -> list[Finding]:
+    """For a report that may be cut short: by level, and within a level leaked credentials first."""
+    return sorted(findings, key=lambda f: (_LEVELS.index(f.severity), f.rule != "secret"))

@@ -1,7 +1,7 @@
 """The rules, a module or a folder per family. `registry.py` lists the modules."""
 
 from promptlint.rules.base import AnyRule, Context, Problem, Request, Rule, Severity
-from promptlint.rules.registry import all_rules, features_of, rule_names, rules_for, rules_named
+from promptlint.rules.registry import all_rules, rule_names, rules_named
 
 __all__ = [
     "AnyRule",
@@ -11,8 +11,6 @@ __all__ = [
     "Rule",
     "Severity",
     "all_rules",
-    "features_of",
     "rule_names",
-    "rules_for",
     "rules_named",
 ]

@@ -5,7 +5,7 @@ from datetime import date
 
 from promptlint.catalog import Catalog, Model, Resolved
 from promptlint.catalog.vendor import MAX_ID_LENGTH
-from promptlint.report.markup import code
+from promptlint.report.markdown import code
 from promptlint.report.models import capabilities
 
 # A word with inner punctuation. `:-` ends one, as in `${MODEL:-claude-opus-5-5}`.

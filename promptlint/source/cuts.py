@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from promptlint.source.ranges import common_ends
+from promptlint.source.offsets import common_ends
 
 
 class EditError(Exception):

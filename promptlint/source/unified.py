@@ -9,7 +9,7 @@ from collections.abc import Container, Iterator
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from promptlint.source.ranges import common_ends
+from promptlint.source.offsets import common_ends
 
 CONTEXT = 3
 # difflib takes quadratic time, so longer stretches get a cheaper and coarser comparison.

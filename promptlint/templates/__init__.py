@@ -1,6 +1,6 @@
 """Template languages: find the placeholders in a string, or fill them in.
 
-Each language is one module, imported when a text first needs it. Offsets count code points.
+Offsets count code points.
 """
 
 from collections.abc import Mapping
@@ -14,8 +14,7 @@ from promptlint.templates.base import (
     Scan,
     TemplateFault,
 )
-from promptlint.templates.inference import Inference, infer
-from promptlint.templates.registry import DIALECTS, LANGUAGES, find
+from promptlint.templates.registry import DIALECTS, LANGUAGES, Inference, find, infer
 
 __all__ = [
     "DIALECTS",

@@ -14,6 +14,7 @@ from promptlint.templates.base import (
     Scan,
     TemplateFault,
 )
+from promptlint.templates.prose import Prose
 
 
 class Dollar(Language):
@@ -50,4 +51,13 @@ def _unclosed(text: str, start: int) -> TemplateFault | None:
     return TemplateFault(*match.span(1), message, f"Write {quote(repair)}.", repair)
 
 
-LANGUAGE = Dollar()
+class LooseDollar(Dollar):
+    """`$name` among shell variables or mathematics, which are text unless they have a value."""
+
+    def scan(self, text: str) -> Scan:
+        prose = Prose(text)
+        placeholders = (
+            use._replace(optional=prose.doubtful_dollar(use.name, use.start, use.end))
+            for use in super().scan(text).placeholders
+        )
+        return Scan(tuple(placeholders))

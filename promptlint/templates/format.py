@@ -134,6 +134,3 @@ def _bare_braces(text: str, start: int, end: int) -> TemplateFault:
         safe=re.match(r"""\{\s*+["'][^"'\n]*+["']\s*+:""", source) is not None
         and "{{" not in source,
     )
-
-
-LANGUAGE = Format()

@@ -1,5 +1,6 @@
 """`handlebars`: which names come from the caller, given that blocks change the context."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -112,4 +113,16 @@ class _Names:
         return _Scope(depth, parameters, tested.union(use.name for use in uses if use.condition))
 
 
-LANGUAGE = Handlebars()
+class Dotprompt(Handlebars):
+    """Dotprompt: Handlebars with a few more helpers."""
+
+    same_context = Handlebars.same_context | {"ifEquals", "unlessEquals", "role"}
+    helpers = Handlebars.helpers | same_context | {"history", "section", "media", "json"}
+
+
+class HandlebarsNet(Handlebars):
+    """Handlebars.Net, which Semantic Kernel uses. It skips the dot that begins `{{ .name }}`."""
+
+    def scan(self, text: str) -> Scan:
+        # A space in the dot's place keeps every offset.
+        return super().scan(re.sub(r"(?<=[{~(=\s])\.(?=[^\W\d])", " ", text))

@@ -46,6 +46,3 @@ def scan_names(text: str) -> Scan | None:
         span = match.span(1) if fields else match.span()
         placeholders.append(Placeholder(name, *span, match.start(1)))
     return Scan(tuple(placeholders))
-
-
-LANGUAGE = Jinja()

@@ -69,6 +69,3 @@ def _read(text: str, placeholders: list[Placeholder]) -> bool:
         key, start, end = sections[-1]
         raise FaultError(unclosed_block(text, start, end, "{{/" + key + "}}"))
     return complete
-
-
-LANGUAGE = Mustache()

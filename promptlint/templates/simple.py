@@ -1,4 +1,4 @@
-"""`simple`: `{{name}}`, with inner spaces allowed. Other braces are text."""
+"""`simple`: `{{name}}`, with inner spaces allowed and other braces as text. Also `none`."""
 
 import re
 
@@ -55,4 +55,8 @@ def unclosed(text: str, openings: list[re.Match[str]]) -> tuple[TemplateFault, .
     return tuple(faults)
 
 
-LANGUAGE = Simple()
+class Verbatim(Language):
+    """`none`: every character is text."""
+
+    def scan(self, text: str) -> Scan:
+        return Scan()

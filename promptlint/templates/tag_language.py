@@ -6,10 +6,20 @@ engine accepts.
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import pairwise, takewhile
 from typing import ClassVar, NamedTuple
 
+from promptlint.spelling import quote
 from promptlint.templates import braces
-from promptlint.templates.base import MAX_TAGS, ExternalLanguage, FaultError, Placeholder, Scan
+from promptlint.templates.base import (
+    MAX_TAGS,
+    ExternalLanguage,
+    FaultError,
+    Placeholder,
+    Scan,
+    TemplateFault,
+)
+from promptlint.templates.braces import AS_RAW
 
 STRING = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'"""
 
@@ -148,3 +158,81 @@ class TagLanguage(ExternalLanguage):
                 break
             tokens.append(Token(match[0], match.start()))
         raise FaultError(braces.unclosed_tag(start, opener, closer))
+
+
+_DEFINING = ("for", "tablerow", "assign", "capture", "increment", "decrement")
+
+
+class Liquid(TagLanguage):
+    """Liquid, one of Semantic Kernel's template formats."""
+
+    title = "Liquid"
+    openers = ("{{", "{%")
+    token = r""""[^"]*+"|'[^']*+'|(?<=[%\s-])#[^%\n]*+|\w++(?:-\w++)*|\.\.|[=!<>]=|\S"""
+    blocks = frozenset(("if", "unless", "case", "for", "tablerow", "capture"))
+    verbatim = ("raw", "comment")
+    conditions = frozenset(("if", "elsif", "unless"))
+    expressions = frozenset((*_DEFINING, "case", "when", "cycle", "echo"))
+    keywords = frozenset(
+        {"and", "or", "contains", "in", "reversed", "true", "false", "nil", "null", "empty"}
+        | {"blank", "continue", "forloop", "tablerowloop"}
+    )
+
+    def targets(self, tag: TemplateTag) -> list[Token]:
+        if tag.name == "liquid":  # Many statements in one tag.
+            return [token for before, token in pairwise(tag.tokens) if before.text in _DEFINING]
+        return tag.tokens[:1] if tag.name in _DEFINING else []
+
+
+_LOOPS = ("for", "asyncEach", "asyncAll")
+
+
+class Nunjucks(TagLanguage):
+    """Nunjucks as promptfoo runs it: Jinja's look, with JavaScript's operators and literals."""
+
+    title = "Nunjucks"
+    openers = ("{{", "{%", "{#")
+    token = rf"{STRING}|r/(?:[^/\\]|\\.)*+/[gimy]*+|[\w$]++|[=!<>]==?|\S"
+    blocks = frozenset(
+        (*_LOOPS, "if", "ifAsync", "macro", "call", "filter", "block", "switch", "set")
+    )
+    closers: ClassVar[Mapping[str, str]] = {
+        "asyncEach": "endeach",
+        "asyncAll": "endall",
+        "ifAsync": "endif",
+    }
+    verbatim = ("raw", "verbatim")
+    conditions = frozenset(("if", "ifAsync", "elif", "elseif"))
+    expressions = frozenset((*_LOOPS, "set", "macro", "call", "switch", "case"))
+    keywords = frozenset(
+        {"and", "or", "not", "in", "is", "if", "else", "true", "false", "none", "null", "undefined"}
+        | {"loop", "caller", "super", "env"}
+    )
+
+    def opens(self, tag: TemplateTag) -> bool:
+        if tag.name == "set":
+            return all(token.text != "=" for token in tag.tokens)
+        return super().opens(tag)
+
+    def check(self, text: str, tag: TemplateTag) -> None:
+        """`{{ first name }}` and `{{"key": 1}}`: a value followed by what cannot follow one."""
+        if tag.name or len(tag.tokens) < 2:
+            return
+        first, second = (token.text for token in tag.tokens[:2])
+        two_words = all(
+            word.isidentifier() and word not in self.keywords for word in (first, second)
+        )
+        if two_words or (second == ":" and first[0] in "\"'"):
+            message = f"Nunjucks cannot read {quote(text[tag.start : tag.end])}"
+            raise FaultError(
+                TemplateFault(tag.start, tag.end, message, f"Correct the tag. {AS_RAW}")
+            )
+
+    def targets(self, tag: TemplateTag) -> list[Token]:
+        if tag.name in (*_LOOPS, "set"):
+            return list(takewhile(lambda token: token.text not in ("in", "="), tag.tokens))
+        if tag.name in ("macro", "import", "from"):
+            return tag.tokens
+        if tag.name == "call" and tag.tokens and tag.tokens[0].text == "(":
+            return list(takewhile(lambda token: token.text != ")", tag.tokens))
+        return []

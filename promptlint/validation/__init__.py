@@ -9,8 +9,7 @@ import os
 from functools import cache
 from typing import Any
 
-from promptlint.validation.fast import Check, compile_schema
-from promptlint.validation.violation import Violation
+from promptlint.validation.fast import Check, Violation, compile_schema
 
 __all__ = ["Violation", "accepts", "accepts_property", "explain", "load_schema"]
 

@@ -1,9 +1,30 @@
-"""Compiles the part of JSON Schema that our schemas use into a yes-or-no function."""
+"""Compiles the part of JSON Schema that our schemas use into a yes-or-no function.
+
+A `Violation` says why the answer was no.
+"""
 
 import re
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
+
+
+class Violation(NamedTuple):
+    """One way in which data breaks a schema."""
+
+    route: tuple[str | int, ...]
+    """The keys and indexes that lead to the value at fault."""
+    keyword: str
+    """The schema keyword that it breaks."""
+    message: str
+    help: str
+    key: str | None = None
+    """The key that is missing from, or not allowed in, the mapping at `route`."""
+    guess: str | None = None
+    """The key or choice that was probably meant."""
+    expected: tuple[str, ...] = ()
+    """The JSON types that would do, when the value has another."""
+
 
 Check = Callable[[Any], bool]
 Schema = dict[str, Any] | bool

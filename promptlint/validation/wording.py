@@ -7,7 +7,7 @@ from typing import Any
 from jsonschema import Draft202012Validator, ValidationError
 
 from promptlint.spelling import closest, either, near_miss, quote
-from promptlint.validation.violation import Violation
+from promptlint.validation.fast import Violation
 
 _MAX_ERRORS = 2000
 _TYPE_NAMES = {

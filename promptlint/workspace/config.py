@@ -14,8 +14,8 @@ from promptlint.rules import (
     Problem,
     Rule,
     Severity,
+    all_rules,
     rule_names,
-    rules_for,
     rules_named,
 )
 from promptlint.rules.base import DEFAULT_API_VERSION
@@ -51,13 +51,17 @@ class Settings:
         self._rules: dict[tuple[type, frozenset[str]], list[Rule[Any]]] = {}
 
     def rules(
-        self, subject: type[_Subject], features: frozenset[str] = frozenset()
+        self, subject: type[_Subject], languages: frozenset[str] = frozenset()
     ) -> list[Rule[_Subject]]:
-        """The enabled rules for a class of subject, in a file with these features."""
-        rules = self._rules.get((subject, features))
+        """The enabled rules for a class of subject, in a file with these syntaxes."""
+        rules = self._rules.get((subject, languages))
         if rules is None:
-            rules = list(filter(self.enables, rules_for(subject, features)))
-            self._rules[subject, features] = rules
+            rules = self._rules[subject, languages] = [
+                rule
+                for rule in all_rules().values()
+                if subject in rule.subjects and rule.language in (None, *languages)
+                if self.enables(rule)
+            ]
         return rules
 
     def enables(self, rule: AnyRule) -> bool:

@@ -1,15 +1,14 @@
-"""Lists the files under a folder that belong to the project."""
+"""Which files belong to the project: those that are neither ignored by git nor vendored."""
 
 import os
 from collections.abc import Callable, Iterator
 from itertools import takewhile
-from typing import TYPE_CHECKING
 
+from promptlint.errors import PromptlintError
 from promptlint.workspace import git
 from promptlint.workspace.config import relative_path
-
-if TYPE_CHECKING:
-    from promptlint.workspace.ignored import IgnoreFiles
+from promptlint.workspace.config_file import upward
+from promptlint.workspace.globs import Globs
 
 # Outside a repository there is no `.gitignore` to say that these hold nothing of the user's.
 _FOREIGN_FOLDERS = frozenset({".git", ".hg", ".svn", ".tox", "node_modules", "site-packages"})
@@ -41,8 +40,6 @@ def files_under(folder: str, root: str, notify: Callable[[str], None]) -> list[s
         )
     elif listed or folder == root:
         return listed
-    from promptlint.workspace.ignored import IgnoreFiles
-
     # A folder that git ignores lists nothing, yet the user who names it means its files.
     ignored = IgnoreFiles(root, folder)
     return list(_walk(folder, root, None if ignored.match(folder + os.sep) else ignored, notify))
@@ -65,3 +62,48 @@ def _walk(
             folders[:] = [n for n in folders if not ignored.match(os.path.join(parent, n, ""))]
             paths = [path for path in paths if not ignored.match(path)]
         yield from (relative_path(path, root) for path in paths)
+
+
+def is_ignored(root: str, path: str) -> bool:
+    """Whether a file is ignored and not tracked."""
+    path = os.path.abspath(path)
+    # The file may be in a submodule, or `root` a folder inside the repository.
+    repository = git.repository_root(os.path.dirname(path))
+    answer = git.ignores(repository, relative_path(path, repository)) if repository else None
+    if answer is not None:
+        return answer
+    return IgnoreFiles(repository or root, path).match(path)
+
+
+class IgnoreFiles:
+    """What git would ignore, for when git cannot be asked."""
+
+    def __init__(self, root: str, inner: str) -> None:
+        """Reads those that hold for `inner`, which is a file or a folder inside `root`."""
+        self._globs: list[tuple[str, Globs]] = []
+        settings = os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config")
+        self._add(root, os.path.join(settings, "git", "ignore"))
+        self._add(root, os.path.join(root, ".git", "info", "exclude"))
+        for parent in reversed([each for each in upward(inner) if len(each) >= len(root)][1:]):
+            self.read(parent)
+
+    def read(self, folder: str) -> None:
+        self._add(folder, os.path.join(folder, ".gitignore"))
+
+    def match(self, path: str) -> bool:
+        """`path` is absolute, and ends in a separator if it is a folder."""
+        return any(
+            globs.match(path[len(top) :].replace(os.sep, "/"))
+            for top, globs in self._globs
+            if path.startswith(top) and path != top
+        )
+
+    def _add(self, folder: str, path: str) -> None:
+        try:
+            with open(path, encoding="utf-8-sig", errors="replace") as file:
+                lines = [line.rstrip() for line in file if line.strip() and line[0] != "#"]
+            self._globs.append((os.path.join(folder, ""), Globs(lines)))
+        except OSError:
+            return
+        except PromptlintError as error:
+            raise PromptlintError(f"{path}: {error} Correct it, or make git work here.") from None

@@ -15,7 +15,7 @@ from promptlint.source.read import read_source, read_stream
 from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
 from promptlint.workspace.discovery import is_gone, shown_path
-from promptlint.workspace.listing import files_under, is_vendored
+from promptlint.workspace.listing import files_under, is_ignored, is_vendored
 
 _MAX_KEPT_CHARACTERS = 64_000_000
 
@@ -111,8 +111,6 @@ class Repository(Store):
     def _is_ignored(self, absolute: str) -> bool:
         if self._state(absolute):
             return False
-        from promptlint.workspace.ignored import is_ignored
-
         return is_ignored(self.top, absolute)
 
     def _state(self, absolute: str) -> str | None:

@@ -8,7 +8,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from promptlint import report
-from promptlint.report import markup
+from promptlint.report import markdown
 from tests.branches import NAME, committed, prompt
 from tests.report.sarif import after_sarif_fix, valid_sarif
 from tests.support import CASES, fake_key
@@ -177,12 +177,12 @@ def test_users_text_stays_text_in_the_diff(project):
     "text", ["*a* _b_ ~~c~~", "a\\", "![x](y)", "`a` `` `", "&lt; <b>", "a\\|b"]
 )
 def test_markdown_gives_back_the_text(text):
-    table = MarkdownIt("commonmark").enable("table").render(f"|a|\n|-|\n| {markup.code(text)} |")
+    table = MarkdownIt("commonmark").enable("table").render(f"|a|\n|-|\n| {markdown.code(text)} |")
     assert "".join(ElementTree.fromstring(table).find(".//td").itertext()) == text
 
 
 def test_a_long_summary_is_cut_at_a_row(project, monkeypatch):
-    monkeypatch.setattr(markup, "MAX_BYTES", 600)
+    monkeypatch.setattr(markdown, "MAX_BYTES", 600)
     project.write(NAME, "---\n".join([REFUSED] * 10))
     out = check(project, "markdown").out
     assert f"|\n\n{11 - tags_of(out).count('tr')} more findings did not fit" in out

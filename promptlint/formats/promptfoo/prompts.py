@@ -10,7 +10,7 @@ from promptlint.formats.promptfoo.variables import WRITER
 from promptlint.formats.turns import whole_message
 from promptlint.prompt import Prompt, Runtime, Text
 from promptlint.source.file import Source, SourceError
-from promptlint.source.ranges import trimmed
+from promptlint.source.offsets import trimmed
 from promptlint.source.tree import Mapping, Node, Scalar, items_of
 from promptlint.spelling import near_miss
 from promptlint.syntax import Document

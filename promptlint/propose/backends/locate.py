@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 
 from promptlint.propose.draft import Range
-from promptlint.source.ranges import common_start, trimmed
+from promptlint.source.offsets import common_start, trimmed
 
 _MOST_OCCURRENCES = 200
 _CONTEXT = 40

@@ -2,9 +2,9 @@
 
 from promptlint.history.differences import Passage, Setting
 from promptlint.history.prompt_diff import DiffEntry, PromptDiff
+from promptlint.report import ReportOptions
 from promptlint.report.diff import wording
-from promptlint.report.markup import MAX_BYTES, code, html, truncated
-from promptlint.report.options import ReportOptions
+from promptlint.report.markdown import MAX_BYTES, code, html, truncated
 from promptlint.workspace.git import path_from_root
 
 _TAGS = {"removed": "del", "added": "ins"}

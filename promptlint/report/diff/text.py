@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from promptlint.history.differences import Setting
 from promptlint.history.prompt_diff import DiffEntry, PromptDiff
 from promptlint.redact import visible
+from promptlint.report import ReportOptions
 from promptlint.report.diff import wording
-from promptlint.report.options import ReportOptions
 
 _MARKS = {"removed": ("[-{}-]", "red"), "added": ("{{+{}+}}", "green")}
 

@@ -9,7 +9,7 @@ from promptlint.source import limits
 from promptlint.source.cuts import Cut, EditError, in_order, narrowed, spliced
 from promptlint.source.edits import Edit, Fix, Splice
 from promptlint.source.file import Source, SourceError, Span
-from promptlint.source.ranges import merged
+from promptlint.source.offsets import merged
 from promptlint.syntax.base import Document
 from promptlint.syntax.editing.plan import Plan
 from promptlint.syntax.editing.verify import verify

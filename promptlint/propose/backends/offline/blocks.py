@@ -7,7 +7,7 @@ from itertools import chain
 from promptlint.propose.backends.offline.documents import is_content
 from promptlint.propose.backends.offline.extent import document_at, is_instruction
 from promptlint.propose.draft import Range
-from promptlint.source.ranges import trimmed
+from promptlint.source.offsets import trimmed
 
 _FENCED = re.compile(r"(?ms)^```[\w+-]*\n(.*?)\n```$|^(?:---|\"\"\")\n(.*?)\n(?:---|\"\"\")$")
 _TAGGED = re.compile(r"(?ms)^<([a-z][\w-]{1,30})>\s*(.+?)\s*</\1>$")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from promptlint.propose.backends.offline.literals import find_literals
 from promptlint.propose.draft import Draft, Range
-from promptlint.source.ranges import trimmed
+from promptlint.source.offsets import trimmed
 
 # A longer opening paragraph, or more headings and numbered rules, is a set of instructions.
 _LONGEST_OPENING = 900
