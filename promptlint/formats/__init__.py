@@ -35,7 +35,7 @@ def looks_like_prompt(text: str, hints: Hints) -> bool:
 
 def may_be_missed(text: str, hints: Hints, error: SourceError) -> bool:
     """Whether such a file, if it gets no finding, deserves a notice that it was not checked."""
-    from promptlint.formats.model_ids import is_test_or_record
+    from promptlint.formats.ids import is_test_or_record
 
     reader = reader_for(hints)
     # An agent's file without a finding is documentation, or a dead link.

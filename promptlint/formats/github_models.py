@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 
+from promptlint.catalog.vendors import ANTHROPIC, vendor_of
 from promptlint.formats import calls, messages
 from promptlint.formats.base import Hints, YamlFormat
 from promptlint.formats.chat import read_messages, texts_of
@@ -91,9 +92,11 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
 
 
 def _call(node: Node | None, parameters: dict[str, Entry]) -> Call:
-    """Copilot spells a version with a dot, as in `claude-sonnet-4.5`, and keeps its own dates."""
+    """GitHub keeps its own dates. A Claude id is its own only with a dot, as in `-sonnet-4.5`."""
     model = calls.model_text(node)
-    on_copilot = model is not None and re.fullmatch(r"claude-[\w-]*\d\.\d[\w-]*", model.value)
+    vendor = vendor_of(model.value) if model else None
+    is_dotted = model is not None and re.fullmatch(r"[\w-]*\d\.\d[\w-]*", model.value)
+    on_copilot = vendor is not None and (is_dotted or vendor.name != ANTHROPIC)
     return Call(model, parameters, "copilot" if on_copilot else "")
 
 

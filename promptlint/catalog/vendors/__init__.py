@@ -30,6 +30,22 @@ def vendor_of(written: str, provider: str = "") -> Vendor | None:
     return None
 
 
+@cache
+def id_sign() -> str:
+    """A pattern that finds every id in a text, by the part of it after any prefix."""
+    return "|".join(f"(?:{vendor.id_pattern})" for vendor in vendors().values())
+
+
+def vendor_called(name: str) -> Vendor | None:
+    """The vendor that a word stands for, as `Claude` and `anthropic` do."""
+    return next((vendor for vendor in vendors().values() if name.lower() in vendor.words), None)
+
+
+def families() -> tuple[str, ...]:
+    """Words that mark a text as some model's name, whether or not the catalogue has its vendor."""
+    return ("claude", "gpt", "gemini", "llama", "mistral", "deepseek", "qwen", "grok", "nova")
+
+
 def signs(libraries: bool = False) -> tuple[bytes, ...]:
     """Words in lower case, of which a file holds one if it has an id, or calls a library."""
     found = (

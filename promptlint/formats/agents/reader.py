@@ -2,6 +2,7 @@
 
 import re
 
+from promptlint.catalog.vendors import ANTHROPIC, vendor_of
 from promptlint.formats import calls
 from promptlint.formats.agents import loaders
 from promptlint.formats.agents.links import dead_links
@@ -106,4 +107,7 @@ def _provider(model: Text | None) -> str:
     """An id is sent as it is written, so a loose spelling of one is no alias."""
     if model is None:
         return calls.RUN_TIME
-    return "anthropic" if model.value.startswith("claude-") else ""
+    vendor = vendor_of(model.value)
+    if vendor and vendor.name != ANTHROPIC:  # Claude Code reaches those through a gateway.
+        return calls.RUN_TIME
+    return ANTHROPIC if vendor and model.value.startswith(vendor.id_signs) else ""

@@ -3,8 +3,9 @@
 import re
 from typing import TYPE_CHECKING
 
+from promptlint.catalog.vendors import id_sign
 from promptlint.formats.base import Hints, Reading
-from promptlint.formats.model_ids import is_test_or_record
+from promptlint.formats.ids import is_test_or_record
 from promptlint.source.file import Source
 from promptlint.syntax import by_suffix
 
@@ -12,7 +13,6 @@ if TYPE_CHECKING:
     from promptlint.syntax.code.program import Program
 
 # Many programs mention Claude. Only those with an id, or a library's call, are worth parsing.
-_ID = r"claude-[a-z-]{0,20}+\d"
 _CALL = r"messages\s*+\.\s*+(?:create|stream|parse|count|tool|with_)|/v1/messages|ChatAnthropic"
 _LIBRARY = (
     r"AnthropicModel|llms\.anthropic|@ai-sdk/anthropic|ai/claude-|claude_(?:agent|code)_sdk"
@@ -34,7 +34,7 @@ def read_file(source: Source, hints: Hints) -> Reading:
     if reason := _why_skip(source.text, hints.path):
         return Reading(None, [], reason)
     from promptlint.formats.code.calls import CallReader
-    from promptlint.formats.code.named import named_ids
+    from promptlint.formats.ids.programs import named_ids
 
     program = parse_program(source, hints.path)
     calls = CallReader(program, hints)
@@ -62,7 +62,7 @@ def parse_program(source: Source, path: str) -> "Program":
 
 
 def _why_skip(text: str, path: str) -> str | None:
-    if not any(re.search(sign, text) for sign in (_ID, _CALL, _LIBRARY, _RENDERING)):
+    if not any(re.search(sign, text) for sign in (id_sign(), _CALL, _LIBRARY, _RENDERING)):
         return "it has no call to Claude and no model id"
     if is_test_or_record(path):
         return "it is a test or a migration"

@@ -2,26 +2,23 @@
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
+from promptlint.catalog.vendors import families
 from promptlint.formats.generic.candidates import Container
 from promptlint.formats.generic.parameters import NearbyParameters
-from promptlint.formats.generic.providers import Providers
-from promptlint.formats.model_ids import NEVER_CALLED
+from promptlint.formats.ids.classifier import Holder, is_for_reference, keeps_records, names_a_model
+from promptlint.formats.ids.hosts import Providers
 from promptlint.formats.names import words
 from promptlint.prompt import Call, Text
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, entries_of, items_of
 
-_MODEL_WORDS = frozenset({"model", "models", "llm", "llms", "deployment"})
-_ID_WORDS = frozenset({"name", "names", "id", "ids"})
-_AROUND_AN_ID = _MODEL_WORDS | {"engine", "provider", "providers", "fallback", "fallbacks"}
-_NOT_CALLED = NEVER_CALLED.union(
-    {"embeddings", "embed", "benchmarks", "properties", "compatibility"},
-    {"url", "path", "file", "source"},
+_AROUND_AN_ID = frozenset(
+    {"model", "models", "llm", "llms", "deployment"}
+    | {"engine", "provider", "providers", "fallback", "fallbacks"}
 )
 _NO_CHAT = r"(?i)embed|rerank"
-FAMILY = r"(?i)claude|gpt|gemini|llama|mistral|deepseek|qwen|grok|nova|\bo\d\b"
+FAMILY = "(?i)" + "|".join(families()) + r"|\bo\d\b"
 
 
 class ModelMention(NamedTuple):
@@ -41,7 +38,8 @@ def find_mentions(
             (key, text) for key, entry in entries for text in _ids(container, key, entry.value)
         ]
         around = (outer for outer in container.ancestors() if outer not in with_prompts)
-        if found and all(_NOT_CALLED.isdisjoint(words(outer.name)) for outer in around):
+        holders = (Holder("mapping", outer.name) for outer in around)
+        if found and not any(keeps_records(holder, "prompt") for holder in holders):
             named[container] = found
     nearby = NearbyParameters(named)
     return [
@@ -75,12 +73,8 @@ def _calls(
         yield ModelMention(container, key, Call(text, passed, provider, has_turns=False))
 
 
-@lru_cache(maxsize=4096)
 def is_model_key(key: str) -> bool:
-    parts = words(key)
-    if parts and parts[-1] in _ID_WORDS:
-        parts = parts[:-1]
-    return bool(parts) and parts[-1] in _MODEL_WORDS and _NOT_CALLED.isdisjoint(parts)
+    return names_a_model(key, "prompt")
 
 
 def _ids(container: Container, key: str, value: Node) -> Iterator[Text]:
@@ -101,7 +95,7 @@ def _is_id_by_context(container: Container, key: str, value: str) -> bool:
     if " " in value or not re.search(r"\d", value) or not re.search(FAMILY, value):
         return False
     parts, node = words(key), container.node
-    if not _NOT_CALLED.isdisjoint(parts) or (key in ("name", "id") and node.get("model")):
+    if is_for_reference(key, "prompt") or (key in ("name", "id") and node.get("model")):
         return False
     around = [word for outer in container.ancestors()[:2] for word in words(outer.name)]
     if not _AROUND_AN_ID.isdisjoint([*parts, *around]):

@@ -11,8 +11,8 @@ from promptlint.formats.generic.mentions import (
     is_model_key,
     unnamed_call,
 )
-from promptlint.formats.generic.providers import Providers
 from promptlint.formats.generic.wording import has_placeholder
+from promptlint.formats.ids.hosts import Providers
 from promptlint.prompt import Call, Message, Prompt
 
 # Each prompt is judged on each of its models, so their product has to be bounded.

@@ -1,25 +1,34 @@
-"""Finds the settings whose names say that they hold a model to call."""
+"""Reads the model ids in `.env`, Docker, TOML and JSON files, and in YAML that holds no prompt."""
 
 import re
 from collections.abc import Iterator
+from importlib import import_module
 
+from promptlint.catalog.vendors import id_sign
+from promptlint.formats.base import Hints, Reading
 from promptlint.formats.generic.candidates import Container
 from promptlint.formats.generic.lookalikes import DESCRIBING_KINDS, kind_of
-from promptlint.formats.model_ids import (
-    is_claude_id,
+from promptlint.formats.ids import is_id, is_test_or_record, named_model
+from promptlint.formats.ids.classifier import (
+    MIN_MODELS_IN_A_TABLE,
+    Holder,
     is_for_reference,
-    named_model,
+    keeps_records,
     names_a_model,
     names_a_role,
     names_fallbacks,
 )
-from promptlint.formats.names import words
-from promptlint.formats.settings.provider import SettingProviders
-from promptlint.formats.settings.tables import is_record, is_table
+from promptlint.formats.ids.hosts import SettingProviders
+from promptlint.formats.names import suffix_of, words
+from promptlint.formats.registry import is_dockerfile
 from promptlint.prompt import Prompt, Text
-from promptlint.source.tree import Mapping, Node, Scalar, Sequence, items_of
+from promptlint.source.file import Source
+from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, items_of
+from promptlint.syntax import Document
 
-_ID = r"(?P<id>[\w.:/@~-]{0,100}claude[\w.:@-]{0,100}+(?:\[1m\])?)"
+_SYNTAXES = {".toml": "toml", ".json": "json", ".jsonc": "json", ".json5": "json"}
+_NAMES_A_MODEL = "it names a Claude model"
+_ID = r"(?P<id>[\w~][\w.:/@~-]{0,200}+(?:\[1m\])?)"
 _NAME = r"(?P<name>[\w.-]{1,100}+)"
 _QUOTE = r"""(?:\\?["'])?"""
 # `${MODEL:-id}` in a shell or Compose, `${model:id}` in Spring, and `${oc.env:MODEL,id}` in Hydra.
@@ -37,7 +46,37 @@ _PROSE_WORDS = frozenset({"description", "prompt", "body", "text", "content", "c
 _ID_KEYS = frozenset({"name", "id", "default", "value", "primary", "main", "fallback", "version"})
 
 
-def find_model_ids(root: Node, path: str) -> Iterator[Prompt]:
+def read_file(source: Source, hints: Hints) -> Reading:
+    if is_test_or_record(hints.path):
+        return Reading(None, [], "it belongs to a test or to recorded results")
+    by_name = "dockerfile" if is_dockerfile(hints.path) else "env"
+    name = _SYNTAXES.get(suffix_of(hints.path), by_name)
+    document: Document = import_module(f"promptlint.syntax.settings.{name}").SYNTAX.parse(source)
+    return with_model_ids(Reading(document, [], "no setting in it names a Claude model"), hints)
+
+
+def with_model_ids(reading: Reading, hints: Hints) -> Reading:
+    """Add the ids that none of the file's prompts runs on."""
+    if reading.document is None or is_test_or_record(hints.path):
+        return reading
+    models = (call.model for prompt in reading.prompts for call in prompt.calls)
+    texts = (text for prompt in reading.prompts for text in prompt.texts)
+    taken = {text.node.start for text in (*models, *texts) if text}
+    found = [
+        prompt
+        for root in reading.document.roots
+        for prompt in _model_ids(root, hints.path)
+        if prompt.node.start not in taken
+    ]
+    if not found:
+        return reading
+    # A file that `include` claims has a prompt with no text and no call, which stands for it.
+    prompts = [prompt for prompt in reading.prompts if prompt.calls or prompt.runtime.known]
+    reason = reading.reason if prompts else _NAMES_A_MODEL
+    return reading._replace(prompts=prompts + found, reason=reason)
+
+
+def _model_ids(root: Node, path: str) -> Iterator[Prompt]:
     # promptlint's own config sends nothing. Its `model` is judged at the prompts that get it.
     if kind_of(root, path) not in DESCRIBING_KINDS and not path.endswith(".promptlint.toml"):
         found = _search(Container(root), SettingProviders())
@@ -58,19 +97,36 @@ def _refers_to_route(prompt: Prompt, names: set[str | None]) -> bool:
 
 
 def _search(container: Container, providers: SettingProviders) -> Iterator[Prompt]:
-    if container.name == "promptlint" or is_record(container.node) or is_table(container.node):
+    if container.name == "promptlint" or keeps_records(_holder(container), "settings"):
         return
     for index, (key, value) in enumerate(_named_values(container)):
-        if value.alias or value.dynamic or is_for_reference(key) or is_claude_id(key):
+        if value.alias or value.dynamic or is_for_reference(key) or is_id(key):
             continue
         if not isinstance(value, Scalar):
             yield from _search(Container(value, container, key or str(index)), providers)
-        elif "claude" in value.value:
+        elif re.search(id_sign(), value.value):
             for name, text in _ids_in(container, key, value):
                 route = ".".join(filter(None, (container.route, key or name)))
                 prompt = named_model(text, name, providers.of(container, name, text.value))
                 prompt.route = route
                 yield prompt
+
+
+def _holder(container: Container) -> Holder:
+    node = container.node
+    rows = items_of(node) or [value for _, value in entries_of(node).values()]
+    # A gateway's routes are all in use, however many there are.
+    rows = [row for row in rows if not row.get("litellm_params")]
+    models = set(map(_model_of, rows)) - {None} if len(rows) >= MIN_MODELS_IN_A_TABLE else ()
+    keys = list(entries_of(node))
+    return Holder("mapping" if keys else "list", container.name, keys, len(models))
+
+
+def _model_of(row: Node) -> str | None:
+    for key, (_, value) in entries_of(row).items():
+        if isinstance(value, Scalar) and names_a_model(key):
+            return value.value
+    return None
 
 
 def _named_values(container: Container) -> Iterator[tuple[str, Node]]:
@@ -94,7 +150,7 @@ def _named_values(container: Container) -> Iterator[tuple[str, Node]]:
 def _ids_in(container: Container, key: str, node: Scalar) -> Iterator[tuple[str, Text]]:
     """The ids in a value, each with the name that it is bound to."""
     says_model = _says_model(container, key)
-    if is_claude_id(node.value):
+    if is_id(node.value):
         if says_model:
             yield key or container.name, Text(node)
         return
@@ -106,7 +162,7 @@ def _ids_in(container: Container, key: str, node: Scalar) -> Iterator[tuple[str,
     for pattern in (_FALLBACK, _EXPRESSION, _ARGUMENT) if is_command else (_FALLBACK, _EXPRESSION):
         for match in re.finditer(pattern, node.value):
             named = names_a_model(match["name"]) or (says_model and pattern != _ARGUMENT)
-            if named and is_claude_id(match["id"]) and not _is_commented_out(match):
+            if named and is_id(match["id"]) and not _is_commented_out(match):
                 yield match["name"], Text(node, "", *match.span("id"))
 
 

@@ -1,16 +1,19 @@
-"""Finds a model's provider from the keys around it. Some have their own retirement dates."""
+"""Finds the host of a model in a file of data, from the keys around its id."""
 
 from functools import cache, cached_property
 
 from promptlint.catalog.hosts import RESELLERS
+from promptlint.catalog.vendors import ANTHROPIC, vendor_called, vendors
 from promptlint.formats.calls import RUN_TIME
 from promptlint.formats.generic.candidates import Container
 from promptlint.formats.names import words
-from promptlint.source.tree import Scalar, entries_of
+from promptlint.source.tree import Entry, Mapping, Scalar, entries_of
 
 # By a word in their names.
 _HOSTS = {**{name: name for name in RESELLERS}, "aws": "bedrock", "gcp": "vertex"}
-PROVIDER_WORDS = frozenset({"provider", "platform", "backend", "engine", "vendor"})
+_PROVIDER_WORDS = frozenset({"provider", "platform", "backend", "engine", "vendor"})
+_GENERAL_WORDS = frozenset({"ai", "llm", "model", "default", "api", "base", "url", "type"})
+_LAST_WORDS = _PROVIDER_WORDS | {"url", "base", "type"}
 
 
 class Providers:
@@ -35,6 +38,30 @@ class Providers:
         return "" if "anthropic" in stated else min(stated & set(_HOSTS.values()), default="")
 
 
+class SettingProviders:
+    """For one document. It looks through each mapping once, however many models are in it."""
+
+    def __init__(self) -> None:
+        self._providers = Providers([])
+        self._candidates = cache(_provider_entries)
+
+    def of(self, container: Container, name: str, model: str) -> str:
+        """In a flat list of settings, `OPENAI_BASE_URL` says nothing about `ANTHROPIC_MODEL`."""
+        own = set(words(name))
+        vendor = next(filter(None, map(vendor_called, words(name))), None)
+        related = Mapping(container.node.source, 0, flow=False)
+        for key, entry in self._candidates(container):
+            parts = set(words(key)[:-1])
+            if vendor in map(vendor_called, parts) if vendor else parts <= own | _GENERAL_WORDS:
+                related.entries[key] = entry
+        return self._providers.of(Container(related, container.parent, container.name), model)
+
+
+def _provider_entries(container: Container) -> list[tuple[str, Entry]]:
+    entries = entries_of(container.node).items()
+    return [(key, entry) for key, entry in entries if not _LAST_WORDS.isdisjoint(words(key)[-1:])]
+
+
 def _stated(container: Container, beside: bool) -> str:
     """Further from the model, `backend` and `base_url` may be about anything."""
     stated = ""
@@ -46,9 +73,9 @@ def _stated(container: Container, beside: bool) -> str:
         if parts[-2:] in (("base", "url"), ("api", "base")):
             if beside and "anthropic.com" not in written:
                 return _host(written) or RUN_TIME
-        elif parts == ("api", "type") or not PROVIDER_WORDS.isdisjoint(parts[-1:]):
+        elif parts == ("api", "type") or not _PROVIDER_WORDS.isdisjoint(parts[-1:]):
             if beside or parts[-1] == "provider":
-                direct = "anthropic" in written or "claude" in written
+                direct = any(word in written for word in vendors()[ANTHROPIC].words)
                 stated = stated or _host(written) or ("anthropic" if direct else written)
             stated = stated or _host(written)
     return stated or _HOSTS.get("".join(words(container.name)[:1]), "")

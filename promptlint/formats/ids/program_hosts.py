@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from promptlint.formats.model_ids import host_in
+from promptlint.formats.ids import host_in
 from promptlint.formats.names import words
 from promptlint.syntax.code.expressions import Expr, Module, key_of
 

@@ -4,17 +4,19 @@ import re
 from collections.abc import Collection, Iterator
 from itertools import chain, islice, pairwise
 
-from promptlint.formats.code.hosts import host_around
-from promptlint.formats.code.lookalikes import asks_about, holder_name, is_live
-from promptlint.formats.model_ids import (
+from promptlint.catalog.vendors import id_sign, vendor_called
+from promptlint.formats.ids import is_id, named_model
+from promptlint.formats.ids.classifier import (
     MIN_MODELS_IN_A_TABLE,
-    is_claude_id,
+    Holder,
+    asks_about,
     is_for_reference,
-    named_model,
+    keeps_records,
     names_a_model,
     names_a_role,
     names_fallbacks,
 )
+from promptlint.formats.ids.program_hosts import host_around
 from promptlint.formats.names import words
 from promptlint.prompt import Prompt, Text
 from promptlint.syntax.code.expressions import Expr, Module, Symbol, key_of, positional, symbol_of
@@ -27,6 +29,7 @@ from promptlint.values.strings import TRIMMING
 _MAX_LEVELS = 50
 _MAX_VARIABLES = 2
 _MAX_USES = 20
+_MAX_KEYS = 50
 # The keys under which an option, a field or a setting gives its value.
 _VALUE_KEYS = ("default", "defaultValue", "default_value", "value", "initial", "fallback")
 # Functions that give one of their arguments back, as the value or as its default.
@@ -34,7 +37,6 @@ _WRAPPERS = frozenset(
     {"getenv", "get", "getattr", "setdefault", "pop", "env", "config", "Field", "field", "default"}
     | {"useState", "useLocalStorage", "ref", "signal", "writable", "atom", "Option", "str"}
 )
-_VENDOR = frozenset({"anthropic", "claude"})
 
 
 def named_ids(values: Evaluator, besides: Collection[Expr]) -> Iterator[Prompt]:
@@ -42,7 +44,7 @@ def named_ids(values: Evaluator, besides: Collection[Expr]) -> Iterator[Prompt]:
     ids = {string.expr: string for string in _ids(program) if string.expr not in besides}
     names = {expr: name for expr in ids if (name := _model_name(expr))}
     if len(names) < len(ids):  # A row of a table counts where it is picked: `model=MODELS.fast`.
-        for use in program.expressions:
+        for use in _picks(program, ids.keys() - names.keys()):
             row = values.follow(use).expr if use.kind == "member" and not use.is_target else None
             if row in ids and row not in names and (name := _model_name(use)):
                 names[row] = name
@@ -56,9 +58,20 @@ def named_ids(values: Evaluator, besides: Collection[Expr]) -> Iterator[Prompt]:
 
 
 def _ids(program: Module) -> Iterator[CodeString]:
-    for expr in program.expressions:
-        if expr.kind == "string" and "claude" in expr.name and is_claude_id(expr.name):
-            yield CodeString(expr)
+    return (CodeString(expr) for expr in program.strings(id_sign()) if is_id(expr.name))
+
+
+def _picks(program: Module, rows: Collection[Expr]) -> list[Expr]:
+    """The code that may take one of these values out of its table, or its class."""
+    keys = {_holder_name(row) for row in rows} | {
+        outer.parts[0].name
+        for row in rows
+        for outer in islice(row.ancestors(), _MAX_LEVELS)
+        if outer.kind in ("assignment", "pair")
+    }
+    names = [use for key in keys if key for use in program.named(key)]
+    found = {pick for name in names for pick in (name, name.parent) if pick}
+    return sorted(found, key=lambda use: (use.start, use.level))
 
 
 def _model_name(value: Expr, variables: int = 0) -> str | None:
@@ -70,7 +83,7 @@ def _model_name(value: Expr, variables: int = 0) -> str | None:
         if outer.kind in ("assignment", "default") or _sets_state(outer):
             return _variable_name(outer.parts[0], variables) if inner is outer.parts[-1] else None
         if name := _name_from(outer, inner, value):
-            return name if is_live(outer if outer.kind == "pair" else inner) else None
+            return name if _is_live(outer if outer.kind == "pair" else inner) else None
         if not _passes_on(outer, inner, value):
             return None
         inner = outer
@@ -94,7 +107,7 @@ def _name_from(outer: Expr, inner: Expr, value: Expr) -> str | None:
         return _item_name(outer, inner)
     if outer.kind in ("return", "function"):
         function = next((e for e in (outer, *outer.ancestors()) if e.kind == "function"), None)
-        name = (function.name or holder_name(function)) if function else ""
+        name = (function.name or _holder_name(function)) if function else ""
         return name if names_a_model(name) and not asks_about(name) else None
     return None
 
@@ -118,7 +131,7 @@ def _passes_on(outer: Expr, inner: Expr, value: Expr) -> bool:
 
 def _variable_name(target: Expr, variables: int) -> str | None:
     """The variable's own name, or that of a place where it is used, as in `model=SONNET`."""
-    if not is_live(target):
+    if not _is_live(target):
         return None
     symbol = symbol_of(target)
     uses = symbol.reads[:_MAX_USES] if symbol else []
@@ -137,7 +150,7 @@ def _is_in_help(use: Expr) -> bool:
 
 def _item_name(items: Expr, item: Expr) -> str | None:
     """The flag before an item, as in `["--model", id]`, or the name of a list of fallbacks."""
-    if item.kind != "mapping" and names_fallbacks(name := holder_name(items)):
+    if item.kind != "mapping" and names_fallbacks(name := _holder_name(items)):
         return name
     flags = (flag.name for flag, after in pairwise(positional(items)) if after is item)
     return next((flag for flag in flags if flag.startswith("--") and names_a_model(flag)), None)
@@ -194,21 +207,45 @@ def _constructor(definition: Expr) -> Expr | None:
 
 def _makes_a_model(call: Expr) -> bool:
     name = call.parts[0].name
-    is_maker = names_a_model(name) or name == "LM" or not _VENDOR.isdisjoint(words(name))
+    is_maker = names_a_model(name) or name == "LM" or any(map(vendor_called, words(name)))
     return is_maker and not asks_about(name)
 
 
 def _default_row_name(pair: Expr) -> str | None:
-    """A name for a row of a table of defaults or of roles, or Anthropic's in one by provider."""
+    """A name for a row of a table of defaults or of roles, or of one by vendor."""
     key = pair.parts[0].name
     rows = pair.parent if pair.parent and pair.parent.kind == "mapping" else None
-    table = holder_name(rows) if rows else ""
+    table = _holder_name(rows) if rows else ""
     is_short = rows is not None and len(rows.parts) < MIN_MODELS_IN_A_TABLE
     table_words = set(words(table))
     is_of_models = not table_words.isdisjoint(("model", "models"))
     has_defaults = not table_words.isdisjoint(("default", "defaults"))
-    is_vendor = key.lower() in _VENDOR
+    is_vendor = vendor_called(key) is not None
     is_role = is_short and names_a_role(table, key)
     if (is_of_models and (has_defaults or key == "default")) or is_vendor or is_role:
         return f"{table}.{key}".lstrip(".")
     return None
+
+
+def _is_live(expr: Expr) -> bool:
+    """False for a name or an entry in a catalogue, a record of a call, or a log."""
+    for outer in expr.ancestors():
+        if outer.kind == "function":
+            break
+        if outer.kind in ("class", "call"):
+            name = outer.parts[0].name if outer.kind == "call" else outer.name
+            return not keeps_records(Holder("call", name), "program")
+        if outer.kind == "mapping" or outer.kind == "list":
+            # A provider's row has a label too, but its `defaultModel` is called.
+            is_row = outer is expr.parent and "default" not in words(key_of(expr))
+            keys = [key_of(part) for part in outer.parts[:_MAX_KEYS]] if is_row else []
+            if keeps_records(Holder(outer.kind, _holder_name(outer), keys), "program"):
+                return False
+    return True
+
+
+def _holder_name(value: Expr) -> str:
+    """The variable or the key that a value is given to."""
+    holder = next((outer for outer in value.ancestors() if outer.kind != "group"), None)
+    is_named = holder is not None and holder.kind in ("assignment", "default", "pair")
+    return holder.parts[0].name if holder and is_named else ""
