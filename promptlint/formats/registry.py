@@ -6,6 +6,7 @@ from functools import cache
 from importlib import import_module
 from typing import NamedTuple, Protocol, cast
 
+from promptlint.catalog.vendors import signs
 from promptlint.formats.base import DATA_SUFFIXES, MARKDOWN_SUFFIXES, Hints, Reading
 from promptlint.formats.names import suffix_of
 from promptlint.source.file import Source
@@ -79,7 +80,7 @@ def _is_agent_place(path: str) -> bool:
 
 
 _WIDE_ENCODINGS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
-_CODE_SIGNS = (b"claude", b"anthropic", b".messages.create(", b"promptlint")
+_CODE_SIGNS = (*signs(libraries=True), b"promptlint")
 _YAML = Reader("yaml_files", PROMPTS, (".yaml", ".yml"))
 _PROMPTY = Reader("prompty", PROMPTS, (".prompty",))
 _DOTPROMPT = Reader("dotprompt", PROMPTS, (".prompt",))
@@ -98,9 +99,9 @@ READERS = (
     Reader("code", "python", (".py",), signs=_CODE_SIGNS),
     Reader("code", "notebooks", (".ipynb",), signs=_CODE_SIGNS),
     Reader("code", "typescript", TYPESCRIPT_SUFFIXES, signs=_CODE_SIGNS),
-    Reader("settings", SETTINGS, (".toml", ".json", ".jsonc", ".json5"), signs=(b"claude",)),
-    Reader("settings", SETTINGS, ("",), _is_env_file, (b"claude",)),
-    Reader("settings", SETTINGS, ("",), is_dockerfile, (b"claude",)),
+    Reader("settings", SETTINGS, (".toml", ".json", ".jsonc", ".json5"), signs=signs()),
+    Reader("settings", SETTINGS, ("",), _is_env_file, signs()),
+    Reader("settings", SETTINGS, ("",), is_dockerfile, signs()),
 )
 """The first that takes a path has it."""
 
