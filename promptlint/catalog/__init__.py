@@ -7,7 +7,8 @@ from typing import Any
 
 from promptlint.catalog.model import Model, Status
 from promptlint.catalog.vendor import Resolved, Vendor
-from promptlint.catalog.vendors import ANTHROPIC, vendor_of, vendors
+from promptlint.catalog.vendors import ANTHROPIC, vendor_of
+from promptlint.catalog.vendors import vendors as _vendors  # Its own name is that of the package.
 from promptlint.errors import PromptlintError
 from promptlint.spelling import did_you_mean
 
@@ -25,12 +26,12 @@ class Catalog:
 
     @property
     def date(self) -> datetime.date:
-        return datetime.date.fromisoformat(vendors()[ANTHROPIC].data["date"])
+        return datetime.date.fromisoformat(_vendors()[ANTHROPIC].data["date"])
 
     @property
     def models(self) -> dict[str, Model]:
         """Anthropic's models and the config's, by id."""
-        return vendors()[ANTHROPIC].models | self._added
+        return _vendors()[ANTHROPIC].models | self._added
 
     def models_of(self, vendor: Vendor) -> dict[str, Model]:
         own = {name: model for name, model in self._added.items() if model.vendor == vendor.name}
@@ -38,7 +39,7 @@ class Catalog:
 
     def all_models(self) -> list[Model]:
         """Every model on its vendor's own host. This reads the data of all vendors."""
-        return [model for each in vendors().values() for model in self.models_of(each).values()]
+        return [model for each in _vendors().values() for model in self.models_of(each).values()]
 
     def get(self, name: str) -> Model | None:
         """A model by its id or alias on its vendor's own host."""
@@ -64,10 +65,10 @@ class Catalog:
                 model = model.updated(entry)
             except ValueError as error:
                 raise PromptlintError(f"A date of the model `{name}` is wrong: {error}.") from None
-            if model.vendor not in vendors():
-                names = ", ".join(f"`{vendor}`" for vendor in vendors())
+            if model.vendor not in _vendors():
+                names = ", ".join(f"`{vendor}`" for vendor in _vendors())
                 raise PromptlintError(f"The `vendor` of the model `{name}` is none of {names}.")
-            added[model.id] = model._replace(host=vendors()[model.vendor].home)
+            added[model.id] = model._replace(host=_vendors()[model.vendor].home)
         return Catalog(added)
 
     def _resolve(self, written: str, provider: str = "") -> Resolved | None:
@@ -77,7 +78,7 @@ class Catalog:
         parts = vendor.split(written, provider) if vendor else None
         if vendor and parts and (own is None or own.vendor == vendor.name):
             return vendor.resolve(written, parts, self._known(vendor))
-        return own and Resolved(vendors()[own.vendor], written, "", written, own.host, own, True)
+        return own and Resolved(_vendors()[own.vendor], written, "", written, own.host, own, True)
 
     def is_newer(self, name: str) -> bool:
         """Whether an unknown name may be a model that came out after the catalogue's date."""
@@ -94,7 +95,7 @@ class Catalog:
 
         `loosely` also takes what may be a gateway's alias: `Claude Opus 5` or `opus-5`.
         """
-        vendor = vendors()[ANTHROPIC]
+        vendor = _vendors()[ANTHROPIC]
         return vendor.misspelling(written, loosely, self._known(vendor))
 
     def successor(self, model: Model, day: datetime.date) -> Model | None:
