@@ -1,7 +1,8 @@
 """A linter for prompts kept in git.
 
 `check(paths)` returns findings, and `load(path).render(**values)` returns the keyword arguments
-of a Messages call. These names are the stable API; the submodules are not.
+of a Messages call, or the text of a `text:` file. These names are the stable API; the submodules
+are not.
 """
 
 from importlib import import_module
@@ -14,7 +15,7 @@ _HOMES = {
     "check": "api",
     "Finding": "lint.finding",
     "load": "rendering",
-    "PromptFile": "rendering",
+    "PromptFile": "prompt_file",
     "PromptlintError": "errors",
     "MissingValueError": "templates",
     "RenderError": "templates",
@@ -34,7 +35,8 @@ if TYPE_CHECKING:
     from promptlint.api import check
     from promptlint.errors import PromptlintError
     from promptlint.lint.finding import Finding
-    from promptlint.rendering import PromptFile, load
+    from promptlint.prompt_file import PromptFile
+    from promptlint.rendering import load
     from promptlint.templates import MissingValueError, RenderError
 else:
 

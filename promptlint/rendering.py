@@ -1,20 +1,15 @@
-"""From a prompt file and its values to the keyword arguments of a Messages call."""
+"""Loads a prompt file for rendering, and refuses one that does not say what its author meant."""
 
 import os
-from collections.abc import Iterable
-from typing import Any
 
-from promptlint import templates
 from promptlint.errors import PromptlintError
-from promptlint.formats.messages import NEWER_KEYS, OWN_KEYS, known_keys, message_settings
 from promptlint.lint.linter import Linted, Linter
-from promptlint.prompt import Prompt, Text
+from promptlint.prompt import Prompt
+from promptlint.prompt_file import PromptFile, place
 from promptlint.redact import mask
-from promptlint.source.file import Span
 from promptlint.source.files import OUTSIDE
-from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null
-from promptlint.spelling import did_you_mean, either
-from promptlint.templates import IncludedTemplate, MissingValueError, RenderError
+from promptlint.spelling import either
+from promptlint.templates import RenderError
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import virtual_file
 
@@ -32,108 +27,6 @@ _BLOCKING_RULES = (
     "yaml-syntax",
 )
 _WIDER_ROOT = "In a deployed program, give `load` a `root` folder that holds both files."
-# These compute with values, where the other languages only insert them.
-_TYPED_LANGUAGES = ("jinja", "handlebars", "format")
-
-
-class PromptFile:
-    """A prompt that is ready to be rendered, any number of times."""
-
-    def __init__(self, prompt: Prompt) -> None:
-        self.path: str = prompt.node.source.path
-        self.name: str | None = prompt.name
-        self.version: str | None = prompt.version.value if prompt.version else None
-        self.variables: tuple[str, ...] = tuple(prompt.variable_names())
-        """The declared variables, then any others that the texts use."""
-        self._prompt = prompt
-        self._declared = prompt.variables or {}
-        self._language = prompt.texts[0].language if prompt.texts else "simple"
-        self._texts = {text.node.span: text for text in prompt.texts}
-        self._messages = {message.node.span for message in prompt.messages}
-        self._known = {keys.node.span for keys in prompt.known_keys}
-
-    def render(self, /, **values: object) -> dict[str, Any]:
-        """The request, with each value inserted once, as text.
-
-        Raises `PromptlintError` for a missing or unknown value, or a template that fails.
-        """
-        self._check_names(values)
-        defaults = {
-            name: self.value_of(variable.default)
-            for name, variable in self._declared.items()
-            if variable.default is not None
-        }
-        values = defaults | values
-        return {
-            key: self._build(node, values)
-            for key, (_, node) in self._prompt.calls[0].parameters.items()
-            if key in known_keys() and key not in OWN_KEYS and not is_null(node)
-            # With a tag, as in `thread: !env THREAD`, a beta key is left to the team's own code.
-            if not (key in NEWER_KEYS and any(part.dynamic for part in node.walk()))
-        }
-
-    @property
-    def examples(self) -> dict[str, object]:
-        """The `example` of each variable that has one."""
-        declared = entries_of(self._prompt.node.get("variables"))
-        nodes = {name: entry.value.get("example") for name, entry in declared.items()}
-        return {
-            name: self.value_of(node)
-            for name, node in nodes.items()
-            if node is not None and not is_null(node)
-        }
-
-    def value_of(self, node: Node) -> object:
-        """A value from YAML. Where it is only inserted, `1.10` and `no` stay as written."""
-        _refuse_tags(node.walk())
-        if isinstance(node, Scalar) and self._language not in _TYPED_LANGUAGES:
-            return "" if is_null(node) else node.value
-        return node.data()
-
-    def _check_names(self, values: dict[str, object]) -> None:
-        if self._prompt.accepted_names() is not None:
-            for name in values:
-                if name not in self.variables:
-                    hint = did_you_mean(name, self.variables) or (
-                        f" It takes {either(self.variables, 'and') or 'none'}."
-                    )
-                    raise RenderError(f"{self.path} has no variable `{name}`.{hint}")
-        missing = [
-            name
-            for name, variable in self._declared.items()
-            if variable.required and name not in values
-        ]
-        if missing:
-            message = f"{self.path} needs a value for {either(missing, 'and')}."
-            raise MissingValueError(missing[0], message)
-
-    def _build(self, node: Node, values: dict[str, object]) -> object:
-        _refuse_tags([node])
-        if isinstance(node, Mapping):
-            return {
-                key: self._build(value, values)
-                for key, (_, value) in node.entries.items()
-                if self._is_sent(node, key)
-            }
-        if isinstance(node, Sequence):
-            return [self._build(item, values) for item in node.items]
-        text = self._template_in(node)
-        return node.data() if text is None else _fill(text, values)
-
-    def _is_sent(self, node: Mapping, key: str) -> bool:
-        if node.span in self._messages:
-            return key in ("role", "content") or key in message_settings(node)
-        return not (node.span in self._known and key.startswith("x-"))
-
-    def _template_in(self, node: Node) -> Text | None:
-        """A text block, or any other string that uses a declared variable, such as a URL."""
-        if node.span in self._texts:
-            return self._texts[node.span]
-        if not isinstance(node, Scalar) or not node.is_text:
-            return None
-        text = Text(node)
-        text.language = self._language
-        return text if any(use.name in self._declared for use in text.scan.placeholders) else None
 
 
 def load(
@@ -174,20 +67,21 @@ def load(
     return PromptFile(prompt)
 
 
-def place(span: Span) -> str:
-    line, column = span.source.position(span.start)
-    return f"{span.source.path}:{line}:{column}"
-
-
 def _choose(linted: Linted, name: str | None) -> Prompt:
     path, prompts = linted.loaded.file.path, linted.loaded.prompts
     if not prompts:
         raise RenderError(f"{path} holds no prompt: {linted.loaded.reason}.")
     own = [prompt for prompt in prompts if prompt.runtime.own_format]
+    if not own and prompts[0].node.get("text") and not prompts[0].node.get("template_format"):
+        raise RenderError(
+            f"{path} has a `text`, but does not say how its placeholders are written. Add "
+            "`template_format`, such as `simple` for `{{name}}`."
+        )
     if not own:
         raise RenderError(
             f"{path} is in the `{prompts[0].format}` format, and only the program that loads it "
-            "knows what request it becomes. Files in the `messages` format can be rendered."
+            "knows what request it becomes. Files in the `messages` or `text` format can be "
+            "rendered."
         )
     chosen = [prompt for prompt in own if name is None or prompt.name == name]
     if len(chosen) == 1:
@@ -198,32 +92,3 @@ def _choose(linted: Linted, name: str | None) -> Prompt:
         advice = "Give each prompt a `name` of its own."
     count = f"{len(chosen)} prompts" if chosen else "no prompt"
     raise RenderError(f"{path} holds {count}{'' if name is None else f' named `{name}`'}. {advice}")
-
-
-def _files_of(text: Text) -> dict[str, IncludedTemplate | None]:
-    files: dict[str, IncludedTemplate | None] = dict.fromkeys(
-        tag.name for tag in text.scan.includes if tag.optional
-    )
-    for tag, inner in text.includes:
-        files[tag.name] = IncludedTemplate(inner.value, _files_of(inner))
-    return files
-
-
-def _fill(text: Text, values: dict[str, object]) -> str:
-    try:
-        return templates.render(text.language, text.value, values, _files_of(text))
-    except MissingValueError as error:
-        uses = (use for use in text.scan.placeholders if use.name == error.name)
-        start = next((use.start for use in uses), 0)
-        raise MissingValueError(error.name, f"{place(text.span(start))}: {error}") from None
-    except RenderError as error:
-        raise RenderError(mask(f"{place(text.node.span)}: {error}")) from None
-
-
-def _refuse_tags(nodes: Iterable[Node]) -> None:
-    for node in nodes:
-        if node.tag is not None:
-            raise RenderError(
-                f"{place(node.span)}: Only the program that defines the tag `{node.tag}` knows "
-                "this value. Write the value out, or make it a variable."
-            )

@@ -1,6 +1,7 @@
 """`promptlint render`."""
 
 import json
+import sys
 
 import click
 
@@ -9,7 +10,7 @@ from promptlint.cli.output import emit, notice
 from promptlint.cli.propose import split_assignment
 from promptlint.errors import PromptlintError
 from promptlint.propose.samples import read_values
-from promptlint.redact import escape_json, mask
+from promptlint.redact import escape_json, mask, visible
 from promptlint.rendering import load
 
 
@@ -40,7 +41,7 @@ def command(
     name: str | None,
     config: str | None,
 ) -> int:
-    """Print the Messages request that FILE becomes, as JSON. Nothing is sent.
+    """Print the request that FILE becomes, as JSON, or its one text. Nothing is sent.
 
     \b
     Example:
@@ -55,6 +56,12 @@ def command(
     shown = _masked(request)
     if shown != request:
         notice("A credential in the request is masked in this output.")
+    if isinstance(shown, str):
+        # A pipe gets the text exactly, and a terminal gets nothing that it would obey.
+        is_terminal = sys.stdout is not None and sys.stdout.isatty()
+        lines = map(visible, shown.split("\n")) if is_terminal else [shown]
+        emit("\n".join(lines).encode(errors="backslashreplace"))
+        return 0
     try:
         text = json.dumps(shown, indent=2, ensure_ascii=False, allow_nan=False)
     except ValueError:

@@ -1,4 +1,4 @@
-"""promptlint's own format: a Messages API request, with a name, a version and variables."""
+"""promptlint's own format: a request or one text, with a name, a version and variables."""
 
 from functools import cache
 from typing import Any
@@ -46,6 +46,7 @@ NEWER_KEYS = frozenset(
     | {"output_format", "user_profile_id", "workspace_id"}
 )
 """Request keys that a file may already use for something of its own."""
+_TEXT_KEYS = OWN_KEYS | {"text"}
 _DEFINITIONS = {
     "thinking": "thinking",
     "tool_choice": "toolChoice",
@@ -77,7 +78,17 @@ def message_settings(message: Node) -> dict[str, Entry]:
     return {key: entries[key] for key in _SYSTEM_MESSAGE_KEYS if key in entries}
 
 
+def holds_one_text(root: Node) -> bool:
+    """Whether it is a `text:` file, whose role and model the program decides."""
+    keys = entries_of(root).keys()
+    return keys >= {"text", "template_format"} and keys.isdisjoint({"messages", "system"})
+
+
 def recognise(root: Node, hints: Hints) -> str | None:
+    if holds_one_text(root):
+        others = (key for key in entries_of(root) if key not in _TEXT_KEYS)
+        if has_own_suffix(hints.path) or all(key.startswith("x-") for key in others):
+            return "it has a `text` and a `template_format`"
     messages = root.get("messages")
     listed = isinstance(messages, Sequence) or (
         messages is not None and messages.tag == INCLUDE_TAG
@@ -129,17 +140,37 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
 
 
 def _read(root: Node, hints: Hints) -> Prompt:
-    prompt = Prompt(RUNTIME, root)
+    prompt = Prompt(TEXT_RUNTIME if holds_one_text(root) else RUNTIME, root)
     prompt.guessed = not (has_own_suffix(hints.path) or hints.format)
     prompt.name = root.string("name")
     prompt.version = read_version(root)
+    prompt.variables = _read_variables(root.get("variables"))
+    (_read_text if prompt.runtime.one_text else _read_request)(prompt)
+    stated = root.string("template_format") or hints.template_format
+    set_language(prompt, stated if stated is None or stated in templates.LANGUAGES else "none")
+    return prompt
+
+
+def _read_text(prompt: Prompt) -> None:
+    root = prompt.node
+    if text := Text.of(root.get("text")):
+        prompt.texts = [text]
+    # A `model` is not rendered, but the team's own code may send the text to it.
+    if model := _model(root):
+        prompt.calls = [Call(default_model(prompt, model), {}, has_turns=False)]
+    variables = entries_of(root.get("variables")).values()
+    details = [(value, known_keys("variable")) for _, value in variables if not value.dynamic]
+    prompt.known_keys = KnownKeys.among([(root, _TEXT_KEYS), *details])
+
+
+def _read_request(prompt: Prompt) -> None:
+    root = prompt.node
     system = root.get("system")
     if system and not is_null(system):
         prompt.system = Message("system", system, read_blocks(system, "system"), None, system)
     prompt.turns = root.entry("messages")
     prompt.messages = read_messages(root.get("messages"))
     prompt.texts = texts_of(prompt)
-    prompt.variables = _read_variables(root.get("variables"))
     parameters = entries_of(root)
     custom = {
         key for key in NEWER_KEYS.intersection(parameters) if is_custom(key, parameters[key].value)
@@ -148,9 +179,6 @@ def _read(root: Node, hints: Hints) -> Prompt:
         parameters = {key: entry for key, entry in parameters.items() if key not in custom}
     prompt.calls = [Call(default_model(prompt, _model(root)), parameters)]
     prompt.known_keys = mappings_with_known_keys(prompt, custom)
-    stated = root.string("template_format") or hints.template_format
-    set_language(prompt, stated if stated is None or stated in templates.LANGUAGES else "none")
-    return prompt
 
 
 def _model(root: Node) -> Text | None:
@@ -202,7 +230,8 @@ def _write_variables(prompt: Prompt, variables: list[NewVariable]) -> list[Edit]
         return None if prompt.variables is None or is_read_only(root.get("variables")) else []
     entries: dict[str, Any] = {name: {} for name in undeclared_names(prompt)}
     entries |= {variable.name: variable.details for variable in variables}
-    first = next((key for key in entries_of(root) if key in ("system", "messages")), None)
+    sent = ("text",) if prompt.runtime.one_text else ("system", "messages")
+    first = next((key for key in entries_of(root) if key in sent), None)
     return add_entries(root, ["variables"], entries, before=first)
 
 
@@ -242,4 +271,5 @@ RUNTIME = Runtime(
     roles=("user", "assistant", "system"),
     variable_writer=VariableWriter(_write_variables, prepare=_list_to_mapping),
 )
+TEXT_RUNTIME = RUNTIME._replace(name="text", verbatim=False, roles=None)
 FORMAT = YamlFormat(RUNTIME.name, recognise, read)

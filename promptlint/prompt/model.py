@@ -70,6 +70,11 @@ class Runtime(NamedTuple):
     """Whether it is only a model's id, under a name that says "model". Nothing shows that the id
     is ever sent, so a finding is at most a warning."""
 
+    @property
+    def one_text(self) -> bool:
+        """Whether it is a `text:` file of promptlint's own format, and not a request."""
+        return self.own_format and not self.verbatim
+
 
 class Block(NamedTuple):
     """A content block. A message that is one string has one `text` block."""

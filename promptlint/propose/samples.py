@@ -1,8 +1,8 @@
 """Reads the values that `--vars` names."""
 
 from promptlint.errors import PromptlintError
+from promptlint.prompt_file import place
 from promptlint.redact import mask
-from promptlint.rendering import place
 from promptlint.source.file import SourceError
 from promptlint.source.read import read_source
 from promptlint.source.tree import Mapping, Node, entries_of, items_of

@@ -69,7 +69,7 @@ def make_target(file: EditedFile, index: int) -> Target:
     if all(part.locked for part in parts):
         raise SkippedError(f"all of its text is {SHARED_TEXT}.")
     prefill = _takes_prefill(requests)
-    if prompt.runtime.own_format:
+    if prompt.runtime.own_format and not prompt.runtime.one_text:
         blank = DraftPart("system", "", parts[0].language, turn=-1, optional=True)
         if not prompt.node.entry("system") and parts[0].role != "system":
             origins.insert(0, None)

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 from promptlint.catalog import Model
 from promptlint.errors import PromptlintError
 from promptlint.prompt import Prompt
+from promptlint.prompt_file import PromptFile
 from promptlint.propose import header, preflight
 from promptlint.propose.backends import Backend
 from promptlint.propose.cost import UsageLog
 from promptlint.propose.errors import ApiError, FatalApiError, RefusedError
 from promptlint.propose.http.stream import Reply
 from promptlint.propose.target import Target
-from promptlint.rendering import PromptFile
 from promptlint.source.tree import Node
 from promptlint.templates import MissingValueError
 
@@ -50,7 +50,7 @@ class Trial:
     ) -> None:
         assert backend, "`--try` needs `--improve`, which needs a model"
         prompt = target.prompt
-        if not prompt.runtime.own_format:
+        if not prompt.runtime.own_format or prompt.runtime.one_text:
             raise RefusedError(
                 f"`--try` cannot render the `{prompt.format}` format: only the program that "
                 "loads it knows the request. Drop `--try`."

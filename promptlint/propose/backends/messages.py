@@ -8,13 +8,13 @@ from typing import Any
 
 from promptlint import formats
 from promptlint.catalog import Model
+from promptlint.prompt_file import PromptFile
 from promptlint.propose.backends import Backend, T, answers
 from promptlint.propose.cost import UsageLog
 from promptlint.propose.draft import Draft, Extraction, NewPrompt, Rewrite
 from promptlint.propose.errors import AnswerError, RefusedError, RejectedError
 from promptlint.propose.http.client import Client
 from promptlint.propose.http.stream import Reply
-from promptlint.rendering import PromptFile
 from promptlint.source.read import read_source
 
 PROMPTS = Path(__file__).parent / "prompts"
@@ -57,7 +57,7 @@ class MessagesBackend(Backend):
         )
 
     def _request(self, name: str, /, **values: Any) -> dict[str, Any]:
-        request = _own_prompt(name).render(**values)
+        request: dict[str, Any] = _own_prompt(name).render(**values)
         max_tokens = min(request["max_tokens"], self._max_output)
         return request | {"model": self._model_id, "max_tokens": max_tokens}
 

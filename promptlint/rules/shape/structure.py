@@ -44,7 +44,7 @@ def no_messages(prompt: Prompt, context: Context) -> Iterator[Problem]:
           - role: user
             content: "{{country}}"
     """
-    if prompt.messages or not prompt.runtime.known or prompt.faults:
+    if prompt.messages or not prompt.runtime.known or prompt.faults or prompt.runtime.one_text:
         return
     if is_open(prompt.node) or (prompt.runtime.program and not _is_whole(prompt)):
         return

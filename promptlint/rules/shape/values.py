@@ -7,7 +7,7 @@ from itertools import pairwise
 from promptlint import validation
 from promptlint.catalog.hosts import MESSAGES
 from promptlint.formats.messages import OWN_KEYS
-from promptlint.prompt import Block, Prompt
+from promptlint.prompt import Block, Call, Prompt
 from promptlint.prompt.text import is_bare_placeholder
 from promptlint.rules.base import Context, Problem, Request, Severity, rule, unsafe_fix
 from promptlint.rules.fields import (
@@ -59,6 +59,8 @@ def invalid_field(subject: Prompt | Request, context: Context) -> Iterator[Probl
     if isinstance(subject, Prompt):
         for span, message, help, severity in subject.faults:
             yield Problem(span, message, help, None, severity)
+        if subject.runtime.one_text:
+            yield from _text_file_problems(subject)
         return
     model = subject.call.model
     if (
@@ -74,6 +76,15 @@ def invalid_field(subject: Prompt | Request, context: Context) -> Iterator[Probl
             yield from _blocks(subject, context)
     if subject.model and MESSAGES in subject.apis:
         yield from _claude_ranges(subject, context)
+
+
+def _text_file_problems(prompt: Prompt) -> Iterator[Problem]:
+    """A `text:` file is no request, so only its text and the keys that describe it are judged."""
+    own = {k: entry for k, entry in entries_of(prompt.node).items() if k in OWN_KEYS or k == "text"}
+    if is_null(own["text"].value):
+        help = COMMENT_HELP if is_commented_out(own["text"].value) else "Write the text."
+        yield Problem(own["text"].key.site, "`text` is empty, so there is nothing to send", help)
+    yield from _schema_problems(Request(prompt, Call(None, own), None, None, "", False))
 
 
 def _schema_problems(request: Request) -> Iterator[Problem]:
@@ -136,7 +147,7 @@ def _expects_text(violation: Violation) -> bool:
 def _schema_applies(request: Request, node: Node, violation: Violation) -> bool:
     """Whether a Messages request's schema holds here, given who the request is for."""
     route, guessed = violation.route, request.prompt.guessed
-    if not route:
+    if not route or request.prompt.runtime.one_text:
         return True
     if route[0] in OWN_KEYS:
         return not guessed
