@@ -7,7 +7,13 @@ import click
 
 from promptlint import formats
 from promptlint.cli.invocation import Invocation
-from promptlint.cli.options import format_option, output_option, paths_argument, shared_options
+from promptlint.cli.options import (
+    format_option,
+    hiding,
+    output_option,
+    paths_argument,
+    shared_options,
+)
 from promptlint.cli.output import emit, write_report
 from promptlint.errors import PromptlintError
 from promptlint.history.base_commit import is_commit
@@ -17,6 +23,7 @@ from promptlint.report.diff import markdown, text
 _REPORTERS = {"text": text.render, "markdown": markdown.render}
 
 
+@hiding("--select", "--ignore", "--endpoint", "--model", "--as-of", "--allow-empty", "--verbose")
 @click.command("diff")
 @click.argument("ref", required=False)
 @paths_argument

@@ -9,6 +9,7 @@ from promptlint.cli.invocation import Invocation, inputs_of
 from promptlint.cli.options import (
     format_option,
     from_option,
+    hiding,
     paths_argument,
     shared_options,
     stdin_option,
@@ -20,6 +21,7 @@ from promptlint.report import listing
 from promptlint.workspace.move import OldModels
 
 
+@hiding("--select", "--ignore", "--endpoint", "--base")
 @click.command("list")
 @paths_argument
 @shared_options

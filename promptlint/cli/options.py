@@ -108,6 +108,19 @@ shared_options = option_group(*_SHARED)
 """The command passes these on as `Invocation.of(**shared)`."""
 
 
+def hiding(*flags: str) -> Callable[[click.Command], click.Command]:
+    """Leaves out of a command's help the shared flags that mean nothing to it. It still takes them,
+    so that one list of flags serves every command."""
+
+    def hide(command: click.Command) -> click.Command:
+        for option in command.params:
+            if isinstance(option, click.Option) and option.opts[0] in flags:
+                option.hidden = True
+        return command
+
+    return hide
+
+
 def _format_and_path(value: str) -> tuple[str, str]:
     name, _, path = value.partition("=")
     if name not in REPORTERS or not _report_path(path):

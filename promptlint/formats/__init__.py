@@ -17,7 +17,7 @@ def read(source: Source, hints: Hints) -> Reading:
         return Reading(None, [], NO_READER)
     if reader.kind in hints.excluded_kinds:
         return Reading(None, [], f"`exclude-kinds` has `{reader.kind}`")
-    if not reader.may_hold_prompts(source.text):
+    if not reader.may_hold_prompts(source.text, hints.path):
         return Reading(None, [], reader.without_signs)
     return reader.load().read_file(source, hints)
 
@@ -44,7 +44,7 @@ def may_be_missed(text: str, hints: Hints, error: SourceError) -> bool:
     if is_test_or_record(hints.path):
         return False
     if error.kind == "unreadable":
-        return not text or reader.may_hold_prompts(text)
+        return not text or reader.may_hold_prompts(text, hints.path)
     # Data that does not parse is mostly a template, or in another notation.
     is_program = reader.kind not in (PROMPTS, SETTINGS)
-    return is_program and (error.kind == "limit" or reader.may_hold_prompts(text))
+    return is_program and (error.kind == "limit" or reader.may_hold_prompts(text, hints.path))

@@ -11,6 +11,23 @@ _AGENT_FOLDERS = frozenset(
     {"agents", "subagents", "assistants", "bots", "characters", "personas", "skills"}
 )
 
+_DOCUMENTATION = (
+    r"(?i)(?:^|/)(?:docs?|documentation|blog|wiki|man|issue_template)/"
+    r"|(?:^|/)(?:readme|change(?:log|s)|licen[cs]e|contributing|code.of.conduct|notice|authors"
+    r"|requirements(?=[-_.](?:txt|dev|test))|robots|llms(?:-full)?(?=\.txt)|cmakelists"
+    r"|pull_request_template|(?-i:AGENTS|CLAUDE|GEMINI|SECURITY|TODO))(?![a-z])[^/]*$"
+)
+
+TEMPLATE_LANGUAGES = {
+    **dict.fromkeys((".j2", ".jinja", ".jinja2"), "jinja"),
+    **dict.fromkeys((".hbs", ".handlebars"), "handlebars"),
+    ".mustache": "mustache",
+    ".liquid": "liquid",
+    ".njk": "nunjucks",
+    **dict.fromkeys((".tmpl", ".tpl", ".template"), ""),
+}
+"""The suffixes of template files, each with the language that it states, if any."""
+
 PLAINLY_NAMED = 4
 PARTLY_NAMED = 2
 
@@ -43,6 +60,22 @@ def path_weight(path: str) -> int:
     if any(map(_is_partial, near)) or any(_is_plain(words(folder)) for folder in folders):
         return PARTLY_NAMED
     return 0
+
+
+def below_prompts_folder(path: str) -> str:
+    """What follows the first folder such as `prompts/` or `agent_prompts/`; empty if none does."""
+    parts = path.split("/")
+    for depth, name in enumerate(map(words, parts[:-1])):
+        if _is_plain(name) or (_is_partial(name) and "prompts" in name):
+            return "/".join(parts[depth + 1 :])
+    return ""
+
+
+def is_documentation(path: str) -> bool:
+    """Whether a text file is for people or for tools. Under `prompts/`, `docs/` is a subject."""
+    below = below_prompts_folder(path)
+    outside = path.removesuffix(below) + below.rpartition("/")[2]
+    return re.search(_DOCUMENTATION, outside) is not None
 
 
 def _is_plain(name: tuple[str, ...]) -> bool:

@@ -15,6 +15,7 @@ from promptlint.syntax import TYPESCRIPT_SUFFIXES
 PROMPTS = "prompts"
 SETTINGS = "settings"
 AGENTS = "agents"
+TEXTS = "texts"
 NO_READER = "its suffix is not that of a prompt file, and `include` does not match it"
 NO_LOADER = "no coding agent loads it, and `include` does not match it"
 
@@ -41,16 +42,20 @@ class Reader(NamedTuple):
     """Words in lower case. A file that holds none of them is not decoded or parsed."""
     without_signs: str = "it does not mention Claude"
     """Why such a file is skipped."""
+    may_hold_texts: Callable[[str, bytes], bool] | None = None
+    """A further sign, which gets the path and the bytes in lower case; see `formats.sniff`."""
 
     def takes(self, path: str) -> bool:
         return path.lower().endswith(self.suffixes) and (self.place is None or self.place(path))
 
-    def may_hold_prompts(self, content: str | bytes) -> bool:
+    def may_hold_prompts(self, content: str | bytes, path: str) -> bool:
         """Whether a file holds one of the signs, or may do so once it is decoded."""
         if not self.signs:
             return True
-        data = content.encode("ascii", "ignore") if isinstance(content, str) else content
-        return data.startswith(_WIDE_ENCODINGS) or any(map(data.lower().__contains__, self.signs))
+        data = (content.encode(errors="ignore") if isinstance(content, str) else content).lower()
+        if data.startswith(_WIDE_ENCODINGS) or any(map(data.__contains__, self.signs)):
+            return True
+        return self.may_hold_texts is not None and self.may_hold_texts(path, data)
 
     def load(self) -> ReaderModule:
         return _import(self.module)

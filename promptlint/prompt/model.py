@@ -66,6 +66,9 @@ class Runtime(NamedTuple):
     """None if the format has no place for defaults."""
     program: bool = False
     """Whether the prompt is a call in a program's code, and not a file of data."""
+    loose: bool = False
+    """Whether it is a text that was found with no config and no call: in a program, a text file,
+    TOML or JSON. No fix of it is safe, and proposals take it only if its file is named."""
     by_name: bool = False
     """Whether it is only a model's id, under a name that says "model". Nothing shows that the id
     is ever sent, so a finding is at most a warning."""
@@ -222,6 +225,11 @@ class Prompt:
     @property
     def format(self) -> str:
         return self.runtime.name
+
+    @property
+    def is_unseen(self) -> bool:
+        """Whether it is a call in a program, none of whose text could be followed."""
+        return self.runtime.program and not self.runtime.by_name and not self.texts
 
     @property
     def conversation(self) -> list[Message]:

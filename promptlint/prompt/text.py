@@ -73,6 +73,15 @@ class Text:
         """For a text whose names depend on the files that include it, or that it includes."""
         self._scan = self.language, scan
 
+    @property
+    def computed_names(self) -> list[str]:
+        """The code of each part that a program puts in, such as `user.name` in an f-string."""
+        return []
+
+    def mark_as_fragment(self) -> None:
+        """Note that other text is put around this one, and may close what it opens."""
+        self.holes = ((0, 0), *self.holes, (len(self.value),) * 2)
+
     def span(self, start: int = 0, end: int | None = None) -> Span:
         """Where `value[start:end]` stands in its file."""
         if end is None:

@@ -115,7 +115,7 @@ class _Finder:
         reader = reader_for(formats.Hints(name, included, scanned=True))
         if reader is None or reader.kind in self.excluded_kinds:
             return reader is not None
-        if reader.signs and not _has_signs(absolute, reader):
+        if reader.signs and not _has_signs(absolute, name, reader):
             return False
         if reader.kind != PROMPTS and not included:
             # A vendored folder that the user names is scanned all the same.
@@ -165,9 +165,9 @@ def _mode_of(path: str) -> int:
         return 0
 
 
-def _has_signs(path: str, reader: Reader) -> bool:
+def _has_signs(path: str, name: str, reader: Reader) -> bool:
     data = peek(path)
-    return data is None or reader.may_hold_prompts(data)
+    return data is None or reader.may_hold_prompts(data, name)
 
 
 def is_gone(path: str) -> bool:

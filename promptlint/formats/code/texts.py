@@ -1,13 +1,13 @@
 """Finds the strings that a call sends to the model, also behind `format` and other methods."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from promptlint.prompt import Prompt, Text
 from promptlint.source.tree import Node, items_of
 from promptlint.syntax.code.expressions import Expr, positional
 from promptlint.syntax.code.strings import CodeString
-from promptlint.values import Computed, Evaluator
+from promptlint.values import Computed, Evaluator, Step
 
 
 class Replacement(NamedTuple):
@@ -18,34 +18,37 @@ class Replacement(NamedTuple):
     first_only: bool
 
 
-class _Filling(NamedTuple):
-    """What is done to a string on its way to the model."""
-
-    formatted: bool = False
-    replacements: tuple[Replacement, ...] = ()
-    is_part: bool = False
-    """Whether other text is put around it."""
-
-
 class CodeText(Text):
     """A string that reaches the model, with what the code does to it on the way."""
 
-    __slots__ = ("call", "formatted", "is_part", "replacements", "string")
+    __slots__ = ("call", "formatted", "is_part", "may_be_filled", "replacements", "string")
 
-    def __init__(self, string: CodeString, role: str, call: Expr, filling: _Filling) -> None:
+    def __init__(
+        self, values: Evaluator, string: CodeString, role: str, call: Expr, steps: Collection[Step]
+    ) -> None:
+        """`call` is where the string is sent, and `steps` are what is done to it before that."""
         super().__init__(string, role)
         self.string = string
         self.call = call
-        self.is_part = filling.is_part
-        self.formatted = filling.formatted
+        self.is_part = any(step.kind == "part" for step in steps)
+        """Whether other text is put around it."""
+        self.formatted = any(step.kind == "format" for step in steps)
         """Whether `format` fills it."""
-        self.replacements = filling.replacements
+        self.replacements = tuple(
+            _replacement(values, s.expr) for s in steps if s.kind == "replace"
+        )
+        self.may_be_filled = False
+        """Whether it goes to code that may treat it as a template."""
         self.holes = tuple((a, b) for a, b, piece in string.ranges if isinstance(piece, Expr))
-        if filling.is_part or filling.replacements:  # What it opens may be closed elsewhere.
-            self.holes = ((0, 0), *self.holes, (len(self.value),) * 2)
-        if filling.formatted:
+        if self.is_part or self.replacements:
+            self.mark_as_fragment()
+        if self.formatted:
             self.certain = not self.holes
             self.language = "format" if self.certain else "loose-format"
+
+    @property
+    def computed_names(self) -> list[str]:
+        return [self.value[start + 1 : end - 1] for start, end in self.holes if start < end]
 
     def has_in_scope(self, name: str) -> bool:
         """Whether this is a variable where the string is written, or where it is sent."""
@@ -77,15 +80,17 @@ def collect_texts(values: Evaluator, prompt: Prompt, call: Expr) -> None:
     for message in prompt.conversation:
         for number, block in enumerate(message.blocks):
             if block.text and isinstance(block.text.node, CodeString):
-                text = CodeText(block.text.node, message.role, call, _Filling())
+                text = CodeText(values, block.text.node, message.role, call, ())
                 message.blocks[number] = block._replace(text=text)
                 prompt.texts.append(text)
         for node in (message.content, *(block.get("text") for block in items_of(message.content))):
-            inner = _inner_strings(values, node)
-            prompt.texts += (CodeText(string, message.role, call, way) for string, way in inner)
+            for string, steps in _inner_strings(values, node):
+                prompt.texts.append(CodeText(values, string, message.role, call, steps))
 
 
-def _inner_strings(values: Evaluator, node: Node | None) -> Iterator[tuple[CodeString, _Filling]]:
+def _inner_strings(
+    values: Evaluator, node: Node | None
+) -> Iterator[tuple[CodeString, Collection[Step]]]:
     """The strings that a value is made from, as `TEXT` is in `dedent(TEXT).format(...)`."""
     if not isinstance(node, Computed | CodeString):
         return
@@ -93,10 +98,7 @@ def _inner_strings(values: Evaluator, node: Node | None) -> Iterator[tuple[CodeS
         if node.dynamic or piece.string is not node.expr:
             string = values.node(piece.site, is_text=True)
             assert isinstance(string, CodeString)
-            kinds = [step.kind for step in piece.steps]
-            replacing = (step.expr for step in piece.steps if step.kind == "replace")
-            replacements = tuple(_replacement(values, call) for call in replacing)
-            yield string, _Filling("format" in kinds, replacements, "part" in kinds)
+            yield string, piece.steps
 
 
 def _replacement(values: Evaluator, call: Expr) -> Replacement:

@@ -50,6 +50,10 @@ _AUXILIARY = _set(
     "schema properties variables vars inputs parameters params arguments metadata meta tools "
     "toolsets functions env annotations labels output outputs"
 )
+_FRAGMENTS = _set(
+    "prefix suffix header footer head tail start end begin open close opening closing part partial "
+    "fragment snippet section intro outro prefill"
+)
 
 
 class KeyMeaning(NamedTuple):
@@ -78,6 +82,11 @@ def classify(key: str) -> KeyMeaning:
     weight = 0 if metadata else POSSIBLE if describes_task else _weight(parts, role, stem)
     data = last in _DATA or parts in (("test", "data"), ("few", "shots"))
     return KeyMeaning(weight, role if weight else "", stem, metadata, data, last in _AUXILIARY)
+
+
+def names_a_fragment(name: str) -> bool:
+    """Whether a name says that its text is one part of a prompt, as `PROMPT_HEADER` does."""
+    return not _FRAGMENTS.isdisjoint(words(name))
 
 
 def _weight(parts: tuple[str, ...], role: str, stem: tuple[str, ...]) -> int:

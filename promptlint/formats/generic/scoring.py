@@ -1,4 +1,4 @@
-"""Whether a document holds prompts.
+"""Whether a text is a prompt, and so whether a document holds prompts.
 
 This is answered strictly, because a wrong yes puts findings on a file that has nothing to do with
 models. A text's key, its wording, the keys beside it and the file's path each add to its score.
@@ -14,7 +14,7 @@ from promptlint.formats.generic.candidates import (
     Container,
     TextField,
 )
-from promptlint.formats.generic.keys import LIKELY, POSSIBLE, SURE, classify
+from promptlint.formats.generic.keys import LIKELY, POSSIBLE, SURE, KeyMeaning, classify
 from promptlint.formats.generic.mentions import FAMILY, is_model_key
 from promptlint.formats.generic.wording import (
     PARAGRAPH,
@@ -30,7 +30,7 @@ from promptlint.source.tree import Scalar, entries_of
 from promptlint.spelling import quote
 
 
-class _Score:
+class Score:
     """What each sign adds to a text's score.
 
     Its key adds `SURE`, `LIKELY` or `POSSIBLE`, its file's path adds `path_weight`, and its
@@ -85,7 +85,7 @@ class Scorer:
             if self._is_prompt_chat(chat):
                 return f"it has a list of chat messages on line {chat.messages[0].node.span.line}"
         for field in sorted(self._candidates.fields, key=lambda field: -field.key.weight):
-            if self._is_prompt_text(field):
+            if self.is_prompt_text(field):
                 if self._path_score == PLAINLY_NAMED:
                     return "its path says that it holds prompts"
                 where = quote(field.name) if field.name else "the text"
@@ -110,12 +110,12 @@ class Scorer:
             if text.role != "assistant"
         )
 
-    def _is_prompt_text(self, field: TextField) -> bool:
+    def is_prompt_text(self, field: TextField) -> bool:
         key, value = field.key, field.text.value
         if key.metadata or (key.auxiliary and not key.weight):
             return False
         if self._path_score and key.weight and has_placeholder(value):
-            return key.weight + self._path_score + _Score.PLACEHOLDER >= _Score.ENOUGH
+            return key.weight + self._path_score + Score.PLACEHOLDER >= Score.ENOUGH
         count = count_words(value) if " " in value or not value.isascii() else 0
         if not self._strict and _is_obvious_prompt(field, count):
             return True
@@ -123,22 +123,18 @@ class Scorer:
             # Quoted, a lone placeholder is as often a reference to a prompt kept elsewhere.
             bare = value.startswith("{{") and field.text.node.style in ("", "raw")
             return (
-                bare
-                and key.weight >= LIKELY
-                and self._context_score(field) >= _Score.BESIDE_A_MODEL
+                bare and key.weight >= LIKELY and self._context_score(field) >= Score.BESIDE_A_MODEL
             )
         if key.weight == SURE:
             return True
         if self._strict:
-            return key.weight + wording_score(value) > _Score.ENOUGH
+            return key.weight + wording_score(value) > Score.ENOUGH
         if count < PARAGRAPH and any(map(field.container.node.get, _FORM_KEYS)):
-            return key.weight + wording_score(value) >= _Score.ENOUGH
+            return key.weight + wording_score(value) >= Score.ENOUGH
         if self._describes_an_agent(field, count):
             return True
-        score = (
-            key.weight + self._path_score + _shape_score(field, count) + self._context_score(field)
-        )
-        return score >= _Score.ENOUGH or score + wording_score(value) >= _Score.ENOUGH
+        around = self._path_score + self._context_score(field)
+        return is_enough(field.name, key, value, around, field.text.node.style in ("|", ">"))
 
     def _describes_an_agent(self, field: TextField, count: int) -> bool:
         """In a file that defines one named agent, the wording and language do not matter."""
@@ -168,20 +164,20 @@ class Scorer:
     def _context_score(self, field: TextField) -> int:
         key, node = field.key, field.container.node
         # The surroundings count in full only for a key that is likely to hold a prompt.
-        most = _Score.BESIDE_A_MODEL if key.weight == LIKELY else _Score.UNDER_AN_AGENT_NAME
+        most = Score.BESIDE_A_MODEL if key.weight == LIKELY else Score.UNDER_AN_AGENT_NAME
         score = min(self._surroundings(field.container), most)
         if key.role == "system" and self._has_user_turn(field.container):
-            score += _Score.SYSTEM_BESIDE_USER
+            score += Score.SYSTEM_BESIDE_USER
         if key.weight == POSSIBLE and has_placeholder(field.text.value):
             if node.get("input_variables"):
-                score += _Score.BESIDE_INPUT_VARIABLES
+                score += Score.BESIDE_INPUT_VARIABLES
             elif node.get("variables"):
-                score += _Score.BESIDE_VARIABLES
+                score += Score.BESIDE_VARIABLES
         if field.name.lower() in _SPEAKER_KEYS and opens_with_persona(field.text.value):
-            score += _Score.PERSONA_UNDER_A_SPEAKER_KEY
+            score += Score.PERSONA_UNDER_A_SPEAKER_KEY
         if key.weight == POSSIBLE and node.string("role") in SPEAKERS:
             is_system = node.string("role") == "system"
-            score += _Score.BESIDE_SYSTEM_ROLE if is_system else _Score.BESIDE_ANOTHER_ROLE
+            score += Score.BESIDE_SYSTEM_ROLE if is_system else Score.BESIDE_ANOTHER_ROLE
         return score
 
     def _score_surroundings(self, container: Container) -> int:
@@ -189,12 +185,12 @@ class Scorer:
         temperature = node.get("temperature")
         sampled = isinstance(temperature, Scalar) and re.match(r"[01](?:\.|$)", temperature.value)
         if sampled or any(map(node.get, _MODEL_KEYS)) or self._names_a_model:
-            return _Score.BESIDE_A_MODEL
+            return Score.BESIDE_A_MODEL
         if words(container.name) == ("agent",):
-            return _Score.BESIDE_A_MODEL
+            return Score.BESIDE_A_MODEL
         names = [*self._path.split("/")[-2:], *(outer.name for outer in container.ancestors())]
         is_agent = any(not _AGENT_WORDS.isdisjoint(words(name)) for name in names)
-        return _Score.UNDER_AN_AGENT_NAME if is_agent else 0
+        return Score.UNDER_AN_AGENT_NAME if is_agent else 0
 
     @cached_property
     def _names_a_model(self) -> bool:
@@ -215,20 +211,29 @@ def _is_obvious_prompt(field: TextField, count: int) -> bool:
     return filled and count > 0 and node.get("variables") is not None and not is_mail
 
 
-def _shape_score(field: TextField, count: int) -> int:
+def is_enough(name: str, key: KeyMeaning, value: str, around: int, is_block: bool) -> bool:
+    """Whether a text's name, shape and wording show a prompt, in YAML, in code or in a file.
+
+    `around` is what its path and its surroundings add.
+    """
+    score = key.weight + around + _shape_score(name, key, value, is_block)
+    return score >= Score.ENOUGH or score + wording_score(value) >= Score.ENOUGH
+
+
+def _shape_score(name: str, key: KeyMeaning, value: str, is_block: bool) -> int:
     """What a text's length and placeholders add. People get long `instructions` too."""
-    key, value = field.key, field.text.value
-    names_a_prompt = key.weight == LIKELY and "instruct" not in field.name.lower()
+    count = count_words(value)
+    names_a_prompt = key.weight == LIKELY and "instruct" not in name.lower()
     names_a_role = key.weight == POSSIBLE and key.role and not key.stem
     score = 0
     if (key.weight == LIKELY or count >= PARAGRAPH) and has_placeholder(value):
-        score += _Score.PLACEHOLDER
+        score += Score.PLACEHOLDER
     if (names_a_prompt or names_a_role) and count >= PARAGRAPH // 2:
-        score += _Score.HALF_A_PARAGRAPH
-    if names_a_prompt and (count >= PARAGRAPH or field.text.node.style in ("|", ">")):
-        score += _Score.PARAGRAPH_OR_BLOCK
+        score += Score.HALF_A_PARAGRAPH
+    if names_a_prompt and (count >= PARAGRAPH or is_block):
+        score += Score.PARAGRAPH_OR_BLOCK
     if names_a_prompt and (key.role == "user" or not (key.stem or asks_a_person(value))):
-        score += _Score.NOT_A_QUESTION_TO_A_PERSON
+        score += Score.NOT_A_QUESTION_TO_A_PERSON
     return score
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from promptlint.source.cuts import Cut, EditError, in_order
 from promptlint.source.tree import Scalar
 from promptlint.syntax.editing.plan import Plan
+from promptlint.syntax.settings.strings import QuotedString
 
 
 class TextPlan(Plan):
@@ -14,5 +15,6 @@ class TextPlan(Plan):
         cuts = list(self.splices)
         for node, changes in self.texts.items():
             assert isinstance(node, Scalar)
-            cuts += (Cut(*node.locate(cut.start, cut.end)[1:], cut.text) for cut in changes)
+            spell = node.spell if isinstance(node, QuotedString) else str
+            cuts += (Cut(*node.locate(cut.start, cut.end)[1:], spell(cut.text)) for cut in changes)
         yield in_order(cuts)

@@ -6,6 +6,7 @@ from promptlint.source import limits
 from promptlint.source.file import SourceError, Span
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence
 from promptlint.syntax.settings.base import SettingsDocument, add_entry
+from promptlint.syntax.settings.strings import QuotedString
 
 _STRING = re.compile(
     r'''"""((?:[^"\\]++|\\.|"(?!"")|"(?="""))*+)"""'''
@@ -99,7 +100,10 @@ class ValueParser:
         match = self._match(_STRING) or self._match(bare)
         if match is None:
             raise self.error(what)
-        return Scalar.raw(self.source, *match.span(match.lastindex or 0))
+        if not match.lastindex:
+            return Scalar.raw(self.source, *match.span())
+        start, end = match.span(match.lastindex)
+        return QuotedString(self.source, start, end, self.source.text[match.start() : start])
 
     def _check_limits(self, node: Node, depth: int) -> None:
         """Count one more key or item, which stands at this depth."""

@@ -1,0 +1,62 @@
+"""The strings of TOML and JSON, with the place of each character."""
+
+import json
+import re
+from collections.abc import Iterator
+
+from promptlint.source.file import Source
+from promptlint.source.offsets import OffsetMap, Run, verbatim
+from promptlint.source.tree import Scalar
+
+_LINE_END = r"\r\n?"
+_ESCAPE = (
+    r"\\(?:u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}|u[0-9a-fA-F]{4}"
+    r"|U00(?:0[0-9a-fA-F]|10)[0-9a-fA-F]{4}|[\\\"/bfnrt]|[ \t]*+[\r\n]\s*+)"
+)
+
+
+class QuotedString(Scalar):
+    """A string whose `start` and `end` are inside its quotes."""
+
+    __slots__ = ("quote",)
+
+    def __init__(self, source: Source, start: int, end: int, quote: str) -> None:
+        written = source.text[start:end]
+        has_escapes = "\\" in written and quote[0] == '"'
+        super().__init__(source, start, end, written, "code" if has_escapes else "raw")
+        self.quote = quote
+        if has_escapes or len(quote) == 3:
+            self.value = self.typed = "".join(text for text, _ in self._stretches())
+
+    def offset_map(self) -> OffsetMap:
+        return OffsetMap((run for _, run in self._stretches()), self.start)
+
+    def spell(self, text: str) -> str:
+        """How a text is written between this string's quotes, as far as it can be."""
+        if self.quote == '"':
+            return json.dumps(text, ensure_ascii=False)[1:-1]
+        if self.quote == '"""':
+            text = text.replace("\\", "\\\\").replace('"""', '""\\"')
+        return text.replace("\n", "\r\n") if "\r\n" in self.span.text else text
+
+    def _stretches(self) -> Iterator[tuple[str, Run]]:
+        text, start = self.source.text, self.start
+        # TOML drops a line break that follows the opening quotes.
+        if first := re.compile(r"\r?\n").match(text, start, self.end):
+            start = first.end()
+        special = f"{_LINE_END}|{_ESCAPE}" if self.quote[0] == '"' else _LINE_END
+        for match in re.compile(special).finditer(text, start, self.end):
+            value = _unescaped(match[0])
+            yield text[start : match.start()], verbatim(start, match.start())
+            yield value, (len(value), *match.span())
+            start = match.end()
+        yield text[start : self.end], verbatim(start, self.end)
+
+
+def _unescaped(written: str) -> str:
+    if written[0] == "\r":
+        return "\n"
+    if written[1].isspace():  # A backslash that ends a line joins it to the next.
+        return ""
+    value: str = chr(int(written[2:], 16)) if written[1] == "U" else json.loads(f'"{written}"')
+    return "\ufffd" if "\ud800" <= value <= "\udfff" else value
