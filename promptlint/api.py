@@ -8,6 +8,7 @@ from typing import Literal
 
 from promptlint import validation
 from promptlint.errors import PromptlintError
+from promptlint.fix import adjustments_for
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linter, is_warning
 from promptlint.lint.run import Inputs, check_inputs
@@ -53,7 +54,8 @@ def check(
     settings.require_target()
     listed = [paths] if isinstance(paths, str | os.PathLike) else paths
     inputs, notices = Inputs([os.fspath(path) for path in listed]), list[str]()
-    outcome = check_inputs(Linter(settings), inputs, notify=notices.append)
+    adjustments = adjustments_for(settings)
+    outcome = check_inputs(Linter(settings), inputs, notify=notices.append, adjustments=adjustments)
     for notice in filter(is_warning, dict.fromkeys(notices)):
         warnings.warn(notice, stacklevel=2)
     return outcome.findings

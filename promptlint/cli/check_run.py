@@ -8,6 +8,7 @@ from promptlint import report
 from promptlint.cli.invocation import Invocation, inputs_of
 from promptlint.cli.output import emit, notice, write_report
 from promptlint.errors import PromptlintError
+from promptlint.fix import adjustments_for
 from promptlint.lint.run import check_inputs
 from promptlint.report.plain import plural
 
@@ -32,7 +33,7 @@ def run_check(
         inputs_of(paths, stdin_filename),
         run.explain if run.verbose else None,
         notify=run.notify,
-        splices="sarif" in (reporter, *dict(reports)),
+        adjustments=adjustments_for(config, splices="sarif" in (reporter, *dict(reports))),
         new_baseline=write_baseline,
         parallel=True,
     )

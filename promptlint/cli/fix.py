@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from promptlint.cli.fix_modes import FixCommand
+from promptlint.cli.fix_modes import work_out_fixes
 from promptlint.cli.invocation import Invocation
 from promptlint.cli.options import (
     as_scan_option,
@@ -71,7 +71,7 @@ def command(
     folder = patch_dir or DEFAULT_FOLDER
     if proposal:
         return proposal.run(run, paths, unsafe, None if diff else folder)
-    fix = FixCommand(run, paths, stdin_filename, unsafe)
+    fix = work_out_fixes(run, paths, stdin_filename, unsafe)
     if diff:
         return fix.as_diff()
     if patch:

@@ -11,9 +11,9 @@ from promptlint.cli.invocation import Invocation, inputs_of
 from promptlint.cli.output import emit, notice
 from promptlint.errors import COULD_NOT_RUN
 from promptlint.fix.changes import FileChange
+from promptlint.fix.move.plan import MIGRATION
 from promptlint.fix.patches import PatchError, PatchFolder
 from promptlint.fix.run import FixRun
-from promptlint.lint.moves import MIGRATION
 from promptlint.lint.outcome import Outcome
 from promptlint.lint.run import lint_inputs
 from promptlint.redact import mask, visible
@@ -21,35 +21,44 @@ from promptlint.report.plain import plural
 from promptlint.source.write import WriteError
 
 
-class FixCommand:
-    """Works out every change first. Each public method delivers them and gives an exit code."""
+def work_out_fixes(
+    run: Invocation, paths: Sequence[str], stdin_filename: str | None, unsafe: bool
+) -> "Delivery":
+    """Fix the files in memory, and say which fixes could not be made."""
+    inputs = inputs_of(paths, stdin_filename)
+    piped = inputs.stdin.read() if inputs.stdin and stdin_filename else None
+    if piped is not None:
+        inputs = inputs._replace(stdin=io.BytesIO(piped))
+    if run.linter.config.move and not unsafe and not run.quiet:
+        notice("Without `--unsafe`, `--model` only reports what the move would break.")
+    fixes = FixRun(run.linter, unsafe=unsafe, references=piped is None)
+    for linted in lint_inputs(run.linter, inputs, run.notify, related=True):
+        run.explain(linted)
+        fixes.add(linted)
+    changes = fixes.finish()
+    for finding, reason in fixes.skipped():
+        what = "model not moved" if finding.rule == MIGRATION else f"{finding.rule} not fixed"
+        notice(f"{finding.path}:{finding.line}:{finding.column}: {what}: {reason}.")
+    return Delivery(run, fixes, changes, piped)
+
+
+class Delivery:
+    """Each public method delivers a run's changes in one way, and gives an exit code."""
 
     def __init__(
-        self, run: Invocation, paths: Sequence[str], stdin_filename: str | None, unsafe: bool
+        self, run: Invocation, fixes: FixRun, changes: list[FileChange], piped: bytes | None
     ) -> None:
-        self.run = run
-        inputs = inputs_of(paths, stdin_filename)
-        self.piped = inputs.stdin.read() if inputs.stdin and stdin_filename else None
-        if self.piped is not None:
-            inputs = inputs._replace(stdin=io.BytesIO(self.piped))
-        if run.linter.config.move and not unsafe and not run.quiet:
-            notice("Without `--unsafe`, `--model` only reports what the move would break.")
-        self.fixes = FixRun(run.linter, unsafe=unsafe, references=self.piped is None)
-        for linted in lint_inputs(run.linter, inputs, run.notify, related=True):
-            run.explain(linted)
-            self.fixes.add(linted)
-        self.changes = self.fixes.finish()
-        has_moved = any(review.left_models for review in self.fixes.reviews.values())
-        self.is_move = has_moved or (unsafe and run.linter.config.move is not None)
+        self.run, self.fixes, self.changes, self.piped = run, fixes, changes, piped
         self.failed = False
-        for finding, reason in self.fixes.skipped():
-            what = "model not moved" if finding.rule == MIGRATION else f"{finding.rule} not fixed"
-            notice(f"{finding.path}:{finding.line}:{finding.column}: {what}: {reason}.")
 
     def in_place(self) -> int:
+        is_move = self.fixes.is_move
         written, errors = self.fixes.write()
         for error in errors:
             self._fail(error)
+        if errors and is_move:
+            notice("A move is made whole or not at all, so no file was changed.")
+            return COULD_NOT_RUN
         after = self.fixes.outcome_after()
         lines = [f"{change.file.path}: {self._describe(change)}" for change in written]
         self._report(emit, lines, self._total("Made", written), after)
@@ -123,10 +132,8 @@ class FixCommand:
         done = [*lines, *total.splitlines()]
         gap = "\n" if done and outcome.findings else ""
         write(_printable(done, options.encoding) + gap + rest)
-        if self.is_move:
-            from promptlint.cli.move_summary import move_summary
-
-            summary = move_summary(self.fixes, self.run.linter.config, self.run.verbose)
+        if self.fixes.is_move:
+            summary = self.fixes.move_summary(self.run.verbose)
             write(_printable(["", *summary], options.encoding) if summary else "")
 
 

@@ -1,15 +1,15 @@
 """Chooses the fixes that a round may make, and their order."""
 
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
+from promptlint.fix.move import repairs
+from promptlint.fix.move.plan import MIGRATION, Plan
 from promptlint.fix.safety import is_blocking
 from promptlint.lint.finding import Finding
-from promptlint.lint.linter import Linted, Linter
-from promptlint.lint.moves import MIGRATION, FileMove
-from promptlint.rules import Request, all_rules
-from promptlint.workspace.move import Move
-from promptlint.workspace.requests import by_key
+from promptlint.lint.linter import Linted
+from promptlint.rules import all_rules
 
 # Each round makes only the fixes of the earliest stage that has any, so that no fix rests on a
 # reading that another is about to change. A rule's own id beats its family, and a family that is
@@ -38,54 +38,50 @@ class Skipped(NamedTuple):
 class Chooser(NamedTuple):
     """Chooses for one file, in each of its rounds."""
 
-    linter: Linter
-    original: Linted
-    """The file before any fix."""
+    plan: Plan
+    """Made on the file before any fix."""
     unsafe: bool
     bump: bool
     references: bool
     moves_only: bool
 
-    def stages(self, linted: Linted, limit: int) -> tuple[list[list[Finding]], list[Skipped]]:
-        """The findings to fix, stage by stage, and those that a move has to leave."""
-        findings, skipped = linted.findings, list[Skipped]()
-        if move := self.linter.config.move:
-            findings, skipped = self._for_move(move, linted, limit)
-        allowed = sorted(filter(self._allows, findings), key=self._order)
-        return [list(stage) for _, stage in groupby(allowed, key=self._order)], skipped
+    def stages(self, linted: Linted, limit: int, skipped: list[Skipped]) -> Iterator[list[Finding]]:
+        """The findings to fix, stage by stage. Those that a move has to leave go to `skipped`."""
+        groups: Iterable[list[Finding]] = [linted.findings]
+        if self.plan.linter.config.move:
+            groups = self._for_move(self.plan.carried_to(linted), limit, skipped)
+        for findings in groups:
+            allowed = sorted(filter(self._allows, findings), key=self._order)
+            yield from (list(stage) for _, stage in groupby(allowed, key=self._order))
 
-    def _for_move(
-        self, move: Move, linted: Linted, limit: int
-    ) -> tuple[list[Finding], list[Skipped]]:
+    def _for_move(self, plan: Plan, limit: int, skipped: list[Skipped]) -> Iterator[list[Finding]]:
         """A prompt is repaired for the new model only once it runs on it."""
-        file = FileMove(self.linter, move, linted, limit)
-        moves_only = self.moves_only or move.old is not None
-        if moves_only and not (self.unsafe and any(r.migrating for r in self.original.requests)):
-            return [], []
+        moves_only = self.moves_only or plan.linter.config.old_models is not None
+        if moves_only and not (self.unsafe and any(r.migrating for r in self.plan.linted.requests)):
+            return
         if not self.unsafe:
-            return file.findings_on(file.as_written), []
-        requests = file.requests_moved(ids_replaced=False)
-        findings, ids = file.findings_on(requests), list(file.id_changes.values())
-        skipped = [Skipped(finding, finding.help) for finding in ids if finding.repair is None]
-        waiting = file.caused(linted.findings, requests)
-        skipped += (Skipped(finding, _NOT_MOVED) for finding in waiting if finding.repair)
+            yield repairs.findings_on(plan, plan.as_written(), limit)
+            return
+        ids, running = plan.id_changes(), plan.running()
+        skipped += (Skipped(finding, finding.help) for finding in ids if finding.repair is None)
+        if moves_only:
+            yield ids  # No rule has to run for these.
+        waiting = repairs.caused(plan, repairs.fixable(plan.linted.findings), running, limit)
+        skipped += (Skipped(finding, _NOT_MOVED) for finding in waiting)
+        findings = repairs.fixable(repairs.findings_on(plan, running, limit))
         if moves_only:
             bumps = [finding for finding in findings if _stage(finding) == _STAGES["version"]]
-            findings = file.caused(findings, self._on_old_models(move, requests)) + bumps
-        return findings + ids, skipped
-
-    def _on_old_models(self, move: Move, requests: list[Request]) -> list[Request]:
-        """The requests as they are now, but on the models that they had before any fix."""
-        originals = by_key(FileMove(self.linter, move, self.original).as_written)
-        pairs = ((now, originals.get(key, now)) for key, now in by_key(requests).items())
-        return [now._replace(resolved=old.resolved, model=old.model) for now, old in pairs]
+            others = [finding for finding in findings if finding not in bumps]
+            yield repairs.caused(plan, others, repairs.on_old_models(plan), limit) + bumps
+        else:
+            yield findings + ids
 
     def _allows(self, finding: Finding) -> bool:
         return (
             finding.repair is not None
             and (finding.repair.safe or self.unsafe)
             and (self.bump or _stage(finding) != _STAGES["version"])
-            and (self.references or finding.path == self.original.loaded.file.path)
+            and (self.references or finding.path == self.plan.linted.loaded.file.path)
         )
 
     def _order(self, finding: Finding) -> tuple[int, bool]:

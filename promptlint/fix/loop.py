@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from promptlint.fix.changes import FileChange
 from promptlint.fix.choice import Chooser, Skipped
+from promptlint.fix.move.plan import Plan, plan_move
 from promptlint.fix.safety import keeps_requests
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
@@ -33,6 +34,8 @@ class Fixed(NamedTuple):
     counts: Counter[tuple[str, str]]
     """How many findings were fixed, by path and rule."""
     skipped: list[Skipped]
+    plan: Plan
+    """What became of each request's model."""
 
 
 def fix_file(
@@ -50,7 +53,8 @@ def fix_file(
     With `--model`, `moves_only` makes only the move and its own repairs, as `--from` does.
     `newer` has the text of any files that have been fixed since it was linted.
     """
-    chooser = Chooser(linter, linted, unsafe, bump, references, moves_only)
+    plan = plan_move(linter, linted)
+    chooser = Chooser(plan, unsafe, bump, references, moves_only)
     start = _State(linted, linted.sources, ())
     if newer:
         start = _lint_again(linter, start, newer, [])
@@ -63,7 +67,8 @@ def fix_file(
         for path, old in originals.items()
         if old.text != end.sources[path].text
     ]
-    return Fixed(end.linted, changes, Counter((f.path, f.rule) for f in end.fixed), skipped)
+    counts = Counter((finding.path, finding.rule) for finding in end.fixed)
+    return Fixed(end.linted, changes, counts, skipped, plan.carried_to(end.linted))
 
 
 class _State(NamedTuple):
@@ -112,15 +117,15 @@ class _Loop:
 
     def _round(self, state: _State) -> _State | None:
         """Make the fixes of the first stage in which any can be made; None if there is none."""
-        stages, self.skipped = self.chooser.stages(state.linted, state.limit)
-        if state.limit < _MAX_FINDINGS_IN_A_FLOOD and any(len(s) >= state.limit for s in stages):
-            # Finding the rest now is quicker than a round for the first ones and another for them.
-            loaded, requests = state.linted.loaded, state.linted.requests
-            if not loaded.file.related_to:
+        self.skipped = []
+        loaded, requests = state.linted.loaded, state.linted.requests
+        parsed = {document.source.path for document in loaded.documents}
+        for stage in self.chooser.stages(state.linted, state.limit, self.skipped):
+            is_cut_short = state.limit < _MAX_FINDINGS_IN_A_FLOOD and len(stage) >= state.limit
+            if is_cut_short and not loaded.file.related_to:
+                # Finding the rest now is quicker than a round for these and another for the rest.
                 linted = self.linter.run_rules(loaded, requests, _MAX_FINDINGS_IN_A_FLOOD)
                 return self._round(state._replace(linted=linted, limit=_MAX_FINDINGS_IN_A_FLOOD))
-        parsed = {document.source.path for document in state.linted.loaded.documents}
-        for stage in stages:
             for finding in stage:
                 if finding.path not in parsed and (after := self._repair_syntax(state, finding)):
                     return after
@@ -188,7 +193,7 @@ class _Loop:
 
     def _next_error(self, state: _State, last: Finding) -> Finding | None:
         """A repair makes progress only if the next error lies further on."""
-        stages, _ = self.chooser.stages(state.linted, state.limit)
+        stages = self.chooser.stages(state.linted, state.limit, [])
         in_file = (found for stage in stages for found in stage if found.path == last.path)
         return next((found for found in in_file if found.span.start > last.span.start), None)
 

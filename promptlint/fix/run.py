@@ -1,21 +1,19 @@
 """A whole run of fixes: many files in, one change for each file that needs one out."""
 
 from collections import Counter
-from collections.abc import Collection
 from typing import NamedTuple
 
 from promptlint.fix.changes import FileChange, write_whole
 from promptlint.fix.choice import Skipped
-from promptlint.fix.leftovers import mentions_of, other_settings, sampling_settings
 from promptlint.fix.loop import fix_file
-from promptlint.fix.review import Reminder, Review, review_file
+from promptlint.fix.move.repairs import with_offered_fixes
+from promptlint.fix.move.review import Review, review_file
 from promptlint.lint.checked import Checked
 from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.outcome import Outcome, combine
 from promptlint.source.file import Source
 from promptlint.source.write import WriteError
 from promptlint.workspace.discovery import File
-from promptlint.workspace.git import working_root
 
 # Prompts that share a file can each give the other something new to fix.
 _MAX_PASSES = 3
@@ -39,7 +37,7 @@ class FixRun:
         self._counts: dict[str, Counter[str]] = {}
         self._results: dict[str, _Result] = {}
         self._unsaved: dict[str, Source] = {}
-        self.reviews: dict[str, Review] = {}
+        self._reviews: dict[str, Review] = {}
         """By path, if the run may move prompts to another model."""
 
     def add(self, linted: Linted) -> None:
@@ -48,7 +46,7 @@ class FixRun:
             return
         if not self._references:  # It may have come from standard input.
             self._unsaved |= linted.sources
-        before = Checked.of(self._linter, linted)
+        before = Checked.of(linted)
         fixed = fix_file(
             self._linter,
             linted,
@@ -61,11 +59,16 @@ class FixRun:
             self._changes[change.file.path] = change._replace(old=first.old)
         for (path, rule), number in fixed.counts.items():
             self._counts.setdefault(path, Counter())[rule] += number
-        after = before if fixed.linted is linted else Checked.of(self._linter, fixed.linted)
+        after = Checked.of(with_offered_fixes(fixed.plan))
         self._results[file.path] = _Result(before, after, fixed.skipped, self._changed(after))
         if self._unsafe and linted.loaded.prompts:
-            move = self._linter.config.move
-            self.reviews[file.path] = review_file(self._linter, move, linted, fixed.linted)
+            self._reviews[file.path] = review_file(fixed.plan)
+
+    @property
+    def is_move(self) -> bool:
+        """Whether the run takes prompts to another model, or was asked to."""
+        has_moved = any(review.left_models for review in self._reviews.values())
+        return has_moved or (self._unsafe and self._linter.config.move is not None)
 
     def finish(self) -> list[FileChange]:
         """Go back to the files that another's fixes have affected. Returns the changes by path."""
@@ -77,20 +80,23 @@ class FixRun:
         return [change for change in changes if change.old.text != change.new.text]
 
     def write(self) -> tuple[list[FileChange], list[WriteError]]:
-        """Write the changes in place. Returns those that were written, and why others were not."""
-        written, errors = [], []
-        for change in self.finish():
+        """Write the changes in place. Returns those that were written, and why others were not.
+
+        The files of a move only work together, so all of them are written or none.
+        """
+        changes, written, errors = self.finish(), [], []
+        for group in [changes] if self.is_move else [[change] for change in changes]:
             try:
-                write_whole([change])
-                written.append(change)
+                write_whole(group)
+                written += group
             except WriteError as error:
                 errors.append(error)
-                del self._changes[change.file.path]
+                for change in group:
+                    del self._changes[change.file.path]
         for path, result in self._results.items():
             if not self._changes.keys() >= result.changed.keys():
-                after = Checked.of(self._linter, self._linter.lint(result.before.file))
+                after = Checked.of(self._linter.lint(result.before.file))
                 self._results[path] = result._replace(after=after)
-                self.reviews.pop(path, None)
         return written, errors
 
     @property
@@ -113,16 +119,12 @@ class FixRun:
         results = [result.after for result in self._results.values()]
         return combine(self._linter.config, results, self._new_texts())
 
-    def leftovers(self, old_ids: Collection[str]) -> list[Reminder]:
-        """What a search of the repositories finds after a move. Raises `SearchError`."""
-        changed = self._new_texts()
-        roots = {result.before.file.root for result in self._results.values()}
-        roots = roots or {working_root()}
-        return [
-            *mentions_of(old_ids, roots, changed),
-            *sampling_settings(self.reviews, roots, changed),
-            *other_settings(self.reviews, roots, changed),
-        ]
+    def move_summary(self, verbose: bool) -> list[str]:
+        """The lines that say what a person must still look at after a move."""
+        from promptlint.fix.move.summary import summarise
+
+        config, handled = self._linter.config, self.handled.values()
+        return summarise(config, self._reviews, handled, self._new_texts(), verbose)
 
     def skipped(self) -> list[Skipped]:
         found = (skip for result in self._results.values() for skip in result.skipped)

@@ -1,6 +1,6 @@
 """What a check keeps of each file: its results, without its documents and prompts."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from promptlint.lint.facts import Facts
@@ -8,6 +8,9 @@ from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.unchecked import Coverage
 from promptlint.workspace.discovery import File
+
+Adjustment = Callable[[Linter, Linted], Linted]
+"""Changes a file's findings for a report, while the file's tree is still in memory."""
 
 
 class Checked(NamedTuple):
@@ -23,23 +26,7 @@ class Checked(NamedTuple):
     coverage: Coverage
 
     @classmethod
-    def of(cls, linter: Linter, linted: Linted, splices: bool = False) -> "Checked":
-        """With `splices`, each finding's `repair` is replacements of the file's own characters."""
-        if (move := linter.config.move) and linted.loaded.is_prompt_file:
-            from promptlint.lint.moves import FileMove
-
-            file = FileMove(linter, move, linted)
-            doubts = [
-                f"{found.path}:{found.line}: {found.message}. This call's model is chosen "
-                "elsewhere, so it is a finding only with `--from dynamic`."
-                for found in file.doubtful_findings()
-            ]
-            notices = [*linted.notices, *doubts]
-            linted = linted._replace(findings=file.offered_findings(), notices=notices)
-        if splices:
-            from promptlint.lint.splices import with_splices
-
-            linted = linted._replace(findings=with_splices(linted))
+    def of(cls, linted: Linted) -> "Checked":
         loaded = linted.loaded
         # A file that is read only for a name that may clash is not counted as checked.
         related_to = loaded.file.related_to
@@ -56,3 +43,9 @@ class Checked(NamedTuple):
             linted.notices,
             Coverage.of(loaded),
         )
+
+
+def adjusted(linter: Linter, linted: Linted, adjustments: Sequence[Adjustment]) -> Checked:
+    for adjust in adjustments if linted.loaded.is_prompt_file else ():
+        linted = adjust(linter, linted)
+    return Checked.of(linted)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import BinaryIO, NamedTuple
 
 from promptlint.errors import PromptlintError
-from promptlint.lint.checked import Checked
+from promptlint.lint.checked import Adjustment, adjusted
 from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.outcome import Outcome, combine
 from promptlint.lint.unchecked import Coverage, notices_of_unchecked
@@ -43,14 +43,14 @@ def check_inputs(
     observe: Callable[[Linted], None] | None = None,
     *,
     notify: Notify = _ignore,
-    splices: bool = False,
+    adjustments: Sequence[Adjustment] = (),
     new_baseline: str | None = None,
     parallel: bool = False,
 ) -> Outcome:
     """Lint the inputs. `observe` sees each file in turn, while its tree is still in memory.
 
-    See `Checked.of` for `splices`, and `combine` for `new_baseline`. `parallel` allows forking,
-    which is not for a library to decide; it is not used with `observe`.
+    See `combine` for `new_baseline`. `parallel` allows forking, which is not for a library to
+    decide; it is not used with `observe`.
     """
     run = _Run(linter, inputs, notify, related=True)
     workers = _workers_for(len(run.files)) if parallel and not run.piped and not observe else 1
@@ -58,12 +58,12 @@ def check_inputs(
     if workers > 1:
         from promptlint.lint.workers import check_in_workers
 
-        results = check_in_workers(linter, list(run.files), splices, workers)
+        results = check_in_workers(linter, list(run.files), adjustments, workers)
     else:
         for linted in run.lint_each():
             if observe:
                 observe(linted)
-            results.append(Checked.of(linter, linted, splices))
+            results.append(adjusted(linter, linted, adjustments))
     for result in results:
         for notice in result.notices:
             notify(notice)

@@ -9,13 +9,15 @@ import pickle
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from typing import BinaryIO, NoReturn
 
 from promptlint.errors import PromptlintError
-from promptlint.lint.checked import Checked
+from promptlint.lint.checked import Adjustment, Checked, adjusted
+from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linter
+from promptlint.source.edits import Splice
 from promptlint.workspace.discovery import File
 
 _BATCHES = 128
@@ -26,7 +28,7 @@ _Results = dict[int, list[Checked]]
 
 
 def check_in_workers(
-    linter: Linter, files: list[File], splices: bool, workers: int
+    linter: Linter, files: list[File], adjustments: Sequence[Adjustment], workers: int
 ) -> list[Checked]:
     size = len(files) // _BATCHES + 1
     # Each worker takes the next number from this pipe, so a slow file holds up only its own batch.
@@ -38,7 +40,8 @@ def check_in_workers(
         own = Linter(linter.config)  # Two processes cannot share a pipe to git.
         return {
             number: [
-                _check(own, file, splices) for file in files[number * size : (number + 1) * size]
+                _check(own, file, adjustments)
+                for file in files[number * size : (number + 1) * size]
             ]
             for [number] in iter(lambda: os.read(queue, 1), b"")
         }
@@ -81,12 +84,16 @@ def _run_worker(work: Callable[[], _Results], output: BinaryIO, parent: int) -> 
         os._exit(0)
 
 
-def _check(linter: Linter, file: File, splices: bool) -> Checked:
-    checked = Checked.of(linter, linter.lint(file), splices)
-    if splices or not checked.findings:
-        return checked
-    # An edit holds its node, and through it a parse tree that may not be picklable.
-    return checked._replace(findings=[found._replace(repair=None) for found in checked.findings])
+def _check(linter: Linter, file: File, adjustments: Sequence[Adjustment]) -> Checked:
+    checked = adjusted(linter, linter.lint(file), adjustments)
+    return checked._replace(findings=list(map(_picklable, checked.findings)))
+
+
+def _picklable(finding: Finding) -> Finding:
+    """Any edit but a splice holds its node, and through it a parse tree."""
+    if finding.repair and not all(isinstance(edit, Splice) for edit in finding.repair.edits):
+        return finding._replace(repair=None)
+    return finding
 
 
 def _end_with(parent: int) -> None:

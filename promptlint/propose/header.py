@@ -5,8 +5,8 @@ import shlex
 from collections.abc import Iterator
 
 from promptlint.fix.loop import Fixed
-from promptlint.fix.review import review_file
-from promptlint.lint.linter import Linted, Linter
+from promptlint.fix.move.review import review_file
+from promptlint.lint.linter import Linter
 from promptlint.prompt import NewVariable, Prompt
 from promptlint.propose.apply.declare import why_no_defaults
 from promptlint.propose.apply.edited_file import EditedFile
@@ -85,10 +85,9 @@ def describe_move(linter: Linter, moved: Fixed, problems: list[str]) -> list[str
     return [f"Moved to {linter.config.move.target.written}: {fixes}", *map(_item, problems)]
 
 
-def problems_after_move(linter: Linter, before: Linted, moved: Fixed) -> list[str]:
+def problems_after_move(moved: Fixed) -> list[str]:
     """What the move could not repair, and what a person must still look at."""
-    assert linter.config.move
-    reminders = review_file(linter, linter.config.move, before, moved.linted).reminders
+    reminders = review_file(moved.plan).reminders
     errors = (found for found in moved.linted.findings if found.severity == "error")
     return [
         *(f"Not moved: line {found.line}: {reason}." for found, reason in moved.skipped),

@@ -231,7 +231,7 @@ class Job:
     def _move(self) -> None:
         linter, before = self._start.linter, self._edited.linted
         moved = fix_file(linter, before, unsafe=True, moves_only=True, references=False)
-        problems = header.problems_after_move(linter, before, moved)
+        problems = header.problems_after_move(moved)
         self.notes += problems
         if moved.changes:
             self._edited = EditedFile(linter, moved.linted)

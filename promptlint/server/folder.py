@@ -85,7 +85,7 @@ class Folder:
         }
         for path in sorted(self._files.keys() - self.linted.keys()):
             self._lint(path, unsaved)
-        results = [Checked.of(self.linter, linted) for linted in self.linted.values()]
+        results = [Checked.of(linted) for linted in self.linted.values()]
         outcome = combine(config, results, unsaved)
         endpoint = config.settings.context.endpoint
         self.findings = [f for f in outcome.findings if not is_endpoint_note(f, endpoint)]

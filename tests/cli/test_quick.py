@@ -40,6 +40,6 @@ def test_what_a_good_prompt_does_not_import(project):
     )
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     heavy = {"click", "httpx", "jinja2", "jsonschema", "tree_sitter", "pygls"}
-    rare = {"promptlint.formats.code", "promptlint.fix"}
+    rare = {"promptlint.formats.code", "promptlint.fix.move"}
     assert "promptlint.rules.model" in loaded
     assert loaded.isdisjoint(heavy | rare)

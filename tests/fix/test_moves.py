@@ -382,3 +382,12 @@ def test_a_fallback_in_a_program_is_reported_and_moved_once(project):
     assert project.findings() == [("app.py", 1, "deprecated-model")]
     assert "Made 1 fix" in project.run("fix", "--unsafe", *MOVE).out
     assert project.read("app.py") == f"BACKUP_MODEL = {NEW!r}\n{call}"
+
+
+def test_a_move_is_made_whole_or_not_at_all(project):
+    project.write("a.prompt.yaml", on(OLD))
+    project.write("b.prompt.yaml", on(OLD)).chmod(0o444)
+    result = project.run("fix", "--unsafe", *MOVE)
+    assert (result.code, result.out, project.read("a.prompt.yaml")) == (2, "", on(OLD))
+    assert "b.prompt.yaml was not written" in result.err
+    assert "no file was changed" in result.err

@@ -4,16 +4,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from promptlint.catalog import Model
+from promptlint.fix.move.plan import Plan
+from promptlint.fix.move.repairs import doubtful_findings
 from promptlint.formats import calls
 from promptlint.formats.generic.wording import has_placeholder
-from promptlint.lint.linter import Linted, Linter
-from promptlint.lint.moves import FileMove
 from promptlint.rules import Request
 from promptlint.rules.fields import forces_a_tool, head, number, parameter, role_span, type_of
 from promptlint.source.file import Span
 from promptlint.source.tree import entries_of
-from promptlint.workspace.move import Move, has_unknown_model
-from promptlint.workspace.requests import by_key
+from promptlint.workspace.move import has_unknown_model
 
 # Up to this `max_tokens`, even brief thinking can take much of the room for the answer.
 _SMALL_MAX_TOKENS = 2048
@@ -74,21 +73,15 @@ class Review(NamedTuple):
     """The paths and lines of the parameters that rules have seen with their model."""
 
 
-def review_file(linter: Linter, move: Move | None, before: Linted, after: Linted) -> Review:
+def review_file(plan: Plan) -> Review:
     """Without `--model`, the move is that of retired and deprecated models to their successors."""
-    review = Review(set(), [], set(), {}, set())
-    old_requests, new_requests = before.requests, after.requests
-    if move:
-        file = FileMove(linter, move, after)
-        old_requests = FileMove(linter, move, before).as_written
-        new_requests = file.requests_moved(ids_replaced=False)
-        doubts = file.doubtful_findings()
-        review.reminders.extend(Reminder(NOT_REPAIRED, f.path, f.line, f.message) for f in doubts)
-    originals = by_key(old_requests)
-    named = (_known_model(r) for r in new_requests if not r.prompt.runtime.known)
+    move, doubts = plan.linter.config.move, doubtful_findings(plan)
+    reminders = [Reminder(NOT_REPAIRED, f.path, f.line, f.message) for f in doubts]
+    review = Review(set(), reminders, set(), {}, set())
+    named = (_known_model(r) for r in plan.running() if not r.prompt.runtime.known)
     named_ids = {model.id for model in named if model}
-    for key, new in by_key(new_requests).items():
-        old = originals.get(key, new)
+    for step in plan.steps.values():
+        old, new = step.origin, step.running()
         is_unknown = move is not None and has_unknown_model(old)
         if is_unknown:
             review.reminders.append(_at(UNKNOWN_MODEL, _model_span(new)))

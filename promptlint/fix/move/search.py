@@ -12,6 +12,7 @@ from promptlint.workspace.listing import is_vendored
 
 # The options that start with `--no` undo what a user's git config may ask for.
 _GREP = ("grep", "-lziIE", "--no-color", "--no-recurse-submodules")
+_MAX_CHARACTERS = 50_000_000
 
 
 class SearchError(Exception):
@@ -21,7 +22,10 @@ class SearchError(Exception):
 class TextFile(NamedTuple):
     path: str
     repo_path: str
-    lines: Iterable[str]
+    text: str
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        return enumerate(re.split(LINE_END, self.text), 1)
 
 
 def files_with(
@@ -33,31 +37,28 @@ def files_with(
         for name in _grep(root, pattern):
             path = os.path.join(root, name)
             source = by_real_path.get(os.path.realpath(path))
-            lines = re.split(LINE_END, source.text) if source else _read_lines(path)
-            yield TextFile(shown_path(path), name, lines)
+            yield TextFile(shown_path(path), name, source.text if source else _read(path))
 
 
 def _grep(root: str, pattern: str) -> list[str]:
-    if git.repository_root(root) is None:
-        searches = ["--no-index"]
-    elif git.run_git(root, "rev-parse", "--git-dir"):
+    searches = ["--no-index"]
+    if git.repository_root(root):
         # The second search alone would miss a tracked file that `.gitignore` matches.
         searches = ["--no-untracked", "--untracked"]
-    else:
+    commands = [git.Command(root, *_GREP, each, "-e", pattern) for each in searches]
+    results = [command.finish() for command in commands]
+    if any(code not in (0, 1) for code, _ in results):  # 1 means that nothing was found.
         raise SearchError
-    output = b"".join(git.run_git(root, *_GREP, each, "-e", pattern) or b"" for each in searches)
-    if not output and git.run_git(root, "--version") is None:  # Finding nothing is a failure too.
-        raise SearchError
-    names = set(os.fsdecode(output).split("\0")[:-1])
+    names = {name for _, output in results for name in os.fsdecode(output).split("\0")[:-1]}
     if "--no-index" in searches:  # There is no `.gitignore` to leave out installed packages.
         names = {name for name in names if not is_vendored(name)}
     # A patch of ours quotes the lines that it removes.
     return sorted(name for name in names if not name.endswith(".patch"))
 
 
-def _read_lines(path: str) -> Iterator[str]:
+def _read(path: str) -> str:
     try:
         with open(path, encoding="utf-8", errors="replace") as file:
-            yield from file
+            return file.read(_MAX_CHARACTERS)
     except OSError:  # It has gone since git read it.
-        return
+        return ""

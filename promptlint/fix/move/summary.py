@@ -1,22 +1,30 @@
 """The end of a move to another model: what a person must still look at."""
 
+from collections.abc import Collection, Mapping
 from itertools import groupby
 
-from promptlint.fix.leftovers import PROSE
-from promptlint.fix.review import TOPICS, Reminder
-from promptlint.fix.run import FixRun
-from promptlint.fix.search import SearchError
+from promptlint.fix.move.leftovers import PROSE, find_leftovers
+from promptlint.fix.move.review import TOPICS, Reminder, Review
+from promptlint.fix.move.search import SearchError
+from promptlint.source.file import Source
 from promptlint.workspace.config import Config
+from promptlint.workspace.discovery import File
+from promptlint.workspace.git import working_root
 from promptlint.workspace.move import DYNAMIC
 
 _MAX_SHOWN = 5
 
 
-def move_summary(fixes: FixRun, config: Config, verbose: bool) -> list[str]:
+def summarise(
+    config: Config,
+    reviews: Mapping[str, Review],
+    handled: Collection[File],
+    changed: Mapping[str, Source],
+    verbose: bool,
+) -> list[str]:
     """The lines to print. Without `verbose`, a long list is cut short and counted."""
-    reviews = fixes.reviews.values()
-    left = {model for review in reviews for model in review.left_models}
-    reminders = {reminder for review in reviews for reminder in review.reminders}
+    left = {model for review in reviews.values() for model in review.left_models}
+    reminders = {reminder for review in reviews.values() for reminder in review.reminders}
     lines = []
     if config.old_models and not left and DYNAMIC not in config.old_models.written:
         lines.append(f"No prompt was moved off {', '.join(config.old_models.written)}.")
@@ -28,11 +36,12 @@ def move_summary(fixes: FixRun, config: Config, verbose: bool) -> list[str]:
                 f"{', '.join(active)}. `--from ID` or `--from deprecated` moves fewer."
             )
     old_ids = config.old_models.ids if config.old_models else {model.id for model in left}
+    roots = {file.root for file in handled} or {working_root()}
     try:
-        reminders.update(fixes.leftovers(old_ids))
+        reminders.update(find_leftovers(old_ids, reviews, roots, changed))
     except SearchError:
         lines.append("git could not search the other files for mentions of the old model.")
-    if left and any(".env" in path for path in fixes.handled):
+    if left and any(".env" in file.path for file in handled):
         lines.append("Deployed settings and ignored files, such as your own `.env`, were not seen.")
     if reminders:
         lines.append("Still to look at:")
