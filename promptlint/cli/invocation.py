@@ -27,7 +27,7 @@ class Invocation(NamedTuple):
     @classmethod
     def of(cls, **flags: Any) -> "Invocation":
         """Any flag beyond the shared ones must be named like a config key."""
-        verbose, quiet = flags.pop("verbose", False), flags.pop("quiet", False)
+        verbose, quiet = flags.get("verbose", False), flags.pop("quiet", False)
         names = ("config", "as_of", "model", "old_models")
         path, today, model, old_models = (flags.pop(name, None) or None for name in names)
         for key in ("select", "ignore"):

@@ -1,15 +1,15 @@
 """The readers: which files each one takes, and the bytes that it looks for before parsing."""
 
-import codecs
 from collections.abc import Callable
-from functools import cache
+from fnmatch import fnmatchcase
+from functools import cache, lru_cache
 from importlib import import_module
 from typing import NamedTuple, Protocol, cast
 
 from promptlint.catalog.vendors import signs
 from promptlint.formats.base import DATA_SUFFIXES, MARKDOWN_SUFFIXES, Hints, Reading
 from promptlint.formats.names import suffix_of
-from promptlint.source.file import Source
+from promptlint.source.file import WIDE_MARKS, Source
 from promptlint.syntax import TYPESCRIPT_SUFFIXES
 
 PROMPTS = "prompts"
@@ -42,20 +42,29 @@ class Reader(NamedTuple):
     """Words in lower case. A file that holds none of them is not decoded or parsed."""
     without_signs: str = "it does not mention Claude"
     """Why such a file is skipped."""
-    may_hold_texts: Callable[[str, bytes], bool] | None = None
-    """A further sign, which gets the path and the bytes in lower case; see `formats.sniff`."""
+    named_like: Callable[[str], bool] | None = None
+    """Whether a path is sign enough, whatever the file holds."""
+    consults: tuple[str, ...] = ()
+    """Globs for the ends of the paths that it reads by convention, with no mention of them.
+
+    A change to such a file may concern any of this reader's files.
+    """
 
     def takes(self, path: str) -> bool:
         return path.lower().endswith(self.suffixes) and (self.place is None or self.place(path))
 
+    def needs_signs(self, path: str) -> bool:
+        return bool(self.signs) and not (self.named_like and self.named_like(path))
+
+    def may_consult(self, path: str) -> bool:
+        return any(fnmatchcase(f"/{path}", f"*/{glob}") for glob in self.consults)
+
     def may_hold_prompts(self, content: str | bytes, path: str) -> bool:
         """Whether a file holds one of the signs, or may do so once it is decoded."""
-        if not self.signs:
+        if not self.needs_signs(path):
             return True
-        data = (content.encode(errors="ignore") if isinstance(content, str) else content).lower()
-        if data.startswith(_WIDE_ENCODINGS) or any(map(data.__contains__, self.signs)):
-            return True
-        return self.may_hold_texts is not None and self.may_hold_texts(path, data)
+        data = content.encode(errors="ignore") if isinstance(content, str) else content
+        return data.startswith(WIDE_MARKS) or any(map(data.lower().__contains__, self.signs))
 
     def load(self) -> ReaderModule:
         return _import(self.module)
@@ -84,15 +93,24 @@ def _is_agent_place(path: str) -> bool:
     return path.endswith(names) or any(folder in path for folder in folders)
 
 
-_WIDE_ENCODINGS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 _CODE_SIGNS = (*signs(libraries=True), b"promptlint")
+FEEDING_SIGNS = (
+    *_CODE_SIGNS,
+    *(b"model", b"llm", b"prompt", b"template", b"instruction", b"system", b"message", b"tool"),
+    *(b"temp", b"top_", b"topp", b"topk", b"token", b"thinking", b"effort", b"budget", b"reason"),
+    *(b"import *", b"export *"),
+)
+"""A module with none of these words is taken to give nothing to the calls in other modules."""
+_PYTHON_PROJECT = ("*.lock", "requirements*.txt", "pyproject.toml", "Pipfile", ".env*")
+_NODE_PROJECT = ("*.lock", "package*.json", "pnpm-lock.yaml", "[jt]sconfig*.json", ".env*")
+_PLUGIN = (".claude-plugin/*.json",)
 _YAML = Reader("yaml_files", PROMPTS, (".yaml", ".yml"))
 _PROMPTY = Reader("prompty", PROMPTS, (".prompty",))
 _DOTPROMPT = Reader("dotprompt", PROMPTS, (".prompt",))
 TEXT_FORMATS = {"prompty": _PROMPTY, "dotprompt": _DOTPROMPT}
 _PLAIN = Reader("plain", PROMPTS, ())
 _MARKDOWN = Reader("markdown", PROMPTS, MARKDOWN_SUFFIXES)
-_AGENT_FILES = Reader("agents.reader", AGENTS, (".md", ".mdc"), _is_agent_place)
+_AGENT_FILES = Reader("agents.reader", AGENTS, (".md", ".mdc"), _is_agent_place, consults=_PLUGIN)
 
 READERS = (
     _YAML,
@@ -100,10 +118,17 @@ READERS = (
     _DOTPROMPT,
     _AGENT_FILES,
     # A plugin's manifest can list an agent or a command in any folder.
-    Reader("agents.reader", AGENTS, (".md",), signs=(b"\ndescription:",), without_signs=NO_LOADER),
-    Reader("code", "python", (".py",), signs=_CODE_SIGNS),
-    Reader("code", "notebooks", (".ipynb",), signs=_CODE_SIGNS),
-    Reader("code", "typescript", TYPESCRIPT_SUFFIXES, signs=_CODE_SIGNS),
+    Reader(
+        "agents.reader",
+        AGENTS,
+        (".md",),
+        signs=(b"\ndescription:",),
+        without_signs=NO_LOADER,
+        consults=_PLUGIN,
+    ),
+    Reader("code", "python", (".py",), signs=_CODE_SIGNS, consults=_PYTHON_PROJECT),
+    Reader("code", "notebooks", (".ipynb",), signs=_CODE_SIGNS, consults=_PYTHON_PROJECT),
+    Reader("code", "typescript", TYPESCRIPT_SUFFIXES, signs=_CODE_SIGNS, consults=_NODE_PROJECT),
     Reader("settings", SETTINGS, (".toml", ".json", ".jsonc", ".json5"), signs=signs()),
     Reader("settings", SETTINGS, ("",), _is_env_file, signs()),
     Reader("settings", SETTINGS, ("",), is_dockerfile, signs()),
@@ -113,10 +138,10 @@ READERS = (
 
 def reader_for(hints: Hints) -> Reader | None:
     """The reader of a file, going by its path and by what the config says of it."""
-    if hints.format is None and _YAML.takes(hints.path):  # Nothing below would choose another.
+    usual = usual_reader(hints.path)
+    if hints.format is None and usual is _YAML:  # Nothing below would choose another.
         return _YAML
-    usual = next((reader for reader in READERS if reader.takes(hints.path)), None)
-    kind, is_json = usual and usual.kind, suffix_of(hints.path) == ".json"
+    kind, is_json = usual and usual.kind, hints.path[-5:].lower() == ".json"
     if hints.included and kind in (None, PROMPTS, AGENTS, SETTINGS):  # A program stays a program.
         return _prompt_reader(hints, usual)
     if kind != PROMPTS and not is_json:
@@ -125,6 +150,20 @@ def reader_for(hints: Hints) -> Reader | None:
         return _prompt_reader(hints, usual)
     # JSON is YAML too, but far too common to search for prompts unless it is named.
     return usual if is_json and hints.scanned else _YAML
+
+
+def usual_reader(path: str) -> Reader | None:
+    """The reader of a file of which the config says nothing."""
+    for reader in _readers_of(path[path.rfind(".") :].lower()):
+        if reader.takes(path):
+            return reader
+    return None
+
+
+@lru_cache(maxsize=256)
+def _readers_of(ending: str) -> list[Reader]:
+    """The readers that may take a path with this ending, from its last dot on."""
+    return [r for r in READERS if any(s.endswith(ending) or ending.endswith(s) for s in r.suffixes)]
 
 
 def _prompt_reader(hints: Hints, usual: Reader | None) -> Reader:

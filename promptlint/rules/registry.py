@@ -26,7 +26,7 @@ _MODULES = (
     "request.turns",
     "shape.keys",
     "shape.structure",
-    "shape.values",
+    "shape.schema",
     "template.doubled",
     "template.placeholders",
     "template.syntax",

@@ -9,9 +9,9 @@ import os
 from functools import cache
 from typing import Any
 
-from promptlint.validation.fast import Check, Violation, compile_schema
+from promptlint.validation.fast import UNKNOWN, Check, Violation, compile_schema
 
-__all__ = ["Violation", "accepts", "accepts_property", "explain", "load_schema"]
+__all__ = ["UNKNOWN", "Violation", "accepts", "accepts_property", "explain", "load_schema"]
 
 _PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 

@@ -26,6 +26,13 @@ class Violation(NamedTuple):
     """The JSON types that would do, when the value has another."""
 
 
+class _Unknown:
+    """The type of `UNKNOWN`."""
+
+
+UNKNOWN = _Unknown()
+"""Stands for a value that is known only at run time. It passes every check."""
+
 Check = Callable[[Any], bool]
 Schema = dict[str, Any] | bool
 
@@ -148,6 +155,8 @@ class _Compiler:
 
 def _checks_for(kind: type, names: str | list[str] | None, checks: dict[str, Check]) -> list[Check]:
     """What a value of one Python type must pass, given the schema's `type` and other keywords."""
+    if kind is _Unknown:
+        return []
     needed = [check for key, check in checks.items() if kind in _ONLY_FOR.get(key, [kind])]
     names = [names] if isinstance(names, str) else names
     if names is None or any(kind in _TYPES[name] for name in names):

@@ -1,6 +1,7 @@
 """From the paths that the user gives to the files that are worth reading."""
 
 import os
+import re
 import stat
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -14,6 +15,9 @@ from promptlint.spelling import closest
 from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
 from promptlint.workspace.listing import files_under, is_vendored
+
+_MAX_FILES_SEARCHED_HERE = 100
+"""With more files of one kind, it is quicker to have git search them for the signs."""
 
 
 class File(NamedTuple):
@@ -86,6 +90,9 @@ class _Finder:
         self.found: dict[str, File] = {}
         self.passed_over: list[str] = []
         self.excluded_kinds = config.get("exclude-kinds", ())
+        self.has_includes = bool(config.get("include"))
+        self.explains = config.get("verbose", False)
+        """Whether a file that is passed over is listed, with the reason."""
         self.real = cache(os.path.realpath)
         self.root_of = cache(_root_of)
         self.prefixes = cache(_prefixes)
@@ -95,7 +102,7 @@ class _Finder:
         root = self.root_of(os.path.dirname(absolute))
         name = relative_path(absolute, root)
         if self.config.get("as-scan"):
-            self.add_if_wanted(absolute, root, name)
+            self.add_wanted(root, [name])
             return
         reader = reader_for(formats.Hints(name, self.is_included(absolute)))
         self.add(absolute, root, name, None if reader else NO_READER, scanned=False)
@@ -103,27 +110,42 @@ class _Finder:
     def add_folder(self, path: str) -> None:
         folder = os.path.abspath(path)
         root = self.root_of(folder)
-        top = os.path.join(root, "")
-        for name in files_under(folder, root, self.notify):
-            absolute = top + name.replace("/", os.sep)
-            if not self.add_if_wanted(absolute, root, name, folder) and "prompts/" in name:
-                self.passed_over.append(shown_path(absolute))
+        self.add_wanted(root, files_under(folder, root, self.notify), folder)
 
-    def add_if_wanted(self, absolute: str, root: str, name: str, folder: str = "") -> bool:
-        """Add a file that a scan of `folder` came upon. Returns whether it may be read."""
-        included = self.is_included(absolute)
-        reader = reader_for(formats.Hints(name, included, scanned=True))
-        if reader is None or reader.kind in self.excluded_kinds:
-            return reader is not None
-        if reader.signs and not _has_signs(absolute, name, reader):
-            return False
-        if reader.kind != PROMPTS and not included:
+    def add_wanted(self, root: str, names: list[str], folder: str = "") -> None:
+        """Add those of some files that a scan of `folder` reads. They are named from the root."""
+        top = os.path.join(root, "")
+        by_reader: dict[int, tuple[Reader, list[str]]] = {}
+        for name in names:
+            included = self.has_includes and self.is_included(top + name)
+            if reader := reader_for(formats.Hints(name, included, scanned=True)):
+                by_reader.setdefault(id(reader), (reader, []))[1].append(name)
+            elif folder and "prompts/" in name:
+                self.passed_over.append(shown_path(top + name))
+        for reader, taken in by_reader.values():
+            is_many = folder and reader.signs and len(taken) > _MAX_FILES_SEARCHED_HERE
+            plain = _without_signs(root, folder, reader) if is_many else set()
+            for name in taken:
+                if name in plain and reader.needs_signs(name):
+                    skip: str | None = reader.without_signs
+                else:
+                    skip = self.why_skip(top + name, name, reader, folder)
+                if skip is None or self.explains:
+                    self.add(top + name.replace("/", os.sep), root, name, skip, scanned=True)
+                if skip == reader.without_signs and folder and "prompts/" in name:
+                    self.passed_over.append(shown_path(top + name))
+
+    def why_skip(self, absolute: str, name: str, reader: Reader, folder: str) -> str | None:
+        if reader.kind in self.excluded_kinds:
+            return f"`exclude-kinds` has `{reader.kind}`"
+        if reader.kind != PROMPTS and not self.is_included(absolute):
             # A vendored folder that the user names is scanned all the same.
             inner = absolute[len(folder) :].replace(os.sep, "/") if folder else name
             if is_vendored(inner):
-                return True
-        self.add(absolute, root, name, None, scanned=True)
-        return True
+                return "it is in a folder of other people's code, or of a build's output"
+        if reader.needs_signs(name) and (data := peek(absolute)) is not None:
+            return None if reader.may_hold_prompts(data, name) else reader.without_signs
+        return None
 
     def is_included(self, absolute: str) -> bool:
         # A patch quotes a prompt's faults, and a broad `include` would take it for one.
@@ -147,7 +169,7 @@ class _Finder:
         # A file is read once, by its own name rather than by a link's.
         key = absolute if skip else real
         earlier = self.found.get(key)
-        if earlier is None or not is_link:
+        if earlier is None or not (is_link or (skip and scanned)):
             scanned = scanned and (not earlier or earlier.scanned)
             self.found[key] = File(shown_folder + name, root, skip, scanned, listed_as=listed_as)
 
@@ -165,9 +187,11 @@ def _mode_of(path: str) -> int:
         return 0
 
 
-def _has_signs(path: str, name: str, reader: Reader) -> bool:
-    data = peek(path)
-    return data is None or reader.may_hold_prompts(data, name)
+def _without_signs(root: str, folder: str, reader: Reader) -> set[str]:
+    """Some of the files that certainly hold none of a reader's signs, by name from the root."""
+    under = re.sub(r"[*?\[\\]", r"\\\g<0>", relative_path(folder, root) + "/").removeprefix("./")
+    globs = [f":(top){under}*{suffix}" for suffix in reader.suffixes if suffix]
+    return git.files_without(root, reader.signs, globs) if globs else set()
 
 
 def is_gone(path: str) -> bool:

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -18,6 +19,10 @@ _GIT = ("git", "-c", "core.fsmonitor=false", "--literal-pathspecs")
 _HOOK_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_COMMON_DIR", "GIT_INDEX_FILE")
 # A partial clone would download the objects that it lacks.
 _OFFLINE = {"GIT_NO_LAZY_FETCH": "1", "GIT_ALLOW_PROTOCOL": "none"}
+# A search then takes any file as bytes, which is also quicker.
+_BYTES = {"LC_ALL": "C"}
+# These undo what a user's git config may ask for.
+_PLAIN_GREP = ("--no-color", "--no-line-number", "--no-column", "--no-recurse-submodules")
 
 UNTRACKED = "?"
 LEFT_OUT = "S"
@@ -109,14 +114,23 @@ def ignores(root: str, path: str) -> bool | None:
     return code == 0 if code in (0, 1) else None
 
 
+def files_without(root: str, words: Iterable[bytes], globs: list[str]) -> set[str]:
+    """The unignored files that hold none of some words, in any case, nor a NUL as UTF-16 does.
+
+    It is empty if git lacks Perl's patterns, the only kind that it finds quicker than Python would.
+    """
+    # Each pattern by itself takes a twentieth of the time that it takes in an alternation.
+    patterns = [re.escape(max(word.decode().split("\n"), key=len)) for word in words]
+    options = ("-zaiLP", "--threads=1", "--untracked", *_PLAIN_GREP, r"-e\x00")
+    command = ("--no-literal-pathspecs", "grep", *options, *(f"-e{each}" for each in patterns))
+    return set(os.fsdecode(run_git(root, *command, "--", *globs) or b"").split("\0")[:-1])
+
+
 class Grep(Command):
     """A search for any of some extended regular expressions, in the files that globs match."""
 
-    # The options that start with `--no` undo what a user's git config may ask for.
-    _OPTIONS = ("-zIE", "--no-color", "--no-line-number", "--no-column", "--no-recurse-submodules")
-
     def __init__(self, root: str, patterns: list[str], globs: list[str], untracked: bool) -> None:
-        options = [*self._OPTIONS, "--untracked" if untracked else "--no-untracked"]
+        options = ["-zIE", *_PLAIN_GREP, "--untracked" if untracked else "--no-untracked"]
         options += (f"-e{pattern}" for pattern in patterns)
         super().__init__(root, "--no-literal-pathspecs", "grep", *options, "--", *globs)
 
@@ -203,4 +217,4 @@ def _end(process: "Popen[bytes]", owner: int) -> None:
 
 
 def _env() -> dict[str, str]:
-    return {k: v for k, v in os.environ.items() if k not in _HOOK_VARIABLES} | _OFFLINE
+    return {k: v for k, v in os.environ.items() if k not in _HOOK_VARIABLES} | _OFFLINE | _BYTES

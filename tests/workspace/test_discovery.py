@@ -162,3 +162,33 @@ def test_a_scan_says_how_to_include_a_folder_of_texts(project):
     assert project.run("check", "--quiet").err == ""
     project.write(".promptlint.toml", 'include = ["app/prompts/**/*.md"]')
     assert project.run("check").err == ""
+
+
+@pytest.fixture
+def many_programs(project):
+    """So many that git is asked which of them hold a sign."""
+    for number in range(110):
+        project.write(f"a[1]/m{number}.py", "x = 1\n")
+    named = 'MODEL = "claude-2.1"\n'
+    project.write("a[1]/ignored.py", named)
+    project.write("a[1]/assumed.py", "x = 1\n")
+    project.init().commit()
+    project.git("update-index", "--assume-unchanged", "a[1]/assumed.py")
+    project.write(".gitignore", "ignored.py\n")
+    project.write("a[1]/assumed.py", named)
+    project.write("a[1]/untracked.py", named)
+    project.write("a[1]/wide.py", named.encode("utf-16"))
+    return project
+
+
+@pytest.mark.parametrize("folder", [".", "a[1]"])
+def test_a_large_scan_finds_what_git_grep_alone_would_miss(many_programs, folder):
+    names = [path.partition("/")[2] for path, _, _ in many_programs.findings(folder)]
+    assert names == ["assumed.py", "ignored.py", "untracked.py", "wide.py"]
+
+
+def test_verbose_gives_a_reason_for_each_skipped_program(many_programs):
+    many_programs.write("vendor/lib.py", 'MODEL = "claude-2.1"\n')
+    lines = many_programs.run("check", "--verbose").err.splitlines()
+    assert len([line for line in lines if line.startswith("a[1]/m") and "skipped: " in line]) == 110
+    assert any(line.startswith("vendor/lib.py: skipped: it is in a folder of") for line in lines)

@@ -91,6 +91,9 @@ def _schema_problems(request: Request) -> Iterator[Problem]:
     prompt = request.prompt
     if prompt.runtime.schema is None or is_null(prompt.node):
         return
+    # Explaining is slow, and whatever it said of a value that is computed would be dropped.
+    if prompt.runtime.program and validation.accepts(prompt.runtime.schema, _known(prompt.node)):
+        return
     data = prompt.node.data()
     if prompt.runtime.own_format and len(entries_of(prompt.node)) > len(request.call.parameters):
         data = {key: data[key] for key in request.call.parameters}
@@ -113,6 +116,15 @@ def _schema_problems(request: Request) -> Iterator[Problem]:
             continue  # coerced-scalar reports this.
         if _schema_applies(request, node, violation):
             yield _problem(request, node, violation)
+
+
+def _known(node: Node) -> object:
+    """A node's data, with `UNKNOWN` for each value that is known only at run time."""
+    if node.dynamic:
+        return validation.UNKNOWN
+    if isinstance(node, Mapping):
+        return {name: _known(entry.value) for name, entry in node.entries.items()}
+    return node.data() if isinstance(node, Scalar) else list(map(_known, items_of(node)))
 
 
 def _split_messages(prompt: Prompt) -> dict[Node, Node]:
