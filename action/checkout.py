@@ -3,13 +3,13 @@
 import base64
 import json
 import os
-import shutil
 import subprocess
 from pathlib import Path
 from typing import Any
 
 from promptlint.errors import PromptlintError
-from promptlint.workspace.git import parents_of, repository_root
+from promptlint.system import find_program
+from promptlint.workspace.git import git_program, parents_of, repository_root
 
 # How far to look for the point where a branch left its base.
 _DEPTHS = (50, 500, 5000)
@@ -101,11 +101,11 @@ class Checkout:
     def _require_repository(self) -> None:
         if self.head:
             return
-        if not shutil.which("git"):
+        if not find_program("git"):
             raise FetchError("git is not installed. Install it before actions/checkout runs.")
         if not repository_root(os.getcwd()):
             raise FetchError("There is no git repository here. Run actions/checkout first.")
-        done = subprocess.run(["git", "rev-parse", "--git-dir"], capture_output=True)
+        done = subprocess.run([git_program(), "rev-parse", "--git-dir"], capture_output=True)
         if done.returncode:  # There is a history to compare with, so a warning is not enough.
             reason = " ".join(os.fsdecode(done.stderr).split()).removeprefix("fatal: ")
             raise PromptlintError(f"git refuses the checkout, so nothing was checked: {reason}")
@@ -166,7 +166,7 @@ class Checkout:
     def _git(self, *arguments: str, **variables: str) -> str | None:
         environment = {**os.environ, "GIT_TERMINAL_PROMPT": "0", **variables}
         try:
-            done = subprocess.run(["git", *arguments], env=environment, capture_output=True)
+            done = subprocess.run([git_program(), *arguments], env=environment, capture_output=True)
         except OSError:
             return None
         return os.fsdecode(done.stdout) if done.returncode == 0 else None

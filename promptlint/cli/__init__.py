@@ -7,16 +7,14 @@ from collections.abc import Sequence
 from promptlint import __version__
 from promptlint.cli.output import notice, prepare_streams
 from promptlint.errors import COULD_NOT_RUN, PromptlintError
+from promptlint.system import WINDOWS, as_on_disk
 
 _INTERRUPTED = 130
 
 
-def _paths_not_flags(arguments: Sequence[str] | None) -> list[str] | None:
+def _paths_not_flags(arguments: Sequence[str]) -> list[str]:
     """pre-commit passes a file named `-draft.prompt.yaml` as it is, with no `--` before it."""
-    given = sys.argv[1:] if arguments is None else list(arguments)
-    marked = [f"./{word}" if _looks_like_a_flag(word) else word for word in given]
-    # On Windows, click expands globs only if it reads the arguments itself.
-    return None if arguments is None and marked == given else marked
+    return [f"./{word}" if _looks_like_a_flag(word) else word for word in arguments]
 
 
 def _looks_like_a_flag(path: str) -> bool:
@@ -24,10 +22,10 @@ def _looks_like_a_flag(path: str) -> bool:
     return path.startswith("-") and "." in path.partition("=")[0] and os.path.isfile(path)
 
 
-def _run(arguments: list[str] | None) -> int:
+def _run(arguments: list[str]) -> int:
     from promptlint.cli.quick import check_flags
 
-    if flags := check_flags(sys.argv[1:] if arguments is None else arguments):
+    if flags := check_flags(arguments):
         from promptlint.cli.check_run import run_check
 
         return run_check(**flags)
@@ -40,7 +38,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code. Nothing escapes as a traceback."""
     prepare_streams()
     try:
-        return _run(_paths_not_flags(arguments))
+        if WINDOWS:  # It reports the working folder in whatever case it was entered with.
+            os.chdir(as_on_disk(os.getcwd()))
+        return _run(_paths_not_flags(sys.argv[1:] if arguments is None else arguments))
     except KeyboardInterrupt:
         return _INTERRUPTED
     except PromptlintError as error:

@@ -53,7 +53,8 @@ def cli() -> None:
     """
 
 
-def run_command(arguments: list[str] | None) -> int:
+def run_command(arguments: list[str]) -> int:
+    """Given the arguments, click expands no glob or variable in them, as it would on Windows."""
     try:
         return int(cli.main(arguments, prog_name="promptlint", standalone_mode=False) or 0)
     except click.ClickException as error:

@@ -12,6 +12,7 @@ from promptlint.lint.run import Inputs
 from promptlint.lint.unchecked import Coverage
 from promptlint.report import ReportOptions
 from promptlint.report.plain import plural
+from promptlint.system import named_paths, shell_word
 from promptlint.workspace.config import Config, split_names
 
 
@@ -68,10 +69,8 @@ class Invocation(NamedTuple):
     def report_options(self, to_file: bool = False) -> ReportOptions:
         flags = ""
         if move := self.linter.config.move:
-            import shlex
-
-            old = f" --from {shlex.quote(','.join(move.old.written))}" if move.old else ""
-            flags = f"{old} --model {shlex.quote(move.target.written)}"
+            old = f" --from {shell_word(','.join(move.old.written))}" if move.old else ""
+            flags = f"{old} --model {shell_word(move.target.written)}"
         endpoint = self.linter.config.settings.context.endpoint
         options = ReportOptions(quiet=self.quiet, fix_flags=flags, endpoint=endpoint)
         if to_file:
@@ -81,4 +80,4 @@ class Invocation(NamedTuple):
 
 def inputs_of(paths: Sequence[str], stdin_filename: str | None = None) -> Inputs:
     stdin = sys.stdin.buffer if "-" in paths or stdin_filename else None
-    return Inputs(paths or ["-" if stdin_filename else "."], stdin, stdin_filename)
+    return Inputs(named_paths(paths) or ["-" if stdin_filename else "."], stdin, stdin_filename)

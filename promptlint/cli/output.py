@@ -1,26 +1,33 @@
 """Results go to standard output or a file; notices go to standard error."""
 
+import errno
 import io
 import os
 import sys
 
 from promptlint.errors import PromptlintError
 from promptlint.redact import visible
+from promptlint.system import WINDOWS, enable_terminal_escapes
 
 
 def prepare_streams() -> None:
-    """A terminal that lacks a character must not crash the run."""
+    """Pipes and files get UTF-8. A terminal that lacks a character must not crash the run."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(
+                encoding=None if stream.isatty() else "utf-8", errors="backslashreplace"
+            )
 
 
 def use_colour() -> bool:
     wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-    return wanted and sys.stdout is not None and sys.stdout.isatty()
+    return wanted and sys.stdout is not None and sys.stdout.isatty() and enable_terminal_escapes()
 
 
 def stdout_encoding() -> str:
+    """The encoding whose characters a text report may show."""
+    if os.environ.get("PYTHONIOENCODING", "").lower().startswith("ascii"):
+        return "ascii"
     return getattr(sys.stdout, "encoding", None) or "utf-8"
 
 
@@ -37,7 +44,7 @@ def emit(result: str | bytes) -> None:
     except OSError as error:
         # Without this, Python's own flush on the way out would fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
+        if error.errno != errno.EPIPE and not (WINDOWS and error.errno == errno.EINVAL):
             raise
 
 

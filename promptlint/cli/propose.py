@@ -12,6 +12,7 @@ from promptlint.cli.output import notice
 from promptlint.fix.patches import PatchFolder
 from promptlint.redact import mask
 from promptlint.spelling import either, quote
+from promptlint.system import named_paths
 
 backend_options = option_group(
     click.option(
@@ -125,7 +126,7 @@ class ProposalFlags(NamedTuple):
             folder = PatchFolder(patch_dir, notify, model_flags) if patch_dir else None
             run = ProposalRun(
                 linter,
-                paths or ["."],
+                named_paths(paths) or ["."],
                 options,
                 backend,
                 folder,

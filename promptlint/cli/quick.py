@@ -26,8 +26,8 @@ _CHOICES = {
 def check_flags(arguments: Sequence[str]) -> dict[str, Any] | None:
     """The keywords for `run_check`; None if click has to read the arguments."""
     words = iter(arguments)
-    # click also answers a shell's request for completions, and expands globs on Windows.
-    if next(words, "") != "check" or "_PROMPTLINT_COMPLETE" in os.environ or os.name == "nt":
+    # click also answers a shell's request for completions.
+    if next(words, "") != "check" or "_PROMPTLINT_COMPLETE" in os.environ:
         return None
     flags: dict[str, Any] = {"paths": []}
     for word in words:

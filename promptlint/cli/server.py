@@ -1,6 +1,5 @@
 """`promptlint server`."""
 
-import shlex
 import sys
 from datetime import date
 
@@ -8,6 +7,7 @@ import click
 
 from promptlint.cli.options import as_of_option, config_option
 from promptlint.errors import PromptlintError
+from promptlint.system import shell_word
 
 
 @click.command("server")
@@ -28,7 +28,7 @@ def command(as_of: date | None, config: str | None) -> None:
             raise
         raise PromptlintError(
             "The language server needs the extra `lsp`. Install it from promptlint's clone with "
-            f"`pip install '.[lsp]'`, or run `{shlex.quote(sys.executable)} -m pip install "
-            "'pygls>=3,<4'`."
+            f'`pip install ".[lsp]"`, or run `{shell_word(sys.executable)} -m pip install '
+            '"pygls>=3,<4"`.'
         ) from None
     serve(config, as_of)

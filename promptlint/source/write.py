@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from promptlint.errors import PromptlintError
 from promptlint.source.files import forget_files
+from promptlint.system import WINDOWS
 
 
 class WriteError(PromptlintError):
@@ -151,4 +152,7 @@ def _reported(path: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise WriteError(path, f"{(error.strerror or str(error)).lower()}.") from None
+        reason = f"{(error.strerror or str(error)).lower().rstrip('.')}."
+        if WINDOWS and isinstance(error, PermissionError):
+            reason += " Another program may have it open: close it there, and try again."
+        raise WriteError(path, reason) from None

@@ -12,6 +12,7 @@ from promptlint.errors import PromptlintError
 from promptlint.formats.registry import NO_READER, PROMPTS, Reader, reader_for
 from promptlint.source.read import peek
 from promptlint.spelling import closest
+from promptlint.system import as_on_disk, is_within
 from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
 from promptlint.workspace.listing import files_under, is_vendored
@@ -41,7 +42,7 @@ class File(NamedTuple):
 
     def escapes(self) -> bool:
         """Whether a link or `..` leads from it to somewhere outside its root."""
-        return not _within(os.path.realpath(self.path), os.path.realpath(self.root))
+        return not is_within(os.path.realpath(self.path), os.path.realpath(self.root))
 
 
 class Discovered(NamedTuple):
@@ -70,15 +71,15 @@ def discover(
 
 def virtual_file(path: str, config: Config) -> File:
     """A file whose content comes from elsewhere, such as standard input."""
-    absolute = os.path.abspath(path)
-    skip = "`exclude` matches it" if config.excludes(path) else None
+    absolute = as_on_disk(os.path.abspath(path))
+    skip = "`exclude` matches it" if config.excludes(absolute) else None
     return File(shown_path(absolute), _root_of(os.path.dirname(absolute)), skip)
 
 
 def shown_path(absolute: str) -> str:
     """From the working folder, unless the two have nothing in common."""
     here = os.getcwd()
-    if _within(absolute, here) or _within(absolute, git.working_root()):
+    if is_within(absolute, here) or is_within(absolute, git.working_root()):
         return relative_path(absolute, here)
     return absolute.replace(os.sep, "/")
 
@@ -164,7 +165,7 @@ class _Finder:
         real = os.path.realpath(absolute) if is_link else real_folder + name
         if self.config.excludes(absolute):
             skip = "`exclude` matches it"
-        elif not skip and not _within(real, self.real(root)):
+        elif not skip and not is_within(real, self.real(root)):
             skip = "it is a link to somewhere outside the repository"
         # A file is read once, by its own name rather than by a link's.
         key = absolute if skip else real
@@ -207,11 +208,7 @@ def is_gone(path: str) -> bool:
 
 def _root_of(folder: str) -> str:
     here = os.getcwd()
-    return git.repository_root(folder) or (here if _within(folder, here) else folder)
-
-
-def _within(path: str, folder: str) -> bool:
-    return path == folder or path.startswith(folder.rstrip(os.sep) + os.sep)
+    return git.repository_root(folder) or (here if is_within(folder, here) else folder)
 
 
 def _path_hint(path: str) -> str:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from promptlint.errors import PromptlintError
+from promptlint.system import find_program, is_within
 from promptlint.workspace.config import relative_path
 from promptlint.workspace.config_file import upward
 
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from subprocess import Popen
 
 # A repository's config can name a file-system monitor, which git would run.
-_GIT = ("git", "-c", "core.fsmonitor=false", "--literal-pathspecs")
+_OPTIONS = ("-c", "core.fsmonitor=false", "--literal-pathspecs")
 # A hook inherits these from its repository, and they would hold in a submodule too.
 _HOOK_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_COMMON_DIR", "GIT_INDEX_FILE")
 # A partial clone would download the objects that it lacks.
@@ -54,7 +55,7 @@ def path_from_root(path: str) -> str:
     """
     here, real = os.getcwd(), os.path.realpath(path)
     root = repository_root(here)
-    if root is None or not real.startswith(root + os.sep):
+    if root is None or not is_within(real, root):
         root = repository_root(os.path.dirname(real)) or here
     return relative_path(real, root)
 
@@ -69,7 +70,7 @@ class Command:
         self._process: Popen[bytes] | None = None
         with suppress(OSError):
             self._process = Popen(
-                [*_GIT, *arguments],
+                [git_program(), *_OPTIONS, *arguments],
                 cwd=root,
                 env=_env(),
                 stdin=PIPE if stdin else DEVNULL,
@@ -200,7 +201,7 @@ class Objects:
         import weakref
         from subprocess import DEVNULL, PIPE, Popen
 
-        command = [*_GIT, "cat-file", "--batch"]
+        command = [git_program(), *_OPTIONS, "cat-file", "--batch"]
         process = Popen(
             command, cwd=self._root, env=_env(), stdin=PIPE, stdout=PIPE, stderr=DEVNULL
         )
@@ -214,6 +215,12 @@ def _end(process: "Popen[bytes]", owner: int) -> None:
     if os.getpid() == owner:
         with process:
             process.kill()
+
+
+def git_program() -> str:
+    if program := find_program("git"):
+        return program
+    raise FileNotFoundError(0, "it is not installed", "git")
 
 
 def _env() -> dict[str, str]:

@@ -6,12 +6,14 @@ and a report or a request would then quote the file.
 
 import os
 import stat
+from fnmatch import fnmatchcase
 from io import BytesIO
 from weakref import WeakKeyDictionary
 
 from promptlint.source.file import Source, SourceError
 from promptlint.source.files import Store
 from promptlint.source.read import read_source, read_stream
+from promptlint.system import is_in_another_case, is_within
 from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
 from promptlint.workspace.discovery import is_gone, shown_path
@@ -36,7 +38,8 @@ class Repository(Store):
         super().__init__()
         self.top = top
         self.root = shown_path(top)
-        self._real_top = os.path.join(os.path.realpath(top), "")
+        self._real_top = os.path.realpath(top)
+        self._drives = {os.path.splitdrive(each)[0].lower() for each in (top, self._real_top)}
         self._kept_characters = 0
 
     def normal(self, path: str) -> str:
@@ -55,7 +58,7 @@ class Repository(Store):
         return None
 
     def kind(self, path: str) -> str | None:
-        return self.once(("kind", path), lambda: _kind(path))
+        return self.once(("kind", path), lambda: self._kind(path))
 
     def read(self, path: str) -> Source | SourceError | None:
         if self._kept_characters > _MAX_KEPT_CHARACTERS:
@@ -67,7 +70,10 @@ class Repository(Store):
             import glob
 
             names = glob.glob(pattern, root_dir=folder, recursive=True)
-            return [name.replace(os.sep, "/") for name in names]
+            found = [name.replace(os.sep, "/") for name in names]
+            # Windows matches in any case, and macOS does so where the pattern has no wildcard.
+            exact = (name for name in found if fnmatchcase(name, pattern.replace("**/", "*")))
+            return [name for name in exact if self.kind(os.path.join(folder, name))]
 
         return self.once(("glob", folder, pattern), search)
 
@@ -123,14 +129,26 @@ class Repository(Store):
         return self.once(("states", top), lambda: git.file_states(top))
 
     def _real(self, path: str) -> str | None:
+        # To resolve `//host/share`, Windows would contact that host, and log in there.
+        if os.path.splitdrive(os.path.abspath(path))[0].lower() not in self._drives:
+            return None
         real = os.path.realpath(path)
-        return shown_path(real) if os.path.join(real, "").startswith(self._real_top) else None
+        return shown_path(real) if is_within(real, self._real_top) else None
+
+    def _kind(self, path: str) -> str | None:
+        """A name in another case is absent on every system, as it is on Linux."""
+        try:
+            kind = "folder" if stat.S_ISDIR(os.stat(path).st_mode) else "file"
+        except OSError:
+            return None
+        return None if is_in_another_case(self.top, relative_path(path, self.top)) else kind
 
     def _read(self, path: str) -> Source | SourceError | None:
         real = self.real(path) or path
         try:
             if not is_gone(real):
-                source = None if self.kind(real) == "folder" else read_source(path)
+                is_absent = self.kind(path) != "file" and os.path.exists(path)
+                source = None if is_absent else read_source(path)
             elif self._state(os.path.abspath(real)) == git.LEFT_OUT:
                 stored = git.staged(self.top, relative_path(real, self.top))
                 source = None if stored is None else read_stream(path, BytesIO(stored))
@@ -140,10 +158,3 @@ class Repository(Store):
             return error
         self._kept_characters += len(source.text) if source else 0
         return source
-
-
-def _kind(path: str) -> str | None:
-    try:
-        return "folder" if stat.S_ISDIR(os.stat(path).st_mode) else "file"
-    except OSError:
-        return None

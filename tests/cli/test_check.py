@@ -1,5 +1,4 @@
 import os
-import pty
 import subprocess
 import sys
 
@@ -103,6 +102,7 @@ def test_version_and_completion(project, monkeypatch):
 
 @pytest.mark.parametrize(("no_color", "coloured"), [("", True), ("1", False)])
 def test_colour_on_a_terminal(project, no_color, coloured):
+    pty = pytest.importorskip("pty", reason="Windows has none", exc_type=ImportError)
     project.write("a.prompt.yaml", BAD)
     screen, terminal = pty.openpty()
     subprocess.run(

@@ -61,8 +61,7 @@ def _in_folder(hints: Hints, folders: list[str], agent: Loader, where: str) -> P
 
 
 def _misnamed_skill(hints: Hints) -> Placement | None:
-    # A glob compares the names' case even where the file system does not.
-    if hints.references.find("[S]KILL.md"):
+    if hints.references.exists("SKILL.md"):
         return None
     return Placement(loaders.SKILL, "it is nearly named as a skill", misplaced="SKILL.md")
 
