@@ -12,6 +12,7 @@ from promptlint.fix import adjustments_for
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linter, is_warning
 from promptlint.lint.run import Inputs, check_inputs
+from promptlint.system import as_on_disk
 from promptlint.workspace.config import Config, parse_day, split_names
 
 Path = str | os.PathLike[str]
@@ -53,7 +54,7 @@ def check(
     )
     settings.require_target()
     listed = [paths] if isinstance(paths, str | os.PathLike) else paths
-    inputs, notices = Inputs([os.fspath(path) for path in listed]), list[str]()
+    inputs, notices = Inputs([as_on_disk(os.fspath(path)) for path in listed]), list[str]()
     adjustments = adjustments_for(settings)
     outcome = check_inputs(Linter(settings), inputs, notify=notices.append, adjustments=adjustments)
     for notice in filter(is_warning, dict.fromkeys(notices)):

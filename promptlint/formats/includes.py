@@ -139,7 +139,9 @@ class Includes:
         if os.path.normpath(path) in map(os.path.normpath, chain):
             help = "Move the part that both files need into a third."
             raise SourceError("limit", span, f"`{name}` includes itself, through this line", help)
-        reference = os.path.relpath(path, folder or ".")
+        # On Windows, no relative path leads to another drive.
+        is_absolute = os.path.isabs(name) or os.path.splitdrive(name)[0]
+        reference = name if is_absolute else os.path.relpath(path, folder or ".")
         document = self._hints.references.include(reference, parser, span)
         if isinstance(document, str) and not (optional and document == ABSENT):
             self._note(name, span, "" if document == ABSENT else document)

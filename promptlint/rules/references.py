@@ -27,9 +27,7 @@ def missing_file(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """
     for missing in prompt.missing_files:
         message = f"There is no file {quote(missing.name)}"
-        help = (
-            "Add the file, or correct the path and its case. It starts from this file's folder."
-        )
+        help = "Add the file, or correct the path and its case. It starts from this file's folder."
         if missing.reason:
             message = f"{quote(missing.name)} cannot be included: {missing.reason}"
             help = "Include one text or value from a file that is committed in this repository."
