@@ -14,7 +14,7 @@ from promptlint.system import shell_word
 @as_of_option
 @config_option
 @click.option("--stdio", is_flag=True, hidden=True, expose_value=False)  # Some editors add it.
-def command(as_of: date | None, config: str | None) -> None:
+def command(as_of: date | None, config: str | None) -> int:
     """Run the language server, over standard input and output. An editor starts it.
 
     \b
@@ -31,4 +31,4 @@ def command(as_of: date | None, config: str | None) -> None:
             f'`pip install ".[lsp]"`, or run `{shell_word(sys.executable)} -m pip install '
             '"pygls>=3,<4"`.'
         ) from None
-    serve(config, as_of)
+    return serve(config, as_of)

@@ -12,7 +12,7 @@ from promptlint.errors import PromptlintError
 from promptlint.redact import visible
 from promptlint.server import actions
 from promptlint.server.folder import Folder
-from promptlint.server.hover import describe_model
+from promptlint.server.hover import describe_model, without_markup
 from promptlint.server.positions import offset_of, range_of
 from promptlint.server.session import Session
 from promptlint.source.file import Source, Span
@@ -23,8 +23,8 @@ _MAX_FINDINGS_WITH_ACTIONS = 10
 _QUICK_FIX, _FIX_ALL = types.CodeActionKind.QuickFix, types.CodeActionKind.SourceFixAll
 
 
-def serve(config_path: str | None, as_of: date | None) -> None:
-    """Serve one editor over standard input and output, until it leaves."""
+def serve(config_path: str | None, as_of: date | None) -> int:
+    """Serve one editor over standard input and output, until it leaves. Returns the exit code."""
     session = Session(config_path, as_of)
     for method, handler in (
         (types.TEXT_DOCUMENT_DID_OPEN, _opened_or_closed),
@@ -33,12 +33,18 @@ def serve(config_path: str | None, as_of: date | None) -> None:
         (types.TEXT_DOCUMENT_DID_SAVE, _disk_changed),
         (types.WORKSPACE_DID_CHANGE_WATCHED_FILES, _disk_changed),
         (types.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS, _disk_changed),
+        (types.SHUTDOWN, _shut_down),
     ):
         session.feature(method)(handler)
     session.feature(types.TEXT_DOCUMENT_HOVER)(_hover)
     kinds = types.CodeActionOptions([_QUICK_FIX, _FIX_ALL])
     session.feature(types.TEXT_DOCUMENT_CODE_ACTION, kinds)(_code_actions)
     session.start_io()
+    return 0 if session.was_shut_down else 1
+
+
+def _shut_down(session: Session, params: object) -> None:
+    session.was_shut_down = True
 
 
 def _opened_or_closed(session: Session, params: object) -> None:
@@ -66,8 +72,17 @@ def _hover(session: Session, params: types.HoverParams) -> types.Hover | None:
     if described := describe_model(text, offset, catalog, session.as_of or date.today()):
         start, end, markdown = described
         contents = types.MarkupContent(types.MarkupKind.Markdown, markdown)
+        if not _shows_markdown(session):
+            contents = types.MarkupContent(types.MarkupKind.PlainText, without_markup(markdown))
         return types.Hover(contents, range_of(Span(Source("", text), start, end), codec))
     return None
+
+
+def _shows_markdown(session: Session) -> bool:
+    """Whether the editor lists Markdown among its formats for a hover, or lists none."""
+    documents = session.client_capabilities.text_document
+    formats = documents.hover.content_format if documents and documents.hover else None
+    return not formats or types.MarkupKind.Markdown in formats
 
 
 def _code_actions(session: Session, params: types.CodeActionParams) -> list[types.CodeAction]:

@@ -24,6 +24,10 @@ def describe_model(
     return None
 
 
+def without_markup(description: str) -> str:
+    return re.sub(r"`|\*\*", "", description)
+
+
 def _description(resolved: Resolved, model: Model, catalog: Catalog, day: date) -> str:
     status = model.status(day)
     facts = []

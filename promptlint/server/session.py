@@ -7,7 +7,10 @@ from datetime import date
 from pathlib import Path
 
 from lsprotocol import types
+from pygls.exceptions import JsonRpcInvalidRequest
 from pygls.lsp.server import LanguageServer
+from pygls.protocol import LanguageServerProtocol
+from pygls.protocol.json_rpc import RPCMessage, RPCRequest
 from pygls.uris import to_fs_path
 from pygls.workspace import TextDocument
 
@@ -31,12 +34,24 @@ _SEVERITIES = {
 _Message = tuple[types.MessageType, str]
 
 
+class _Protocol(LanguageServerProtocol):
+    def handle_message(self, message: RPCMessage) -> None:
+        """pygls drops a request that comes after `shutdown`, and the editor would wait for it."""
+        if self._shutdown and isinstance(message, RPCRequest):
+            self._send_response(message.id, error=JsonRpcInvalidRequest().to_response_error())
+        else:
+            super().handle_message(message)
+
+
 class Session(LanguageServer):
     """Everything runs on one thread, so it is safe to change the working folder for each job."""
 
     def __init__(self, config_path: str | None, as_of: date | None) -> None:
         # With whole texts, a disagreement about positions can never corrupt our copy of a file.
-        super().__init__("promptlint", __version__, types.TextDocumentSyncKind.Full)
+        super().__init__(
+            "promptlint", __version__, types.TextDocumentSyncKind.Full, protocol_cls=_Protocol
+        )
+        self.was_shut_down = False
         self.config_path = config_path and os.path.abspath(config_path)
         self.as_of = as_of
         self.folders: dict[str, Folder] = {}

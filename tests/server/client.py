@@ -14,7 +14,7 @@ _TIMEOUT = 30
 
 
 class Editor:
-    def __init__(self, start_in):
+    def __init__(self, start_in, capabilities=None):
         self.process = subprocess.Popen(
             [sys.executable, "-m", "promptlint", "server", "--as-of", TODAY],
             cwd=start_in,
@@ -28,7 +28,7 @@ class Editor:
         self.messages = []
         self.number = 0
         threading.Thread(target=self._read, daemon=True).start()
-        self.request("initialize", capabilities={}, processId=None)
+        self.request("initialize", capabilities=capabilities or {}, processId=None)
         self.notify("initialized")
 
     def _read(self):
@@ -56,16 +56,23 @@ class Editor:
     def notify(self, method, **params):
         self._send(method=method, params=params)
 
-    def request(self, method, **params):
+    def answer_to(self, method, **params):
         self.number += 1
         self._send(id=self.number, method=method, params=params or None)
         while (message := self.receive()).get("id") != self.number:
             pass
+        return message
+
+    def request(self, method, **params):
+        message = self.answer_to(method, **params)
         assert "error" not in message, message
         return message["result"]
 
     def quit(self):
         self.request("shutdown")
+        return self.exit()
+
+    def exit(self):
         self._send(method="exit")
         self.process.stdin.close()
         return self.process.wait(_TIMEOUT)

@@ -233,3 +233,19 @@ def test_shared_text_is_checked_while_its_users_are_closed(editor, project):
     voice = project.write("v.md", "Sound {{tone}}.\n")
     assert editor.type(voice, "Sound {{tone}}.\n") == []
     assert rules_of(editor.type(voice, "Sound {{tone}}, {{pace}}.\n")) == ["undefined-variable"]
+
+
+def test_after_shutdown_a_request_is_refused(project):
+    editor = Editor(project.path)
+    editor.request("shutdown")
+    assert editor.answer_to("shutdown")["error"]["code"] == -32600
+    assert editor.exit() == 0
+
+
+def test_an_editor_with_plain_text_that_leaves_without_shutdown(project, file):
+    editor = Editor(project.path, {"textDocument": {"hover": {"contentFormat": ["plaintext"]}}})
+    editor.type(file, RETIRED)
+    contents = editor.hover(file, 0, 10)["contents"]
+    assert contents["kind"] == "plaintext"
+    assert contents["value"].startswith(f"{OLD}: retired")
+    assert editor.exit() == 1
