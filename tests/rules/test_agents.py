@@ -23,6 +23,22 @@ def found(name, text):
         (SKILL, "name: a", ["1 warning incomplete-header"]),
         (SKILL, "description: [What it does]", ["2 warning incomplete-header"]),
         (COMMAND, "", []),
+        (SKILL, "when_to_use: For tides.", []),
+        (SKILL, "disable-model-invocation: true", []),
+        (SKILL, "disable-model-invocation: false", ["1 warning incomplete-header"]),
+        (AGENT, "name: -a\ndescription: b", ["2 error incomplete-header"]),
+        (AGENT, "name: 1.5\ndescription: b", ["2 error incomplete-header"]),
+        (AGENT, 'name: "123"\ndescription: b', []),
+        (AGENT, "name: a\ndescription:\n  short: b", ["4 error incomplete-header"]),
+        (AGENT, f"{NAMED}\ntools: All available tools", ["4 error no-known-tool"]),
+        (AGENT, f"{NAMED}\ntools: NotebookEdit", []),
+        (SKILL, "name: Tide Tables\ndescription: b", []),
+        ("skills/a/SKILL.md", "name: Tide Tables\ndescription: b", ["2 warning nonportable-name"]),
+        ("skills/a/SKILL.md", "name: a--b\ndescription: b", ["2 warning nonportable-name"]),
+        ("skills/a/SKILL.md", f"name: {'a' * 65}\ndescription: b", ["2 warning nonportable-name"]),
+        ("skills/a/SKILL.md", "name: b\ndescription: b", ["2 note nonportable-name"]),
+        ("skills/a/SKILL.md", NAMED, []),
+        (".claude/skills/sea/a/SKILL.md", NAMED, ["1 warning misplaced-skill"]),
         (AGENT, f"{NAMED}\nallowedTools: Read", ["4 error ignored-key"]),
         (AGENT, f"{NAMED}\ndisallowed-tools: Bash", ["4 error ignored-key"]),
         (AGENT, f"{NAMED}\nallowed-tools: Read\ntools: Read", []),
@@ -66,6 +82,7 @@ def test_headers(project, name, header, expected):
         (COMMAND, "Plan.\nTown: $1, pace: $2\n", 2),
         (COMMAND, "---\nargument-hint: [town]\n---\n```sh\ntide $1\n```\n", 5),
         (SKILL, "---\ndescription: a\nargument-hint: [town]\n---\nGo to `$1`.\n", 5),
+        (COMMAND, "Go to $1, for $2.50 at most.\n", 1),
         (COMMAND, "From $0 to $1.\n", None),
         (COMMAND, "From $ARGUMENTS[0] to $1.\n", None),
         (COMMAND, "It costs $1.50, or $1 per mile.\nAbout $1-3M.\n", None),
@@ -137,6 +154,10 @@ def test_dead_links(project):
             False,
         ),
         (COMMAND, "From $1 to $2 for $1.50.\nAt $2.\nTo $1\n", None, False),
+        (COMMAND, "Go to $1, where the fare is $2.\n", None, False),
+        (COMMAND, "Go to $1.\nGive the driver $2.\n", None, False),
+        (COMMAND, "---\nargument-hint: <town>\n---\nGo to $1 with $2.\n", None, False),
+        (COMMAND, "Town: $1\nPace: $2\n", "Town: $0\nPace: $1\n", False),
         (COMMAND, "Go to $1.\nNever pay more than $5.\n", None, False),
         (COMMAND, "From $1 to $2.\nIt is $1.50.\n", "From $0 to $1.\nIt is $1.50.\n", False),
     ],
@@ -154,3 +175,10 @@ def test_a_command_with_named_arguments_may_mention_a_number():
     body = "---\nOpen $town, and not `$1`.\n"
     assert found(COMMAND, f"---\narguments: town\n{body}") == []
     assert found(COMMAND, f"---\ndescription: a\n{body}") == ["4 warning argument-off-by-one"]
+
+
+@pytest.mark.parametrize("other", [".claude/skills/sea/SKILL.md", ".claude/skills/a/SKILL.md"])
+def test_a_deep_skill_that_is_bundled_or_also_in_its_place(project, other):
+    for name in (".claude/skills/sea/a/SKILL.md", other):
+        project.write(name, "---\ndescription: Plans walks.\n---\nPlan.\n")
+    assert project.findings() == []

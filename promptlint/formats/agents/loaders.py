@@ -21,8 +21,11 @@ MAX_DESCRIPTION = 1024
 """The limit for a skill in the Agent Skills specification."""
 CUT_DESCRIPTION = 1536
 """Where Claude Code cuts a skill's description."""
-TOOL_NAME = r"[A-Z*]|mcp__"
-"""How every tool's name starts. A list of the names would soon be out of date."""
+TOOL_NAME = r"(?!(?:All|ALL|Any|Every\w*|Full|None|No|Default|Inherit)\b)[A-Z*]|mcp__"
+"""How a tool's name starts, unless it is a word for "all" or "none". A list of the names would
+soon be out of date."""
+SKILL_NAME = r"(?!.{65})[^\W_]++(?:-[^\W_]++)*+"
+"""A skill's name in the Agent Skills specification, which also wants it in lower case."""
 REPLACED_MODELS = r"claude-opus-4(?:-[01])?(?:-\d{8})?"
 """The retired ids in whose place Claude Code sends the current Opus."""
 PLACEHOLDER = r"\$ARGUMENTS(?:\[\d++\])?|\$\d++(?!\w|\.\d)|\$\{[\w:.-]++[^{}\n]*+\}|!`[^`\n]++`"

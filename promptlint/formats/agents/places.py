@@ -34,7 +34,7 @@ def placement_of(hints: Hints) -> Placement | None:
         return Placement(loaders.CURSOR, "it is named as a Cursor rule")
     if name == "SKILL.md":
         is_claudes = ".claude" in folders or plugins.is_in_plugin(hints)
-        return Placement(loaders.SKILL, "it is named as a skill", is_claudes)
+        return Placement(loaders.SKILL, "it is named as a skill", is_claudes, _too_deep(hints))
     for depth, folder in enumerate(folders):
         if folder in _FOLDERS and depth and folders[depth - 1] == ".claude":
             return _in_folder(hints, folders[depth:], loaders.PROJECT_SUBAGENT, "under `.claude/`")
@@ -58,6 +58,20 @@ def _in_folder(hints: Hints, folders: list[str], agent: Loader, where: str) -> P
     if len(folders) > 1 or hints.references.exists("SKILL.md"):  # It is bundled with a skill.
         return None
     return Placement(loaders.SKILL, f"it is a skill {where}", True, f"{name[:-3]}/SKILL.md")
+
+
+def _too_deep(hints: Hints) -> str | None:
+    """Where a skill belongs that is more than one folder below `.claude/skills/`.
+
+    A skill or a plugin may bundle other skills, and a link may put this one in its place.
+    """
+    folders = f"/{hints.path}".rpartition("/.claude/skills/")[2].split("/")[:-1]
+    if "/.claude/skills/" not in f"/{hints.path}" or len(folders) < 2:
+        return None
+    wanted = f"{'../' * len(folders)}{folders[-1]}/SKILL.md"
+    around = [f"{'../' * depth}SKILL.md" for depth in range(1, len(folders))]
+    is_used = plugins.is_in_plugin(hints) or any(map(hints.references.exists, [wanted, *around]))
+    return None if is_used else wanted
 
 
 def _misnamed_skill(hints: Hints) -> Placement | None:

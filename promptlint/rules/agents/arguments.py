@@ -6,16 +6,24 @@ from collections.abc import Iterator
 from promptlint.formats.agents.loaders import AgentFile
 from promptlint.prompt import Prompt
 from promptlint.rules.base import Context, Problem, rule, unsafe_fix
+from promptlint.source.tree import Node, Sequence
 from promptlint.syntax.markdown.code import blank_fences
 
 _NUMBERED = r"(?<![\w\\$])\$(\d)(?!\w|[.,]\d)"
-# On such a line, `$1` is a price, or belongs to awk, SQL, a regular expression or a function.
+# On such a line, `$1` belongs to awk, SQL, a regular expression or a function.
 _OTHER_MEANING = (
     r"\b(?:awk|sed|perl|regexp?|local|case(?= \"?\$)|[Pp]arameteri[sz]ed)\b"
     r"|\b(?:SELECT|WHERE|VALUES|SET|AND)\b|\.replace"
-    r"|\$\d++(?:[.,]\d|\d|[kKMB+]\b|/(?:mo|day|user|h|y)"
+)
+_PRICE = (
+    r"\$\d++(?:[.,]\d|\d|[kKMB+]\b|/(?:mo|day|user|h|y)"
     r"| ?[-–] ?\$?\d| (?:per|each|million|billion)\b)"
-    r"|(?i:\b(?:costs?|prices?|spent|spend|under|less than) )\$"
+    r"|(?i:\b(?:costs?|prices?|spent|spend|under|less than) )\$\d"
+)
+_MARK = r"""(?:[`"'/#=@]|:\W{0,3})$"""
+_MONEY = (
+    r"(?i)\b(?:cost|pric|fee|fare|pa[iy]|charg|budget|bill|tip|spen[dt]|dollar|usd|cheap|refund"
+    r"|discount|worth|sav(?:es|ing)|(?:more|less) than|at (?:most|least)|up to|cap|limit)"
 )
 
 
@@ -59,18 +67,38 @@ def argument_off_by_one(prompt: Prompt, context: Context) -> Iterator[Problem]:
         are_all = len(in_prose) == len(
             re.findall(rf"{_NUMBERED}|\$ARGUMENTS\[|\$\{{\d", body.value)
         )
-        # A number after a gap, such as `$5` beside `$1`, is more likely a price.
-        numbers = {int(use[1]) for use in uses}
-        has_gap = max(numbers) > len(numbers)
+        are_certain = _are_arguments(uses, prompt.node.get("argument-hint"))
         yield Problem(
             body.span(*first.span()),
             "`$1` is the second argument in Claude Code, and nothing here uses the first",
             "Count from `$0`, or write `$ARGUMENTS` for all of them.",
-            unsafe_fix(*edits) if are_all and not has_gap else None,
+            unsafe_fix(*edits) if are_all and are_certain else None,
         )
 
 
 def _arguments(text: str) -> Iterator[re.Match[str]]:
     for line in re.finditer(r"(?m)^.*\$.*+", text):
         if not re.search(_OTHER_MEANING, line[0]):
-            yield from re.compile(_NUMBERED).finditer(text, *line.span())
+            prices = [price.span() for price in re.compile(_PRICE).finditer(text, *line.span())]
+            for use in re.compile(_NUMBERED).finditer(text, *line.span()):
+                if not any(start <= use.start() < end for start, end in prices):
+                    yield use
+
+
+def _are_arguments(uses: list[re.Match[str]], hint: Node | None) -> bool:
+    """Whether no use can be a price, which the fix would lower by a dollar."""
+    numbers = {int(use[1]) for use in uses}
+    slots = len(re.findall(r"\[[^\]]*+\]|<[^>]*+>|[\w-]++", hint.span.text)) if hint else 0
+    if isinstance(hint, Sequence):
+        slots = max(slots, len(hint.items))
+    if max(numbers) > (min(len(numbers), slots) if hint else len(numbers)):
+        return False
+    for use in uses:
+        text, (start, end) = use.string, use.span()
+        before = re.split(r"\n|[.!?;] ", text[max(0, start - 200) : start])[-1]
+        after = re.split(r"\n|[.!?;] ", text[end : end + 200])[0]
+        # Without a hint, a later argument has to stand beside the first, or be marked as a value.
+        is_shown = hint or use[1] == "1" or "$1" in before + after or re.search(_MARK, before)
+        if not is_shown or re.search(_MONEY, before + after):
+            return False
+    return True

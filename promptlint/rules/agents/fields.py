@@ -66,7 +66,8 @@ def no_known_tool(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """None of an agent's `tools` exists, so Claude Code refuses to launch it.
 
     Claude Code's tools start with a capital or with `mcp__`. Names in lower case usually come
-    from Copilot. One unknown tool among known ones is only dropped, and is not reported.
+    from Copilot, and `All tools` names two tools that do not exist. One unknown tool among known
+    ones is only dropped, and is not reported.
 
     File: .claude/agents/reader.md
 
@@ -177,3 +178,41 @@ def description_too_long(prompt: Prompt, context: Context) -> Iterator[Problem]:
             message += f", and Claude Code cuts it at {loaders.CUT_DESCRIPTION:,}"
         key = entries_of(prompt.node)["description"].key
         yield Problem(key.site, message, "Shorten it, and move the details into the body.")
+
+
+@rule("agents/nonportable-name", "warning", Prompt, language="markdown")
+def nonportable_name(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """A skill's `name` is not one that the Agent Skills specification allows.
+
+    It has at most 64 lower-case letters, digits and single hyphens, and is the name of the
+    skill's folder. Claude Code takes any name, so its own skills are left alone. Few loaders
+    compare the name with the folder, so that is a note.
+
+    File: skills/tides/SKILL.md
+
+    Bad:
+        ---
+        name: Tide Tables
+        description: Reads tide tables.
+        ---
+        Look up the tide.
+
+    Good:
+        ---
+        name: tides
+        description: Reads tide tables.
+        ---
+        Look up the tide.
+    """
+    if not isinstance(prompt, AgentFile) or prompt.loader is not loaders.SKILL:
+        return
+    name, node = prompt.name, prompt.node.get("name")
+    if prompt.in_claude_code or not name or not node or re.search(r"[{<$\[]", name):
+        return
+    *above, folder, _ = ["", *node.source.path.split("/")]
+    if name != name.lower() or not re.fullmatch(loaders.SKILL_NAME, name):
+        message = f"Strict loaders refuse a skill that is named {quote(name)}"
+        yield Problem(node.site, message, "Use up to 64 lower-case letters, digits and hyphens.")
+    elif above[-1:] == ["skills"] and name != folder:
+        message = f"The specification wants this name to be the folder's, {quote(folder)}"
+        yield Problem(node.site, message, "Rename the skill or the folder.", severity="note")

@@ -16,7 +16,7 @@ from promptlint.rules.agents.repairs import (
 from promptlint.rules.base import Context, Problem, Severity, rule, safe_fix
 from promptlint.source.edits import SetValue
 from promptlint.source.file import Span
-from promptlint.source.tree import Sequence, is_null
+from promptlint.source.tree import Node, Scalar, Sequence, is_null
 from promptlint.spelling import either, quote
 from promptlint.syntax.markdown.document import HeaderFault
 
@@ -95,8 +95,9 @@ def _line_without_key(header: Span) -> HeaderFault | None:
 def incomplete_header(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """An agent or a skill has no header, or lacks its `name` or `description`.
 
-    Claude Code skips an agent under `.claude/agents/` without both, or with `:` in its name. A
-    skill or a plugin's agent loads, but the model cannot tell when to use it: that is a warning.
+    Claude Code skips an agent under `.claude/agents/` unless both are text, and the name has no
+    `:` and no `-` at its start. A skill or a plugin's agent loads, but the model cannot tell when
+    to use it: that is a warning, unless the skill has `when_to_use` or only the user invokes it.
     A file without a header that is named as documentation, such as `README.md`, is left alone.
 
     File: .claude/agents/planner.md
@@ -119,18 +120,43 @@ def incomplete_header(prompt: Prompt, context: Context) -> Iterator[Problem]:
     result = prompt.loader.without_header if required else "the model cannot tell when to use this"
     severity: Severity | None = None if required else "warning"
     needed = required or ("description",)
+    if prompt.loader is loaders.SKILL and _needs_no_description(header):
+        return
     if missing := [key for key in needed if is_null(header.get(key)) or header.string(key) == ""]:
         what, help = f"The header has no {either(missing)}", f"Add {either(missing, 'and')}."
         if not prompt.document.header_span.start:
             what = "There is no header"
             help = f"Start the file with {either(missing, 'and')} between two lines of `---`."
         yield Problem(_first_line(prompt), f"{what}, so {result}", help, None, severity)
-    elif isinstance(description := header.get("description"), Sequence):
-        message = f"YAML reads this description as a list, so {result}"
-        yield Problem(description.site, message, "Put it in quotes.", None, severity)
-    elif required and ":" in (prompt.name or "") and (name := header.get("name")):
-        message = f"The name {quote(name.data())} holds a colon, so {result}"
-        yield Problem(name.site, message, "Write a hyphen in its place.")
+        return
+    for key in needed:
+        if (value := header.get(key)) and (kind := _other_kind(value, bool(required))):
+            message = f"YAML reads this {key} as {kind}, so {result}"
+            yield Problem(value.site, message, "Write it as text, in quotes.", None, severity)
+            return
+    if required and prompt.name and (name := header.get("name")):
+        if ":" in prompt.name:
+            message = f"The name {quote(prompt.name)} holds a colon, so {result}"
+            yield Problem(name.site, message, "Write a hyphen in its place.")
+        elif prompt.name.startswith("-"):
+            message = f"The name {quote(prompt.name)} starts with a dash, so {result}"
+            yield Problem(name.site, message, "Remove the dash.")
+
+
+def _needs_no_description(header: Node) -> bool:
+    hidden = header.get("disable-model-invocation")
+    is_hidden = isinstance(hidden, Scalar) and hidden.value.lower() == "true"
+    return is_hidden or not is_null(header.get("when_to_use"))
+
+
+def _other_kind(value: Node, must_be_text: bool) -> str | None:
+    """What a value is in place of text. `{{name}}` is a slot that a script has yet to fill."""
+    if isinstance(value, Scalar):
+        is_number = value.kind in ("int", "float") and re.fullmatch(r"[-+]?[\d.]++", value.value)
+        return "a number" if is_number and must_be_text else None
+    if isinstance(value, Sequence):
+        return "a list"
+    return None if value.span.text.startswith("{{") else "a mapping"
 
 
 @rule("agents/nonportable-header", "warning", Prompt, fix="safe", language="markdown")
@@ -178,9 +204,9 @@ def nonportable_header(prompt: Prompt, context: Context) -> Iterator[Problem]:
 def misplaced_skill(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """A skill is not at `skills/NAME/SKILL.md`, so it is not loaded.
 
-    A file directly in `skills/` is never loaded. `skill.md` in lower case loads only where the
-    file system ignores case, so it works on a Mac and is missing on Linux and in CI. The
-    examples are listings of a folder.
+    A file directly in `skills/`, or two folders below it, is never loaded. `skill.md` in lower
+    case loads only where the file system ignores case, so it works on a Mac and is missing on
+    Linux and in CI. The examples are listings of a folder.
 
     File: .claude/skills/tides.md
 
@@ -194,4 +220,6 @@ def misplaced_skill(prompt: Prompt, context: Context) -> Iterator[Problem]:
         message = "This skill is not loaded, because it is not a `SKILL.md` in a folder of its own"
         if prompt.misplaced == "SKILL.md":
             message = "This skill is not loaded on Linux, because its name is not in capitals"
+        elif prompt.misplaced.startswith("../"):
+            message = "This skill is not loaded, because its folder is not directly in `skills/`"
         yield Problem(_first_line(prompt), message, f"Rename the file to `{prompt.misplaced}`.")
