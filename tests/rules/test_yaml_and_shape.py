@@ -235,3 +235,21 @@ def test_a_teams_own_value_under_a_beta_key_is_no_error_and_is_not_sent(project,
     path = project.write("a.prompt.yaml", f"{CLAUDE}{own}\n{HI}")
     assert project.findings() == [("a.prompt.yaml", 2, "unknown-key")]
     assert promptlint.load(path).render().keys() == {"model", "messages"}
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("system: &Co is our brand.", ["anchor-cuts-text"]),
+        ("system: &voice You sell bicycles.", []),
+        ("system: &voice be brief\nx-copy: *voice", []),
+        ('system: &voice "be brief"', []),
+        ("system: !inlcude voice.md", ["mistaken-tag"]),
+        ("tools: !Include tools.json", ["mistaken-tag"]),
+        ("system: !Important never quote a price.", ["mistaken-tag"]),
+        ("system: !Sub You sell the bicycles of ${shop}.", []),
+        ("system: !env VOICE", []),
+    ],
+)
+def test_an_anchor_or_a_tag_at_the_start_of_a_text(line, expected):
+    assert rules(f"{line}\nmessages: [{{role: user, content: Hi}}]\n") == expected

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+from promptlint.formats.base import INCLUDE_TAG
 from promptlint.prompt import Prompt
 from promptlint.rules.base import Context, Problem, rule, unsafe_fix
 from promptlint.rules.fields import (
@@ -17,7 +18,7 @@ from promptlint.rules.fields import (
 from promptlint.source.edits import AbsorbComment, Edit, Fix, RemoveKey, SetValue
 from promptlint.source.file import Span
 from promptlint.source.tree import Mapping, Node, Scalar, items_of
-from promptlint.spelling import quote
+from promptlint.spelling import near_miss, quote
 from promptlint.syntax.yaml.quoting import end_before_comment
 from promptlint.syntax.yaml.scalars import construct
 
@@ -28,6 +29,8 @@ _PASTING_LANGUAGES = ("simple", "dollar", "none")
 _DIRECTIVE = r"(?i)#+\s*(?:promptlint|yamllint|noqa|todo|fixme|xxx|note|pragma|nosec|cspell)\b"
 _ABBREVIATION = r"(?i)\b(?:no|nr|ref|cf|e\.g|i\.e|vs|inv|fig)\.$"
 _DANGLING = r"(?i)(?:\b(?:the|an?|with|of|by|to|in|on|as|and|or|uses?|using|your|their|its)|,)$"
+_TAG = r"!(?<![^\s\[{,]!)\w"
+_SENTENCE = r"(?s)!(?!Sub\b|Env\b|ENV\b)[A-Z][A-Za-z]++[!:,]?(?: ++[^\W\d][^\s{}$]*+){3}.*"
 
 
 @rule("yaml/coerced-scalar", "error", Prompt, fix="safe or unsafe", language="yaml")
@@ -169,6 +172,61 @@ def _continues(text: str, comment: str) -> bool:
         return True
     unfinished = " " in text and text[-1].isalnum()
     return unfinished and re.match(r"#[^\s#]|##++ [A-Z\[]", comment) is not None
+
+
+@rule("yaml/anchor-cuts-text", "warning", Prompt, language="yaml")
+def anchor_cuts_text(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """Unquoted text starts with `&`, so its first word is an anchor that the model never sees.
+
+    An anchor that an alias uses, or that stands before a sentence of its own, is left alone.
+
+    Bad:
+        system: &Co is the name of our shop.
+        messages: [{role: user, content: Name three rivers.}]
+
+    Good:
+        system: "&Co is the name of our shop."
+        messages: [{role: user, content: Name three rivers.}]
+    """
+    for text in sent_texts(prompt):
+        node = text.node
+        if node.lead == node.start or node.style or node.shared or not node.value[:1].islower():
+            continue
+        if word := re.fullmatch(r"(&[^\W_]++) ++", node.source.text[node.lead : node.start]):
+            yield Problem(
+                Span(node.source, node.lead, node.lead + len(word[1])),
+                f"YAML takes {quote(word[1])} for an anchor, so the model never sees it",
+                "Put the whole text in quotes.",
+            )
+
+
+@rule("yaml/mistaken-tag", "warning", Prompt, language="yaml")
+def mistaken_tag(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """A tag is a misspelt `!include`, or the first word of a sentence that starts with `!`.
+
+    A value with any other tag is left to the program that loads the file, and no rule judges it.
+
+    Bad:
+        system: !inlcude voice.md
+        messages: [{role: user, content: Name three rivers.}]
+
+    Good:
+        system: !env VOICE
+        messages: [{role: user, content: Name three rivers.}]
+    """
+    text = prompt.node.source.text
+    may_have_tag = re.compile(_TAG).search(text, prompt.node.start, prompt.node.end)
+    for node in prompt.node.walk() if may_have_tag else ():
+        if not node.tag or not isinstance(node, Scalar) or node.tag == INCLUDE_TAG:
+            continue
+        if re.fullmatch(r"\S+\.\w+", node.value) and near_miss(node.tag, [INCLUDE_TAG]):
+            # Another loader may well know `!Include` or `!includes`.
+            if prompt.runtime.own_format or not node.tag.lower().startswith(INCLUDE_TAG):
+                message = f"{quote(node.tag)} is no include, so the model never gets this file"
+                yield Problem(node.span, message, f"Write `{INCLUDE_TAG}`.")
+        elif re.fullmatch(_SENTENCE, f"{node.tag} {node.value}"):
+            message = f"YAML takes {quote(node.tag)} for a tag, so this is no text for the model"
+            yield Problem(node.span, message, "Put the whole text in quotes.")
 
 
 @rule("yaml/comma-cuts-text", "warning", Prompt, fix="unsafe", language="yaml")
