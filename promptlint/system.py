@@ -15,7 +15,7 @@ def named_paths(arguments: Iterable[str]) -> list[str]:
     No shell expands them on Windows. That is done here, but never to a path that exists, since
     `app/[id]/` is a usual name for a folder.
     """
-    paths = []
+    paths: list[str] = []
     for argument in arguments:
         matches = []
         if WINDOWS and not os.path.lexists(argument):

@@ -19,6 +19,7 @@ from promptlint.errors import PromptlintError
 from promptlint.history.base_commit import is_commit
 from promptlint.history.prompt_diff import diff_prompts
 from promptlint.report.diff import markdown, text
+from promptlint.system import named_paths
 
 _REPORTERS = {"text": text.render, "markdown": markdown.render}
 
@@ -50,7 +51,10 @@ def command(
     run = Invocation.of(**shared)
     base = ref or run.linter.config.get("base", "auto")
     diff = diff_prompts(
-        run.linter.config, "auto" if base == "none" else base, paths or ["."], run.notify
+        run.linter.config,
+        "auto" if base == "none" else base,
+        named_paths(paths) or ["."],
+        run.notify,
     )
     report = _REPORTERS[reporter](diff, run.report_options(to_file=output is not None))
     if output:

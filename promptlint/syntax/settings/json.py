@@ -3,7 +3,7 @@
 from promptlint.source.file import Source
 from promptlint.syntax.base import Document
 from promptlint.syntax.settings.base import SettingsDocument, SettingsSyntax
-from promptlint.syntax.settings.values import ValueParser
+from promptlint.syntax.settings.scalars import ValueParser
 
 
 class Json(SettingsSyntax):

@@ -4,7 +4,7 @@ from promptlint.source.file import Source
 from promptlint.source.tree import Mapping, Sequence
 from promptlint.syntax.base import Document
 from promptlint.syntax.settings.base import SettingsDocument, SettingsSyntax, add_entry
-from promptlint.syntax.settings.values import ValueParser, table_at
+from promptlint.syntax.settings.scalars import ValueParser, table_at
 
 
 class Toml(SettingsSyntax):
