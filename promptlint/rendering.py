@@ -50,9 +50,20 @@ def load(
     linter = Linter(Config({"base": "none"}, path=config))
     file = virtual_file(path, linter.config)._replace(skip=None)
     linted = linter.lint(file._replace(root=os.path.abspath(root)) if root else file)
-    for failure in linted.loaded.failures:
-        raise RenderError(mask(f"{place(failure.span)}: {failure.message}. {failure.help}"))
     prompt = _choose(linted, name)
+    _refuse_errors(linted, prompt)
+    return PromptFile(prompt)
+
+
+def renderable_prompts(linted: Linted) -> list[Prompt]:
+    """All the prompts of a file that `load` can choose from. Raises `RenderError` as it does."""
+    prompts = _own_prompts(linted)
+    for prompt in prompts:
+        _refuse_errors(linted, prompt)
+    return prompts
+
+
+def _refuse_errors(linted: Linted, prompt: Prompt) -> None:
     nodes = (*prompt.node.walk(), *(text.node for text in prompt.texts))
     included = {node.source for node in nodes} - {prompt.node.source}
     for finding in linted.findings:
@@ -64,10 +75,11 @@ def load(
         if finding.rule in _BLOCKING_RULES and inside and not in_version and not harmless:
             help = _WIDER_ROOT if finding.message.endswith(OUTSIDE) else finding.help
             raise RenderError(f"{place(finding.span)}: {finding.message}. {help}")
-    return PromptFile(prompt)
 
 
-def _choose(linted: Linted, name: str | None) -> Prompt:
+def _own_prompts(linted: Linted) -> list[Prompt]:
+    for failure in linted.loaded.failures:
+        raise RenderError(mask(f"{place(failure.span)}: {failure.message}. {failure.help}"))
     path, prompts = linted.loaded.file.path, linted.loaded.prompts
     if not prompts:
         raise RenderError(f"{path} holds no prompt: {linted.loaded.reason}.")
@@ -83,6 +95,11 @@ def _choose(linted: Linted, name: str | None) -> Prompt:
             "knows what request it becomes. Files in the `messages` or `text` format can be "
             "rendered."
         )
+    return own
+
+
+def _choose(linted: Linted, name: str | None) -> Prompt:
+    path, own = linted.loaded.file.path, _own_prompts(linted)
     chosen = [prompt for prompt in own if name is None or prompt.name == name]
     if len(chosen) == 1:
         return chosen[0]

@@ -15,6 +15,7 @@ _MODULES = {
     "fix": "fix",
     "generate": "generate",
     "render": "render",
+    "compile": "compile",
     "diff": "diff",
     "list": "listing",
     "rule": "rule",

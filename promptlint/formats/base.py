@@ -1,7 +1,7 @@
 """What a reader is given, and what it must provide."""
 
 from collections.abc import Callable, Collection, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from promptlint.formats.names import has_own_suffix, is_promptfoo_config, suffix_of
 from promptlint.prompt import Prompt, RenderCall
@@ -10,6 +10,9 @@ from promptlint.source.files import ABSENT as ABSENT
 from promptlint.source.files import Files
 from promptlint.source.tree import Mapping, Node, Scalar, items_of
 from promptlint.syntax import Document
+
+if TYPE_CHECKING:
+    from promptlint.formats.compiled import CompiledModule
 
 Parser = Callable[[Source], Document]
 INCLUDE_TAG = "!include"
@@ -63,6 +66,10 @@ class References:
         """The prompts of a file that is not itself to be checked."""
         return []
 
+    def prompts_at(self, path: str) -> list[Prompt] | None:
+        """The same for a path from the working folder; None if the file does not parse."""
+        return []
+
     def report(self, failure: SourceError) -> None:
         """Record a fault that keeps a part of the prompt from being read."""
 
@@ -105,6 +112,7 @@ class Reading(NamedTuple):
     notice: str = ""
     """What could not be checked, if the user should hear of it even without `--verbose`."""
     render_calls: Sequence[RenderCall] = ()
+    module: "CompiledModule | None" = None
 
 
 class YamlFormat(NamedTuple):

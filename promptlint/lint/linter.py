@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from promptlint.formats.compiled import CompiledModule
 from promptlint.lint.collector import Collector
 from promptlint.lint.facts import Facts, facts_of
 from promptlint.lint.finding import Finding
@@ -103,6 +104,7 @@ class Linter:
             found.run(Document, loaded.documents)
             found.run(Prompt, prompts)
         found.run(RenderCall, loaded.render_calls)
+        found.run(CompiledModule, [loaded.module] if loaded.module else [])
         found.run_requests(requests, loaded.documents)
         notices = _notices(loaded)
         versioned = any(prompt.version for prompt in prompts)

@@ -10,6 +10,7 @@ _MODULES = (
     "agents.fields",
     "agents.header",
     "code",
+    "compiled",
     "meta",
     "model",
     "prompt_tools",

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from promptlint import formats
 from promptlint.formats.base import DATA_SUFFIXES
+from promptlint.formats.compiled import CompiledModule
 from promptlint.prompt import Prompt, RenderCall
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.files import Files, Overlay, Reads
@@ -27,6 +28,7 @@ class Loaded:
         "failures",
         "file",
         "include_sites",
+        "module",
         "notice",
         "prompts",
         "reads",
@@ -38,6 +40,8 @@ class Loaded:
         self.file = file
         self.prompts: list[Prompt] = []
         self.render_calls: Sequence[RenderCall] = ()
+        self.module: CompiledModule | None = None
+        """Set if `promptlint compile` wrote the file."""
         self.reads = Reads()
         """What was asked about other files on its account."""
         self.include_sites: dict[str, Span] = {}
@@ -58,7 +62,7 @@ class Loaded:
 
     @property
     def is_prompt_file(self) -> bool:
-        return bool(self.prompts or self.failures or self.render_calls)
+        return bool(self.prompts or self.failures or self.render_calls or self.module)
 
 
 def load_file(
@@ -93,10 +97,11 @@ def load_file(
     except SourceError as error:
         _record_failure(loaded, error, hints)
         return loaded
-    document, loaded.prompts, loaded.reason, loaded.notice, loaded.render_calls = reading
+    document, loaded.prompts, loaded.reason, loaded.notice, loaded.render_calls = reading[:5]
+    loaded.module = reading.module
     loaded.failures, loaded.reads = references.failures, files.reads
     loaded.include_sites = references.include_sites
-    if document and (loaded.prompts or loaded.render_calls):
+    if document and (loaded.prompts or loaded.render_calls or loaded.module):
         document.unique_keys = all(
             p.runtime.unique_keys and p.runtime.known for p in loaded.prompts
         )
@@ -120,10 +125,12 @@ def _record_failure(loaded: Loaded, error: SourceError, hints: formats.Hints) ->
 
 class _References(FileReferences):
     def prompts_in(self, reference: str) -> list[Prompt]:
-        path = self.path_of(reference)
+        return self.prompts_at(self.path_of(reference)) or []
+
+    def prompts_at(self, path: str) -> list[Prompt] | None:
         source = self.files.open(path) if path.lower().endswith(DATA_SUFFIXES) else None
         if not isinstance(source, Source):
-            return []
+            return None if isinstance(source, SourceError) else []
         loaded = load_file(File(path, self.file.root), self.config, source, self.files.overlay)
         self.files.reads.add(loaded.reads)
-        return [] if loaded.failures else loaded.prompts
+        return None if loaded.failures else loaded.prompts

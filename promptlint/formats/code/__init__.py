@@ -4,6 +4,7 @@ import re
 from typing import TYPE_CHECKING
 
 from promptlint.catalog.vendors import id_sign
+from promptlint.formats import compiled
 from promptlint.formats.base import Hints, Reading
 from promptlint.formats.ids import is_test_or_record
 from promptlint.source.file import Source
@@ -31,6 +32,8 @@ _MINIFIED_LINE = 500
 
 
 def read_file(source: Source, hints: Hints) -> Reading:
+    if reading := compiled.read_file(source, hints):
+        return reading
     if reason := _why_skip(source.text, hints.path):
         return Reading(None, [], reason)
     from promptlint.formats.code.calls import CallReader

@@ -1,0 +1,1 @@
+"""Writes prompt files as one module of Python, TypeScript or JavaScript."""

@@ -1,0 +1,28 @@
+"""Runs the real type checkers, formatters and interpreters on compiled modules."""
+
+import subprocess
+import sys
+from functools import cache
+
+from tests.support import ROOT
+
+
+def output_of(*command, stdin=None, check=True):
+    done = subprocess.run(command, input=stdin, capture_output=True, timeout=120)
+    output = done.stdout.decode()
+    assert not check or done.returncode == 0, output + done.stderr.decode()
+    return output
+
+
+def python_tool(name, *arguments, **options):
+    return output_of(sys.executable, "-m", name, *arguments, **options)
+
+
+def node_tool(name, *arguments, **options):
+    return output_of(_node_tools() / name, *arguments, **options)
+
+
+@cache
+def _node_tools():
+    output_of(ROOT / "scripts" / "install-typescript")
+    return ROOT / ".venv" / "node" / "node_modules" / ".bin"
