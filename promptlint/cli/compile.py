@@ -7,6 +7,7 @@ from promptlint.cli.output import emit, notice, stdout_encoding
 from promptlint.lint.linter import Linter
 from promptlint.redact import visible
 from promptlint.report.plain import plural
+from promptlint.system import named_paths
 from promptlint.workspace.config import Config
 
 
@@ -41,7 +42,7 @@ def command(paths: tuple[str, ...], output: str, api: str, config: str | None) -
     from promptlint.fix.changes import write_whole
 
     linter = Linter(Config({"base": "none"}, path=config))
-    change, number = compile_files(linter, paths, output, api, notice)
+    change, number = compile_files(linter, named_paths(paths), output, api, notice)
     path, functions = change.file.path, plural(number, "function")
     if change.old.text == change.new.text:
         said = f"{path} is up to date, with {functions}."

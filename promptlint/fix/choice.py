@@ -48,7 +48,7 @@ class Chooser(NamedTuple):
     def stages(self, linted: Linted, limit: int, skipped: list[Skipped]) -> Iterator[list[Finding]]:
         """The findings to fix, stage by stage. Those that a move has to leave go to `skipped`."""
         groups: Iterable[list[Finding]] = [linted.findings]
-        if self.plan.linter.config.move:
+        if self.plan.linter.config.move and not linted.loaded.module:  # That follows its files.
             groups = self._for_move(self.plan.carried_to(linted), limit, skipped)
         for findings in groups:
             allowed = sorted(filter(self._allows, findings), key=self._order)

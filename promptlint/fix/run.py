@@ -37,6 +37,8 @@ class FixRun:
         self._counts: dict[str, Counter[str]] = {}
         self._results: dict[str, _Result] = {}
         self._unsaved: dict[str, Source] = {}
+        self._compiled_from: dict[str, set[str]] = {}
+        """For each compiled module, the files whose fixes it has to follow."""
         self._reviews: dict[str, Review] = {}
         """By path, if the run may move prompts to another model."""
 
@@ -46,6 +48,8 @@ class FixRun:
             return
         if not self._references:  # It may have come from standard input.
             self._unsaved |= linted.sources
+        if linted.loaded.module:
+            self._compiled_from[file.path] = linted.loaded.dependencies
         before = Checked.of(linted)
         fixed = fix_file(
             self._linter,
@@ -136,4 +140,5 @@ class FixRun:
 
     def _changed(self, checked: Checked) -> dict[str, Source]:
         """What the fixes so far have made of a file and of those that it refers to."""
-        return {path: self._changes[path].new for path in checked.paths if path in self._changes}
+        paths = (*checked.paths, *self._compiled_from.get(checked.file.path, ()))
+        return {path: self._changes[path].new for path in paths if path in self._changes}

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from promptlint.formats.compiled import find_header
 from promptlint.source.file import LINE_END, Source
 from promptlint.workspace import git
 from promptlint.workspace.discovery import shown_path
@@ -37,7 +38,9 @@ def files_with(
         for name in _grep(root, pattern):
             path = os.path.join(root, name)
             source = by_real_path.get(os.path.realpath(path))
-            yield TextFile(shown_path(path), name, source.text if source else _read(path))
+            text = source.text if source else _read(path)
+            if not find_header(Source(name, text)):  # A compiled module only repeats its files.
+                yield TextFile(shown_path(path), name, text)
 
 
 def _grep(root: str, pattern: str) -> list[str]:
