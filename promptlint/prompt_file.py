@@ -1,11 +1,15 @@
 """From a prompt in promptlint's own format, and its values, to a request or a text."""
 
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
 from promptlint import templates
+from promptlint.catalog.hosts import CHAT, MESSAGES
+from promptlint.catalog.vendors import vendor_of
 from promptlint.formats.messages import NEWER_KEYS, OWN_KEYS, known_keys, message_settings
 from promptlint.prompt import Prompt, Text
+from promptlint.prompt.chat_request import CHAT_KEYS, CHAT_MESSAGE_KEYS, COMMON_KEYS, chat_request
 from promptlint.redact import mask
 from promptlint.source.file import Span
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null
@@ -14,18 +18,23 @@ from promptlint.templates import IncludedTemplate, MissingValueError, RenderErro
 
 # These compute with values, where the other languages only insert them.
 _TYPED_LANGUAGES = ("jinja", "handlebars", "format")
+_MESSAGE_KEYS = CHAT_MESSAGE_KEYS | {"clear_at", "output_config"}
 
 
 class PromptFile:
     """A prompt that is ready to be rendered, any number of times."""
 
-    def __init__(self, prompt: Prompt) -> None:
+    def __init__(self, prompt: Prompt, api: str = MESSAGES) -> None:
+        if api not in (MESSAGES, CHAT):
+            raise RenderError(f"There is no `api` named `{api}`. Use `{MESSAGES}` or `{CHAT}`.")
         self.path: str = prompt.node.source.path
         self.name: str | None = prompt.name
         self.version: str | None = prompt.version.value if prompt.version else None
         self.variables: tuple[str, ...] = tuple(prompt.variable_names())
         """The declared variables, then any others that the texts use."""
         self._prompt = prompt
+        self._api = api
+        self._keys = COMMON_KEYS | CHAT_KEYS if api == CHAT else known_keys() - OWN_KEYS
         self._declared = prompt.variables or {}
         self._language = prompt.texts[0].language if prompt.texts else "simple"
         self._texts = {text.node.span: text for text in prompt.texts}
@@ -45,13 +54,36 @@ class PromptFile:
         """What `render` gives, with the result of `fill` in the place of each template."""
         if self._prompt.runtime.one_text:
             return self._build(entries_of(self._prompt.node)["text"].value, fill)
-        return {
+        request = {
             key: self._build(node, fill)
             for key, (_, node) in self._prompt.calls[0].parameters.items()
-            if key in known_keys() and key not in OWN_KEYS and not is_null(node)
+            if key in self._keys and not is_null(node)
             # With a tag, as in `thread: !env THREAD`, a beta key is left to the team's own code.
             if not (key in NEWER_KEYS and any(part.dynamic for part in node.walk()))
         }
+        try:
+            return chat_request(request, self._length_key()) if self._api == CHAT else request
+        except RenderError as error:
+            raise RenderError(mask(f"{self.path}: {error}")) from None
+
+    @property
+    def left_out(self) -> list[str]:
+        """The file's keys that the request lacks because only the other API has them."""
+        calls = () if self._prompt.runtime.one_text else self._prompt.calls
+        others = (known_keys() - OWN_KEYS | CHAT_KEYS) - self._keys
+        entries = [entry for call in calls for entry in call.parameters.values()]
+        keys = [key.value for key, value in entries if key.value in others and not is_null(value)]
+        for message in self._prompt.messages:
+            written = filter(_MESSAGE_KEYS.__contains__, entries_of(message.node))
+            keys += (key for key in written if not self._is_sent(message.node, key))
+        return list(dict.fromkeys(keys))
+
+    def _length_key(self) -> str:
+        """OpenAI's newer models refuse `max_tokens`, and many other servers know no other name."""
+        model = self._prompt.node.string("model") or "{"
+        vendor = vendor_of(model)
+        is_openai = CHAT in vendor.apis_on(vendor.home) if vendor else re.search("[{$]", model)
+        return "max_completion_tokens" if is_openai else "max_tokens"
 
     @property
     def defaults(self) -> dict[str, object]:
@@ -110,9 +142,10 @@ class PromptFile:
         text = self._template_in(node)
         return node.data() if text is None else fill(text)
 
-    def _is_sent(self, node: Mapping, key: str) -> bool:
+    def _is_sent(self, node: Node, key: str) -> bool:
         if node.span in self._messages:
-            return key in ("role", "content") or key in message_settings(node)
+            others = CHAT_MESSAGE_KEYS if self._api == CHAT else message_settings(node)
+            return key in ("role", "content") or key in others
         return not (node.span in self._known and key.startswith("x-"))
 
     def _template_in(self, node: Node) -> Text | None:

@@ -1,6 +1,7 @@
 """Loads a prompt file for rendering, and refuses one that does not say what its author meant."""
 
 import os
+from typing import Literal
 
 from promptlint.errors import PromptlintError
 from promptlint.lint.linter import Linted, Linter
@@ -35,10 +36,12 @@ def load(
     *,
     config: str | None = None,
     root: str | os.PathLike[str] | None = None,
+    api: Literal["messages", "chat"] = "messages",
 ) -> PromptFile:
     """Read a prompt file as `check` does. `name` chooses among several prompts in it.
 
     The files that it includes must be inside the folder `root`, which is by default the repository.
+    With `api="chat"`, it renders requests for Chat Completions.
     Raises `PromptlintError` if the file cannot be rendered faithfully.
     """
     path = os.fspath(path)
@@ -52,7 +55,7 @@ def load(
     linted = linter.lint(file._replace(root=os.path.abspath(root)) if root else file)
     prompt = _choose(linted, name)
     _refuse_errors(linted, prompt)
-    return PromptFile(prompt)
+    return PromptFile(prompt, api)
 
 
 def renderable_prompts(linted: Linted) -> list[Prompt]:

@@ -2,7 +2,7 @@
 
 import click
 
-from promptlint.cli.options import config_option
+from promptlint.cli.options import api_option, config_option
 from promptlint.cli.output import emit, notice, stdout_encoding
 from promptlint.lint.linter import Linter
 from promptlint.redact import visible
@@ -21,12 +21,7 @@ from promptlint.workspace.config import Config
     required=True,
     help="The module to write. Its suffix gives the language: .py, .ts, .js or .mjs.",
 )
-@click.option(
-    "--api",
-    type=click.Choice(["messages", "chat"]),
-    default="messages",
-    help="The shape of the requests: Anthropic's Messages, or OpenAI's Chat Completions.",
-)
+@api_option
 @config_option
 def command(paths: tuple[str, ...], output: str, api: str, config: str | None) -> int:
     """Write the prompt files among and under PATHS as one module, with a function for each.

@@ -17,6 +17,12 @@ paths_argument = click.argument("paths", nargs=-1, type=click.Path(readable=Fals
 stdin_option = click.option(
     "--stdin-filename", metavar="NAME", help="The name of the file that `-` stands for."
 )
+api_option = click.option(
+    "--api",
+    type=click.Choice(["messages", "chat"]),
+    default="messages",
+    help="The shape of a request: Anthropic's Messages, or OpenAI's Chat Completions.",
+)
 config_option = click.option(
     "--config", metavar="FILE", type=click.Path(), help="Use this config, not the nearest one."
 )

@@ -2,16 +2,18 @@
 
 import json
 import sys
+from typing import Literal
 
 import click
 
-from promptlint.cli.options import config_option
+from promptlint.cli.options import api_option, config_option
 from promptlint.cli.output import emit, notice
 from promptlint.cli.propose import split_assignment
 from promptlint.errors import PromptlintError
 from promptlint.propose.samples import read_values
 from promptlint.redact import escape_json, mask, visible
 from promptlint.rendering import load
+from promptlint.spelling import either
 
 
 @click.command("render")
@@ -32,6 +34,7 @@ from promptlint.rendering import load
 )
 @click.option("--examples", is_flag=True, help="Take other values from each variable's `example`.")
 @click.option("--name", help="The prompt to render, in a file that holds several.")
+@api_option
 @config_option
 def command(
     file: str,
@@ -39,6 +42,7 @@ def command(
     values_file: str | None,
     examples: bool,
     name: str | None,
+    api: Literal["messages", "chat"],
     config: str | None,
 ) -> int:
     """Print the request that FILE becomes, as JSON, or its one text. Nothing is sent.
@@ -47,7 +51,11 @@ def command(
     Example:
       promptlint render triage.prompt.yaml --var ticket="My invoice is wrong"
     """
-    prompt = load(file, name, config=config)
+    prompt = load(file, name, config=config, api=api)
+    if left_out := prompt.left_out:
+        other = "chat" if api == "messages" else "messages"
+        keys = either(left_out, "and")
+        notice(f"warning: The request leaves out {keys}, which only `--api {other}` sends.")
     values = prompt.examples if examples else {}
     nodes = read_values(values_file) if values_file else {}
     values |= {key: prompt.value_of(node) for key, node in nodes.items()}

@@ -60,7 +60,7 @@ class Function(NamedTuple):
 
 def function_of(prompt: Prompt, api: str) -> Function:
     """Raises `CompileError`, or `RenderError` as rendering would."""
-    file = PromptFile(prompt)
+    file = PromptFile(prompt, api)
     builder = _ResultBuilder(prompt)
     result = builder.with_templates(file.build(builder.stand_in))
     file_name = prompt.node.source.path.rpartition("/")[2]

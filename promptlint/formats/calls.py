@@ -7,7 +7,7 @@ from promptlint.prompt import Call, Text
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence, entries_of, items_of
 
 SAMPLING = ("temperature", "top_p", "top_k")
-COMMON = (*SAMPLING, "max_tokens", "stop_sequences", "thinking")
+COMMON = (*SAMPLING, "max_tokens", "stop_sequences", "thinking", "reasoning_effort", "reasoning")
 RUN_TIME = "unknown"
 """Stands for a provider that is chosen at run time, or that gives models names of its own."""
 
@@ -21,8 +21,10 @@ _API_NAMES = {
     "stop sequences": "stop_sequences",
     "stop": "stop_sequences",
     "thinking": "thinking",
+    "reasoning effort": "reasoning_effort",
+    "reasoning": "reasoning",
 }
-_SHAPES = {"stop_sequences": Sequence, "thinking": Mapping}
+_SHAPES = {"stop_sequences": Sequence, "thinking": Mapping, "reasoning": Mapping}
 # The API checks these as if the request were made to the nested model.
 _NESTED_PARAMETERS = ("max_tokens", "thinking", "output_config")
 

@@ -4,6 +4,7 @@ from functools import cache
 from typing import Any
 
 from promptlint import templates, validation
+from promptlint.catalog.vendors import ANTHROPIC, vendor_of
 from promptlint.formats.base import INCLUDE_TAG, Hints, YamlFormat, included_merges
 from promptlint.formats.chat import read_blocks, read_messages, set_language, texts_of
 from promptlint.formats.declarations import default_model, read_version
@@ -221,7 +222,18 @@ def mappings_with_known_keys(prompt: Prompt, custom: set[str]) -> list[KnownKeys
             inner += [(t, "tool") for t in items_of(value) if t.string("type") in (None, "custom")]
     mappings = [(root, known_keys() - custom if custom else known_keys())]
     mappings += [(node, known_keys(definition)) for node, definition in inner]
+    if prompt.runtime.own_format and _names_another_vendor(root):
+        from promptlint.prompt.chat_request import CHAT_KEYS, CHAT_MESSAGE_KEYS
+
+        # `render --api chat` sends these.
+        chat = CHAT_KEYS | CHAT_MESSAGE_KEYS
+        mappings = [(node, known | chat.intersection(entries_of(node))) for node, known in mappings]
     return KnownKeys.among(mapping for mapping in mappings if not mapping[0].dynamic)
+
+
+def _names_another_vendor(root: Node) -> bool:
+    vendor = vendor_of(model) if (model := root.string("model")) else None
+    return bool(model) and (vendor is None or vendor.name != ANTHROPIC)
 
 
 def _write_variables(prompt: Prompt, variables: list[NewVariable]) -> list[Edit] | None:
