@@ -56,6 +56,10 @@ def facts_of(loaded: Loaded, suppressions: Mapping[Source, "Suppressions"]) -> F
             node = prompt.node.get("name") or prompt.node.get("id") or prompt.version
             location = Location.of(node.site, suppressions)
             names.append(PromptName(prompt.name, written, key, location))
+        elif prompt.name and prompt.name_scope:
+            location = Location.of((prompt.node.get("name") or prompt.node).site, suppressions)
+            key_in_scope = prompt.name, loaded.file.root, prompt.name_scope
+            names.append(PromptName(prompt.name, "", key_in_scope, location))
     return Facts(tuple(names))
 
 

@@ -184,6 +184,7 @@ class Prompt:
         "messages",
         "missing_files",
         "name",
+        "name_scope",
         "node",
         "route",
         "runtime",
@@ -204,6 +205,8 @@ class Prompt:
         """Whether the format was inferred from content alone."""
         self.name: str | None = None
         """The name that the prompt gives itself."""
+        self.name_scope = ""
+        """The folder, if any, in which its loader takes only one prompt of a name."""
         self.version: Scalar | None = None
         self.system: Message | None = None
         """A system prompt that is kept apart from the messages."""

@@ -175,7 +175,8 @@ def duplicate_name(duplicate: DuplicateName, context: Context) -> Iterator[Probl
 
     It is usually a copy that was never renamed, and code that looks prompts up by name gets either.
     A file that is named, as by a hook, is compared with all others. A name that repeats its file's
-    name counts within its folder, and in a `generic` file within its own list or folder.
+    name counts within its folder, and in a `generic` file within its own list or folder. Of two
+    agents with one name under `.claude/agents/`, Claude Code loads only one.
 
     Bad:
         name: rivers
@@ -205,6 +206,10 @@ def duplicate_name(duplicate: DuplicateName, context: Context) -> Iterator[Probl
     """
     span, name, version, path, line = duplicate
     where = f"on line {line}" if path == span.source.path else f"in {path}"
+    if not version:
+        message = f"The agent {where} is also {quote(name)}, so only one of them is loaded"
+        yield Problem(span, message, "Give one of them another name.")
+        return
     message = f"The prompt {where} is also {quote(name)}, version {quote(version)}"
     yield Problem(span, message, "Give one of them another name or version.")
 

@@ -182,3 +182,10 @@ def test_a_deep_skill_that_is_bundled_or_also_in_its_place(project, other):
     for name in (".claude/skills/sea/a/SKILL.md", other):
         project.write(name, "---\ndescription: Plans walks.\n---\nPlan.\n")
     assert project.findings() == []
+
+
+def test_two_agents_of_one_name(project):
+    second = ".claude/agents/more/b.md"
+    for name in (AGENT, second, f"other/{AGENT}"):
+        project.write(name, f"---\n{NAMED}\n---\nPlan.\n")
+    assert project.findings() == [(second, 2, "duplicate-name")]

@@ -74,6 +74,8 @@ def _read(document: MarkdownDocument, placement: Placement, hints: Hints) -> Age
     prompt.calls = [Call(None, {}, calls.RUN_TIME, has_turns=False)]
     if document.header:
         _read_header(prompt, document.header, loader)
+    if loader is loaders.PROJECT_SUBAGENT:
+        prompt.name_scope = hints.path.rpartition(".claude/agents/")[0] + ".claude/agents"
     if loader is loaders.SKILL:
         prompt.missing_files = list(dead_links(body, hints))
     return prompt
