@@ -158,10 +158,11 @@ class HookRepository:
         command = [sys.executable, "-m", "pre_commit", "install"]
         subprocess.run(command, cwd=project.path, env=self.environment, check=True)
 
-    def commit(self, project):
-        """Stage everything and try to commit. The hook's output is in `err`."""
-        project.git("add", "--all")
-        command = ["git", "commit", "--message", "Change"]
+    def commit(self, project, *arguments):
+        """Try to commit, by default everything. The hook's output is in `err`."""
+        if not arguments:
+            project.git("add", "--all")
+        command = ["git", "commit", "--message", "Change", *arguments]
         done = subprocess.run(
             command, cwd=project.path, env=self.environment, capture_output=True, text=True
         )

@@ -33,6 +33,7 @@ class Invocation(NamedTuple):
         path, today, model, old_models = (flags.pop(name, None) or None for name in names)
         for key in ("select", "ignore"):
             flags[key] = split_names(flags.get(key, ()))
+        flags["as_scan"] = flags.get("as_scan") or flags.get("hook")
         layer = {key.replace("_", "-"): value for key, value in flags.items() if value}
         config = Config(layer, path=path, today=today, migrate_to=model, migrate_from=old_models)
         return cls(Linter(config), verbose, quiet, set())
@@ -80,4 +81,9 @@ class Invocation(NamedTuple):
 
 def inputs_of(paths: Sequence[str], stdin_filename: str | None = None) -> Inputs:
     stdin = sys.stdin.buffer if "-" in paths or stdin_filename else None
-    return Inputs(named_paths(paths) or ["-" if stdin_filename else "."], stdin, stdin_filename)
+    return Inputs(
+        named_paths(paths) or ["-" if stdin_filename else "."],
+        stdin,
+        stdin_filename,
+        not (paths or stdin),
+    )

@@ -64,9 +64,6 @@ from_option = click.option(
     help="With --model: take only the prompts on these models. Also takes `deprecated`, `retired`, "
     "and `dynamic` for calls whose model is chosen elsewhere.",
 )
-as_scan_option = click.option(
-    "--as-scan", is_flag=True, help="Skip the named files that a scan of folders would skip."
-)
 _SHARED = (
     click.option(
         "--select", multiple=True, metavar="IDS", help="Run only these rules or families."
@@ -110,6 +107,16 @@ def option_group(*options: Callable[[Any], Any]) -> Callable[[_Command], _Comman
     return add
 
 
+as_scan_option = option_group(
+    click.option(
+        "--as-scan", is_flag=True, help="Skip the named files that a scan of folders would skip."
+    ),
+    click.option(
+        "--hook",
+        is_flag=True,
+        help="As --as-scan, but with no PATHS check only what the staged deletions affect.",
+    ),
+)
 shared_options = option_group(*_SHARED)
 """The command passes these on as `Invocation.of(**shared)`."""
 

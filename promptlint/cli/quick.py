@@ -14,7 +14,12 @@ from promptlint.report import REPORTERS
 ENDPOINTS = ("auto", "prompt-tools", "messages")
 FAIL_LEVELS = ("error", "warning", "never")
 
-_SWITCHES = {"--quiet": "quiet", "--as-scan": "as_scan", "--allow-empty": "allow_empty"}
+_SWITCHES = {
+    "--quiet": "quiet",
+    "--as-scan": "as_scan",
+    "--hook": "hook",
+    "--allow-empty": "allow_empty",
+}
 _CHOICES = {
     "--format": ("reporter", REPORTERS),
     "--fail-on": ("fail_on", FAIL_LEVELS),

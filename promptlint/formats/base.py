@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from promptlint.formats.names import has_own_suffix, is_promptfoo_config, suffix_of
 from promptlint.prompt import Prompt, RenderCall
 from promptlint.source.file import Source, SourceError, Span
-from promptlint.source.files import ABSENT as ABSENT
-from promptlint.source.files import Files
+from promptlint.source.files import ABSENT, Files
 from promptlint.source.tree import Mapping, Node, Scalar, items_of
 from promptlint.syntax import Document
 

@@ -8,7 +8,6 @@ import os
 from collections.abc import Iterator
 
 from promptlint.formats.base import (
-    ABSENT,
     DATA_SUFFIXES,
     INCLUDE_TAG,
     Hints,
@@ -19,6 +18,7 @@ from promptlint.formats.names import has_own_suffix, suffix_of
 from promptlint.prompt import MissingFile, Text
 from promptlint.source import limits
 from promptlint.source.file import SourceError, Span
+from promptlint.source.files import ABSENT, UNTRACKED
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence
 from promptlint.syntax import Document
 from promptlint.syntax.text import parse_text
@@ -143,7 +143,7 @@ class Includes:
         is_absolute = os.path.isabs(name) or os.path.splitdrive(name)[0]
         reference = name if is_absolute else os.path.relpath(path, folder or ".")
         document = self._hints.references.include(reference, parser, span)
-        if isinstance(document, str) and not (optional and document == ABSENT):
+        if isinstance(document, str) and not (optional and document in (ABSENT, UNTRACKED)):
             self._note(name, span, "" if document == ABSENT else document)
         return document if isinstance(document, Document) else None
 

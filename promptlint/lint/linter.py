@@ -12,11 +12,12 @@ from promptlint.prompt import Prompt, RenderCall
 from promptlint.rules import Request
 from promptlint.rules.version import PromptChange
 from promptlint.source.file import Source, SourceError
+from promptlint.source.files import Overlay
 from promptlint.syntax import Document
-from promptlint.workspace.config import Config
-from promptlint.workspace.discovery import File
+from promptlint.workspace import git
+from promptlint.workspace.config import Config, relative_path
+from promptlint.workspace.discovery import File, is_gone
 from promptlint.workspace.loading import Content, Loaded, load_file
-from promptlint.workspace.references import Overlay
 from promptlint.workspace.requests import requests_of
 
 if TYPE_CHECKING:
@@ -77,8 +78,11 @@ class Linter:
             linted = self._lint(file, content, overlay, limit)
             if not file.related_to:
                 return linted
-            causes = dict.fromkeys(linted.loaded.dependencies & file.related_to)
-            alone = self._lint(file, content, {**overlay, **causes}, limit) if causes else linted
+            causes = linted.loaded.causes
+            if not (causes and linted.findings):
+                return linted._replace(findings=[], notices=linted.notices if causes else ())
+            undone = {path: _undone(path, file.root, overlay) for path in causes}
+            alone = self._lint(file, content, {**overlay, **undone}, limit)
             return linted._replace(findings=_caused_by(causes, linted, alone))
         except Exception as error:
             error.add_note(f"on {file.path}")
@@ -122,10 +126,18 @@ class Linter:
         return Linted(loaded, requests, findings, facts_of(loaded, found.suppressions), notices)
 
 
+def _undone(path: str, root: str, overlay: Overlay) -> Source | None:
+    """What stands for a named file to show what it causes: nothing, unless it was removed."""
+    if path in overlay or not is_gone(path):
+        return None
+    content = git.committed(root, relative_path(path, root)) or b""
+    return Source(path, content.decode(errors="replace"))
+
+
 def _caused_by(named: Collection[str], linted: Linted, alone: Linted) -> list[Finding]:
     """The findings that some named files cause. `alone` is the same file's lint without them."""
     own = {finding.identity() for finding in alone.findings}
-    # A file that was removed is missing in both.
+    # A file that cannot be included is missing in both.
     sites = linted.loaded.include_sites
     gone = [sites[path] for path in named if path in sites]
     return [f for f in linted.findings if f.identity() not in own or f.span in gone]

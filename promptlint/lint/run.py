@@ -35,6 +35,8 @@ class Inputs(NamedTuple):
     paths: Sequence[str]
     stdin: BinaryIO | None = None
     stdin_filename: str | None = None
+    by_default: bool = False
+    """Whether the user gave no path, so that the paths are the working folder."""
 
 
 def check_inputs(
@@ -90,7 +92,10 @@ class _Run:
     """The files of one run, and what is said at its end about those that were not checked."""
 
     def __init__(self, linter: Linter, inputs: Inputs, notify: Notify, related: bool) -> None:
-        config, paths = linter.config, [path for path in inputs.paths if path != "-"]
+        config = linter.config
+        if inputs.by_default and config.get("hook"):
+            inputs = Inputs([])
+        paths = [path for path in inputs.paths if path != "-"]
         self._linter, self._inputs, self._notify = linter, inputs, notify
         # A move takes only the files that it is given.
         self.files = Selection(paths, config, notify, related and not config.move)
@@ -98,7 +103,12 @@ class _Run:
 
     def lint_each(self) -> Iterator[Linted]:
         yield from (self._linter.lint(file, content) for file, content in self.piped.items())
-        yield from map(self._linter.lint, self.files)
+        read: set[str] = set()
+        for linted in map(self._linter.lint, self.files):
+            if not linted.loaded.file.related_to:
+                read |= linted.loaded.dependencies - linted.loaded.include_sites.keys()
+            yield linted
+        yield from map(self._linter.lint, self.files.among(read))
 
     def finish(self, covered: Sequence[Coverage]) -> None:
         config = self._linter.config

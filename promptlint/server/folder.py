@@ -6,6 +6,7 @@ Paths, the config and git are all found from the working folder, so make a `Fold
 
 import io
 import os
+import re
 from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.outcome import combine
 from promptlint.report.text import is_endpoint_note
 from promptlint.source.file import Source, SourceError
+from promptlint.source.files import forget_files
 from promptlint.source.read import read_stream
 from promptlint.workspace.config import Config
 from promptlint.workspace.config_file import CONFIG_NAMES, upward
@@ -72,6 +74,7 @@ class Folder:
         opened_or_closed = texts.keys() != self._open.keys()
         changed = self._update(texts)
         if opened_or_closed:
+            forget_files()  # A file that is closed may have been saved.
             related = RelatedSearch(list(texts), config).files(besides=texts)
             files = [*(virtual_file(path, config) for path in texts), *related]
             paths = [*texts, *(file.path for file in related)]
@@ -80,7 +83,8 @@ class Folder:
         self.linted = {
             path: linted
             for path, linted in self.linted.items()
-            if changed.isdisjoint([path, *linted.loaded.dependencies])
+            if path not in changed
+            and not any(linted.loaded.reads.touched_by(p, unsaved.get(p)) for p in changed)
             and linted.loaded.file == self._files.get(path)
         }
         for path in sorted(self._files.keys() - self.linted.keys()):
@@ -123,10 +127,11 @@ class Folder:
 
 
 def _dependencies(linted: Linted) -> Iterator[str]:
-    """The files that it refers to, and its folder, in which a missing one may appear."""
+    """The paths that its lint asked for, and the folders in which a file may appear."""
     file = linted.loaded.file
     yield os.path.dirname(file.path) or "."
     yield from linted.loaded.dependencies
+    yield from (re.split(r"/[^/]*[*?[]", glob)[0][1:] or "." for glob in linted.loaded.reads.globs)
     if file.related_to:  # It is not open, so it changes on the disk.
         yield file.path
 

@@ -19,6 +19,7 @@ Overlay = Mapping[str, Source | None]
 """By path, the text to use in place of a file's. None makes the file absent."""
 
 ABSENT = "it is not there"
+UNTRACKED = "git does not track it, so it is missing from the commit"
 OUTSIDE = "it is outside the repository"
 
 _MAX_PARSED_CHARACTERS = 6_000_000
@@ -112,6 +113,10 @@ class Store:
         """A clause that says why the file `origin` must not quote or rely on another."""
         return None
 
+    def is_left_behind(self, path: str, origin: str | None) -> bool:
+        """Whether a file is on the disk, but will be missing from the commit that has `origin`."""
+        return False
+
     def kind(self, path: str) -> str | None:
         """`file` or `folder`, or None if the path is neither."""
         return None
@@ -170,6 +175,8 @@ class Files:
         for name in (path, real):
             if name in self.overlay:
                 return self.overlay[name] or ABSENT
+        if self.store.is_left_behind(path, self._origin):
+            return UNTRACKED
         return self.store.refusal(path, self._origin) or self.store.read(path) or ABSENT
 
     def read(self, path: str, *, even_ignored: bool = False) -> Source | None:
@@ -193,7 +200,10 @@ class Files:
         # A file that git ignores is made by a build, or kept only on some machines.
         if self.store.real(path) is None or self.store.refusal(path, self._origin):
             return None
-        return self.open(path) != ABSENT  # A sparse checkout may keep it off the disk.
+        return self.open(path) not in (
+            ABSENT,
+            UNTRACKED,
+        )  # A sparse checkout may keep it off the disk.
 
     def glob(self, folder: str, pattern: str) -> list[str]:
         """The names that match a glob, from `folder` and in order."""
@@ -221,7 +231,7 @@ class Files:
         found = {p for p in self.store.mentioning(word, suffixes) if p not in self.overlay}
         found |= {p for p, text in self.overlay.items() if _mentions(p, text, word, suffixes)}
         self.reads.paths |= found
-        return sorted(found)
+        return self._present(found)
 
     def parse(self, source: Source, parser: Callable[[Source], _T]) -> _T:
         """`parser(source)`, which is run once for a text. Raises `SourceError` as it does.
@@ -282,10 +292,12 @@ class Files:
                 return "file" if self.overlay[name] else None
         prefix = "" if path == "." else f"{path}/"
         holds_one = any(text and name.startswith(prefix) for name, text in self.overlay.items())
-        return "folder" if holds_one else self.store.kind(path)
+        kind = "folder" if holds_one else self.store.kind(path)
+        return None if kind == "file" and self.store.is_left_behind(path, self._origin) else kind
 
     def _present(self, paths: set[str]) -> list[str]:
-        return sorted(path for path in paths if self.overlay.get(path, True))
+        kept = (path for path in paths if self.overlay.get(path, True))
+        return sorted(path for path in kept if not self.store.is_left_behind(path, self._origin))
 
     def _from_root(self, path: str) -> str:
         return path if self.root == "." else os.path.relpath(path, self.root).replace(os.sep, "/")

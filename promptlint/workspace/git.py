@@ -29,9 +29,6 @@ UNTRACKED = "?"
 LEFT_OUT = "S"
 """The state of a tracked file that a sparse checkout keeps off the disk."""
 
-Lines = dict[str, list[str]]
-"""Some lines of each file, by its path from the root."""
-
 
 class MissingObjectError(PromptlintError):
     """The clone lacks something that one of its commits names."""
@@ -72,7 +69,7 @@ class Command:
             self._process = Popen(
                 [git_program(), *_OPTIONS, *arguments],
                 cwd=root,
-                env=_env(),
+                env=_env(root),
                 stdin=PIPE if stdin else DEVNULL,
                 stdout=PIPE,
                 stderr=DEVNULL,
@@ -90,6 +87,10 @@ class Command:
         code, output = self.finish()
         return output if code == 0 else None
 
+    def names(self) -> list[str]:
+        """The output of a command that has `-z`; none if it fails."""
+        return os.fsdecode(self.output() or b"").split("\0")[:-1]
+
 
 def run_git(root: str, *arguments: str, stdin: bytes = b"") -> bytes | None:
     return Command(root, *arguments, stdin=stdin).output()
@@ -103,8 +104,8 @@ def list_files(root: str, folder: str) -> list[str] | None:
 
 def file_states(root: str) -> dict[str, str]:
     """The tracked and the unignored files, each with a letter such as `UNTRACKED` or `LEFT_OUT`."""
-    output = run_git(root, "ls-files", "-z", "-t", "-co", "--exclude-standard")
-    return {entry[2:]: entry[0] for entry in os.fsdecode(output or b"").split("\0")[:-1]}
+    entries = Command(root, "ls-files", "-z", "-t", "-co", "--exclude-standard").names()
+    return {entry[2:]: entry[0] for entry in entries}
 
 
 def ignores(root: str, path: str) -> bool | None:
@@ -124,22 +125,19 @@ def files_without(root: str, words: Iterable[bytes], globs: list[str]) -> set[st
     patterns = [re.escape(max(word.decode().split("\n"), key=len)) for word in words]
     options = ("-zaiLP", "--threads=1", "--untracked", *_PLAIN_GREP, r"-e\x00")
     command = ("--no-literal-pathspecs", "grep", *options, *(f"-e{each}" for each in patterns))
-    return set(os.fsdecode(run_git(root, *command, "--", *globs) or b"").split("\0")[:-1])
+    return set(Command(root, *command, "--", *globs).names())
 
 
 class Grep(Command):
-    """A search for any of some extended regular expressions, in the files that globs match."""
+    """A search for any of some words, in the text files with some suffixes."""
 
-    def __init__(self, root: str, patterns: list[str], globs: list[str], untracked: bool) -> None:
-        options = ["-zIE", *_PLAIN_GREP, "--untracked" if untracked else "--no-untracked"]
-        options += (f"-e{pattern}" for pattern in patterns)
+    def __init__(
+        self, root: str, words: Iterable[str], suffixes: Iterable[str], untracked: bool
+    ) -> None:
+        options = ["-zIlF", "--threads=1", *_PLAIN_GREP, f"--{'' if untracked else 'no-'}untracked"]
+        options += (f"-e{word}" for word in words)
+        globs = (f"*{suffix}" for suffix in suffixes)
         super().__init__(root, "--no-literal-pathspecs", "grep", *options, "--", *globs)
-
-    def lines(self) -> Lines:
-        lines: Lines = {}
-        for path, line in re.findall(r"([^\0]*)\0(.*)\n", os.fsdecode(self.output() or b"")):
-            lines.setdefault(path, []).append(line)
-        return lines
 
 
 def staged(root: str, path: str) -> bytes | None:
@@ -147,12 +145,34 @@ def staged(root: str, path: str) -> bytes | None:
     return run_git(root, "cat-file", "blob", f":0:{path}")
 
 
-def deleted_files(root: str) -> list[str]:
+class Removals(Command):
     """The files of HEAD that the next commit removes or renames."""
-    staged = Command(root, "diff-index", "-z", "--cached", "--name-only", "--diff-filter=D", "HEAD")
-    # `git commit --all` stages these in an index of its own.
-    unstaged = run_git(root, "ls-files", "-z", "--deleted")
-    return os.fsdecode((staged.output() or b"") + (unstaged or b"")).split("\0")[:-1]
+
+    def __init__(self, root: str) -> None:
+        self._root = root
+        options = ("-z", "--cached", "--name-only", "--diff-filter=D")
+        super().__init__(root, "diff-index", *options, "HEAD")
+
+    def names(self, also_unstaged: bool = False) -> list[str]:
+        staged = super().names()
+        if also_unstaged and not _own_index(self._root):  # A hook's index is what is committed.
+            return staged + Command(self._root, "ls-files", "-z", "--deleted").names()
+        return staged
+
+
+def committed(root: str, path: str) -> bytes | None:
+    """What HEAD holds of a file."""
+    return run_git(root, "cat-file", "blob", f"HEAD:{path}")
+
+
+def tracks_all(root: str, paths: list[str]) -> bool:
+    return not paths or len(Command(root, "ls-files", "-z", "--", *paths).names()) >= len(paths)
+
+
+def links(root: str) -> list[str]:
+    """The tracked symbolic links."""
+    entries = Command(root, "ls-files", "-z", "--stage").names()
+    return [entry.partition("\t")[2] for entry in entries if entry.startswith("120000 ")]
 
 
 def parents_of(root: str, commit: str) -> list[str]:
@@ -163,7 +183,7 @@ def parents_of(root: str, commit: str) -> list[str]:
 
 def left_out(root: str, under: str = ".") -> set[str]:
     """The tracked files that a sparse checkout keeps off the disk."""
-    entries = os.fsdecode(run_git(root, "ls-files", "-z", "-t", "--", under) or b"").split("\0")
+    entries = Command(root, "ls-files", "-z", "-t", "--", under).names()
     return {entry[2:] for entry in entries if entry.startswith("S ")}
 
 
@@ -203,7 +223,7 @@ class Objects:
 
         command = [git_program(), *_OPTIONS, "cat-file", "--batch"]
         process = Popen(
-            command, cwd=self._root, env=_env(), stdin=PIPE, stdout=PIPE, stderr=DEVNULL
+            command, cwd=self._root, env=_env(self._root), stdin=PIPE, stdout=PIPE, stderr=DEVNULL
         )
         weakref.finalize(self, _end, process, os.getpid())
         self._process = process
@@ -223,5 +243,23 @@ def git_program() -> str:
     raise FileNotFoundError(0, "it is not installed", "git")
 
 
-def _env() -> dict[str, str]:
-    return {k: v for k, v in os.environ.items() if k not in _HOOK_VARIABLES} | _OFFLINE | _BYTES
+def _env(root: str) -> dict[str, str]:
+    kept = {name: value for name, value in os.environ.items() if name not in _HOOK_VARIABLES}
+    return kept | _own_index(root) | _OFFLINE | _BYTES
+
+
+def _own_index(root: str) -> dict[str, str]:
+    """The variable that names the index of the commit in progress, if that is in this repository.
+
+    `git commit --all` and `git commit PATH` stage their files in an index of their own.
+    """
+    index, folder = os.environ.get("GIT_INDEX_FILE"), os.path.join(root, ".git")
+    if not index:
+        return {}
+    with suppress(OSError, ValueError):
+        if os.path.isfile(folder):  # In a submodule or a linked work tree, it names the folder.
+            with open(folder, encoding="utf-8") as file:
+                folder = os.path.join(root, file.read().removeprefix("gitdir:").strip())
+        if os.path.samefile(os.path.dirname(os.path.abspath(index)), folder):
+            return {"GIT_INDEX_FILE": os.path.abspath(index)}
+    return {}

@@ -61,6 +61,11 @@ class Loaded:
         return self.reads.paths - {self.file.path}
 
     @property
+    def causes(self) -> set[str]:
+        """Those of the named files that it is read for on which its findings depend."""
+        return set(filter(self.reads.touched_by, self.file.related_to))
+
+    @property
     def is_prompt_file(self) -> bool:
         return bool(self.prompts or self.failures or self.render_calls or self.module)
 

@@ -3,7 +3,6 @@
 from promptlint.formats.base import Parser, References
 from promptlint.source.file import SourceError, Span
 from promptlint.source.files import Files
-from promptlint.source.files import Overlay as Overlay
 from promptlint.syntax import Document
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File

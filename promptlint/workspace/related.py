@@ -1,30 +1,50 @@
-"""Finds the files that may depend on some named files, or clash with them.
+"""Finds the files whose findings may depend on some named files.
 
-A hook names only the staged files. This search is by names alone, so it can find too much: the
-linter then reads each candidate, and keeps only the findings that the named files cause.
+A hook names only the staged files. What a lint reads is known exactly once it has run (see
+`source/files.py`), so this search has only to find every file that is worth trying. It follows the
+clues that one file leaves of another, and may find too many.
 """
 
 import os
 import re
-from collections.abc import Container, Sequence
-from functools import cache
+from collections.abc import Container, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache, cached_property
+from typing import NamedTuple
 
 from promptlint.formats import SUFFIXES
-from promptlint.source.read import peek
+from promptlint.formats.registry import AGENTS, FEEDING_SIGNS, PROMPTS, READERS, usual_reader
+from promptlint.syntax import TYPESCRIPT_SUFFIXES
 from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
-from promptlint.workspace.discovery import File, shown_path
+from promptlint.workspace.discovery import File, wanted_files
 from promptlint.workspace.listing import is_vendored
+from promptlint.workspace.repository import repository_at
+from promptlint.workspace.words import utf8_of
 
-_REFERENCE = r"!include|\{%[-+]? *(include|import|from|extends) |file://"
-# A glob, or a path that stands on the next line.
-_ANY_FILE = r"\*|!include[\s>|+-]*+$"
-_CALLER = "promptlint"
-_NAME_KEY = r"""(?:^|[ {,"'])(?:name|id)["']? *: *["']?([\w.-]+)"""
-_PROMPT_GLOBS = [f"*{suffix}" for suffix in SUFFIXES]
-_PROGRAM_GLOBS = ["*.py", "*.ipynb"]
-_MAX_NAMES = 200
-"""With more, it is quicker to read every file that has a version."""
+_PYTHON = (".py", ".ipynb")
+_PROGRAMS = (*_PYTHON, *TYPESCRIPT_SUFFIXES)
+_READ_SUFFIXES = tuple(suffix for reader in READERS for suffix in reader.suffixes if suffix)
+_ANY_FILE = ("",)
+_REFERENCE = r"!include|\{%[-+]?\s*+(?:include|import|from|extends)\s|file://|template_path"
+_REFERENCE_WORDS = ("!include", "{%", "file://", "template_path")
+_NAME_KEY = r"""(?m)(?:^|[ {,"'])(?:name|id)["']? *: *["']?"""
+_DOCUMENTATION = r"(?:^|/)(?:docs?/|(?:README|CHANGELOG|CONTRIBUTING|LICENSE)[^/]*$)"
+_MAX_CLUES = 150
+"""With more to search for, it is quicker to try every file."""
+
+
+class Clue(NamedTuple):
+    """What a file holds if it may depend on some other file."""
+
+    suffixes: tuple[str, ...]
+    word: str
+    """What git searches for. Every file holds the empty word."""
+    pattern: str = ""
+    """A closer test of the files that git finds."""
+    leads_on: bool = True
+    """Whether what depends on such a file may depend on the other file too."""
+    folder: str = ""
 
 
 class RelatedSearch:
@@ -33,87 +53,165 @@ class RelatedSearch:
     def __init__(self, paths: Sequence[str], config: Config) -> None:
         by_root: dict[str, list[str]] = {}
         root_of = cache(git.repository_root)
+        if config.get("hook") and (root := root_of(os.getcwd())):
+            by_root[root] = []  # A commit that only removes files names none.
         for path in map(os.path.abspath, paths):
             root = None if os.path.isdir(path) else root_of(os.path.dirname(path))
             if root and not config.excludes(path):
-                by_root.setdefault(root, []).append(path)
-        self._config = config
-        for_hook = config.get("as-scan", False)
-        self._searches = [_Search(root, named, for_hook) for root, named in by_root.items()]
+                by_root.setdefault(root, []).append(relative_path(path, root))
+        self._searches = [_Search(root, named, config) for root, named in by_root.items()]
 
     def files(self, besides: Container[str]) -> list[File]:
         """The candidates, in order of path."""
+        return sorted(f for each in self._searches for f in each.files(each.finish(), besides))
+
+    def among(self, read: Iterable[str], besides: Container[str]) -> list[File]:
+        """The candidates among the files that the named ones have read.
+
+        A template is judged by how its users fill it, and holds no clue to them.
+        """
         files = []
         for search in self._searches:
-            found = search.finish()
-            related_to = frozenset(map(shown_path, search.named))
-            for name in found:
-                path = shown_path(os.path.join(search.root, name))
-                file = File(path, search.root, scanned=True, related_to=related_to)
-                if not (path in besides or self._config.excludes(path) or file.escapes()):
-                    files.append(file)
+            names = (relative_path(path, search.root) for path in read)
+            files += search.files([name for name in names if _may_have_users(name)], besides)
         return sorted(files)
 
 
 class _Search:
-    def __init__(self, root: str, named: list[str], for_hook: bool) -> None:
-        self.root, self.named, self._for_hook = root, named, for_hook
-        prompt_files = [path for path in named if path.lower().endswith((*SUFFIXES, ".json"))]
-        names = {name for path in prompt_files for name in _prompt_names(path)}
-        self._in_prompts = self._grep([_REFERENCE, *_name_patterns(names)], _PROMPT_GLOBS)
-        self._in_programs = self._grep([_CALLER], _PROGRAM_GLOBS) if prompt_files else None
+    """The search in one repository. Names are from its root."""
+
+    def __init__(self, root: str, named: list[str], config: Config) -> None:
+        self.root, self._named, self._config = root, named, config
+        self._repository = repository_at(root, config)
+        self._repository.named_files.update(map(self._repository.shown, named))
+        self._for_hook = config.get("as-scan", False)
+        self._removals = git.Removals(root) if self._for_hook else None
+        self._removed: list[str] = []
+        self._referring = git.Grep(root, _REFERENCE_WORDS, SUFFIXES, not self._for_hook)
+        self._has_references = False
+        self._text = cache(lambda name: utf8_of(f"{root}/{name}").decode(errors="replace"))
+
+    def files(self, names: Iterable[str], besides: Container[str]) -> list[File]:
+        shown = self._repository.shown
+        related_to = frozenset(map(shown, (*self._named, *self._removed)))
+        others = [name for name in names if shown(name) not in besides]
+        wanted = wanted_files(self.root, others, self._config) if others else []
+        return [file._replace(related_to=related_to) for file in wanted if file.path not in besides]
 
     def finish(self) -> set[str]:
-        lines = self._in_prompts.lines()
-        referring = {path for path in lines if any(re.search(_REFERENCE, x) for x in lines[path])}
-        found = {path for path in lines if not all(re.search(_REFERENCE, x) for x in lines[path])}
-        if referring and self._for_hook:  # A hook is not told of the files that a commit removes.
-            self.named += (os.path.join(self.root, path) for path in git.deleted_files(self.root))
-        affected = {relative_path(path, self.root) for path in self.named}
-        if referring:  # Only now is it worth searching every file, for includes of includes.
-            affected = _users(affected, self._grep([_REFERENCE], []).lines())
-            found |= affected & referring
-        programs = self._in_programs
-        if programs is None and affected & referring:
-            programs = self._grep([_CALLER], _PROGRAM_GLOBS)
-        wanted = {os.fsencode(os.path.basename(path)) for path in affected}
-        for path in programs.lines() if programs else ():
-            code = b"" if is_vendored(path) else peek(os.path.join(self.root, path)) or b""
-            if any(name in code for name in wanted):
-                found.add(path)
-        return found
+        referring = [n for n in self._referring.names() if re.search(_REFERENCE, self._text(n))]
+        self._has_references = bool(referring)
+        if self._removals:
+            self._removed = self._removals.names(also_unstaged=self._has_references)
+        found = {name for name in referring if re.search(r"file://\S*\*", self._text(name))}
+        changed = {*self._named, *self._removed}
+        if len(changed) > _MAX_CLUES:
+            return set(self._repository.own_files(vendored=True))
+        followed, searched = set(changed), set[Clue]()
+        clues = {clue for name in changed for clue in self._first_clues(name)}
+        while clues := clues - searched:
+            searched |= clues
+            if len(searched) > _MAX_CLUES:
+                return set(self._repository.own_files(vendored=True))
+            holders = list(self._holders(clues))
+            found.update(name for name, _ in holders)
+            new = {name for name, clue in holders if clue.leads_on} - followed
+            followed |= new
+            clues = {clue for name in new for clue in self._clues(name)}
+        return found if changed else set()
 
-    def _grep(self, patterns: list[str], globs: list[str]) -> git.Grep:
-        # A file that git does not track is no part of the commit that a hook checks.
-        return git.Grep(self.root, patterns, globs, untracked=not self._for_hook)
+    def _first_clues(self, name: str) -> Iterator[Clue]:
+        yield from self._clues(name)
+        if name in self._removed:  # A skill links to the files in its folder.
+            yield Clue((".md",), name.rpartition("/")[2], leads_on=False)
+        elif name.lower().endswith((*SUFFIXES, ".json")) and "version" in self._text(name):
+            for word in re.findall(rf"{_NAME_KEY}([\w.-]+)", self._text(name)):
+                yield Clue(SUFFIXES, word, rf"{_NAME_KEY}{re.escape(word)}(?![\w.-])", False)
+
+    def _clues(self, name: str) -> Iterator[Clue]:
+        """What the files that use a file hold."""
+        last = name.rpartition("/")[2]
+        if self._has_references:
+            for alias in (name, *self._links.get(name, ())):
+                yield Clue(_ANY_FILE, alias.rpartition("/")[2], _REFERENCE)
+        consulting = [reader for reader in READERS if reader.may_consult(name)]
+        yield from (Clue(reader.suffixes, "", leads_on=False) for reader in consulting)
+        if name.lower().endswith(_PROGRAMS):
+            if self._may_feed(name):
+                yield from _import_clues(name)
+        elif name.lower().endswith(_READ_SUFFIXES) and not re.search(_DOCUMENTATION, name):
+            stem = last.partition(".")[0] or last
+            # A loader may add the folder and the suffix to a name that it is given.
+            pattern = rf"""["'`/\s]{re.escape(last)}|["'`/.]{re.escape(stem)}["'`.:\\]"""
+            yield Clue(_PROGRAMS, stem, pattern)
+
+    def _may_feed(self, name: str) -> bool:
+        if not self._for_hook and name in self._named:  # In an editor, anything may yet be typed.
+            return True
+        text = self._text(name).encode().lower()
+        return not is_vendored(name) and any(map(text.__contains__, FEEDING_SIGNS))
+
+    def _holders(self, clues: set[Clue]) -> Iterator[tuple[str, Clue]]:
+        by_kind: dict[tuple[str, ...], list[Clue]] = {}
+        for clue in clues:
+            if clue.word:
+                by_kind.setdefault(clue.suffixes, []).append(clue)
+            else:
+                names = self._repository.own_files()
+                yield from ((name, clue) for name in names if name.lower().endswith(clue.suffixes))
+        greps = [
+            (git.Grep(self.root, {clue.word for clue in group}, suffixes, self._untracked), group)
+            for suffixes, group in by_kind.items()
+        ]
+        for grep, group in greps:
+            for name in grep.names():
+                for clue in group:
+                    holds = name.startswith(clue.folder) and clue.word in self._text(name)
+                    if holds and re.search(clue.pattern, self._text(name)):
+                        yield name, clue
+
+    @cached_property
+    def _untracked(self) -> bool:
+        """Whether to search the files that git does not track, which are no part of a commit."""
+        return not self._for_hook or not git.tracks_all(self.root, self._named)
+
+    @cached_property
+    def _links(self) -> dict[str, list[str]]:
+        """By the name of a file, the symbolic links that lead to it."""
+        links: dict[str, list[str]] = {}
+        top = os.path.realpath(self.root)
+        for link in git.links(self.root):
+            with suppress(OSError):
+                target = relative_path(os.path.realpath(os.path.join(top, link)), top)
+                links.setdefault(target, []).append(link)
+        return links
 
 
-def _prompt_names(path: str) -> list[str]:
-    """The first word of each name in a file that has a version."""
-    text = (peek(path) or b"").decode("utf-8", "replace")
-    return re.findall(_NAME_KEY, text, re.MULTILINE) if "version" in text else []
+def _import_clues(name: str) -> Iterator[Clue]:
+    """What the programs that import a module hold."""
+    folder, _, last = name.rpartition("/")
+    stem = last.rpartition(".")[0]
+    is_package = stem in ("__init__", "index")
+    word = folder.rpartition("/")[2] if is_package else stem
+    inside, escaped = f"{folder}/".lstrip("/"), re.escape(word)
+    if name.endswith(".py"):
+        if word.isidentifier():
+            pattern = rf"(?:\b(?:from|import) [^\n]{{0,200}}|import \([^)]{{0,2000}})\b{escaped}\b"
+            yield Clue(_PYTHON, word, pattern)
+        if is_package:
+            yield Clue(_PYTHON, ". import", folder=inside)
+    elif not name.endswith(".ipynb"):
+        # A `tsconfig.json` may give the module another name.
+        kinds = (*TYPESCRIPT_SUFFIXES, "sconfig.json", "sconfig.base.json")
+        if word:
+            yield Clue(kinds, word, rf"""[/@#~"']{escaped}/?(?:index)?(?:\.[cm]?[jt]sx?)?["']""")
+        if is_package:
+            yield Clue(kinds, ".", r"""["'][./]++(?:index[\w.]*+)?["']""", folder=inside)
 
 
-def _name_patterns(names: set[str]) -> list[str]:
-    if len(names) > _MAX_NAMES:
-        return [r"""version["']? *:"""]
-    alternatives = "|".join(sorted(names)).replace(".", r"\.")
-    return [rf"""(name|id)["']? *: *["']?({alternatives})([^[:alnum:]_.-]|$)"""] if names else []
-
-
-def _users(paths: set[str], references: git.Lines) -> set[str]:
-    """The paths, with the files whose references mention them, directly or through others."""
-    reached, new = set(paths), paths
-    while new:
-        names = {os.path.basename(path) for path in new}
-        new = {
-            path
-            for path, lines in references.items()
-            if path not in reached and any(_may_name(line, names) for line in lines)
-        }
-        reached |= new
-    return reached
-
-
-def _may_name(line: str, names: set[str]) -> bool:
-    return any(name in line for name in names) or re.search(_ANY_FILE, line) is not None
+def _may_have_users(name: str) -> bool:
+    """Whether a file that another has read is a module or a text with findings of its own."""
+    reader = usual_reader(name)
+    if reader is None or reader.kind in (PROMPTS, AGENTS) or name.startswith("../"):
+        return False
+    return not any(each.may_consult(name) for each in READERS)

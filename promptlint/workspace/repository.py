@@ -28,19 +28,25 @@ def repository_at(root: str, config: Config) -> "Repository":
     """The one that all the lints under a config share."""
     known = _repositories.setdefault(config, {})
     if root not in known:
-        known[root] = Repository(root)
+        known[root] = Repository(root, config.get("as-scan", False))
     return known[root]
 
 
 class Repository(Store):
-    def __init__(self, top: str) -> None:
-        """`top` is absolute. Outside git, it is the folder beyond which nothing is read."""
+    def __init__(self, top: str, for_commit: bool = False) -> None:
+        """`top` is absolute. Outside git, it is the folder beyond which nothing is read.
+
+        With `for_commit`, a tracked file sees only the files that will be committed with it.
+        """
         super().__init__()
         self.top = top
         self.root = shown_path(top)
         self._real_top = os.path.realpath(top)
         self._drives = {os.path.splitdrive(each)[0].lower() for each in (top, self._real_top)}
         self._kept_characters = 0
+        self._for_commit = for_commit
+        self.named_files: set[str] = set()
+        """The paths that the user gave. They count as a part of the commit."""
 
     def normal(self, path: str) -> str:
         return self.once(("normal", path), lambda: shown_path(os.path.abspath(path)))
@@ -56,6 +62,13 @@ class Repository(Store):
         if self.is_ignored(real) and not (origin and self.is_ignored(origin)):
             return "git ignores it"
         return None
+
+    def is_left_behind(self, path: str, origin: str | None) -> bool:
+        if not (self._for_commit and origin) or path in self.named_files:
+            return False
+        states = (self._state(os.path.abspath(each)) for each in (path, self.real(path) or path))
+        is_tracked = self._state(os.path.abspath(origin)) not in (None, git.UNTRACKED)
+        return is_tracked and git.UNTRACKED in states
 
     def kind(self, path: str) -> str | None:
         return self.once(("kind", path), lambda: self._kind(path))
@@ -101,14 +114,14 @@ class Repository(Store):
         """The path of a file that is named from the root."""
         return name if self.root == "." else self.normal(os.path.join(self.top, name))
 
-    def own_files(self) -> list[str]:
-        """The names, from the root, of the files that are neither ignored nor vendored."""
+    def own_files(self, vendored: bool = False) -> list[str]:
+        """The names, from the root, of the files that are not ignored, nor by default vendored."""
 
         def listed() -> list[str]:
             names = self._states(self.top) or files_under(self.top, self.top, lambda _: None)
-            return [name for name in names if not is_vendored(name)]
+            return [name for name in names if vendored or not is_vendored(name)]
 
-        return self.once("own", listed)
+        return self.once(("own", vendored), listed)
 
     def is_ignored(self, path: str) -> bool:
         """Whether a file is ignored and not tracked."""

@@ -18,7 +18,8 @@ class Selection:
         """With `related`, it also has the files that may depend on the named ones."""
         self._config = config
         self._given, self.passed_over = discover(paths, config, notify)
-        self._search = RelatedSearch(paths if related else (), config)
+        self._search = RelatedSearch(paths, config) if related else None
+        self._taken = {file.path for file in self._given}
 
     def __len__(self) -> int:
         """How many files were given. This does not wait for the search."""
@@ -33,7 +34,13 @@ class Selection:
             yield from skip_parts(self._related(), self._config)
 
     def _related(self) -> list[File]:
-        return self._search.files(besides={file.path for file in self._given})
+        files = self._search.files(besides=self._taken) if self._search else []
+        self._taken.update(file.path for file in files)
+        return files
+
+    def among(self, read: set[str]) -> list[File]:
+        """The further files that may depend on the named ones, of those that these have read."""
+        return self._search.among(read, besides=self._taken) if self._search and read else []
 
 
 def skip_parts(files: list[File], config: Config) -> list[File]:

@@ -13,7 +13,7 @@ messages:
 """
 
 
-@pytest.fixture(params=["app/compiled.py", "web/compiled.ts"])
+@pytest.fixture(params=["app/compiled.py", "generated/compiled.ts"])
 def module(project, request):
     project.init().write("prompts/greet.prompt.yaml", GREET)
     project.write("prompts/voice.md", "You are a host.\n")
@@ -33,13 +33,19 @@ def stale(project, *arguments):
 
 @pytest.mark.parametrize("source", ["prompts/greet.prompt.yaml", "prompts/voice.md"])
 def test_a_changed_source_alone_shows_it_and_fix_writes_it_again(project, module, source):
-    if module.endswith(".ts"):
-        pytest.xfail("the search for related files reads only Python programs")
     assert stale(project) == []
     edit(project, source, ".\n", ", please.\n")
     assert stale(project) == stale(project, source) == [(module, 1, "stale-module")]
     assert project.run("fix", source, "--select", "stale-module").code == 0
     assert "is up to date" in project.run("compile", "prompts", "-o", module).out
+
+
+def test_the_hook_shows_that_a_source_was_removed(project, module):
+    project.commit()
+    project.git("rm", "--quiet", "prompts/greet.prompt.yaml")
+    assert [(path, rule) for path, _, rule in stale(project, "--hook")] == [
+        (module, "stale-module")
+    ]
 
 
 def test_a_comment_in_the_source_changes_nothing(project, module):

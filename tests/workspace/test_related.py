@@ -1,0 +1,122 @@
+"""A hook names only the staged files, and must pass nothing that a scan of the commit fails."""
+
+import os
+
+import pytest
+
+from tests.support import installs
+
+INCLUDING = "system: !include shared/{}\nmessages: [{{role: user, content: Hi}}]\n"
+DAMAGED = "Answer kindly\u200b.\n"
+CALL = """
+import anthropic
+client = anthropic.Anthropic()
+client.messages.create(model="claude-haiku-4-5", max_tokens=50, temperature=0.2, messages=m)
+"""
+LOCK = '[[package]]\nname = "anthropic"\nversion = "{}"\n'
+
+
+@pytest.fixture
+def including(project):
+    project.write("a.prompt.yaml", INCLUDING.format("voice.md"))
+    project.write("shared/voice.md", "Answer kindly.\n")
+    project.init().commit()
+    return project
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("requirements.txt", "anthropic=={}\n"),
+        ("requirements-prod.txt", "anthropic=={}\n"),
+        ("requirements/base.txt", "anthropic=={}\n"),
+        ("uv.lock", LOCK),
+    ],
+)
+def test_raising_the_sdk_alone_fails_the_hook(project, name, text):
+    project.write("app/ask.py", CALL)
+    project.write("app/old.py", 'MODEL = "claude-2.1"\n')
+    project.write(name, text.format("0.40.0"))
+    project.init().commit()
+    assert project.findings("--as-scan", name) == []
+    project.write(name, text.format("2.25.0"))
+    assert project.findings("--as-scan", name) == [("app/ask.py", 3, "sampling-unsupported")]
+
+
+def test_removing_the_nearest_requirements_fails_the_hook(project):
+    project.write("app/ask.py", CALL)
+    project.write("app/requirements.txt", "anthropic==0.40.0\n")
+    project.write("requirements.txt", "anthropic==2.25.0\n")
+    project.init().commit()
+    project.git("rm", "--quiet", "app/requirements.txt")
+    assert project.findings("--hook") == [("app/ask.py", 3, "sampling-unsupported")]
+
+
+def test_an_include_that_git_lacks_fails_only_the_hook(including):
+    including.write("a.prompt.yaml", INCLUDING.format("new.md"))
+    including.write("shared/new.md", "Answer briefly.\n")
+    assert including.findings("a.prompt.yaml") == []
+    refused = including.run("check", "--as-scan", "a.prompt.yaml")
+    assert (refused.code, "git does not track it" in refused.out) == (1, True)
+    including.git("add", "shared/new.md")
+    assert including.findings("--as-scan", "a.prompt.yaml") == []
+
+
+def test_a_prompt_that_git_lacks_may_include_such_a_file(including):
+    including.write("b.prompt.yaml", INCLUDING.format("new.md"))
+    including.write("shared/new.md", "Answer briefly.\n")
+    assert including.findings("--as-scan", "b.prompt.yaml") == []
+
+
+def test_an_edit_to_the_target_of_an_included_link_fails_the_hook(including):
+    including.write("a.prompt.yaml", INCLUDING.format("current.md"))
+    including.write("texts/second.rst", "Answer briefly.\n")
+    os.symlink("../texts/second.rst", "shared/current.md")
+    including.commit()
+    including.write("texts/second.rst", DAMAGED)
+    found = including.findings("--as-scan", "texts/second.rst")
+    assert found == [("texts/second.rst", 1, "invisible-character")]
+
+
+def test_with_no_paths_the_hook_reports_only_what_the_deletions_cause(including):
+    including.write("old.prompt.yaml", "model: claude-2.1\n" + INCLUDING.format("voice.md"))
+    including.write("other.prompt.yaml", "model: claude-2.1\nmessages: []\n")
+    including.commit()
+    assert including.run("check", "--hook", "--quiet") == (0, "", "")
+    including.git("rm", "--quiet", "shared/voice.md")
+    missing = [("a.prompt.yaml", 1, "missing-file"), ("old.prompt.yaml", 2, "missing-file")]
+    assert including.findings("--hook") == missing
+    assert including.run("fix", "--hook").code == 1
+
+
+def test_deleting_a_file_that_a_skill_links_to_is_reported(project):
+    skill = "---\nname: tides\ndescription: Tides.\n---\nRead [the table](references/table.md).\n"
+    project.write(".claude/skills/tides/SKILL.md", skill)
+    project.write(".claude/skills/tides/references/table.md", "High at noon.\n")
+    project.init().commit()
+    project.git("rm", "--quiet", ".claude/skills/tides/references/table.md")
+    assert project.findings("--hook") == [(".claude/skills/tides/SKILL.md", 5, "missing-file")]
+
+
+def test_a_commit_of_very_many_files_still_finds_their_users(including):
+    names = [f"notes/{number}.csv" for number in range(200)]
+    for name in names:
+        including.write(name, "a,b\n")
+    including.write("shared/voice.md", DAMAGED)
+    found = including.findings("--as-scan", "shared/voice.md", *names)
+    assert found == [("shared/voice.md", 1, "invisible-character")]
+
+
+@installs
+def test_real_pre_commit_stops_a_deletion_and_a_forgotten_include(including, hook_repository):
+    hook_repository.install(including, "promptlint")
+    assert hook_repository.commit(including).code == 0
+    os.remove("shared/voice.md")
+    stopped = hook_repository.commit(including, "--all")
+    assert (stopped.code, "missing-file" in stopped.err) == (1, True)
+    including.write("a.prompt.yaml", INCLUDING.format("new.md"))
+    including.write("shared/new.md", "Answer briefly.\n")
+    including.git("add", "shared/new.md")
+    stopped = hook_repository.commit(including, "a.prompt.yaml")
+    assert (stopped.code, "git does not track it" in stopped.err) == (1, True)
+    assert hook_repository.commit(including).code == 0
