@@ -48,14 +48,14 @@ def test_like_copies_abilities_but_not_names_or_dates():
         (
             "bedrock/us-gov.anthropic.claude-sonnet-4-5-20250929-v1:0",
             "bedrock",
-            None,
+            "deprecated",
             "bedrock/us-gov.anthropic.claude-haiku-4-5-20251001-v1:0",
             "bedrock/us-gov.anthropic.claude-opus-4-6-v1",
         ),
         (
             "claude-sonnet-4-5@20250929",
             "vertex",
-            None,
+            "retired",
             "claude-haiku-4-5@20251001",
             "claude-opus-4-6",
         ),
@@ -76,6 +76,6 @@ def test_spellings(written, platform, status, as_haiku, as_opus):
     assert found.respell(CATALOG.resolve("claude-opus-4-6")) == as_opus
 
 
-@pytest.mark.parametrize("written", ["gpt-4.1", "${MODEL:-claude-2.1}", "my-claude", "{{claude}}"])
-def test_other_ids_are_not_claude(written):
+@pytest.mark.parametrize("written", ["gpt-2", "${MODEL:-claude-2.1}", "my-claude", "{{claude}}"])
+def test_other_texts_are_no_ids(written):
     assert CATALOG.resolve(written) is None

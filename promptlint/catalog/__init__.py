@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from promptlint.catalog import dates
 from promptlint.catalog.model import Model, Status
 from promptlint.catalog.vendor import Resolved, Vendor
 from promptlint.catalog.vendors import ANTHROPIC, vendor_of
@@ -26,7 +27,8 @@ class Catalog:
 
     @property
     def date(self) -> datetime.date:
-        return datetime.date.fromisoformat(_vendors()[ANTHROPIC].data["date"])
+        """The day of its oldest part."""
+        return datetime.date.fromisoformat(min(_vendors()[ANTHROPIC].data["date"], dates.day()))
 
     @property
     def models(self) -> dict[str, Model]:
@@ -99,13 +101,15 @@ class Catalog:
         return vendor.misspelling(written, loosely, self._known(vendor))
 
     def successor(self, model: Model, day: datetime.date) -> Model | None:
-        """The named replacement, or its replacement in turn if it too is on its way out."""
-        seen = {model.id}
-        while (later := self.get(model.replacement or "")) and later.id not in seen:
-            if later.status(day) == "active":
-                return later
-            seen.add(later.id)
-            model = later
+        """The replacement on the model's host, or its replacement if it too is on its way out."""
+        seen, host = {model.id}, model.host
+        while (found := self.resolve(model.replacement or "", host)) and found.model:
+            if found.model.id in seen:
+                break
+            if found.model.status(day) == "active" and found.model.after != "routed":
+                return found.model
+            seen.add(found.model.id)
+            model = found.model
         return None
 
 

@@ -15,7 +15,7 @@ GATEWAY = "gateway"
 """Any other server. It may give an id a meaning and dates of its own."""
 
 TITLES = {
-    "anthropic": "Anthropic's API",
+    "anthropic": "Anthropic's own API",
     "openai": "OpenAI's API",
     "gemini": "the Gemini API",
     "vertex": "Vertex",

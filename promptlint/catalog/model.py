@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any, Literal, NamedTuple
 
 Status = Literal["active", "deprecated", "retired"]
+Kind = Literal["text", "embedding", "audio", "image", "video", "moderation", "fine-tuned"]
 
 
 class Model(NamedTuple):
@@ -12,7 +13,7 @@ class Model(NamedTuple):
 
     id: str
     vendor: str = "anthropic"
-    kind: Literal["text", "embedding", "audio", "image", "video", "moderation"] = "text"
+    kind: Kind = "text"
     aliases: tuple[str, ...] = ()
     bedrock: str | None = None
     context: int | None = None
@@ -48,6 +49,11 @@ class Model(NamedTuple):
         if self.retired and day >= self.retired:
             return "retired"
         return "deprecated" if self.deprecated and day >= self.deprecated else "active"
+
+    @property
+    def will_fail(self) -> bool:
+        """Whether requests are known to fail once it is retired. Only then is that an error."""
+        return self.sure and self.after == "fails"
 
     def abilities_of(self, other: "Model") -> "Model":
         """This model's names and dates, with everything else from `other`."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from importlib import import_module
 
-from promptlint.catalog.vendors import id_sign
+from promptlint.catalog.vendors import mentions_id
 from promptlint.formats.base import Hints, Reading
 from promptlint.formats.generic.candidates import Container
 from promptlint.formats.generic.lookalikes import DESCRIBING_KINDS, kind_of
@@ -27,7 +27,8 @@ from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, 
 from promptlint.syntax import Document
 
 _SYNTAXES = {".toml": "toml", ".json": "json", ".jsonc": "json", ".json5": "json"}
-_NAMES_A_MODEL = "it names a Claude model"
+_NAMES_A_MODEL = "it names a model"
+_NAMES_NONE = "no setting in it names a model"
 _ID = r"(?P<id>[\w~][\w.:/@~-]{0,200}+(?:\[1m\])?)"
 _NAME = r"(?P<name>[\w.-]{1,100}+)"
 _QUOTE = r"""(?:\\?["'])?"""
@@ -49,10 +50,12 @@ _ID_KEYS = frozenset({"name", "id", "default", "value", "primary", "main", "fall
 def read_file(source: Source, hints: Hints) -> Reading:
     if is_test_or_record(hints.path):
         return Reading(None, [], "it belongs to a test or to recorded results")
+    if not mentions_id(source.text):
+        return Reading(None, [], _NAMES_NONE)
     by_name = "dockerfile" if is_dockerfile(hints.path) else "env"
     name = _SYNTAXES.get(suffix_of(hints.path), by_name)
     document: Document = import_module(f"promptlint.syntax.settings.{name}").SYNTAX.parse(source)
-    return with_model_ids(Reading(document, [], "no setting in it names a Claude model"), hints)
+    return with_model_ids(Reading(document, [], _NAMES_NONE), hints)
 
 
 def with_model_ids(reading: Reading, hints: Hints) -> Reading:
@@ -104,7 +107,7 @@ def _search(container: Container, providers: SettingProviders) -> Iterator[Promp
             continue
         if not isinstance(value, Scalar):
             yield from _search(Container(value, container, key or str(index)), providers)
-        elif re.search(id_sign(), value.value):
+        elif mentions_id(value.value):
             for name, text in _ids_in(container, key, value):
                 route = ".".join(filter(None, (container.route, key or name)))
                 prompt = named_model(text, name, providers.of(container, name, text.value))

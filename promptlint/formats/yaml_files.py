@@ -1,11 +1,10 @@
 """Reads a YAML or JSON file, by finding the format of each document in it."""
 
-import re
 from collections.abc import Iterator
 from functools import cache
 from importlib import import_module
 
-from promptlint.catalog.vendors import id_sign
+from promptlint.catalog.vendors import mentions_id
 from promptlint.formats import messages
 from promptlint.formats.base import Hints, Reading, YamlFormat
 from promptlint.formats.names import (
@@ -36,7 +35,7 @@ YAML_FORMATS = {
 
 
 def read_file(source: Source, hints: Hints) -> Reading:
-    if SETTINGS in hints.excluded_kinds or not re.search(id_sign(), source.text):
+    if SETTINGS in hints.excluded_kinds or not mentions_id(source.text):
         return _read_prompts(source, hints)
     try:
         reading = _read_prompts(source, hints)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeVar
 from promptlint.lint.finding import Finding
 from promptlint.prompt import Prompt
 from promptlint.rules import AnyRule, Problem, Request, all_rules
+from promptlint.rules.base import in_doubt
 from promptlint.source.edits import Fix
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.syntax import Document
@@ -145,20 +146,19 @@ def _with_doubt(problem: Problem, rule: AnyRule, request: Request) -> Problem:
     doubt = request.doubt if rule.apis or rule.family == "model" else ""
     if rule.apis and not rule.apis >= request.apis:
         doubt = "the file does not show which of the vendor's APIs it goes to"
-    if not doubt or (problem.severity or rule.severity) != "error":
-        return problem
-    help = f"{problem.help} This is not an error, because {doubt}."
-    fix = problem.fix and problem.fix._replace(safe=False)
-    return problem._replace(severity="warning", help=help, fix=fix)
+    is_error = (problem.severity or rule.severity) == "error"
+    return in_doubt(problem, doubt) if doubt and is_error else problem
 
 
 def _near_retirement(finding: Finding, request: Request, settings: Settings) -> Finding:
     """A deprecated model's finding, made urgent within the config's `retirement-error-days`."""
-    limit, day = settings.retirement_error_days, request.model and request.model.retired
-    if limit is None or not day or (day - settings.context.today).days > limit:
+    limit, model = settings.retirement_error_days, request.resolved and request.resolved.model
+    if limit is None or not model or not (model.retired and model.will_fail):
+        return finding  # Only a date that will bring an error is made one early.
+    if (model.retired - settings.context.today).days > limit:
         return finding
     return finding._replace(
-        severity="warning" if request.prompt.runtime.by_name else "error",
+        severity="warning" if request.doubt else "error",
         help=f"{finding.help} The date is within the config's `retirement-error-days`.",
         urgent=True,
     )

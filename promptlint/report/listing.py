@@ -64,7 +64,7 @@ def _use(request: Request, today: date) -> ModelUse | None:
         tokens = estimate_tokens(request.prompt)
         return ModelUse(written.value, None, None, tokens) if written else None
     model, status = resolved.model, resolved.status(today)
-    retirement = model.retired if model and status and resolved.platform == "anthropic" else None
+    retirement = model.retired if model and status and resolved.has_dates else None
     unknown = resolved.platform == "anthropic" and status is None
     tokens = estimate_tokens(request.prompt, model)
     return ModelUse(resolved.written, "unknown" if unknown else status, retirement, tokens)

@@ -174,6 +174,13 @@ def rule(
     return register
 
 
+def in_doubt(problem: Problem, doubt: str) -> Problem:
+    """An error as a warning, which says why it is no more. `doubt` is a clause."""
+    help = f"{problem.help} This is not an error, because {doubt}."
+    fix = problem.fix and problem.fix._replace(safe=False)
+    return problem._replace(severity="warning", help=help, fix=fix)
+
+
 def safe_fix(*edits: Edit) -> Fix:
     return Fix(edits, safe=True)
 

@@ -4,6 +4,7 @@ import re
 from datetime import date
 
 from promptlint.catalog import Catalog, Model, Resolved
+from promptlint.catalog.hosts import TITLES
 from promptlint.catalog.vendor import MAX_ID_LENGTH
 from promptlint.report.markdown import code
 from promptlint.report.models import capabilities
@@ -37,8 +38,9 @@ def _description(resolved: Resolved, model: Model, catalog: Catalog, day: date) 
         facts.append("No retirement date is known.")
     if status != "active" and (successor := catalog.successor(model, day)):
         facts.append(f"Its replacement is {code(successor.id)}.")
-    if resolved.platform != "anthropic":
-        facts.append("This holds for Anthropic's own API; other providers keep their own dates.")
+    if resolved.platform != model.host or model.host != resolved.maker.home:
+        host = TITLES.get(model.host, model.host)
+        facts.append(f"This holds for {host}; other providers keep their own dates.")
     limits = [f"- {name}: {value}" for name, value in capabilities(model).items() if value != "?"]
     blocks = f"{code(model.id)}: **{status}**", " ".join(facts), "\n".join(limits)
     return "\n\n".join(filter(None, blocks))

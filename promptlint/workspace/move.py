@@ -35,10 +35,12 @@ class Move(NamedTuple):
     """None takes every Claude prompt."""
 
     def takes(self, request: Request) -> bool:
+        if request.vendor != self.target.vendor:
+            return False
         if self.old:
             return self.old.include(request)
         # A fallback or an advisor is meant to differ from the main model.
-        return not request.foreign and not request.call.nested
+        return not request.call.nested
 
 
 def is_for_claude(request: Request) -> bool:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from promptlint.catalog import Resolved
 from promptlint.catalog.hosts import MESSAGES, host_of_provider
 from promptlint.catalog.vendors import ANTHROPIC, vendors
 from promptlint.formats.calls import nested_calls
@@ -32,7 +33,7 @@ def on_new_model(request: Request, settings: Settings, move: Move) -> Request:
     written = old.respell(move.target) if old else move.target.written
     new = catalog.resolve(written, request.call.provider)
     new = new if new and new.model else move.target
-    usable = new.exact and new.status(settings.context.today) != "retired"
+    usable = new.exact and not new.has_ended(settings.context.today)
     return request._replace(resolved=new, model=new.model if usable else None, migrating=True)
 
 
@@ -57,9 +58,26 @@ def _as_written(prompt: Prompt, call: Call, settings: Settings) -> Request:
     at_run_time = call.model is not None and call.model.node.dynamic
     resolved = catalog.resolve(written, call.provider) if written and not at_run_time else None
     vendor = resolved.vendor if resolved else "" if written else _vendor_shown(prompt, call)
-    usable = resolved and resolved.exact and resolved.status(today) != "retired"
+    usable = resolved and resolved.exact and not resolved.has_ended(today)
     model = resolved.model if resolved and usable else None
-    return Request(prompt, call, resolved, model, vendor, migrating=False, doubt=call.doubt)
+    doubt = call.doubt or _doubt(prompt, call, resolved)
+    if resolved and model and model.after == "routed" and resolved.status(today) == "retired":
+        # The rules are those of the model that answers, on the host that routes the id.
+        model = catalog.get(model.replacement or "") if resolved.platform == model.host else None
+        doubt = doubt or "the id is routed to another model, which may be sent other values"
+    return Request(prompt, call, resolved, model, vendor, migrating=False, doubt=doubt)
+
+
+def _doubt(prompt: Prompt, call: Call, resolved: Resolved | None) -> str:
+    """Why a request may not be sent, or not to the host that its id suggests."""
+    runtime = prompt.runtime
+    if runtime.by_name:
+        return "only its name shows that the id is sent, and nothing shows where to"
+    if resolved is None or resolved.vendor == ANTHROPIC or runtime.program or call.provider:
+        return ""
+    # Other servers answer to these vendors' ids, so a bare one shows little in a team's own layout.
+    is_shown = runtime.known and not prompt.guessed and (runtime.own_format or resolved.prefix)
+    return "" if is_shown else f"the file does not show that it goes to {resolved.maker.title}"
 
 
 def _vendor_shown(prompt: Prompt, call: Call) -> str:

@@ -93,8 +93,8 @@ def test_faults_in_texts(line, rule):
         "metadata: {provider: anthropic, model: %s}",
         "model: {name: %s}",
         "llm: {provider: anthropic, default: %s}",
-        "fallback: {models: [gpt-4o, %s]}",
-        "model: gpt-4o,%s",
+        "fallback: {models: [gpt-5.5, %s]}",
+        "model: gpt-5.5,%s",
         "models: {slow: {model: %s}}",
         "provider: anthropic:%s",
     ],
@@ -111,7 +111,7 @@ def test_a_model_is_found_wherever_it_is_kept(place):
         "pricing: [{model: %s}]",
         "tested_models: [%s]",
         "provider: bedrock\nmodel: %s",
-        "vertex: {model: %s}",
+        "openrouter: {model: %s}",
         "base_url: http://localhost:4000\nmodel: %s",
         "runtime: {provider: copilot}\nstep: {model: %s}",
         "notes: %s",
@@ -123,7 +123,7 @@ def test_a_model_that_is_not_called_on_anthropics_api(place):
 
 def test_prompts_get_their_models_through_a_table():
     read = prompts("""
-        model: gpt-4o
+        model: gpt-5.5
         models:
           quick: {model: claude-haiku-4-5}
         agents:
@@ -132,7 +132,7 @@ def test_prompts_get_their_models_through_a_table():
     """)
     assert [[call.model.value for call in p.calls] for p in read] == [
         ["claude-haiku-4-5"],
-        ["gpt-4o"],
+        ["gpt-5.5"],
     ]
 
 
@@ -151,9 +151,9 @@ def test_parameters_count_beside_their_model():
         ("llm: {model: @}\ntemperature: 0.2", True),
         ("model: @\ntemperature: 1\nparams: {temperature: 0.2}", False),
         ("model: @\njudge_params: {temperature: 0.2}", False),
-        ("model: @\nconfig: {model: gpt-4o, temperature: 0.2}", False),
-        ("model: gpt-4o\ntemperature: 0.2\nproviderConfig: {model: @}", False),
-        ("llm: {model: @}\njudge: {model: gpt-4o}\ntemperature: 0.2", False),
+        ("model: @\nconfig: {model: gpt-5.5, temperature: 0.2}", False),
+        ("model: gpt-5.5\ntemperature: 0.2\nproviderConfig: {model: @}", False),
+        ("llm: {model: @}\njudge: {model: gpt-5.5}\ntemperature: 0.2", False),
         ("reviewer: {model: @}\ntemperature: 0.2", False),
         ("llm: {model: @}\nmax_tokens: 900000", False),
         ("model: claude-haiku-4-5\nparameters: {temperature: 21}", False),
@@ -237,5 +237,5 @@ def test_the_body_of_a_web_request_is_not_a_text():
 
 
 def test_no_prompt_runs_on_an_embedding_model():
-    (prompt,) = prompts(SYSTEM + "chat: {model: gpt-4o}\nsearch: {model: text-embedding-3-small}")
-    assert [call.model.value for call in prompt.calls] == ["gpt-4o"]
+    prompt, _ = prompts(SYSTEM + "chat: {model: gpt-5.5}\nsearch: {model: text-embedding-3-small}")
+    assert [call.model.value for call in prompt.calls] == ["gpt-5.5"]

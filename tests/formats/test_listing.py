@@ -8,7 +8,7 @@ TRIAGE = """
     model: claude-opus-4-5
     messages: [{role: user, content: "Sort {{ticket}} by how urgent it is."}]
 """
-EVAL = "prompts: [Hello there]\nproviders: [openai:gpt-4o, anthropic:claude-2.1]"
+EVAL = "prompts: [Hello there]\nproviders: [openai:gpt-5.5, anthropic:claude-2.1]"
 
 
 def test_json(project):
@@ -30,7 +30,7 @@ def test_json(project):
         "variables": ["ticket"],
         "tokens": 9,
     }
-    assert [model["status"] for model in evaluation["models"]] == ["retired", None]
+    assert [model["status"] for model in evaluation["models"]] == ["retired", "active"]
     assert evaluation["model"] == "anthropic:claude-2.1"
     assert (plain["model"], plain["models"], plain["variables"]) == (None, [], ["name"])
 
@@ -42,7 +42,7 @@ def test_table(project):
     assert " ".join(lines[1].split()) == (
         "a.prompt.yaml triage messages claude-opus-4-5 deprecated 2027-01-22 ~9 ticket"
     )
-    assert [line.split()[3] for line in lines[2:4]] == ["anthropic:claude-2.1", "openai:gpt-4o"]
+    assert [line.split()[3] for line in lines[2:4]] == ["anthropic:claude-2.1", "openai:gpt-5.5"]
     assert lines[-1] == "2 prompts in 2 files; 1 on a retired model; 1 on a deprecated model."
 
 

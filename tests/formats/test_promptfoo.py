@@ -21,7 +21,7 @@ def test_each_provider_is_judged_and_nothing_is_repeated():
           - id: anthropic:messages:claude-haiku-4-5
             config: {max_tokens: 900000}
           - anthropic:messages:claude-sonnet-5-5: {config: {temperature: 0}}
-          - bedrock:anthropic.claude-3-haiku-20240307-v1:0
+          - bedrock:anthropic.claude-3-5-haiku-20241022-v1:0
           - anthropic:claude-agent-sdk
           - file://claude_3.py
         defaultTest:

@@ -69,7 +69,7 @@ def test_bad_ids(model, rule, advice):
         "claude-haiku-5-6",
         "claude-opus-6-20270301",
         "claude-ballad-5",
-        "claude-3-haiku@20240307",
+        "claude-opus-4-6@default",
         "claude-opus-5-5@default",
         "anthropic/claude-3.5-sonnet",
         "anthropic/claude-sonnet-4",
@@ -158,7 +158,7 @@ REFUSED = {
         request("=databricks/databricks-claude-opus-4-7", top_k=1),
         request("=global.anthropic.claude-opus-5-5", top_p=0.5),
     ],
-    "sampling-conflict": [request("=claude-sonnet-4-5@20250929", temperature=1, top_p=0.5)],
+    "sampling-conflict": [request("=claude-sonnet-4-6@default", temperature=1, top_p=0.5)],
     "prefill-unsupported": [
         request("sonnet-4-6", USER, {**PREFILL, "content": "Well, "}),
         request("haiku-4-5", USER, PREFILL, output_config=output()),
@@ -275,7 +275,7 @@ LEGAL = [
     request("=anthropic/claude-opus-4-7", SYSTEM, USER),
     request("", SYSTEM, USER, PREFILL, temperature=0.1, top_p=0.1),
     request("sonnet-6", USER, PREFILL, temperature=0.1),
-    request("=gpt-4.1", USER, {**PREFILL, "content": "So "}, stop_sequences=["\n"]),
+    request("=gpt-5.2", USER, {**PREFILL, "content": "So "}, stop_sequences=["\n"]),
     request("sonnet-5-5", thinking={"type": "between_tools"}, output_config={"effort": "high"}),
     request("opus-4-6", thinking=BUDGET, top_p=0.95),
     request("opus-4-6", thinking=BUDGET, max_tokens=9, betas=["interleaved-thinking-2025-05-14"]),
@@ -311,7 +311,7 @@ LEGAL = [
     request("opus-5", output_config=output(format={"type": "string", "format": "date"})),
     request("opus-5", output_format="markdown", thread="support", completion="x", beta=True),
     request("=databricks-claude-sonnet-4-5", SYSTEM, USER),
-    request("=gpt-4.1", seed=7, response_format={"type": "json_object"}),
+    request("=gpt-5.2", seed=7, response_format={"type": "json_object"}),
 ]
 
 
@@ -341,7 +341,7 @@ def test_the_newer_api_version_refuses_even_default_sampling():
         ("haiku-4-5", ["sampling-unsupported", "prefill-unsupported"]),
         ("2.1", ["sampling-unsupported", "prefill-unsupported"]),
         ("", ["sampling-unsupported", "prefill-unsupported"]),
-        ("=gpt-4.1", []),
+        ("=gpt-5.2", []),
     ],
 )
 def test_the_dry_run_of_a_migration(model, expected):

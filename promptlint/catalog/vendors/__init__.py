@@ -1,6 +1,7 @@
 """One module a vendor, with its data beside it. Nothing else tests for a vendor's name in an id."""
 
 import os
+import re
 from functools import cache, lru_cache
 from importlib import import_module
 
@@ -25,15 +26,30 @@ def vendor_of(written: str, provider: str = "") -> Vendor | None:
     if len(written) <= MAX_ID_LENGTH:
         lower = written.lower()
         for vendor in vendors().values():
-            if any(sign in lower for sign in vendor.id_signs) and vendor.split(written, provider):
+            may_be = provider == vendor.home or any(sign in lower for sign in vendor.id_signs)
+            if may_be and vendor.split(written, provider):
                 return vendor
     return None
 
 
-@cache
-def id_sign() -> str:
-    """A pattern that finds every id in a text, by the part of it after any prefix."""
-    return "|".join(f"(?:{vendor.id_pattern})" for vendor in vendors().values())
+def id_sign(text: str | None = None) -> str:
+    """A pattern that finds ids by the part after any prefix: all, or those that `text` may hold.
+
+    With a text, the pattern leaves out each vendor of which the text has no sign. That makes it
+    much quicker, and it is empty if there is no such vendor.
+    """
+    present = (
+        vendor.id_pattern
+        for vendor in vendors().values()
+        if text is None or any(sign in text for sign in vendor.id_signs)
+    )
+    patterns = "|".join(present)
+    return patterns and rf"(?<![A-Za-z0-9])(?:{patterns})(?![A-Za-z0-9])"
+
+
+def mentions_id(text: str) -> bool:
+    pattern = id_sign(text)
+    return bool(pattern and re.search(pattern, text))
 
 
 def vendor_called(name: str) -> Vendor | None:

@@ -31,6 +31,8 @@ class Anthropic(Vendor):
     words = ("anthropic", "claude")
     short_names = ("claude", "opus", "sonnet", "haiku")
     apis = (MESSAGES,)
+    other_hosts = ("bedrock", "vertex")
+    confirmed_hosts = (home,)
 
     def apis_on(self, host: str) -> frozenset[str]:
         """Nobody else has Claude's weights, so every host passes a request on to the same API."""
@@ -55,6 +57,7 @@ class Anthropic(Vendor):
         if host == self.home and prefix == "anthropic/" and not dated:
             # LiteLLM and OpenRouter share this prefix; only the latter has names of its own.
             host = "openrouter" if model or "." in name else host
+        model = model and self.hosted(model, model.id, host)
         return found._replace(platform=host, model=model, exact=host != self.home and not dated)
 
     def respell(self, old: Resolved, target: Resolved) -> str:

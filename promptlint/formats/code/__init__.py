@@ -3,7 +3,7 @@
 import re
 from typing import TYPE_CHECKING
 
-from promptlint.catalog.vendors import id_sign
+from promptlint.catalog.vendors import mentions_id
 from promptlint.formats import compiled
 from promptlint.formats.base import Hints, Reading
 from promptlint.formats.ids import is_test_or_record
@@ -65,7 +65,8 @@ def parse_program(source: Source, path: str) -> "Program":
 
 
 def _why_skip(text: str, path: str) -> str | None:
-    if not any(re.search(sign, text) for sign in (id_sign(), _CALL, _LIBRARY, _RENDERING)):
+    has_call = any(re.search(sign, text) for sign in (_CALL, _LIBRARY, _RENDERING))
+    if not (has_call or mentions_id(text)):
         return "it has no call to Claude and no model id"
     if is_test_or_record(path):
         return "it is a test or a migration"

@@ -58,7 +58,9 @@ def named_ids(values: Evaluator, besides: Collection[Expr]) -> Iterator[Prompt]:
 
 
 def _ids(program: Module) -> Iterator[CodeString]:
-    return (CodeString(expr) for expr in program.strings(id_sign()) if is_id(expr.name))
+    pattern = id_sign(program.code.text)
+    strings = program.strings(pattern) if pattern else []
+    return (CodeString(expr) for expr in strings if is_id(expr.name))
 
 
 def _picks(program: Module, rows: Collection[Expr]) -> list[Expr]:

@@ -82,16 +82,16 @@ def test_typescript_names(code):
         'ChatResponse(model="OLD")',
         'parser.add_argument("--model", choices=["OLD"])',
         'def flags():\n    model = "OLD"\n    add("--opus", help=f"Use {model}")',
-        'DEFAULT_MODELS = {Provider.VERTEX: "claude-sonnet-4-5"}',
+        'DEFAULT_MODELS = {Provider.OPENROUTER: "claude-sonnet-4-5"}',
         'MODELS = {"opus": "OLD"}',
         'MODELS = ["OLD"]',
         'run(["grep", "model", "OLD"])',
         'span.set_attribute("gen_ai.request.model", "OLD")',
         'REQUESTS.labels(model="OLD").inc()',
-        'llm = ChatAnthropicVertex(model_name="OLD")',
+        'llm = ChatDatabricks(model_name="OLD")',
         'config = {"provider": "github-copilot", "model": "OLD"}',
         'config = {"bedrock": {"model": "OLD"}}',
-        'class VertexClient:\n    model = "OLD"',
+        'class OpenRouterClient:\n    model = "OLD"',
         'URL = "https://openrouter.ai"\nMODEL = "anthropic/claude-sonnet-4-5"',
     ],
 )
@@ -123,8 +123,8 @@ def test_files_that_are_passed_over(name, read):
 
 
 def test_a_file_named_for_another_platform_keeps_that_platforms_dates():
-    assert found('model = "OLD"', "providers/vertex.py") == []
-    assert found('model = "OLD"', "vertex/anthropic.py") == ["1 warning retired-model"]
+    assert found('model = "OLD"', "providers/openrouter.py") == []
+    assert found('model = "OLD"', "openrouter/anthropic.py") == ["1 warning retired-model"]
 
 
 def test_generated_and_minified_content_is_passed_over():
