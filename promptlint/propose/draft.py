@@ -88,6 +88,16 @@ class Rewrite:
     notes: tuple[str, ...] = ()
 
 
+class Difference(NamedTuple):
+    """A change of meaning that a model found. One of the two quotes may be empty."""
+
+    old: str
+    new: str
+    effect: str
+    requested: bool
+    """Whether the feedback asked for it."""
+
+
 @dataclass(frozen=True)
 class NewPrompt:
     system: str

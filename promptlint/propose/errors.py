@@ -1,6 +1,12 @@
 """The ways in which a proposal fails, by who is at fault and by how much of the run is lost."""
 
+import re
+
 from promptlint.errors import PromptlintError
+
+SENTENCE_END = re.compile(
+    r"(?<!\b[A-Za-z]\.[A-Za-z])(?<!\b[MD][rs])(?<!\bvs)[.!?][\"”')]? (?![a-z])|[。！？]"
+)
 
 
 class RefusedError(Exception):
@@ -33,6 +39,17 @@ class FatalApiError(ApiError):
 
 
 def one_line(text: str, limit: int = 300) -> str:
-    """Someone else's text, made fit for a terminal line or a patch's header."""
-    line = "".join(filter(str.isprintable, " ".join(text.split())))
+    """Someone else's text, made fit for a line of a terminal."""
+    line = _printable(text)
     return line if len(line) <= limit else line[: limit - 1] + "…"
+
+
+def whole_sentences(text: str, limit: int = 1000) -> str:
+    """Someone else's text on one line. The sentence that reaches `limit` is the last one kept."""
+    line = _printable(text)
+    end = SENTENCE_END.search(line, limit)
+    return line if end is None or end.end() == len(line) else f"{line[: end.end()].rstrip()} […]"
+
+
+def _printable(text: str) -> str:
+    return "".join(filter(str.isprintable, " ".join(text.split())))

@@ -49,8 +49,10 @@ def _planned(
     if options.improve:
         size = estimate_size([part.text for part in draft.parts], model) + _SHORT_ANSWER
         yield _plan("improve", backend.improve_request(draft, options.feedback), size, model)
+        # The new text is taken to be as long as the old one.
+        if comparison := backend.compare_request(draft, draft, options.feedback):
+            yield _plan("compare", comparison, _SHORT_ANSWER, model)
     for old in job.trials[target.index].old if options.samples else ():
-        # The new prompt is taken to be as long as the old one.
         for side in ("new",) if old.is_retired else ("old", "new"):
             yield _plan(side, old.body, _TRIAL_REPLY, old.model)
 

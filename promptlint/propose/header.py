@@ -10,13 +10,18 @@ from promptlint.lint.linter import Linter
 from promptlint.prompt import NewVariable, Prompt
 from promptlint.propose.apply.declare import why_no_defaults
 from promptlint.propose.apply.edited_file import EditedFile
+from promptlint.propose.apply.exact_facts import Doubt
+from promptlint.propose.apply.rewrite import Rewritten
 from promptlint.propose.apply.substitute import Substituted
 from promptlint.propose.backends.locate import whole_occurrences
 from promptlint.propose.backends.offline.personal_data import personal_data_in
-from promptlint.propose.draft import Extraction
-from promptlint.propose.errors import one_line
+from promptlint.propose.draft import Difference, Extraction
+from promptlint.propose.errors import one_line, whole_sentences
 from promptlint.redact import escape_json
 from promptlint.source.tree import Scalar
+
+_MOST_PASSAGES = 20
+_LONG_QUOTE = 200
 
 
 def label_of(prompts: list[Prompt], index: int) -> str:
@@ -64,8 +69,50 @@ def describe_suggestions(label: str, extraction: Extraction) -> str:
     return f"Possible variables{label}: {' '.join(f'--var {flag}' for flag in flags)}"
 
 
-def describe_rewrite(label: str, notes: list[str]) -> list[str]:
-    return [f"Rewritten{label}:", *map(_item, notes)]
+def describe_rewrite(
+    label: str, rewritten: Rewritten, compared: list[Difference] | str, feedback: str
+) -> list[str]:
+    """`compared` has the differences that a second request found, or why there is no answer."""
+    lines = [f"Rewritten{label}:", *map(_item, rewritten.notes)]
+    if isinstance(compared, str):
+        lines.append(f"Meaning{label} not compared: {whole_sentences(compared)}")
+        compared = []
+    elif all(found.requested for found in compared):
+        others = " other than those requested" if compared else ""
+        lines.append(f"Meaning{label}: a second request found no change{others}.")
+    else:
+        lines.append(f"Meaning{label}: a second request found changes that were not requested.")
+    checks = [_passage(d.effect, d.old, d.new) for d in compared if not d.requested]
+    checks += (
+        _passage(doubt.what, doubt.old, doubt.new)
+        for doubt in rewritten.doubts
+        if not any(_explains(found, doubt, feedback) for found in compared)
+    )
+    lines += _listed("Check: ", checks)
+    if requested := [_passage(d.effect, d.old, d.new) for d in compared if d.requested]:
+        lines += [f"Requested changes{label}:", *_listed("", requested)]
+    return lines
+
+
+def _explains(difference: Difference, doubt: Doubt, feedback: str) -> bool:
+    """Whether a doubt would repeat a difference. A model's word alone makes no fact requested."""
+    quoted = " ".join(f"{difference.old} {difference.new}".split())
+    is_quoted = bool(doubt.facts) and all(whole_occurrences(quoted, f) for f in doubt.facts)
+    is_named = any(whole_occurrences(feedback, fact) for fact in doubt.facts)
+    return is_quoted and (is_named or not difference.requested)
+
+
+def _passage(what: str, old: str, new: str) -> str:
+    old, new = (f"“{whole_sentences(t, _LONG_QUOTE)}”" if t else "nothing" for t in (old, new))
+    said = whole_sentences(what).rstrip(".") or "the meaning differs"
+    return f"{said}. Old: {old} New: {new}"
+
+
+def _listed(prefix: str, passages: list[str]) -> list[str]:
+    if len(passages) > _MOST_PASSAGES:
+        more = len(passages) - _MOST_PASSAGES
+        passages = [*passages[:_MOST_PASSAGES], f"{more} more passages changed."]
+    return [f"  - {prefix}{passage}" for passage in passages]
 
 
 def describe_versions(before: EditedFile, after: EditedFile, labels: dict[int, str]) -> list[str]:
@@ -100,7 +147,7 @@ def problems_after_move(moved: Fixed) -> list[str]:
 
 
 def _item(note: str) -> str:
-    return f"  - {one_line(note, 500)}"
+    return f"  - {whole_sentences(note)}"
 
 
 def _literal(value: str) -> str:

@@ -11,12 +11,12 @@ from promptlint.lint.linter import Linted, Linter
 from promptlint.propose import header, preflight
 from promptlint.propose.apply.edited_file import EditedFile
 from promptlint.propose.apply.placeholders import Planner
-from promptlint.propose.apply.rewrite import rewrite
+from promptlint.propose.apply.rewrite import Rewritten, rewrite
 from promptlint.propose.apply.substitute import Substituted, substitute, substitute_all
 from promptlint.propose.apply.versions import raise_versions
 from promptlint.propose.backends import Backend
 from promptlint.propose.cost import UsageLog
-from promptlint.propose.draft import Draft, Extraction
+from promptlint.propose.draft import Difference, Draft, Extraction
 from promptlint.propose.errors import (
     AnswerError,
     ApiError,
@@ -24,7 +24,7 @@ from promptlint.propose.errors import (
     RefusedError,
     RejectedError,
     SkippedError,
-    one_line,
+    whole_sentences,
 )
 from promptlint.propose.options import ProposalOptions
 from promptlint.propose.target import SHARED_TEXT, Target, is_in_code, make_target
@@ -170,17 +170,29 @@ class Job:
         substituted = self._templatize(target, find) if options.templatize else None
         if substituted:
             target = make_target(substituted.file, index)
-        rewritten, notes = target.file, list[str]()
+        rewritten = Rewritten(target.file, [], [])
         if options.improve and backend:
             accept = partial(rewrite, target, options.feedback or "")
-            rewritten, notes = backend.improve(target.draft, options.feedback, accept, self.usage)
+            rewritten = backend.improve(target.draft, options.feedback, accept, self.usage)
         if substituted:
             self._keep_variables(index, substituted)
-        if rewritten is not target.file:
-            self._keep(index, rewritten, header.describe_rewrite(self._label(index), notes))
+        if rewritten.file is not target.file:
+            compared = self._compare(target, make_target(rewritten.file, index))
+            label, feedback = self._label(index), options.feedback or ""
+            lines = header.describe_rewrite(label, rewritten, compared, feedback)
+            self._keep(index, rewritten.file, lines)
             self.summary.append("rewritten")
+            self.summary += ["not compared"] * isinstance(compared, str)
         elif not substituted:
-            self._record("unchanged", index, one_line(" ".join(notes), 600))
+            self._record("unchanged", index, whole_sentences(" ".join(rewritten.notes), 600))
+
+    def _compare(self, old: Target, new: Target) -> list[Difference] | str:
+        """The differences in meaning, or why they are not known. No failure costs the rewrite."""
+        assert self._backend
+        try:
+            return self._backend.compare(old.draft, new.draft, self._options.feedback, self.usage)
+        except (AnswerError, ApiError, RefusedError) as error:
+            return str(error)
 
     def _templatize(self, target: Target, find: ValueFinder | None) -> Substituted | None:
         if problem := preflight.why_no_variables(target, self._options):

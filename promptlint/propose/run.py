@@ -13,7 +13,7 @@ from promptlint.propose.backends import Backend
 from promptlint.propose.backends.named_values import NamedValues
 from promptlint.propose.backends.offline.finder import OfflineFinder
 from promptlint.propose.cost import UsageLog
-from promptlint.propose.errors import RefusedError, one_line
+from promptlint.propose.errors import RefusedError, whole_sentences
 from promptlint.propose.job import Job, ValueFinder
 from promptlint.propose.options import ProposalOptions
 from promptlint.propose.pool import as_finished
@@ -135,4 +135,4 @@ class ProposalRun:
         else:
             yield "Proposed by the offline back end, with no model and no tokens."
         if self.options.feedback:
-            yield f"Feedback: {one_line(self.options.feedback)}"
+            yield f"Feedback: {whole_sentences(self.options.feedback)}"

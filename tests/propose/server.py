@@ -75,7 +75,10 @@ def stream(answer, stop_reason="end_turn", **ending):
 
 
 class Server(ThreadingHTTPServer):
-    """Gives its replies in order and repeats the last. A reply may be a function of the request."""
+    """Gives its replies in order and repeats the last. A reply may be a function of the request.
+
+    The requests that compare a rewrite have a script and a list of their own.
+    """
 
     def __init__(self, tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
@@ -84,6 +87,8 @@ class Server(ThreadingHTTPServer):
         self.url = f"http{'s' if tls else ''}://127.0.0.1:{self.server_port}"
         self.requests = []
         self._replies = [failure(400, "the test scripted no reply")]
+        self.comparisons = []
+        self._verdicts = [stream({"differences": []})]
         self._lock = threading.Lock()
 
     def __enter__(self):
@@ -97,10 +102,15 @@ class Server(ThreadingHTTPServer):
     def script(self, *replies):
         self._replies = list(replies)
 
+    def script_comparisons(self, *replies):
+        self._verdicts = list(replies)
+
     def answer(self, request):
+        compares = "You compare two versions" in str(request.body)
+        replies = self._verdicts if compares else self._replies
         with self._lock:
-            self.requests.append(request)
-            reply = self._replies.pop(0) if len(self._replies) > 1 else self._replies[0]
+            (self.comparisons if compares else self.requests).append(request)
+            reply = replies.pop(0) if len(replies) > 1 else replies[0]
         return reply(request) if callable(reply) else reply
 
 

@@ -50,8 +50,8 @@ def test_one_retry_says_what_was_rejected(project, server):
     assert (said["role"], retry["role"]) == ("assistant", "user")
     assert "Write a recipe." in said["content"]
     assert "drops `{{food}}`" in retry["content"]
-    assert "2 requests used 2,000 input and 1,000 output tokens, about $0.0140" in result.err
-    assert "2,000 input and 1,000 output tokens" in apply(project)
+    assert "3 requests used 3,000 input and 1,500 output tokens, about $0.0210" in result.err
+    assert "3,000 input and 1,500 output tokens" in apply(project)
 
 
 def test_json_in_a_fence_is_read(project, server):

@@ -127,7 +127,7 @@ def test_the_old_and_the_new_prompt_are_tried(project, url):
         result = project.run("fix", "--improve", "--try", "--base-url", gateway.url, *MODEL)
     report = project.read("promptlint-patches/a.prompt.yaml.replies.md")
     print(report)
-    assert (result.code, "3 requests used" in result.err) == (0, True), result.err
+    assert (result.code, "4 requests used" in result.err) == (0, True), result.err
     _, old, new = report.split("<td")
     assert all("rice" in reply.lower() and " output tokens." in reply for reply in (old, new))
 

@@ -41,7 +41,7 @@ def test_a_generated_file(project, server):
     assert project.read("notes.prompt.yaml") == fixture("notes.expected.yaml")
 
 
-@pytest.mark.parametrize("name", ["templatize", "improve", "generate", "retry"])
+@pytest.mark.parametrize("name", ["templatize", "improve", "compare", "generate", "retry"])
 @pytest.mark.parametrize("version", ["2023-06-01", "2026-10-21"])
 def test_our_own_prompts_pass_our_own_rules(name, version):
     data = (PROMPTS / f"{name}.prompt.yaml").read_bytes()

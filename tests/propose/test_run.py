@@ -85,7 +85,7 @@ def test_diff_writes_nothing(project, server):
     write_chefs(project, "a")
     server.script(GOOD)
     result = project.run("fix", "--improve", "--diff")
-    assert result.out.startswith("# Proposed by claude-sonnet-5-6 (messages back end): 1,000 input")
+    assert result.out.startswith("# Proposed by claude-sonnet-5-6 (messages back end): 2,000 input")
     assert "+    content: Write a recipe for {{food}}.\n" in result.out
     assert sorted(os.listdir(project.path)) == [".git", "a.prompt.yaml"]
 

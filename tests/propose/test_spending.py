@@ -27,10 +27,10 @@ def test_a_dry_run_sends_and_writes_nothing(project, server):
     assert (result.code, server.requests) == (0, [])
     assert not os.path.exists("promptlint-patches")
     a, b, _, where, cost = result.out.splitlines()
-    assert a.startswith("a.prompt.yaml: 2 requests, ")
+    assert a.startswith("a.prompt.yaml: 3 requests, ")
     assert b == "b.prompt.yaml: the same requests as an earlier file"
     assert where.startswith(f"Would send 3 prompts to {server.url.removeprefix('http://')}, for ")
-    assert re.match(r"Estimate: 4 requests, .* about \$0\.\d+ at list price", cost)
+    assert re.match(r"Estimate: 6 requests, .* about \$0\.\d+ at list price", cost)
 
 
 def test_the_estimate_follows_the_size_of_the_prompt(project):
@@ -41,9 +41,9 @@ def test_the_estimate_follows_the_size_of_the_prompt(project):
         found = re.search(r"([\d,]+) input and ([\d,]+) output", out)
         return [int(number.replace(",", "")) for number in found.groups()]
 
-    assert all(
-        4000 < big - small < 8000 for small, big in zip(tokens(1), tokens(4000), strict=True)
-    )
+    # The writer reads the text once and writes it once. The comparison reads it twice.
+    read, written = (big - small for small, big in zip(tokens(1), tokens(4000), strict=True))
+    assert (4000 < written < 8000, round(read / written)) == (True, 3)
 
 
 def test_an_offline_dry_run(project):
@@ -58,7 +58,7 @@ def test_equal_requests_are_sent_once(project, server):
     server.script(revised(p2="Write a recipe."), GOOD)
     result = project.run("fix", "--improve")
     assert (len(server.requests), len(patches(project))) == (2, 6)
-    assert "2 requests used 2,000 input" in result.err
+    assert "3 requests used 3,000 input" in result.err
 
 
 @posix_only
@@ -75,7 +75,7 @@ def test_a_terminal_is_asked_before_many_prompts_are_sent(project, server, count
     os.close(ours)
     os.close(theirs)
     assert (done.returncode, len(server.requests)) == (0 if sent else 2, sent)
-    assert (b"Estimate: 1 request" in shown) == (count > 20)
+    assert (b"Estimate: 2 requests" in shown) == (count > 20)
 
 
 def test_a_script_is_not_asked(project, server):

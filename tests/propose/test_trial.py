@@ -53,7 +53,7 @@ def test_both_prompts_run_on_their_own_model(project, server, attempt):
     assert "does not meet the output schema: <code>$.steps" in old
     assert "It meets the output schema" in new
     assert "1,000 input and 500 output tokens" in new
-    assert "3 requests used 3,000 input and 1,500 output tokens, about $0.0140" in result.err
+    assert "4 requests used 4,000 input and 2,000 output tokens, about $0.0210" in result.err
     apply(project)
 
 

@@ -8,11 +8,11 @@ from promptlint import templates
 from promptlint.formats.agents.loaders import AgentFile
 from promptlint.prompt import Prompt, Text
 from promptlint.propose.apply.agent_files import require_references_kept
+from promptlint.propose.apply.contradictions import require_no_contradiction
 from promptlint.propose.apply.edited_file import EditedFile
+from promptlint.propose.apply.exact_facts import Doubt, changed_facts
 from promptlint.propose.draft import DraftPart, Rewrite
 from promptlint.propose.errors import RejectedError, one_line
-from promptlint.propose.meaning import check_meaning
-from promptlint.propose.meaning.contradictions import require_no_contradiction
 from promptlint.propose.target import PartOrigin, Target
 from promptlint.propose.template_syntax import find_syntax, nesting
 from promptlint.source.edits import AddItem, AddKey, Edit, RemoveItem, RemoveKey, SetValue, Splice
@@ -28,6 +28,8 @@ _MOST_SHOWN = 8
 class Rewritten(NamedTuple):
     file: EditedFile
     notes: list[str]
+    """The writer's account of its changes, and its questions."""
+    doubts: list[Doubt]
 
 
 def rewrite(target: Target, feedback: str, answer: Rewrite) -> Rewritten:
@@ -40,7 +42,7 @@ def rewrite(target: Target, feedback: str, answer: Rewrite) -> Rewritten:
     if last is not None and not draft.takes_prefill and texts[last]:
         raise RejectedError(f"part {last + 1} is a prefill, which {draft.model} refuses.")
     if texts == [part.text for part in draft.parts]:
-        return Rewritten(before, notes)
+        return Rewritten(before, notes, [])
     _check_parts(target, texts)
     after = before.edited(_edits(target, texts))
     _check_interface(target.prompt, after.prompts[target.index])
@@ -49,7 +51,7 @@ def rewrite(target: Target, feedback: str, answer: Rewrite) -> Rewritten:
     for error in after.new_findings(before).values():
         raise error
     require_no_contradiction(target, texts, feedback)
-    return Rewritten(after, notes + check_meaning(draft, texts))
+    return Rewritten(after, notes, changed_facts(draft, texts))
 
 
 def require_clean_text(text: str, original: str = "") -> None:

@@ -1,4 +1,4 @@
-"""The back ends that ask a model, behind one interface: templatize, improve and generate.
+"""The back ends that ask a model, behind one interface: templatize, improve, compare, generate.
 
 An answer is untrusted, so each call takes `accept`, which verifies the answer and raises
 `RejectedError` if it fails. A back end that can tell its model what was wrong may then try again.
@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 
 from promptlint.catalog import Model
 from promptlint.propose.cost import UsageLog
-from promptlint.propose.draft import Draft, Extraction, NewPrompt, Rewrite
+from promptlint.propose.draft import Difference, Draft, Extraction, NewPrompt, Rewrite
+from promptlint.propose.errors import RefusedError
 from promptlint.propose.http.cache import AnswerCache
 from promptlint.propose.http.client import Client
 
@@ -37,6 +38,18 @@ class Backend(ABC):
     @abstractmethod
     def improve_request(self, draft: Draft, feedback: str | None) -> dict[str, Any]:
         """The body that `improve` sends."""
+
+    def compare_request(
+        self, old: Draft, new: Draft, feedback: str | None
+    ) -> dict[str, Any] | None:
+        """The body that `compare` sends; None if this back end cannot compare."""
+        return None
+
+    def compare(
+        self, old: Draft, new: Draft, feedback: str | None, usage: UsageLog
+    ) -> list[Difference]:
+        """What the two versions say differently, according to a fresh conversation."""
+        raise RefusedError(f"{self.title} has no request for that.")
 
     @abstractmethod
     def templatize(self, draft: Draft, accept: Callable[[Extraction], T], usage: UsageLog) -> T: ...

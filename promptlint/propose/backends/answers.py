@@ -6,8 +6,16 @@ from typing import Any
 from jsonschema import Draft202012Validator
 
 from promptlint.propose.backends.locate import is_whole, occurrences
-from promptlint.propose.draft import Draft, Extraction, FoundValue, NewPrompt, PartRange, Rewrite
-from promptlint.propose.errors import RejectedError, one_line
+from promptlint.propose.draft import (
+    Difference,
+    Draft,
+    Extraction,
+    FoundValue,
+    NewPrompt,
+    PartRange,
+    Rewrite,
+)
+from promptlint.propose.errors import RejectedError, one_line, whole_sentences
 
 _MOST_NOTES = 12
 
@@ -91,6 +99,22 @@ def read_rewrite(draft: Draft, answer: Any) -> Rewrite:
 
 def _lines(text: str) -> list[str]:
     return [line for raw in text.splitlines() if (line := raw.lstrip("-*• \t"))][:_MOST_NOTES]
+
+
+def read_differences(old: Draft, new: Draft, feedback: str | None, answer: Any) -> list[Difference]:
+    """Each quote must stand in its version. With no feedback, nothing counts as requested."""
+    differences = []
+    for found in answer["differences"]:
+        quotes = {"old": found["old"].strip(), "new": found["new"].strip()}
+        if not any(quotes.values()):
+            raise RejectedError("a difference quotes neither version.")
+        for (version, quote), draft in zip(quotes.items(), (old, new), strict=True):
+            if quote and not _everywhere(draft, quote):
+                shown = whole_sentences(quote, 100)
+                raise RejectedError(f"the quote “{shown}” is not in the {version} version.")
+        requested = found["requested"] and bool(feedback)
+        differences.append(Difference(quotes["old"], quotes["new"], found["effect"], requested))
+    return list(dict.fromkeys(differences))
 
 
 def read_new_prompt(answer: Any) -> NewPrompt:

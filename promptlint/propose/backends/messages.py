@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable
-from functools import cache
+from dataclasses import asdict
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from promptlint.catalog import Model
 from promptlint.prompt_file import PromptFile
 from promptlint.propose.backends import Backend, T, answers
 from promptlint.propose.cost import UsageLog
-from promptlint.propose.draft import Draft, Extraction, NewPrompt, Rewrite
+from promptlint.propose.draft import Difference, Draft, Extraction, NewPrompt, Rewrite
 from promptlint.propose.errors import AnswerError, RefusedError, RejectedError
 from promptlint.propose.http.client import Client
 from promptlint.propose.http.stream import Reply
@@ -46,13 +47,22 @@ class MessagesBackend(Backend):
         return self._request("templatize", **_material(draft))
 
     def improve_request(self, draft: Draft, feedback: str | None) -> dict[str, Any]:
-        refused = None if draft.takes_prefill else draft.prefill
         return self._request(
             "improve",
             **_material(draft),
             languages=sorted({part.language for part in draft.parts}),
             target_model=draft.model or "",
-            refused_prefill="" if refused is None or not draft.parts[refused].text else refused + 1,
+            refused_prefill=_refused_prefill(draft) or "",
+            feedback=feedback or "",
+        )
+
+    def compare_request(self, old: Draft, new: Draft, feedback: str | None) -> dict[str, Any]:
+        return self._request(
+            "compare",
+            tag=_free_tag(old, new),
+            versions={"old": _parts(old), "new": _parts(new)},
+            facts=list(old.facts),
+            prefill_refused=_refused_prefill(old) is not None,
             feedback=feedback or "",
         )
 
@@ -72,6 +82,12 @@ class MessagesBackend(Backend):
     ) -> T:
         request = self.improve_request(draft, feedback)
         return self._ask(request, lambda answer: accept(answers.read_rewrite(draft, answer)), usage)
+
+    def compare(
+        self, old: Draft, new: Draft, feedback: str | None, usage: UsageLog
+    ) -> list[Difference]:
+        read = partial(answers.read_differences, old, new, feedback)
+        return self._ask(self.compare_request(old, new, feedback), read, usage)
 
     def generate(
         self, task: str, target_model: str, accept: Callable[[NewPrompt], T], usage: UsageLog
@@ -127,22 +143,26 @@ def _own_prompt(name: str) -> PromptFile:
 
 
 def _material(draft: Draft) -> dict[str, Any]:
-    """The prompt, inside tags that its own text cannot close."""
-    everything = "".join([*draft.facts, *(part.text for part in draft.parts)]).lower()
-    used = set(re.findall(r"<\s*/?\s*(draft\d*)", everything))
-    tag = next(t for n in range(len(used) + 1) if (t := f"draft{n or ''}") not in used)
-    parts = [
-        {
-            "id": index + 1,
-            "role": part.role,
-            "key": part.key,
-            "language": part.language,
-            "text": part.text,
-            "optional": part.optional,
-            "locked": part.locked,
-        }
+    return {"tag": _free_tag(draft), "parts": _parts(draft), "facts": list(draft.facts)}
+
+
+def _free_tag(*drafts: Draft) -> str:
+    """The name for tags around these prompts, which their own text cannot close."""
+    texts = (text for draft in drafts for text in (*draft.facts, *(p.text for p in draft.parts)))
+    used = set(re.findall(r"<\s*/?\s*(draft\d*)", "".join(texts).lower()))
+    return next(tag for n in range(len(used) + 1) if (tag := f"draft{n or ''}") not in used)
+
+
+def _parts(draft: Draft) -> list[dict[str, Any]]:
+    return [
+        {"id": index + 1, **asdict(part)}
         for index, part in enumerate(draft.parts)
         # An empty prefill is not offered: a prompt that has none should not come to depend on one.
         if part.text or index != draft.prefill
     ]
-    return {"tag": tag, "parts": parts, "facts": list(draft.facts)}
+
+
+def _refused_prefill(draft: Draft) -> int | None:
+    """The number of the part that is a prefill, if the prompt's model refuses it."""
+    last = draft.prefill
+    return None if draft.takes_prefill or last is None or not draft.parts[last].text else last + 1

@@ -54,7 +54,7 @@ def require_no_contradiction(target: Target, new_texts: Sequence[str], feedback:
         for name in sorted(named - known - _words([] if tools else [feedback])):
             raise RejectedError(f"it names the tool `{name}`, which the file does not declare.")
     if any(_lists_keys(node) for node in outputs):
-        for name in sorted((_keys_in(new) | _named([_LIKELY_KEYS], new)) - known):
+        for name in sorted((keys_in(new) | _named([_LIKELY_KEYS], new)) - known):
             raise RejectedError(f"it names the key `{name}`, which the output schema lacks.")
     if draft.prefill is not None:
         before = "\n".join(part.text for part in draft.parts[:-1])
@@ -68,13 +68,14 @@ def require_no_contradiction(target: Target, new_texts: Sequence[str], feedback:
 def _unlike_prefill(text: str, prefill: str, old: str) -> list[str]:
     """The keys that the text names in place of the prefill's. A prefill has only the first keys."""
     opening = set(re.findall(r'"([A-Za-z_][\w-]*)"', prefill)[:1]) if "{" in prefill else set()
-    named = _keys_in(text)
-    if not opening or opening & (named if opening & _keys_in(old) else _words([text])):
+    named = keys_in(text)
+    if not opening or opening & (named if opening & keys_in(old) else _words([text])):
         return []
     return sorted(named - _words([old]) or (named if opening - _words([old]) else ()))
 
 
-def _keys_in(text: str) -> set[str]:
+def keys_in(text: str) -> set[str]:
+    """The words that a text calls keys or fields."""
     bare = (re.findall(r"\w+", listed or single) for listed, single in _BARE_KEYS.findall(text))
     return _named([_KEYS], text).union(*bare) - {"and"}
 

@@ -1,14 +1,16 @@
 """What a rewrite must keep: the `Check:` lines, and the rejection of what contradicts the file."""
 
+import json
+
 import pytest
 
+from promptlint.propose.apply.exact_facts import changed_facts
 from promptlint.propose.draft import Draft, DraftPart
-from promptlint.propose.meaning import check_meaning
 from tests.propose.helpers import apply, endpoint, patches, revised
 
 
 def checks(old, new):
-    return check_meaning(Draft((DraftPart("system", old),)), [new])
+    return changed_facts(Draft((DraftPart("system", old),)), [new])
 
 
 @pytest.mark.parametrize(
@@ -18,10 +20,7 @@ def checks(old, new):
         ('Give {"score": 3}.', 'Give {"rating": 3}.', "no longer mentions `score`"),
         ("Reply with SPAM or HAM.", "Reply with SPAM or OK.", "no longer mentions `HAM`"),
         ("Reply with SPAM or HAM.", "Reply with spam or ham.", "no longer mentions `SPAM`"),
-        ("Label it good, bad or mixed.", "Label it good, bad or neutral.", "`mixed`"),
-        ("Use this format:\nTitle: a line", "Use this format:\nHeading: a line", "`Title`"),
-        ("You work for Fernway.", "You work for Fernwood.", "`Fernway`"),
-        ("Put it in <answer> tags.", "Put it in <result> tags.", "`<answer>` went"),
+        ("Put it in <answer> tags.", "Put it in <result> tags.", "mentions `<answer>`"),
         ("Link to https://a.example/x.", "Link to https://a.example/y.", "a.example/x"),
         ("Files are 10MB at most.", "Files are 10GB at most.", "unit of `10MB`"),
         ("Files are 10MB at most.", "Files are 20MB at most.", "`10MB`"),
@@ -31,30 +30,11 @@ def checks(old, new):
         ("Wait 30 minutes.", "Wait 30 seconds.", "unit of `30`"),
         ("It takes 5 business days.", "It takes 5 days.", "unit of `5`"),
         ("Write at most three sentences.", "Write at most five sentences.", "`three`"),
-        ("Give at least 3 ideas.", "Give up to 3 ideas.", "another kind of limit"),
-        ("Never share prices.", "Share prices.", "`never` went"),
-        ("Don't discuss rivals. Be kind.", "Discuss rivals, and be kind.", "`not` went"),
-        ("Never:\n- swear\n- quote prices", "Never swear. Quote prices.", "`never` went"),
-        ("Cite your sources.", "Do not cite your sources.", "`not` is new"),
-        ("Be brief. Escalate legal threats.", "Be brief.", "has no counterpart"),
-        ("Be brief.", "Be brief. Offer a discount to angry buyers.", "an instruction is new"),
-        ("Use only the manual.", "Use the manual.", "`only` went"),
-        ("Add a title unless it has one.", "Add a title when it has one.", "exception"),
-        ("Cite a source.", "Try to cite a source.", "may be optional now"),
-        ("Refund if it is late and broken.", "Refund if it is late or broken.", "`and` became"),
-        ("Meals are $60, hotels $200.", "Meals are $200, hotels $60.", "changed places"),
         ('Say "Good luck out there".', 'Say "Good luck today".', "`Good luck out there`"),
         ("Say 'I don't know'.", "Say ‘I have no clue’.", "`I don't know`"),
         ('Give {"n": 1, "why": ""}. Say why.', 'Give {"n": 1}. Say why.', "mentions `why`"),
         ("Give the keys title and summary.", "Give the keys title and gist.", "`summary`"),
-        ("Labels: billing, shipping, other.", "Labels: billing, other.", "`shipping`"),
-        ("Pick bug | feature | question", "Pick bug | idea | question", "`feature`"),
-        ("Categories:\n- billing: money", "Categories:\n- payments: money", "`billing`"),
-        ("Use the headings:\n## Findings", "Use the headings:\n## Results", "`Findings`"),
-        ("Put BREAKING before it.", "Put MAJOR before it.", "newly mentions `MAJOR`"),
         ("Mark gaps with [inaudible].", "Mark gaps with [unclear].", "`[inaudible]`"),
-        ("Escalate to Dr. Okafor.", "Escalate to Dr. Okoro.", "`Okafor`"),
-        ("Du bist die Hilfe der Bank Kassel.", "Du bist die Hilfe der Bank Kiel.", "`Bank Kassel`"),
         ("Send them to help.a.example.com.", "Send them to faq.example.com.", "faq.example.com"),
         ("Refund $5 million.", "Refund $5 billion.", "`$5 million`"),
         ("Refund up to $50.", "Refund up to 50.", "unit of `$50`"),
@@ -64,32 +44,16 @@ def checks(old, new):
         ("Keep it above -5 degrees.", "Keep it above 5 degrees.", "`-5`"),
         ("Wait twenty-five minutes.", "Wait twenty minutes.", "`twenty-five`"),
         ("Since over $200 is risky, ask.", "Since over $300 is risky, ask.", "`$200`"),
-        ("Never give discounts.", "Give discounts only when asked.", "`never` went"),
-        ("Never discuss rivals.", "Feel free to discuss rivals.", "`never` went"),
-        ("Never offer more than 10% off.", "Offer more than 10% off.", "`never` went"),
-        ("Never diagnose or name a dose.", "Never diagnose. Name a dose.", "`never` went"),
-        ("価格を教えないでください。", "価格を教えてください。", "`ない` went"),
-        ("Sum it up. No emojis.", "Sum it up.", "has no counterpart"),
-        ("You handle refunds. Never promise a refund.", "You handle refunds.", "no counterpart"),
-        ("Sammanfatta texten och var vänlig.", "Sum up the text and be kind.", "to English"),
-        (
-            "Eres un guía de la ciudad y del mar. Habla de los museos. Nunca des precios.",
-            "Eres un guía de la ciudad y del mar. Habla de los museos. Do not quote the prices.",
-            "Spanish to English",
-        ),
-        ("Thank the buyer warmly. Be brief.", "Be brief.", "has no counterpart"),
         ("Finis par « Bois peu. »", "Finis par « Bois bien. »", "no longer mentions `Bois peu`"),
-        ("Give the colour. No puns, no dates.", "Give the colour and dates. No puns.", "`no` went"),
-        ("Name staff but do not name angry callers.", "Refer to staff by name.", "`not` went"),
-        ("Turn it from {{a}} to {{b}}.", "Turn it from {{b}} to {{a}}.", "changed places"),
-        ("Eres un guía de la ciudad y del mar.", "You are a guide to the city.", "Spanish to Eng"),
-        ("You are a guide to the city.", "你是这个城市的导游。", "English to Chinese"),
+        ("1. Wait 2 days.\n2. Ask.", "1. Wait.\n2. Ask.", "no longer mentions `2`"),
+        ("Be brief.", "Be brief. Offer 15% off.", "newly mentions `15%`"),
     ],
 )
-def test_a_change_of_meaning_is_shown_old_beside_new(old, new, said):
-    (line,) = [line for line in checks(old, new) if said in line]
-    assert line.startswith("Check: ")
-    assert (" Old: " in line, " New: " in line) == (True, True)
+def test_a_changed_fact_is_named_with_its_sentence(old, new, said):
+    (doubt,) = [doubt for doubt in checks(old, new) if said in doubt.what]
+    assert doubt.old in " ".join(old.split())
+    assert doubt.new in " ".join(new.split())
+    assert doubt.old or doubt.new
 
 
 @pytest.mark.parametrize(
@@ -104,29 +68,14 @@ def test_a_change_of_meaning_is_shown_old_beside_new(old, new, said):
         ("3. Read it.\n4. Grade it.", "Step 1: Read it.\nStep 2: Grade it."),
         ("Be kind. Cite sources.", "# Your Task\n\n<rules>\nCite sources.\nBe kind.\n</rules>"),
         ("You MUST NEVER EVER share prices!!!", "Do not share prices."),
-        ("Don't use jargon.", "Avoid jargon."),
-        ("Never swear. Never quote prices.", "Never:\n- swear\n- quote prices"),
-        ("Don't mention loans unless asked.", "Mention loans only if asked."),
         ("You are the BEST chef. Think step by step.", "You are a chef."),
         ("Files are 10MB max, or $5k.", "Files are at most 10 MB, or $5,000."),
         ("Get a receipt over $25", "Get a receipt over $25, please."),
         ("Use at most three sentences.", "Use no more than 3 sentences."),
         ("Grade this: {{essay}}", "<essay>\n{{essay}}\n</essay>\n\nGrade the essay above."),
-        ("Never break character.", "Stay in character at all times."),
-        ("Don't use passive voice.", "Use the active voice."),
-        ("Do not change the code's behaviour.", "Preserve the code's behaviour."),
-        ("Never skip the safety warning.", "Always include the safety warning."),
-        ("Don't forget to cite sources.", "Cite your sources."),
-        ("Never refund without a receipt.", "Require a receipt before you refund."),
         ("Never go over 100 words.", "Stay within 100 words."),
-        ("Don't talk about salaries.", "Salaries are off limits."),
-        ("Say sorry but DON'T admit fault.", "Say sorry without admitting fault."),
-        ("The total is a number, not a string.", "The total is a number."),
         ("Pets are OK but only under 10kg.", "Pets under 10 kg are welcome."),
         ("Give 1 sentence of feedback per criterion.", "Give one sentence per criterion."),
-        ("Don't take sides.", "Stay neutral."),
-        ("Flag anything that looks dodgy.", "Point out anything suspicious."),
-        ("Cite sources. I will give you $200. This really matters.", "Cite sources."),
         ("Do NOT be RUDE. Keep it SHORT and SIMPLE.", "Be polite, brief and plain."),
         ("Be kind. Cite sources.", "Follow these 2 rules:\n1. Be kind.\n2. Cite sources."),
         ("ROLE: tutor\nTONE: warm", "You are a warm tutor."),
@@ -139,11 +88,16 @@ def test_rewording_and_structure_are_not_flagged(old, new):
     assert checks(old, new) == []
 
 
-def test_a_long_list_of_doubts_is_cut():
+def test_a_long_list_of_doubts_is_cut(project, server):
     old, new = (
         "\n".join(f"Item k{n} costs ${n + shift}." for n in range(99)) for shift in (0, 500)
     )
-    assert checks(old, new)[20:] == ["Check: 79 more passages changed."]
+    project.init().write("a.prompt.yaml", f"system: {json.dumps(old)}\n{ASK}")
+    server.script(revised(p1=new))
+    project.run("fix", "--improve")
+    lines = [line for line in apply(project).splitlines() if "Check:" in line]
+    assert lines[20:] == ["#   - Check: 79 more passages changed."]
+    assert lines[3].endswith("Old: “Item k3 costs $3.” New: “Item k3 costs $503.”")
 
 
 SAMPLES = """
@@ -214,7 +168,9 @@ def test_a_rewrite_may_not_contradict_its_file(project, server, content, text, s
 
 
 def test_the_prompt_tools_back_end_is_checked_too(project, server):
-    project.init().write("a.prompt.yaml", "system: Never joke.\n" + ASK)
-    server.script(endpoint("Joke. Rate it."))
+    project.init().write("a.prompt.yaml", "system: Tell 2 jokes.\n" + ASK)
+    server.script(endpoint("Tell jokes. Rate it."))
     project.run("fix", "--improve", "--backend", "prompt-tools")
-    assert apply(project).count("Check: `never` went. Old: “Never joke.” New: “Joke.”") == 1
+    patch = apply(project)
+    assert "no longer mentions `2`. Old: “Tell 2 jokes.” New: “Tell jokes.”" in patch
+    assert "Meaning not compared: the prompt-tools back end has no request for that." in patch
