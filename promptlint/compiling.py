@@ -92,7 +92,7 @@ def _sources(
     linter: Linter, paths: Sequence[str], notify: Callable[[str], None]
 ) -> Iterable[Linted]:
     """The named files, and those files of a named folder that are in promptlint's own format."""
-    for file in discover(paths, linter.config, notify).files:
+    for file in discover(paths, linter.config, notify):
         is_data = suffix_of(file.path) in DATA_SUFFIXES
         if not file.scanned:
             if not is_data:

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol, cast
 
 from promptlint.catalog.vendors import signs
 from promptlint.formats.base import DATA_SUFFIXES, MARKDOWN_SUFFIXES, Hints, Reading
-from promptlint.formats.names import suffix_of
+from promptlint.formats.names import TEMPLATE_LANGUAGES, suffix_of
 from promptlint.source.file import WIDE_MARKS, Source
 from promptlint.syntax import TYPESCRIPT_SUFFIXES
 
@@ -40,7 +40,7 @@ class Reader(NamedTuple):
     """A further test of the path, which is from the repository's root."""
     signs: tuple[bytes, ...] = ()
     """Words in lower case. A file that holds none of them is not decoded or parsed."""
-    without_signs: str = "it does not mention Claude"
+    without_signs: str = "it has no sign of a prompt or a model"
     """Why such a file is skipped."""
     named_like: Callable[[str], bool] | None = None
     """Whether a path is sign enough, whatever the file holds."""
@@ -93,7 +93,30 @@ def _is_agent_place(path: str) -> bool:
     return path.endswith(names) or any(folder in path for folder in folders)
 
 
-_CODE_SIGNS = (*signs(libraries=True), b"promptlint")
+def _says_prompt(path: str) -> bool:
+    return "prompt" in path.lower()
+
+
+def _may_name_a_text(path: str) -> bool:
+    said = ("prompt", "templat", "persona", "instruct", "system", ".j2", ".jinja", ".hbs")
+    return any(map(path.lower().__contains__, said))
+
+
+def _is_text_file(path: str) -> bool:
+    return not path.lower().endswith(".xml") or _says_prompt(path)
+
+
+_PERSONA_SIGNS = (
+    *(b"you are a", b"you are the ", b"du bist ", b"tu es un", b"eres un"),
+    *(opening.encode() for opening in ("你是", "あなたは", "당신은", "Ты ", "você é ")),
+)
+_TEXT_SIGNS = (b"prompt", b"instruction", *_PERSONA_SIGNS)
+_CODE_SIGNS = (
+    *signs(libraries=True),
+    *_TEXT_SIGNS,
+    *(b'"role"', b"'role'", b"role:", b"llm", b"langchain", b"crewai", b"agents", b"mcp"),
+)
+_DATA_SIGNS = (*signs(), *_TEXT_SIGNS, b'"system', b"\nsystem", b"backstory")
 FEEDING_SIGNS = (
     *_CODE_SIGNS,
     *(b"model", b"llm", b"prompt", b"template", b"instruction", b"system", b"message", b"tool"),
@@ -111,25 +134,30 @@ TEXT_FORMATS = {"prompty": _PROMPTY, "dotprompt": _DOTPROMPT}
 _PLAIN = Reader("plain", PROMPTS, ())
 _MARKDOWN = Reader("markdown", PROMPTS, MARKDOWN_SUFFIXES)
 _AGENT_FILES = Reader("agents.reader", AGENTS, (".md", ".mdc"), _is_agent_place, consults=_PLUGIN)
+_TEXT_FILES = Reader("text_files", TEXTS, (".txt", ".xml", ".markdown", *TEMPLATE_LANGUAGES))
+_DATA_FILES = Reader("data_files", SETTINGS, (".toml", ".json", ".jsonc", ".json5"))
+_PYTHON = Reader(
+    "code", "python", (".py",), signs=_CODE_SIGNS, named_like=_says_prompt, consults=_PYTHON_PROJECT
+)
 
 READERS = (
     _YAML,
     _PROMPTY,
     _DOTPROMPT,
     _AGENT_FILES,
-    # A plugin's manifest can list an agent or a command in any folder.
-    Reader(
-        "agents.reader",
-        AGENTS,
-        (".md",),
-        signs=(b"\ndescription:",),
-        without_signs=NO_LOADER,
-        consults=_PLUGIN,
+    # A plugin's manifest can list an agent or a command in any folder. The reader of agents' files
+    # hands any other Markdown to that of text files.
+    _AGENT_FILES._replace(
+        suffixes=(".md",),
+        place=None,
+        signs=(b"\ndescription:", *_PERSONA_SIGNS),
+        named_like=_may_name_a_text,
     ),
-    Reader("code", "python", (".py",), signs=_CODE_SIGNS, consults=_PYTHON_PROJECT),
-    Reader("code", "notebooks", (".ipynb",), signs=_CODE_SIGNS, consults=_PYTHON_PROJECT),
-    Reader("code", "typescript", TYPESCRIPT_SUFFIXES, signs=_CODE_SIGNS, consults=_NODE_PROJECT),
-    Reader("settings", SETTINGS, (".toml", ".json", ".jsonc", ".json5"), signs=signs()),
+    _TEXT_FILES._replace(place=_is_text_file, signs=_PERSONA_SIGNS, named_like=_may_name_a_text),
+    _PYTHON,
+    _PYTHON._replace(kind="notebooks", suffixes=(".ipynb",)),
+    _PYTHON._replace(kind="typescript", suffixes=TYPESCRIPT_SUFFIXES, consults=_NODE_PROJECT),
+    _DATA_FILES._replace(signs=_DATA_SIGNS, named_like=_says_prompt),
     Reader("settings", SETTINGS, ("",), _is_env_file, signs()),
     Reader("settings", SETTINGS, ("",), is_dockerfile, signs()),
 )
@@ -144,6 +172,10 @@ def reader_for(hints: Hints) -> Reader | None:
     kind, is_json = usual and usual.kind, hints.path[-5:].lower() == ".json"
     if hints.included and kind in (None, PROMPTS, AGENTS, SETTINGS):  # A program stays a program.
         return _prompt_reader(hints, usual)
+    if kind == AGENTS and AGENTS in hints.excluded_kinds and not _is_agent_place(hints.path):
+        return _TEXT_FILES
+    if kind in (AGENTS, TEXTS) and not hints.scanned:  # To name a file is sign enough.
+        return _AGENT_FILES if kind == AGENTS else _TEXT_FILES
     if kind != PROMPTS and not is_json:
         return usual
     if hints.claim:
@@ -173,8 +205,12 @@ def _prompt_reader(hints: Hints, usual: Reader | None) -> Reader:
         return TEXT_FORMATS[stated]
     if suffix in DATA_SUFFIXES or stated not in (None, "generic"):
         return _YAML
+    if suffix == ".toml":
+        return _DATA_FILES._replace(kind=PROMPTS)
     if suffix in MARKDOWN_SUFFIXES:
-        may_be_agent = usual and not stated and AGENTS not in hints.excluded_kinds
+        may_be_agent = (
+            usual and usual.kind == AGENTS and not stated and AGENTS not in hints.excluded_kinds
+        )
         return _AGENT_FILES if may_be_agent else _MARKDOWN  # The first falls back on the second.
     return usual if usual and usual.kind == PROMPTS and not stated else _PLAIN
 

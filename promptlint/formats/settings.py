@@ -74,7 +74,7 @@ def with_model_ids(reading: Reading, hints: Hints) -> Reading:
     if not found:
         return reading
     # A file that `include` claims has a prompt with no text and no call, which stands for it.
-    prompts = [prompt for prompt in reading.prompts if prompt.calls or prompt.runtime.known]
+    prompts = [p for p in reading.prompts if p.calls or p.texts or p.runtime.known]
     reason = reading.reason if prompts else _NAMES_A_MODEL
     return reading._replace(prompts=prompts + found, reason=reason)
 

@@ -38,43 +38,19 @@ MODEL_WORDS = (
     *("chat.completions", "chat/completions", "system_prompt", "systemprompt"),
 )
 """A program that holds one of these, in any case, has to do with models."""
-_PERSONA_BYTES = (*(word.encode() for word in PERSONA_OPENINGS), "Ты ".encode())
-_TEXT_PATHS = ("prompt", "templat", "persona", "instruct", "system", ".j2", ".jinja", ".hbs")
-_DATA_WORDS = (b"prompt", b"instruction", b"system", b"backstory", b"persona")
+_DATA_WORDS = ("prompt", "instruction", "system", "backstory", "persona")
 # After such a word in a key: a table, a list, or a string of several words or in another script.
-_DATA_VALUE = (
-    rb"""[\w.-]{0,40}+(?:\]|["']? *+[:=]\s*+(?:[\[{]|["']++[^\s"']*+[\s\x80-\xff]|["'][^\0-~]))"""
-)
-_MAX_DATA_BYTES = 200_000
-"""A larger TOML or JSON file is a program's data, unless its path speaks of prompts."""
+_DATA_VALUE = r"""[\w.-]{0,40}+(?:\]|["']? *+[:=]\s*+(?:[\[{]|["']++(?:[^\s"']*+\s|[^\0-~]|\\u)))"""
+_MAX_DATA_LENGTH = 200_000
+"""A longer TOML or JSON file is a program's data, unless its path speaks of prompts."""
 
 
-_CODE_WORDS = (
-    *(word.encode() for word in ("prompt", "instruction", '"system"', "'system'", *MODEL_WORDS)),
-    *(b'"role"', b"'role'", b"role:"),
-    *_PERSONA_BYTES,
-)
-
-
-def code_may_hold_prompts(path: str, data: bytes) -> bool:
-    """Whether a program is worth searching for the strings that may be prompts."""
-    return "prompt" in path.lower() or any(map(data.__contains__, _CODE_WORDS))
-
-
-def text_may_be_prompt(path: str, data: bytes) -> bool:
-    """Whether a text, Markdown or template file is worth a closer look."""
-    path, opening = path.lower(), data[:600]
-    if any(word in path for word in _TEXT_PATHS):
-        return True
-    return any(word in opening for word in _PERSONA_BYTES)
-
-
-def data_may_hold_prompts(path: str, data: bytes) -> bool:
+def data_may_hold_prompts(text: str, path: str) -> bool:
     """Whether a TOML or JSON file has a key that may hold a prompt."""
     if "prompt" in path.lower():
         return True
-    data = data if len(data) < _MAX_DATA_BYTES else b""
-    return any(word in data and re.search(word + _DATA_VALUE, data) for word in _DATA_WORDS)
+    text = text.lower() if len(text) < _MAX_DATA_LENGTH else ""
+    return any(word in text and re.search(word + _DATA_VALUE, text) for word in _DATA_WORDS)
 
 
 def may_hold_prompts(text: str) -> bool:

@@ -10,6 +10,7 @@ from promptlint.history.changes import BaseCommit, is_partial
 from promptlint.history.differences import Passage, Setting, differences
 from promptlint.history.pairing import SentPrompt, pair_prompts
 from promptlint.history.snapshot import Snapshot
+from promptlint.history.unread import unread_changes
 from promptlint.prompt.tokens import estimate_tokens
 from promptlint.prompt.version import Version
 from promptlint.source.file import SourceError
@@ -44,6 +45,8 @@ class DiffEntry(NamedTuple):
 class PromptDiff(NamedTuple):
     base: str
     changes: list[DiffEntry]
+    unread: Sequence[str] = ()
+    """The changed files that look as if they hold a prompt, and could not be read."""
 
 
 def diff_prompts(
@@ -68,21 +71,25 @@ def diff_prompts(
     ]
     changes: list[DiffEntry] = []
     origins: set[str] = set()
+    unread = list(unread_changes(commit, folders))
     for file in Selection(present, config, notify, related=True):
         if file.root != root:
             raise PromptlintError(f"{file.path} is not in this repository. Run `diff` in its own.")
         if not file.skip:
-            changes += _file_changes(file, commit, origins, notify)
+            new = load_file(file, config)
+            changes += _file_changes(new, commit, origins, notify)
+            if new.notice and not _is_untouched(file, commit):
+                unread.append(file.path)
     for old in (commit.load(path) for path in gone if path not in origins):
         changes += _prompt_changes(old, Loaded(old.file), config)
-    return PromptDiff(base.name, sorted(changes, key=lambda change: change.path))
+    return PromptDiff(base.name, sorted(changes, key=lambda change: change.path), sorted(unread))
 
 
 def _file_changes(
-    file: File, commit: BaseCommit, origins: set[str], notify: Callable[[str], None]
+    new: Loaded, commit: BaseCommit, origins: set[str], notify: Callable[[str], None]
 ) -> Iterator[DiffEntry]:
     """Adds the file's earlier path to `origins`."""
-    new = load_file(file, commit.config)
+    file = new.file
     if file.related_to and file.related_to.isdisjoint(new.dependencies):
         return
     if new.documents:
@@ -98,6 +105,8 @@ def _file_changes(
     else:
         origin = file.repo_path
     old = commit.load(origin, file.scanned) if origin else Loaded(file)
+    if new.notice and not new.prompts:  # What it held is not known to be gone.
+        return
     if new.failures:
         yield DiffEntry(file.path, "unreadable")
     elif old.failures and not old.prompts and new.prompts:
@@ -127,7 +136,8 @@ def _prompt_changes(old: Loaded, new: Loaded, config: Config) -> Iterator[DiffEn
         if was and now and not now.sent.changes_from(was.sent):
             continue
         prompt = next(side.prompt for side in (now, was) if side)
-        is_named = several or prompt.runtime.by_name
+        is_string = prompt.runtime.program and prompt.runtime.loose
+        is_named = several or prompt.runtime.by_name or is_string
         yield DiffEntry(
             path,
             "changed" if was and now else "added" if now else "removed",

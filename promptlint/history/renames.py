@@ -11,11 +11,13 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from promptlint import formats
+from promptlint.formats.base import Hints
+from promptlint.formats.registry import PROMPTS, reader_for
 from promptlint.history.revision import Commit
 from promptlint.source.offsets import common_ends
 from promptlint.workspace import git
 from promptlint.workspace.discovery import is_gone
+from promptlint.workspace.listing import is_vendored
 from promptlint.workspace.loading import Loaded
 
 _MAX_CANDIDATES = 1000
@@ -51,8 +53,8 @@ class Renames:
         absent = [
             path
             for path in commit.files
-            if path.lower().endswith(formats.SUFFIXES) or config.includes(f"{root}/{path}")
             if is_gone(f"{root}/{path}")
+            if _was_read(path, config.includes(f"{root}/{path}"))
         ]
         sparse = git.left_out(root) if absent else set()
         self.gone = [path for path in absent if path not in sparse]
@@ -102,6 +104,11 @@ class Renames:
             for term in names | phrases:
                 index.setdefault(term, []).append(path)
         return {term: paths for term, paths in index.items() if len(paths) <= _MAX_FINALISTS * 4}
+
+
+def _was_read(path: str, included: bool) -> bool:
+    reader = reader_for(Hints(path, included, scanned=True))
+    return reader is not None and (reader.kind == PROMPTS or not is_vendored(path))
 
 
 def _same_ending(one: str, other: str) -> int:

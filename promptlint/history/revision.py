@@ -41,6 +41,11 @@ class Commit:
         mode, object_id = self._folder(folder).get(name, (b"", None))
         return object_id if mode.startswith(_REGULAR_FILE) else None
 
+    def content(self, path: str) -> bytes | None:
+        """A regular file's bytes, up to just past the limit."""
+        blob = self.blob(path)
+        return self._objects.read(blob, MAX_BYTES + 1) if blob else None
+
     def path_of(self, source: Source) -> str:
         return self._place(source.path)
 

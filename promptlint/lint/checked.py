@@ -18,6 +18,7 @@ class Checked(NamedTuple):
     is_prompt_file: bool
     prompts: int
     model_ids: int
+    unseen: int
     paths: list[str]
     """Its own, and those of the files that it refers to."""
     findings: list[Finding]
@@ -37,6 +38,7 @@ class Checked(NamedTuple):
             loaded.is_prompt_file and counts,
             len(prompts),
             sum(prompt.runtime.by_name for prompt in prompts),
+            sum(prompt.is_unseen for prompt in prompts),
             list(dict.fromkeys([loaded.file.path, *linted.sources])),
             linted.findings,
             linted.facts,

@@ -34,6 +34,9 @@ class Collector:
         self.languages = frozenset(languages)
         self.limit = limit
         self.include_sites = loaded.include_sites
+        self.holds_only_texts = bool(loaded.prompts) and all(
+            prompt.runtime.loose and not prompt.runtime.program for prompt in loaded.prompts
+        )
         self.findings: dict[object, Finding] = {}
         self.counts: dict[str, int] = {}
         self.withheld: dict[object, Fix] = {}
@@ -100,6 +103,9 @@ class Collector:
         is_shared = problem.span.source.path in self.include_sites
         if problem.fix and is_shared and rule.family in _PER_PROMPT_FAMILIES:
             problem = problem._replace(fix=problem.fix._replace(safe=False))
+        # Nothing shows how much of such a text is sent, or what its loader forgives.
+        if problem.fix and self._is_loose(subject):
+            problem = problem._replace(fix=problem.fix._replace(safe=False))
         if isinstance(subject, Request):
             problem = _with_doubt(problem, rule, subject)
         finding = Finding.of(problem, rule.id, self.settings.severity_of(rule, problem))
@@ -111,6 +117,10 @@ class Collector:
             self.withheld[finding.identity()] = problem.fix
             finding = finding.with_fix(None)
         self.findings.setdefault(finding.identity(), finding)
+
+    def _is_loose(self, subject: object) -> bool:
+        prompt = subject.prompt if isinstance(subject, Request) else subject
+        return prompt.runtime.loose if isinstance(prompt, Prompt) else self.holds_only_texts
 
     def _is_hidden(self, rule: AnyRule, span: Span) -> bool:
         """A comment that covers an include also covers the file that it brings in."""

@@ -24,6 +24,8 @@ class Outcome(NamedTuple):
     """How many more findings the baseline holds."""
     model_ids: int = 0
     """How many of the `prompts` are only a model's id, known by its name."""
+    unseen: int = 0
+    """How many of the `prompts` are calls whose text could not be followed."""
 
 
 def combine(
@@ -42,13 +44,14 @@ def combine(
     files = sum(result.is_prompt_file for result in results)
     prompts = sum(result.prompts for result in results)
     model_ids = sum(result.model_ids for result in results)
+    unseen = sum(result.unseen for result in results)
     if new_baseline:
         from promptlint.lint.baseline import write_baseline
 
         checked = {path for r in results if not r.file.related_to for path in r.paths}
         write_baseline(new_baseline, sorted(findings, key=Finding.order), checked, config)
-        return Outcome(files, prompts, [], False, len(findings), model_ids)
-    return outcome_of(config, files, prompts, findings)._replace(model_ids=model_ids)
+        return Outcome(files, prompts, [], False, len(findings), model_ids, unseen)
+    return outcome_of(config, files, prompts, findings)._replace(model_ids=model_ids, unseen=unseen)
 
 
 def outcome_of(config: Config, files: int, prompts: int, findings: Iterable[Finding]) -> Outcome:

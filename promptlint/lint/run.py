@@ -112,7 +112,7 @@ class _Run:
 
     def finish(self, covered: Sequence[Coverage]) -> None:
         config = self._linter.config
-        for notice in notices_of_unchecked(covered, self.files.passed_over, config):
+        for notice in notices_of_unchecked(covered):
             self._notify(notice)
         if not any(each.is_prompt_file for each in covered):
             _refuse_empty_scan(config, self._inputs)

@@ -249,6 +249,7 @@ class Prompt:
         """The declared variables, then any others that the texts use."""
         names = dict.fromkeys(self.variables or ())
         for text in self.texts:
+            names.update(dict.fromkeys(text.computed_names))
             names.update(dict.fromkeys(found.name for found in text.scan.placeholders))
         return list(names)
 

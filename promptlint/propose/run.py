@@ -50,6 +50,8 @@ class ProposalRun:
         for linted in lint_inputs(linter, Inputs(paths), notify):
             observe(linted)
             file, prompts = linted.loaded.file, linted.loaded.prompts
+            if file.scanned and any(prompt.runtime.loose for prompt in prompts):
+                continue  # Such a file is taken only if it is named.
             if prompts and all(map(is_in_code, prompts)):
                 self.named_code += [file.path] * (os.path.abspath(file.path) in named)
             elif linted.loaded.is_prompt_file:

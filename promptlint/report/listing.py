@@ -1,18 +1,20 @@
-"""The inventory of prompts: a row for each prompt on each of its models."""
+"""The inventory of prompts: a row for each prompt on each of its models, then the other texts."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from promptlint.lint.linter import Linted
 from promptlint.prompt import Prompt, Runtime
 from promptlint.prompt.tokens import estimate_tokens
-from promptlint.redact import mask
+from promptlint.redact import mask, visible
 from promptlint.report.json import dump
 from promptlint.report.plain import count_prompts, table
 from promptlint.rules import Request
 
 _MAX_VARIABLES_SHOWN = 5
+_NAME_WIDTH, _OPENING_WIDTH = 32, 50
 # The status that matters most comes first.
 _URGENCY = ("retired", "deprecated", "unknown", "active")
 
@@ -36,6 +38,9 @@ class Listed(NamedTuple):
     models: list[ModelUse]
     """The most urgent first."""
     runtime: Runtime
+    is_unseen: bool
+    opening: str
+    """The first words of its text; empty if none of the text was seen."""
 
 
 def describe(linted: Linted, today: date) -> Iterator[Listed]:
@@ -46,7 +51,7 @@ def describe(linted: Linted, today: date) -> Iterator[Listed]:
         uses = filter(None, (_use(request, today) for request in requests.get(prompt, ())))
         models = sorted(dict.fromkeys(uses), key=_urgency)
         yield Listed(
-            linted.loaded.file.path,
+            prompt.node.source.path if prompt.runtime.loose else linted.loaded.file.path,
             prompt.node.span.line,
             prompt.name or prompt.route or None,
             prompt.version.value if prompt.version else None,
@@ -55,6 +60,8 @@ def describe(linted: Linted, today: date) -> Iterator[Listed]:
             models[0].tokens if models else estimate_tokens(prompt),
             models,
             prompt.runtime,
+            prompt.is_unseen,
+            " ".join(mask(prompt.texts[0].value[:2000]).split()[:20]) if prompt.texts else "",
         )
 
 
@@ -103,6 +110,39 @@ def _to_json(prompt: Listed) -> dict[str, Any]:
 def render_table(prompts: list[Listed], encoding: str = "utf-8") -> str:
     if not prompts:
         return "No prompts.\n"
+    texts = [prompt for prompt in prompts if prompt.runtime.loose and not prompt.models]
+    others = [prompt for prompt in prompts if not prompt.runtime.loose or prompt.models]
+    blocks = [_models_table(others, encoding)] if others else []
+    return "\n".join([*blocks, *_texts_by_file(texts, encoding), f"{_summary(prompts)}\n"])
+
+
+def _texts_by_file(texts: list[Listed], encoding: str) -> Iterator[str]:
+    """An application has hundreds of these, so each gets one short line under its file's path."""
+    for path, group in groupby(texts, lambda text: text.path):
+        rows = [
+            [
+                f"{text.line:>5}",
+                _last_names(text.name or "-"),
+                f"~{text.tokens:,}",
+                _clipped(text.opening, _OPENING_WIDTH),
+            ]
+            for text in group
+        ]
+        yield f"{visible(path, encoding)}\n{table(rows, encoding)}"
+
+
+def _last_names(route: str) -> str:
+    """As much of the end of `Class.function.variable` as fits."""
+    while len(route) > _NAME_WIDTH and "." in route:
+        route = route.partition(".")[2]
+    return _clipped(route, _NAME_WIDTH)
+
+
+def _clipped(text: str, limit: int) -> str:
+    return text if len(text) <= limit else f"{text[: limit - 3].rstrip()}..."
+
+
+def _models_table(prompts: list[Listed], encoding: str) -> str:
     rows = [["PATH", "NAME", "FORMAT", "MODEL", "STATUS", "RETIREMENT", "TOKENS", "VARIABLES"]]
     for prompt in prompts:
         # A program or a settings file is about other things too, so its line is shown.
@@ -118,12 +158,14 @@ def render_table(prompts: list[Listed], encoding: str = "utf-8") -> str:
                 f"~{use.tokens:,}" if use.tokens or not in_code else "",
             ]
             rows.append([cell or "-" for cell in (*cells, ", ".join(names))])
-    return f"{table(rows, encoding)}\n{_summary(prompts)}\n"
+    return table(rows, encoding)
 
 
 def _summary(prompts: list[Listed]) -> str:
     model_ids = sum(prompt.runtime.by_name for prompt in prompts)
-    parts = [count_prompts(len(prompts), model_ids, len({prompt.path for prompt in prompts}))]
+    unseen = sum(prompt.is_unseen for prompt in prompts)
+    files = len({prompt.path for prompt in prompts})
+    parts = [count_prompts(len(prompts), model_ids, unseen, files)]
     for status in ("retired", "deprecated"):
         if count := sum(any(use.status == status for use in each.models) for each in prompts):
             parts.append(f"{count:,} on a {status} model")

@@ -28,11 +28,17 @@ def table(rows: list[list[str]], encoding: str = "utf-8") -> str:
     )
 
 
-def count_prompts(total: int, model_ids: int, files: int) -> str:
-    """Such as `2 prompts and 1 model id in 2 files`. `total` includes the model ids."""
-    parts = [plural(total - model_ids, "prompt")] if total > model_ids or not total else []
+def count_prompts(total: int, model_ids: int, unseen: int, files: int) -> str:
+    """Such as `2 prompts and 1 model id in 2 files`.
+
+    `total` includes the model ids, and the calls whose text is `unseen`.
+    """
+    seen = total - model_ids - unseen
+    parts = [plural(seen, "prompt")] if seen or not total else []
+    parts += [f"{plural(unseen, 'call')} with no text in sight"] if unseen else []
     parts += [plural(model_ids, "model id")] if model_ids else []
-    return f"{' and '.join(parts)} in {plural(files, 'file')}"
+    listed = " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
+    return f"{listed}{',' * (bool(unseen) and not model_ids)} in {plural(files, 'file')}"
 
 
 def plural(count: int, noun: str) -> str:

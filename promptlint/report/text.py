@@ -66,7 +66,7 @@ def summary(outcome: Outcome, options: ReportOptions) -> str:
     counts = [
         plural(levels[level], level) for level in ("error", "warning", "note") if levels[level]
     ]
-    checked = count_prompts(outcome.prompts, outcome.model_ids, outcome.files)
+    checked = count_prompts(outcome.prompts, outcome.model_ids, outcome.unseen, outcome.files)
     lines = [f"Checked {checked}: {', '.join(counts) or 'no findings'}."]
     fixes = Counter(finding.fix for finding in outcome.findings)
     flags = visible(options.fix_flags, options.encoding)

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
 
+from promptlint.formats.base import DATA_SUFFIXES
 from promptlint.lint.checked import Checked
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
@@ -76,7 +77,7 @@ class Folder:
         if opened_or_closed:
             forget_files()  # A file that is closed may have been saved.
             related = RelatedSearch(list(texts), config).files(besides=texts)
-            files = [*(virtual_file(path, config) for path in texts), *related]
+            files = [*(_opened(path, config) for path in texts), *related]
             paths = [*texts, *(file.path for file in related)]
             self._files = dict(zip(paths, skip_parts(files, config), strict=True))
         unsaved = {p: f.content for p, f in self._open.items() if isinstance(f.content, Source)}
@@ -150,3 +151,9 @@ def _decode(path: str, text: str) -> Content:
         return read_stream(path, io.BytesIO(text.encode(errors="replace")))
     except SourceError as error:
         return error
+
+
+def _opened(path: str, config: Config) -> File:
+    """To open a text file in an editor is not to say that it is a prompt."""
+    is_text = not path.lower().endswith(DATA_SUFFIXES)
+    return virtual_file(path, config)._replace(scanned=is_text)

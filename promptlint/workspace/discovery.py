@@ -45,15 +45,9 @@ class File(NamedTuple):
         return not is_within(os.path.realpath(self.path), os.path.realpath(self.root))
 
 
-class Discovered(NamedTuple):
-    files: list[File]
-    passed_over: list[str]
-    """The files under a `prompts/` folder that no reader takes."""
-
-
 def discover(
     paths: Sequence[str], config: Config, notify: Callable[[str], None] = lambda notice: None
-) -> Discovered:
+) -> list[File]:
     """The candidates among and under `paths`, each once, in order of path.
 
     `notify` is told of what keeps a folder from being listed as git would list it.
@@ -72,7 +66,7 @@ def discover(
             finder.add_named(path)
     for root, names in as_scan.items():
         finder.add_wanted(root, names)
-    return Discovered(sorted(finder.found.values()), finder.passed_over)
+    return sorted(finder.found.values())
 
 
 def wanted_files(root: str, names: list[str], config: Config) -> list[File]:
@@ -102,7 +96,6 @@ class _Finder:
         self.config = config
         self.notify = notify
         self.found: dict[str, File] = {}
-        self.passed_over: list[str] = []
         self.excluded_kinds = config.get("exclude-kinds", ())
         self.has_includes = bool(config.get("include"))
         self.explains = config.get("verbose", False)
@@ -131,8 +124,6 @@ class _Finder:
             included = self.has_includes and self.is_included(top + name)
             if reader := reader_for(formats.Hints(name, included, scanned=True)):
                 by_reader.setdefault(id(reader), (reader, []))[1].append(name)
-            elif folder and "prompts/" in name:
-                self.passed_over.append(shown_path(top + name))
         for reader, taken in by_reader.values():
             is_many = reader.signs and len(taken) > _MAX_FILES_SEARCHED_HERE
             plain = _without_signs(root, folder or root, reader) if is_many else set()
@@ -143,8 +134,6 @@ class _Finder:
                     skip = self.why_skip(top + name, name, reader, folder)
                 if skip is None or self.explains:
                     self.add(top + name.replace("/", os.sep), root, name, skip, scanned=True)
-                if skip == reader.without_signs and folder and "prompts/" in name:
-                    self.passed_over.append(shown_path(top + name))
 
     def why_skip(self, absolute: str, name: str, reader: Reader, folder: str) -> str | None:
         if reader.kind in self.excluded_kinds:

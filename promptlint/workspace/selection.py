@@ -1,14 +1,18 @@
 """The files that one command reads: those that it was given, and those that depend on them."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from promptlint.formats.base import DATA_SUFFIXES, INCLUDE_TAG
-from promptlint.formats.names import has_own_suffix
+from promptlint.formats.names import TEMPLATE_LANGUAGES, has_own_suffix
 from promptlint.source.read import peek
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File, discover
 from promptlint.workspace.loading import load_file
 from promptlint.workspace.related import RelatedSearch
+
+_TEXT_SUFFIXES = (".txt", ".md", *TEMPLATE_LANGUAGES)
+_REFERENCE_SIGNS = (b"file://", b"_path:", b"include ")
+"""How promptfoo, LangChain and Jinja name a file of text."""
 
 
 class Selection:
@@ -17,7 +21,7 @@ class Selection:
     ) -> None:
         """With `related`, it also has the files that may depend on the named ones."""
         self._config = config
-        self._given, self.passed_over = discover(paths, config, notify)
+        self._given = discover(paths, config, notify)
         self._search = RelatedSearch(paths, config) if related else None
         self._taken = {file.path for file in self._given}
 
@@ -44,9 +48,9 @@ class Selection:
 
 
 def skip_parts(files: list[File], config: Config) -> list[File]:
-    """Marks as skipped each YAML or JSON file that one of the others includes.
+    """Marks as skipped each data or text file that is a part of one of the others.
 
-    Such a file is checked as a part of that prompt. By itself it would be taken for a prompt or for
+    Such a file is checked with that prompt. By itself it would be taken for a prompt or for
     settings in some other format, and be counted twice and judged by the wrong rules.
     """
     users = dict(_inclusions(files, config)) if any(map(_may_be_part, files)) else {}
@@ -60,15 +64,24 @@ def skip_parts(files: list[File], config: Config) -> list[File]:
 
 def _may_be_part(file: File) -> bool:
     """A file that is named as a prompt is one, even if another prompt builds on it."""
-    is_data = file.path.lower().endswith(DATA_SUFFIXES)
-    return is_data and not has_own_suffix(file.path) and not file.skip
+    is_part = file.path.lower().endswith((*DATA_SUFFIXES, *_TEXT_SUFFIXES))
+    return is_part and not has_own_suffix(file.path) and not file.skip
 
 
-def _inclusions(files: Iterable[File], config: Config) -> Iterator[tuple[str, str]]:
-    """The path of each included file, with that of the file which includes it."""
+def _inclusions(files: list[File], config: Config) -> Iterator[tuple[str, str]]:
+    """The path of each part, with that of the file which includes it or refers to it."""
+    has_texts = any(file.path.lower().endswith(_TEXT_SUFFIXES) for file in files)
+    signs = (INCLUDE_TAG.encode(), *(_REFERENCE_SIGNS if has_texts else ()))
     for file in files:
         is_yaml = file.path.lower().endswith((".yaml", ".yml"))
-        if is_yaml and INCLUDE_TAG.encode() in (peek(file.path) or b""):
+        if is_yaml and any(map((peek(file.path) or b"").__contains__, signs)):
             loaded = load_file(file, config)
+            referred = (document.source.path for document in loaded.documents[1:])
+            texts = (p for p in referred if p.lower().endswith(_TEXT_SUFFIXES))
+            parts = {*loaded.include_sites, *texts}
             if not loaded.failures:  # Two files in a cycle would each be left to the other.
-                yield from ((path, file.path) for path in loaded.include_sites)
+                yield from ((path, file.path) for path in parts if not _is_claimed(path, config))
+
+
+def _is_claimed(path: str, config: Config) -> bool:
+    return path.lower().endswith(_TEXT_SUFFIXES) and config.includes(path)

@@ -99,7 +99,7 @@ def test_named_files_answer_only_for_what_they_cause(project):
     assert project.findings("deep/v.md") == [("deep/v.md", 1, "undefined-variable")]
     assert project.run("check", "deep/v.md").err == ""
     assert project.findings("other/v.md") == []
-    assert "other/v.md: not checked" in project.run("check", "other/v.md").err
+    assert "Checked 0 prompts" in project.run("check", "--as-scan", "other/v.md").out
 
 
 @pytest.mark.parametrize("named", [["a"], ["b"], ["a", "b"]])

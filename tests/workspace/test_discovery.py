@@ -154,16 +154,6 @@ def test_a_hook_treats_named_files_as_a_scan_does(project):
     assert paths(project, "--as-scan", *names) == paths(project) == ["a.toml"]
 
 
-def test_a_scan_says_how_to_include_a_folder_of_texts(project):
-    project.init().write("a.prompt.yaml", GOOD)
-    for name in ("app/prompts/en/walk.md", "prompts/README.md", "docs/prompts/guide.md"):
-        project.write(name, "You plan walks.")
-    assert '`include = ["app/prompts/**/*.md"]`' in project.run("check").err
-    assert project.run("check", "--quiet").err == ""
-    project.write(".promptlint.toml", 'include = ["app/prompts/**/*.md"]')
-    assert project.run("check").err == ""
-
-
 @pytest.fixture
 def many_programs(project):
     """So many that git is asked which of them hold a sign."""

@@ -14,7 +14,7 @@ from promptlint.formats.agents.places import (
     placement_of,
 )
 from promptlint.formats.base import Hints, Reading
-from promptlint.formats.registry import NO_LOADER
+from promptlint.formats.registry import NO_LOADER, TEXTS
 from promptlint.formats.turns import whole_message
 from promptlint.prompt import Call, KnownKeys, Runtime, Text
 from promptlint.source.file import Source
@@ -30,6 +30,10 @@ def read_file(source: Source, hints: Hints) -> Reading:
         from promptlint.formats import markdown
 
         return markdown.read_file(source, hints)
+    if reading.reason == NO_LOADER and TEXTS not in hints.excluded_kinds:
+        from promptlint.formats import text_files
+
+        return text_files.read_file(source, hints)
     return reading
 
 

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 from promptlint.catalog.vendors import mentions_id
 from promptlint.formats import compiled
 from promptlint.formats.base import Hints, Reading
+from promptlint.formats.code.candidates import may_hold_texts
 from promptlint.formats.ids import is_test_or_record
+from promptlint.formats.registry import TEXTS
 from promptlint.source.file import Source
 from promptlint.syntax import by_suffix
 
@@ -20,7 +22,7 @@ _LIBRARY = (
     r"|api\.anthropic\.com/v1"
 )
 _RENDERING = r"import promptlint|from promptlint |, promptlint\b"
-_GENERATED_NAME = r"\.(?:min|bundle|generated|gen|d)\.\w+$|(?:^|/)_*generated_*/"
+_GENERATED_NAME = r"\.(?:min|bundle|generated|gen|d)\.\w+$|(?:^|/)(?:_*generated_*|\.next\b[^/]*)/"
 _GENERATED_HEADER = (
     r"(?im)^[ \t]*+(?:#|//|/?\*|\"\"\").*(?:@generated|generated.*\bdo not (?:edit|modify)"
     r"|\bfile generated from"
@@ -36,15 +38,22 @@ def read_file(source: Source, hints: Hints) -> Reading:
         return reading
     if reason := _why_skip(source.text, hints.path):
         return Reading(None, [], reason)
+    signs = (_CALL, _LIBRARY, _RENDERING)
+    has_calls = any(re.search(sign, source.text) for sign in signs) or mentions_id(source.text)
+    has_texts = TEXTS not in hints.excluded_kinds and may_hold_texts(source, hints.path)
+    if not has_calls and not has_texts:
+        return Reading(None, [], "it has no call to a model, no model id and no prompt")
     from promptlint.formats.code.calls import CallReader
+    from promptlint.formats.code.loose import find_texts
     from promptlint.formats.ids.programs import named_ids
 
     program = parse_program(source, hints.path)
     calls = CallReader(program, hints)
-    prompts = calls.prompts()
+    prompts = calls.prompts() if has_calls else []
+    prompts += find_texts(calls.values, program, hints.path, besides=prompts) if has_texts else ()
     prompts += named_ids(calls.values, besides=calls.model_ids)
     prompts.sort(key=lambda prompt: prompt.node.start)
-    reason = "it calls Claude or names a model" if prompts else "it names no model to call"
+    reason = "it has a call, a model id or a prompt" if prompts else "it has no prompt and no model"
     rendered = []
     if "promptlint" in source.text and program.dialect.is_python:
         from promptlint.formats.code.render_calls import render_calls
@@ -65,9 +74,6 @@ def parse_program(source: Source, path: str) -> "Program":
 
 
 def _why_skip(text: str, path: str) -> str | None:
-    has_call = any(re.search(sign, text) for sign in (_CALL, _LIBRARY, _RENDERING))
-    if not (has_call or mentions_id(text)):
-        return "it has no call to Claude and no model id"
     if is_test_or_record(path):
         return "it is a test or a migration"
     if re.search(_GENERATED_NAME, path) or re.search(_GENERATED_HEADER, text[:_HEADER_LENGTH]):

@@ -1,5 +1,6 @@
 """Finds the strings that a call sends to the model, also behind `format` and other methods."""
 
+from bisect import bisect_right
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
@@ -21,7 +22,15 @@ class Replacement(NamedTuple):
 class CodeText(Text):
     """A string that reaches the model, with what the code does to it on the way."""
 
-    __slots__ = ("call", "formatted", "is_part", "may_be_filled", "replacements", "string")
+    __slots__ = (
+        "call",
+        "formatted",
+        "is_part",
+        "is_template",
+        "may_be_filled",
+        "replacements",
+        "string",
+    )
 
     def __init__(
         self, values: Evaluator, string: CodeString, role: str, call: Expr, steps: Collection[Step]
@@ -39,6 +48,8 @@ class CodeText(Text):
         )
         self.may_be_filled = False
         """Whether it goes to code that may treat it as a template."""
+        self.is_template = False
+        """Whether it goes to a library's template, which will fill it."""
         self.holes = tuple((a, b) for a, b, piece in string.ranges if isinstance(piece, Expr))
         if self.is_part or self.replacements:
             self.mark_as_fragment()
@@ -60,6 +71,38 @@ class CodeText(Text):
         first = _variable(string, name)
         is_outer = first is not None and first.scope.function is not string.scope.function
         return first is not None and (is_outer or _set_at(first) <= string.start)
+
+    def leaves_unused(self, name: str) -> bool:
+        """Whether this is a variable of the string's own function that nothing reads."""
+        scope = self.string.expr.scope
+        symbol = scope.lookup(name)
+        is_local = symbol is not None and symbol.scope.function is scope.function
+        return bool(symbol and is_local and scope.function.kind == "function" and not symbol.reads)
+
+    def stray_continuation(self) -> Expr | None:
+        """A string that stands alone just below the statement that this one ends."""
+        statement = statement_of(self.string.expr)
+        siblings = statement.parent.parts if statement.parent else []
+        number = bisect_right(siblings, statement.start, key=lambda each: each.start)
+        if statement.end != self.string.expr.end or statement.start == self.string.expr.start:
+            return None
+        if number == len(siblings) or len(siblings[number].parts) != 1:
+            return None
+        stray = siblings[number].parts[0]
+        code = stray.module.code.text
+        if stray.kind != "string" or stray.start != siblings[number].start:
+            return None
+        if code.count("\n", statement.end, stray.start) != 1:
+            return None
+        # By custom, a string in three quotes documents the variable above it.
+        return None if stray.text.startswith(('"""', "'''")) else stray
+
+
+def statement_of(expr: Expr) -> Expr:
+    """The statement that an expression is part of."""
+    while expr.parent and expr.parent.kind not in ("block", "function"):
+        expr = expr.parent
+    return expr
 
 
 def _variable(place: Expr, name: str) -> Expr | None:

@@ -8,13 +8,18 @@ from promptlint.report.markdown import MAX_BYTES, code, html, truncated
 from promptlint.workspace.git import path_from_root
 
 _TAGS = {"removed": "del", "added": "ins"}
+_MAX_UNREAD = 30
 _HEADER = "| | Before | After |\n|---|---|---|"
 
 
 def render(diff: PromptDiff, options: ReportOptions) -> str:
-    if options.quiet and not diff.changes:
+    if options.quiet and not diff.changes and not diff.unread:
         return ""
     summary = wording.summary(diff, code(diff.base, options.encoding))
+    if diff.unread:
+        names = [code(path_from_root(p), options.encoding) for p in diff.unread[:_MAX_UNREAD]]
+        names += [f"and {rest} more"] if (rest := len(diff.unread) - len(names)) else []
+        summary += f"\n\n{wording.unread(diff)} {', '.join(names)}."
     sections = (_section(change, options.encoding) for change in diff.changes)
     body = truncated(sections, len(diff.changes), "prompt", "promptlint diff")
     return f"## What changed for the model\n\n{summary}\n{body}"

@@ -12,12 +12,14 @@ _MARKS = {"removed": ("[-{}-]", "red"), "added": ("{{+{}+}}", "green")}
 
 
 def render(diff: PromptDiff, options: ReportOptions) -> str:
-    if options.quiet and not diff.changes:
+    if options.quiet and not diff.changes and not diff.unread:
         return ""
     blocks = ["\n".join(_lines(change, options)) for change in diff.changes]
-    return (
-        "\n\n".join([*blocks, visible(wording.summary(diff, diff.base), options.encoding)]) + "\n"
-    )
+    if diff.unread:
+        names = (f"  {visible(path, options.encoding)}" for path in diff.unread)
+        blocks.append("\n".join([wording.unread(diff), *names]))
+    blocks.append(visible(wording.summary(diff, diff.base), options.encoding))
+    return "\n\n".join(blocks) + "\n"
 
 
 def _lines(change: DiffEntry, options: ReportOptions) -> Iterator[str]:

@@ -26,8 +26,15 @@ def summary(diff: PromptDiff, base: str) -> str:
     counts = Counter(change.status for change in diff.changes)
     parts = [f"{count:,} {status}" for status, count in counts.items()]
     if not parts:
-        return f"No prompt has changed for the model since {base}."
+        which = " that was read" if diff.unread else ""
+        return f"No prompt{which} has changed for the model since {base}."
     return f"{plural(len(diff.changes), 'prompt')} since {base}: {', '.join(parts)}."
+
+
+def unread(diff: PromptDiff) -> str:
+    """The line above the names of the files that were not read."""
+    verb = "was" if len(diff.unread) == 1 else "were"
+    return f"{plural(len(diff.unread), 'changed file')} may hold a prompt, and {verb} not read:"
 
 
 def tokens(change: DiffEntry) -> str:

@@ -22,6 +22,12 @@ _UNSPACED_SCRIPTS = "[\u0e00-\u0fff\u1000-\u109f\u1780-\u17ff]"
 _RIGHT_TO_LEFT = "[\u0590-\u061b\u061d-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
 _DIRECTION_MARKS = "\u061c\u200e\u200f\u202a\u202b\u202c\u2066\u2067\u2068\u2069"
 _ISOLATED = r"[\u2066-\u2068\u202a\u202b](?:\$?\{[ -~]*?\}|\$\w++)[\u2069\u202c]"
+# Tabs and line breaks are meant, unless the rest of a LaTeX command follows, as in `\times`.
+_EATEN_LETTER = (
+    r"[\a\x08\f\v]|\t(?=ext(?:[a-z]{2})?\{|(?:imes|heta|ilde|riangle)\b)"
+    r"|\r(?=ightarrow|ight[)\]]|ef\{)"
+    r"|\n(?=(?:abla|eq|ewcommand|ewpage|oindent)\b)"
+)
 
 # UTF-8 sequences as Windows-1252 or Latin-1 shows them.
 _TRAIL = "[\x80-\xbf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]"
@@ -70,8 +76,8 @@ def invisible_character(prompt: Prompt, context: Context) -> Iterator[Problem]:
     Such characters come with pasted text. They split words, and tag characters can spell out
     hidden instructions. They are left alone in emoji, in the scripts that need them, as isolates
     around a placeholder, and when written as an escape such as `"\u200b"`. The control characters
-    that YAML's double quotes make of `\frac` or `\bin` are reported too. In the example,
-    `<U+200B>` stands for one character.
+    that a program's string, or YAML's double quotes, make of `\frac` or `\times` are reported too.
+    In the example, `<U+200B>` stands for one character.
 
     Bad:
         messages:
@@ -111,8 +117,8 @@ def _may_match(pattern: str, text: str) -> bool:
 
 
 def _accidental_escapes(text: Text) -> Iterator[Problem]:
-    found = [(m, text.span(*m.span())) for m in first_matches("[\a\b\f\v]", text.value)]
-    found = [(match, span) for match, span in found if len(span.text) == 2]
+    found = [(m, text.span(*m.span())) for m in first_matches(_EATEN_LETTER, text.value)]
+    found = [(match, span) for match, span in found if len(span.text) == 2 and span.text[0] == "\\"]
     if any(text.value[match.end() : match.end() + 1].islower() for match, _ in found):
         first = found[0][1]
         place, help = "double quotes", "Double each backslash, or use single quotes or a `|` block."
@@ -129,6 +135,8 @@ def _accidental_escapes(text: Text) -> Iterator[Problem]:
 def _is_needed(text: str, start: int, end: int) -> bool:
     run, before, after = text[start:end], text[max(0, start - 1) : start], text[end : end + 1]
     if run == "\u200d" and _is_emoji(before) and _is_emoji(after):
+        return True
+    if run == "\u200b" and after == "`":  # It keeps a fence from closing the one around it.
         return True
     if len(run) > 3:
         return False
@@ -182,7 +190,7 @@ def mojibake(prompt: Prompt, context: Context) -> Iterator[Problem]:
             (match, repaired)
             for match in first_matches(_MISREAD, text.value)
             if (repaired := _repair(match[0])) is not None and _is_damage(match, repaired)
-            if "\\" not in text.span(*match.span()).text
+            if "\\" not in text.span(*match.span()).text and not _is_mentioned(match)
         ]
         if found:
             first, meant = found[0]
@@ -194,6 +202,12 @@ def mojibake(prompt: Prompt, context: Context) -> Iterator[Problem]:
                 f"Write `{meant[:30]}`." if meant else "Retype it: a byte of it is lost.",
                 unsafe_fix(*edits) if edits else None,
             )
+
+
+def _is_mentioned(match: re.Match[str]) -> bool:
+    """Whether a replacement character stands alone in a text that is about such damage."""
+    is_alone = match[0] == "\ufffd" and match.string[: match.start()].endswith(" ")
+    return is_alone and re.search(r"(?i)corrupt|garbled|encoding|stain", match.string) is not None
 
 
 def _repair(garbled: str) -> str | None:

@@ -156,6 +156,8 @@ def _exempt_names(prompt: Prompt, tags: list[_TagInText]) -> set[str]:
     exempt |= {
         n for f in tags if ":" in f.tag.name for n in (f.tag.name, f.tag.name.partition(":")[0])
     }
+    # `<START_OF_CONTEXT>` is closed as `<END_OF_CONTEXT>`.
+    exempt |= {f.tag.name for f in tags if re.match(r"(?i)(?:start|begin|end)[_-]", f.tag.name)}
     # Where no tag in capitals is ever closed, they are blanks that the application replaces.
     capitals = [found for found in tags if found.tag.name.isupper()]
     if not any(found.tag.closes or _holds_placeholder(found) for found in capitals):

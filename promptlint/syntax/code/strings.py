@@ -21,7 +21,7 @@ class ComputedText(str):
 
 
 class CodeString(Scalar):
-    """A string of a program. A value that is put into it at run time reads `{name}`."""
+    """A string of a program. A value that is put into it at run time reads `{its.code}`."""
 
     __slots__ = ("expr", "program", "ranges", "runs")
 
@@ -65,8 +65,7 @@ class CodeString(Scalar):
 def _read(program: Module, piece: Quoted | Expr) -> Iterator[tuple[str, Run]]:
     code = program.code.text
     if isinstance(piece, Expr):
-        name = piece.bare.name
-        text = f"{{{name if name.isidentifier() else 'value'}}}"
+        text = f"{{{_name_of(piece)}}}"
         yield text, (len(text), piece.start, piece.end)
         return
     special = [r"\r\n?"]
@@ -81,6 +80,17 @@ def _read(program: Module, piece: Quoted | Expr) -> Iterator[tuple[str, Run]]:
         yield text, (len(text), *match.span())
         start = match.end()
     yield code[start : piece.end], verbatim(start, piece.end)
+
+
+def _name_of(value: Expr) -> str:
+    """A computed part's code, spelt the same however it is formatted.
+
+    Code that is long, or that could be taken for the text's own markup, is cut short.
+    """
+    code = re.sub(r"\s*+([^\w\s])\s*+", r"\1", " ".join(value.bare.text[:200].split()))
+    plain = re.match(r"[^{}<>`\\]{0,60}", code.replace("'", '"'))
+    assert plain is not None
+    return plain[0] if len(plain[0]) == len(code) else f"{plain[0]}..."
 
 
 def _unescaped(written: str, letters: dict[str, str]) -> str:

@@ -152,9 +152,9 @@ def test_the_one_skill_of_a_plugin_must_be_named_in_capitals(project):
     assert project.findings() == [("tides/skill.md", 1, "misplaced-skill")]
 
 
-def test_a_named_document_is_said_to_have_no_loader(project):
+def test_a_named_document_is_said_to_be_one(project):
     project.write("README.md", "About Claude.")
-    assert "no coding agent loads it" in project.run("check", "README.md").err
+    assert "it is documentation" in project.run("check", "README.md").err
 
 
 @pytest.mark.parametrize("name", [".cursor/rules/a.mdc", "a.instructions.md", "prompts/a.md"])

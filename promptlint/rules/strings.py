@@ -18,7 +18,11 @@ if TYPE_CHECKING:  # These import the parser, which only a program needs.
 
 _NAME = r"[A-Za-z_]\w*+"
 # Not `{{name}}`, a path such as `/users/{id}`, or the argument of a LaTeX command.
-_PLACEHOLDER = rf"(?<![{{/\w}}^\\])(\$?)\{{({_NAME})(?:\.{_NAME}|\[[^\[\]{{}}\n]++\])*+\}}(?!\}})"
+_PLACEHOLDER = (
+    rf"(?<![{{\w}}^\\])(?<![^}}]/)(\$?)\{{({_NAME})(?:\.{_NAME}|\[[^\[\]{{}}\n]++\])*+"
+    r"(?:![rs])?(?::[,<>]?\d*+\.?\d*+[df%]?)?\}(?!\})"
+)
+_WORD = r"[A-Za-zÀ-ÖØ-öø-ž']{1,30}"
 
 
 def _texts(prompt: Prompt) -> Iterator["CodeText"]:
@@ -33,7 +37,9 @@ def unfilled_placeholder(prompt: Prompt, context: Context) -> Iterator[Problem]:
 
     In Python the string lacks its `f`, or is never passed to `format`. In TypeScript it lacks
     the `$`, or its backticks. Where calls of `replace` fill a text, the rule reports a
-    placeholder that they miss. Braces in Markdown code and in URL paths are left alone.
+    placeholder that they miss. A string that goes to code which may fill it is reported only if
+    its own function never uses the variable. Braces in Markdown code and in URL paths are left
+    alone, and so is a library's template.
 
     File: app.py
 
@@ -66,6 +72,8 @@ def _never_filled(text: "CodeText") -> Iterator[Problem]:
         start = match.start(2) - 1 if is_python else match.start()
         if not text.has_in_scope(name) or prose.doubtful_brace(start):
             continue
+        if text.may_be_filled and not _is_plainly_forgotten(text, match):
+            continue
         written = text.value[start : match.end()]
         fix, help = None, f"Write `${written.lstrip('$')}` in a string with backticks."
         if not text.is_visible_from_string(name):
@@ -76,6 +84,17 @@ def _never_filled(text: "CodeText") -> Iterator[Problem]:
             fix, help = unsafe_fix(Splice(text.span(start, start), "$")), f"Write `${written}`."
         message = f"The model gets {quote(written)} as it is written, not the value of `{name}`"
         yield Problem(text.span(start, match.end()), message, help, fix)
+
+
+def _is_plainly_forgotten(text: "CodeText", match: re.Match[str]) -> bool:
+    """Whether a placeholder is meant for a variable at hand, whatever becomes of its string."""
+    string, name = text.string, match[2]
+    if text.is_template or not text.is_visible_from_string(name):
+        return False
+    if match[1] and not string.program.dialect.is_python:
+        return True
+    has_format = ":" in match[0] and string.is_interpolated  # One piece of a join lacks its `f`.
+    return has_format or text.leaves_unused(name)
 
 
 @lru_cache(maxsize=1)  # One literal may hold very many placeholders.
@@ -106,7 +125,8 @@ def _missed_by_replace(text: "CodeText") -> Iterator[Problem]:
         if string is None or not re.fullmatch(rf"\{{++{_NAME}\}}++", string.value):
             continue
         count, name = text.value.count(string.value), quote(string.value)
-        if count == 0 and left and not text.is_part and not text.string.is_interpolated:
+        is_whole = not (text.is_part or text.may_be_filled or text.string.is_interpolated)
+        if count == 0 and left and is_whole:
             message = f"The text has no {name}, and its {quote(left[0])} is never filled"
             yield Problem(string.span, message, "Use the same name in both places.")
         elif first_only and count > values.count(string.value):
@@ -118,7 +138,9 @@ def _missed_by_replace(text: "CodeText") -> Iterator[Problem]:
 def fused_words(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """Two string literals are joined with no space, so the model gets two words as one.
 
-    It is reported where a sentence is broken over two lines, between two Latin letters.
+    It is reported where a sentence is broken over two lines, between two Latin letters. A missing
+    comma in a list does the same. Where the strings meet at a full stop or a comma, no word is
+    lost, and each text gets one note.
 
     File: app.py
 
@@ -138,22 +160,63 @@ def fused_words(prompt: Prompt, context: Context) -> Iterator[Problem]:
             **options,
         )
     """
-    word = r"[A-Za-zÀ-ÖØ-öø-ž']{1,30}"
     for text in _texts(prompt):
-        code = text.string.program.code.text
-        for (start, seam, left), (_, end, right) in pairwise(text.string.ranges):
-            if (
-                text.string.quoted_at(seam - 1) is not left
-                or text.string.quoted_at(seam) is not right
-            ):
+        at_punctuation = []
+        for seam, before, after in _seams(text):
+            left = re.search(rf"\s({_WORD})([.!?,;:]?)\Z", before)
+            right = re.match(rf"({_WORD})(?:[.,:;!?]?(?:\s|\Z))", after)
+            if not left or not right:
                 continue
-            before = re.search(rf"\s({word})\Z", text.value[max(start, seam - 32) : seam])
-            after = re.match(
-                rf"({word})(?:[.,:;!?]?(?:\s|\Z))", text.value[seam : min(end, seam + 33)]
-            )
-            if before and after and "\n" in code[left.end : right.start]:
-                fused = quote(before[1] + after[1])
-                message = f"These strings are joined with no space, so the model gets {fused}"
+            span = text.span(seam - len(left[1] + left[2]), seam)
+            fused = quote(left[1] + left[2] + right[1])
+            message = f"These strings are joined with no space, so the model gets {fused}"
+            if not left[2]:
                 fix = unsafe_fix(text.replace(seam, seam, " "))
-                help = "End the first string with a space."
-                yield Problem(text.span(seam - len(before[1]), seam), message, help, fix)
+                yield Problem(span, message, "End the first string with a space.", fix)
+            elif left[2] != "." or right[1][0].isupper():  # Not `main.` and `py`.
+                at_punctuation.append((seam, span, message))
+        if at_punctuation:
+            _, span, message = at_punctuation[0]
+            count = len(at_punctuation)
+            message += f" ({count} such places in this text)" if count > 1 else ""
+            fix = unsafe_fix(*(text.replace(seam, seam, " ") for seam, _, _ in at_punctuation))
+            yield Problem(span, message, "End the first string with a space.", fix, "note")
+
+
+def _seams(text: "CodeText") -> Iterator[tuple[int, str, str]]:
+    """Each place where a literal meets one on a later line, with the text on either side."""
+    string = text.string
+    for (start, seam, left), (_, end, right) in pairwise(string.ranges):
+        is_written = string.quoted_at(seam - 1) is left and string.quoted_at(seam) is right
+        if is_written and "\n" in string.program.code.text[left.end : right.start]:
+            value = text.value
+            yield seam, value[max(start, seam - 33) : seam], value[seam : min(end, seam + 33)]
+
+
+@rule("code/stray-string", "warning", Prompt, language="code")
+def stray_string(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    """The rest of a text stands on the next line as a statement of its own, and is never sent.
+
+    Python joins the strings of two lines only inside brackets, and TypeScript only with `+`. A
+    docstring below a constant is left alone.
+
+    File: app.py
+
+    Bad:
+        SYSTEM_PROMPT = "You are a guide to rivers. "
+        "Answer in one sentence."
+
+    Good:
+        SYSTEM_PROMPT = (
+            "You are a guide to rivers. "
+            "Answer in one sentence."
+        )
+    """
+    for text in _texts(prompt):
+        if stray := text.stray_continuation():
+            is_python = text.string.program.dialect.is_python
+            yield Problem(
+                stray.span,
+                "This string is a statement of its own, so the model never gets it",
+                "Put the strings together in parentheses." if is_python else "Join them with `+`.",
+            )

@@ -1,0 +1,98 @@
+"""Reads TOML and JSON: the prompts in it, found as in a team's own YAML, and its model ids."""
+
+import re
+from contextlib import suppress
+
+from promptlint.catalog.vendors import mentions_id
+from promptlint.formats import settings
+from promptlint.formats.base import Hints, Reading
+from promptlint.formats.names import PLAINLY_NAMED, path_weight
+from promptlint.formats.registry import TEXTS
+from promptlint.formats.sniff import data_may_hold_prompts
+from promptlint.prompt import Message, Prompt
+from promptlint.source.file import Source, SourceError
+from promptlint.source.tree import Node, Sequence
+
+_NOT_PROMPTS = (
+    r"(?i)(?:^|/)(?:package|composer|manifest|[^/]*(?:lock|schema))\.json$"
+    r"|(?:^|/)(?!ai\.)[a-z]{2}(?:[-_][a-z]{2,4})?\.json$"
+    r"|(?:^|/)(?:locales?|_locales|i18n|l10n|lang|translations?)/"
+)
+_MAX_ROWS = 20
+"""A longer list of prompts is a data set."""
+
+
+def read_file(source: Source, hints: Hints) -> Reading:
+    if hints.included:
+        return _read_included(source, hints)
+    is_wanted = TEXTS not in hints.excluded_kinds and data_may_hold_prompts(source.text, hints.path)
+    if not is_wanted and not mentions_id(source.text):
+        return Reading(None, [], "it has no sign of a prompt or a model")
+    reading = settings.read_file(source, hints)
+    if not (is_wanted and reading.document):
+        return reading
+    prompts, reason = _find_prompts(reading.document.roots[0], hints)
+    return reading._replace(prompts=prompts + reading.prompts, reason=reason or reading.reason)
+
+
+def _read_included(source: Source, hints: Hints) -> Reading:
+    """A TOML file that `include` matches. If no key holds a prompt, the whole file is one."""
+    from promptlint.formats import plain
+    from promptlint.syntax.settings.toml import SYNTAX
+
+    with suppress(SourceError):
+        document = SYNTAX.parse(source)
+        prompts, reason = _find_prompts(document.roots[0], hints)
+        if prompts:
+            return settings.with_model_ids(Reading(document, prompts, reason), hints)
+    return plain.read_file(source, hints)
+
+
+def _find_prompts(root: Node, hints: Hints) -> tuple[list[Prompt], str]:
+    from promptlint.formats.generic import lookalikes
+    from promptlint.formats.generic.assemble import RUNTIME, assemble
+    from promptlint.formats.generic.candidates import Candidates
+    from promptlint.formats.generic.keys import LIKELY
+    from promptlint.formats.generic.scoring import Scorer
+    from promptlint.formats.generic.selection import select
+
+    path_score = PLAINLY_NAMED if hints.included else path_weight(hints.path)
+    is_json = not hints.path.lower().endswith(".toml")
+    if lookalikes.kind_of(root, hints.path):
+        return [], ""
+    if not path_score and (isinstance(root, Sequence) or re.search(_NOT_PROMPTS, hints.path)):
+        return [], ""
+    candidates = Candidates(root, named=path_score > 0)
+    # JSON is mostly what programs have stored, and a conversation in it mostly a record of one.
+    strict = is_json or lookalikes.needs_strong_signs(root)
+    if is_json and not path_score:
+        candidates.chats = [c for c in candidates.chats if _is_template(c.messages)]
+    scorer = Scorer(candidates, hints.path, path_score, strict)
+    reason = scorer.reason()
+    if not reason:
+        return [], ""
+    fields = [
+        field
+        for field in select(candidates.fields, named=path_score > 0)
+        if path_score
+        or field.key.weight >= LIKELY
+        or field.key.role
+        or scorer.is_prompt_text(field)
+    ]
+    found = assemble([*fields, *candidates.chats], hints.template_format)
+    prompts = [prompt for _, prompt in found]
+    rows = sum(re.search(r"\b\d+\b", prompt.route) is not None for prompt in prompts)
+    if rows > _MAX_ROWS and path_score < PLAINLY_NAMED:
+        return [], ""
+    for prompt in prompts:
+        prompt.runtime = RUNTIME._replace(loose=not hints.included)
+        if not path_score:  # It is likely to be the version of the application.
+            prompt.version = None
+    return prompts, reason
+
+
+def _is_template(messages: list[Message]) -> bool:
+    from promptlint.formats.generic.wording import has_placeholder
+
+    is_record = any(message.role == "assistant" for message in messages)
+    return not is_record or any(has_placeholder(t.value) for t in messages[-1].texts)

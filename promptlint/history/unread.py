@@ -1,0 +1,66 @@
+"""Finds the changed files that look as if they hold a prompt, and that no reader could read."""
+
+import os
+import re
+from collections.abc import Iterator
+
+from promptlint.formats.base import Hints
+from promptlint.formats.generic.wording import wording_score
+from promptlint.formats.ids import is_test_or_record
+from promptlint.formats.names import is_documentation, path_weight
+from promptlint.formats.registry import reader_for
+from promptlint.history.revision import Commit
+from promptlint.source.read import peek
+from promptlint.workspace import git
+from promptlint.workspace.listing import is_vendored
+
+_LEFTOVERS = (".patch", ".diff", ".bak", ".orig", ".rej", ".lock", ".log", ".map", ".snap")
+_NOT_TEXT = (*_LEFTOVERS, ".svg", ".css")
+_STRING = r"""["'`]|<<"""
+# These hold in any language: a prompt's name before a sentence, a system turn, and a persona.
+_NAMED = (
+    r"(?i)(?:(?<![a-z])(?:system|user|llm)_?(?:prompt|message|instruction)|\w_?prompt|instructions)"
+    rf"\w*+[^\n\"'`<]{{0,30}}[=:(]\s*+[@$\w#]{{0,3}}(?:{_STRING})++\s*+(?:\S++\s++){{3}}"
+    r"""|role["']?\s*+(?:=>|[:=])\s*+["']system["']"""
+)
+_PERSONA = r"You are |You're |你是|あなたは|당신은 |Ты |Du bist |Tu es |Eres |Você é "
+_SURE_WORDING = 2
+
+
+def unread_changes(commit: Commit, folders: tuple[str, ...]) -> Iterator[str]:
+    """The paths, as they are shown, of such files under some folders of the repository."""
+    for path in _maybe_changed(commit):
+        shown = commit.shown(path)
+        is_wanted = f"{path}/".startswith(folders) and not commit.config.excludes(shown)
+        if not is_wanted or is_vendored(path) or is_test_or_record(path) or is_documentation(path):
+            continue
+        if path.lower().endswith(_NOT_TEXT) or os.path.islink(shown):
+            continue
+        if reader_for(Hints(path, commit.config.includes(shown), scanned=True)):
+            continue
+        old, new = (_text(data) for data in (commit.content(path), peek(shown)))
+        if old != new and (_looks_like_prompt(path, old) or _looks_like_prompt(path, new)):
+            yield shown
+
+
+def _maybe_changed(commit: Commit) -> list[str]:
+    """Git goes by times and sizes here, so some of these files are in fact the same."""
+    commands = (
+        git.Command(commit.root, "diff-index", "-z", "--name-only", commit.base.commit, "--"),
+        git.Command(commit.root, "ls-files", "-z", "--others", "--exclude-standard"),
+    )
+    listed = b"".join(command.output() or b"" for command in commands)
+    return sorted(set(os.fsdecode(listed).split("\0")[:-1]))
+
+
+def _text(data: bytes | None) -> str:
+    if not data or b"\0" in data[:8000]:
+        return ""
+    return data.decode("utf-8", "replace").replace("\r\n", "\n")
+
+
+def _looks_like_prompt(path: str, text: str) -> bool:
+    if text and (path_weight(path) or re.search(_NAMED, text)):
+        return True
+    openings = (match.start() for match in re.finditer(_PERSONA, text))
+    return any(wording_score(text[start : start + 300]) >= _SURE_WORDING for start in openings)
