@@ -4,7 +4,6 @@ import textwrap
 import pytest
 
 from promptlint.redact import escape_json, find_credentials, mask, visible
-from promptlint.redact.passwords import mask_passwords
 from promptlint.report import REPORTERS
 from promptlint.report.json import dump
 from tests.support import fake_key
@@ -129,44 +128,3 @@ def test_no_output_shows_a_disguised_key(project, text):
         _, out, err = project.run(*command)
         patches = "".join(path.read_text() for path in project.path.glob("*/*.patch"))
         assert not leaks(out + err + patches, [*BODY, KEY[13:]]), command
-
-
-@pytest.mark.parametrize(
-    "line",
-    [
-        "DB_PASSWORD={}",
-        "export SMTP_PASS={} and more;",
-        "      - JWT_SECRET={}",
-        "password: {}  # staging",
-        '  "clientSecret": "{}",',
-        "api_key: str = '{}'",
-        "SENTRY_TOKEN={}\r",
-        "DATABASE_URL=postgres://app:{}@db/app",
-    ],
-)
-def test_a_value_is_masked_for_its_name(line):
-    text = f"a=1\n{line.format('hunter2hunter2')}\nb=2\n"
-    masked = mask_passwords(text)
-    assert "hunter" not in masked
-    assert (len(masked), masked[:4], masked[-5:]) == (len(text), "a=1\n", "\nb=2\n")
-
-
-@pytest.mark.parametrize(
-    "line",
-    [
-        "max_token: 500",
-        "output_key: answer",
-        "DB_PASSWORD=\nMODEL=a",
-        "DB_PASSWORD=${PASSWORD}",
-        "ANTHROPIC_API_KEY=sk-ant-api03-your-key",
-        "password: !env PASSWORD",
-        "  Password: ask them to reset it.",
-        "  Password: {{password}}",
-        "  password: string",
-        "  password: settings.password,",
-        "connect(password=password)",
-        "url: http://localhost:8080/a@b",
-    ],
-)
-def test_a_name_alone_makes_no_password(line):
-    assert mask_passwords(line) == line

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from promptlint.errors import PromptlintError
 from promptlint.fix.changes import FileChange
 from promptlint.redact import mask, visible
-from promptlint.redact.passwords import mask_file
+from promptlint.redact.passwords import lines_to_leave_out, mask_file
 from promptlint.source import unified
 from promptlint.source.write import WriteError, write_file
 from promptlint.workspace import git
@@ -19,6 +19,7 @@ from promptlint.workspace.discovery import File
 
 DEFAULT_FOLDER = "promptlint-patches"
 _SIGNATURE = "# Patch written by promptlint. Apply it with `git apply` in the repository's root.\n"
+_NEEDS_UNIDIFF_ZERO = "A line with a credential is left out, so use `git apply --unidiff-zero`."
 _BY_A_MODEL = "A model wrote it, for `promptlint fix {}`."
 _REPLIES_SIGNATURE = "<!-- Written by promptlint. It is deleted with its patch. -->\n"
 _MAX_NAME_BYTES = 200
@@ -44,29 +45,36 @@ class _MaskedLines:
         self.changes = unified.find_changes(old, new)
         masked = (mask_file(text, change.file.path) for text in texts)
         self.old, self.new = map(unified.split_lines, masked)
-        self.secret = {n for n, line in enumerate(old) if line != self.old[n]}
-        self.new_secret = {n for n, line in enumerate(new) if line != self.new[n]}
+        self._secret = {n for n, line in enumerate(old) if line != self.old[n]}
+        self._new_secret = {n for n, line in enumerate(new) if line != self.new[n]}
+        self._avoided = self._secret | lines_to_leave_out(texts[0], change.file.path)
 
     def hunks(self) -> str:
-        return unified.hunks(self.old, self.new, self.changes, avoid=self.secret)
+        return unified.hunks(self.old, self.new, self.changes, avoid=self._avoided)
 
-    def needed_secret(self) -> int | None:
-        """The line of a credential that a patch cannot do without.
-
-        git takes a hunk with no line after its change for one that ends the file.
-        """
+    def quoted_secret(self, whole_file: bool) -> int | None:
+        """The first line with a credential that is changed, or that is anywhere in the file."""
+        if whole_file and self._secret:
+            return min(self._secret) + 1
         for old, new in self.changes:
-            if found := self.secret.intersection(range(old.start, old.stop + 1)):
+            if found := self._secret.intersection(old):
                 return min(found) + 1
-            if not self.new_secret.isdisjoint(new):
+            if not self._new_secret.isdisjoint(new):
                 return old.start + 1
         return None
+
+    def lacks_context(self) -> bool:
+        """Whether a hunk has no line after its change, so that git takes it to end the file."""
+        return any(old.stop in self._avoided for old, _ in self.changes)
 
 
 def diff_of(change: FileChange, header: Iterable[str] = ()) -> str:
     """A diff of the decoded text, with credentials masked. It may hold control characters."""
     named = unified.file_header(patched_path(change.file), change.is_new)
-    return _comment(header) + named + _MaskedLines(change).hunks()
+    lines = _MaskedLines(change)
+    if lines.lacks_context():
+        header = [*header, _NEEDS_UNIDIFF_ZERO]
+    return _comment(header) + named + lines.hunks()
 
 
 def patch_of(change: FileChange, header: Iterable[str] = ()) -> bytes:
@@ -76,6 +84,8 @@ def patch_of(change: FileChange, header: Iterable[str] = ()) -> bytes:
 
 def whole_patch_of(changes: Sequence[FileChange], header: Iterable[str] = ()) -> bytes:
     """One patch for several files, which git applies whole or not at all."""
+    if any(_MaskedLines(change).lacks_context() for change in changes):
+        header = [*header, _NEEDS_UNIDIFF_ZERO]
     return (_SIGNATURE + _comment(header) + "".join(map(_body_of, changes))).encode()
 
 
@@ -85,9 +95,7 @@ def _body_of(change: FileChange) -> str:
         raise PatchError(file.path, "it is outside the repository.")
     path, lines = patched_path(file), _MaskedLines(change)
     is_text = old.encoding == "utf-8" or _is_stored_as_utf8(file.root, path)
-    # A binary patch holds the whole file.
-    line = lines.needed_secret() if is_text else min((n + 1 for n in lines.secret), default=None)
-    if line is not None:
+    if line := lines.quoted_secret(whole_file=not is_text):
         raise PatchError(
             file.path, f"it would have to quote the credential on line {line}. Remove that first."
         )
@@ -126,6 +134,7 @@ class PatchFolder:
     ) -> None:
         """`model_flags`, such as `--improve`, are those of a run in which a model writes."""
         self.path, self._notify, self._model_flags = path, notify, model_flags
+        self._apply_flags = ""
         root = git.working_root()
         if relative_path(path, root).split("/")[0] != ".." and File(path, root).escapes():
             raise PromptlintError(
@@ -174,7 +183,7 @@ class PatchFolder:
         relative = relative_path(self.path, file.root)
         folder = os.path.abspath(self.path) if relative.startswith("../") else relative
         patches = shlex.quote(f"{name}.patch") if name else "*.patch"
-        return f"git apply {shlex.quote(folder)}/{patches}"
+        return f"git apply {self._apply_flags}{shlex.quote(folder)}/{patches}"
 
     def write_replies(self, file: File, markdown: str) -> str:
         """Write the report of `--try` beside the file's patch, and return its path."""
@@ -187,6 +196,8 @@ class PatchFolder:
         if os.path.lexists(path) and _read_own(path, signature) is None:
             raise WriteError(path, "promptlint did not write the file there. Move it away.")
         write_file(path, data)
+        if f"\n# {_NEEDS_UNIDIFF_ZERO}\n".encode() in data:
+            self._apply_flags = "--unidiff-zero "
         ignore_file = os.path.join(self.path, ".gitignore")
         if os.path.normpath(self.path) == DEFAULT_FOLDER and not os.path.lexists(ignore_file):
             write_file(ignore_file, b"# Written by promptlint.\n*\n")

@@ -2,23 +2,26 @@
 
 import json
 import re
+from collections.abc import Callable
 from functools import lru_cache
 
-from promptlint.redact import escape_characters
+from promptlint.redact import escape_characters, mask
 from promptlint.report.plain import width
 from promptlint.source.file import Source, Span
 
 # A longer line is cut, and starts this many characters before the finding.
 _MAX_LINE = 100
 _CONTEXT = 30
+_MAX_VALUE = 500
+"""How far before a line the name of a password on it is looked for."""
 _JSON_ESCAPE = r"\\u[dD][89abAB]\w\w\\u[0-9a-fA-F]{4}|\\u[0-9a-fA-F]{4}|\\[\"\\/bfnrt]"
 
 
 def frame(span: Span, encoding: str) -> tuple[str, str]:
     """The part of the span's first line that is around it, and the carets to put below."""
     source, start, end = span
-    text = _masked(source)
     line_start, line_end = source.line_bounds(start)
+    text = _masked(source, line_start, line_end)
     is_notebook = source.path.lower().endswith(".ipynb")
     if is_notebook:
         line_start, line_end = _line_in_string(text, start, line_start, line_end)
@@ -61,9 +64,17 @@ def _unescaped(text: str) -> list[str]:
     return pieces
 
 
-@lru_cache(maxsize=1)
-def _masked(source: Source) -> str:
-    """The whole file is masked at once, since a private key spans many lines."""
-    from promptlint.redact.passwords import mask_file
+def _masked(source: Source, start: int, end: int) -> str:
+    """The file's text, in which at least one line is masked."""
+    from promptlint.redact.passwords import mask_file, may_have_password
 
-    return mask_file(source.text, source.path)
+    near = source.text[max(0, start - _MAX_VALUE) : end]
+    if end - start > _MAX_VALUE or may_have_password(near):
+        return _whole_file(mask_file, source.text, source.path)
+    return _whole_file(mask, source.text)
+
+
+@lru_cache(maxsize=2)
+def _whole_file(masker: Callable[..., str], *arguments: str) -> str:
+    """The whole file is masked at once, since a private key spans many lines."""
+    return masker(*arguments)

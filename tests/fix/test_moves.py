@@ -391,3 +391,12 @@ def test_a_move_is_made_whole_or_not_at_all(project):
     assert (result.code, result.out, project.read("a.prompt.yaml")) == (2, "", on(OLD))
     assert "b.prompt.yaml was not written" in result.err
     assert "no file was changed" in result.err
+
+
+def test_a_move_says_when_a_sparse_checkout_hid_files(project):
+    project.init().write("shown/a.prompt.yaml", on(OLD))
+    project.write("hidden/b.prompt.yaml", on(OLD))
+    project.commit()
+    assert "sparse" not in project.run("fix", "--unsafe", "--diff", *MOVE).err
+    project.git("sparse-checkout", "set", "shown")
+    assert "A sparse checkout hides 1 of" in project.run("fix", "--unsafe", *MOVE).out

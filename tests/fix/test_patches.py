@@ -99,9 +99,7 @@ def test_context_stops_short_of_a_credential(project):
     assert_applies(project, [one])
 
 
-@pytest.mark.parametrize(
-    ("old", "encoding"), [("@ {}\n", "utf-8"), ("@\n{}\n", "utf-8"), ("@\n\n\n\n\n{}", "utf-16")]
-)
+@pytest.mark.parametrize(("old", "encoding"), [("@ {}\n", "utf-8"), ("@\n\n\n\n\n{}", "utf-16")])
 def test_a_patch_that_needs_a_credential_is_refused_and_the_diff_masks_it(project, old, encoding):
     text = old.format(fake_key())
     one = change(project, "a.yaml", text.encode(encoding), text.replace("@", "b").encode(encoding))

@@ -7,9 +7,9 @@ from promptlint.fix.move.leftovers import PROSE, find_leftovers
 from promptlint.fix.move.review import TOPICS, Reminder, Review
 from promptlint.fix.move.search import SearchError
 from promptlint.source.file import Source
+from promptlint.workspace import git
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File
-from promptlint.workspace.git import working_root
 from promptlint.workspace.move import DYNAMIC
 
 _MAX_SHOWN = 5
@@ -36,11 +36,16 @@ def summarise(
                 f"{', '.join(active)}. `--from ID` or `--from deprecated` moves fewer."
             )
     old_ids = config.old_models.ids if config.old_models else {model.id for model in left}
-    roots = {file.root for file in handled} or {working_root()}
+    roots = {file.root for file in handled} or {git.working_root()}
     try:
         reminders.update(find_leftovers(old_ids, reviews, roots, changed))
     except SearchError:
         lines.append("git could not search the other files for mentions of the old model.")
+    if hidden := sum(len(git.left_out(root)) for root in roots if git.repository_root(root)):
+        lines.append(
+            f"A sparse checkout hides {hidden:,} of the repository's files, which were neither "
+            "moved nor searched. Run `git sparse-checkout disable`, then this command again."
+        )
     if left and any(".env" in file.path for file in handled):
         lines.append("Deployed settings and ignored files, such as your own `.env`, were not seen.")
     if reminders:
