@@ -4,9 +4,9 @@ import contextlib
 import hashlib
 import os
 import re
-import shlex
 from collections.abc import Callable, Iterable, Sequence
 
+from promptlint import system
 from promptlint.errors import PromptlintError
 from promptlint.fix.changes import FileChange
 from promptlint.redact import mask, visible
@@ -135,6 +135,7 @@ class PatchFolder:
         """`model_flags`, such as `--improve`, are those of a run in which a model writes."""
         self.path, self._notify, self._model_flags = path, notify, model_flags
         self._apply_flags = ""
+        self._written: list[str] = []
         root = git.working_root()
         if relative_path(path, root).split("/")[0] != ".." and File(path, root).escapes():
             raise PromptlintError(
@@ -165,6 +166,7 @@ class PatchFolder:
             raise
         earlier = _read_own(path, _SIGNATURE)
         self._write_own(path, patch, _SIGNATURE)
+        self._written.append(os.path.basename(path))
         _delete_own(_replies_path(path), _REPLIES_SIGNATURE)
         if earlier not in (None, patch):
             self._notify(f"Replaced the earlier patch for {change.file.path}.")
@@ -182,8 +184,12 @@ class PatchFolder:
         """The command for all the patches, or the one called `name`, to run in a file's root."""
         relative = relative_path(self.path, file.root)
         folder = os.path.abspath(self.path) if relative.startswith("../") else relative
-        patches = shlex.quote(f"{name}.patch") if name else "*.patch"
-        return f"git apply {self._apply_flags}{shlex.quote(folder)}/{patches}"
+        if name or system.WINDOWS:  # No shell there expands a `*`.
+            names = [f"{name}.patch"] if name else self._written
+            patches = " ".join(system.shell_word(f"{folder}/{each}") for each in names)
+        else:
+            patches = f"{system.shell_word(folder)}/*.patch"
+        return f"git apply {self._apply_flags}{patches}"
 
     def write_replies(self, file: File, markdown: str) -> str:
         """Write the report of `--try` beside the file's patch, and return its path."""

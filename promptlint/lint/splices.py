@@ -3,7 +3,7 @@
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted
 from promptlint.redact import find_credentials
-from promptlint.source.edits import Fix, Splice
+from promptlint.source.edits import Fix
 from promptlint.syntax.editing import EditError, Splicer
 
 # Each fix is verified by parsing its file, so a large file gets only its first few.
@@ -22,7 +22,7 @@ def with_splices(linted: Linted) -> list[Finding]:
         source, fix = finding.span.source, finding.repair
         if fix is None or source not in sources or parsed > _MAX_CHARACTERS_PARSED:
             fix = None
-        elif not all(isinstance(edit, Splice) for edit in fix.edits):
+        elif source in splicers:  # Any other file does not parse, and its repairs are splices.
             parsed += len(source.text)
             try:
                 fix = Fix(tuple(splicers[source].splices(fix)), fix.safe)

@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from promptlint import system
 from promptlint.errors import PromptlintError
 from promptlint.fix.changes import FileChange
 from promptlint.fix.patches import PatchError, PatchFolder, diff_of, patch_of
@@ -151,3 +152,10 @@ def test_one_patch_changes_several_files_and_creates_others(project):
     project.git(*folder.apply_command(changes[0].file, "all").split()[1:])
     for one in changes:
         assert (project.path / one.file.path).read_bytes() == one.new.to_bytes()
+
+
+def test_on_windows_the_command_names_each_patch(project, monkeypatch):
+    changes, folder = [change(project.init(), name, "a\n", "b\n") for name in "ab"], PatchFolder()
+    paths = [folder.write(one) for one in changes]
+    monkeypatch.setattr(system, "WINDOWS", True)
+    assert folder.apply_command(changes[0].file).split() == ["git", "apply", *paths]

@@ -12,13 +12,13 @@ from promptlint.source.tree import Node, Scalar
 from promptlint.syntax.base import Document
 from promptlint.syntax.code.expressions import Expr, Quoted
 from promptlint.syntax.code.program import Program
+from promptlint.syntax.code.strictness import COMMENT, new_fault
 from promptlint.syntax.code.strings import CodeString, ComputedText
 from promptlint.syntax.editing.layout import Layout
 from promptlint.syntax.editing.plan import Addition, Plan
 
-_COMMENT = r"(?:\#|//)[^\r\n]*+|/\*[\s\S]*?\*/"
-_COMMA = rf"(?:\s|{_COMMENT})*+,"
-_REST_OF_LINE = rf"[ \t]*+,?[ \t]*+(?:{_COMMENT})?[ \t]*+(?:\r\n?|\n)"
+_COMMA = rf"(?:\s|{COMMENT})*+,"
+_REST_OF_LINE = rf"[ \t]*+,?[ \t]*+(?:{COMMENT})?[ \t]*+(?:\r\n?|\n)"
 _REMOVING = ("pop", "popleft", "popitem", "shift", "next")
 
 
@@ -44,9 +44,9 @@ class CodePlan(Plan):
                 cuts.append(self._add_entries(collection, position, additions))
         yield in_order([*map(self._program.code.cut_in_file, cuts), *self.splices])
 
-    def breaks_syntax(self, result: Document) -> bool:
+    def new_fault(self, result: Document) -> str | None:
         assert isinstance(result, Program)
-        return len(result.errors) > len(self._program.errors)
+        return new_fault(self._program, result)
 
     def removed_comments(self) -> set[Span]:
         """A removed entry takes along the comments in it, and one at the end of its line."""
@@ -105,9 +105,11 @@ class CodePlan(Plan):
             first, last = parts[numbers[0]], parts[numbers[-1]]
             before = parts[numbers[0] - 1] if numbers[0] else None
             after = parts[numbers[-1] + 1] if last is not parts[-1] else None
-            lines = [self._own_lines(parts[number], parts[number]) for number in numbers]
             whole = self._own_lines(first, last)
-            if whole:  # Line by line if it can be, so that the comments between them stay.
+            comma = self._comma_after(last)
+            if whole and (comma is None or comma <= whole[1]):
+                # Line by line if it can be, so that the comments between them stay.
+                lines = [self._own_lines(parts[number], parts[number]) for number in numbers]
                 yield from (Cut(*at, "") for at in (lines if all(lines) else [whole]) if at)
             elif (
                 after and not (before and self._ends_line(last)) and self._are_adjacent(last, after)
@@ -115,8 +117,9 @@ class CodePlan(Plan):
                 yield Cut(first.start, after.start, "")
             elif before and self._are_adjacent(before, first):
                 yield Cut(before.end, last.end, "")
-            else:
-                yield Cut(first.start, self._comma_after(last) or last.end, "")
+            else:  # A comment may stand before the comma.
+                yield Cut(first.start, last.end, "")
+                yield from [Cut(comma - 1, comma, "")] if comma else ()
 
     def _add_entries(self, collection: Expr, position: int, additions: list[Addition]) -> Cut:
         entries = [self._entry(key, value, collection) for key, value in additions]
@@ -129,7 +132,8 @@ class CodePlan(Plan):
         if position < len(parts):
             return Cut(neighbour.start, neighbour.start, "".join(f"{e},{gap}" for e in entries))
         lines = self._own_lines(neighbour, neighbour)
-        if lines and self._comma_after(neighbour):  # After any comment, which is about that line.
+        comma = self._comma_after(neighbour)
+        if lines and comma and comma <= lines[1]:  # After any comment, which is about that line.
             end = self._code.line_bounds(lines[1] - 1)[1]
             return Cut(end, end, "".join(f"{gap}{entry}," for entry in entries))
         return Cut(neighbour.end, neighbour.end, "".join(f",{gap}{entry}" for entry in entries))

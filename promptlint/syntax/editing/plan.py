@@ -80,9 +80,9 @@ class Plan(ABC):
             raise EditError("only a YAML text can take in a comment")
         return edit.value
 
-    def breaks_syntax(self, result: Document) -> bool:
-        """For a syntax that reads past errors: whether the edits have added one."""
-        return False
+    def new_fault(self, result: Document) -> str | None:
+        """For a syntax that reads past errors: one that the edits have added."""
+        return None
 
     def verified_roots(self, document: Document) -> list[Node]:
         """The roots that must be as planned, in the old document and in the result."""

@@ -23,8 +23,8 @@ def verify(plan: Plan, result: Document) -> None:
     wanted = map(_Outliner(original, plan).outline, plan.verified_roots(original))
     if list(wanted) != list(map(_Outliner(result, None).outline, plan.verified_roots(result))):
         raise EditError("it would change more than the intended value")
-    if plan.breaks_syntax(result):
-        raise EditError("the file would no longer parse")
+    if fault := plan.new_fault(result):
+        raise EditError(f"the file would no longer parse ({fault})")
     if len(result.duplicates) > len(original.duplicates):
         raise EditError("the mapping would have the same key twice")
     owned = plan.removed_comments()

@@ -3,10 +3,22 @@ import json
 import pytest
 
 from promptlint.formats.code import parse_program
-from promptlint.source.edits import AddItem, AddKey, RemoveItem, RemoveKey, ReplaceText, SetValue
-from promptlint.source.file import Source
+from promptlint.server.actions import quick_fix
+from promptlint.source.edits import (
+    AddItem,
+    AddKey,
+    Fix,
+    RemoveItem,
+    RemoveKey,
+    ReplaceText,
+    SetValue,
+    Splice,
+)
+from promptlint.source.file import Source, Span
 from promptlint.source.tree import Mapping, Scalar, Sequence
+from promptlint.syntax.code.strictness import new_fault
 from promptlint.syntax.editing import EditError, apply_edits
+from tests.support import lint_file
 
 
 def edited(code, make, name="a.py"):
@@ -35,6 +47,9 @@ REMOVALS = [
     ("f(x=1,\n  a=2)", "f(a=2)"),
     ("f(a=1,  # a\n  x=2)", "f(a=1,  # a\n  )"),
     ("f(a=1\n  , x=2\n  , b=3)", "f(a=1\n  , b=3)"),
+    ("f(\n    x=1\n  , a=2\n)", "f(\n    a=2\n)"),
+    ("f(\n    x=1  # x\n  , a=2\n)", "f(\n      # x\n   a=2\n)"),
+    ("f(a=1,\n  x=2\n  , b=3)", "f(a=1\n  , b=3)"),
     ("y = {'x': 1, **z}", "y = {**z}"),
 ]
 
@@ -118,6 +133,40 @@ def test_a_value_keeps_its_quotes_and_a_shorthand_its_variable():
 def test_an_edit_that_would_mean_something_else_is_refused(code, make):
     with pytest.raises(EditError):
         edited(code, make)
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "old", "new", "fault"),
+    [
+        ("a.js", "x = [a, b];", "a", "", "a comma with no value"),
+        ("a.js", "x = [a, b, c];", "b", "/* b */", "a comma with no value"),
+        ("a.js", "f({ a, b });", "a", "", "a comma with no value"),
+        ("a.ts", "f({ a, b });", "b", "a", "`a` twice"),
+        ("a.py", "f(a=k, b=k)", "b", "a", "`a` twice"),
+        ("a.py", "f(a=k, b=k)", "b=", "", "a positional argument after"),
+        ("a.py", "f(**a, **b)", "**b", "*b", "unpacking"),
+        ("a.py", "f(a, b)", "b", "b for b in c", "parenthesized"),
+        ("a.py", "def f(a=k, b=k): ...", "b=k", "b", "default"),
+    ],
+)
+def test_what_the_language_refuses_is_refused(name, code, old, new, fault):
+    before, after = (parse_program(Source(name, c), name) for c in (code, code.replace(old, new)))
+    assert fault in new_fault(before, after)
+    assert new_fault(after, after) is None
+
+
+def test_a_key_is_not_added_twice():
+    with pytest.raises(EditError, match="`a` twice"):
+        edited("f(a=1)", lambda find: [AddKey(find(Mapping), "a", 2)])
+
+
+def test_the_editor_is_offered_no_splice_that_breaks_a_program():
+    linted = lint_file("x = [a, b];\nconst MODEL = 'claude-2.1';\n", "a.js")
+    source = linted.findings[0].span.source
+    for start, is_offered in [(5, False), (4, False), (0, True)]:
+        fix = Fix((Splice(Span(source, start, start + 1), "y" if is_offered else ""),), safe=True)
+        finding = linted.findings[0].with_fix(fix)
+        assert (quick_fix(linted, finding) is not None) == is_offered
 
 
 @pytest.mark.parametrize(("before", "after"), REMOVALS)
