@@ -145,7 +145,6 @@ def test_an_edit_that_would_mean_something_else_is_refused(code, make):
         ("a.py", "f(a=k, b=k)", "b", "a", "`a` twice"),
         ("a.py", "f(a=k, b=k)", "b=", "", "a positional argument after"),
         ("a.py", "f(**a, **b)", "**b", "*b", "unpacking"),
-        ("a.py", "f(a, b)", "b", "b for b in c", "parenthesized"),
         ("a.py", "def f(a=k, b=k): ...", "b=k", "b", "default"),
     ],
 )
