@@ -25,6 +25,8 @@ class IdParts(NamedTuple):
     prefix: str
     name: str
     host: str
+    may_be_resold: bool = False
+    """Whether a reseller spells its own names for the vendor's models with this prefix too."""
 
 
 class Resolved(NamedTuple):
@@ -131,7 +133,8 @@ class Vendor:
     def resolve(self, written: str, parts: IdParts, known: Mapping[str, Model]) -> Resolved:
         """Look an id up among `known`, which holds this vendor's models by id and alias."""
         model = known.get(written) or known.get(parts.name)
-        return Resolved(self, written, *parts, self.hosted(model, parts.name, parts.host), True)
+        prefix, name, host, _ = parts
+        return Resolved(self, written, prefix, name, host, self.hosted(model, name, host), True)
 
     def hosted(self, model: Model | None, name: str, host: str) -> Model | None:
         """A model with the dates of another host than its home, if the catalogue has them."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable
 from typing import Any, Literal, NamedTuple
 
 from promptlint.prompt.text import Text
-from promptlint.source.edits import Edit
+from promptlint.source.edits import AddKey, Edit, ReplaceText
 from promptlint.source.file import Span
 from promptlint.source.tree import Entry, Mapping, Node, Scalar
 
@@ -69,6 +69,8 @@ class Runtime(NamedTuple):
     loose: bool = False
     """Whether it is a text that was found with no config and no call: in a program, a text file,
     TOML or JSON. No fix of it is safe, and proposals take it only if its file is named."""
+    trims_prefill: bool = False
+    """Whether it takes the whitespace off the end of a final assistant message."""
     by_name: bool = False
     """Whether it is only a model's id, under a name that says "model". Nothing shows that the id
     is ever sent, so a finding is at most a warning."""
@@ -117,6 +119,25 @@ class SdkVersion(NamedTuple):
     """Whether it allows only such versions."""
 
 
+class Slot(NamedTuple):
+    """Where a program would write a parameter, in its library's spelling."""
+
+    holder: Mapping
+    path: tuple[str, ...]
+    """The keys that lead from `holder` to the value."""
+
+
+class Misuse(NamedTuple):
+    """An argument or a method that a library does not take."""
+
+    kind: Literal["refused", "ignored", "removed"]
+    span: Span
+    message: str
+    help: str
+    certain: bool = True
+    edit: ReplaceText | None = None
+
+
 class Call(NamedTuple):
     """One model that a prompt runs on, with the parameters that reach it."""
 
@@ -137,6 +158,36 @@ class Call(NamedTuple):
     """The API that it arrives at, from `catalog.hosts`; empty if the file does not show that."""
     doubt: str = ""
     """A clause that says why it may not go where it seems to, so that nothing is sure to fail."""
+    api_version: str = ""
+    """The version of Anthropic's API that it sends; empty if it does not show that."""
+    as_written: bool = False
+    """Whether an SDK or plain HTTP sends it, so its messages and tools have the API's shape."""
+    default_model: str = ""
+    """The id that its library sends, if it names no model."""
+    spellings: dict[str, Slot] | None = None
+    """By their names in Chat Completions, the parameters that a move may have to write."""
+    with_model: "Callable[[str], Call] | None" = None
+    """Set if what a library passes on depends on the model; see `on_model`."""
+    repairs: Collection[str] = ()
+    """The parameters that its library may drop or change when the model would refuse them."""
+
+    def on_model(self, written: str) -> "Call":
+        """The call as its library would send it to another model."""
+        moved = self.with_model(written) if self.with_model else self
+        return moved._replace(has_turns=self.has_turns)
+
+    def adding(self, name: str, value: Any) -> Edit | None:
+        """The edit that adds one of `spellings`, unless the code may already set it."""
+        if not self.spellings or name not in self.spellings:
+            return None
+        holder, (key, *inner) = self.spellings[name]
+        while inner and isinstance(nested := holder.get(key), Mapping):
+            holder, (key, *inner) = nested, inner
+        if holder.open or key in holder.entries:
+            return None
+        for step in reversed(inner):
+            value = {step: value}
+        return AddKey(holder, key, value)
 
 
 class KnownKeys(NamedTuple):
@@ -183,6 +234,7 @@ class Prompt:
         "known_keys",
         "messages",
         "missing_files",
+        "misuses",
         "name",
         "name_scope",
         "node",
@@ -224,6 +276,7 @@ class Prompt:
         self.known_keys: list[KnownKeys] = []
         self.faults: list[InvalidField] = []
         self.missing_files: list[MissingFile] = []
+        self.misuses: list[Misuse] = []
 
     @property
     def format(self) -> str:

@@ -38,10 +38,6 @@ class Context(NamedTuple):
     endpoint: str
     strict: bool
 
-    @property
-    def newer_api(self) -> bool:
-        return self.api_version != DEFAULT_API_VERSION
-
 
 class Request(NamedTuple):
     """A prompt on one of its models: the subject of the model and request families."""

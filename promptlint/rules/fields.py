@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import islice
 
 from promptlint.prompt import Message, Prompt, Text
-from promptlint.rules.base import Request, Severity
+from promptlint.rules.base import DEFAULT_API_VERSION, Context, Request, Severity
 from promptlint.source.edits import Edit, Fix, RemoveKey, ReplaceText, Splice
 from promptlint.source.file import Span
 from promptlint.source.tree import (
@@ -186,7 +186,14 @@ def subschemas(schema: Node | None) -> Iterator[Mapping]:
 def severity_for(request: Request, name: str) -> Severity | None:
     """A warning, not an error, where the runtime repairs this parameter or may not send it."""
     runtime = request.prompt.runtime
-    return "warning" if name in runtime.repairs or not runtime.sends_parameters else None
+    is_repaired = name in runtime.repairs or name in request.call.repairs
+    return "warning" if is_repaired or not runtime.sends_parameters else None
+
+
+def newer_api_version(request: Request, context: Context) -> str | None:
+    """The version of Anthropic's API that the call or else the config shows, unless the first."""
+    version = request.call.api_version or context.api_version
+    return None if version == DEFAULT_API_VERSION else version
 
 
 def model_name(request: Request) -> str:

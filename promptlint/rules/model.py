@@ -27,6 +27,11 @@ def _problem(request: Request, context: Context, message: str, better: Model | N
         help = f"Write `{spelt}`."
     may_work = "model" in request.prompt.runtime.repairs or request.call.nested
     severity: Severity | None = "warning" if may_work else None
+    if request.call.default_model and not request.migrating:
+        edit = request.call.adding("model", spelt) if target else None
+        message += " (the call names no model, and this is the library's default)"
+        help = f"Name a model, such as `{spelt}`." if target else help
+        return Problem(head(request.prompt.node), message, help, edit and unsafe_fix(edit))
     if request.migrating or text is None:
         origin = "`--model`" if request.migrating else "`model` in the config"
         span = text.span() if text else head(request.prompt.node)

@@ -10,6 +10,7 @@ _MODULES = (
     "agents.fields",
     "agents.header",
     "compiled",
+    "libraries",
     "meta",
     "model",
     "prompt_tools",

@@ -34,6 +34,7 @@ def on_new_model(request: Request, settings: Settings, move: Move) -> Request:
     new = catalog.resolve(written, request.call.provider)
     new = new if new and new.model else move.target
     usable = new.exact and not new.has_ended(settings.context.today)
+    request = request._replace(call=request.call.on_model(written))
     return request._replace(resolved=new, model=new.model if usable else None, migrating=True)
 
 
@@ -53,7 +54,7 @@ def by_key(requests: list[Request]) -> dict[PromptKey, Request]:
 def _as_written(prompt: Prompt, call: Call, settings: Settings) -> Request:
     catalog, today = settings.context.catalog, settings.context.today
     # The config's model is for prompt files. A program picks its own at run time.
-    default = None if prompt.runtime.program else settings.model
+    default = call.default_model if prompt.runtime.program else settings.model
     written = call.model.value.strip() if call.model else default
     at_run_time = call.model is not None and call.model.node.dynamic
     resolved = catalog.resolve(written, call.provider) if written and not at_run_time else None

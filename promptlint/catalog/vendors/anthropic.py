@@ -27,7 +27,7 @@ class Anthropic(Vendor):
     title = "Anthropic"
     id_pattern = r"claude-[a-z-]{0,20}+\d[\w.-]*"
     id_signs = ("claude",)
-    library_signs = ("anthropic", ".messages.create(")
+    library_signs = ("anthropic", ".messages.create(", "converse")
     words = ("anthropic", "claude")
     short_names = ("claude", "opus", "sonnet", "haiku")
     apis = (MESSAGES,)
@@ -45,17 +45,19 @@ class Anthropic(Vendor):
         prefix, name, suffix = match["prefix"], match["name"], match["suffix"]
         if re.fullmatch(r"(?:-v\d)?@\d{8}", suffix):
             name += "-" + suffix[-8:]
-        return IdParts(prefix, name, _host(f"{provider}/{prefix}".lower(), suffix))
+        host = _host(f"{provider}/{prefix}".lower(), suffix)
+        # LiteLLM and OpenRouter share this prefix. Only the latter has names of its own.
+        is_open = host == self.home and prefix == "anthropic/" and provider != "litellm"
+        return IdParts(prefix, name, host, is_open)
 
     def resolve(self, written: str, parts: IdParts, known: Mapping[str, Model]) -> Resolved:
         found = super().resolve(written, parts, known)
         if found.model:
             return found
-        prefix, name, host = parts
+        _, name, host, may_be_resold = parts
         dated = bool(_split_date(name)[1])
         model = _by_version(known).get(family_and_version(name))
-        if host == self.home and prefix == "anthropic/" and not dated:
-            # LiteLLM and OpenRouter share this prefix; only the latter has names of its own.
+        if may_be_resold and not dated:
             host = "openrouter" if model or "." in name else host
         model = model and self.hosted(model, model.id, host)
         return found._replace(platform=host, model=model, exact=host != self.home and not dated)

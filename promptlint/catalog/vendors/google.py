@@ -19,6 +19,7 @@ class Google(Vendor):
     home = "gemini"
     id_pattern = _IDS
     id_signs = ("gemini-", "imagen-", "veo-", "embedding-", "modalembedding", "-bison", "-gecko")
+    library_signs = ("genai", "generativeai", "generatecontent", "generate_content")
     words = ("google", "gemini", "genai")
     short_names = ("flash", "pro", "lite")
     gateway_prefixes = ("google/",)

@@ -16,10 +16,15 @@ if TYPE_CHECKING:
     from promptlint.syntax.code.program import Program
 
 # Many programs mention Claude. Only those with an id, or a library's call, are worth parsing.
-_CALL = r"messages\s*+\.\s*+(?:create|stream|parse|count|tool|with_)|/v1/messages|ChatAnthropic"
+_CALL = (
+    r"(?:messages|completions|responses|embeddings)\s*+\.\s*+(?:create|stream|parse|count|tool|with_)"
+    r"|/v1/(?:messages|responses)|chat/completions|[gG]enerate_?[cC]ontent|Chat(?:Anthropic|OpenAI)"
+)
 _LIBRARY = (
-    r"AnthropicModel|llms\.anthropic|@ai-sdk/anthropic|ai/claude-|claude_(?:agent|code)_sdk"
-    r"|api\.anthropic\.com/v1"
+    r"(?m)^[ \t]*+(?:from|import) (?:openai|litellm|ollama|instructor|pydantic_ai|claude_\w+_sdk"
+    r"|langchain_(?:openai|google|ollama)|llama_index\.llms|google\.gen|google import genai)"
+    r"""|["'](?:ai|openai|ollama|@ai-sdk/.*|@google/gen.*|@anthropic-ai/claude-.*)["'][;)\r\n]"""
+    r"|api\.(?:anthropic|openai)\.com/v1|/api/(?:chat|generate)|[cC]onverse(?:Stream|Comm|_stream|\()"
 )
 _RENDERING = r"import promptlint|from promptlint |, promptlint\b"
 _GENERATED_NAME = r"\.(?:min|bundle|generated|gen|d)\.\w+$|(?:^|/)(?:_*generated_*|\.next\b[^/]*)/"

@@ -1,210 +1,267 @@
-"""Makes a `Prompt` of each call that a row of `LIBRARIES` describes."""
+"""Makes a `Prompt` of each call that a row of the table of libraries describes."""
 
 import re
-from functools import cached_property
+from collections.abc import Iterator
+from functools import cached_property, partial
 
-from promptlint.catalog.spellings import split_id
+from promptlint.catalog.hosts import GATEWAY, MESSAGES, OTHER, host_of_provider
+from promptlint.formats.agents.loaders import REPLACED_MODELS
 from promptlint.formats.base import Hints
 from promptlint.formats.calls import SAMPLING, nested_calls
 from promptlint.formats.code import libraries
+from promptlint.formats.code.arguments import Arguments, Link, fields_of, first_given
 from promptlint.formats.code.conversation import read_system, read_turns
-from promptlint.formats.code.http import posted_request
-from promptlint.formats.code.libraries import HTTP, LIBRARIES, SDK, SDK_LOOKALIKE, Library
+from promptlint.formats.code.destination import (
+    COMPUTED,
+    Destination,
+    host_in_name,
+    host_of_address,
+    host_of_settings,
+    module_settings,
+)
+from promptlint.formats.code.http import SENDER, Post, posted_request
+from promptlint.formats.code.libraries.rows import (
+    NEW_API_VERSION,
+    OLD_API_VERSION,
+    Library,
+    Removal,
+    Route,
+)
+from promptlint.formats.code.misuse import misuses_of, removal_of
+from promptlint.formats.code.requirements import Requirement, requirement
 from promptlint.formats.code.texts import collect_texts
 from promptlint.formats.messages import OWN_KEYS, mappings_with_known_keys
 from promptlint.prompt import Call, Prompt, SdkVersion, Text
-from promptlint.source.tree import Entry, Mapping, Node, Scalar, entries_of, is_null
+from promptlint.source.tree import Entry, entries_of, is_null
 from promptlint.syntax.code.expressions import Expr, positional
 from promptlint.syntax.code.program import Program
 from promptlint.syntax.code.strings import CodeString
-from promptlint.values import Computed, Evaluator, Origin
+from promptlint.values import Computed, Evaluator
 
-_CLOUD = r"(?i)Anthropic(Bedrock|Vertex)|/(bedrock|vertex)-sdk"
-_ENDPOINT = r"/v1/messages|api\.anthropic\.com/v1"
+_FIRST_WITHOUT_SAMPLING = "1.0"
+"""The release of Anthropic's Python SDK from which it raises `TypeError` for sampling."""
+_MAX_LINKS = 8
 
 
 class CallReader:
     def __init__(self, program: Program, hints: Hints) -> None:
         self.program = program
-        self.hints = hints
+        self.files = hints.files
         self.values = Evaluator(program)
         self.model_ids: set[Expr] = set()
         """The strings that were found to be the model of a call."""
-        self._has_endpoint = re.search(_ENDPOINT, program.code.text) is not None
-        self._models: set[Expr] = set()
+        self._is_python = program.dialect.is_python
+        self._earlier: set[Expr] = set()
         """The calls that make a model for another call, whose prompt stands for both."""
+        self._removals: set[Removal] = set()
+        """Those that a call has met. One finding stands for all of a file's calls."""
 
     def prompts(self) -> list[Prompt]:
-        found = {call: self._read(call) for call in self.program.calls()}
-        return [prompt for call, prompt in found.items() if prompt and call not in self._models]
+        found = {call: self._read(call) for call in self._candidates()}
+        return [prompt for call, prompt in found.items() if prompt and call not in self._earlier]
+
+    def _candidates(self) -> list[Expr]:
+        """The calls that a row may match. Finding all calls would translate every function."""
+        if "@ai-sdk/" in self.program.code.text:  # Its providers are functions under any name.
+            return self.program.calls()
+        imports = (each for each in self.program.imports if re.match(libraries.PACKAGES, each.name))
+        names = {each.parent.parts[0].name for each in imports if each.parent}
+        patterns = [libraries.METHODS, *(rf"\b{re.escape(name)}\b" for name in names if name)]
+        return self.program.calls("|".join([*patterns, SENDER] if self._may_post else patterns))
+
+    @cached_property
+    def _may_post(self) -> bool:
+        return re.search(libraries.ADDRESSES, self.program.code.text) is not None
 
     def _read(self, call: Expr) -> Prompt | None:
-        library, origin = self._library(call)
-        if library:
-            fields = self._fields(call, library)
-        elif self._has_endpoint and (body := posted_request(self.values, call)):
-            library, fields = HTTP, body
-        else:
-            return None
-        if library is SDK_LOOKALIKE and not self._is_sdk_request(fields):
-            return None
-        sent = self._call(library, origin, fields)
+        links = self._links(call, _MAX_LINKS)
+        post = posted_request(self.values, call) if not links and self._may_post else None
+        links = [post.link] if post else links
+        sent = self._call(links, post) if links and links[0].library.routes else None
         if sent is None:
             return None
-        names = (outer.name for outer in call.ancestors() if outer.kind in ("function", "class"))
-        prompt = Prompt(library.runtime, fields, ".".join(filter(None, reversed(list(names)))))
-        if system := _first(fields, library.system):
-            prompt.system = read_system(system.value)
-        prompt.turns = _first(fields, library.messages)
-        if prompt.turns:
-            prompt.messages = read_turns(self.values, prompt.turns.value, library.runtime.verbatim)
-        if library.runtime.verbatim:
-            prompt.known_keys = mappings_with_known_keys(prompt, set(OWN_KEYS))
-            for nested in nested_calls(sent):
-                if nested.model and isinstance(nested.model.node, CodeString):
-                    self._note_model_id(nested.model.node)
-        collect_texts(self.values, prompt, call)
-        has_turns = prompt.turns is not None and not prompt.turns.value.dynamic
-        # Programs post a request with no messages to see whether a key is valid.
-        is_probe = library is HTTP and not prompt.messages
-        prompt.calls = [sent._replace(has_turns=has_turns and not is_probe)]
+        prompt = self._prompt(links, sent)
+        # A library that serves many vendors shows nothing by itself.
+        if sent.api == OTHER and not (sent.model or sent.default_model):
+            return prompt if prompt.texts or prompt.misuses else None
         return prompt
 
-    def _library(self, call: Expr) -> tuple[Library | None, Origin]:
+    def _links(self, call: Expr, depth: int) -> list[Link]:
+        """The calls that make a request, from the one that makes its model to this one."""
+        link = self._link(call) if depth else None
+        if link is None:
+            return []
+        model = first_given([link.fields], link.library.model)
+        makers = link.origin.calls
+        if model and isinstance(model.value, Computed) and model.value.expr.kind == "call":
+            makers = (model.value.expr,)
+        chains = (self._links(maker, depth - 1) for maker in reversed(makers))
+        earlier = next(filter(None, chains), [])
+        return [*earlier, link]
+
+    def _link(self, call: Expr) -> Link | None:
+        if call.parts[1].kind != "arguments":
+            return None
         # `asyncio.to_thread(client.messages.create, ...)` passes its keywords on.
         passed = positional(call.parts[1]) if call.parts[0].name == "to_thread" else []
         origin = self.values.origin(passed[0] if passed else call.parts[0])
-        rows = (
-            row
-            for row in LIBRARIES
-            if re.fullmatch(row.callee, origin.path) and not (passed and row.positional)
-        )
-        return (next(rows, None) if call.parts[1].kind == "arguments" else None), origin
+        library = libraries.library_at(origin.path, "python" if self._is_python else "typescript")
+        if library is None:
+            return None
+        fields = fields_of(self.values, call, () if passed else library.positional)
+        link = Link(call, library, origin, fields)
+        return link if not library.is_lookalike or self._is_request(link) else None
 
-    def _fields(self, call: Expr, library: Library) -> Mapping:
-        """The arguments by name, with no entry that is null."""
-        arguments = call.parts[1]
-        given = positional(arguments)
-        options = given[len(library.positional) :]
-        has_object = not self.program.dialect.is_python and options
-        fields = self.values.node(options[0] if has_object else arguments)
-        if not isinstance(fields, Mapping):
-            source, start, end = self.program.span(arguments)
-            fields = Mapping(source, start, True)
-            fields.end, fields.open = end, True
-        for name, value in zip(library.positional, given, strict=False):
-            source, start, _ = self.program.span(value)
-            key = Scalar(source, start, start, name, "code")
-            fields.entries[name] = Entry(key, self.values.node(value))
-        fields.entries = {
-            k: entry for k, entry in fields.entries.items() if not is_null(entry.value)
-        }
-        fields.open = fields.open or "extra_body" in fields.entries
-        return fields
-
-    def _is_sdk_request(self, fields: Mapping) -> bool:
+    def _is_request(self, link: Link) -> bool:
         """Twilio's and others' clients have a `messages.create` too, but theirs takes no model."""
-        if "response_model" in fields.entries:  # instructor, which rewrites the request.
+        if "response_model" in link.fields.entries:  # instructor, which rewrites the request.
             return False
-        return "model" in fields.entries or (fields.open and self._imports(r"(?i)anthropic"))
+        if first_given([link.fields], link.library.model):
+            return True
+        return link.fields.open and any(self._imports(link.library))
 
-    def _call(self, library: Library, origin: Origin, fields: Mapping) -> Call | None:
-        """The model and the parameters. None if nothing shows that the call goes to Claude."""
-        model = _first(fields, library.model)
-        maker = model.value.expr if model and isinstance(model.value, Computed) else None
-        if library.is_method and origin.calls:
-            maker = origin.calls[0]
-        made = self._made_model(maker) if maker and maker.kind == "call" else None
-        if made:
-            return made._replace(parameters=made.parameters | self._parameters(library, fields))
-        return None if library.is_method else self._own_call(library, origin, fields)
+    def _imports(self, library: Library) -> Iterator[str]:
+        """The program's imports from the SDK that a call looks like."""
+        sign = re.search(r"anthropic|openai|genai|$", library.package)
+        word = sign[0] if sign else ""
+        return (each.name for each in self.program.imports if word and word in each.name.lower())
 
-    def _made_model(self, maker: Expr) -> Call | None:
-        """The model that a call such as `anthropic("...")` makes for another call to use."""
-        library, origin = self._library(maker)
-        if library is None or library.system or library.messages:
-            return None
-        made = self._own_call(library, origin, self._fields(maker, library))
-        if made:
-            self._models.add(maker)
-        return made
-
-    def _own_call(self, library: Library, origin: Origin, fields: Mapping) -> Call | None:
-        model, text = _first(fields, library.model), None
-        if model and isinstance(model.value, CodeString):
-            text = Text(model.value)
-            self._note_model_id(model.value)
-        is_claude = text is not None and split_id(text.value.strip(), "") is not None
-        if not is_claude and library.provider != "anthropic":
-            return None
-        parameters, provider = (
-            self._parameters(library, fields),
-            self._provider(library, origin, fields),
+    def _call(self, links: list[Link], post: Post | None) -> Call | None:
+        """The model, the parameters and the host. None for a post to a server of another kind."""
+        library, fields = links[0].library, links[0].fields
+        entry = first_given([link.fields for link in links], library.model)
+        text = Text(entry.value) if entry and isinstance(entry.value, CodeString) else None
+        text = post.model if post and post.model else text
+        arguments = Arguments(
+            links,
+            lambda name: name in self._settings(library),
+            lambda release: self._reaches(library.package, release),
         )
-        sdk = self._sdk_version(library, parameters)
-        if library.runtime.verbatim and sdk is None:  # SDKs that lack them take them only here.
-            extra = entries_of(fields.get("extra_body"))
-            if sampling := {name: extra[name] for name in SAMPLING if name in extra}:
-                parameters = parameters | sampling
-        return Call(text, parameters, provider, open=fields.open, sdk=sdk)
-
-    def _note_model_id(self, string: CodeString) -> None:
-        self.model_ids.add(string.expr)
-        # Every use of an id, as in a log, should follow it when it changes.
-        string.shared = False
-
-    def _parameters(self, library: Library, fields: Mapping) -> dict[str, Entry]:
-        if library.runtime.verbatim:
-            return fields.entries
-        drops = library.drops_with and library.drops_with in self.program.code.text
-        dropped = library.runtime.repairs if drops else ()
-        passed = ((name, _first(fields, (path,))) for path, name in library.passes)
-        return {name: entry for name, entry in passed if entry and name not in dropped}
-
-    def _provider(self, library: Library, origin: Origin, fields: Mapping) -> str:
-        """Where the call goes: a cloud's client and a gateway's address are not Anthropic."""
-        if cloud := re.search(_CLOUD, origin.path) or self._only_cloud(library):
-            return (cloud[1] or cloud[2]).lower()
-        settings = [fields]
-        if origin.calls and origin.calls[0].parts[1].kind == "arguments":
-            settings.append(self._fields(origin.calls[0], SDK))
-        for options in settings:
-            for url in map(options.string, libraries.URL_ARGUMENTS):
-                if url and "://" in url and not re.search(r"anthropic\.com|azure\.com|\{", url):
-                    return "openrouter" if "openrouter" in url else "gateway"
-        named = map(fields.string, libraries.PROVIDER_ARGUMENTS)
-        return next(filter(None, named), library.provider)
-
-    def _only_cloud(self, library: Library) -> re.Match[str] | None:
-        """For a client that cannot be traced: the cloud whose client alone the file imports."""
-        if library is not SDK_LOOKALIKE or self._imports(r"\.(?:Async)?Anthropic$|-ai/sdk$"):
+        destination = Destination(self.values, links, post.options if post else ())
+        default = "" if entry or fields.open else library.default_model
+        written = text.value.strip() if text else default
+        route = arguments.passed(written).route
+        host, doubt = self._host(library, route, destination, post)
+        if post and route.api == MESSAGES and host not in ("anthropic", "azure"):
             return None
-        return re.search(_CLOUD, " ".join(self._imported))
+        if text:
+            self._note_model_id(text)
+        if route.api == MESSAGES and "azure" in (host, host_of_provider(written.split("/")[0])):
+            text, host = None, "foundry"  # What it calls the model is the name of a deployment.
+        call = Call(text, {}, host, open=arguments.open, doubt=doubt)
+        call = call._replace(as_written=library.as_written, default_model=default)
+        return self._on_model(call, links, arguments, destination, written)
 
-    @cached_property
-    def _imported(self) -> list[str]:
-        return [expr.name for expr in self.program.imports]
+    def _on_model(
+        self, call: Call, links: list[Link], given: Arguments, to: Destination, model: str
+    ) -> Call:
+        """Fill in what depends on the model."""
+        route, parameters, repairs = given.passed(model)
+        call = call._replace(
+            parameters=parameters,
+            api=route.api,
+            repairs=repairs,
+            spellings=given.spellings(route, model),
+            with_model=partial(self._on_model, call, links, given, to),
+        )
+        return self._with_anthropic_sdk(call, links, route, to) if route.api == MESSAGES else call
 
-    def _imports(self, pattern: str) -> bool:
-        return any(re.search(pattern, path) for path in self._imported)
+    def _with_anthropic_sdk(
+        self, call: Call, links: list[Link], route: Route, to: Destination
+    ) -> Call:
+        """Add the headers, and what depends on the release of Anthropic's SDK."""
+        parameters, sdk = dict(call.parameters), None
+        if beta := to.header("anthropic-beta"):
+            parameters.setdefault("extra_headers", beta)
+        direct = {k: e for link in links for k, e in link.fields.entries.items() if k in SAMPLING}
+        if direct and links[0].library.package == "anthropic":
+            needed = self._requirement("anthropic")
+            raises = needed.reaches(_FIRST_WITHOUT_SAMPLING) if needed else False
+            if needed and raises is not False:
+                sdk = SdkVersion(needed.file, bool(raises))
+                parameters = {k: e for k, e in parameters.items() if k not in SAMPLING} | direct
+        version = self._api_version(route, to.header("anthropic-version"))
+        return call._replace(parameters=parameters, sdk=sdk, api_version=version)
 
-    def _sdk_version(self, library: Library, parameters: dict[str, Entry]) -> SdkVersion | None:
-        is_python_sdk = library.runtime is SDK.runtime and self.program.dialect.is_python
-        return self._requirement if is_python_sdk and parameters.keys() & SAMPLING else None
+    def _api_version(self, route: Route, header: Entry | None) -> str:
+        if header:
+            return header.value.value if isinstance(header.value, CodeString) else ""
+        if route.new_version_from is None:
+            return route.version
+        is_new = self._reaches(*route.new_version_from)
+        return "" if is_new is None else NEW_API_VERSION if is_new else OLD_API_VERSION
 
-    @cached_property
-    def _requirement(self) -> SdkVersion | None:
-        from promptlint.formats.code.requirements import sdk_without_sampling
+    def _host(
+        self, library: Library, route: Route, destination: Destination, post: Post | None
+    ) -> tuple[str, str]:
+        """Where a call goes, and a clause that says why that is in doubt, if it is."""
+        host = host_of_address(post.url) if post else destination.host
+        # The settings of OpenAI's module do not reach a client that the program makes.
+        if not host and "()" not in destination.paths[0]:
+            host = host_of_settings(self._settings(library))
+        if not host and library.is_lookalike:
+            host = self._only_client(library)
+        if route.api == MESSAGES:  # Whatever an address that varies leads to has to reach Claude.
+            is_home = host in ("", COMPUTED, "anthropic")
+            return (route.host or host.replace(COMPUTED, "") if is_home else host), ""
+        if host:
+            return GATEWAY if host == COMPUTED else host, ""
+        if library.is_lookalike and route.host != "bedrock":
+            return route.host, "its client is made elsewhere"
+        return route.host, "" if destination.is_whole else "its client may be given another address"
 
-        return sdk_without_sampling(self.hints)
+    def _only_client(self, library: Library) -> str:
+        """For a client that cannot be traced: the host whose client alone the file imports."""
+        clients = (path for path in self._imports(library) if re.search(libraries.CLIENTS, path))
+        hosts = set(map(host_in_name, clients))
+        return hosts.pop() if len(hosts) == 1 else ""
 
+    def _prompt(self, links: list[Link], sent: Call) -> Prompt:
+        call, library, _, fields = links[-1]
+        runtime = links[0].library.runtime
+        if runtime.name == "agent-sdk" and sent.model:
+            is_replaced = re.fullmatch(REPLACED_MODELS, sent.model.value)
+            runtime = runtime._replace(repairs=("model",) if is_replaced else ())
+        names = (outer.name for outer in call.ancestors() if outer.kind in ("function", "class"))
+        prompt = Prompt(runtime, fields, ".".join(filter(None, reversed(list(names)))))
+        prompt.misuses = [each for link in links for each in misuses_of(link, self._requirement)]
+        if library.removed and library.removed not in self._removals:
+            is_at_home = sent.provider == "openai" and not sent.doubt
+            prompt.misuses += removal_of(links[-1], self._requirement, is_at_home)
+            self._removals.add(library.removed)
+        self._earlier.update(link.call for link in links[:-1])
+        fields.entries = {k: e for k, e in entries_of(fields).items() if not is_null(e.value)}
+        systems = (first_given([link.fields], link.library.system) for link in reversed(links))
+        if system := next(filter(None, systems), None):
+            prompt.system = read_system(system.value, runtime.verbatim)
+        prompt.turns = first_given([fields], library.messages)
+        if prompt.turns:
+            prompt.messages = read_turns(self.values, prompt.turns.value, runtime.verbatim)
+        if runtime.verbatim:
+            prompt.known_keys = mappings_with_known_keys(prompt, set(OWN_KEYS))
+            for nested in nested_calls(sent):
+                if nested.model:
+                    self._note_model_id(nested.model)
+        collect_texts(self.values, prompt, call)
+        has_turns = prompt.turns is not None and not prompt.turns.value.dynamic
+        # Programs post a request with no messages to see whether a key is valid.
+        is_probe = runtime.name == "http" and not prompt.messages
+        prompt.calls = [sent._replace(has_turns=has_turns and not (is_probe or library.adds_turns))]
+        return prompt
 
-def _first(fields: Node, paths: tuple[str, ...]) -> Entry | None:
-    """The first of these arguments that is given."""
-    for path in paths:
-        *route, key = path.split(".")
-        holder = fields.at(route)
-        entry = holder.entry(key) if holder else None
-        if entry and not is_null(entry.value):
-            return entry
-    return None
+    def _note_model_id(self, text: Text) -> None:
+        if isinstance(text.node, CodeString):
+            self.model_ids.add(text.node.expr)
+            # Every use of an id, as in a log, should follow it when it changes.
+            text.node.shared = False
+
+    def _settings(self, library: Library) -> dict[str, str]:
+        module = library.settings_module if self._is_python else ""
+        return module_settings(self.files, self.program, module) if module else {}
+
+    def _requirement(self, package: str) -> Requirement | None:
+        return requirement(self.files, self.program.source.path, package, self._is_python)
+
+    def _reaches(self, package: str, release: str) -> bool | None:
+        needed = self._requirement(package)
+        return needed.reaches(release) if needed else None

@@ -1,32 +1,65 @@
-"""Finds the request in a call that posts it to the Messages API over plain HTTP."""
+"""Finds the request in a call that posts it to a model's API over plain HTTP."""
 
 import re
+from typing import NamedTuple
 
+from promptlint.formats.code.arguments import Link
+from promptlint.formats.code.destination import text_of
+from promptlint.formats.code.libraries.sdks import ENDPOINTS
+from promptlint.prompt import Text
 from promptlint.source.tree import Mapping, Node, entries_of
 from promptlint.syntax.code.expressions import Expr, positional
 from promptlint.syntax.code.strings import CodeString
-from promptlint.values import Computed, Evaluator
+from promptlint.values import Computed, Evaluator, Origin
 
-_SENDER = r"(?i)post|fetch|request|^(?:stream|axios|got|ky)$"
-_ENDPOINT = r"(?:https://api\.anthropic\.com|\{\w+\})/v1/messages(?:/count_tokens)?/?(?:\?.*)?"
+SENDER = r"(?i:post|fetch|request)|\b(?:stream|axios|got|ky)\b"
+"""Matches the name of a function that may send a request."""
 _BODY_ARGUMENTS = ("json", "data", "body", "content", "payload")
+_BODY_KEYS = {"model", "messages", "contents"}
 
 
-def posted_request(values: Evaluator, call: Expr) -> Mapping | None:
-    """The body, if this call sends it to `/v1/messages` at Anthropic or at a host that varies."""
+class Post(NamedTuple):
+    link: Link
+    """Its `fields` are the body."""
+    url: str
+    options: list[Node]
+    """The arguments that may hold its headers."""
+    model: Text | None
+    """The id, for an API that takes it in the URL."""
+
+
+def posted_request(values: Evaluator, call: Expr) -> Post | None:
+    """The request, if this call sends a body to a URL that ends as one of `ENDPOINTS` does."""
     callee, arguments = call.parts
-    if arguments.kind != "arguments" or not re.search(_SENDER, callee.name):
+    if arguments.kind != "arguments" or not re.search(SENDER, callee.name):
         return None
     given = [values.node(value) for value in positional(arguments)]
     options = [values.node(arguments), *given]
-    urls = [*given, *(node.get("url") for node in options)]
-    texts = (values.text(url.expr) for url in urls if isinstance(url, Computed | CodeString))
-    if not any(re.fullmatch(_ENDPOINT, text or "") for text in texts):
+    bodies = (*(node.get(key) for node in options for key in _BODY_ARGUMENTS), *given)
+    body = next(filter(_is_request, (_unserialized(values, body) for body in bodies)), None)
+    if not isinstance(body, Mapping):
         return None
-    for body in (*(node.get(key) for node in options for key in _BODY_ARGUMENTS), *given):
-        body = _unserialized(values, body)
-        if isinstance(body, Mapping) and not {"model", "messages"}.isdisjoint(entries_of(body)):
-            return body
+    for address in (*given, *(node.get("url") for node in options)):
+        url = text_of(values, address) or ""
+        for row in ENDPOINTS:
+            if match := re.search(rf"{row.callee}/?(?:\?.*|\$?\{{\w*\}})?$", url):
+                named = match.groupdict().get("model")
+                model = _model_in(values, address, named) if named else None
+                return Post(Link(call, row, Origin(""), body), url, options, model)
+    return None
+
+
+def _is_request(body: Node | None) -> bool:
+    return not _BODY_KEYS.isdisjoint(entries_of(body))
+
+
+def _model_in(values: Evaluator, address: Node | None, model: str) -> Text | None:
+    """The place where an id that is part of a URL is written: in it, or in a constant."""
+    for piece in values.pieces(address.expr) if isinstance(address, Computed | CodeString) else ():
+        string = values.node(piece.site, is_text=True)
+        if isinstance(string, CodeString) and "{" not in model and model in string.value:
+            start = string.value.index(model)
+            return Text(string, "", start, start + len(model))
     return None
 
 

@@ -9,6 +9,7 @@ from promptlint.rules.fields import (
     goes_to_claude,
     may_have_beta,
     model_name,
+    newer_api_version,
     number,
     parameter,
     severity_for,
@@ -36,9 +37,11 @@ def sampling_values(request: Request) -> dict[str, tuple[Entry, float]]:
 
 
 def version_refuses_sampling(request: Request, context: Context) -> bool:
-    # The other platforms do not go by Anthropic's version header.
-    first_party = request.resolved is not None and request.resolved.platform == "anthropic"
-    return first_party and context.newer_api
+    if request.call.api_version:  # The SDKs send theirs to the clouds too.
+        applies = not request.foreign and request.host in ("anthropic", "bedrock", "vertex")
+    else:
+        applies = request.resolved is not None and request.host == "anthropic"
+    return applies and newer_api_version(request, context) is not None
 
 
 def clashes_with_thinking(request: Request, context: Context) -> list[tuple[Entry, str]]:
@@ -63,8 +66,9 @@ def clashes_with_thinking(request: Request, context: Context) -> list[tuple[Entr
 def sampling_unsupported(request: Request, context: Context) -> Iterator[Problem]:
     """`temperature`, `top_p` or `top_k` is set, and the model or the API version refuses it.
 
-    Models from 4.7 on take only the default values. With `api-version = "2026-10-21"`, which is
-    what version 2 of the Python SDK sends, no model takes the parameters at all.
+    Models from 4.7 on take only the default values. Under API version 2026-10-21 no model takes the
+    parameters at all. A call's version comes from its library's locked release or its own header,
+    and otherwise from the config's `api-version`.
 
     From version 1.0 on, the Python SDK raises `TypeError` for them. A call is an error where the
     repository locks such a version, and a warning where it lists the SDK with no upper bound.
@@ -99,8 +103,11 @@ def _sampling_refusal(
     model, sdk = request.model, request.call.sdk
     known = sampling_values(request).get(name)
     severity = severity_for(request, name)
-    if model and known and version_refuses_sampling(request, context):
-        return f"API version {context.api_version} refuses `{name}` on every model", severity
+    is_served = model is not None or request.resolved is None
+    if is_served and known and not sdk and version_refuses_sampling(request, context):
+        version = f"API version {newer_api_version(request, context)}"
+        sender = ", which this call sends," if request.call.api_version else ""
+        return f"{version}{sender} refuses `{name}` on every model", severity
     no_sampling = model is not None and model.sampling == "none"
     if no_sampling and known and known[1] not in _DEFAULTS[name]:
         return (

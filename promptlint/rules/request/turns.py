@@ -113,7 +113,7 @@ def prefill_whitespace(request: Request, context: Context) -> Iterator[Problem]:
     prefill = prefill_of(request)
     text = prefill.blocks[-1].text if prefill else None
     # Runtimes trim the turns that they cut out of one body of text.
-    if text is None or text.value != text.node.value:
+    if text is None or text.value != text.node.value or request.prompt.runtime.trims_prefill:
         return
     if text.node.style == "raw" and not text.node.reference:  # An included file is sent whole.
         return

@@ -18,6 +18,7 @@ from promptlint.rules.fields import (
     is_commented_out,
     is_true,
     lacks,
+    newer_api_version,
     number,
     output_format,
     repair,
@@ -217,7 +218,7 @@ def _claude_ranges(request: Request, context: Context) -> Iterator[Problem]:
     model, verbatim = request.model, request.prompt.runtime.verbatim
     temperature = value_of(request, "temperature")
     value = number(request, temperature)
-    takes_it = model and model.sampling != "none" and not context.newer_api
+    takes_it = model and model.sampling != "none" and not newer_api_version(request, context)
     if temperature and value and takes_it and value > 1 and (value <= 2 or not verbatim):
         message = f"Claude takes a `temperature` from 0 to 1, not {value:g}"
         severity: Severity | None = None if request.prompt.runtime.sends_parameters else "warning"
@@ -240,8 +241,8 @@ def _needs_output(request: Request) -> str | None:
 
 
 def _blocks(request: Request, context: Context) -> Iterator[Problem]:
-    newer = context.newer_api and request.model is not None
-    version = f"API version {context.api_version}"
+    newer = newer_api_version(request, context) if request.model else None
+    version = f"API version {newer}"
     for message in request.prompt.messages:
         for block in message.blocks:
             if block.type == "image":

@@ -1,0 +1,191 @@
+"""Reads a request's arguments, and works out which of them its library passes on to the API."""
+
+import re
+from collections.abc import Callable, Collection, Iterable
+from copy import copy
+from typing import NamedTuple
+
+from promptlint.catalog.hosts import CHAT, RESPONSES
+from promptlint.catalog.vendors import vendor_of
+from promptlint.formats.code.libraries.rows import Library, Pass, Route, When
+from promptlint.prompt import Slot
+from promptlint.source.file import Span
+from promptlint.source.tree import Entry, Mapping, Node, Scalar, entries_of, is_null, is_open
+from promptlint.syntax.code.expressions import Expr, positional
+from promptlint.values import Computed, Evaluator, Origin
+
+# The parameters that a move may write, each with its names in the APIs.
+_WRITTEN_BY_A_MOVE = {
+    "reasoning_effort": {CHAT: "reasoning_effort", RESPONSES: "reasoning.effort"},
+    "max_completion_tokens": {CHAT: "max_completion_tokens"},
+}
+
+
+class Link(NamedTuple):
+    """One of the calls that together make a request."""
+
+    call: Expr
+    library: Library
+    origin: Origin
+    fields: Mapping
+    """Its arguments by name."""
+
+
+def fields_of(values: Evaluator, call: Expr, names: tuple[str, ...] = ()) -> Mapping:
+    """A call's arguments by name. `names` are those of the first ones."""
+    arguments = call.parts[1]
+    given = positional(arguments)
+    named = {name: values.node(value) for name, value in zip(names, given, strict=False)}
+    fields: Node | None
+    if call.module.dialect.is_python:
+        fields = values.node(arguments)
+    else:
+        # An object in the place of the first arguments holds them by name.
+        if isinstance(next(iter(named.values()), None), Mapping):
+            named = {}
+        is_spread = any(part.kind == "spread" for part in arguments.parts)
+        fields = values.node(given[len(named)]) if len(given) > len(named) else None
+        fields = fields or (None if is_spread else _mapping(arguments.span))
+    if not isinstance(fields, Mapping):
+        fields = _mapping(arguments.span)
+        fields.open = True
+    for (name, node), value in zip(named.items(), given, strict=False):
+        source, start, _ = value.span
+        fields.entries[name] = Entry(Scalar(source, start, start, name, "code"), node)
+    return fields
+
+
+def first_given(holders: Iterable[Node], paths: Collection[str]) -> Entry | None:
+    """The first entry that is not null, where `a.b` is nested. A computed `a` stands for `a.b`."""
+    for holder in holders:
+        for path in paths:
+            entry = None
+            for key in path.split("."):
+                entry = (entry.value if entry else holder).entry(key)
+                if entry is None or entry.value.dynamic:
+                    break
+            if entry and not is_null(entry.value):
+                return entry
+    return None
+
+
+class Passed(NamedTuple):
+    """What arrives at the API."""
+
+    route: Route
+    parameters: dict[str, Entry]
+    repairs: set[str]
+    """The parameters that may be dropped or changed by a setting or a release that is not seen."""
+
+
+class Arguments:
+    def __init__(
+        self,
+        links: list[Link],
+        is_set: Callable[[str], bool],
+        reaches: Callable[[str], bool | None],
+    ) -> None:
+        """`is_set` tells of the library's settings, and `reaches` of its installed release."""
+        self._links, self._is_set, self._reaches = links, is_set, reaches
+        self._library = links[0].library
+        held = (
+            link.fields.at(filter(None, [name]))
+            for link in reversed(links)
+            for name in link.library.options
+        )
+        self._options = [node for node in held if node and not is_null(node)]
+        """The mappings that hold options. The first to have a key decides."""
+        extra = self._given("extra_body")
+        self.open = any(map(is_open, self._options)) or any(link.fields.open for link in links)
+        """Whether more may be given at run time."""
+        self.open |= extra is not None and (is_open(extra.value) or not self._library.as_written)
+
+    def passed(self, model: str) -> Passed:
+        """What the library sends to a model, whose id is empty if it is not known."""
+        route = next(each for each in self._library.routes if self._holds(each.when, model))
+        if self._library.as_written:
+            fields = self._links[0].fields
+            entries = fields.entries | entries_of(fields.get("extra_body"))
+            return Passed(route, {k: e for k, e in entries.items() if not is_null(e.value)}, set())
+        parameters: dict[str, Entry] = {}
+        repairs = set()
+        for row in route.passes:
+            entry = self._given(row.argument)
+            if entry is None or not self._holds(row.when, model):
+                continue
+            if row.unless_set and (self._given(row.unless_set) or self._is_set(row.unless_set)):
+                continue
+            path = row.name.split(".")
+            _put(parameters, path, self._arriving(entry, row))
+            is_unsure = row.when.before and self._reaches(row.when.before) is None
+            if row.unless_set == "drop_params" or is_unsure:
+                repairs.add(path[0])
+        return Passed(route, parameters, repairs)
+
+    def spellings(self, route: Route, model: str) -> dict[str, Slot]:
+        """Where the parameters that a move may add would be written."""
+        link = next(each for each in reversed(self._links) if each.library.routes)
+        has_object = link.fields.span != link.call.parts[1].span
+        if not (has_object or link.call.module.dialect.is_python):
+            return {}
+        found = {}
+        if link.library.default_model:
+            found["model"] = Slot(link.fields, link.library.model[:1])
+        for name, by_api in _WRITTEN_BY_A_MOVE.items():
+            wanted = by_api.get(route.api)
+            rows = (r for r in route.passes if r.name == wanted and self._holds(r.when, model))
+            argument = wanted if link.library.as_written else next((r.argument for r in rows), None)
+            if argument:
+                path = filter(None, (link.library.options[0], *argument.split(".")))
+                found[name] = Slot(link.fields, tuple(path))
+        return found
+
+    def _given(self, argument: str) -> Entry | None:
+        return first_given(self._options, (argument,))
+
+    def _holds(self, when: When, model: str) -> bool:
+        vendor = vendor_of(model) if when.vendor else None
+        return (
+            when.vendor == (vendor.name if vendor else "")
+            and (not when.model or re.search(when.model, model) is not None)
+            and not (when.not_model and re.search(when.not_model, model))
+            and all(map(self._has, when.given.split()))
+            and not any(map(self._has, when.not_given.split()))
+            and not (when.before and self._reaches(when.before))
+        )
+
+    def _has(self, condition: str) -> bool:
+        argument, _, wanted = condition.partition("=")
+        entry = self._given(argument)
+        if entry is None or not wanted:
+            return entry is not None
+        return isinstance(entry.value, Scalar) and str(entry.value.typed) == wanted
+
+    def _arriving(self, entry: Entry, row: Pass) -> Entry:
+        site = entry.value.reference or entry.value.span
+        if row.becomes:
+            word = Scalar(*site, row.becomes, "code")
+            word.shared = True  # No edit may take it for what is written.
+            return Entry(entry.key, word)
+        return Entry(entry.key, Computed(site, self._links[0].call)) if row.reshaped else entry
+
+
+def _put(entries: dict[str, Entry], path: list[str], entry: Entry) -> None:
+    """Add an entry, inside mappings that are made up for it if its name is nested."""
+    name, *inner = path
+    if not inner:
+        entries.setdefault(name, entry)
+        return
+    key, outer = entries.get(name) or Entry(entry.key, _mapping(entry.span))
+    if isinstance(outer, Mapping):
+        outer = copy(outer)
+        outer.entries = dict(outer.entries)
+        _put(outer.entries, inner, entry)
+        outer.pairs = list(outer.entries.values())
+        entries[name] = Entry(key, outer)
+
+
+def _mapping(span: Span) -> Mapping:
+    node = Mapping(span.source, span.start, True)
+    node.end = span.end
+    return node
