@@ -1,0 +1,1 @@
+"""Observes what client libraries send, by running them against a server on loopback."""
