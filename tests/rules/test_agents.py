@@ -38,6 +38,7 @@ def found(name, text):
         ("skills/a/SKILL.md", f"name: {'a' * 65}\ndescription: b", ["2 warning nonportable-name"]),
         ("skills/a/SKILL.md", "name: b\ndescription: b", ["2 note nonportable-name"]),
         ("skills/a/SKILL.md", NAMED, []),
+        (".claude/skills/archive/a/SKILL.md", NAMED, []),
         (".claude/skills/sea/a/SKILL.md", NAMED, ["1 warning misplaced-skill"]),
         (AGENT, f"{NAMED}\nallowedTools: Read", ["4 error ignored-key"]),
         (AGENT, f"{NAMED}\ndisallowed-tools: Bash", ["4 error ignored-key"]),

@@ -11,6 +11,7 @@ from promptlint.formats.names import words
 _FOLDERS = ("agents", "commands", "skills")
 _FIXTURES = r"(?i)(?:^|[/_.-])(?:fixtures?|testdata|snapshots|golden|test[_-]?cases)[_-]*+/"
 _TESTS = r"(?i)(?:^|/)_*+tests?_*+/"
+_SET_ASIDE = r"(?i)[_.]|archive|backup|deprecated|disabled|draft|example|old$|template"
 _DOCUMENT_NAMES = frozenset(
     {"changelog", "contributing", "conventions", "guide", "guidelines", "index", "license", "notes"}
     | {"overview", "plan", "readme", "reference", "report", "summary", "template", "usage"}
@@ -63,10 +64,13 @@ def _in_folder(hints: Hints, folders: list[str], agent: Loader, where: str) -> P
 def _too_deep(hints: Hints) -> str | None:
     """Where a skill belongs that is more than one folder below `.claude/skills/`.
 
-    A skill or a plugin may bundle other skills, and a link may put this one in its place.
+    A skill or a plugin may bundle other skills, and a link may put this one in its place. A
+    folder such as `archive/` is there to keep skills from loading.
     """
     folders = f"/{hints.path}".rpartition("/.claude/skills/")[2].split("/")[:-1]
     if "/.claude/skills/" not in f"/{hints.path}" or len(folders) < 2:
+        return None
+    if re.match(_SET_ASIDE, folders[0]):
         return None
     wanted = f"{'../' * len(folders)}{folders[-1]}/SKILL.md"
     around = [f"{'../' * depth}SKILL.md" for depth in range(1, len(folders))]
