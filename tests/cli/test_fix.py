@@ -124,7 +124,7 @@ def test_links_are_followed_only_inside_the_repository(project, tmp_path):
 
 @pytest.mark.parametrize("flags", [[], ["--patch"]])
 def test_a_text_that_two_configs_refer_to_is_fixed_once(project, flags):
-    config = "prompts:\n  - file://../ask.txt\nproviders:\n  - openai:gpt-4o\n"
+    config = "prompts:\n  - file://../ask.txt\nproviders:\n  - openai:gpt-5.2\n"
     for folder in "ab":
         project.write(f"{folder}/promptfooconfig.yaml", config)
     project.init().write("ask.txt", "Ans\u200bwer {{question}}\r\n".encode())

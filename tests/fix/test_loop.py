@@ -177,7 +177,7 @@ def test_fixes_that_never_settle_change_nothing(monkeypatch, change):
         ("anthropic/claude-sonnet-4-6", "anthropic/claude-haiku-4-5"),
         ("us.anthropic.claude-sonnet-4-6", "us.anthropic.claude-haiku-4-5-20251001-v1:0"),
         ("claude-sonnet-4-5@20250929", "claude-haiku-4-5@20251001"),
-        ("gpt-4o", "gpt-4o"),
+        ("gpt-5.2", "gpt-5.2"),
         ("anthropic:claude-code", "anthropic:claude-code"),
     ],
 )

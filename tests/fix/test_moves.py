@@ -97,7 +97,7 @@ def test_list_and_the_function_take_from(project):
         (["--from", OLD], "`--from` needs `--model`"),
         (["--from", "depreciated", "--model", NEW], "Did you mean `deprecated`?"),
         (["--from", "claude-opsu-4-5", "--model", NEW], f"Did you mean `{OLD}"),
-        (["--from", "gpt-4o", "--model", NEW], "is not a model in the catalogue"),
+        (["--from", "gpt-2", "--model", NEW], "is not a model in the catalogue"),
         (["--from", ",", "--model", NEW], "needs a model's id"),
     ],
 )
@@ -267,7 +267,7 @@ def test_sampling_settings_in_other_files_are_named(project, name, setting, flag
     project.write("chain.py", "llm = build(\n    model=config.MODEL,\n    temperature=0.2,\n)\n")
     project.write("route.ts", "await generate({ model, prompt, temperature });\n")
     project.write("Chat.java", "builder().model(name)\n  .topP(0.5);\n")
-    project.write("other.py", 'create(\n    model="gpt-4o",\n    temperature=0.2,\n)\n')
+    project.write("other.py", 'create(\n    model="llama3",\n    temperature=0.2,\n)\n')
     project.write("types.ts", "type Options = {\n  model: string;\n  temperature: number;\n};\n")
     project.write("ask.py", "def ask(\n    model,\n    temperature: float | None = None,\n): ...\n")
     project.write("rag.py", "model = load()\n" + "\n" * 9 + "search(top_k=3)\n")

@@ -13,7 +13,7 @@ EDITOR = WRITER.replace("writer", "editor")
     ("rest", "removed"),
     [
         (EDITOR, True),
-        (EDITOR + "  model: gpt-4.1\n", False),
+        (EDITOR + "  model: gpt-5.2\n", False),
     ],
 )
 def test_a_refused_parameter(project, rest, removed):

@@ -103,9 +103,9 @@ def test_good_content(written):
         (f"{CLAUDE}max_tokens: 0\n{HI}", []),
         (f"{CLAUDE}max_tokens: 0\nstream: true\n{HI}", ["invalid-field"]),
         (f"{CLAUDE}tool_choice: auto\n{HI}", ["invalid-field"]),
-        (f"model: gpt-4.1\ntool_choice: auto\nseed: 1\nstop: [x]\n{HI}", []),
+        (f"model: gpt-5.2\ntool_choice: auto\nseed: 1\nstop: [x]\n{HI}", []),
         (f"{CLAUDE}effort: low\n{HI}", ["unknown-key"]),
-        (f"model: gpt-4.1\nmodes: [a]\nmax_tokens: 5\nmin_tokens: 1\n{HI}", []),
+        (f"model: gpt-5.2\nmodes: [a]\nmax_tokens: 5\nmin_tokens: 1\n{HI}", []),
         (CLAUDE + "messages: [{role: user, content: Hi, temperature: 1}]", ["unknown-key"]),
         (f"stop_sequences: ['\\n\\nQ:']\n{HI}", ["literal-escape"]),
         (
@@ -194,8 +194,8 @@ def test_what_the_newer_api_version_refuses():
     [
         ("", "auto", ["note"]),
         (CLAUDE, "auto", ["note"]),
-        ("model: gpt-4.1\n", "auto", []),
-        ("model: gpt-4.1\n", "prompt-tools", ["error"]),
+        ("model: gpt-5.2\n", "auto", []),
+        ("model: gpt-5.2\n", "prompt-tools", ["error"]),
         (CLAUDE, "messages", []),
     ],
 )

@@ -103,7 +103,7 @@ def test_typescript(code, expected, name):
 )
 def test_other_platforms_keep_their_own_dates(client):
     call = '\nclient.messages.create(model="%s", temperature=0, messages=turns)'
-    assert verdicts(client + call % "claude-sonnet-4-5") == []
+    assert verdicts(client + call % "claude-opus-4-20250514") == []
     assert verdicts(client + call % "NEW") == REFUSED
 
 
