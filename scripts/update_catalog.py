@@ -50,7 +50,7 @@ class Source(NamedTuple):
     licence: str
     read: Callable[[ZipFile], Iterable[Claim]]
     is_history: bool = False
-    """Whether it is an old release, which counts only for a model that no other source dates."""
+    """Whether it is an old release, which counts only for a model that the others have dropped."""
 
 
 class ConflictError(Exception):
@@ -73,6 +73,8 @@ _KINDS = {
     "video": r"^(?:sora|veo)-|video|omni-|nova-reel|pegasus",
     "image": r"image|dall-e|banana|canvas|-ocr",
     "audio": r"audio|realtime|tts|whisper|transcribe|live|voxtral|voice|sonic|orpheus",
+    "completion": r"turbo-instruct|davinci|babbage|curie|cushman|\bada\b|bison|gecko",
+    "agent": r"search|computer-use|robotics|compound",
 }
 _SNAPSHOT = r"-(?:\d{4}-\d\d-\d\d|\d{3,4}|latest)$"
 
@@ -202,7 +204,7 @@ def build(claims: Iterable[Claim], overrides: Rows, previous: Rows) -> Rows:
 def _row(host: str, name: str, said: list[Claim], override: Row, last: Row) -> Row | None:
     """One model's row; None for a model that no row is needed for."""
     current = [claim for claim in said if claim.source not in _HISTORY]
-    dated = [c for c in current if c.retired] or [c for c in said if c.retired][:1]
+    dated = [c for c in current if c.retired] if current else [c for c in said if c.retired][:1]
     dated = [claim for claim in dated if claim.retired not in override.get("rejected", ())]
     days = {claim.retired for claim in dated} | {override.get("retired")} - {None}
     if len(days) > 1:

@@ -5,7 +5,18 @@ from datetime import date
 from typing import Any, Literal, NamedTuple
 
 Status = Literal["active", "deprecated", "retired"]
-Kind = Literal["text", "embedding", "audio", "image", "video", "moderation", "fine-tuned"]
+Kind = Literal[
+    "text",
+    "embedding",
+    "audio",
+    "image",
+    "video",
+    "moderation",
+    "completion",
+    "agent",
+    "fine-tuned",
+]
+"""`completion` is for the older API of that name. An `agent` searches or acts by itself."""
 
 
 class Model(NamedTuple):
