@@ -119,6 +119,8 @@ AnyRule = Rule[Never]
 
 REGISTERED: dict[str, AnyRule] = {}
 """The rules of the modules that have been imported so far."""
+FOR_OTHER_APIS: list[AnyRule] = []
+"""Copies of some of those rules, each with a check and APIs of its own."""
 
 
 @overload
@@ -175,6 +177,17 @@ def in_doubt(problem: Problem, doubt: str) -> Problem:
     help = f"{problem.help} This is not an error, because {doubt}."
     fix = problem.fix and problem.fix._replace(safe=False)
     return problem._replace(severity="warning", help=help, fix=fix)
+
+
+def also(main: object, *apis: str) -> Callable[[Check[Request]], Check[Request]]:
+    """Register a function that finds the fault of the rule `main` in requests to other APIs."""
+
+    def register(check: Check[Request]) -> Check[Request]:
+        [same] = (each for each in REGISTERED.values() if each.check is main)
+        FOR_OTHER_APIS.append(same._replace(subjects=(Request,), check=check, apis=frozenset(apis)))
+        return check
+
+    return register
 
 
 def safe_fix(*edits: Edit) -> Fix:

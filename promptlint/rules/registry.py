@@ -3,7 +3,7 @@
 from functools import cache
 from importlib import import_module
 
-from promptlint.rules.base import REGISTERED, AnyRule
+from promptlint.rules.base import FOR_OTHER_APIS, REGISTERED, AnyRule
 
 _MODULES = (
     "agents.arguments",
@@ -17,6 +17,9 @@ _MODULES = (
     "references",
     "request.blocks",
     "request.caching",
+    "request.gemini",
+    "request.openai",
+    "request.openai_schemas",
     "request.options",
     "request.sampling",
     "request.schemas",
@@ -52,6 +55,11 @@ def all_rules() -> dict[str, AnyRule]:
     for name in _MODULES:
         import_module(f"{__package__}.{name}")
     return REGISTERED
+
+
+def all_checks() -> list[AnyRule]:
+    """Every rule, and again each one that has a check of its own for other APIs."""
+    return [*all_rules().values(), *FOR_OTHER_APIS]
 
 
 def rules_named(name: str) -> set[str]:

@@ -14,7 +14,7 @@ from promptlint.rules import (
     Problem,
     Rule,
     Severity,
-    all_rules,
+    all_checks,
     rule_names,
     rules_named,
 )
@@ -58,7 +58,7 @@ class Settings:
         if rules is None:
             rules = self._rules[subject, languages] = [
                 rule
-                for rule in all_rules().values()
+                for rule in all_checks()
                 if subject in rule.subjects and rule.language in (None, *languages)
                 if self.enables(rule)
             ]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from promptlint.catalog.hosts import MESSAGES
 from promptlint.prompt import Block, Message
 from promptlint.rules.base import Context, Problem, Request, rule
-from promptlint.rules.fields import has_block_lists, head, is_true
+from promptlint.rules.fields import has_block_lists, head, is_sent_as_written, is_true
 from promptlint.source.tree import Node, Scalar, is_open
 
 # The blocks that only one role can hold.
@@ -16,6 +16,12 @@ _ROLES = {
     "tool_addition": "system",
     "tool_removal": "system",
 }
+
+
+# The blocks of OpenAI's APIs, and what the Messages API has in their place.
+_OTHER_VENDORS = {"image_url": "image", "input_image": "image", "input_audio": ""}
+_OTHER_VENDORS |= {"input_text": "text", "output_text": "text"}
+_OTHER_VENDORS |= {"file": "document", "input_file": "document"}
 
 
 def is_misplaced(block: Block, message: Message) -> bool:
@@ -31,6 +37,7 @@ def invalid_block(request: Request, context: Context) -> Iterator[Problem]:
 
     Tool calls are the assistant's, tool results and search results the user's, and tool changes
     the system's. A base64 document must be a PDF. Citations must be on for all documents or none.
+    Another vendor's block, such as `image_url`, is refused too.
 
     Bad:
         messages:
@@ -53,11 +60,21 @@ def invalid_block(request: Request, context: Context) -> Iterator[Problem]:
                 text = f"The API refuses a `{block.type}` block in this `{message.role}` message"
                 help = f"Move it to a message with the role `{_ROLES.get(block.type, 'user')}`."
                 yield Problem(head(block.node), text, help)
+            elif block.type in _OTHER_VENDORS and _is_sure_to_go_to_claude(request):
+                own = _OTHER_VENDORS[block.type]
+                text = f"`{block.type}` is another vendor's block, which the Messages API refuses"
+                help = f"Write a block of type `{own}`." if own else "Remove it."
+                yield Problem(head(block.node), text, help)
             elif block.type == "document":
                 documents.append(block.node)
                 yield from _not_a_pdf(block.node.get("source"))
     if documents:
         yield from _mixed_citations(documents)
+
+
+def _is_sure_to_go_to_claude(request: Request) -> bool:
+    """A prompt file that names no model may be rendered for Chat Completions."""
+    return is_sent_as_written(request) and (request.direct or request.prompt.runtime.program)
 
 
 def _not_a_pdf(source: Node | None) -> Iterator[Problem]:

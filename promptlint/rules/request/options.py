@@ -20,6 +20,10 @@ def option_unsupported(request: Request, context: Context) -> Iterator[Problem]:
     `inference_geo`. A task budget is at least 20,000 tokens, `server_timeout_minutes` is from 15
     to 60, and `compaction` excludes `context_management`.
 
+    From GPT-5 on, Chat Completions wants `max_completion_tokens` for `max_tokens`, and some models
+    refuse `stop` and `logit_bias`. Gemini refuses tools or a system instruction beside cached
+    content, and is known to refuse several candidates and over five stop sequences.
+
     Bad:
         model: claude-opus-4-7
         speed: fast

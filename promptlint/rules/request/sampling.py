@@ -74,6 +74,10 @@ def sampling_unsupported(request: Request, context: Context) -> Iterator[Problem
     repository locks such a version, and a warning where it lists the SDK with no upper bound.
     With `--model`, a value that a program computes gets a note.
 
+    OpenAI's models take only the default `temperature`, `top_p` and penalties, and no `logprobs`,
+    while they reason. The Gemini API refuses penalties. Gemini ignores sampling from 3.6 on, which
+    is a note.
+
     Bad:
         model: claude-opus-5-5
         temperature: 0
@@ -168,7 +172,7 @@ def sampling_conflict(request: Request, context: Context) -> Iterator[Problem]:
 
 @rule("request/max-tokens-limit", "error", Request, fix="unsafe", apis=(MESSAGES,))
 def max_tokens_limit(request: Request, context: Context) -> Iterator[Problem]:
-    """`max_tokens` is above the most that the model can write.
+    """The length of the reply is above the most that the model can write.
 
     In a batch, the beta `output-300k-2026-03-24` raises a limit of 128,000 to 300,000.
 

@@ -81,6 +81,10 @@ def output_schema(request: Request, context: Context) -> Iterator[Problem]:
     optional and 16 union-typed properties. On a model for which these limits are unconfirmed, they
     are warnings.
 
+    With `strict`, OpenAI wants an object at the root, every object closed and every property
+    required, and refuses `oneOf`, `allOf`, `not` and conditions. The Gemini API refuses
+    `additionalProperties`, `$defs` and lists of types in `responseSchema`.
+
     Bad:
         model: claude-opus-5-5
         output_config:
@@ -142,7 +146,7 @@ def _limits(request: Request, roots: list[Node], strict: list[Node]) -> Iterator
     for root in roots:
         yield from _recursion(root)
         for schema in subschemas(root):
-            yield from _open_object(request, schema)
+            yield from open_object(request, schema)
             for entry in schema.entries.values():
                 yield from _keyword(schema, entry)
             listed = schema.get("required")
@@ -161,7 +165,7 @@ def _limits(request: Request, roots: list[Node], strict: list[Node]) -> Iterator
             yield Problem(head(nodes[most]), message, f"Bring them down to {most}.")
 
 
-def _open_object(request: Request, schema: Mapping) -> Iterator[Problem]:
+def open_object(request: Request, schema: Mapping) -> Iterator[Problem]:
     types = [node.data() for node in _types_of(schema)]
     extra = schema.get("additionalProperties")
     if "object" not in types or is_open(extra or schema) or (extra and extra.data() is False):

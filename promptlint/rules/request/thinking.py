@@ -37,7 +37,8 @@ def thinking_unsupported(request: Request, context: Context) -> Iterator[Problem
     """The model does not have this thinking type or effort level.
 
     Models from 4.7 on think adaptively and take no budget; 4.5 has only the budget; the newest
-    cannot have thinking disabled. `promptlint models` shows what each one takes.
+    cannot have thinking disabled. OpenAI's efforts and Gemini's thinking levels differ by model
+    too, and Gemini 4 takes no budget. `promptlint models` shows what each one takes.
 
     Bad:
         model: claude-opus-5-5
@@ -126,6 +127,7 @@ def thinking_budget(request: Request, context: Context) -> Iterator[Problem]:
 
     Thinking is paid for out of `max_tokens`. With tools, the interleaved-thinking beta allows a
     larger budget, so there it is a warning, and nothing if the file lists that beta in `betas`.
+    Gemini refuses a budget beside a thinking level, and some of its models a budget of 0.
 
     Bad:
         model: claude-haiku-4-5

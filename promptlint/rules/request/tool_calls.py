@@ -26,7 +26,7 @@ def tool_pairing(request: Request, context: Context) -> Iterator[Problem]:
 
     Results come first in the user turn that follows the call, and every call has an id of its
     own. The later results of an asynchronous tool are left alone, and so are those that continue a
-    `thread`.
+    `thread`. On Chat Completions, the results are the `tool` messages after the call.
 
     Bad:
         messages:

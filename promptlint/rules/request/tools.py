@@ -34,6 +34,9 @@ def tool_definition(request: Request, context: Context) -> Iterator[Problem]:
     `oneOf`, `anyOf` or `allOf` at its root. Server tools, which have a versioned `type`, need none.
     Each of the `input_examples` must have the types, choices and required keys of the schema.
 
+    OpenAI has the same rule for names. Chat Completions takes 128 tools, and the Responses API
+    refuses one that is nested under `function`. Gemini also takes `.` and `:` in a name.
+
     Bad:
         tools:
           - name: rivers.search
@@ -63,7 +66,7 @@ def tool_definition(request: Request, context: Context) -> Iterator[Problem]:
             continue
         kind, name = tool.string("type"), tool.get("name")
         if isinstance(name, Scalar) and name.is_text:
-            yield from _name(name, names)
+            yield from wrong_name(name, names)
         if is_open(tool.get("type") or tool):
             continue
         if kind in (None, "custom"):
@@ -73,7 +76,7 @@ def tool_definition(request: Request, context: Context) -> Iterator[Problem]:
             yield Problem(head(tool), "The Messages API has no tools of type `function`", help)
 
 
-def _name(name: Scalar, seen: set[str]) -> Iterator[Problem]:
+def wrong_name(name: Scalar, seen: set[str]) -> Iterator[Problem]:
     if not re.fullmatch(rf"[a-zA-Z0-9_-]{{1,{_MAX_NAME}}}", name.value):
         better = re.sub(r"[^a-zA-Z0-9_-]+", "_", name.value).strip("_")
         message = f"A tool's name must be 1 to {_MAX_NAME} letters, digits, `_` and `-`"

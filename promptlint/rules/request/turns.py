@@ -66,8 +66,8 @@ def prefill_clashes_with_thinking(request: Request) -> bool:
 def prefill_unsupported(request: Request, context: Context) -> Iterator[Problem]:
     """The last message is the assistant's, and the model takes no prefill.
 
-    Models from 4.6 on refuse it. Assistant messages earlier in the conversation are fine, and so
-    are a paused turn that is sent back and the last turn of a `compaction` request. There is no
+    Claude refuses it from 4.6 on, and Gemini from 3.6 on. Earlier assistant messages are fine, and
+    so are a paused turn that is sent back and the last turn of a `compaction` request. There is no
     fix, since a person has to decide how to ask for what the prefill enforced.
 
     Bad:
