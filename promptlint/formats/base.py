@@ -49,6 +49,9 @@ class References:
         """
         return ABSENT
 
+    def attach(self, document: Document) -> None:
+        """Check another file along with this one, because a part of a prompt stands in it."""
+
     def find(self, pattern: str) -> list[str]:
         """The names that match a glob."""
         return []

@@ -1,4 +1,4 @@
-"""Decides whether a fix may edit a YAML anchor, which also changes every alias of it."""
+"""Decides whether a fix may edit a shared value: a YAML anchor, or a constant of a program."""
 
 from collections.abc import Collection
 
@@ -19,7 +19,17 @@ class Sharing:
     def suits_all(self, fix: Fix, needed_by: Collection[int]) -> bool:
         """Whether only the requests with these indexes use the values that a fix edits."""
         others = [request for index, request in enumerate(self._requests) if index not in needed_by]
+        calls = {self._requests[index].prompt.node.sent_at for index in needed_by}
         for node in fix.shared_nodes():
+            if node.sent_at:
+                uses = node.uses()
+                if (
+                    uses is None
+                    or not calls.issuperset(uses)
+                    or any(_uses(r, node) for r in others)
+                ):
+                    return False
+                continue
             aliases = [alias for alias in self._aliases if _contains(alias, node)]
             # An alias inside another anchor stands for more uses than one.
             nested = any(_contains_site(outer, a) for a in aliases for outer in self._anchored)

@@ -104,10 +104,10 @@ class Collector:
         if problem.fix and is_shared and rule.family in _PER_PROMPT_FAMILIES:
             problem = problem._replace(fix=problem.fix._replace(safe=False))
         # Nothing shows how much of such a text is sent, or what its loader forgives.
-        if problem.fix and self._is_loose(subject):
+        if problem.fix and (self._is_loose(subject) or not problem.fix.is_certain):
             problem = problem._replace(fix=problem.fix._replace(safe=False))
         if isinstance(subject, Request):
-            problem = _with_doubt(problem, rule, subject)
+            problem = _with_call(_with_doubt(problem, rule, subject), subject)
         finding = Finding.of(problem, rule.id, self.settings.severity_of(rule, problem))
         if rule.id == "deprecated-model" and isinstance(subject, Request):
             finding = _near_retirement(finding, subject, self.settings)
@@ -116,7 +116,9 @@ class Collector:
         elif problem.fix and rule.family not in _TEXT_FAMILIES and problem.fix.shared_nodes():
             self.withheld[finding.identity()] = problem.fix
             finding = finding.with_fix(None)
-        self.findings.setdefault(finding.identity(), finding)
+        earlier = self.findings.setdefault(finding.identity(), finding)
+        if finding.severity == "error" != earlier.severity:
+            self.findings[finding.identity()] = finding
 
     def _is_loose(self, subject: object) -> bool:
         prompt = subject.prompt if isinstance(subject, Request) else subject
@@ -156,8 +158,23 @@ def _with_doubt(problem: Problem, rule: AnyRule, request: Request) -> Problem:
     doubt = request.doubt if rule.apis or rule.family == "model" else ""
     if rule.apis and not rule.apis >= request.apis:
         doubt = "the file does not show which of the vendor's APIs it goes to"
+    for key, value in request.call.parameters.values():
+        if key.certainty == "one-of" and any(_is_in(problem.span, n.span) for n in (key, value)):
+            doubt = f"the program sets `{key.value}` only under a condition"
     is_error = (problem.severity or rule.severity) == "error"
     return in_doubt(problem, doubt) if doubt and is_error else problem
+
+
+def _is_in(inner: Span, outer: Span) -> bool:
+    return inner.source is outer.source and outer.start <= inner.start < outer.end
+
+
+def _with_call(problem: Problem, request: Request) -> Problem:
+    """A finding at a value in another file names the call that the value reaches."""
+    call = request.prompt.node.sent_at
+    if call is None or call.source is problem.span.source:
+        return problem
+    return problem._replace(help=f"{problem.help} The call is at {call.source.path}:{call.line}.")
 
 
 def _near_retirement(finding: Finding, request: Request, settings: Settings) -> Finding:

@@ -170,6 +170,10 @@ class Call(NamedTuple):
     """Set if what a library passes on depends on the model; see `on_model`."""
     repairs: Collection[str] = ()
     """The parameters that its library may drop or change when the model would refuse them."""
+    options: tuple[Text, ...] = ()
+    """With no `model`: the ids that the program chooses among, or tests before it calls."""
+    is_option: bool = False
+    """Whether `model` is one of another call's options, so that only its dates are judged."""
 
     def on_model(self, written: str) -> "Call":
         """The call as its library would send it to another model."""

@@ -87,6 +87,8 @@ class Request(NamedTuple):
     @property
     def only_rules(self) -> tuple[str, ...]:
         """If it is less than a whole request: the rules and families that can judge it."""
+        if self.call.is_option:
+            return ("retired-model", "deprecated-model")
         if self.call.nested:
             return ("model", "max-tokens-limit", "thinking-unsupported", "thinking-budget")
         return ("model",) if self.prompt.runtime.by_name else ()

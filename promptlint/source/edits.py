@@ -101,6 +101,11 @@ class Fix(NamedTuple):
     def sources(self) -> set[Source]:
         return {(e.span if isinstance(e, Splice) else e.node).source for e in self.edits}
 
+    @property
+    def is_certain(self) -> bool:
+        """False if it edits a value of a program that something may replace at run time."""
+        return all(isinstance(e, Splice) or e.node.certainty == "certain" for e in self.edits)
+
     def shared_nodes(self) -> list[Node]:
         """The nodes that it edits, and that other places repeat."""
         return [e.node for e in self.edits if not isinstance(e, Splice) and e.node.shared]

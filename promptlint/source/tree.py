@@ -9,6 +9,9 @@ from promptlint.source.offsets import OffsetMap, raw_runs
 Kind = Literal["str", "int", "float", "bool", "null", "timestamp"]
 Style = Literal["", "'", '"', "|", ">", "raw", "code"]
 """YAML's plain, quoted, literal and folded styles; text that stands as it is; a program's value."""
+Certainty = Literal["certain", "default", "one-of", "unknown"]
+"""Whether nothing can change a program's value, something may replace it, the code chooses it
+among several, or it is computed."""
 Route = Iterable[str | int]
 
 
@@ -39,6 +42,9 @@ class Node:
     """The expression or the `!include` that leads to this value, if that is written elsewhere."""
     shared: bool
     """Whether an alias or a merge repeats this node, so that editing it changes other places."""
+    certainty: Certainty = "certain"
+    sent_at: Span | None = None
+    """For a value of a program: the call that it was followed from."""
 
     def __init__(self, source: Source, start: int, end: int) -> None:
         self.source = source
@@ -55,6 +61,10 @@ class Node:
     def site(self) -> Span:
         """Where this use of the value stands in its parent."""
         return self.alias or self.span
+
+    def uses(self) -> list[Span] | None:
+        """For a value of a program: each call or other code that gets it, if all are seen."""
+        return None
 
     def data(self) -> Any:
         """The value as JSON-like Python data. Keys and dates stay text, as written."""

@@ -7,11 +7,11 @@ import tree_sitter
 import tree_sitter_python
 from tree_sitter import Node as TreeNode
 
-from promptlint.syntax.code.expressions import Expr, Quoted, Scope
+from promptlint.syntax.code.expressions import ITEM, REST, Expr, Quoted, Scope
 from promptlint.syntax.code.language import CodeSyntax
 from promptlint.syntax.code.strings import LETTER_ESCAPES
 from promptlint.syntax.code.text import Dialect
-from promptlint.syntax.code.translate import Handler, LimitError, Translator, children
+from promptlint.syntax.code.translate import Handler, LimitError, Translator, children, operator_of
 
 _ESCAPE = (
     r"\\(?:\r\n?|[\n\\'\"abfnrtv]|[0-7]{1,3}|x[0-9a-fA-F]{2}|N\{[^{}\n]{1,99}\}|U[0-9a-fA-F]{8}"
@@ -20,7 +20,16 @@ _ESCAPE = (
 # The grammar's scanner overruns a buffer, and crashes the process, from some 380 open blocks on.
 _MAX_INDENTATIONS = 300
 _INDENTATION = r"(?:\A|[\r\n])((?:[ \t\f]|\\\r?\n|\\\r)*+)(?=\S)"
+_MAX_KEYS = 10
 _TUPLES = ("pattern_list", "tuple_pattern", "expression_list", "tuple")
+_EXITS = (
+    "return_statement",
+    "raise_statement",
+    "assert_statement",
+    "break_statement",
+    "continue_statement",
+    "yield",
+)
 _COMPREHENSIONS = (
     "list_comprehension",
     "set_comprehension",
@@ -65,13 +74,19 @@ class _PythonTranslator(Translator):
             "dictionary_splat": self.spread,
             "parenthesized_expression": self.shaped("group"),
             "await": self.shaped("group"),
-            "return_statement": self.shaped("return"),
+            "expression_statement": self.statement,
+            "not_operator": self.operation,
+            "comparison_operator": self.operation,
+            "decorator": self.operation,
             "binary_operator": self.binary,
             "boolean_operator": self.binary,
             "conditional_expression": self._conditional,
             "assignment": self._assignment,
             "augmented_assignment": self._assignment,
             "named_expression": self._assignment,
+            "as_pattern": self._with,
+            "case_clause": self._case,
+            "if_clause": self._filter,
             "as_pattern_target": self._targets,
             "delete_statement": self._targets,
             "case_pattern": self._case_pattern,
@@ -87,6 +102,7 @@ class _PythonTranslator(Translator):
             "import_from_statement": self._import,
             "block": self.block,
             "type": self.skip,
+            **dict.fromkeys(_EXITS, self.exit),
             **dict.fromkeys(forks, self.fork),
             **dict.fromkeys(_COMPREHENSIONS, self._comprehension),
         }
@@ -124,35 +140,68 @@ class _PythonTranslator(Translator):
     def _assignment(self, expr: Expr, node: TreeNode) -> None:
         field = node.child_by_field_name
         left, right = field("left") or field("name"), field("right") or field("value")
-        if left is None or right is None:  # Only an annotation.
-            return
         scope = expr.scope.function
+        if left:
+            self.annotate(scope, self.text_of(left), field("type"))
+        if left is None or right is None:
+            return
         if node.type == "augmented_assignment":
-            self._target(expr, left, scope)
+            expr.operator = operator_of(node)
+            if self._target(expr, left, scope) and expr.operator == "+=":
+                expr.kind = "extension"
             self.add(expr, right)
             return
         pairs = [(left, right)]
         unpacked = left.type in _TUPLES and right.type in _TUPLES
         if unpacked and len(children(left)) == len(children(right)):
             pairs = list(zip(children(left), children(right), strict=True))
+            expr.operator = "statement"
         for target, value in pairs:
             assignment = expr if len(pairs) == 1 else self.new(expr, node, "other")
-            if self._target(assignment, target, scope):
-                assignment.kind = "assignment"
+            assignment.kind = (
+                "assignment" if self._target(assignment, target, scope) else "unpacking"
+            )
             self.add(assignment, value)
 
-    def _target(self, parent: Expr, node: TreeNode, scope: Scope) -> bool:
+    def _with(self, expr: Expr, node: TreeNode) -> None:
+        """`with value as name` counts as an assignment, which it is for files and clients."""
+        parts = children(node)
+        names = children(parts[-1]) if len(parts) == 2 else []
+        is_with = expr.parent is not None and expr.parent.start == expr.start
+        if is_with and [name.type for name in names] == ["identifier"]:
+            expr.kind = "assignment"
+            self.bind(expr, names[0], expr.scope)
+            self.add(expr, parts[0])
+        else:
+            self.add_children(expr, node)
+
+    def _target(self, parent: Expr, node: TreeNode, scope: Scope, *route: str) -> bool:
         """Add all that a pattern sets, and tell whether that is one name or member."""
-        pending = [node]
+        pending = [(node, route)]
         while pending:
-            part = pending.pop()
+            part, keys = pending.pop()
+            inner = children(part)
             if part.type == "identifier":
-                self.bind(parent, part, scope)
+                self.bind(parent, part, scope).route = keys
             elif part.type in ("attribute", "subscript"):
-                self.add(parent, part).is_target = True
+                target = self.add(parent, part)
+                target.is_target, target.route = True, keys
             else:
-                pending += children(part)
+                is_fixed = part.type in _TUPLES and not any("splat" in n.type for n in inner)
+                pending += (
+                    (each, (*keys[:_MAX_KEYS], str(number) if is_fixed else REST))
+                    for number, each in enumerate(inner)
+                )
         return node.type in ("identifier", "attribute", "subscript")
+
+    def _case(self, expr: Expr, node: TreeNode) -> None:
+        expr.branch = expr
+        self.add_children(expr, node)
+
+    def _filter(self, expr: Expr, node: TreeNode) -> None:
+        """The `if` of a `case` or of a comprehension."""
+        expr.decides = expr.parent
+        self.add_children(expr, node)
 
     def _targets(self, expr: Expr, node: TreeNode) -> None:
         self._target(expr, node, expr.scope)
@@ -171,7 +220,7 @@ class _PythonTranslator(Translator):
 
     def _loop(self, expr: Expr, node: TreeNode) -> None:
         if left := node.child_by_field_name("left"):
-            self._target(expr, left, expr.scope)
+            self._target(expr, left, expr.scope, ITEM)
         self.fork(expr, node, besides=left)
 
     def _elif(self, expr: Expr, node: TreeNode) -> None:
@@ -182,6 +231,7 @@ class _PythonTranslator(Translator):
 
     def _comprehension(self, expr: Expr, node: TreeNode) -> None:
         self.enter(expr, "block")
+        expr.operator = "comprehension"
         self.add_children(expr, node)
 
     def _outer_names(self, expr: Expr, node: TreeNode) -> None:
@@ -196,15 +246,25 @@ class _PythonTranslator(Translator):
         self._define(expr, node)
         outer = expr.scope
         self.enter(expr, "function")
-        for parameter in children(node.child_by_field_name("parameters")):
-            name = parameter.child_by_field_name("name")
-            if name and (value := parameter.child_by_field_name("value")):
-                default = self.new(expr, parameter, "default")
-                self.bind(default, name, expr.scope)
-                self.add(default, value).scope = outer
-            else:
-                typed = parameter.type == "typed_parameter"
-                self._target(expr, parameter.children[0] if typed else parameter, expr.scope)
+        self.annotate(expr.scope, "return", node.child_by_field_name("return_type"))
+        listed = children(node.child_by_field_name("parameters"))
+        takes_positions = True
+        for number, parameter in enumerate(p for p in listed if p.type != "positional_separator"):
+            written = self.text_of(parameter)
+            stars = written[: len(written) - len(written.lstrip("*"))]
+            takes_positions = takes_positions and not stars
+            name = parameter
+            while name.type != "identifier" and (inner := children(name)):
+                name = inner[0]
+            if name.type != "identifier":
+                continue
+            value = parameter.child_by_field_name("value")
+            holder = self.new(expr, parameter, "default") if value else expr
+            target = self.bind(holder, name, expr.scope)
+            target.route = (str(number) if takes_positions else stars,)
+            self.annotate(expr.scope, target.name, parameter.child_by_field_name("type"))
+            if value:
+                self.add(holder, value).scope = outer
         if self.text.find("global ", expr.start, expr.end) < 0:
             self.add_body(expr, node.child_by_field_name("body"))
         else:  # It may declare a variable of the module.
@@ -218,13 +278,13 @@ class _PythonTranslator(Translator):
 
     def _import(self, expr: Expr, node: TreeNode) -> None:
         module = node.child_by_field_name("module_name")
+        if module and node.children[-1].type == "wildcard_import":
+            self.module.stars.append(self.add_import(expr, node, self.text_of(module)))
         for imported in node.children_by_field_name("name"):
             alias = imported.child_by_field_name("alias")
             name = imported.child_by_field_name("name") or imported
             if module:
-                self.bind_import(
-                    expr, alias or name, f"{self.text_of(module)}.{self.text_of(name)}"
-                )
+                self.bind_import(expr, alias or name, self.text_of(module), self.text_of(name))
             elif alias:
                 self.bind_import(expr, alias, self.text_of(name))
             elif name.children:  # `import a.b` sets `a`.

@@ -7,7 +7,7 @@ import tree_sitter
 import tree_sitter_typescript
 from tree_sitter import Node as TreeNode
 
-from promptlint.syntax.code.expressions import Expr, Quoted, Scope
+from promptlint.syntax.code.expressions import ITEM, REST, Expr, ExprKind, Quoted, Scope
 from promptlint.syntax.code.language import CodeSyntax
 from promptlint.syntax.code.strings import LETTER_ESCAPES
 from promptlint.syntax.code.text import Dialect
@@ -36,8 +36,20 @@ _GROUPS = (
 )
 _TYPES = ("type_annotation", "type_arguments", "type_alias_declaration", "interface_declaration")
 _FORKS = ("if_statement", "while_statement", "do_statement", "try_statement", "switch_body")
+_EXITS = (
+    "return_statement",
+    "throw_statement",
+    "break_statement",
+    "continue_statement",
+    "yield_expression",
+)
+_MAX_KEYS = 10
 _NAMES = ("identifier", "shorthand_property_identifier_pattern")
 _MEMBERS = ("member_expression", "subscript_expression")
+_ASSIGNMENTS: dict[str, ExprKind] = {
+    **dict.fromkeys(("", "??=", "||="), "assignment"),
+    "+=": "extension",
+}
 _LOAD = r"""(?:require|await\s+import)\(\s*(["'])([^"'\s]{1,200})\1\s*\)"""
 
 
@@ -72,7 +84,8 @@ class _TypeScriptTranslator(Translator):
             "jsx_attribute": self._pair,
             "shorthand_property_identifier": self._shorthand,
             "spread_element": self.spread,
-            "return_statement": self.shaped("return"),
+            "expression_statement": self.statement,
+            "export_statement": self._export,
             "binary_expression": self.binary,
             "ternary_expression": self._ternary,
             "variable_declarator": self._declarator,
@@ -88,6 +101,7 @@ class _TypeScriptTranslator(Translator):
             "catch_clause": self._loop,
             "switch_statement": self._switch,
             "import_statement": self._import,
+            **dict.fromkeys(_EXITS, self.exit),
             **dict.fromkeys(_MEMBERS, self.member),
             **dict.fromkeys(_FUNCTIONS, self._function),
             **dict.fromkeys(_CLASSES, self._class),
@@ -105,7 +119,8 @@ class _TypeScriptTranslator(Translator):
         start, end = node.start_byte, node.end_byte
         # The attribute of an element has no escapes.
         is_attribute = self.text.endswith("=", 0, start) and _is_in(expr, "pair")
-        whole = Quoted(start + 1, end - 1, self.text[start], "r" * is_attribute, start, end)
+        is_raw = is_attribute or self.text.endswith("String.raw`", 0, start + 1)
+        whole = Quoted(start + 1, end - 1, self.text[start], "r" * is_raw, start, end)
         values = [child for child in node.named_children if child.type == "template_substitution"]
         return self.interpolated(expr, whole, values)
 
@@ -117,7 +132,7 @@ class _TypeScriptTranslator(Translator):
 
     def _call(self, expr: Expr, node: TreeNode) -> None:
         if node.end_byte - node.start_byte < 250 and (module := self._module(node)):
-            expr.kind, expr.name = "import", module
+            expr.kind, expr.name, expr.route = "import", module, (module,)
         else:
             self.shaped("call", "function", "arguments")(expr, node)
 
@@ -134,6 +149,8 @@ class _TypeScriptTranslator(Translator):
         expr.kind = "pair"
         if key.type == "property_identifier":
             self.new(expr, key, "key", self.text_of(key))
+        elif key.type == "computed_property_name":
+            self.shaped("group")(self.new(expr, key, "other"), key)
         else:
             self.add(expr, key)
         self.add(expr, value)
@@ -150,16 +167,24 @@ class _TypeScriptTranslator(Translator):
     def _declarator(self, expr: Expr, node: TreeNode) -> None:
         name, value = node.child_by_field_name("name"), node.child_by_field_name("value")
         if name and (module := self._module(value)):
-            self._bind_exports(expr, name, module)
+            self._bind_exports(expr, name, module, is_default=False)
             return
         is_var = expr.parent is not None and self.text.startswith("var", expr.parent.start)
-        is_single = self._pattern(expr, name, expr.scope.function if is_var else expr.scope)
+        scope = expr.scope.function if is_var else expr.scope
+        is_single = self._pattern(expr, name, scope)
+        if name and is_single:
+            self.annotate(scope, self.text_of(name), node.child_by_field_name("type"))
         if value:
-            expr.kind = "assignment" if is_single else "other"
+            expr.kind = "assignment" if is_single else "unpacking"
+        else:
+            expr.operator = "declaration"
+        if value:
             self.add(expr, value)
 
     def _field(self, expr: Expr, node: TreeNode) -> None:
         name, value = node.child_by_field_name("name"), node.child_by_field_name("value")
+        if name:
+            self.annotate(expr.scope, self.text_of(name), node.child_by_field_name("type"))
         if name and value:
             expr.kind = "assignment"
             self.bind(expr, name, expr.scope)
@@ -169,32 +194,48 @@ class _TypeScriptTranslator(Translator):
     def _assignment(self, expr: Expr, node: TreeNode) -> None:
         is_single = self._pattern(expr, node.child_by_field_name("left"), None)
         self.add_fields(expr, node, "right")
-        if is_single and len(expr.parts) == 2 and operator_of(node) in ("", "??=", "||="):
-            expr.kind = "assignment"
+        expr.operator = operator_of(node)
+        if is_single and len(expr.parts) == 2:
+            expr.kind = _ASSIGNMENTS.get(expr.operator, "other")
+        elif len(expr.parts) > 1:
+            expr.kind = "unpacking"
 
-    def _pattern(self, parent: Expr, node: TreeNode | None, scope: Scope | None) -> bool:
+    def _pattern(
+        self, parent: Expr, node: TreeNode | None, scope: Scope | None, *route: str
+    ) -> bool:
         """Add all that a pattern sets, and tell whether that is one name or member."""
-        pending = [node] if node else []
+        pending = [(node, route)] if node else []
         while pending:
-            part = pending.pop()
+            part, keys = pending.pop()
             field = part.child_by_field_name
             if part.type in _NAMES:
-                self.bind(parent, part, scope)
+                self.bind(parent, part, scope).route = keys
             elif part.type in _MEMBERS:
-                self.add(parent, part).is_target = True
+                target = self.add(parent, part)
+                target.is_target, target.route = True, keys
             elif part.type == "pair_pattern":
-                pending += children(part)[1:]
+                pending += ((inner, keys) for inner in children(part)[1:])
             elif inner := field("pattern") or field("left"):
                 value = field("value") or field("right")
                 if value and inner.type in _NAMES:
                     default = self.new(parent, part, "default")
-                    self.bind(default, inner, scope)
+                    self.bind(default, inner, scope).route = keys
                     self.add(default, value)
                 else:
-                    pending.append(inner)
+                    pending.append((inner, keys))
             else:
-                pending += reversed(children(part))
+                entries = reversed(list(enumerate(children(part))))
+                pending += ((e, (*keys[:_MAX_KEYS], self._key(part, e, n))) for n, e in entries)
         return node is not None and node.type in (*_NAMES, *_MEMBERS)
+
+    def _key(self, pattern: TreeNode, entry: TreeNode, number: int) -> str:
+        """The key that one entry of a pattern takes."""
+        if pattern.type == "array_pattern":
+            has_holes = re.search(r"[\[,]\s*+,", self.text_of(pattern))
+            return REST if has_holes or entry.type == "rest_pattern" else str(number)
+        key = entry.child_by_field_name("key") or entry.child_by_field_name("left") or entry
+        is_named = pattern.type == "object_pattern" and "identifier" in key.type
+        return self.text_of(key) if is_named else REST
 
     def _scoped_block(self, expr: Expr, node: TreeNode) -> None:
         self.enter(expr, "block")
@@ -205,11 +246,13 @@ class _TypeScriptTranslator(Translator):
         self.enter(expr, "block")
         field = node.child_by_field_name
         pattern = field("left") or field("parameter")
-        self._pattern(expr, pattern, expr.scope if field("kind") or field("parameter") else None)
+        scope = expr.scope if field("kind") or field("parameter") else None
+        self._pattern(expr, pattern, scope, ITEM if operator_of(node) == "of" else REST)
         self.fork(expr, node, besides=pattern)
 
     def _switch(self, expr: Expr, node: TreeNode) -> None:
         self.enter(expr, "block")
+        expr.operator = "switch"
         self.add_children(expr, node)
         for subject in expr.parts[:1]:
             subject.decides = expr
@@ -217,7 +260,10 @@ class _TypeScriptTranslator(Translator):
     def _define(self, expr: Expr, node: TreeNode) -> None:
         if name := node.child_by_field_name("name"):
             expr.name = self.text_of(name)
-            if node.type.endswith("_declaration"):
+            is_method = expr.scope.kind == "class" and node.type == "method_definition"
+            if is_method and any(child.type == "get" for child in node.children):
+                expr.operator = "get"
+            if is_method or node.type.endswith("_declaration"):
                 self.bind(expr, name, expr.scope)
 
     def _function(self, expr: Expr, node: TreeNode) -> None:
@@ -228,7 +274,13 @@ class _TypeScriptTranslator(Translator):
         if node.type != "arrow_function" and not is_method:
             expr.scope.instance = None
         parameters = node.child_by_field_name("parameters")
-        self._pattern(expr, parameters or node.child_by_field_name("parameter"), expr.scope)
+        self.annotate(expr.scope, "return", node.child_by_field_name("return_type"))
+        for number, parameter in enumerate(
+            children(parameters) or [node.child_by_field_name("parameter")]
+        ):
+            self._pattern(expr, parameter, expr.scope, str(number))
+            if parameter and (name := parameter.child_by_field_name("pattern")):
+                self.annotate(expr.scope, self.text_of(name), parameter.child_by_field_name("type"))
         for parameter in children(parameters) if is_method else ():
             name = parameter.child_by_field_name("pattern")
             if name and name.start_byte > parameter.start_byte:  # As in `private model = "…"`.
@@ -239,6 +291,9 @@ class _TypeScriptTranslator(Translator):
 
     def _class(self, expr: Expr, node: TreeNode) -> None:
         self._define(expr, node)
+        for heritage in (child for child in children(node) if child.type == "class_heritage"):
+            for clause in children(heritage):
+                self.add_fields(expr, clause, "value")
         self.enter(expr, "class")
         self.add_fields(expr, node, "body")
 
@@ -246,16 +301,43 @@ class _TypeScriptTranslator(Translator):
         if source := node.child_by_field_name("source"):
             for clause in children(node):
                 for names in children(clause) if clause.type == "import_clause" else ():
-                    self._bind_exports(expr, names, self.text_of(source)[1:-1])
+                    is_default = names.type == "identifier"
+                    self._bind_exports(expr, names, self.text_of(source)[1:-1], is_default)
 
-    def _bind_exports(self, expr: Expr, names: TreeNode, module: str) -> None:
+    def _export(self, expr: Expr, node: TreeNode) -> None:
+        expr.operator = "export"
+        source = node.child_by_field_name("source")
+        origin = (self.text_of(source)[1:-1],) if source else ()
+        is_default = any(child.type in ("default", "=") for child in node.children)
+        for child in children(node):
+            if child.type == "export_clause":
+                for names in filter(None, map(children, children(child))):
+                    export = self._add_export(expr, names[0], self.text_of(names[-1]))
+                    if origin:
+                        self.add_import(export, names[0], *origin, self.text_of(names[0]))
+                    else:
+                        self.new(export, names[0], "name", self.text_of(names[0]))
+            elif child.type == "namespace_export" and origin:
+                name = self.text_of(child).split()[-1]
+                self.add_import(self._add_export(expr, child, name), child, *origin)
+            elif child != source:
+                self.add(self._add_export(expr, child, "default") if is_default else expr, child)
+        if origin and any(child.type == "*" for child in node.children):
+            self.module.stars.append(self.add_import(expr, node, *origin))
+
+    def _add_export(self, statement: Expr, node: TreeNode, name: str) -> Expr:
+        export = self.module.exports[name] = self.new(statement, node, "export", name)
+        return export
+
+    def _bind_exports(self, expr: Expr, names: TreeNode, module: str, is_default: bool) -> None:
         """Bind one name to a module, or the names in braces to what it exports."""
         if names.type in ("named_imports", "object_pattern"):
             for entry in children(names):
                 parts = children(entry) or [entry]
-                self.bind_import(expr, parts[-1], f"{module}.{self.text_of(parts[0])}")
+                self.bind_import(expr, parts[-1], module, self.text_of(parts[0]))
         else:
-            self.bind_import(expr, (children(names) or [names])[0], module)
+            route = (module, "default") if is_default else (module,)
+            self.bind_import(expr, (children(names) or [names])[0], *route)
 
 
 def _is_in(expr: Expr, kind: str) -> bool:

@@ -4,37 +4,104 @@ The package knows Python and TypeScript with their standard libraries, and nothi
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 
-from promptlint.syntax.code.expressions import Expr
-from promptlint.values import flow, strings
-from promptlint.values.flow import Use, Uses
-from promptlint.values.following import Origin, Value
-from promptlint.values.nodes import Computed, NodeBuilder
+from promptlint.source.file import Span
+from promptlint.source.tree import Node
+from promptlint.syntax.code.expressions import Expr, Module, Symbol, symbol_of
+from promptlint.values import references, strings
+from promptlint.values.base import Changes, Frame, Origin, Value
+from promptlint.values.changes import ANYTHING, changes_of
+from promptlint.values.flow import Flow, Use, Uses
+from promptlint.values.following import Follower
+from promptlint.values.nodes import Budget, CodeMapping, Computed, NodeBuilder
 from promptlint.values.paths import FilePath, Paths
 from promptlint.values.strings import Piece, Step
 
-__all__ = ["Computed", "Evaluator", "FilePath", "Origin", "Piece", "Step", "Use", "Uses", "Value"]
+__all__ = [
+    "CodeMapping",
+    "Computed",
+    "Evaluator",
+    "FilePath",
+    "Frame",
+    "Origin",
+    "Piece",
+    "Step",
+    "Use",
+    "Uses",
+    "Value",
+]
 
 
-class Evaluator(NodeBuilder):
-    """Answers the questions of one reading of a program."""
+class Evaluator(Follower):
+    """Answers the questions of one reading of a program.
 
-    def pieces(self, expr: Expr) -> Iterator[Piece]:
+    An expression may be of any file. Its `frame` is that of the value or the node that it is part
+    of, if that was reached through a call.
+    """
+
+    def alternatives(self, expr: Expr, frame: Frame | None = None) -> list[Value]:
+        """Each value that an expression may have."""
+        return self.resolve(expr, frame)
+
+    def definition(self, callee: Expr, frame: Frame | None = None) -> Expr | None:
+        """The function or the class of the repository that an expression stands for."""
+        found = self.pick(callee, frame).expr
+        return found if found.kind in ("function", "class") else None
+
+    def changes(self, collection: Expr) -> Changes:
+        return self.once((Changes, collection), lambda: changes_of(self, collection), ANYTHING)
+
+    def node(self, expr: Expr, is_text: bool = False, frame: Frame | None = None) -> Node:
+        """The value as a tree, whose nodes stand where they are written. Raises `SourceError`.
+
+        A string with values put into it is dynamic, unless it `is_text` for a model to read.
+        """
+        return NodeBuilder(self, expr, self._budget).build(frame, is_text)
+
+    @cached_property
+    def _budget(self) -> Budget:
+        return Budget()
+
+    @property
+    def other_modules(self) -> dict[Module, Span]:
+        """The other files in which nodes stand, each with the first expression that led there."""
+        return {m: site for m, site in self._budget.modules.items() if m is not self.program}
+
+    def pieces(self, expr: Expr, frame: Frame | None = None) -> Iterator[Piece]:
         """The literals that a string is made of, as `TEXT` is in `dedent(TEXT).format(...)`."""
-        return strings.pieces(self, expr)
+        return strings.pieces(self, expr, frame)
 
-    def text(self, expr: Expr) -> str | None:
+    def text(self, expr: Expr, frame: Frame | None = None) -> str | None:
         """A string with the constants that are put into it. Other values read `{name}`."""
-        return strings.text(self, expr)
+        return strings.text(self, expr, frame)
 
-    def path(self, expr: Expr) -> FilePath | None:
+    def path(self, expr: Expr, frame: Frame | None = None) -> FilePath | None:
         """The path that an expression builds, if that is certain."""
-        return Paths(self).of(expr)
+        found = Paths(self).of(expr, frame)
+        return found if found and found.is_certain else None
 
-    def flow(self, expr: Expr) -> Iterator[Use]:
-        """Every expression that comes to hold the value, nearest first. Stop when you can."""
-        return flow.flow(expr)
+    def file_read(self, expr: Expr, frame: Frame | None = None) -> FilePath | None:
+        """The file whose content an expression is. Its path may be a default, or an ending."""
+        return Paths(self).read_by(self.pick(expr, frame))
 
-    def uses(self, expr: Expr) -> Uses:
+    def flow(self, expr: Expr, importers: bool = True) -> Iterator[Use]:
+        """Every expression that comes to hold the value, nearest first. Stop when you can.
+
+        Without `importers`, other files are not searched for uses, which is much quicker.
+        """
+        return Flow(self, importers).walk(expr)
+
+    def uses(self, expr: Expr, importers: bool = True) -> Uses:
         """The places where the value ends up."""
-        return Uses([use for use in self.flow(expr) if use.is_end], complete=False)
+        found = list(self.flow(expr, importers))
+        return Uses([use for use in found if use.is_end], not any(use.is_lost for use in found))
+
+    def references(self, target: Expr) -> list[Expr] | None:
+        """Where a variable is read or imported, in every file; None if not all can be seen."""
+        symbol: Symbol | None = symbol_of(target)
+        return references.reads(self, symbol) if symbol else None
+
+    def calls_of(self, function: Expr, importers: bool = True) -> tuple[list[Expr], bool]:
+        """The calls of a function, and whether those are known to be all."""
+        return Flow(self, importers).calls_of(function)

@@ -1,83 +1,95 @@
 """Works out what a program may change in a mapping or a list after it has written it."""
 
-from typing import NamedTuple
+import re
 
-from promptlint.syntax.code.expressions import Expr, Symbol, symbol_of
+from promptlint.syntax.code.expressions import Expr, call_of, key_of, positional, symbol_of
+from promptlint.values import standard
+from promptlint.values.base import Changes, Evaluation
+from promptlint.values.flow import Flow, Use, is_logged, place_of
 
-ANY_KEY = ""
-_MAX_ALIASES = 8
+ANYTHING = Changes({}, anything=True)
 
-LOGGING = frozenset({"print", "pprint", "log", "debug", "info", "warn", "warning", "error"})
-# Functions that do not change their arguments. Any other function might.
-_READ_ARGUMENTS = LOGGING | frozenset(
-    {"len", "str", "repr", "isinstance", "dumps", "dump", "stringify", "deepcopy", "dict"}
-    | {"create", "stream", "parse", "count_tokens", "countTokens", "tool_runner", "toolRunner"}
-    | {"post", "fetch", "request", "Request", "completion", "acompletion", "query"}
-    | {"invoke", "ainvoke", "astream", "generateText", "streamText", "generateObject"}
-    | {"streamObject", "ChatAnthropic", "ClaudeAgentOptions", "ClaudeCodeOptions", "Agent"}
+# The functions that send their arguments somewhere, and wait for an answer.
+SENDING = (
+    r"a?(?:create|stream|parse|invoke|generate|complet|chat|count|converse|kickoff|send|run"
+    r"|post|fetch|[Rr]equest|query|tool_?[Rr]unner|to_thread)\w*"
 )
-_READ_METHODS = frozenset({"keys", "copy", "index", "count", "includes", "slice", "concat"})
+# These only read their arguments too. Any other function that cannot be seen might change them.
+_READING = (
+    rf"{SENDING}|len|str|repr|isinstance|isArray|bool|any|all|sorted|list|tuple|set|dict|deepcopy"
+    r"|structuredClone|dumps?|stringify|keys|join|choice|format\w*|render\w*"
+)
+_READING_METHODS = frozenset(
+    {"get", "keys", "values", "items", "copy", "index", "count", "includes", "indexOf", "slice"}
+    | {"concat", "join", "at", "find", "findIndex", "some", "every", "map", "filter", "forEach"}
+)
+_HARMLESS_AROUND = ("spread", "member", "return", "function", "assignment", "default", "export")
 
 
-class Changes(NamedTuple):
-    """The keys that may change. `ANY_KEY` stands for all of them, and for a list's items."""
-
-    replaced: frozenset[str] = frozenset()
-    """Those that may be added, set or deleted."""
-    entered: frozenset[str] = frozenset()
-    """Those whose value, if it is a mapping or a list, may be changed inside."""
-
-    def joined(self, other: "Changes") -> "Changes":
-        return Changes(self.replaced | other.replaced, self.entered | other.entered)
-
-    def spoil(self, key: str, is_collection: bool) -> bool:
-        keys = self.replaced | self.entered if is_collection else self.replaced
-        return key in keys or ANY_KEY in keys
-
-
-NONE = Changes()
-_ALL = Changes(frozenset({ANY_KEY}))
-
-
-class Mutations:
-    def __init__(self) -> None:
-        self._known: dict[Symbol, Changes] = {}
-
-    def of(self, symbol: Symbol, depth: int = 0) -> Changes:
-        if symbol not in self._known:
-            self._known[symbol] = _ALL  # The answer for a variable that holds itself.
-            if depth < _MAX_ALIASES:
-                found = [self._through(read, depth) for read in symbol.reads]
-                self._known[symbol] = Changes(
-                    frozenset(key for changes in found for key in changes.replaced),
-                    frozenset(key for changes in found for key in changes.entered),
-                )
-        return self._known[symbol]
-
-    def _through(self, read: Expr, depth: int) -> Changes:
-        """What may happen to a value because of one use of its name."""
-        inner, at_risk = read, _ALL
-        for outer in read.ancestors():
-            if outer.kind == "member" and outer.parts[0] is inner:
-                key = frozenset({ANY_KEY if _is_called(outer) else outer.name})
-                if outer.is_target:
-                    return Changes(replaced=key) if at_risk is _ALL else at_risk
-                if _is_called(outer) and outer.name not in ("get", "items", "values"):
-                    return NONE if outer.name in _READ_METHODS else at_risk
-                at_risk = Changes(entered=key) if at_risk is _ALL else at_risk
-            elif outer.kind == "arguments":
-                callee = outer.parent.parts[0].name if outer.parent else ""
-                return NONE if callee in _READ_ARGUMENTS else at_risk
-            elif outer.kind == "assignment":
-                alias = symbol_of(outer.parts[0])
-                return NONE if alias and self.of(alias, depth + 1) == NONE else at_risk
-            elif outer.kind in ("spread", "sum", "string", "member") or inner.decides is outer:
-                return NONE
-            elif outer.kind not in ("group", "fallback", "choice", "pair", "mapping", "list"):
-                return at_risk
-            inner = outer
-        return at_risk
+def changes_of(values: Evaluation, collection: Expr) -> Changes:
+    starts = [collection]
+    if collection.is_target:  # Python's `**kwargs`.
+        symbol = symbol_of(collection)
+        starts = symbol.reads if symbol else []
+    elif collection.kind == "arguments":
+        call = place_of(collection)
+        starts = [call] if call.kind == "call" and standard.is_record(values, call) else []
+    keys: dict[str, list[Expr]] = {}
+    for use in (use for start in starts for use in Flow(values).walk(start)):
+        is_in_place = use.expr.contains(collection) and not use.is_lost
+        places = [] if is_in_place else _changes_at(values, use)
+        if places is None or (places and collection.kind == "list"):
+            return ANYTHING
+        for name, place in places:
+            keys.setdefault(name, []).append(place)
+    return Changes(keys)
 
 
-def _is_called(expr: Expr) -> bool:
-    return expr.parent is not None and expr.parent.kind == "call" and expr.parent.parts[0] is expr
+def _changes_at(values: Evaluation, use: Use) -> list[tuple[str, Expr]] | None:
+    """The keys that one use sets or deletes, each with its place; None if it may change any."""
+    inner, outer = use.expr, use.expr.parent
+    is_itself = not use.route and not use.steps
+    if use.is_lost or (is_itself and inner.is_target and outer and outer.operator.endswith("=")):
+        return None
+    if outer is None or not use.is_end or inner.decides is outer or not (is_itself or use.route):
+        return []
+    if outer.kind == "member" and inner is outer.parts[0]:
+        if call := call_of(outer):
+            return _changes_by_method(call) if is_itself else None
+        return ([(outer.name, outer)] if outer.name else None) if outer.is_target else []
+    call = place_of(inner)
+    if call is inner or outer.kind == "spread":
+        is_harmless = outer.kind in (*_HARMLESS_AROUND, "unpacking") or outer.operator not in (
+            "",
+            "yield",
+        )
+        return [] if is_harmless else None
+    if call.kind == "call" and call.parts[0].text == "Object.assign":
+        first, *others = call.parts[1].parts
+        return _pairs_in(others) if inner is first and is_itself else []
+    return [] if call.kind == "call" and (is_logged(inner) or only_reads(values, call)) else None
+
+
+def _changes_by_method(call: Expr) -> list[tuple[str, Expr]] | None:
+    name, given = call.parts[0].name, positional(call.parts[1])
+    if name in ("pop", "setdefault") and given and given[0].kind == "string" and given[0].name:
+        return [(given[0].name, call)]
+    if name == "update":
+        return _pairs_in(call.parts[1].parts)
+    return [] if name in _READING_METHODS else None
+
+
+def _pairs_in(arguments: list[Expr]) -> list[tuple[str, Expr]] | None:
+    pairs = [
+        pair for each in arguments for pair in (each.parts if each.kind == "mapping" else [each])
+    ]
+    return [(key_of(pair), pair) for pair in pairs] if all(map(key_of, pairs)) else None
+
+
+def only_reads(values: Evaluation, call: Expr) -> bool:
+    """A library's class, and a method of its object, are taken to leave their arguments alone."""
+    callee = call.parts[0]
+    if re.fullmatch(_READING, callee.name) or values.pick(callee).expr.kind == "function":
+        return bool(re.fullmatch(_READING, callee.name))
+    path = values.origin(callee).path
+    return not path.startswith("?") and ("()" in path or callee.name[:1].isupper())

@@ -1,13 +1,18 @@
 """Gives the node for an expression: the tree that rules read, with names followed."""
 
+from functools import cached_property
+from typing import NamedTuple
+
 from promptlint.source import limits
 from promptlint.source.file import Span
-from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence
-from promptlint.syntax.code.expressions import Expr, Module, Symbol, key_of
-from promptlint.syntax.code.strings import ComputedText
+from promptlint.source.tree import Certainty, Entry, Mapping, Node, Scalar, Sequence
+from promptlint.syntax.code.expressions import Expr, Module, call_of, positional
+from promptlint.syntax.code.strings import CodeString, ComputedText
 from promptlint.syntax.code.written import scalar_of
-from promptlint.values.changes import LOGGING
-from promptlint.values.following import Follower, Value
+from promptlint.values import conditions, containers
+from promptlint.values.base import Evaluation, Frame, Value, key_text
+from promptlint.values.containers import Entries, Slot
+from promptlint.values.flow import Flow, is_logged, place_of
 
 _TEXT_KEYS = ("content", "text", "system")
 _MAX_VALUES = 50_000
@@ -20,127 +25,275 @@ _TOO_MUCH = (
 class Computed(Scalar):
     """A value that is known only at run time."""
 
-    __slots__ = ("expr",)
+    __slots__ = ("expr", "frame", "options")
+    certainty: Certainty = "unknown"
 
-    def __init__(self, site: Span, expr: Expr) -> None:
+    def __init__(self, site: Span, expr: Expr, frame: Frame | None = None) -> None:
         super().__init__(*site, "", "code")
         self.dynamic, self.typed = True, ComputedText()
         self.expr = expr
         """The code that computes it, as far as that could be followed."""
+        self.frame = frame
+        self.options: list[CodeString] = []
+        """The strings that it may be, each with its `certainty`. They say nothing together with
+        other values, since the code chooses among them or tests them."""
 
 
-class NodeBuilder(Follower):
-    """Raises `SourceError` if following names gives a tree that is past the limits."""
+class _Followed(Node):
+    """What a node of a program knows besides its value."""
 
-    def __init__(self, program: Module) -> None:
-        super().__init__()
-        self.program = program
-        self._nodes = self._characters = 0
-        self._is_shared: dict[tuple[Symbol, str, Expr], bool] = {}
+    values: Evaluation
+    start_of_flow: Expr | None = None
+    """The expression to follow to the value's other uses; None if it is written in the call."""
+    _is_shared: bool | None = None
 
-    def node(self, expr: Expr, shared: bool = False, depth: int = 0, is_text: bool = False) -> Node:
-        """The value, at the place where it is written. `shared` says that its parent is.
+    @property
+    def shared(self) -> bool:
+        if self._is_shared is None:
+            self._is_shared = self.uses() != [self.sent_at]
+        return self._is_shared
 
-        A string with values put into it is dynamic, unless it `is_text` for the model to read.
-        """
-        found = self.follow(expr)
-        shared = self._note_uses(found, expr) or shared
-        node: Node
-        if found.expr.kind in ("mapping", "arguments"):
-            node = self._mapping(found, shared, depth + 1)
-        elif found.expr.kind in ("list", "sum"):
-            node = self._list(found, shared, depth + 1)
-        elif found.expr.kind in ("string", "constant") and (is_text or not found.expr.parts):
-            node = scalar_of(found.expr)
-            self._characters += len(node.value)
-        else:
-            node = Computed(expr.span, found.expr)
-        self._nodes += 1
-        if self._nodes > _MAX_VALUES or self._characters > limits.MAX_CHARACTERS:
-            raise limits.exceeded(expr.span, _TOO_MUCH)
-        if isinstance(node, Sequence) and all(item.dynamic for item in node.items) and node.open:
-            node = Computed(expr.span, found.expr)
-        node.shared = shared and not node.dynamic
-        if node.span != expr.span:
-            node.reference = expr.span
+    @shared.setter
+    def shared(self, value: bool) -> None:
+        self._is_shared = value
+
+    def uses(self) -> list[Span] | None:
+        start = self.start_of_flow
+        if start is None:
+            return [self.sent_at] if self.sent_at else []
+        is_entry = start.parent is not None and start.parent.kind in ("pair", "list")
+        places: dict[Span, None] = {}
+        for use in Flow(self.values).walk(start):
+            outer = use.expr.parent
+            if use.is_lost:
+                return None
+            # Code that takes an entry out needs it to be there, even if it only logs it.
+            is_taken = is_entry and not use.route and use.expr.kind in ("member", "call")
+            takes_a_part = (
+                isinstance(self, Mapping)
+                and outer
+                and outer.kind == "member"
+                and outer.name
+                and not call_of(outer)
+            )
+            is_idle = (
+                is_logged(use.expr)
+                or takes_a_part
+                or (outer and outer.kind in ("assignment", "export"))
+            )
+            if (use.is_end and not is_idle) or (is_taken and (use.is_end or self.is_key)):
+                places[place_of(use.expr).span] = None
+        return list(places)
+
+    is_key = False
+
+
+class _String(_Followed, CodeString):
+    pass
+
+
+class _Constant(_Followed, Scalar):
+    pass
+
+
+class _Sequence(_Followed, Sequence):
+    pass
+
+
+class CodeMapping(_Followed, Mapping):
+    hidden: list[Entry]
+    """The entries that are added only under a condition on the call's other values."""
+
+
+class _Place(NamedTuple):
+    """What a node takes over from those around it."""
+
+    depth: int = 0
+    certainty: Certainty = "certain"
+    is_named: bool = False
+    """Whether it is written elsewhere than in the call, so that other code may use it."""
+
+
+class Budget:
+    """The size of all the trees of one reading, and the other files that they lie in."""
+
+    def __init__(self) -> None:
+        self.nodes = self.characters = 0
+        self.modules: dict[Module, Span] = {}
+        """Each file that holds a node, with the first call that the node was made for."""
+
+
+class NodeBuilder:
+    """Makes the tree for one expression. Raises `SourceError` if it is past the limits."""
+
+    def __init__(self, values: Evaluation, site: Expr, budget: Budget) -> None:
+        self._values = values
+        self._site = site
+        self._call = place_of(site)
+        self._budget = budget
+        self._reached: set[Expr | str] = set()
+        self._others: set[Expr | str] | None = None
+        """The values that the call has whatever its conditions say, once those are known."""
+        self._has_optional = False
+
+    def build(self, frame: Frame | None, is_text: bool) -> Node:
+        node = self._node(self._site, frame, _Place(), is_text)
+        if not self._has_optional:
+            return node
+        given = positional(self._call.parts[1]) if self._call.kind == "call" else []
+        picked = (self._values.pick(each, frame) for each in given)
+        self._others = self._reached | set(map(conditions.identity, picked))
+        return self._node(self._site, frame, _Place(), is_text)
+
+    @cached_property
+    def _guards(self) -> conditions.Guards:
+        values, call = self._values, self._call
+        return values.once(
+            (conditions.guards, call),
+            lambda: conditions.guards(values, call),
+            conditions.Guards(set(), set()),
+        )
+
+    def _is_tested(self, expr: Expr) -> bool:
+        """Whether a condition depends on a literal, or on a mapping or a list that holds it."""
+        tested = self._guards.around | self._guards.before
+        return bool(tested) and any(
+            each in tested
+            for each in (expr, *expr.ancestors())
+            if each.kind in ("string", "constant", "mapping", "list")
+        )
+
+    def _node(self, site: Expr, frame: Frame | None, place: _Place, is_text: bool = False) -> Node:
+        """A string with values put into it is dynamic, unless it `is_text` for a model to read."""
+        values, budget = self._values, self._budget
+        found = values.follow(site, frame)
+        expr = found.expr
+        self._reached.add(conditions.identity(values.pick(site, frame)))
+        is_named = place.is_named or expr is not site.bare
+        place = _Place(place.depth + 1, found.at_most(place.certainty).choice, is_named)
+        budget.nodes += 1
+        if budget.nodes > _MAX_VALUES or budget.characters > limits.MAX_CHARACTERS:
+            raise limits.exceeded(self._site.span, _TOO_MUCH)
+        if place.depth > limits.MAX_DEPTH + 1:
+            raise limits.exceeded(self._site.span, limits.TOO_DEEP)
+        node: Node | None = None
+        if (entries := containers.entries(values, found)) is not None:
+            node = self._mapping(found, entries, place)
+        elif is_named and not (is_text and expr.kind == "string") and self._is_tested(expr):
+            node = None
+        elif expr.kind in ("list", "sum"):
+            node = self._list(found, place)
+        elif expr.kind in ("string", "constant") and (is_text or not expr.parts):
+            node = self._scalar(expr, place)
+        if node is None:
+            node = self._computed(site, found, frame)
+        if node.span != site.span:
+            node.reference = site.span
         return node
 
-    def _check_depth(self, expr: Expr, depth: int) -> None:
-        if depth > limits.MAX_DEPTH:
-            raise limits.exceeded(expr.span, limits.TOO_DEEP)
+    def _computed(self, site: Expr, found: Value, frame: Frame | None) -> Computed:
+        node = Computed(site.span, found.expr, found.frame)
+        for value in self._values.resolve(site, frame):
+            if value.string:
+                is_avoided = (
+                    self._is_tested(value.expr)
+                    and value.expr not in self._guards.before - self._guards.around
+                )
+                option = self._scalar(
+                    value.expr, _Place(0, "one-of" if is_avoided else value.choice, True)
+                )
+                assert isinstance(option, CodeString)
+                node.options.append(option)
+        return node
 
-    def _mapping(self, found: Value, shared: bool, depth: int) -> Mapping:
-        self._check_depth(found.expr, depth)
+    def _note(self, node: _Followed, expr: Expr, place: _Place) -> None:
+        node.values, node.sent_at, node.certainty = self._values, self._call.span, place.certainty
+        node._is_shared = None if place.is_named else False
+        if place.is_named:
+            node.start_of_flow = place_of(expr) if expr.kind == "arguments" else expr
+            self._budget.modules.setdefault(expr.module, self._site.span)
+
+    def _scalar(self, expr: Expr, place: _Place) -> Scalar:
+        node: _String | _Constant
+        if expr.kind == "string":
+            node = _String(expr)
+        else:
+            written = scalar_of(expr)
+            node = _Constant(*expr.span, written.value, "code")
+            node.kind, node.typed = written.kind, written.typed
+        self._budget.characters += len(node.value)
+        self._note(node, expr, place)
+        return node
+
+    def _mapping(self, found: Value, entries: Entries, place: _Place) -> Mapping:
         source, start, end = found.expr.span
-        node = Mapping(source, start, True)
-        node.end, node.open = end, bool(found.changes.replaced)
-        unsure: set[str] = set()
-        for part in found.expr.parts:
-            added = self._entries(part, shared, depth)
-            if added is None or added.open:
-                # In a mapping the last entry wins. Python refuses a keyword that is given twice.
-                node.open |= found.expr.kind == "mapping" or part.name == "**"
-                unsure.update(node.entries if found.expr.kind == "mapping" else ())
-            if added:
-                node.entries.update(added.entries)
-                unsure.difference_update(added.entries)
-        for name, (key, value) in list(node.entries.items()):
-            if name in found.changes.replaced:  # It may even be deleted.
-                del node.entries[name]
-            elif name in unsure or found.changes.spoil(name, not isinstance(value, Scalar)):
-                unknown = Computed(value.reference or value.span, found.expr)
-                node.entries[name] = Entry(key, unknown)
+        node = CodeMapping(source, start, True)
+        node.end, node.open, node.hidden = end, entries.open, []
+        self._note(node, found.expr, place)
+        branches: list[Expr | None] = []
+        for name, slot in entries.slots.items():
+            is_named = place.is_named or not found.expr.contains(slot.key)
+            certainty = (
+                Value(slot.key, choice="default" if slot.is_default else "certain")
+                .at_most(place.certainty)
+                .choice
+            )
+            inner = _Place(place.depth, "one-of" if slot.only_if else certainty, is_named)
+            self._has_optional |= slot.only_if is not None
+            if slot.only_if and self._others is None:
+                continue
+            value = (
+                self._node(slot.value, slot.frame, inner, name in _TEXT_KEYS)
+                if slot.is_sure
+                else Computed(slot.value.span, slot.value, slot.frame)
+            )
+            entry = Entry(self._key(name, slot, inner), value)
+            if slot.only_if:
+                tested = self._tested_for(slot.only_if)
+                if not tested.isdisjoint(self._others or ()):
+                    node.hidden.append(entry)
+                    continue
+                # Two conditions may never hold together, so only one branch keeps its values.
+                branch = slot.only_if.branch if slot.only_if.kind != "mapping" else slot.only_if
+                branches += [] if value.dynamic else [branch]
+                is_own_test = self._values.pick(slot.value, slot.frame).expr in tested
+                if not value.dynamic and (is_own_test or branches[0] is not branch):
+                    entry = Entry(entry.key, Computed(slot.value.span, slot.value, slot.frame))
+            node.entries[name] = entry
         node.pairs = list(node.entries.values())
         return node
 
-    def _entries(self, part: Expr, shared: bool, depth: int) -> Mapping | None:
-        """What one part adds to a mapping, if that is known."""
-        if key_of(part):
-            key = scalar_of(part.parts[0])
-            key.shared = shared
-            added = Mapping(key.source, key.start, True)
-            value = self.node(part.parts[1], shared, depth, is_text=key.value in _TEXT_KEYS)
-            added.entries[key.value] = Entry(key, value)
-            return added
-        spread = self.node(part.parts[0], shared, depth) if part.kind == "spread" else None
-        return spread if isinstance(spread, Mapping) else None
+    def _tested_for(self, addition: Expr) -> set[Expr | str]:
+        shared = set(conditions.conditions_around(self._call))
+        own = (each for each in conditions.conditions_around(addition) if each not in shared)
+        return conditions.tested_by(self._values, own)
 
-    def _list(self, found: Value, shared: bool, depth: int) -> Sequence:
-        """A list, or several that `+` joins."""
-        self._check_depth(found.expr, depth)
+    def _key(self, name: str, slot: Slot, place: _Place) -> Scalar:
+        key: _String | _Constant
+        if slot.key.kind == "string" and key_text(Value(slot.key)) == name:
+            key = _String(slot.key)
+        else:
+            key = _Constant(*slot.key.span, name, "code")
+        self._note(key, slot.value, place)
+        key.is_key = True
+        return key
+
+    def _list(self, found: Value, place: _Place) -> Sequence | None:
+        """A list, or several that `+` joins. None if none of its items is known."""
         source, start, end = found.expr.span
-        node = Sequence(source, start, True)
+        node = _Sequence(source, start, True)
         node.end = end
+        self._note(node, found.expr, place)
         is_sum = found.expr.kind == "sum"
         for part in found.expr.parts:
             if not is_sum and part.kind != "spread":
-                node.items.append(self.node(part, shared, depth))
+                node.items.append(self._node(part, found.frame, place))
                 continue
-            added = self.node(part if is_sum else part.parts[0], shared, depth)
+            added = self._node(part if is_sum else part.parts[0], found.frame, place)
             if isinstance(added, Sequence):
                 node.items += added.items
                 node.open |= added.open
             else:
                 node.items.append(Computed(part.span, part))
                 node.open = True
-        return node
-
-    def _note_uses(self, found: Value, site: Expr) -> bool:
-        """Tell whether other code uses the value too, and note each use as an alias of it."""
-        routes = [(symbol, site.bare.name, found.expr) for symbol in found.variables]
-        for symbol, key, value in routes:
-            if (symbol, key, value) not in self._is_shared:
-                uses = [read for read in symbol.reads if _uses_value(read, key)]
-                self._is_shared[symbol, key, value] = len(uses) > 1
-                for use in uses if len(uses) > 1 else ():
-                    self.program.note_use(use, value)
-        return any(self._is_shared[route] for route in routes)
-
-
-def _uses_value(read: Expr, key: str) -> bool:
-    """False for a use that takes another key of the value, or that only logs it."""
-    outer = read.parent
-    if outer and outer.kind == "member" and outer.name:
-        return outer.name == key
-    call = outer.parent if outer and outer.kind == "arguments" else None
-    return call is None or call.parts[0].name not in LOGGING
+        return None if node.open and all(item.dynamic for item in node.items) else node

@@ -1,107 +1,171 @@
-"""Works out which file a program names, from the code that builds the path."""
+"""Works out which file a program names or reads, from the code that builds the path."""
 
 import posixpath
 from typing import NamedTuple
 
-from promptlint.syntax.code.expressions import Expr, Module, Symbol, positional, symbol_of
+from promptlint.syntax.code.expressions import Expr, Module, keyword, positional
 from promptlint.syntax.code.strings import CodeString
-from promptlint.values.following import Follower
+from promptlint.values.base import Evaluation, Frame, Value
+from promptlint.values.standard import name_of
 
 _MAX_DEPTH = 20
-_JOINING = ("os.path.join", "pathlib.Path", "pathlib.PurePath", "?.str", "os.fspath")
-_UNCHANGING = ("os.path.abspath", "os.path.realpath", "os.path.normpath")
+_JOINING = frozenset(
+    {"os.path.join", "os.path.abspath", "os.path.realpath", "os.path.normpath", "os.fspath", "str"}
+    | {"pathlib.Path", "pathlib.PurePath", "path.join", "path.resolve", "url.fileURLToPath"}
+)
+_FOLDER_OF = ("os.path.dirname", "path.dirname")
+_WORKING_FOLDER = ("os.getcwd", "pathlib.Path.cwd", "process.cwd")
+_OWN_FILE = ("__file__", "__filename", "import.meta.url", "import.meta.filename")
+_OWN_FOLDER = ("__dirname", "import.meta.dirname", "import.meta.dir")
+_OPENING = ("open", "io.open", "codecs.open", "aiofiles.open", "Bun.file")
+_READING = ("readFile", "readFileSync", "readTextFile", "readTextFileSync")
 
 
 class FilePath(NamedTuple):
     text: str
     module: Module | None = None
     """The program from whose folder it starts. With None, it starts from the working folder."""
+    names: tuple[Expr, ...] = ()
+    """The literals that it is made of, in order."""
+    is_certain: bool = True
+    """False if a part of it is only a default, or if it is an ending."""
+    is_ending: bool = False
+    """Whether it starts from a folder that is not known."""
 
     def joined(self, *parts: str) -> "FilePath":
         return self._replace(text=posixpath.normpath(posixpath.join(self.text, *parts)))
 
 
+_SOMEWHERE = FilePath(".", is_certain=False, is_ending=True)
+
+
 class Paths:
-    """Works out a path from the code that builds it. A value that can be overridden is unknown."""
+    def __init__(self, values: Evaluation) -> None:
+        self._values = values
+        self._steps = 0
 
-    def __init__(self, follower: Follower) -> None:
-        self._follower = follower
-
-    def of(self, expr: Expr, depth: int = 0) -> FilePath | None:
-        expr = expr.bare
-        if depth > _MAX_DEPTH:
+    def read_by(self, value: Value) -> FilePath | None:
+        """The file whose content a call gives."""
+        call = value.expr
+        if call.kind != "call" or (steps := self._steps) > _MAX_DEPTH:
             return None
-        if expr.kind == "string":
-            return self._string(expr, depth)
-        if expr.kind == "name" and expr.name == "__file__":
-            return _file_of(expr)
-        if symbol := symbol_of(expr):
-            value = _only_value(symbol)
-            return self.of(value, depth + 1) if value else None
+        self._steps = steps + 1
+        callee, given = call.parts[0], positional(call.parts[1])
+        if callee.name in _READING and given:
+            return self.of(given[0], value.frame)
+        if callee.kind != "member":
+            return None
+        if callee.name in ("read_text", "read_bytes"):
+            return self.of(callee.parts[0], value.frame)
+        owner = self._values.pick(callee.parts[0], value.frame)
+        if callee.name in ("decode", "toString"):
+            return self.read_by(owner)
+        return self.opened_by(owner) if callee.name in ("read", "text") else None
+
+    def opened_by(self, value: Value) -> FilePath | None:
+        call = value.expr
+        if call.kind != "call":
+            return None
+        callee, given = call.parts[0], positional(call.parts[1])
+        if name_of(self._values, callee, value.frame) in _OPENING:
+            path = given[0] if given else keyword(call.parts[1], "file")
+            return self.of(path, value.frame) if path else None
+        is_method = callee.kind == "member" and callee.name == "open"
+        return self.of(callee.parts[0], value.frame) if is_method else None
+
+    def of(self, expr: Expr, frame: Frame | None = None, depth: int = 0) -> FilePath | None:
+        self._steps += depth > 0
+        if depth > _MAX_DEPTH or self._steps > _MAX_DEPTH**2:
+            return None
+        value = self._values.pick(expr, frame)
+        path = self._built(value, depth + 1)
+        return path._replace(is_certain=False) if path and value.choice != "certain" else path
+
+    def _built(self, value: Value, depth: int) -> FilePath | None:
+        expr = value.expr
+        if expr.kind in ("string", "sum"):
+            return self._text(value, depth)
+        if expr.kind in ("name", "member") and expr.text in (*_OWN_FILE, *_OWN_FOLDER):
+            own = FilePath(posixpath.basename(expr.module.source.path), expr.module)
+            return own if expr.text in _OWN_FILE else own.joined("..")
         if expr.kind == "member":
-            return self._parent(expr, depth)
+            return self._parent(value, depth)
         if expr.kind == "call":
-            return self._result(expr, depth)
-        if len(expr.parts) == 2 and self._operator(expr) == "/":
-            return self._join(expr.parts, depth)
-        return None
+            return self._result(value, depth)
+        is_joined = expr.operator == "/" and len(expr.parts) == 2
+        return self._join(expr.parts, value.frame, depth) if is_joined else None
 
-    def _string(self, expr: Expr, depth: int) -> FilePath | None:
-        """Plain text, or a folder and then text, as in `f"{HERE}/a.yaml"` or `HERE + "/a.yaml"`."""
-        string = CodeString(expr)
-        values = [(a, b, piece) for a, b, piece in string.ranges if isinstance(piece, Expr)]
-        if not values:
-            return FilePath(string.value)
-        start, end, folder = values[0]
-        is_joined = len(values) == 1 and start == 0 and string.value.startswith("/", end)
-        path = self.of(folder, depth + 1) if is_joined else None
-        return path and path.joined(string.value[end + 1 :])
+    def _text(self, value: Value, depth: int) -> FilePath | None:
+        """Text with names in it, and perhaps a folder before it, as in `f"{HERE}/{name}.txt"`."""
+        parts: list[str | Expr] = list(value.expr.parts)
+        if value.expr.kind == "string":
+            string = CodeString(value.expr)
+            parts = [p if isinstance(p, Expr) else string.value[a:b] for a, b, p in string.ranges]
+        first, *others = [part for part in parts if part] or [""]
+        rest = FilePath("", names=(value.expr,))
+        for part in others:
+            if isinstance(part, str):
+                rest = rest._replace(text=rest.text + part)
+            elif (inner := self.of(part, value.frame, depth)) and not (
+                inner.module or inner.is_ending
+            ):
+                is_certain = rest.is_certain and inner.is_certain
+                rest = FilePath(rest.text + inner.text, None, rest.names + inner.names, is_certain)
+            else:
+                return None
+        start = FilePath(first) if isinstance(first, str) else self.of(first, value.frame, depth)
+        start = start or (_SOMEWHERE if rest.text.startswith("/") else None)
+        if start is None:
+            return None
+        names, is_certain = start.names + rest.names, start.is_certain and rest.is_certain
+        return start._replace(text=start.text + rest.text, names=names, is_certain=is_certain)
 
-    def _operator(self, expr: Expr) -> str:
-        return expr.module.code.text[expr.parts[0].end : expr.parts[1].start].strip()
-
-    def _parent(self, member: Expr, depth: int) -> FilePath | None:
+    def _parent(self, value: Value, depth: int) -> FilePath | None:
+        member = value.expr
         owner, levels = member.parts[0], int(member.name == "parent")
         if owner.kind == "member" and owner.name == "parents" and member.name.isdecimal():
             owner, levels = owner.parts[0], int(member.name[:9]) + 1
-        path = self.of(owner, depth + 1) if 0 < levels <= _MAX_DEPTH else None
+        path = self.of(owner, value.frame, depth) if 0 < levels <= _MAX_DEPTH else None
         return path and path.joined(*[".."] * levels)
 
-    def _result(self, call: Expr, depth: int) -> FilePath | None:
-        callee, arguments = call.parts
-        values, function = positional(arguments), self._follower.origin(callee).path
-        if len(values) != len(arguments.parts):
+    def _result(self, value: Value, depth: int) -> FilePath | None:
+        (callee, arguments), frame = value.expr.parts, value.frame
+        given = positional(arguments)
+        function = name_of(self._values, callee, frame).removeprefix("node:")
+        if len(given) != len(arguments.parts):
             return None
-        if function in _JOINING or function in _UNCHANGING:
-            return self._join(values, depth)
-        if function == "os.path.dirname":
-            path = self._join(values, depth)
-            return path and path.joined("..")
-        if function == "importlib.resources.files":
-            is_own = [value.name for value in values if value.kind == "name"] == ["__package__"]
-            return _file_of(call).joined("..") if is_own else None
-        if callee.kind == "member" and callee.name in ("joinpath", "resolve", "absolute"):
-            return self._join([callee.parts[0], *values], depth)
-        if callee.kind == "member" and callee.name == "with_name":
-            return self._join([callee.parts[0], *values], depth, step="..")
+        if function in _WORKING_FOLDER:
+            return FilePath(".")
+        if function in _JOINING or function in _FOLDER_OF:
+            path = self._join(given, frame, depth)
+            return path.joined("..") if path and function in _FOLDER_OF else path
+        if function == "URL" and len(given) == 2:
+            return self._join(given[::-1], frame, depth, step="..")
+        if function == "importlib.resources.files" and [g.text for g in given] == ["__package__"]:
+            return FilePath(".", callee.module)
+        if callee.kind == "member" and callee.name in (
+            "joinpath",
+            "resolve",
+            "absolute",
+            "with_name",
+        ):
+            step = ".." if callee.name == "with_name" else "."
+            return self._join([callee.parts[0], *given], frame, depth, step)
         return None
 
-    def _join(self, parts: list[Expr], depth: int, step: str = ".") -> FilePath | None:
-        known: list[FilePath] = []
-        for part in parts:
-            path = self.of(part, depth + 1)
-            if path is None or (known and path.module):
+    def _join(
+        self, parts: list[Expr], frame: Frame | None, depth: int, step: str = "."
+    ) -> FilePath | None:
+        whole: FilePath | None = None
+        for number, part in enumerate(parts):
+            path = self.of(part, frame, depth)
+            if path is None and number == len(parts) - 1:
                 return None
-            known.append(path)
-        return known[0].joined(step, *(path.text for path in known[1:])) if known else None
-
-
-def _only_value(symbol: Symbol) -> Expr | None:
-    """The value of a variable that is set once, and is not a parameter with a default."""
-    target = symbol.targets[0] if len(symbol.targets) == 1 else None
-    is_assigned = target and target.parent and target.parent.kind == "assignment"
-    return target.assigned if target and is_assigned else None
-
-
-def _file_of(expr: Expr) -> FilePath:
-    return FilePath(posixpath.basename(expr.module.source.path), expr.module)
+            if path is None or whole is None or path.module or path.is_ending:
+                whole = (path or _SOMEWHERE).joined(step if number == 0 else ".")
+            else:
+                is_certain = whole.is_certain and path.is_certain
+                whole = whole.joined(path.text)._replace(
+                    names=whole.names + path.names, is_certain=is_certain
+                )
+        return whole

@@ -5,18 +5,18 @@ from typing import Literal, NamedTuple
 
 from promptlint.syntax.code.expressions import Expr, positional
 from promptlint.syntax.code.strings import CodeString
-from promptlint.values.following import Follower
+from promptlint.values.base import Evaluation, Frame, Value, key_text
+from promptlint.values.standard import TRIMMING
+
+__all__ = ["TRIMMING", "Piece", "Step", "operation", "pieces", "text"]
 
 StepKind = Literal["strip", "dedent", "format", "replace", "join", "part"]
 
-TRIMMING = ("strip", "lstrip", "rstrip", "trim", "trimStart", "trimEnd")
 _OPERATIONS: dict[str, StepKind] = {
     **dict.fromkeys(TRIMMING, "strip"),
-    "dedent": "dedent",
-    "cleandoc": "dedent",
-    "format": "format",
-    "replace": "replace",
-    "replaceAll": "replace",
+    **dict.fromkeys(("dedent", "cleandoc", "outdent", "stripIndent", "stripIndents"), "dedent"),
+    **dict.fromkeys(("format", "format_map"), "format"),
+    **dict.fromkeys(("replace", "replaceAll"), "replace"),
     "join": "join",
 }
 _MAX_EXPRESSIONS = 200
@@ -28,53 +28,75 @@ class Step(NamedTuple):
 
     kind: StepKind
     expr: Expr
-    """The call, or for a part the expression that holds it."""
+    """The call or the `%`. For a part, the expression that holds it or that chooses it."""
+    frame: Frame | None = None
 
 
 class Piece(NamedTuple):
-    string: Expr
+    value: Value
     steps: tuple[Step, ...]
     """In the order in which they are done."""
     site: Expr
     """The expression that leads to the string, such as the name of its variable."""
 
+    @property
+    def string(self) -> Expr:
+        return self.value.expr
 
-def operation(call: Expr) -> tuple[Step, Expr] | None:
-    """What a call does to a string or a list of them, and the expression that it does it to."""
-    callee = call.parts[0]
-    kind = _OPERATIONS.get(callee.name)
-    if kind == "dedent" or (kind == "join" and call.module.dialect.is_python):
-        subjects = positional(call.parts[1])
+
+def operation(expr: Expr) -> tuple[StepKind, Expr] | None:
+    """What an expression does to a string or a list of them, and the part that it does it to."""
+    if expr.operator == "%" and expr.module.dialect.is_python and expr.parts:
+        return "format", expr.parts[0]
+    kind = _OPERATIONS.get(expr.parts[0].name) if expr.kind == "call" else None
+    if kind is None:
+        return None
+    callee, arguments = expr.parts
+    if kind == "dedent" or (kind == "join" and expr.module.dialect.is_python):
+        subjects = [arguments] if arguments.kind == "string" else positional(arguments)
     else:
         subjects = callee.parts if callee.kind == "member" else []
-    return (Step(kind, call), subjects[0]) if kind and subjects else None
+    return (kind, subjects[0]) if len(subjects) == 1 else None
 
 
-def pieces(values: Follower, whole: Expr) -> Iterator[Piece]:
-    pending: list[tuple[Expr, tuple[Step, ...]]] = [(whole, ())]
+def sources(values: Evaluation, whole: Expr, frame: Frame | None = None) -> Iterator[Piece]:
+    """The strings that a value is made of, and the code that computes its other parts."""
+    pending: list[tuple[Expr, Frame | None, tuple[Step, ...]]] = [(whole, frame, ())]
     seen: set[Expr] = set()
     while pending and len(seen) < _MAX_EXPRESSIONS:
-        site, steps = pending.pop()
-        expr = values.follow(site).expr
-        if expr in seen:
-            continue
-        seen.add(expr)
-        if expr.kind == "call" and (done := operation(expr)):
-            pending.append((done[1], (done[0], *steps)))
-        elif expr.kind in ("string", "sum", "choice", "list"):
-            parts = expr.parts[:2] if expr.kind == "choice" else expr.parts
-            pending += ((part, (Step("part", expr), *steps)) for part in reversed(parts))
-        if expr.kind == "string":
-            yield Piece(expr, steps, site)
+        site, frame, outer = pending.pop()
+        inner: list[tuple[Expr, Frame | None, tuple[Step, ...]]] = []
+        for value in values.resolve(site, frame):
+            expr, steps = value.expr, outer
+            if expr in seen or (value.is_empty and expr is not site.bare):
+                continue
+            seen.add(expr)
+            if value.choice == "one-of":
+                steps = (Step("part", value.fork or site, frame), *steps)
+            if done := operation(expr):
+                inner.append((done[1], value.frame, (Step(done[0], expr, value.frame), *steps)))
+            elif expr.kind in ("string", "sum", "list", "extension"):
+                around = (Step("part", expr, value.frame), *steps)
+                inner += ((part, value.frame, around) for part in expr.parts)
+            if not done and expr.kind not in ("sum", "list", "extension"):
+                is_direct = values.pick(site).expr is expr
+                yield Piece(value, steps, site if is_direct else expr)
+        pending += reversed(inner)
 
 
-def text(values: Follower, expr: Expr) -> str | None:
-    found = values.follow(expr).expr
-    if found.kind != "string":
+def pieces(values: Evaluation, whole: Expr, frame: Frame | None = None) -> Iterator[Piece]:
+    return (piece for piece in sources(values, whole, frame) if piece.string.kind == "string")
+
+
+def text(values: Evaluation, expr: Expr, frame: Frame | None = None) -> str | None:
+    found = values.pick(expr, frame)
+    if found.expr.kind == "sum":
+        operands = [values.pick(part, found.frame).string for part in found.expr.parts]
+        return None if None in operands else "".join(filter(None, operands))
+    if found.expr.kind != "string":
         return None
-    string, parts = CodeString(found), []
+    string, parts = CodeString(found.expr), []
     for start, end, piece in string.ranges:
-        inner = values.follow(piece).expr if isinstance(piece, Expr) else None
-        is_known = inner is not None and inner.kind == "string" and not inner.parts
-        parts.append(CodeString(inner).value if inner and is_known else string.value[start:end])
+        inner = key_text(values.pick(piece, found.frame)) if isinstance(piece, Expr) else None
+        parts.append(inner if inner and inner not in ("None", "null") else string.value[start:end])
     return "".join(parts)

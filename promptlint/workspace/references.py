@@ -30,6 +30,9 @@ class FileReferences(References):
         self.include_sites.setdefault(path, site)
         return self._parse(path, parser)
 
+    def attach(self, document: Document) -> None:
+        self.opened[document.source.path, document.syntax.parse] = document
+
     def find(self, pattern: str) -> list[str]:
         return self.files.glob(self.path_of("."), pattern)
 

@@ -22,9 +22,25 @@ def requests_of(prompt: Prompt, settings: Settings, move: Move | None) -> list[R
     if prompt.runtime.verbatim:
         calls = [each for call in calls for each in (call, *nested_calls(call))]
     requests = [_as_written(prompt, call, settings) for call in calls]
+    options = (_as_written(prompt, each, settings) for call in calls for each in _options(call))
+    requests += (request for request in options if request.resolved)
     if move is None:
         return requests
     return [on_new_model(r, settings, move) if move.takes(r) else r for r in requests]
+
+
+def _options(call: Call) -> Iterator[Call]:
+    for text in call.options:
+        doubt = "the program may choose another model" if text.node.certainty == "one-of" else ""
+        yield Call(
+            text,
+            {},
+            call.provider,
+            has_turns=False,
+            api=call.api,
+            doubt=call.doubt or doubt,
+            is_option=True,
+        )
 
 
 def on_new_model(request: Request, settings: Settings, move: Move) -> Request:

@@ -57,6 +57,8 @@ def read_file(source: Source, hints: Hints) -> Reading:
     prompts = calls.prompts() if has_calls else []
     prompts += find_texts(calls.values, program, hints.path, besides=prompts) if has_texts else ()
     prompts += named_ids(calls.values, besides=calls.model_ids)
+    for module in calls.values.other_modules:
+        hints.references.attach(module)
     prompts.sort(key=lambda prompt: prompt.node.start)
     reason = "it has a call, a model id or a prompt" if prompts else "it has no prompt and no model"
     rendered = []

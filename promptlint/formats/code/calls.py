@@ -47,7 +47,7 @@ class CallReader:
     def __init__(self, program: Program, hints: Hints) -> None:
         self.program = program
         self.files = hints.files
-        self.values = Evaluator(program)
+        self.values = Evaluator(program, hints.files, libraries.RECORDS)
         self.model_ids: set[Expr] = set()
         """The strings that were found to be the model of a call."""
         self._is_python = program.dialect.is_python
@@ -82,7 +82,7 @@ class CallReader:
             return None
         prompt = self._prompt(links, sent)
         # A library that serves many vendors shows nothing by itself.
-        if sent.api == OTHER and not (sent.model or sent.default_model):
+        if sent.api == OTHER and not (sent.model or sent.default_model or sent.options):
             return prompt if prompt.texts or prompt.misuses else None
         return prompt
 
@@ -150,6 +150,10 @@ class CallReader:
             text, host = None, "foundry"  # What it calls the model is the name of a deployment.
         call = Call(text, {}, host, open=arguments.open, doubt=doubt)
         call = call._replace(as_written=library.as_written, default_model=default)
+        if entry and isinstance(entry.value, Computed) and host != "foundry":
+            call = call._replace(options=tuple(map(Text, entry.value.options)))
+            for option in entry.value.options:
+                option.shared = False
         return self._on_model(call, links, arguments, destination, written)
 
     def _on_model(

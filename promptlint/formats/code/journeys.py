@@ -47,7 +47,7 @@ class Journey:
 
     def _follow(self, values: Evaluator, string: Expr, near_models: bool) -> None:
         function, parts_at_home = string.scope.function, 0
-        for use in islice(values.flow(string), _MAX_USES):
+        for use in islice(values.flow(string, importers=False), _MAX_USES):
             self.steps.update(dict.fromkeys(use.steps))
             parts = sum(step.kind == "part" for step in use.steps)
             is_local = function.kind == "function" and use.expr.scope.function is function

@@ -10,7 +10,7 @@ from promptlint.values import Evaluator
 
 
 def render_calls(program: Program, hints: Hints) -> Iterator[RenderCall]:
-    values = Evaluator(program)
+    values = Evaluator(program, hints.files)
     for call in program.calls(r"\brender\b"):
         callee, arguments = call.parts
         origin = values.origin(callee) if callee.name == "render" else None

@@ -8,9 +8,15 @@ from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from promptlint.source.file import Span
-from promptlint.source.tree import Node, Scalar
+from promptlint.source.tree import Node
 from promptlint.syntax.base import Document, Syntax
 from promptlint.syntax.code.text import Code, Dialect
+
+ANY_KEY = ""
+ITEM = "[]"
+"""In a route: each item of a list."""
+REST = "..."
+"""In a route: what the other names of a pattern leave over."""
 
 _MAX_POSITIONS = 50
 _MANY_PARTS = 20
@@ -33,8 +39,11 @@ ExprKind = Literal[
     "choice",  # [one value, the other, the condition]
     "sum",  # The operands of `+`, of which none is a string.
     "assignment",  # [target, value]
+    "extension",  # [target, value] for `+=`.
+    "unpacking",  # The targets of a pattern, each with its `route`, and then the value.
     "default",  # [target, value] for a parameter, or for a name in a pattern.
     "import",  # The value of an imported name. Its own name is the dotted path.
+    "export",  # [value] for `export default` and `export { a as b }`, with the exported name.
     "return",  # [value]
     "function",
     "class",
@@ -67,9 +76,11 @@ class Expr:
         "level",
         "name",
         "nesting",
+        "operator",
         "parent",
         "parts",
         "pieces",
+        "route",
         "scope",
         "start",
         "value",
@@ -85,6 +96,11 @@ class Expr:
         self.parts: list[Expr] = []
         self.name = ""
         """Also the text of a short string as it is written, since that may be a key."""
+        self.operator = ""
+        """Such as `%`, `not` or `??`, or the keyword of a statement, such as `if` or `for`."""
+        self.route: tuple[str, ...] = ()
+        """For a parameter, its position, or `*` or `**`. For a name in a pattern or a loop, the
+        keys that lead to its value. For an import, the module and the name that it exports."""
         self.value: float | None = None
         self.pieces: tuple[Quoted | Expr, ...] = ()
         """A string's text and interpolated values, in order."""
@@ -188,7 +204,17 @@ ScopeKind = Literal["module", "function", "class", "block"]
 
 
 class Scope:
-    __slots__ = ("instance", "kind", "module", "outer_names", "owner", "parent", "symbols")
+    __slots__ = (
+        "annotations",
+        "exits",
+        "instance",
+        "kind",
+        "module",
+        "outer_names",
+        "owner",
+        "parent",
+        "symbols",
+    )
 
     def __init__(self, kind: ScopeKind, module: "Module", owner: Expr | None = None) -> None:
         parent = owner.scope if owner else None
@@ -198,6 +224,10 @@ class Scope:
         """The function, class or block that has this scope. A module's scope has none."""
         self.parent: Scope | None = parent
         self.symbols: dict[str, Symbol] = {}
+        self.annotations: dict[str, str] = {}
+        """The types of its names as they are written, in order. A function's own is `return`."""
+        self.exits: list[Expr] = []
+        """In a function or a module: each `return`, `raise`, `yield`, `break` and the like."""
         self.outer_names: set[str] = set()
         """The names that Python's `global` or `nonlocal` leaves to an outer scope."""
         self.instance: Scope | None = self if kind == "class" else parent and parent.instance
@@ -246,7 +276,10 @@ class Module(Document):
         self._bodies: list[Body] = []
         """The bodies that are not translated yet, in order. None lies within another."""
         self._by_name: dict[str, list[Expr]] = {}
-        self._aliases: dict[tuple[Expr, Expr], Node] = {}
+        self.exports: dict[str, Expr] = {}
+        """The expressions of the kind `export`, by name."""
+        self.stars: list[Expr] = []
+        """The imports of `from a import *` and `export * from "a"`."""
 
     def add(self, expressions: list[Expr]) -> None:
         """Take in what the translator has made of the top level, or of one body."""
@@ -332,12 +365,7 @@ class Module(Document):
         return expr.span
 
     def aliases(self) -> list[Node]:
-        return list(self._aliases.values())
-
-    def note_use(self, use: Expr, value: Expr) -> None:
-        """Record that a name stands for a value, so that a fix of the value can weigh each use."""
-        alias = self._aliases[use, value] = Scalar(*value.span, "", "code")
-        alias.alias = use.span
+        return []  # The node of a program's value knows its own uses.
 
 
 def symbol_of(expr: Expr) -> Symbol | None:
@@ -383,3 +411,19 @@ def key_of(entry: Expr) -> str:
     """The key of an entry; empty if it is computed, or if the entry has none."""
     is_written = entry.kind == "pair" and entry.parts[0].kind in ("key", "string")
     return entry.parts[0].name if is_written else ""
+
+
+def parameters(function: Expr) -> list[Expr]:
+    """The targets that a function's arguments set, in order."""
+    targets = (part.parts[0] if part.kind == "default" else part for part in function.parts)
+    return [target for target in targets if target.is_target and target.route]
+
+
+def function_around(expr: Expr) -> Expr | None:
+    return next((outer for outer in expr.ancestors() if outer.kind == "function"), None)
+
+
+def call_of(callee: Expr) -> Expr | None:
+    """The call that calls this expression, if it is called."""
+    outer = callee.parent
+    return outer if outer and outer.kind == "call" and outer.parts[0] is callee else None

@@ -200,7 +200,28 @@ class Translator(ABC):
         elif re.fullmatch(r"-?(?:[0-9]{1,30}\.[0-9]{0,30}|\.[0-9]{1,30})", written):
             expr.kind, expr.value = "constant", float(written)
         else:
-            self.add_children(expr, node)
+            self.operation(expr, node)
+
+    def operation(self, expr: Expr, node: TreeNode) -> None:
+        """An operator or a keyword with its operands, which has no kind of its own."""
+        signs = [child.type for child in node.children if not child.is_named]
+        expr.operator = " ".join(signs).rstrip("; ")
+        self.add_children(expr, node)
+
+    def statement(self, expr: Expr, node: TreeNode) -> None:
+        """An expression whose value is dropped."""
+        expr.operator = "statement"
+        self.add_children(expr, node)
+
+    def exit(self, expr: Expr, node: TreeNode) -> None:
+        """A statement after which the code that follows may not be run."""
+        expr.operator = node.children[0].type
+        expr.scope.function.exits.append(expr)
+        (self.shaped("return") if expr.operator == "return" else self.add_children)(expr, node)
+
+    def annotate(self, scope: Scope, name: str, node: TreeNode | None) -> None:
+        if node:
+            scope.annotations[name] = self.text_of(node).lstrip(": ")
 
     def spread(self, expr: Expr, node: TreeNode) -> None:
         self.shaped("spread")(expr, node)
@@ -228,7 +249,7 @@ class Translator(ABC):
                 expr.name = self.text[pieces[0].start : pieces[0].end]
 
     def binary(self, expr: Expr, node: TreeNode) -> None:
-        operator = operator_of(node)
+        operator = expr.operator = operator_of(node)
         if operator in ("or", "||", "??"):
             self.shaped("fallback", "left", "right")(expr, node)
             return
@@ -263,9 +284,12 @@ class Translator(ABC):
 
     def fork(self, expr: Expr, node: TreeNode, besides: TreeNode | None = None) -> None:
         """A statement whose parts may each be skipped or repeated."""
-        condition = node.child_by_field_name("condition")
+        expr.operator = node.type.partition("_")[0]
+        conditions = node.children_by_field_name(
+            "subject" if expr.operator == "match" else "condition"
+        )
         for child in children(node):
-            if child == condition:
+            if child in conditions:
                 self.add(expr, child).decides = expr
             elif child != besides:
                 part = self.add(expr, child)
@@ -291,11 +315,17 @@ class Translator(ABC):
             scope.declare(target.name)
         return target
 
-    def bind_import(self, parent: Expr, node: TreeNode, path: str) -> None:
+    def add_import(self, parent: Expr, node: TreeNode, *route: str) -> Expr:
+        """`route` is the module, and then the name that is taken from it, if any."""
+        imported = self.new(parent, node, "import", ".".join(route).removesuffix(".default"))
+        imported.route = route
+        return imported
+
+    def bind_import(self, parent: Expr, node: TreeNode, *route: str) -> None:
         assignment = self.new(parent, node, "assignment")
         assignment.branch = None  # If the import in a `try` fails, the call is not reached.
         self.bind(assignment, node, parent.scope)
-        self.new(assignment, node, "import", path)
+        self.add_import(assignment, node, *route)
 
 
 def children(node: TreeNode | None) -> list[TreeNode]:
