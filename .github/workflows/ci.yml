@@ -29,6 +29,25 @@ jobs:
           python-version: ${{ matrix.python }}
       - run: bash .ci/run
 
+  systems:
+    name: Test on ${{ matrix.system }}
+    runs-on: ${{ matrix.system }}
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [windows-latest, macos-latest]
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@de0fac2e4500dabe0009e67214ff5f5447ce83dd # v6.0.2
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@a309ff8b426b58ec0e2a45f0f869d46889d02405 # v6.2.0
+        with:
+          python-version: "3.11"
+      - run: scripts/test
+
   prompts:
     name: Check promptlint's own prompts
     runs-on: ubuntu-latest

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has workers")
+if sys.platform != "linux":
+    pytest.skip("only Linux has workers", allow_module_level=True)
 
 BROKEN = "messages:\n  - role: user\n    content: {{question}}\n"
 # Each script stops at a known step, prints the id of its process, and waits for standard input.

@@ -275,7 +275,7 @@ LEGAL = [
     request("=anthropic/claude-opus-4-7", SYSTEM, USER),
     request("", SYSTEM, USER, PREFILL, temperature=0.1, top_p=0.1),
     request("sonnet-6", USER, PREFILL, temperature=0.1),
-    request("=gpt-5.2", USER, {**PREFILL, "content": "So "}, stop_sequences=["\n"]),
+    request("=gemini-flash-latest", USER, {**PREFILL, "content": "So "}, stop_sequences=["\n"]),
     request("sonnet-5-5", thinking={"type": "between_tools"}, output_config={"effort": "high"}),
     request("opus-4-6", thinking=BUDGET, top_p=0.95),
     request("opus-4-6", thinking=BUDGET, max_tokens=9, betas=["interleaved-thinking-2025-05-14"]),
@@ -311,7 +311,7 @@ LEGAL = [
     request("opus-5", output_config=output(format={"type": "string", "format": "date"})),
     request("opus-5", output_format="markdown", thread="support", completion="x", beta=True),
     request("=databricks-claude-sonnet-4-5", SYSTEM, USER),
-    request("=gpt-5.2", seed=7, response_format={"type": "json_object"}),
+    request("=gpt-5.2", seed=7, response_format={"type": "text"}),
 ]
 
 
