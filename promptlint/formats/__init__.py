@@ -46,5 +46,4 @@ def may_be_missed(text: str, hints: Hints, error: SourceError) -> bool:
     if error.kind == "unreadable":
         return not text or reader.may_hold_prompts(text, hints.path)
     # Data that does not parse is mostly a template, or in another notation.
-    is_program = reader.kind not in (PROMPTS, SETTINGS)
-    return is_program and (error.kind == "limit" or reader.may_hold_prompts(text, hints.path))
+    return reader.kind not in (PROMPTS, SETTINGS) and reader.may_hold_prompts(text, hints.path)

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from promptlint.formats.compiled import CompiledModule
 
 Parser = Callable[[Source], Document]
+WARNING = "warning: "
+"""Begins a notice of a check that could not be made, which even `--quiet` shows."""
 INCLUDE_TAG = "!include"
 DATA_SUFFIXES = (".yaml", ".yml", ".json")
 """The files that the YAML parser reads."""

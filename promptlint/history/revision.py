@@ -7,7 +7,7 @@ from io import BytesIO
 
 from promptlint.history.base_commit import Base
 from promptlint.source.file import Source, SourceError
-from promptlint.source.limits import MAX_BYTES
+from promptlint.source.limits import max_bytes
 from promptlint.source.read import read_stream
 from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
@@ -71,7 +71,7 @@ class Commit:
             return inner[0].holds(inner[1], source)
         self._comparisons += 1
         if blob and self._comparisons <= _FEW:
-            data = self._objects.read(blob, MAX_BYTES + 1)
+            data = self._objects.read(blob, max_bytes(path) + 1)
             return data in (own := source.to_bytes(), own.replace(b"\r\n", b"\n"))
         return blob == self.id_of(source) or (
             "\r\n" in source.text
@@ -135,7 +135,7 @@ class Commit:
             inner = self._in_submodule(path)
             return inner[0]._content(inner[1], shown) if inner else None
         try:
-            return read_stream(shown, BytesIO(self._objects.read(blob, MAX_BYTES + 1)))
+            return read_stream(shown, BytesIO(self._objects.read(blob, max_bytes(path) + 1)))
         except SourceError as error:
             return error
 

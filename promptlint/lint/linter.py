@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from promptlint.formats.base import WARNING
 from promptlint.formats.compiled import CompiledModule
 from promptlint.lint.collector import Collector
 from promptlint.lint.facts import Facts, facts_of
@@ -47,7 +48,7 @@ class Linted(NamedTuple):
 
 def is_warning(notice: str) -> bool:
     """Whether a notice is about a check that could not be made, so that `--quiet` shows it."""
-    return notice.startswith("warning: ")
+    return notice.startswith(WARNING)
 
 
 class Linter:
@@ -144,4 +145,5 @@ def _caused_by(named: Collection[str], linted: Linted, alone: Linted) -> list[Fi
 
 
 def _notices(loaded: Loaded) -> list[str]:
-    return [f"{loaded.file.path}: {loaded.notice}"] if loaded.notice else []
+    level, notice = WARNING * is_warning(loaded.notice), loaded.notice.removeprefix(WARNING)
+    return [f"{level}{loaded.file.path}: {notice}"] if notice else []

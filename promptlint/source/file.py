@@ -3,6 +3,7 @@
 import codecs
 import re
 from bisect import bisect_right
+from contextlib import suppress
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
@@ -18,6 +19,11 @@ WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 """What a file starts with if its ASCII characters take more than a byte each."""
 # YAML also breaks lines at NEL, U+2028 and U+2029, but git and editors do not.
 LINE_END = r"\r\n?|\n"
+_CODING_LINE = (
+    rb"(?:[ \t\f]*+(?:#[^\r\n]*+)?(?:\r\n?|\n))??[ \t\f]*+#[^\r\n]*?coding[:=][ \t]*+([-\w.]+)"
+)
+# The encodings that write ASCII as it is. Python has other codecs, such as `punycode`.
+_CODE_PAGES = ("iso8859", "cp", "mac", "koi8", "gb", "big5", "euc", "shift_jis", "tis", "johab")
 # Up to this offset, counting line ends is quicker than building the table of all lines.
 _NEAR_THE_TOP = 1000
 
@@ -123,7 +129,7 @@ class SourceError(Exception):
 
 
 def decode(path: str, data: bytes) -> Source:
-    """Decode UTF-8, or UTF-16 or UTF-32 with a byte order mark.
+    """Decode UTF-8, or UTF-16 or UTF-32 with a byte order mark, or what a Python file declares.
 
     The `SourceError` for other bytes carries a lossy decoding, which is good enough to
     show, and to tell whether the file holds a prompt.
@@ -147,6 +153,8 @@ def decode(path: str, data: bytes) -> Source:
     try:
         return Source(path, data.decode(encoding), encoding, bom)
     except UnicodeDecodeError as error:
+        if not bom and (declared := _as_declared(path, data)):
+            return declared
         offset = len(data[: error.start].decode(encoding))
         span = Span(Source(path, data.decode(encoding, "replace")), offset, offset + 1)
         message = f"Byte 0x{data[error.start]:02X} is not valid {encoding.upper()}"
@@ -154,3 +162,13 @@ def decode(path: str, data: bytes) -> Source:
         if encoding == "utf-8" and guess.strip():
             message += f" (in Windows-1252, for one, it is `{guess}`)"
         raise SourceError("encoding", span, message, "Save the file as UTF-8.") from None
+
+
+def _as_declared(path: str, data: bytes) -> Source | None:
+    """A Python file in the encoding of its `coding` line, if that gives the same bytes back."""
+    line = re.match(_CODING_LINE, data[:1000]) if path.lower().endswith(".py") else None
+    with suppress(LookupError, UnicodeError):
+        if line and (encoding := codecs.lookup(line[1].decode()).name).startswith(_CODE_PAGES):
+            source = Source(path, data.decode(encoding), encoding)
+            return source if source.to_bytes() == data else None
+    return None

@@ -2,10 +2,12 @@
 
 import os
 import stat
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import BinaryIO
 
 from promptlint.source.file import Source, SourceError, Span, decode
-from promptlint.source.limits import MAX_BYTES
+from promptlint.source.limits import max_bytes
 
 # How much of an oversized file is kept, to tell whether it looks like a prompt.
 _SAMPLE_BYTES = 64 * 1024
@@ -19,7 +21,7 @@ def read_source(path: str) -> Source:
         status = os.stat(path)
         if not stat.S_ISREG(status.st_mode):  # Opening a named pipe would block.
             raise unreadable(path, "it is not a regular file")
-        if status.st_size > MAX_BYTES:
+        if status.st_size > max_bytes(path):
             raise _too_large(path, _read(path, _SAMPLE_BYTES))
         return decode(path, _read(path, status.st_size))
     except OSError as error:
@@ -51,17 +53,30 @@ def peek(path: str) -> bytes | None:
         return None
     try:
         data = os.read(descriptor, _SAMPLE_BYTES)
-        return data + os.read(descriptor, MAX_BYTES) if len(data) == _SAMPLE_BYTES else data
+        return data + _rest(descriptor, path) if len(data) == _SAMPLE_BYTES else data
     except OSError:
         return None
     finally:
         os.close(descriptor)
 
 
+def _rest(descriptor: int, path: str) -> bytes:
+    return os.read(descriptor, min(os.fstat(descriptor).st_size, max_bytes(path)))
+
+
+def pieces_of(path: str) -> Iterator[str]:
+    """The text of a file of any size or encoding, in overlapping pieces, for a search."""
+    with suppress(OSError), open(path, "rb") as file:
+        overlap = b""
+        while data := file.read(16 * _SAMPLE_BYTES):
+            yield (overlap + data).replace(b"\0", b"").decode("latin-1")
+            overlap = data[-1000:]
+
+
 def read_stream(path: str, stream: BinaryIO) -> Source:
     """Read and decode a stream as if it were the file `path`, or raise `SourceError`."""
-    data = stream.read(MAX_BYTES + 1)
-    if len(data) > MAX_BYTES:
+    data = stream.read(max_bytes(path) + 1)
+    if len(data) > max_bytes(path):
         raise _too_large(path, data[:_SAMPLE_BYTES])
     return decode(path, data)
 
@@ -79,6 +94,6 @@ def _too_large(path: str, sample: bytes) -> SourceError:
     return SourceError(
         "limit",
         Span(Source(path, sample.replace(b"\0", b"").decode("utf-8-sig", "replace")), 0, 0),
-        f"The file is larger than {MAX_BYTES // 2**20} MiB",
+        f"The file is larger than {max_bytes(path) // 2**20} MiB",
         "Pass long documents in as variables, or add the file to `exclude`.",
     )

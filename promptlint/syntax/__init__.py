@@ -7,6 +7,7 @@ from promptlint.syntax.base import Document, Extents, Syntax
 __all__ = ["Document", "Extents", "Syntax", "by_suffix"]
 
 TYPESCRIPT_SUFFIXES = (".ts", ".tsx", ".mts", ".cts", ".js", ".jsx", ".mjs", ".cjs")
+PROGRAM_SUFFIXES = (".py", ".ipynb", *TYPESCRIPT_SUFFIXES)
 # The modules whose `SYNTAX` knows the routes in files with these suffixes.
 _MODULES = {
     ".py": "python",

@@ -19,6 +19,7 @@ _JSON_ESCAPE = r"\\u[dD][89abAB]..\\u[dD][c-fC-F]..|\\u....|\\."
 # A cell that starts with another of IPython's `%%` commands is not Python.
 _OTHER_LANGUAGE = r"\s*+%%(?!time|capture|prun)"
 _MAGIC = r"(?m)^([ \t]*+)[%!](?=[%A-Za-z./]| (?:pip|conda|uv) )"
+_MAX_JSON_VALUES = 3_000_000
 
 
 class Notebook(Python):
@@ -84,6 +85,8 @@ def _code_cells(source: Source) -> Iterator[list[tuple[int, int]]]:
 
 def _python_cells(source: Source) -> set[int]:
     whole = Span(source, 0, 0)
+    if sum(map(source.text.count, ",[{")) > _MAX_JSON_VALUES:
+        raise limits.exceeded(whole, f"The notebook holds over {_MAX_JSON_VALUES:,} values")
     try:
         notebook = json.loads(source.text)
         language = notebook.get("metadata", {}).get("kernelspec", {}).get("language", "python")

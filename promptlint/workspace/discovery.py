@@ -10,6 +10,7 @@ from typing import NamedTuple
 from promptlint import formats
 from promptlint.errors import PromptlintError
 from promptlint.formats.registry import NO_READER, PROMPTS, Reader, reader_for
+from promptlint.source.limits import max_bytes
 from promptlint.source.read import peek
 from promptlint.spelling import closest
 from promptlint.system import as_on_disk, is_within
@@ -144,7 +145,9 @@ class _Finder:
             if is_vendored(inner) and not _is_compiled(absolute, inner):
                 return "it is in a folder of other people's code, or of a build's output"
         if reader.needs_signs(name) and (data := peek(absolute)) is not None:
-            return None if reader.may_hold_prompts(data, name) else reader.without_signs
+            is_whole = len(data) <= max_bytes(name)
+            if is_whole and not reader.may_hold_prompts(data, name):
+                return reader.without_signs
         return None
 
     def is_included(self, absolute: str) -> bool:

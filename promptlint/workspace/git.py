@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 from promptlint.errors import PromptlintError
 from promptlint.system import find_program, is_within
@@ -108,14 +108,6 @@ def file_states(root: str) -> dict[str, str]:
     return {entry[2:]: entry[0] for entry in entries}
 
 
-def ignores(root: str, path: str) -> bool | None:
-    """Whether a path from the root is ignored and not tracked; None if git does not answer."""
-    # This command takes plain paths only, and refuses the flag that says so.
-    command = ("--no-literal-pathspecs", "check-ignore", "--quiet", "--", f"./{path}")
-    code = Command(root, *command).finish()[0]
-    return code == 0 if code in (0, 1) else None
-
-
 def files_without(root: str, words: Iterable[bytes], globs: list[str]) -> set[str]:
     """The unignored files that hold none of some words, in any case, nor a NUL as UTF-16 does.
 
@@ -187,53 +179,86 @@ def left_out(root: str, under: str = ".") -> set[str]:
     return {entry[2:] for entry in entries if entry.startswith("S ")}
 
 
-class Objects:
-    """Reads any number of a repository's objects through one git process."""
+class _Dialogue:
+    """A git command that answers any number of questions. It starts at the first."""
+
+    _ARGUMENTS: tuple[str, ...]
 
     def __init__(self, root: str) -> None:
         self._root = root
         self._process: Popen[bytes] | None = None
+        self._owner = 0
 
-    def read(self, name: str, limit: int | None = None) -> bytes:
-        """An object's content, or its first `limit` bytes."""
-        process = self._process or self._start()
-        assert process.stdin
-        assert process.stdout
-        try:
-            process.stdin.write(f"{name}\n".encode())
-            process.stdin.flush()
-            header = process.stdout.readline().split()
-        except OSError:
-            header = []
-        if len(header) != 3:
-            raise MissingObjectError(
-                "This clone lacks the base's files. If it is a partial clone, fetch them with "
-                "`git fetch --refetch --no-filter`."
-            )
-        size = int(header[2])
-        content = process.stdout.read(size if limit is None else min(size, limit))
-        rest = size - len(content) + 1  # A line break follows each object.
-        while rest and (skipped := process.stdout.read(min(rest, 1 << 20))):
-            rest -= len(skipped)
-        return content
+    def _ask(self, question: bytes) -> IO[bytes]:
+        """Returns the stream that the answer comes through. Raises `OSError`."""
+        if self._process is None or self._owner != os.getpid():  # A worker needs its own.
+            self._process, self._owner = self._start(), os.getpid()
+        assert self._process.stdin
+        assert self._process.stdout
+        self._process.stdin.write(question)
+        self._process.stdin.flush()
+        return self._process.stdout
 
     def _start(self) -> "Popen[bytes]":
         import weakref
         from subprocess import DEVNULL, PIPE, Popen
 
-        command = [git_program(), *_OPTIONS, "cat-file", "--batch"]
-        process = Popen(
-            command, cwd=self._root, env=_env(self._root), stdin=PIPE, stdout=PIPE, stderr=DEVNULL
-        )
+        command = [git_program(), *_OPTIONS, *self._ARGUMENTS]
+        env = _env(self._root) | {"GIT_FLUSH": "1"}
+        process = Popen(command, cwd=self._root, env=env, stdin=PIPE, stdout=PIPE, stderr=DEVNULL)
         weakref.finalize(self, _end, process, os.getpid())
-        self._process = process
         return process
+
+
+class Objects(_Dialogue):
+    """Reads a repository's objects."""
+
+    _ARGUMENTS = ("cat-file", "--batch")
+
+    def read(self, name: str, limit: int | None = None) -> bytes:
+        """An object's content, or its first `limit` bytes."""
+        try:
+            answer = self._ask(os.fsencode(f"{name}\n"))
+            header = answer.readline().split()
+        except OSError:
+            header = []
+        if len(header) != 3 or not header[2].isdigit():
+            raise MissingObjectError(
+                "This clone lacks the base's files. If it is a partial clone, fetch them with "
+                "`git fetch --refetch --no-filter`."
+            )
+        size = int(header[2])
+        content = answer.read(size if limit is None else min(size, limit))
+        rest = size - len(content) + 1  # A line break follows each object.
+        while rest and (skipped := answer.read(min(rest, 1 << 20))):
+            rest -= len(skipped)
+        return content
+
+
+class IgnoreRules(_Dialogue):
+    """Says which paths a repository's rules ignore, whether they are tracked or not."""
+
+    # This command takes plain paths only, and refuses the flag that says so.
+    _ARGUMENTS = ("--no-literal-pathspecs", "check-ignore", "--stdin", "-zvn", "--no-index")
+
+    def match(self, path: str) -> bool | None:
+        """`path` is from the root. None if git does not answer."""
+        fields = b""
+        with suppress(OSError):
+            answer = self._ask(os.fsencode(f"./{path}\0"))
+            while fields.count(b"\0") < 4 and (more := os.read(answer.fileno(), 1 << 16)):
+                fields += more
+        if fields.count(b"\0") < 4:
+            self._process = None
+            return None
+        pattern = fields.split(b"\0")[2]
+        return bool(pattern) and not pattern.startswith(b"!")
 
 
 def _end(process: "Popen[bytes]", owner: int) -> None:
     """A forked worker inherits the pipes, so neither side may wait for git to see them close."""
     if os.getpid() == owner:
-        with process:
+        with suppress(OSError), process:
             process.kill()
 
 

@@ -64,17 +64,6 @@ def _walk(
         yield from (relative_path(path, root) for path in paths)
 
 
-def is_ignored(root: str, path: str) -> bool:
-    """Whether a file is ignored and not tracked."""
-    path = os.path.abspath(path)
-    # The file may be in a submodule, or `root` a folder inside the repository.
-    repository = git.repository_root(os.path.dirname(path))
-    answer = git.ignores(repository, relative_path(path, repository)) if repository else None
-    if answer is not None:
-        return answer
-    return IgnoreFiles(repository or root, path).match(path)
-
-
 class IgnoreFiles:
     """What git would ignore, for when git cannot be asked."""
 

@@ -1,20 +1,25 @@
 """From a file to its prompts, with the files that they refer to."""
 
+import re
 from collections.abc import Sequence
+from itertools import islice
 
 from promptlint import formats
-from promptlint.formats.base import DATA_SUFFIXES
+from promptlint.catalog.vendors import id_sign
+from promptlint.formats.base import DATA_SUFFIXES, WARNING
 from promptlint.formats.compiled import CompiledModule
 from promptlint.prompt import Prompt, RenderCall
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.files import Files, Overlay, Reads
-from promptlint.source.read import read_source
-from promptlint.syntax import Document
+from promptlint.source.read import pieces_of, read_source
+from promptlint.syntax import PROGRAM_SUFFIXES, Document
 from promptlint.workspace import git
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File
 from promptlint.workspace.references import FileReferences
 from promptlint.workspace.repository import repository_at
+
+_MAX_MEGABYTES_SEARCHED = 100
 
 Content = Source | SourceError
 """A file's text, or why it has none."""
@@ -124,8 +129,14 @@ def _record_failure(loaded: Loaded, error: SourceError, hints: formats.Hints) ->
         loaded.reason = "it cannot be read, and its name or text is that of a prompt"
         return
     loaded.reason = "it cannot be read, and does not look like a prompt"
+    if error.kind == "limit" and hints.path.lower().endswith(
+        PROGRAM_SUFFIXES
+    ):  # The text is a sample.
+        pieces = islice(pieces_of(loaded.file.path), _MAX_MEGABYTES_SEARCHED)
+        text = next((piece for piece in pieces if re.search(id_sign(), piece)), text)
     if formats.may_be_missed(text, hints, error):
-        loaded.notice = f"not checked: line {error.span.line}: {error.message}"
+        level = WARNING if re.search(id_sign(), text) else ""
+        loaded.notice = f"{level}not checked: line {error.span.line}: {error.message}"
 
 
 class _References(FileReferences):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from promptlint.formats import SUFFIXES
 from promptlint.formats.registry import AGENTS, FEEDING_SIGNS, PROMPTS, READERS, usual_reader
-from promptlint.syntax import TYPESCRIPT_SUFFIXES
+from promptlint.syntax import PROGRAM_SUFFIXES, TYPESCRIPT_SUFFIXES
 from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
 from promptlint.workspace.discovery import File, wanted_files
@@ -23,7 +23,6 @@ from promptlint.workspace.repository import repository_at
 from promptlint.workspace.words import utf8_of
 
 _PYTHON = (".py", ".ipynb")
-_PROGRAMS = (*_PYTHON, *TYPESCRIPT_SUFFIXES)
 _READ_SUFFIXES = tuple(suffix for reader in READERS for suffix in reader.suffixes if suffix)
 _ANY_FILE = ("",)
 _REFERENCE = r"!include|\{%[-+]?\s*+(?:include|import|from|extends)\s|file://|template_path"
@@ -125,8 +124,9 @@ class _Search:
         if name in self._removed:  # A skill links to the files in its folder.
             yield Clue((".md",), name.rpartition("/")[2], leads_on=False)
         elif name.lower().endswith((*SUFFIXES, ".json")) and "version" in self._text(name):
-            for word in re.findall(rf"{_NAME_KEY}([\w.-]+)", self._text(name)):
-                yield Clue(SUFFIXES, word, rf"{_NAME_KEY}{re.escape(word)}(?![\w.-])", False)
+            yield from _namesake_clues(self._text(name), SUFFIXES)
+        elif name.endswith(".md") and "agents/" in name:
+            yield from _namesake_clues(self._text(name), (".md",))
 
     def _clues(self, name: str) -> Iterator[Clue]:
         """What the files that use a file hold."""
@@ -136,14 +136,14 @@ class _Search:
                 yield Clue(_ANY_FILE, alias.rpartition("/")[2], _REFERENCE)
         consulting = [reader for reader in READERS if reader.may_consult(name)]
         yield from (Clue(reader.suffixes, "", leads_on=False) for reader in consulting)
-        if name.lower().endswith(_PROGRAMS):
+        if name.lower().endswith(PROGRAM_SUFFIXES):
             if self._may_feed(name):
                 yield from _import_clues(name)
         elif name.lower().endswith(_READ_SUFFIXES) and not re.search(_DOCUMENTATION, name):
             stem = last.partition(".")[0] or last
             # A loader may add the folder and the suffix to a name that it is given.
             pattern = rf"""["'`/\s]{re.escape(last)}|["'`/.]{re.escape(stem)}["'`.:\\]"""
-            yield Clue(_PROGRAMS, stem, pattern)
+            yield Clue(PROGRAM_SUFFIXES, stem, pattern)
 
     def _may_feed(self, name: str) -> bool:
         if not self._for_hook and name in self._named:  # In an editor, anything may yet be typed.
@@ -185,6 +185,12 @@ class _Search:
                 target = relative_path(os.path.realpath(os.path.join(top, link)), top)
                 links.setdefault(target, []).append(link)
         return links
+
+
+def _namesake_clues(text: str, suffixes: tuple[str, ...]) -> Iterator[Clue]:
+    """What the files hold whose prompts have the same names as those in a text."""
+    for word in re.findall(rf"{_NAME_KEY}([\w.-]+)", text):
+        yield Clue(suffixes, word, rf"{_NAME_KEY}{re.escape(word)}(?![\w.-])", leads_on=False)
 
 
 def _import_clues(name: str) -> Iterator[Clue]:

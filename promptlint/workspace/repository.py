@@ -12,12 +12,13 @@ from weakref import WeakKeyDictionary
 
 from promptlint.source.file import Source, SourceError
 from promptlint.source.files import Store
+from promptlint.source.limits import max_bytes
 from promptlint.source.read import read_source, read_stream
 from promptlint.system import is_in_another_case, is_within
 from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
 from promptlint.workspace.discovery import is_gone, shown_path
-from promptlint.workspace.listing import files_under, is_ignored, is_vendored
+from promptlint.workspace.listing import IgnoreFiles, files_under, is_vendored
 
 _MAX_KEPT_CHARACTERS = 64_000_000
 
@@ -130,12 +131,19 @@ class Repository(Store):
     def _is_ignored(self, absolute: str) -> bool:
         if self._state(absolute):
             return False
-        return is_ignored(self.top, absolute)
+        top = self._top_of(absolute)
+        rules = self.once(("rules", top), lambda: git.IgnoreRules(top)) if top else None
+        answer = rules.match(relative_path(absolute, top)) if rules and top else None
+        return IgnoreFiles(top or self.top, absolute).match(absolute) if answer is None else answer
+
+    def _top_of(self, absolute: str) -> str | None:
+        """The top of the work tree that holds a file, which may be a submodule's."""
+        folder = os.path.dirname(absolute)
+        return self.once(("top", folder), lambda: git.repository_root(folder))
 
     def _state(self, absolute: str) -> str | None:
-        """What `git.file_states` says of a file, in this repository or in a submodule."""
-        folder = os.path.dirname(absolute)
-        top = self.once(("top", folder), lambda: git.repository_root(folder))
+        """What `git.file_states` says of a file."""
+        top = self._top_of(absolute)
         return self._states(top).get(relative_path(absolute, top)) if top else None
 
     def _states(self, top: str) -> dict[str, str]:
@@ -163,11 +171,20 @@ class Repository(Store):
                 is_absent = self.kind(path) != "file" and os.path.exists(path)
                 source = None if is_absent else read_source(path)
             elif self._state(os.path.abspath(real)) == git.LEFT_OUT:
-                stored = git.staged(self.top, relative_path(real, self.top))
-                source = None if stored is None else read_stream(path, BytesIO(stored))
+                source = self._staged(path, os.path.abspath(real))
             else:
                 return None
         except SourceError as error:
             return error
         self._kept_characters += len(source.text) if source else 0
         return source
+
+    def _staged(self, path: str, absolute: str) -> Source | None:
+        top = self._top_of(absolute) or self.top
+        name = relative_path(absolute, top)
+        objects = self.once(("objects", top), lambda: git.Objects(top))
+        try:
+            stored = None if "\n" in name else objects.read(f":0:{name}", max_bytes(path) + 1)
+        except git.MissingObjectError:
+            return None
+        return None if stored is None else read_stream(path, BytesIO(stored))

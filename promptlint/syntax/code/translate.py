@@ -17,18 +17,15 @@ from promptlint.syntax.code.expressions import (
     Scope,
     ScopeKind,
 )
+from promptlint.syntax.code.parser import LimitError as LimitError
+from promptlint.syntax.code.parser import parse_tree
 
 Handler = Callable[[Expr, TreeNode], None]
 
 _MAX_NAME = 100
-# Checked before parsing, since the parser is very slow to recover from brackets that do not match.
-_MAX_BRACKETS = 100_000
+_LINE = re.compile(r"\S(?:[^\r\n]*\S)?")
 # Looking outwards from an expression takes a step for each level. A chain of calls is deep too.
 _MAX_LEVELS = 10_000
-
-
-class LimitError(Exception):
-    """The program is too large, or nested too deeply. The argument says which."""
 
 
 class Translator(ABC):
@@ -36,13 +33,12 @@ class Translator(ABC):
 
     def __init__(self, module: Module) -> None:
         text = module.code.text
-        if sum(map(text.count, "([{")) > _MAX_BRACKETS:
-            raise LimitError(f"The program opens over {_MAX_BRACKETS:,} brackets")
         self.text = text
         self.module = module
         self._new: list[Expr] = []
         self._pending: list[tuple[Expr, TreeNode]] = []
-        self._tree = tree_sitter.Parser(self.grammar()).parse(_one_byte_each(text))
+        self._comment_mark = "#" if module.dialect.is_python else "//"
+        self._tree = parse_tree(text, self.grammar(), self._comment_mark)
         self._handlers = self.handlers()
         # Only a translation of all the code can tell whether a larger program is past the limits.
         self._may_defer = self._tree.root_node.descendant_count < limits.MAX_NODES
@@ -106,7 +102,10 @@ class Translator(ABC):
         pending = [self._tree.root_node]
         while pending:
             node = pending.pop()
-            if node.type == "comment":
+            if node.type == "comment" and self.text.startswith(self._comment_mark, node.start_byte):
+                lines = _LINE.finditer(self.text, node.start_byte, node.end_byte)
+                found += (line.span() for line in lines)
+            elif node.type == "comment":
                 found.append((node.start_byte, node.start_byte + len(self.text_of(node).rstrip())))
             else:
                 pending += node.named_children
@@ -337,8 +336,3 @@ def children(node: TreeNode | None) -> list[TreeNode]:
 def operator_of(node: TreeNode) -> str:
     operator = node.child_by_field_name("operator")
     return operator.type if operator else ""
-
-
-def _one_byte_each(text: str) -> bytes:
-    """The text with `_` for all that is not ASCII, so that the parser counts in characters."""
-    return re.sub(r"\r(?!\n)", "\n", re.sub(r"[^\x01-\x7f]", "_", text)).encode("ascii")

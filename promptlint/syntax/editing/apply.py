@@ -65,9 +65,9 @@ def _edited(source: Source, cuts: list[Cut]) -> Source:
     try:
         size = len(result.to_bytes())
     except UnicodeEncodeError:
-        raise EditError("the new text is not valid Unicode") from None
-    if size > limits.MAX_BYTES:
-        raise EditError(f"the file would be larger than {limits.MAX_BYTES // 2**20} MiB")
+        raise EditError(f"the new text cannot be written in {source.encoding.upper()}") from None
+    if size > (limit := limits.max_bytes(source.path)):
+        raise EditError(f"the file would be larger than {limit // 2**20} MiB")
     return result
 
 
