@@ -1,6 +1,7 @@
 """Hostile files, each under a 1 GiB cap on memory: `python -m benchmarks.hostile [NAME...]`."""
 
 import json
+import subprocess
 import sys
 import tempfile
 from collections import Counter
@@ -25,6 +26,18 @@ def _filled(piece: str, head: str = "", style: str = "|") -> Callable[[], str]:
 def _bomb() -> str:
     levels = (f"x-{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(30))
     return f"x-0: &a0 [x]\n{''.join(levels)}{_TURN}Hi\n"
+
+
+def _notebook(output: object) -> str:
+    cell = {"cell_type": "code", "source": [_CALL], "outputs": [{"data": output}]}
+    return json.dumps({"cells": [cell]})
+
+
+def _promptfoo(count: int) -> str:
+    """Prompts that each use a variable of their own, and one with no value."""
+    prompts = "".join(f"- Answer {{{{value_{n}}}}} and {{{{other_{n}}}}}\n" for n in range(count))
+    tests = "".join(f"- vars: {{value_{n}: a}}\n" for n in range(count))
+    return f"providers: [anthropic:messages:claude-sonnet-5-6]\nprompts:\n{prompts}tests:\n{tests}"
 
 
 _CALL = 'client.messages.create(model="claude-2.1")\n'
@@ -57,6 +70,21 @@ FILES: dict[str, Callable[[], str | bytes]] = {
     "app.py: 1 MB of brackets": lambda: _CALL + "([{" * 350_000,
     "app.py: 20,000 calls": lambda: _CALL * 20_000,
     "app.ts: 20,000 nested blocks": lambda: _CALL + "{" * 20_000 + "}" * 20_000,
+    "app.py: a 9 MB table of numbers": lambda: f"{_CALL}TABLE = [{'1,' * 4_500_000}]\n",
+    "app.ts: a 9 MB table of numbers": lambda: _CALL + "1,1,1,1,1,1,1,1,1,\n" * 475_000,
+    "app.py: 9 MB of operators": lambda: _CALL + "- ~ " * 2_250_000,
+    "app.py: 9 MB of escapes": lambda: f"{_CALL}x = '" + "\\n" * 4_500_000 + "'\n",
+    "app.tsx: 9 MB of open elements": lambda: _CALL + "<a>\n" * 2_250_000,
+    "app.py: 8,000 comment lines": lambda: f"{_CALL}def f():\n    pass\n" + "# Old.\n" * 8000,
+    "app.ts: 80,000 comment lines": lambda: _CALL + "// Old.\n" * 80_000,
+    "app.py: 200 MB": lambda: "# Data.\n" * 25_000_000 + _CALL,
+    "app.ipynb: 45 MB of outputs": lambda: _notebook({"image/png": "iVBOR" * 9_000_000}),
+    "app.ipynb: 45 MB of numbers": lambda: _notebook({"application/json": [0] * 15_000_000}),
+    "promptfooconfig.yaml: 1,500 variables": lambda: _promptfoo(1500),
+    "1,000 missing includes": lambda: (
+        "messages:\n"
+        + "".join(f"- {{role: user, content: !include {n}.md }}\n" for n in range(1000))
+    ),
     "app.json: 100,000 brackets": lambda: '{"model": "claude-2.1", "a": ' + "[" * 100_000,
     "app.toml: 100,000 models": lambda: "".join(f'model{n} = "claude-2.1"\n' for n in range(10**5)),
 }
@@ -69,13 +97,19 @@ def main() -> None:
             path = Path(folder) / (title.rpartition(": ")[0] or "a.prompt.yaml")
             content = FILES[title]()
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
+            subprocess.run(["git", "init", "--quiet"], cwd=folder, check=True)
             command = [tool("promptlint"), "check", "--format=json", "--quiet", "--allow-empty"]
             run = measure(command, path.parent, 2**30)
             if run.code not in (0, 1):
                 raise SystemExit(f"{title}: exit {run.code}\n{run.output[:2000]}")
-            rules = Counter(found["rule"] for found in json.loads(run.output)["findings"])
-            result = ", ".join(f"{count} {rule}" for rule, count in rules.items()) or "passes"
-            print(f"{title:30} {run.seconds:6.2f} s {run.megabytes:5.0f} MB  {result}", flush=True)
+            notices, brace, report = run.output.partition("{\n")
+            rules = Counter(found["rule"] for found in json.loads(brace + report)["findings"])
+            result = ", ".join(f"{count} {rule}" for rule, count in rules.items())
+            result = result or ("skipped with a warning" if notices else "passes")
+            print(
+                f"{title:38} {run.processor_seconds:6.2f} s {run.megabytes:5.0f} MB  {result}",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -15,13 +15,16 @@ start = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawn(sys.argv[2], sys.argv[2:], os.environ), 0)
 with open(sys.argv[1], "w") as file:
     seconds = time.perf_counter() - start
-    print(seconds, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=file)
+    processor = usage.ru_utime + usage.ru_stime
+    print(seconds, processor, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=file)
 """
 _RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
 class Run(NamedTuple):
     seconds: float
+    processor_seconds: float
+    """Of the process and of all that it has started."""
     megabytes: float
     code: int
     output: str
@@ -52,5 +55,7 @@ def measure(command: list[str], folder: Path, memory_cap: int | None = None) -> 
             text=True,
             check=True,
         )
-        seconds, peak, code = figures.read().split()
-    return Run(float(seconds), int(peak) * _RSS_UNIT / 1e6, int(code), done.stdout)
+        seconds, processor, peak, code = figures.read().split()
+    return Run(
+        float(seconds), float(processor), int(peak) * _RSS_UNIT / 1e6, int(code), done.stdout
+    )

@@ -44,7 +44,7 @@ class Commit:
     def content(self, path: str) -> bytes | None:
         """A regular file's bytes, up to just past the limit."""
         blob = self.blob(path)
-        return self._objects.read(blob, MAX_BYTES + 1) if blob else None
+        return self._objects.read(blob, max_bytes(path) + 1) if blob else None
 
     def path_of(self, source: Source) -> str:
         return self._place(source.path)

@@ -1,11 +1,9 @@
 """From a file to its prompts, with the files that they refer to."""
 
-import re
 from collections.abc import Sequence
-from itertools import islice
 
 from promptlint import formats
-from promptlint.catalog.vendors import id_sign
+from promptlint.catalog.vendors import mentions_id
 from promptlint.formats.base import DATA_SUFFIXES, WARNING
 from promptlint.formats.compiled import CompiledModule
 from promptlint.prompt import Prompt, RenderCall
@@ -18,8 +16,6 @@ from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File
 from promptlint.workspace.references import FileReferences
 from promptlint.workspace.repository import repository_at
-
-_MAX_MEGABYTES_SEARCHED = 100
 
 Content = Source | SourceError
 """A file's text, or why it has none."""
@@ -132,10 +128,10 @@ def _record_failure(loaded: Loaded, error: SourceError, hints: formats.Hints) ->
     if error.kind == "limit" and hints.path.lower().endswith(
         PROGRAM_SUFFIXES
     ):  # The text is a sample.
-        pieces = islice(pieces_of(loaded.file.path), _MAX_MEGABYTES_SEARCHED)
-        text = next((piece for piece in pieces if re.search(id_sign(), piece)), text)
+        pieces = pieces_of(loaded.file.path)
+        text = next((piece for piece in pieces if mentions_id(piece)), text)
     if formats.may_be_missed(text, hints, error):
-        level = WARNING if re.search(id_sign(), text) else ""
+        level = WARNING if mentions_id(text) else ""
         loaded.notice = f"{level}not checked: line {error.span.line}: {error.message}"
 
 

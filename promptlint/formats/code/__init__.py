@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 from promptlint.catalog.vendors import mentions_id
 from promptlint.formats import compiled
-from promptlint.formats.base import Hints, Reading
+from promptlint.formats.base import WARNING, Hints, Reading
 from promptlint.formats.code.candidates import may_hold_texts
+from promptlint.formats.code.generated import why_not_written_by_hand
 from promptlint.formats.ids import is_test_or_record
 from promptlint.formats.registry import TEXTS
 from promptlint.source.file import Source
@@ -27,15 +28,6 @@ _LIBRARY = (
     r"|api\.(?:anthropic|openai)\.com/v1|/api/(?:chat|generate)|[cC]onverse(?:Stream|Comm|_stream|\()"
 )
 _RENDERING = r"import promptlint|from promptlint |, promptlint\b"
-_GENERATED_NAME = r"\.(?:min|bundle|generated|gen|d)\.\w+$|(?:^|/)(?:_*generated_*|\.next\b[^/]*)/"
-_GENERATED_HEADER = (
-    r"(?im)^[ \t]*+(?:#|//|/?\*|\"\"\").*(?:@generated|generated.*\bdo not (?:edit|modify)"
-    r"|\bfile generated from"
-    r"|\b(?:file|module) (?:is |was |has been )?(?:auto-?|automatically )generated)"
-)
-_HEADER_LENGTH = 600
-_MINIFIED_LINE = 500
-"""The average length of a line, above which nobody wrote the file by hand."""
 
 
 def read_file(source: Source, hints: Hints) -> Reading:
@@ -83,12 +75,7 @@ def parse_program(source: Source, path: str) -> "Program":
 def _why_skip(text: str, path: str) -> str | None:
     if is_test_or_record(path):
         return "it is a test or a migration"
-    if re.search(_GENERATED_NAME, path) or re.search(_GENERATED_HEADER, text[:_HEADER_LENGTH]):
-        return "it is generated"
-    is_script = not path.endswith((".py", ".ipynb"))
-    if is_script and len(text) > 10 * _MINIFIED_LINE + _MINIFIED_LINE * text.count("\n"):
-        return "it is minified"
-    return None
+    return why_not_written_by_hand(text, path)
 
 
 def _unread(program: "Program") -> str:
@@ -104,5 +91,5 @@ def _unread(program: "Program") -> str:
         )
     for span in broken:
         if re.search(_CALL, span.text):
-            return f"the code at line {span.line} does not parse, so a call there is not checked"
+            return f"{WARNING}line {span.line} does not parse, so a call there is not checked"
     return ""

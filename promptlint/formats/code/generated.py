@@ -2,7 +2,7 @@
 
 import re
 
-_NAME = r"\.(?:min|bundle|generated|gen|d)\.\w+$|(?:^|/)_*generated_*/"
+_NAME = r"\.(?:min|bundle|generated|gen|d)\.\w+$|(?:^|/)(?:_*generated_*|\.next\b[^/]*)/"
 _HEADER_LENGTH = 600
 _COMMENT = r"""(?m)^[ \t]*+(?:#|//|/?\*|r?\"\"\"|r?''').*"""
 # A header must say that this very file is generated. Others only speak of generated things.
@@ -14,7 +14,9 @@ _SURE = (
     r"(?:this )?(?:file|module) (?:is |was |has been )?(?:auto-?|automatically )generated",
     r"(?<=[#/] )file generated from",
 )
-_LIKELY = rf"(?:code |file )?{_GENERATED}(?: file| code| module)?(?: by| from| with| using| ?\W|$)"
+_LIKELY = (
+    rf"(?:code |file )?{_GENERATED}(?: file| code| module)?+(?: by| from| with| using| ?[^\w ]| *$)"
+)
 _DO_NOT_EDIT = r"\bdo not (?:edit|modify)(?! (?:the|any|their|its|it in)\b(?! (?:file|class)))"
 _STRING = r""""(?:[^"\\\n]++|\\.)*+"|'(?:[^'\\\n]++|\\.)*+'|`(?:[^`\\]++|\\.)*+`|["'`].*+"""
 _MINIFIED_LINE = 500

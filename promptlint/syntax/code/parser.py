@@ -13,6 +13,7 @@ _MAX_READINGS = 20
 """How many times over the parser may read a text, as it looks ahead and goes back."""
 # Checked before parsing, since the parser is very slow to recover from brackets that do not match.
 _MAX_BRACKETS = 100_000
+_MAX_COMMAS = 500_000
 _COMMENT_LINES = rb"(?m)^(?:[ \t]*+%b[^\n]*+\n\s*+){20,}"
 
 
@@ -27,6 +28,8 @@ def parse_tree(text: str, grammar: tree_sitter.Language, comment_mark: str) -> t
     """
     if sum(map(text.count, "([{")) > _MAX_BRACKETS:
         raise LimitError(f"The program opens over {_MAX_BRACKETS:,} brackets")
+    if text.count(",") > _MAX_COMMAS:
+        raise LimitError(f"The program holds over {_MAX_COMMAS:,} values")
     data = _with_comments_joined(_one_byte_each(text), comment_mark.encode())
     if len(data) < _SMALL:
         return tree_sitter.Parser(grammar).parse(data)
