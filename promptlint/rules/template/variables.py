@@ -24,6 +24,8 @@ from promptlint.templates.lookalikes import (
 
 # Every undefined name is compared with every declared one, up to this many pairs.
 _MAX_COMPARISONS = 20_000
+# All the prompts of a promptfoo config share its variables, so their number is bounded too.
+_MAX_DECLARED = 150
 # Home-made template languages write their blocks like placeholders: `${endif}`.
 _KEYWORDS = ("else", "endif", "endfor")
 
@@ -101,7 +103,8 @@ class VariableUsage:
 
     def intended_name(self, name: str) -> str | None:
         """The declared variable that `name` is a misspelling of."""
-        if len(self.used) * len(self._declared) > _MAX_COMPARISONS:
+        declared = len(self._declared)
+        if declared > _MAX_DECLARED or len(self.used) * declared > _MAX_COMPARISONS:
             return None
         unused = self._declared.keys() - self.used
         return near_miss(name, unused) or near_miss(name, self._declared)

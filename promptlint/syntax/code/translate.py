@@ -98,7 +98,7 @@ class Translator(ABC):
         self._new.append(body)
 
     def comments(self) -> list[tuple[int, int]]:
-        found = []
+        found: list[tuple[int, int]] = []
         pending = [self._tree.root_node]
         while pending:
             node = pending.pop()
