@@ -1,15 +1,19 @@
 """From a prompt in promptlint's own format, and its values, to a request or a text."""
 
-import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
 from promptlint import templates
 from promptlint.catalog.hosts import CHAT, MESSAGES
-from promptlint.catalog.vendors import vendor_of
 from promptlint.formats.messages import NEWER_KEYS, OWN_KEYS, known_keys, message_settings
 from promptlint.prompt import Prompt, Text
-from promptlint.prompt.chat_request import CHAT_KEYS, CHAT_MESSAGE_KEYS, COMMON_KEYS, chat_request
+from promptlint.prompt.chat_request import (
+    CHAT_KEYS,
+    CHAT_MESSAGE_KEYS,
+    COMMON_KEYS,
+    chat_request,
+    length_key,
+)
 from promptlint.redact import mask
 from promptlint.source.file import Span
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, is_null
@@ -61,8 +65,9 @@ class PromptFile:
             # With a tag, as in `thread: !env THREAD`, a beta key is left to the team's own code.
             if not (key in NEWER_KEYS and any(part.dynamic for part in node.walk()))
         }
+        length = length_key(self._prompt.node.string("model") or "{")
         try:
-            return chat_request(request, self._length_key()) if self._api == CHAT else request
+            return chat_request(request, length) if self._api == CHAT else request
         except RenderError as error:
             raise RenderError(mask(f"{self.path}: {error}")) from None
 
@@ -77,13 +82,6 @@ class PromptFile:
             written = filter(_MESSAGE_KEYS.__contains__, entries_of(message.node))
             keys += (key for key in written if not self._is_sent(message.node, key))
         return list(dict.fromkeys(keys))
-
-    def _length_key(self) -> str:
-        """OpenAI's newer models refuse `max_tokens`, and many other servers know no other name."""
-        model = self._prompt.node.string("model") or "{"
-        vendor = vendor_of(model)
-        is_openai = CHAT in vendor.apis_on(vendor.home) if vendor else re.search("[{$]", model)
-        return "max_completion_tokens" if is_openai else "max_tokens"
 
     @property
     def defaults(self) -> dict[str, object]:

@@ -32,7 +32,10 @@ def pytest_configure(config):
         parse.LOADER = yaml.SafeLoader
     # No test may see the developer's key, repository or CI run.
     for name in list(os.environ):
-        if name.startswith(("ANTHROPIC_", "GIT_", "GITHUB_")) or name in ("NO_COLOR", "PRE_COMMIT"):
+        if name.startswith(("ANTHROPIC_", "OPENAI_", "GIT_", "GITHUB_")) or name in (
+            "NO_COLOR",
+            "PRE_COMMIT",
+        ):
             del os.environ[name]
     os.environ.update(_GIT_ENVIRONMENT, PROMPTLINT_TRACEBACK="1")
 

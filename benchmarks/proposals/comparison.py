@@ -20,12 +20,12 @@ from typing import Any
 
 from benchmarks.proposals.measures import Case, exact_warnings, target_of
 from promptlint.propose.backends.locate import occurrences
-from promptlint.propose.backends.messages import DEFAULT_MODEL, MessagesBackend
+from promptlint.propose.backends.own_prompts import DEFAULT_MODEL, OwnPromptsBackend
 from promptlint.propose.cost import UsageLog
 from promptlint.propose.draft import Difference, Draft, Rewrite
 from promptlint.propose.errors import AnswerError
 from promptlint.propose.http.client import Client
-from promptlint.propose.http.connection import HOSTED_URL, connect
+from promptlint.propose.http.connection import ANTHROPIC, connect
 from promptlint.propose.target import Target
 from promptlint.workspace.config import Config
 
@@ -34,12 +34,12 @@ class _UnansweredError(Exception):
     pass
 
 
-class _Replay(MessagesBackend):
+class _Replay(OwnPromptsBackend):
     """The real back end, with a folder in the place of the server. It sends nothing."""
 
     def __init__(self, folder: Path) -> None:
         model = Config({"base": "none"}).settings.context.catalog.get(DEFAULT_MODEL)
-        super().__init__(Client(connect(HOSTED_URL, {})), DEFAULT_MODEL, model)
+        super().__init__(Client(connect(ANTHROPIC.hosted_url, {})), DEFAULT_MODEL, model)
         self.client.close()
         self.folder = folder
         self.asked: list[str] = []

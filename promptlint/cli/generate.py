@@ -48,6 +48,7 @@ def command(
       promptlint generate "Sort support tickets by urgency" -o triage.prompt.yaml
     """
     # `promptlint --help` imports every command, and should not wait for an HTTP client.
+    from promptlint.cli.proposal_output import Progress
     from promptlint.propose.backends.choice import BackendChoice
     from promptlint.propose.errors import AnswerError
     from promptlint.propose.generate import Generator
@@ -55,11 +56,14 @@ def command(
     generator = Generator(Linter(Config({"base": "none"}, path=config, today=as_of)), output)
     if not task.strip():
         raise click.UsageError("TASK is empty. Say what the prompt is for.")
-    writer = BackendChoice(backend, base_url, with_model).open(generator.settings.context.catalog)
+    writer = BackendChoice(backend, base_url, with_model).open(generator.settings.context)
+    if backend == "openai":  # Whoever has only this API could not run the default model.
+        model = model or generator.settings.model or with_model
     sending = f"Sending 1 task to {writer.client.connection.host}, for {writer.title}."
     path = generator.file.path
     try:
-        notes = generator.run(task, model, writer, lambda: notice(sending))
+        with Progress(writer.client, quiet):
+            notes = generator.run(task, model, writer, lambda: notice(sending))
     except AnswerError as error:
         notice(f"{path}: answer rejected: {error}")
         return 1

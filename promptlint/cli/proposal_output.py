@@ -1,7 +1,13 @@
 """What a run of proposals prints: what is sent where, progress, the patches and the cost."""
 
 import sys
+import threading
+import time
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain, repeat
+from typing import Self
 
 import click
 
@@ -12,12 +18,15 @@ from promptlint.propose.backends import Backend
 from promptlint.propose.cost import UsageLog
 from promptlint.propose.errors import one_line
 from promptlint.propose.estimate import estimate_jobs
+from promptlint.propose.http.client import Client
 from promptlint.propose.job import Job, PromptResult, Status
 from promptlint.propose.run import ProposalRun
 from promptlint.redact import visible
 from promptlint.report.plain import plural
 
 _MOST_WITHOUT_ASKING = 20
+# After this many seconds, a log gets its first line of progress.
+_SLOW = 5.0
 _EXIT_CODES: dict[Status, int] = {"refused": 1, "rejected": 1, "failed": COULD_NOT_RUN}
 _WORDS: dict[Status, str] = {
     "unchanged": "unchanged",
@@ -26,6 +35,59 @@ _WORDS: dict[Status, str] = {
     "rejected": "answer rejected",
     "failed": "failed",
 }
+
+
+class Progress:
+    """Shows that answers are on their way: in one line of a terminal, or now and then in a log."""
+
+    def __init__(self, client: Client | None, quiet: bool, total: int = 1) -> None:
+        self._client, self._total, self._done = None if quiet else client, total, 0
+        self._is_terminal = sys.stderr is not None and sys.stderr.isatty()
+        self._start, self._width = time.monotonic(), 0
+        self._lock, self._ended = threading.Lock(), threading.Event()
+
+    def __enter__(self) -> Self:
+        if self._client:
+            threading.Thread(target=self._keep_showing, daemon=True).start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._ended.set()
+            self._erase()
+
+    @contextmanager
+    def step(self, prompts: int) -> Iterator[None]:
+        """Count prompts as done, and keep the line out of the way while they are reported."""
+        with self._lock:
+            self._erase()
+            yield
+            self._done += prompts
+            if self._is_terminal:
+                self._show()
+
+    def _keep_showing(self) -> None:
+        pauses = repeat(1.0) if self._is_terminal else chain([_SLOW], repeat(6 * _SLOW))
+        while not self._ended.wait(next(pauses)):
+            with self._lock:
+                self._show()
+
+    def _show(self) -> None:
+        if self._client is None or self._ended.is_set():
+            return
+        seconds, size = time.monotonic() - self._start, self._client.received
+        received = f"{size / 1000:,.1f} kB received" if size else "waiting for the first answer"
+        line = f"Proposing: {self._done}/{self._total} done after {seconds:.0f} s, {received}"
+        if self._is_terminal:
+            click.echo(f"\r{line:{self._width}}", err=True, nl=False)
+            self._width = max(self._width, len(line))
+        else:
+            notice(line + ".")
+
+    def _erase(self) -> None:
+        if self._width:
+            click.echo(f"\r{' ' * self._width}\r", err=True, nl=False)
+        self._width = 0
 
 
 class ProposalPrinter:
@@ -97,19 +159,14 @@ class ProposalPrinter:
             self._print_results(job)
 
     def _print_jobs(self) -> None:
-        total = self._run.prompt_count
-        shown = bool(self._backend and total) and not self._quiet and sys.stderr.isatty()
-        with click.progressbar(
-            length=total, label="Proposing", show_pos=True, hidden=not shown, file=sys.stderr
-        ) as bar:
+        client = self._backend.client if self._backend and self._run.prompt_count else None
+        with Progress(client, self._quiet, self._run.prompt_count) as progress:
             for job in self._run.execute():
-                if shown:
-                    click.echo("\r\x1b[K", err=True, nl=False)
-                self._print_results(job)
-                self._print_patch(job)
-                for note in () if self._quiet else dict.fromkeys(job.notes):
-                    notice(f"{job.file.path}: {note}")
-                bar.update(len(job.targets))
+                with progress.step(len(job.targets)):
+                    self._print_results(job)
+                    self._print_patch(job)
+                    for note in () if self._quiet else dict.fromkeys(job.notes):
+                        notice(f"{job.file.path}: {note}")
 
     def _print_results(self, job: Job) -> None:
         """Prompts of one file that have the same result share a line."""
@@ -155,7 +212,8 @@ class ProposalPrinter:
         ):
             notice(
                 "Offline, only values with a clear cue are found. Name others with "
-                "`--var NAME=TEXT`, or set a key to have a model look for them."
+                "`--var NAME=TEXT`, or have a model look for them: set `ANTHROPIC_API_KEY`, or "
+                "use `--backend openai`."
             )
         if (usage := self._run.usage).requests:
             notice(f"{plural(len(usage.requests), 'request')} used {usage.describe()}.")

@@ -17,15 +17,21 @@ from promptlint.system import named_paths
 backend_options = option_group(
     click.option(
         "--backend",
-        type=click.Choice(["messages", "prompt-tools", "offline"]),
-        help="Who proposes.  [default: messages with a key or base URL, else offline]",
+        type=click.Choice(["messages", "openai", "prompt-tools", "offline"]),
+        help="Who proposes. `openai` is for any server with Chat Completions.  "
+        "[default: messages with a key or base URL, else offline]",
     ),
     click.option(
         "--base-url",
         metavar="URL",
-        help="A gateway or local server.  [default: ANTHROPIC_BASE_URL, else the hosted API]",
+        help="A gateway or local server.  "
+        "[default: ANTHROPIC_BASE_URL or OPENAI_BASE_URL, else the hosted API]",
     ),
-    click.option("--with-model", metavar="ID", help="The model that does the writing."),
+    click.option(
+        "--with-model",
+        metavar="ID",
+        help="The model that does the writing. `--backend openai` needs it.",
+    ),
 )
 proposal_options = option_group(
     click.option("--templatize", is_flag=True, help="Propose variables for concrete values."),
@@ -96,9 +102,8 @@ class ProposalFlags(NamedTuple):
         # A plain `fix` imports this module for its flags, and should not wait for an HTTP client.
         from promptlint.cli.proposal_output import ProposalPrinter
         from promptlint.propose.backends.choice import BackendChoice
-        from promptlint.propose.options import ProposalOptions
+        from promptlint.propose.options import ProposalOptions, read_samples
         from promptlint.propose.run import ProposalRun
-        from promptlint.propose.samples import read_samples
 
         if self.try_ and patch_dir is None:
             raise click.UsageError("`--try` writes the replies beside the patch. Drop `--diff`.")
@@ -118,8 +123,7 @@ class ProposalFlags(NamedTuple):
         )
         choice = BackendChoice(self.backend, self.base_url, self.with_model)
         if self.improve or not (self.var or choice.is_offline):
-            catalog = linter.config.settings.context.catalog
-            backend = choice.open(catalog, needs_key=not self.dry_run)
+            backend = choice.open(linter.config.settings.context, needs_key=not self.dry_run)
         try:
             model_flags = options.flags if backend else None
             notify = notice if backend else invocation.notify

@@ -10,7 +10,7 @@ from promptlint.cli.options import api_option, config_option
 from promptlint.cli.output import emit, notice
 from promptlint.cli.propose import split_assignment
 from promptlint.errors import PromptlintError
-from promptlint.propose.samples import read_values
+from promptlint.propose.options import read_values
 from promptlint.redact import escape_json, mask, visible
 from promptlint.rendering import load
 from promptlint.spelling import either

@@ -108,6 +108,18 @@ def _markers(body: str) -> Iterator[re.Match[str]]:
             yield marker
 
 
+def turns_in(rendered: str) -> list[tuple[str, str]]:
+    """The role and the text of each message of a body that has been filled in."""
+    pieces = ["system"]
+    start = 0
+    for marker in re.finditer(_MARKER, rendered):
+        if marker["role"].lower() in _ROLES[:5]:
+            pieces += [rendered[start : marker.start()].strip(), marker["role"].lower()]
+            start = marker.end()
+    pieces.append(rendered[start:].strip())
+    return [turn for turn in zip(pieces[::2], pieces[1::2], strict=True) if turn[1]]
+
+
 def _is_misspelt(marker: re.Match[str]) -> bool:
     """`usr:` is a typo; `users:`, `use:` and a key with indented lines below it are text."""
     word = marker["role"]

@@ -5,9 +5,12 @@ are translated, and the second pass as they are.
 """
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
+from promptlint.catalog.hosts import CHAT
+from promptlint.catalog.vendors import vendor_of
 from promptlint.templates import RenderError
 
 CHAT_KEYS = frozenset(
@@ -31,7 +34,7 @@ _CHOICES = {"auto": "auto", "any": "required", "none": "none"}
 _Data = dict[str, Any]
 
 
-def chat_request(request: _Data, length_key: str) -> _Data:
+def chat_request(request: _Data, length: str) -> _Data:
     """Raises `RenderError` for content or a tool that has no counterpart."""
     translated: _Data = {}
     for key, value in request.items():
@@ -40,9 +43,16 @@ def chat_request(request: _Data, length_key: str) -> _Data:
             first = [{"role": "system", "content": system}] if system else []
             translated[key] = [each for message in first + value for each in _messages(message)]
         elif key != "system":
-            translated |= _parameters(length_key if key == "max_tokens" else key, value)
+            translated |= _parameters(length if key == "max_tokens" else key, value)
     # What the file says in the words of Chat Completions wins over a translation.
     return translated | {key: request[key] for key in request if key in CHAT_KEYS}
+
+
+def length_key(model: str) -> str:
+    """OpenAI's newer models refuse `max_tokens`, and many other servers know no other name."""
+    vendor = vendor_of(model)
+    is_openai = CHAT in vendor.apis_on(vendor.home) if vendor else re.search("[{$]", model)
+    return "max_completion_tokens" if is_openai else "max_tokens"
 
 
 def _parameters(key: str, value: Any) -> _Data:

@@ -106,3 +106,4 @@ class NewPrompt:
     description: str = ""
     variables: Mapping[str, str] = field(default_factory=dict)
     """Descriptions by name."""
+    examples: Mapping[str, str] = field(default_factory=dict)

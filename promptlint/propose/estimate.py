@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from promptlint.catalog import Model
 from promptlint.propose.backends import Backend
-from promptlint.propose.cost import UsageLog, estimate_size
-from promptlint.propose.http.usage import TokenUsage
+from promptlint.propose.cost import TokenUsage, UsageLog, estimate_size
 from promptlint.propose.job import Job
 from promptlint.propose.options import ProposalOptions
 from promptlint.propose.preflight import why_no_variables

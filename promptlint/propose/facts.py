@@ -1,14 +1,20 @@
 """What a file says around a prompt's texts. A model needs it to keep the texts in step."""
 
 import json
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from promptlint.formats.agents.loaders import AgentFile
 from promptlint.prompt import Prompt, Variable
 from promptlint.propose.apply.edited_file import EditedFile
 from promptlint.propose.errors import one_line
 from promptlint.redact import mask
+from promptlint.source.file import Source, SourceError
+from promptlint.source.files import Files
 from promptlint.source.tree import Mapping, Node, Scalar
+from promptlint.syntax.yaml import parse_yaml
+from promptlint.workspace.repository import repository_at
 
 _PARAMETERS = ("max_tokens", "stop_sequences", "tool_choice")
 # The keys under which the formats, and teams' own layouts, keep tools and the reply's form.
@@ -17,34 +23,78 @@ _OUTPUT_KEYS = (
     *("output_config", "output", "outputs", "output_variable", "output_schema"),
     *("response_format", "responseFormat", "response_schema", "jsonSchema", "json_schema"),
 )
+# The mappings in which the formats nest those keys, as in Prompty's `model.parameters`.
+_HOLDERS = (
+    "model",
+    "parameters",
+    "options",
+    "additionalProperties",
+    "execution_settings",
+    "default",
+)
 _AGENT_FILE = (
     "This is the body of a Markdown file that a coding agent loads. Its links, paths, commands and "
     "code blocks, and all that the loader fills in or runs ($ARGUMENTS, $1, @file, !`command`), "
     "have to stay exactly as they are, and none may be added."
 )
-_LONGEST_FACT = 4000
+_SCHEMA = (
+    "`{}` is the output schema. The API makes the reply follow it, so the texts need not describe "
+    "that form, and may name no other keys."
+)
+_LONGEST_FACT = 20_000
 
 
 def facts_of(prompt: Prompt, file: EditedFile) -> tuple[str, ...]:
     return tuple(one_line(mask(fact), _LONGEST_FACT) for fact in _facts(prompt, file))
 
 
-def tool_settings(prompt: Prompt) -> dict[str, Node]:
-    return _settings(prompt, _TOOL_KEYS)
+def tool_settings(prompt: Prompt, file: EditedFile) -> dict[str, Node]:
+    return _settings(prompt, file, _TOOL_KEYS)
 
 
-def output_settings(prompt: Prompt) -> dict[str, Node]:
-    return _settings(prompt, _OUTPUT_KEYS)
+def output_settings(prompt: Prompt, file: EditedFile) -> dict[str, Node]:
+    return _settings(prompt, file, _OUTPUT_KEYS)
 
 
-def _settings(prompt: Prompt, keys: tuple[str, ...]) -> dict[str, Node]:
+def lists_keys(output: Node) -> bool:
+    """Whether output settings hold a schema. One that is only named does not count."""
+    holders = (node for node in output.walk() if isinstance(node, Mapping))
+    return any(isinstance(h.get(key), Mapping) for h in holders for key in ("properties", "schema"))
+
+
+def referenced(file: EditedFile, reference: str) -> Node | None:
+    """The data in a JSON or YAML file that is named as `${file:PATH}` or as `PATH`."""
+    own, name = file.linted.loaded.file, re.sub(r"^\$\{file:(.*)\}$", r"\1", reference)
+    files = Files(repository_at(own.root, file.linter.config), origin=own.path)
+    is_data = name.lower().endswith((".json", ".yaml", ".yml"))
+    return _parsed(files.read(files.beside(own.path, name))) if is_data else None
+
+
+def _parsed(source: Source | None) -> Node | None:
+    with suppress(SourceError):
+        return next(iter(parse_yaml(source).roots), None) if source else None
+    return None
+
+
+def _settings(prompt: Prompt, file: EditedFile, keys: tuple[str, ...]) -> dict[str, Node]:
+    """Each as the data that it stands for, also if that is a string of JSON or in another file."""
     parameters = prompt.calls[0].parameters if prompt.calls else {}
-    entries = {key: parameters.get(key) or prompt.node.entry(key) for key in keys}
-    return {
-        key: entry.value
-        for key, entry in entries.items()
-        if entry and not _is_prompt_text(prompt, entry.value)
-    }
+    holders = [prompt.node]
+    for holder in holders if prompt.runtime.known and not prompt.runtime.verbatim else ():
+        holders += filter(None, map(holder.get, _HOLDERS))
+    found = {}
+    for key in keys:
+        entries = (parameters.get(key), *(holder.entry(key) for holder in holders))
+        node = next((entry.value for entry in entries if entry), None)
+        if node is None or _is_prompt_text(prompt, node):
+            continue
+        text = node.value.strip() if isinstance(node, Scalar) else ""
+        if text.startswith("${file:"):
+            node = referenced(file, text) or node
+        elif text.startswith("{") and '":' in text:
+            node = _parsed(Source(key, text.replace("\t", " "))) or node
+        found[key] = node
+    return found
 
 
 def _is_prompt_text(prompt: Prompt, node: Node | None) -> bool:
@@ -68,9 +118,13 @@ def _facts(prompt: Prompt, file: EditedFile) -> Iterator[str]:
         yield _AGENT_FILE
     if not prompt.runtime.known and len(prompt.texts) > 1:
         yield "Each part may be filled in on its own, so a placeholder has to stay in its part."
-    settings = _settings(prompt, _PARAMETERS) | tool_settings(prompt) | output_settings(prompt)
+    outputs = output_settings(prompt, file)
+    settings = _settings(prompt, file, _PARAMETERS) | tool_settings(prompt, file) | outputs
     for key, node in settings.items():
         yield f"Sent with {key}: {_as_json(node)}"
+        # The API's own name for it needs no explanation.
+        if key in outputs and key != "output_config" and lists_keys(node):
+            yield _SCHEMA.format(key)
     for number, message in enumerate(prompt.messages, 1):
         for kind in dict.fromkeys(b.type for b in message.blocks if b.type != "text"):
             yield f"Message {number} also holds {kind} content, which is not shown and stays."

@@ -9,7 +9,7 @@ from promptlint.lint.linter import Linter
 from promptlint.propose import preflight
 from promptlint.propose.apply.new_file import NewFile
 from promptlint.propose.backends import Backend
-from promptlint.propose.backends.messages import DEFAULT_MODEL
+from promptlint.propose.backends.own_prompts import DEFAULT_MODEL
 from promptlint.propose.cost import UsageLog
 from promptlint.propose.errors import RefusedError
 from promptlint.workspace.config_file import upward

@@ -9,11 +9,11 @@ from promptlint.fix.changes import FileChange
 from promptlint.fix.loop import fix_file
 from promptlint.lint.linter import Linted, Linter
 from promptlint.propose import header, preflight
+from promptlint.propose.apply.declare import raise_versions
 from promptlint.propose.apply.edited_file import EditedFile
 from promptlint.propose.apply.placeholders import Planner
 from promptlint.propose.apply.rewrite import Rewritten, rewrite
 from promptlint.propose.apply.substitute import Substituted, substitute, substitute_all
-from promptlint.propose.apply.versions import raise_versions
 from promptlint.propose.backends import Backend
 from promptlint.propose.cost import UsageLog
 from promptlint.propose.draft import Difference, Draft, Extraction
@@ -92,7 +92,7 @@ class Job:
         preflight.check_prompt(target, self._options, self._backend)
         if self._options.samples:
             self.trials[index] = Trial(target, self._options.samples, self._backend)
-        if any(part.locked for part in target.draft.parts):
+        if target.has_shared_text:
             self.notes.append(f"Part of the prompt{self._label(index)} is {SHARED_TEXT}.")
         self.targets.append(target)
 
@@ -136,7 +136,7 @@ class Job:
         self._finish()
         try:
             for index, trial in self.trials.items() if self.change else ():
-                trial.run(self._edited.prompts[index])
+                trial.run(make_target(self._edited, index))
                 self.notes += (f"`--try`{trial.label}: {failure}" for failure in trial.failures)
         except FatalApiError as error:
             self.fatal = error

@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from queue import Empty, SimpleQueue
 
 from promptlint.errors import PromptlintError
 from promptlint.fix.patches import PatchFolder
@@ -16,7 +17,6 @@ from promptlint.propose.cost import UsageLog
 from promptlint.propose.errors import RefusedError, whole_sentences
 from promptlint.propose.job import Job, ValueFinder
 from promptlint.propose.options import ProposalOptions
-from promptlint.propose.pool import as_finished
 from promptlint.propose.target import is_in_code
 from promptlint.propose.trial_report import trial_report
 from promptlint.spelling import did_you_mean
@@ -101,7 +101,7 @@ class ProposalRun:
                 stop.set()
 
         workers = _REQUESTS_AT_A_TIME if self.backend else 1
-        for job in as_finished(work, self.jobs, workers, stop):
+        for job in _as_finished(work, self.jobs, workers, stop):
             try:
                 self._save(job)
             except PromptlintError as error:
@@ -138,3 +138,41 @@ class ProposalRun:
             yield "Proposed by the offline back end, with no model and no tokens."
         if self.options.feedback:
             yield f"Feedback: {whole_sentences(self.options.feedback)}"
+
+
+def _as_finished(
+    work: Callable[[Job], None], jobs: Sequence[Job], workers: int, stop: threading.Event
+) -> Iterator[Job]:
+    """Each job once its work is done. After `stop` is set, no further job is started.
+
+    The threads are daemons: an executor would wait at exit for replies that nobody wants now.
+    """
+    waiting: SimpleQueue[Job] = SimpleQueue()
+    finished: SimpleQueue[tuple[Job] | Exception | None] = SimpleQueue()
+    for job in jobs:
+        waiting.put(job)
+
+    def serve() -> None:
+        try:
+            while not stop.is_set():
+                work(job := waiting.get_nowait())
+                finished.put((job,))
+        except Empty:
+            pass
+        except Exception as error:
+            finished.put(error)
+        finished.put(None)
+
+    for _ in range(workers):
+        threading.Thread(target=serve, daemon=True).start()
+    try:
+        while workers:
+            result = finished.get()
+            if isinstance(result, Exception):
+                raise result
+            if result is None:
+                workers -= 1
+            else:
+                yield result[0]
+    finally:
+        stop.set()

@@ -9,12 +9,18 @@ from promptlint.propose.apply.edited_file import EditedFile
 from promptlint.propose.draft import Draft, DraftPart, Range
 from promptlint.propose.errors import SkippedError, one_line
 from promptlint.propose.facts import facts_of
-from promptlint.propose.template_syntax import find_syntax
+from promptlint.propose.template_syntax import find_syntax, loops_over_turns
 from promptlint.rules import Request
+from promptlint.source.offsets import trimmed
 from promptlint.source.tree import Mapping, entries_of, items_of
 from promptlint.syntax import Document
 
 SHARED_TEXT = "shared text (in another file, or used by an alias), which proposals never change"
+_LOOP_ROLE = "earlier-turns"
+_LOOP = (
+    f"A part with the role {_LOOP_ROLE} is a template loop. When the prompt is sent, it becomes "
+    "any number of whole messages, each with a role of its own, so no tag can go around it."
+)
 _PLAIN_KEYS = ("", "system", "user", "assistant", "content", "text")
 
 
@@ -27,6 +33,8 @@ class PartOrigin:
     """The index in `Prompt.texts` of the template that this text is, or is a slice of."""
     message: Message | None = None
     block: Block | None = None
+    is_loop: bool = False
+    """Whether it is a loop that writes any number of turns."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +49,10 @@ class Target:
     @property
     def prompt(self) -> Prompt:
         return self.file.prompts[self.index]
+
+    @property
+    def has_shared_text(self) -> bool:
+        return any(is_shared(o.text, self.file.document) for o in self.origins if o)
 
 
 def is_in_code(prompt: Prompt) -> bool:
@@ -83,7 +95,7 @@ def make_target(file: EditedFile, index: int) -> Target:
         model=next(filter(None, map(_model, requests)), None),
         takes_prefill=prefill is not False or not parts[-1].optional,
         has_roles=any(message.role_node for message in prompt.messages),
-        facts=facts_of(prompt, file),
+        facts=facts_of(prompt, file) + (_LOOP,) * any(o and o.is_loop for o in origins),
         non_text=tuple(dict.fromkeys(_non_text(prompt))),
     )
     return Target(file, index, draft, tuple(origins))
@@ -102,15 +114,32 @@ def _origins(prompt: Prompt) -> list[PartOrigin]:
     origins += [
         PartOrigin(text, index) for index, text in enumerate(prompt.texts) if index not in divided
     ]
+    # Only a template that is divided at its role markers can write turns.
+    for index, whole in enumerate(prompt.texts) if divided and not prompt.turns else ():
+        for start, end in loops_over_turns(whole.value):
+            start, end = whole.offset + start, whole.offset + end
+            origins = [piece for each in origins for piece in _outside(each, index, start, end)]
+            loop = whole.slice(start - whole.offset, end - whole.offset, _LOOP_ROLE)
+            origins.append(PartOrigin(loop, index, is_loop=True))
     return sorted(
         (origin for origin in origins if origin.text.value.strip()),
-        key=lambda origin: origin.template,
+        key=lambda origin: (origin.template, origin.text.offset),
     )
+
+
+def _outside(origin: PartOrigin, template: int, start: int, end: int) -> list[PartOrigin]:
+    """What is left of a text without a range of a template."""
+    text, size = origin.text, len(origin.text.value)
+    start, end = start - text.offset, end - text.offset
+    if origin.template != template or end <= 0 or start >= size:
+        return [origin]
+    ranges = (trimmed(text.value, a, b) for a, b in ((0, start), (end, size)) if a < b)
+    return [replace(origin, text=text.slice(*each)) for each in ranges]
 
 
 def _part(document: Document, prompt: Prompt, origin: PartOrigin) -> DraftPart:
     text, node = origin.text, origin.text.node
-    locked = is_shared(text, document)
+    locked = origin.is_loop or is_shared(text, document)
     key = next((k for k, entry in entries_of(prompt.node).items() if entry.value is node), "")
     return DraftPart(
         role=(origin.message.role if origin.message else text.role) or "user",

@@ -18,6 +18,14 @@ _TAGS = {
     "none": {},
 }
 _ANY_PLACEHOLDER = r"\$?\{[A-Za-z_][\w.-]{0,60}\}|%\(\w{1,60}\)[sd]|%s\b|\$[A-Za-z_]\w{0,60}"
+_LOOP_TAG = (
+    r"(?:(?P<opens>\{%[-+]?\s*+for\b|\{\{~?#each\b)|(?P<closes>\{%[-+]?\s*+endfor|\{\{~?/each))"
+    r"[^\n]{0,300}?[%}]\}"
+)
+_WRITES_TURNS = (
+    r"(?im)^[ \t#]*+(?:user|assistant|system|\{\{[^{}]*role[^{}]*\}\})[ \t]*+:[ \t]*+$"
+    r"|\{\{~?#?(?:role|message) |<message role="
+)
 
 
 def find_syntax(language: str, text: str, *, cautious: bool) -> list[Range]:
@@ -48,6 +56,16 @@ def nesting(language: str, text: str) -> Iterator[tuple[tuple[str, ...], str]]:
             blocks[-1] += tag
         elif word in ended or re.match(r"\{\{~?[#^]", tag):
             blocks.append(tag)
+
+
+def loops_over_turns(text: str) -> Iterator[Range]:
+    """The outermost loops that write role markers."""
+    depth = start = 0
+    for tag in re.finditer(_LOOP_TAG, text):
+        start = start if depth else tag.start()
+        depth = max(0, depth + bool(tag["opens"]) - bool(tag["closes"]))
+        if not depth and re.search(_WRITES_TURNS, text[start : tag.end()]):
+            yield start, tag.end()
 
 
 def shows_whole_input(language: str, text: str) -> bool:

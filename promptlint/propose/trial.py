@@ -1,25 +1,30 @@
 """`--try`: runs the old and the new prompt on sample values. No tool is ever run."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from promptlint.catalog import Model
+from promptlint.catalog import ANTHROPIC, Model
 from promptlint.errors import PromptlintError
-from promptlint.prompt import Prompt
-from promptlint.prompt_file import PromptFile
 from promptlint.propose import header, preflight
 from promptlint.propose.backends import Backend
+from promptlint.propose.backends.choice import why_not_served
 from promptlint.propose.cost import UsageLog
-from promptlint.propose.errors import ApiError, FatalApiError, RefusedError
-from promptlint.propose.http.stream import Reply
+from promptlint.propose.errors import ApiError, FatalApiError, RefusedError, SkippedError
+from promptlint.propose.http.replies import Reply
 from promptlint.propose.target import Target
+from promptlint.propose.trial_requests import (
+    Data,
+    Renderer,
+    remove_server_tools,
+    renderer_for,
+    set_length,
+)
 from promptlint.source.tree import Node
 from promptlint.templates import MissingValueError
 
-# For a prompt that leaves `max_tokens` to its caller.
-_MAX_TOKENS = 4096
-# The API only asks for these tools to be run. It runs every other type of tool itself.
-_CLIENT_TOOLS = ("custom", "bash_", "text_editor_", "computer_", "memory_")
+_SAMPLES = {"prompty": "`sample`", "github-models": "`testData`"}
+_PUBLISHERS = "github|openrouter"
 
 
 class TrialRequest(NamedTuple):
@@ -28,6 +33,8 @@ class TrialRequest(NamedTuple):
     is_retired: bool
     left_out: list[str]
     """The tools and servers that were taken out, since the API would run them."""
+    not_sent: list[str]
+    """The file's settings that have no form in this API."""
 
 
 class TrialAnswer(NamedTuple):
@@ -49,64 +56,73 @@ class Trial:
         self, target: Target, samples: Sequence[Mapping[str, Node]], backend: Backend | None
     ) -> None:
         assert backend, "`--try` needs `--improve`, which needs a model"
-        prompt = target.prompt
-        if not prompt.runtime.own_format or prompt.runtime.one_text:
-            raise RefusedError(
-                f"`--try` cannot render the `{prompt.format}` format: only the program that "
-                "loads it knows the request. Drop `--try`."
-            )
+        if target.prompt.format == "github-models" and target.prompt.route:
+            raise SkippedError("`--try` cannot run an evaluator, which judges another's reply.")
         self.label = header.label_of(target.file.prompts, target.index)
         self.usage = UsageLog()
         self.results: list[TrialResult] = []
         self._backend = backend
         self._settings = target.file.linter.config.settings_for(target.file.linted.loaded.file.path)
         self._samples = samples
-        self.old = [self._request(prompt, sample)[1] for sample in samples]
+        self.old = [request for _, request in self._requests(target)]
 
     @property
     def failures(self) -> list[str]:
         answers = (answer for _, old, new in self.results for answer in (old, new))
         return [answer.reply for answer in answers if isinstance(answer.reply, str)]
 
-    def run(self, new_prompt: Prompt) -> None:
+    def run(self, new: Target) -> None:
         """A failure is shown in the reply's place. Only `FatalApiError` is raised."""
-        for sample, old in zip(self._samples, self.old, strict=True):
-            try:
-                values, new = self._request(new_prompt, sample)
-            except RefusedError as error:
-                unsent = TrialAnswer(None, "Not sent, since there is nothing to compare it with.")
-                self.results.append(TrialResult({}, unsent, TrialAnswer(None, str(error))))
-                continue
-            if new.body != old.body:
-                self.results.append(TrialResult(values, self._answer(old), self._answer(new)))
-
-    def _request(
-        self, prompt: Prompt, sample: Mapping[str, Node]
-    ) -> tuple[dict[str, object], TrialRequest]:
-        file = PromptFile(prompt)
         try:
-            given = {name: file.value_of(sample[name]) for name in file.variables if name in sample}
-            values = file.examples | given
-            body = {"model": self._settings.model, "max_tokens": _MAX_TOKENS} | file.render(
-                **values
-            )
+            requests = self._requests(new)
+        except RefusedError as error:
+            unsent = TrialAnswer(None, "Not sent, since there is nothing to compare it with.")
+            self.results.append(TrialResult({}, unsent, TrialAnswer(None, str(error))))
+            return
+        for old, (values, request) in zip(self.old, requests, strict=True):
+            if request.body != old.body:
+                self.results.append(TrialResult(values, self._answer(old), self._answer(request)))
+
+    def _requests(self, target: Target) -> list[tuple[Data, TrialRequest]]:
+        """One for each of the file's own samples, or for each of `--vars` on top of its first."""
+        names = target.prompt.variable_names()
+        try:
+            file, own = renderer_for(target, self._backend.client.connection.protocol.api)
+            given = [
+                own[0] | {name: file.value_of(sample[name]) for name in names if name in sample}
+                for sample in self._samples
+            ]
+            chosen = given if any(self._samples) else own
+            return [(values, self._request(target, file, values)) for values in chosen]
         except MissingValueError as error:
+            where = _SAMPLES.get(target.prompt.format, "the variable's `example`")
             raise RefusedError(
-                f"`--try` has no value for `{error.name}`. Give the variable an `example`, or "
-                "pass `--vars FILE`."
+                f"`--try` has no value for `{error.name}`. Give one in {where}, or pass "
+                "`--vars FILE`."
             ) from None
         except PromptlintError as error:
-            raise RefusedError(f"`--try` cannot render it: {error}") from None
-        if not isinstance(body["model"], str):
+            raise RefusedError(f"`--try` cannot render the prompt: {error}") from None
+
+    def _request(self, target: Target, file: Renderer, values: Data) -> TrialRequest:
+        connection, context = self._backend.client.connection, self._settings.context
+        request = {"model": self._settings.model} | file.render(**values)
+        if not isinstance(request["model"], str):
             raise RefusedError("`--try` needs its model. Name one in the file or in the config.")
-        preflight.check_texts("the request for `--try`", list(_strings(body)), self._backend)
-        context = self._settings.context
-        resolved = context.catalog.resolve(body["model"])
-        is_retired = resolved is not None and resolved.status(context.today) == "retired"
-        left_out = _remove_server_tools(body)
-        return values, TrialRequest(
-            body, resolved.model if resolved else None, is_retired, left_out
-        )
+        if target.prompt.format == "github-models" and not re.search(_PUBLISHERS, connection.host):
+            # Only there has an id its publisher before it, and Claude's version a dot.
+            name = request["model"].rpartition("/")[2]
+            request["model"] = name.replace(".", "-") if name.startswith("claude-") else name
+        resolved = context.catalog.resolve(request["model"])
+        model = resolved.model if resolved else None
+        is_retired = resolved is not None and resolved.has_ended(context.today)
+        if resolved and resolved.vendor != ANTHROPIC:  # Local servers answer to OpenAI's old ids.
+            is_retired = is_retired and connection.provider == resolved.maker.home
+        if not is_retired and (problem := why_not_served(request["model"], connection, context)):
+            raise RefusedError(f"`--try` runs the prompt on its own model, but {problem}")
+        preflight.check_texts("the request for `--try`", list(_strings(request)), self._backend)
+        set_length(request, model)
+        left_out = remove_server_tools(request)
+        return TrialRequest(connection.body_of(request), model, is_retired, left_out, file.left_out)
 
     def _answer(self, request: TrialRequest) -> TrialAnswer:
         def send() -> Reply:
@@ -122,19 +138,6 @@ class Trial:
             raise
         except ApiError as error:
             return TrialAnswer(request, f"The request failed: {error}")
-
-
-def _remove_server_tools(body: dict[str, Any]) -> list[str]:
-    """Returns the names of what it removed."""
-    tools = [tool for tool in body.pop("tools", ()) if isinstance(tool, dict)]
-    kept = [tool for tool in tools if str(tool.get("type") or "custom").startswith(_CLIENT_TOOLS)]
-    removed = [str(tool.get("name") or tool["type"]) for tool in tools if tool not in kept]
-    if kept:
-        body["tools"] = kept
-    choice = body.get("tool_choice")
-    if removed and isinstance(choice, dict) and (not kept or choice.get("name") in removed):
-        del body["tool_choice"]
-    return removed + [key for key in ("mcp_servers", "container") if body.pop(key, None)]
 
 
 def _strings(data: object) -> Iterator[str]:

@@ -10,7 +10,7 @@ from referencing import Registry
 from referencing.exceptions import Unresolvable
 
 from promptlint.propose.errors import one_line
-from promptlint.propose.http.stream import Reply
+from promptlint.propose.http.replies import Reply
 from promptlint.propose.trial import Trial, TrialAnswer, TrialResult
 from promptlint.redact import escape_controls, mask
 
@@ -55,9 +55,13 @@ def _cell(answer: TrialAnswer) -> Iterator[str]:
         yield f"Left out, since the API would run it: {', '.join(map(_code, request.left_out))}."
     if reply.stop_reason not in _USUAL_ENDINGS:
         yield f"The reply stopped early: {_code(reply.stop_reason or 'no reason given')}."
-    output_format = (request.body.get("output_config") or {}).get("format") or {}
-    if "schema" in output_format and not reply.tool_calls:
-        yield _schema_result(reply, output_format["schema"])
+    if request.not_sent:
+        yield f"Left out, since this API lacks it: {', '.join(map(_code, request.not_sent))}."
+    match request.body:
+        case {"output_config": {"format": {"schema": schema}}} | {
+            "response_format": {"json_schema": {"schema": schema}}
+        } if not reply.tool_calls:
+            yield _schema_result(reply, schema)
     last = request.body["messages"][-1]
     if last["role"] == "assistant":
         yield "The reply continues the prefill."

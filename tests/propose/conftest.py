@@ -9,7 +9,7 @@ from tests.propose.server import KEY, Server
 def _no_real_account(monkeypatch):
     """A developer's own key or proxy must never be used by a test."""
     for name in list(os.environ):
-        if name.startswith("ANTHROPIC_") or name.lower().endswith("_proxy"):
+        if name.startswith(("ANTHROPIC_", "OPENAI_")) or name.lower().endswith("_proxy"):
             monkeypatch.delenv(name)
     # Loopback needs no certificates, and loading them is most of a test's time.
     monkeypatch.delenv("SSL_CERT_FILE", raising=False)

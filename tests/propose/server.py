@@ -74,6 +74,27 @@ def stream(answer, stop_reason="end_turn", **ending):
     return sse(events(answer, stop_reason, **ending))
 
 
+def chunks(answer, finish_reason="stop", **delta):
+    """The events of a streamed answer of Chat Completions."""
+    text = answer if isinstance(answer, str) else json.dumps(answer)
+    deltas = [{"role": "assistant", "content": None, "reasoning_content": "{}"}, delta]
+    deltas += ({"content": text[i : i + 40]} for i in range(0, len(text), 40))
+    return [
+        *({"choices": [{"index": 0, "delta": each}], "usage": None} for each in deltas),
+        {"choices": [{"index": 0, "delta": {}, "finish_reason": finish_reason}]},
+        {"choices": [], "usage": {"prompt_tokens": 1000, "completion_tokens": 500}},
+    ]
+
+
+def chat_stream(items, end="data: [DONE]\n\n"):
+    body = "".join(f"data: {json.dumps(item)}\n\n" for item in items) + end
+    return Response(body.encode(), headers={"content-type": "text/event-stream"})
+
+
+def chat(answer, finish_reason="stop", **delta):
+    return chat_stream(chunks(answer, finish_reason, **delta))
+
+
 class Server(ThreadingHTTPServer):
     """Gives its replies in order and repeats the last. A reply may be a function of the request.
 

@@ -9,12 +9,12 @@ import httpx
 import pytest
 
 from promptlint.errors import PromptlintError
+from promptlint.propose.cost import TokenUsage, read_usage
 from promptlint.propose.errors import ApiError, FatalApiError
 from promptlint.propose.http import client as client_module
 from promptlint.propose.http.client import Client
 from promptlint.propose.http.connection import connect
-from promptlint.propose.http.stream import read_stream
-from promptlint.propose.http.usage import TokenUsage, read_usage
+from promptlint.propose.http.replies import read_stream
 from tests.propose.server import KEY, Response, events, failure, page, sse, stream, whole
 
 

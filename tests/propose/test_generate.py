@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from promptlint.rendering import load
@@ -6,7 +8,8 @@ from tests.support import TODAY, fake_key
 
 
 def drafted(user="Greet {{NAME}}.", *names):
-    variables = [{"description": "Who", "name": name} for name in names]
+    names = names or re.findall(r"\{\{(NAME)\}\}", user)
+    variables = [{"description": "Who", "name": name, "example": "Ana"} for name in names]
     return stream({"system": "Be kind.", "user": user, "variables": variables, "description": ""})
 
 
@@ -21,6 +24,7 @@ def test_the_file_runs_on_the_configured_model_and_passes(project, server):
     request = load("a.prompt.yaml").render(NAME="Ana")
     assert (request["model"], request["system"]) == ("claude-opus-5-5", "Be kind.")
     assert request["messages"] == [{"role": "user", "content": "Greet Ana."}]
+    assert load("a.prompt.yaml").examples == {"NAME": "Ana"}
     assert "run on claude-opus-5-5" in server.requests[0].body["messages"][0]["content"]
     assert project.findings() == []
 
@@ -28,6 +32,7 @@ def test_the_file_runs_on_the_configured_model_and_passes(project, server):
 @pytest.mark.parametrize(
     ("answer", "said"),
     [
+        (drafted("Greet {{NAME}} in {{CITY}}"), "no `example` for `CITY`"),
         (drafted("..."), "has no words"),
         (drafted("Greet {NAME}", "NAME"), "`NAME` has no placeholder"),
         (drafted("Greet {{NAME"), "`template-syntax`"),

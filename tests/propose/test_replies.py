@@ -2,7 +2,7 @@
 
 import pytest
 
-from promptlint.propose.backends.messages import PROMPTS
+from promptlint.propose.backends.own_prompts import PROMPTS
 from tests.propose.helpers import apply
 from tests.propose.server import stream
 from tests.support import ROOT, lint

@@ -1,13 +1,15 @@
-"""Rejects a rewrite that names a tool or a key that its own file does not have."""
+"""Rejects a rewrite that breaks with its file: its tools, its keys, or what its loader acts on."""
 
 import re
 from collections.abc import Iterable, Sequence
 
-from promptlint.propose.errors import RejectedError
-from promptlint.propose.facts import output_settings, tool_settings
+from promptlint.formats.agents.loaders import PLACEHOLDER
+from promptlint.propose.errors import RejectedError, one_line
+from promptlint.propose.facts import lists_keys, output_settings, tool_settings
 from promptlint.propose.target import Target
-from promptlint.source.tree import Mapping, Node, Scalar
+from promptlint.source.tree import Node, Scalar
 from promptlint.spelling import either
+from promptlint.syntax.markdown.code import blank_fences, fenced_blocks
 
 # A name is in quotes or has the form of an identifier. `the search tool` only describes one.
 _NAME = (
@@ -37,12 +39,20 @@ _LIKELY_KEYS = re.compile(
     r"|\b(?i:add|include|give|fill in|put) (?:an? |the )?(`\w+`|[a-z]+(?:_[a-z\d]+)+\b)",
     re.M,
 )
+# An agent file's loader fills these in, runs them or reads the file that they name.
+_ACTIVE = (
+    rf"{PLACEHOLDER}|(?s:```!\n.*?```)|(?<!\S)@[\w~.-]*[./][\w./-]*\w|#(?:file|tool):[\w./-]*\w"
+)
+_LINK = r"(?m)\]\(<?([^\s()<>]+)|^ *\[[^\]\n]+\]: *(\S+)|(https?://[^\s<>\"'()`]*[\w/])"
+# Inline code that is a command or a path. A single word may be only emphasis.
+_INLINE_COMMAND = r"(?<!`)`([^`\n]+)`"
 
 
 def require_no_contradiction(target: Target, new_texts: Sequence[str], feedback: str) -> None:
     """Only a name that the rewrite brings in counts: the author's own text may know better."""
     prompt, draft = target.prompt, target.draft
-    tools, outputs = tool_settings(prompt).values(), output_settings(prompt).values()
+    tools = tool_settings(prompt, target.file).values()
+    outputs = output_settings(prompt, target.file).values()
     old = "\n".join(part.text for part in draft.parts)
     new = " ".join(text for index, text in enumerate(new_texts) if index != draft.prefill)
     new = re.sub(r"\{\{[^{}]*\}\}|(?<=\S)\n *(?=\w)", " ", new)
@@ -53,7 +63,7 @@ def require_no_contradiction(target: Target, new_texts: Sequence[str], feedback:
         named = _named([_TOOLS, _LIKELY_TOOLS] if tools else [_TOOLS], new)
         for name in sorted(named - known - _words([] if tools else [feedback])):
             raise RejectedError(f"it names the tool `{name}`, which the file does not declare.")
-    if any(_lists_keys(node) for node in outputs):
+    if any(lists_keys(node) for node in outputs):
         for name in sorted((keys_in(new) | _named([_LIKELY_KEYS], new)) - known):
             raise RejectedError(f"it names the key `{name}`, which the output schema lacks.")
     if draft.prefill is not None:
@@ -100,7 +110,33 @@ def _scalars(nodes: Iterable[Node]) -> list[str]:
     return [child.value for node in nodes for child in node.walk() if isinstance(child, Scalar)]
 
 
-def _lists_keys(output: Node) -> bool:
-    """False for settings with no schema, and for a schema that is only named."""
-    holders = (node for node in output.walk() if isinstance(node, Mapping))
-    return any(isinstance(h.get(key), Mapping) for h in holders for key in ("properties", "schema"))
+def require_references_kept(old: str, new: str, feedback: str) -> None:
+    """In a skill, a subagent or a command, a link or a shell command may go only on request."""
+    before, after = (set(re.findall(_ACTIVE, text)) for text in (old, new))
+    for lost in sorted(before - after):
+        raise RejectedError(f"it drops {one_line(lost, 80)}, which must stay exactly as written.")
+    for added in sorted(after - before):
+        raise RejectedError(f"it adds {one_line(added, 80)}, which the loader would act on.")
+    for link in sorted(_links(old) - _links(new)):
+        if link not in feedback:
+            raise RejectedError(f"it drops the link to `{one_line(link, 80)}`, which must stay.")
+    flat = " ".join(new.split())
+    for command in _commands(old):
+        is_kept = re.search(rf"(?<![\w/-]){re.escape(command)}(?![\w/-])", flat)
+        if not is_kept and command not in feedback:
+            raise RejectedError(f"it drops or changes `{one_line(command, 80)}`, which must stay.")
+
+
+def _links(text: str) -> set[str]:
+    return {"".join(groups) for groups in re.findall(_LINK, text)}
+
+
+def _commands(text: str) -> list[str]:
+    """The lines of its code blocks, and its inline commands and paths."""
+    blocks = (text[start:end].splitlines()[1:-1] for start, end in fenced_blocks(text))
+    inline = re.findall(_INLINE_COMMAND, blank_fences(text))
+    found = [
+        *(line for block in blocks for line in block),
+        *(c for c in inline if re.search("[ /]", c)),
+    ]
+    return [" ".join(command.split()) for command in found if command.strip()]

@@ -1,9 +1,13 @@
-"""Declaring new variables through their format's writer, with their old values as defaults."""
+"""Updates what a prompt declares: its new variables with their defaults, and its version."""
 
+import contextlib
 import re
 
 from promptlint.formats.variable_edits import extend_declaration
 from promptlint.prompt import NewVariable, Prompt
+from promptlint.prompt.version import bump
+from promptlint.propose.apply.edited_file import EditedFile
+from promptlint.propose.errors import RejectedError
 from promptlint.source.edits import Edit
 from promptlint.source.tree import Node
 
@@ -43,3 +47,20 @@ def prepare(prompt: Prompt) -> list[Edit]:
     """The edits to apply before `declare`, so that the declarations can hold defaults."""
     writer = prompt.runtime.variable_writer
     return writer.prepare(prompt) if writer and writer.prepare else []
+
+
+def raise_versions(before: EditedFile, after: EditedFile, changed: list[int]) -> EditedFile:
+    """A version stays where it is not clear what comes next, or where an alias repeats it."""
+    edits: dict[int, Edit] = {}
+    for index in changed:
+        old, new = before.prompts[index], after.prompts[index]
+        if new.version is None or new.version.shared:
+            continue
+        added = set(new.variable_names()) - set(old.variable_names())
+        breaking = bool(added and why_no_defaults(old))
+        # Several prompts may have one version.
+        if (breaking or new.version.start not in edits) and (edit := bump(new.version, breaking)):
+            edits[new.version.start] = edit
+    with contextlib.suppress(RejectedError):
+        return after.edited(edits.values()) if edits else after
+    return after

@@ -2,13 +2,13 @@
 
 import os
 import re
-from typing import Any
 
 from promptlint import templates
 from promptlint.lint.linter import Linter
+from promptlint.prompt.chat_request import length_key
 from promptlint.propose.apply.rewrite import has_words, require_clean_text
 from promptlint.propose.draft import NewPrompt
-from promptlint.propose.errors import RefusedError, RejectedError, one_line
+from promptlint.propose.errors import RefusedError, RejectedError, one_line, whole_sentences
 from promptlint.redact import find_credentials
 from promptlint.source.file import Source
 from promptlint.syntax.yaml.editing.emit import dump
@@ -28,7 +28,10 @@ class NewFile:
         try:
             self.compose(NewPrompt("", "Hello"))
         except RejectedError as error:
-            raise RefusedError(f"{file.path} cannot be generated for `{model}`: {error}") from None
+            raise RefusedError(
+                f"{file.path} cannot be generated for `{model}`: {error} "
+                "Name another with `--model`."
+            ) from None
 
     def compose(self, new: NewPrompt) -> Source:
         """The file's text. Raises `RejectedError`, with a reason that the model can act on."""
@@ -41,18 +44,18 @@ class NewFile:
         elif prefill:
             self.notes = [f"The answer's prefill was left out: {self.model} does not take one."]
         texts = "\n".join([system, *(message["content"] for message in messages)])
-        require_clean_text(texts)
+        require_clean_text(texts + "".join(new.examples.values()))
         names = [use.name for use in templates.scan("simple", texts).placeholders]
         if unused := [name for name in new.variables if name not in names]:
             raise RejectedError(f"the variable `{one_line(unused[0], 64)}` has no placeholder.")
         fields = {
             "name": re.sub(r"(?i)(?:\.prompt)?\.ya?ml$", "", os.path.basename(self.file.path)),
             "version": "1.0.0",
-            "description": one_line(new.description, 200),
+            "description": whole_sentences(new.description, 200),
             "model": self.model,
-            "max_tokens": _MAX_TOKENS,
+            length_key(self.model): _MAX_TOKENS,
             "template_format": "simple",
-            "variables": {name: _details(new.variables.get(name, "")) for name in names},
+            "variables": {name: _details(new, name) for name in names},
             "system": system,
             "messages": messages,
         }
@@ -74,5 +77,9 @@ def _tidied(text: str) -> str:
     return "\n".join(line.rstrip() for line in text.strip().split("\n"))
 
 
-def _details(description: str) -> dict[str, Any]:
-    return {"description": one_line(description, 200)} if description.strip() else {}
+def _details(new: NewPrompt, name: str) -> dict[str, str]:
+    details = {
+        "description": whole_sentences(new.variables.get(name, ""), 200),
+        "example": _tidied(new.examples.get(name, "")),
+    }
+    return {key: text for key, text in details.items() if text}

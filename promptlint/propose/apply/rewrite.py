@@ -7,8 +7,10 @@ from typing import NamedTuple
 from promptlint import templates
 from promptlint.formats.agents.loaders import AgentFile
 from promptlint.prompt import Prompt, Text
-from promptlint.propose.apply.agent_files import require_references_kept
-from promptlint.propose.apply.contradictions import require_no_contradiction
+from promptlint.propose.apply.contradictions import (
+    require_no_contradiction,
+    require_references_kept,
+)
 from promptlint.propose.apply.edited_file import EditedFile
 from promptlint.propose.apply.exact_facts import Doubt, changed_facts
 from promptlint.propose.draft import DraftPart, Rewrite

@@ -5,18 +5,40 @@ An answer is untrusted, so each call takes `accept`, which verifies the answer a
 The `offline` package needs no model, and only finds values.
 """
 
+import json
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from concurrent.futures import Future
 from typing import Any, TypeVar
 
 from promptlint.catalog import Model
 from promptlint.propose.cost import UsageLog
 from promptlint.propose.draft import Difference, Draft, Extraction, NewPrompt, Rewrite
 from promptlint.propose.errors import RefusedError
-from promptlint.propose.http.cache import AnswerCache
 from promptlint.propose.http.client import Client
 
 T = TypeVar("T")
+
+
+class AnswerCache:
+    """Makes sure that equal requests in one run are sent, and paid for, only once."""
+
+    def __init__(self) -> None:
+        self._answers: dict[str, Future[Any]] = {}
+        self._lock = threading.Lock()
+
+    def get(self, request: object, send: Callable[[], T]) -> T:
+        """The first caller sends. Later ones wait for its answer, or for its error."""
+        ours: Future[T] = Future()
+        with self._lock:
+            answer: Future[T] = self._answers.setdefault(json.dumps(request), ours)
+        if answer is ours:
+            try:
+                ours.set_result(send())
+            except Exception as error:
+                ours.set_exception(error)
+        return answer.result()
 
 
 class Backend(ABC):
@@ -33,16 +55,16 @@ class Backend(ABC):
 
     @abstractmethod
     def templatize_request(self, draft: Draft) -> dict[str, Any]:
-        """The body that `templatize` sends."""
+        """The request that `templatize` makes."""
 
     @abstractmethod
     def improve_request(self, draft: Draft, feedback: str | None) -> dict[str, Any]:
-        """The body that `improve` sends."""
+        """The request that `improve` makes."""
 
     def compare_request(
         self, old: Draft, new: Draft, feedback: str | None
     ) -> dict[str, Any] | None:
-        """The body that `compare` sends; None if this back end cannot compare."""
+        """The request that `compare` makes; None if this back end cannot compare."""
         return None
 
     def compare(

@@ -1,10 +1,12 @@
 """Reads the JSON that promptlint's own prompts ask a model for."""
 
 import json
+import re
 from typing import Any
 
 from jsonschema import Draft202012Validator
 
+from promptlint import templates
 from promptlint.propose.backends.locate import is_whole, occurrences
 from promptlint.propose.draft import (
     Difference,
@@ -21,7 +23,8 @@ _MOST_NOTES = 12
 
 
 def parse(text: str, schema: dict[str, Any]) -> Any:
-    """Local servers ignore the schema, and their models put fences or remarks around the JSON."""
+    """Some servers ignore the schema, and models put thoughts, fences or remarks around JSON."""
+    text = re.sub(r"(?s)\A\s*<think>.*?</think>", "", text)
     try:
         answer = json.loads(text[max(0, text.find("{")) : text.rfind("}") + 1], strict=False)
     except (ValueError, RecursionError):
@@ -119,4 +122,11 @@ def read_differences(old: Draft, new: Draft, feedback: str | None, answer: Any) 
 
 def read_new_prompt(answer: Any) -> NewPrompt:
     variables = {variable["name"]: variable["description"] for variable in answer["variables"]}
-    return NewPrompt(answer["system"], answer["user"], "", answer["description"], variables)
+    examples = {variable["name"]: variable["example"] for variable in answer["variables"]}
+    new = NewPrompt(
+        answer["system"], answer["user"], "", answer["description"], variables, examples
+    )
+    for use in templates.scan("simple", f"{new.system}\n{new.user}").placeholders:
+        if not examples.get(use.name, "").strip():
+            raise RejectedError(f"`variables` gives no `example` for `{one_line(use.name, 64)}`.")
+    return new

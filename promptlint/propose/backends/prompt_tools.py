@@ -9,7 +9,7 @@ from typing import Any
 from promptlint import templates, validation
 from promptlint.propose.backends import Backend, T
 from promptlint.propose.backends.locate import align, fill
-from promptlint.propose.cost import UsageLog
+from promptlint.propose.cost import UsageLog, read_usage
 from promptlint.propose.draft import (
     Draft,
     DraftPart,
@@ -27,8 +27,7 @@ from promptlint.propose.errors import (
     one_line,
 )
 from promptlint.propose.http.client import Client
-from promptlint.propose.http.connection import HOSTED_URL
-from promptlint.propose.http.usage import read_usage
+from promptlint.propose.http.connection import ANTHROPIC
 
 BETA = "prompt-tools-2025-04-02"
 _RETIRED = (
@@ -104,7 +103,7 @@ class PromptToolsBackend(Backend):
         """The status of the retirement error is not documented, so any refusal may be it."""
         if error.status not in (400, 403, 404, 405, 410, 422, 501):
             return error
-        is_gateway = self.client.connection.base_url != HOSTED_URL
+        is_gateway = self.client.connection.base_url != ANTHROPIC.hosted_url
         kind = ApiError if is_gateway and error.status in (400, 422) else FatalApiError
         return kind(error.problem, error.status, _RETIRED)
 

@@ -1,1 +1,1 @@
-"""The HTTP client that talks to the Messages API, a gateway or a local server."""
+"""The HTTP client that talks to a hosted API, a gateway or a local server."""

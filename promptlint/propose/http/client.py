@@ -13,10 +13,18 @@ from typing import Any, TypeVar
 import httpx
 
 from promptlint import __version__
+from promptlint.catalog.hosts import CHAT
 from promptlint.propose.errors import ApiError, FatalApiError, one_line
 from promptlint.propose.http.connection import Connection
 from promptlint.propose.http.network import connection_advice, open_http_client
-from promptlint.propose.http.stream import BrokenStreamError, Reply, read_message, read_stream
+from promptlint.propose.http.replies import (
+    BrokenStreamError,
+    Reply,
+    read_completion,
+    read_completion_stream,
+    read_message,
+    read_stream,
+)
 
 RETRIES = 2
 LONGEST_WAIT = 60.0
@@ -24,10 +32,15 @@ LARGEST_REPLY = 16 * 2**20
 LONGEST_REPLY = 30 * 60.0
 TIMEOUT = httpx.Timeout(300.0, connect=10.0)
 _API_VERSION = "2023-06-01"
+# The parameters that Anthropic's SDK takes with the body, and sends as headers.
+_HEADER_PARAMETERS = {
+    "betas": "anthropic-beta",
+    "workspace_id": "anthropic-workspace-id",
+    "user_profile_id": "anthropic-user-profile-id",
+}
 _ADVICE = {
     402: "Check the account's billing.",
     403: "Check what the key is allowed to use.",
-    404: "Check `--base-url` and `--with-model`.",
 }
 # The errors in a stream that would only happen again, with the status that each has outside one.
 _LASTING_ERRORS = {
@@ -52,7 +65,11 @@ class Client:
 
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
-        headers = {"anthropic-version": _API_VERSION, "user-agent": f"promptlint/{__version__}"}
+        self.received = 0
+        """The bytes of all replies so far, to show that a slow one is coming."""
+        self._is_chat = connection.protocol.api == CHAT
+        headers = {"user-agent": f"promptlint/{__version__}"}
+        headers |= {} if self._is_chat else {"anthropic-version": _API_VERSION}
         self._http = open_http_client(headers | dict(connection.headers), TIMEOUT)
         self._halted = threading.Event()
         self._fatal = FatalApiError("the run was stopped.")
@@ -64,14 +81,29 @@ class Client:
         self._http.close()
 
     def message(self, body: Mapping[str, Any], *, is_trial: bool = False) -> Reply:
-        """One streamed Messages call.
+        """One streamed call. `body` has the shape of the connection's API.
 
         A trial names the prompt's own model. If the server refuses that, the run can still go on.
         """
+        sent = {key: value for key, value in body.items() if key not in _HEADER_PARAMETERS}
+        sent["stream"] = True
+        if self._is_chat:
+            sent["stream_options"] = {"include_usage": True}
         tolerated = (403, 404) if is_trial else ()
-        return self._send(
-            "/v1/messages", {**body, "stream": True}, {}, self._read_message, tolerated
-        )
+        path, headers = self.connection.protocol.path, self._headers_in(body)
+        return self._send(path, sent, headers, self._read_message, tolerated)
+
+    def _headers_in(self, body: Mapping[str, Any]) -> dict[str, str]:
+        """The request's betas are added to those that the environment asks for."""
+        headers = {}
+        for key, name in _HEADER_PARAMETERS.items():
+            values = body[key] if isinstance(body.get(key), list) else [body.get(key)]
+            values = [self.connection.headers.get(name) if key == "betas" else None, *values]
+            if text := ",".join(dict.fromkeys(str(value) for value in values if value)):
+                if not (text.isascii() and text.isprintable()):
+                    raise ApiError(f"`{key}` holds a character that no header can.")
+                headers[name] = text.strip()
+        return headers
 
     def post(self, path: str, body: Mapping[str, Any], beta: str) -> dict[str, Any]:
         """One call that answers with a JSON object."""
@@ -145,6 +177,7 @@ class Client:
         deadline = time.monotonic() + LONGEST_REPLY
         for chunk in response.iter_bytes():
             size += len(chunk)
+            self.received += len(chunk)
             if self._halted.is_set():
                 raise self._fatal
             if size > LARGEST_REPLY:
@@ -170,7 +203,7 @@ class Client:
     def _describe(self, response: httpx.Response, body: dict[str, Any] | None) -> str:
         said = _dig(body, "error", "message") or _dig(body, "error") or _dig(body, "message")
         status = f"{self.connection.host} answered {response.status_code}"
-        if request_id := response.headers.get("request-id"):
+        if request_id := response.headers.get("request-id") or response.headers.get("x-request-id"):
             status += f" (request {self.quote(request_id)})"
         if said:
             return f"{status}: {self.quote(said).rstrip('.')}."
@@ -179,10 +212,15 @@ class Client:
         return f"{status}."
 
     def _fatal_advice(self, status: int, body: dict[str, Any] | None) -> str | None:
+        protocol, name = self.connection.protocol, self.connection.credential_name
+        if status == 401 and name:
+            return f"Check the key in `{name}`."
         if status == 401:
-            name = self.connection.credential_name
-            return f"Check the key in `{name}`." if name else "Set `ANTHROPIC_API_KEY`."
-        if _dig(body, "error", "details", "error_code") == "enforced_spend_limit_reached":
+            return f"Set `{protocol.key_variables[0]}`. {protocol.other}"
+        if status == 404:
+            return f"Check `--base-url` and `--with-model`. {protocol.other}"
+        codes = {_dig(body, "error", "details", "error_code"), _dig(body, "error", "code")}
+        if codes & {"enforced_spend_limit_reached", "insufficient_quota"}:
             return "The account has reached its spend cap, so waiting will not help."
         if 300 <= status < 400:
             return "The key is never sent after a redirect. Give `--base-url` the final address."
@@ -192,9 +230,9 @@ class Client:
         first = next(filter(bytes.strip, chunks), b"")
         chunks = chain([first], chunks)
         if first.lstrip().startswith((b"{", b"<")):
-            return read_message(self._read_object(chunks))
+            return (read_completion if self._is_chat else read_message)(self._read_object(chunks))
         try:
-            return read_stream(chunks)
+            return (read_completion_stream if self._is_chat else read_stream)(chunks)
         except BrokenStreamError as error:
             raise self._stream_failure(error) from None
 
@@ -222,6 +260,8 @@ def _json_object(body: bytes) -> dict[str, Any] | None:
         value = json.loads(body)
     except (ValueError, RecursionError):
         return None
+    if isinstance(value, list) and len(value) == 1 and _dig(value[0], "error", "message"):
+        value = value[0]  # Gemini's compatible endpoint puts an error in a list.
     return value if isinstance(value, dict) else None
 
 

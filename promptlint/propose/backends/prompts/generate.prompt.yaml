@@ -1,5 +1,5 @@
 name: promptlint-generate
-version: 1.0.0
+version: 1.1.0
 description: Drafts a new prompt for `promptlint generate`.
 model: claude-sonnet-5-6
 max_tokens: 32000
@@ -35,11 +35,12 @@ system: |
 
   Answer with one JSON object and nothing else:
 
-  {"system": "...", "user": "...", "variables": [{"description": "...", "name": "..."}], "description": "..."}
+  {"system": "...", "user": "...", "variables": [{"description": "...", "name": "...", "example": "..."}], "description": "..."}
 
   - `system` and `user`: the two texts.
-  - `variables`: every placeholder that they use, with a few words that tell a caller what to pass
-    and its name in UPPER_SNAKE_CASE.
+  - `variables`: every placeholder that they use, with a few words that tell a caller what to pass,
+    its name in UPPER_SNAKE_CASE, and an example. The developer tries the prompt on the examples,
+    so make them one short, realistic case that you invented, with no real person's details.
   - `description`: one short sentence that says what the prompt does.
 messages:
   - role: user
@@ -64,7 +65,8 @@ output_config:
             properties:
               description: {type: string}
               name: {type: string}
-            required: [description, name]
+              example: {type: string}
+            required: [description, name, example]
             additionalProperties: false
         description: {type: string}
       required: [system, user, variables, description]

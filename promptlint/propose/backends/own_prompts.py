@@ -1,4 +1,4 @@
-"""promptlint's own prompts over `/v1/messages`: the hosted API, a gateway or a local server."""
+"""The `messages` and `openai` back ends: promptlint's own prompts, sent over either API."""
 
 import re
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from promptlint.propose.cost import UsageLog
 from promptlint.propose.draft import Difference, Draft, Extraction, NewPrompt, Rewrite
 from promptlint.propose.errors import AnswerError, RefusedError, RejectedError
 from promptlint.propose.http.client import Client
-from promptlint.propose.http.stream import Reply
+from promptlint.propose.http.replies import Reply
 from promptlint.source.read import read_source
 
 PROMPTS = Path(__file__).parent / "prompts"
@@ -27,9 +27,11 @@ _ASSUMED_OUTPUT = 16_000
 _ASSUMED_CONTEXT = 1_000_000
 
 
-class MessagesBackend(Backend):
+class OwnPromptsBackend(Backend):
     def __init__(self, client: Client, model_id: str, model: Model | None) -> None:
-        super().__init__(client, f"{model_id} (messages back end)", model)
+        super().__init__(
+            client, f"{model_id} ({client.connection.protocol.backend} back end)", model
+        )
         self._model_id = model_id
         self._context_window = (model and model.context) or _ASSUMED_CONTEXT
         self._max_output = (model and model.max_output) or _ASSUMED_OUTPUT
@@ -110,7 +112,7 @@ class MessagesBackend(Backend):
 
     def _complete(self, request: dict[str, Any], usage: UsageLog) -> str:
         for _ in range(2):
-            reply = self.client.message(request)
+            reply = self.client.message(self.client.connection.body_of(request))
             usage.record(reply.usage, self.model)
             if reply.stop_reason != "schema_enforcement_failed":
                 break

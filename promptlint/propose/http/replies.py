@@ -1,4 +1,4 @@
-"""Turn the body of a Messages response, streamed or whole, into a `Reply`."""
+"""Turns the body of a response of either API, streamed or whole, into a `Reply`."""
 
 import json
 from collections.abc import Iterable, Iterator
@@ -6,10 +6,18 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-from promptlint.propose.http.usage import TokenUsage, read_usage
+from promptlint.propose.cost import TokenUsage, read_usage
 
 _Block = tuple[dict[str, Any], list[str]]
 """A content block as it began, and the pieces that were streamed after that."""
+_DONE = {"type": "done"}
+_STOP_REASONS = {
+    "stop": "end_turn",
+    "length": "max_tokens",
+    "tool_calls": "tool_use",
+    "function_call": "tool_use",
+    "content_filter": "refusal",
+}
 
 
 @dataclass(frozen=True)
@@ -19,6 +27,7 @@ class Reply:
     tool_calls: tuple[str, ...]
     """Each as the tool's name, followed by its input in JSON."""
     stop_reason: str | None
+    """In the words of the Messages API."""
     stop_details: dict[str, Any]
     usage: TokenUsage
 
@@ -39,9 +48,8 @@ class BrokenStreamError(Exception):
 
 def read_message(message: dict[str, Any]) -> Reply:
     """A whole message, which some gateways send even when asked to stream."""
-    content = message.get("content")
-    blocks = [_object(block) for block in content] if isinstance(content, list) else []
-    return _reply([(block, []) for block in blocks], message, message.get("usage"))
+    blocks: list[_Block] = [(_object(block), []) for block in _list(message.get("content"))]
+    return _reply(blocks, message, message.get("usage"))
 
 
 def read_stream(chunks: Iterable[bytes]) -> Reply:
@@ -72,6 +80,56 @@ def read_stream(chunks: Iterable[bytes]) -> Reply:
     raise BrokenStreamError("it ended before the message did")
 
 
+def read_completion(completion: dict[str, Any]) -> Reply:
+    """A whole answer of Chat Completions."""
+    return _chat_reply([completion], "message")
+
+
+def read_completion_stream(chunks: Iterable[bytes]) -> Reply:
+    """The events of Chat Completions, up to `[DONE]`. The usage comes after the finish reason."""
+    events: list[dict[str, Any]] = []
+    for event in _events(chunks):
+        if event is _DONE:
+            return _chat_reply(events, "delta")
+        if error := event.get("error"):
+            said = _string(_object(error).get("message")) or _string(error)
+            raise BrokenStreamError(said, _string(_object(error).get("type")))
+        events.append(event)
+    if (reply := _chat_reply(events, "delta")).stop_reason:
+        return reply
+    raise BrokenStreamError("it ended before the message did")
+
+
+def _chat_reply(events: list[dict[str, Any]], key: str) -> Reply:
+    """The first choice. `key` is that of its whole message, or of the pieces in a stream."""
+    listed = (_object(choice) for event in events for choice in _list(event.get("choices")))
+    choices = [choice for choice in listed if not choice.get("index")]
+    messages = [_object(choice.get(key)) for choice in choices]
+    calls: dict[str, list[str]] = {}
+    for message in messages:
+        for number, call in enumerate(map(_object, _list(message.get("tool_calls")))):
+            function = _object(call.get("function"))
+            written = calls.setdefault(str(call.get("index", call.get("id", number))), ["", ""])
+            written[0] += _string(function.get("name"))
+            written[1] += _string(function.get("arguments"))
+    text, refusal = (
+        "".join(_text(m.get(name)) for m in messages) for name in ("content", "refusal")
+    )
+    reason = next(filter(None, (_string(c.get("finish_reason")) for c in reversed(choices))), "")
+    return Reply(
+        (text,) if text else (),
+        tuple(map(" ".join, calls.values())),
+        "refusal" if refusal else _STOP_REASONS.get(reason, reason) or None,
+        {"explanation": refusal},
+        read_usage(next(filter(None, (event.get("usage") for event in reversed(events))), None)),
+    )
+
+
+def _text(content: Any) -> str:
+    """Some servers give a list of parts, with the model's thinking among them."""
+    return _string(content) or "".join(_string(_object(p).get("text")) for p in _list(content))
+
+
 def _events(chunks: Iterable[bytes]) -> Iterator[dict[str, Any]]:
     data: list[bytes] = []
     for line in chain(_lines(chunks), [b""]):
@@ -79,8 +137,9 @@ def _events(chunks: Iterable[bytes]) -> Iterator[dict[str, Any]]:
             if line[5:].strip():  # Some gateways keep the connection alive with an empty one.
                 data.append(line[5:])
         elif not line and data:
+            body = b"\n".join(data)
             try:
-                yield _object(json.loads(b"\n".join(data)))
+                yield _DONE if body.strip() == b"[DONE]" else _object(json.loads(body))
             except (ValueError, RecursionError):
                 raise BrokenStreamError("an event is not JSON") from None
             data = []
@@ -119,6 +178,10 @@ def _reply(blocks: Iterable[_Block], ending: dict[str, Any], usage: Any) -> Repl
 
 def _object(value: Any) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
+
+
+def _list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else []
 
 
 def _stated(value: Any) -> dict[str, Any]:
