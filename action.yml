@@ -25,6 +25,9 @@ inputs:
   baseline:
     description: A baseline file, whose findings are hidden.
     default: ""
+  only-new:
+    description: Report only the findings that the base does not have (true or false).
+    default: "false"
   args:
     description: More of the flags that the commands share, such as --select or --model.
     default: ""
@@ -60,6 +63,7 @@ runs:
         INPUT_FAIL_ON: ${{ inputs.fail-on }}
         INPUT_CONFIG: ${{ inputs.config }}
         INPUT_BASELINE: ${{ inputs.baseline }}
+        INPUT_ONLY_NEW: ${{ inputs.only-new }}
         INPUT_ARGS: ${{ inputs.args }}
         INPUT_SARIF_FILE: ${{ inputs.sarif-file }}
         INPUT_PATCH_DIR: ${{ inputs.patch-dir }}

@@ -32,7 +32,7 @@ def main() -> int:
 
 
 def _run() -> int:
-    proposals = _proposals()
+    proposals, only_new = _proposals(), _switch("only-new")
     paths = _words("paths") or ["."]
     try:
         os.chdir(_input("working-directory") or ".")
@@ -44,7 +44,7 @@ def _run() -> int:
     if base := _base(checkout):
         checkout.fetch_files(base)
     shared = [f"--base={base or 'none'}", *_flags("config"), *_words("args")]
-    verdict = _check([*shared, *_flags("baseline", "fail-on")], paths)
+    verdict = _check([*shared, *_flags("baseline", "fail-on"), *only_new], paths)
     if base:
         with _optional("There is no prompt diff."):
             _summarise(_promptlint("diff", *shared, "--format=markdown", "--", *paths).stdout)
@@ -148,6 +148,13 @@ def _input(name: str) -> str:
 
 def _flags(*names: str) -> list[str]:
     return [f"--{name}={_input(name)}" for name in names if _input(name)]
+
+
+def _switch(name: str) -> list[str]:
+    value = _input(name).lower()
+    if value not in ("", "true", "false"):
+        raise PromptlintError(f"`{name}` is `{_input(name)}`. Write `true` or `false`.")
+    return [f"--{name}"] if value == "true" else []
 
 
 def _words(name: str) -> list[str]:

@@ -30,6 +30,7 @@ def check(
     base: str | None = None,
     config: Path | None = None,
     allow_empty: bool | None = None,
+    only_new: bool = False,
 ) -> list[Finding]:
     """Lint files and folders as `promptlint check` does; the keywords are its flags.
 
@@ -46,7 +47,7 @@ def check(
     for violation in validation.explain("config", flags):
         raise PromptlintError(f"{violation.message}. {violation.help}")
     settings = Config(
-        flags,
+        {**flags, "only-new": only_new},
         path=os.fspath(config) if config else None,
         today=parse_day(str(as_of)[:10]) if as_of else None,
         migrate_to=model,

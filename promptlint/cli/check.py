@@ -34,6 +34,9 @@ from promptlint.cli.quick import FAIL_LEVELS
     type=click.Choice(FAIL_LEVELS),
     help="The lowest level that exits 1.  [default: error]",
 )
+@click.option(
+    "--only-new", is_flag=True, help="Report only the findings that the base commit does not have."
+)
 @baseline_option
 @click.option(
     "--write-baseline",

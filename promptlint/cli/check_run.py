@@ -11,6 +11,7 @@ from promptlint.errors import PromptlintError
 from promptlint.fix import adjustments_for
 from promptlint.lint.run import check_inputs
 from promptlint.report.plain import plural
+from promptlint.report.text import left_out
 
 
 def run_check(
@@ -25,6 +26,8 @@ def run_check(
     run = Invocation.of(**shared)
     config = run.linter.config
     config.require_target()
+    if write_baseline and config.get("only-new"):
+        raise PromptlintError("A baseline records every finding. Drop `--only-new`.")
     baseline = write_baseline or os.path.join(config.folder, config.get("baseline", ""))
     reports = [(reporter, output), *reports] if output else reports
     _check_report_paths([path for _, path in reports], baseline)
@@ -36,6 +39,7 @@ def run_check(
         adjustments=adjustments_for(config, splices="sarif" in (reporter, *dict(reports))),
         new_baseline=write_baseline,
         parallel=True,
+        tells_new="markdown" in (reporter, *dict(reports)),
     )
     outcome = run.as_shown(outcome)
     is_for_people = reporter in ("text", "concise")
@@ -52,8 +56,9 @@ def run_check(
         )
     elif output:
         notice(f"Wrote {plural(len(outcome.findings), 'finding')} to {output}.")
-    elif outcome.hidden and is_for_people:
-        notice(f"The baseline hides {plural(outcome.hidden, 'finding')}.")
+    elif is_for_people:
+        for line in left_out(outcome):
+            notice(line)
     return int(outcome.failed)
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from promptlint.cli.output import notice, stdout_encoding, use_colour
+from promptlint.lint.checked import unchecked_notice
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter, is_warning
 from promptlint.lint.outcome import Outcome
 from promptlint.lint.run import Inputs
-from promptlint.lint.unchecked import Coverage
 from promptlint.report import ReportOptions
 from promptlint.report.plain import plural
 from promptlint.system import named_paths, shell_word
@@ -55,7 +55,7 @@ class Invocation(NamedTuple):
         if loaded.prompts:
             verdict += f" as {loaded.prompts[0].format}, {plural(len(loaded.prompts), 'prompt')}"
         notice(f"{loaded.file.path}: {verdict}: {loaded.reason}")
-        self.printed.add(Coverage.of(loaded).notice)  # It would say the same.
+        self.printed.add(unchecked_notice(loaded))  # It would say the same.
 
     def as_shown(self, outcome: Outcome, unfixable: Iterable[Finding] = ()) -> Outcome:
         """Without notes under `--quiet`, and with no offer of a fix that would not be made."""

@@ -18,6 +18,7 @@ _SWITCHES = {
     "--quiet": "quiet",
     "--as-scan": "as_scan",
     "--hook": "hook",
+    "--only-new": "only_new",
     "--allow-empty": "allow_empty",
 }
 _CHOICES = {

@@ -46,6 +46,10 @@ class Commit:
         blob = self.blob(path)
         return self._objects.read(blob, max_bytes(path) + 1) if blob else None
 
+    def text(self, path: str) -> Content | None:
+        """A regular file's text, or why it has none."""
+        return self._content(path, self.shown(path))
+
     def path_of(self, source: Source) -> str:
         return self._place(source.path)
 

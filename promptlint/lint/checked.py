@@ -1,13 +1,14 @@
 """What a check keeps of each file: its results, without its documents and prompts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from promptlint.lint.facts import Facts
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
-from promptlint.lint.unchecked import Coverage
+from promptlint.source.files import Reads
 from promptlint.workspace.discovery import File
+from promptlint.workspace.loading import Loaded
 
 Adjustment = Callable[[Linter, Linted], Linted]
 """Changes a file's findings for a report, while the file's tree is still in memory."""
@@ -24,14 +25,15 @@ class Checked(NamedTuple):
     findings: list[Finding]
     facts: Facts
     notices: Sequence[str]
-    coverage: Coverage
+    reads: Reads
+    unchecked: str
+    """A notice, if the user named the file and it was not checked."""
 
     @classmethod
     def of(cls, linted: Linted) -> "Checked":
         loaded = linted.loaded
-        # A file that is read only for a name that may clash is not counted as checked.
-        related_to = loaded.file.related_to
-        counts = not related_to or not related_to.isdisjoint(loaded.dependencies)
+        # A file that is read on another's account counts only if it depends on that file.
+        counts = not loaded.file.related_to or bool(loaded.causes)
         prompts = loaded.prompts if counts else []
         return cls(
             loaded.file,
@@ -43,7 +45,8 @@ class Checked(NamedTuple):
             linted.findings,
             linted.facts,
             linted.notices,
-            Coverage.of(loaded),
+            loaded.reads,
+            unchecked_notice(loaded),
         )
 
 
@@ -51,3 +54,14 @@ def adjusted(linter: Linter, linted: Linted, adjustments: Sequence[Adjustment]) 
     for adjust in adjustments if linted.loaded.is_prompt_file else ():
         linted = adjust(linter, linted)
     return Checked.of(linted)
+
+
+def unchecked_notice(loaded: Loaded) -> str:
+    is_expected = not (loaded.is_prompt_file or loaded.file.scanned or loaded.notice)
+    return f"{loaded.file.path}: not checked: {loaded.reason}" if is_expected else ""
+
+
+def notices_of_unchecked(results: Sequence[Checked]) -> Iterator[str]:
+    """A file that another reads has been checked with it, and gets no notice."""
+    read = {path for each in results for path in each.reads.paths - {each.file.path}}
+    return (each.unchecked for each in results if each.unchecked and each.file.path not in read)

@@ -14,6 +14,16 @@ from promptlint.workspace.config import Config
 MAX_SHOWN_PER_RULE = 50
 
 
+class Earlier(NamedTuple):
+    """The findings that the base commit has too."""
+
+    base: str
+    identities: frozenset[object]
+
+    def has(self, finding: Finding) -> bool:
+        return finding.identity() in self.identities
+
+
 class Outcome(NamedTuple):
     files: int
     """How many files hold prompts, or look as if they should."""
@@ -26,6 +36,10 @@ class Outcome(NamedTuple):
     """How many of the `prompts` are only a model's id, known by its name."""
     unseen: int = 0
     """How many of the `prompts` are calls whose text could not be followed."""
+    earlier: Earlier | None = None
+    """None if the findings were not compared with a base."""
+    not_new: int = 0
+    """How many more findings `--only-new` leaves out."""
 
 
 def combine(
@@ -33,14 +47,14 @@ def combine(
     results: Sequence[Checked],
     unsaved: Mapping[str, Source],
     new_baseline: str | None = None,
+    earlier: Earlier | None = None,
 ) -> Outcome:
     """Put the files' results together, and run the rules across files.
 
     `unsaved` has the text of each file that was not linted as it is on disk. `new_baseline` is a
     file to record all the findings in, which then hides them.
     """
-    in_files = (finding for result in results for finding in result.findings)
-    findings = _each_once([*in_files, *_across_files(config, results, unsaved)])
+    findings = all_findings(config, results, unsaved)
     files = sum(result.is_prompt_file for result in results)
     prompts = sum(result.prompts for result in results)
     model_ids = sum(result.model_ids for result in results)
@@ -49,20 +63,40 @@ def combine(
         from promptlint.lint.baseline import write_baseline
 
         checked = {path for r in results if not r.file.related_to for path in r.paths}
-        write_baseline(new_baseline, sorted(findings, key=Finding.order), checked, config)
+        write_baseline(new_baseline, findings, checked, config)
         return Outcome(files, prompts, [], False, len(findings), model_ids, unseen)
-    return outcome_of(config, files, prompts, findings)._replace(model_ids=model_ids, unseen=unseen)
+    outcome = outcome_of(config, files, prompts, findings, earlier)
+    return outcome._replace(model_ids=model_ids, unseen=unseen)
 
 
-def outcome_of(config: Config, files: int, prompts: int, findings: Iterable[Finding]) -> Outcome:
-    """What is left to report after the baseline, and whether it fails the run."""
+def all_findings(
+    config: Config, results: Sequence[Checked], unsaved: Mapping[str, Source]
+) -> list[Finding]:
+    """Those in the files and those across them, each once and in order."""
+    in_files = (finding for result in results for finding in result.findings)
+    findings = _each_once([*in_files, *_across_files(config, results, unsaved)])
+    return sorted(findings, key=Finding.order)
+
+
+def outcome_of(
+    config: Config,
+    files: int,
+    prompts: int,
+    findings: Iterable[Finding],
+    earlier: Earlier | None = None,
+) -> Outcome:
+    """What is left to report after the baseline and `--only-new`, and whether it fails the run."""
     fresh = ordered = sorted(findings, key=Finding.order)
     if baseline := config.get("baseline"):
         from promptlint.lint.baseline import without_known
 
         fresh = without_known(ordered, os.path.join(config.folder, baseline))
+    hidden, not_new = len(ordered) - len(fresh), 0
+    if earlier and config.get("only-new"):
+        not_new = sum(map(earlier.has, fresh))
+        fresh = [finding for finding in fresh if not earlier.has(finding)]
     failed = any(config.settings_for(found.path).fails(found.severity) for found in fresh)
-    return Outcome(files, prompts, _capped(fresh), failed, len(ordered) - len(fresh))
+    return Outcome(files, prompts, _capped(fresh), failed, hidden, earlier=earlier, not_new=not_new)
 
 
 def _across_files(

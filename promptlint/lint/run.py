@@ -3,13 +3,13 @@
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import BinaryIO, NamedTuple
 
 from promptlint.errors import PromptlintError
-from promptlint.lint.checked import Adjustment, adjusted
+from promptlint.lint.checked import Adjustment, Checked, adjusted, notices_of_unchecked
 from promptlint.lint.linter import Linted, Linter
-from promptlint.lint.outcome import Outcome, combine
-from promptlint.lint.unchecked import Coverage, notices_of_unchecked
+from promptlint.lint.outcome import Earlier, Outcome, combine
 from promptlint.source.file import Source, SourceError
 from promptlint.source.read import read_stream
 from promptlint.workspace.config import Config
@@ -48,11 +48,13 @@ def check_inputs(
     adjustments: Sequence[Adjustment] = (),
     new_baseline: str | None = None,
     parallel: bool = False,
+    tells_new: bool = False,
 ) -> Outcome:
     """Lint the inputs. `observe` sees each file in turn, while its tree is still in memory.
 
     See `combine` for `new_baseline`. `parallel` allows forking, which is not for a library to
-    decide; it is not used with `observe`.
+    decide; it is not used with `observe`. With `tells_new`, the outcome says which findings
+    are new.
     """
     run = _Run(linter, inputs, notify, related=True)
     workers = _workers_for(len(run.files)) if parallel and not run.piped and not observe else 1
@@ -69,9 +71,26 @@ def check_inputs(
     for result in results:
         for notice in result.notices:
             notify(notice)
-    run.finish([result.coverage for result in results])
+    run.finish(results)
     unsaved = {file.path: text for file, text in run.piped.items() if isinstance(text, Source)}
-    return combine(linter.config, results, unsaved, new_baseline)
+    wants_base = linter.config.get("only-new") or tells_new
+    earlier = _earlier(linter, results, unsaved, notify) if wants_base and results else None
+    return combine(linter.config, results, unsaved, new_baseline, earlier)
+
+
+def _earlier(
+    linter: Linter, results: list[Checked], unsaved: dict[str, Source], notify: Notify
+) -> Earlier | None:
+    from promptlint.lint.earlier import compare_with_base
+
+    if not linter.config.get("only-new"):  # Only the order of a report depends on it.
+        with suppress(PromptlintError):
+            return compare_with_base(linter, results, unsaved, _ignore)
+        return None
+    earlier = compare_with_base(linter, results, unsaved, notify)
+    if earlier is None:
+        notify("warning: There is no base commit, so `--only-new` takes every finding for new.")
+    return earlier
 
 
 def lint_inputs(
@@ -81,11 +100,11 @@ def lint_inputs(
 
     With `related`, the files that depend on the named ones come too.
     """
-    run, covered = _Run(linter, inputs, notify, related), []
+    run, results = _Run(linter, inputs, notify, related), []
     for linted in run.lint_each():
-        covered.append(Coverage.of(linted.loaded))
+        results.append(Checked.of(linted)._replace(findings=[]))  # They hold the file's tree.
         yield linted
-    run.finish(covered)
+    run.finish(results)
 
 
 class _Run:
@@ -110,11 +129,11 @@ class _Run:
             yield linted
         yield from map(self._linter.lint, self.files.among(read))
 
-    def finish(self, covered: Sequence[Coverage]) -> None:
+    def finish(self, results: Sequence[Checked]) -> None:
         config = self._linter.config
-        for notice in notices_of_unchecked(covered):
+        for notice in notices_of_unchecked(results):
             self._notify(notice)
-        if not any(each.is_prompt_file for each in covered):
+        if not any(each.is_prompt_file for each in results):
             _refuse_empty_scan(config, self._inputs)
 
 

@@ -8,7 +8,7 @@ from promptlint.lint.outcome import Outcome
 from promptlint.redact import visible
 from promptlint.report import ReportOptions
 from promptlint.report.plain import plural
-from promptlint.report.text import most_serious_first, summary
+from promptlint.report.text import left_out, most_serious_first, summary
 from promptlint.workspace.git import path_from_root
 
 _HEADER = "\n| Level | Place | Rule | Finding | Help |\n|---|---|---|---|---|\n"
@@ -17,12 +17,20 @@ _HEADER = "\n| Level | Place | Rule | Finding | Help |\n|---|---|---|---|---|\n"
 def render(outcome: Outcome, options: ReportOptions) -> str:
     if options.quiet and not outcome.findings:
         return ""
-    lead = summary(outcome, options).splitlines()
-    if outcome.hidden:
-        lead.append(f"The baseline hides {plural(outcome.hidden, 'finding')}.")
-    rows = (_row(finding, options.encoding) for finding in most_serious_first(outcome.findings))
+    lead = [*summary(outcome, options).splitlines(), *left_out(outcome)]
+    findings = most_serious_first(outcome.findings)
+    if outcome.earlier and (old := sum(map(outcome.earlier.has, findings))):
+        findings.sort(key=outcome.earlier.has)
+        lead.append(_how_many_are_new(len(findings) - old, outcome.earlier.base))
+    rows = (_row(finding, options.encoding) for finding in findings)
     table = truncated(rows, len(outcome.findings), "finding", "promptlint check")
     return f"## promptlint\n\n{prose(' '.join(lead))}\n{_HEADER if table else ''}{table}"
+
+
+def _how_many_are_new(count: int, base: str) -> str:
+    if not count:
+        return f"No finding is new since {base}."
+    return f"Only the first {'finding is' if count == 1 else f'{count:,} are'} new since {base}."
 
 
 def _row(finding: Finding, encoding: str) -> str:

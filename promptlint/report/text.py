@@ -1,7 +1,7 @@
 """The reports for people, and the summary and order of findings that other reports share."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from promptlint.lint.finding import Finding
 from promptlint.lint.outcome import Outcome
@@ -93,6 +93,15 @@ def render_concise(outcome: Outcome, options: ReportOptions) -> str:
 
 
 _LEVELS = ("error", "warning", "note")
+
+
+def left_out(outcome: Outcome) -> Iterator[str]:
+    """A sentence for each way in which findings were kept from the report."""
+    if outcome.hidden:
+        yield f"The baseline hides {plural(outcome.hidden, 'finding')}."
+    if outcome.earlier and outcome.not_new:
+        count = plural(outcome.not_new, "finding")
+        yield f"`--only-new` leaves out {count} that {outcome.earlier.base} already has."
 
 
 def most_serious_first(findings: Iterable[Finding]) -> list[Finding]:

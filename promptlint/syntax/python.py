@@ -19,7 +19,7 @@ _ESCAPE = (
 )
 # The grammar's scanner overruns a buffer, and crashes the process, from some 380 open blocks on.
 _MAX_INDENTATIONS = 300
-_INDENTATION = r"(?:\A|[\r\n])((?:[ \t\f]|\\\r?\n|\\\r)*+)(?=\S)"
+_INDENTATION = r"(?:\A|[\r\n])((?:[ \t\f]|\\\r?\n|\\\r)*+)(\S?)"
 _MAX_KEYS = 10
 _TUPLES = ("pattern_list", "tuple_pattern", "expression_list", "tuple")
 _EXITS = (
@@ -45,7 +45,8 @@ def _grammar() -> tree_sitter.Language:
 
 class _PythonTranslator(Translator):
     def grammar(self) -> tree_sitter.Language:
-        if len(set(re.findall(_INDENTATION, self.text))) > _MAX_INDENTATIONS:
+        indentations = {space for space, code in set(re.findall(_INDENTATION, self.text)) if code}
+        if len(indentations) > _MAX_INDENTATIONS:
             raise LimitError(f"The code is indented in over {_MAX_INDENTATIONS} different ways")
         return _grammar()
 

@@ -152,6 +152,12 @@ class Removals(Command):
         return staged
 
 
+def changed(root: str, commit: str) -> list[str]:
+    """The files that may differ from a commit's: edited, removed, added and untracked ones."""
+    differing = Command(root, "diff-index", "-z", "--name-only", "--no-renames", commit, "--")
+    return Command(root, "ls-files", "-zo", "--exclude-standard").names() + differing.names()
+
+
 def committed(root: str, path: str) -> bytes | None:
     """What HEAD holds of a file."""
     return run_git(root, "cat-file", "blob", f"HEAD:{path}")

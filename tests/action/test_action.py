@@ -64,6 +64,15 @@ def test_a_push(origin, runner, before):
     assert (job.code, job.annotations) == (1, STALE)
 
 
+def test_only_new_leaves_out_what_the_base_has(project, runner):
+    project.write("old.py", 'MODEL = "claude-2.1"\n')
+    edited_on_a_branch(project).commit()
+    workspace, *event = pull_request(project, merged=True)
+    assert len(runner.run(workspace, *event).annotations) == 2
+    assert runner.run(workspace, *event, only_new="true").annotations == STALE
+    assert runner.run(workspace, *event, only_new="maybe").code == 2
+
+
 def test_a_full_clone_stays_full(origin, runner):
     workspace = check_out(origin, "work")
     workspace.git("fetch", "--quiet", "--unshallow", "origin", "work")

@@ -6,10 +6,10 @@ import tree_sitter
 
 _MAX_STEPS = 15_000
 """The parser reports its progress every hundred operations. So many reports take 150 MB."""
-_SMALL = 100_000
+_SMALL = 20_000
 """A text of fewer characters cannot cost much, and is quicker to parse in one piece."""
 _CHUNK = 4096
-_MAX_READINGS = 20
+_MAX_READINGS = 50
 """How many times over the parser may read a text, as it looks ahead and goes back."""
 # Checked before parsing, since the parser is very slow to recover from brackets that do not match.
 _MAX_BRACKETS = 100_000
@@ -33,7 +33,7 @@ def parse_tree(text: str, grammar: tree_sitter.Language, comment_mark: str) -> t
     data = _with_comments_joined(_one_byte_each(text), comment_mark.encode())
     if len(data) < _SMALL:
         return tree_sitter.Parser(grammar).parse(data)
-    steps, chunks = _MAX_STEPS, _MAX_READINGS * len(data) // _CHUNK
+    steps, chunks = _MAX_STEPS, _MAX_READINGS * (len(data) // _CHUNK + 20)
 
     def read(offset: int, point: object) -> bytes:
         nonlocal chunks
