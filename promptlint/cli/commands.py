@@ -15,6 +15,7 @@ _MODULES = {
     "fix": "fix",
     "generate": "generate",
     "render": "render",
+    "extract": "extract",
     "compile": "compile",
     "diff": "diff",
     "list": "listing",

@@ -1,0 +1,94 @@
+"""Writes the call that takes a prompt's place. Each value's code and conversion stay there."""
+
+import re
+from collections.abc import Callable
+
+from promptlint.extract import effects
+from promptlint.extract.draft import Argument, Computed, LeftError, Site
+from promptlint.extract.strings import is_sequence
+from promptlint.syntax.code.expressions import Quoted
+
+_WIDTH = 88
+
+CodeOf = Callable[[int, int], str]
+"""A stretch of the program, with the calls in place of any prompts within it."""
+
+
+def is_converted(argument: Argument, language: str) -> bool:
+    """Whether the call must turn a value into text, since the module would do it in another way.
+
+    Raises `LeftError` if that has to happen, and would come too early.
+    """
+    value = argument.value
+    expr, is_python = value.expr, value.expr.module.dialect.is_python
+    if value.conversion:
+        needed = True
+    elif is_python and value.origin == "operand":
+        needed = False  # Python adds only a string to a string.
+    elif not is_python:
+        is_alike = effects.is_primitive if language in ("simple", "dollar") else effects.is_text
+        needed = value.end > expr.end or not is_alike(expr) or effects.may_be_undefined(expr)
+    elif language == "format":
+        needed = argument.timing == "early" and not effects.is_primitive(expr)
+    else:
+        needed = not effects.is_text(expr, or_number=True)
+    if needed and argument.timing == "late" and not effects.is_primitive(expr):
+        raise LeftError(f"a later argument may change `{argument.name}` before it is filled in")
+    return needed
+
+
+def call_code(site: Site, callee: str, language: str, code_of: CodeOf) -> str:
+    module, start = site.expr.module, site.expr.start
+    is_python, source = module.dialect.is_python, module.source
+    arguments = []
+    for argument in site.arguments:
+        value = argument.value
+        code = code_of(value.expr.start, value.end)
+        code = f"({code})" if is_sequence(value.expr) else code
+        if is_converted(argument, language):
+            code = _python_text(value, code) if is_python else _script_text(value, code)
+        name = argument.name
+        is_short = code == name and not is_python
+        arguments.append(code if is_short else f"{name}{'=' if is_python else ': '}{code}")
+    line = source.text[source.line_bounds(start)[0] : start]
+    callee = f" {callee}" if line[-1:].isalnum() else callee  # As in `return"text"`.
+    listed = ", ".join(arguments)
+    listed = listed if is_python or not listed else f"{{ {listed} }}"
+    after = source.text[site.expr.end : source.line_bounds(site.expr.end)[1]]
+    if not listed or (len(f"{line}{callee}({listed}){after}") <= _WIDTH and "\n" not in listed):
+        return f"{callee}({listed})"
+    margin = line[: len(line) - len(line.lstrip())]
+    step, newline = _indentation(source.text, is_python), source.newline
+    lines = "".join(f"{newline}{margin}{step}{argument}," for argument in arguments)
+    opening, closing = ("(", ")") if is_python else ("({", "})")
+    return f"{callee}{opening}{lines}{newline}{margin}{closing}"
+
+
+def _python_text(value: Computed, code: str) -> str:
+    """The value as an f-string would write it."""
+    if value.origin == "argument":
+        if re.search(r"""["\\\n\r#{}:!=]""", code) or re.search(r"""["\\\n\r]""", value.conversion):
+            return f"{'{' + value.conversion + '}'!r}.format({code})"
+        return f'f"{{{code}{value.conversion}}}"'
+    # The field stays as it was written, so that every Python that read it still does.
+    hole = next(outer for outer in value.expr.ancestors() if outer.kind == "group")
+    assert hole.parent
+    literal = next(p for p in hole.parent.pieces if isinstance(p, Quoted) and p.end == hole.start)
+    field = hole.text
+    quotes = [quote for quote in "\"'" if quote not in field and not re.search(r"[\r\n]", field)]
+    quote = quotes[0] if quotes else literal.quote
+    return f"{literal.prefix if chr(92) in field else 'f'}{quote}{field}{quote}"
+
+
+def _script_text(value: Computed, code: str) -> str:
+    if value.origin == "field":
+        return f"`${{{code}}}`" if value.expr.scope.lookup("String") else f"String({code})"
+    # `+` asks an object for its `valueOf`, and `String` does not.
+    is_tight = value.end == value.expr.end and value.expr.kind != "other"
+    return f'"" + {code}' if is_tight else f'"" + ({code})'
+
+
+def _indentation(code: str, is_python: bool) -> str:
+    """One level, as the first block of a program has it."""
+    first = re.search(r"(?m)^\w.*[:{]\r?\n([ \t]++)\S", code)
+    return first[1] if first and len(first[1]) <= 4 else " " * (4 if is_python else 2)

@@ -1,0 +1,256 @@
+"""Turns a `format` template and all of its fills into calls, where every use of it is in sight."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from string import Formatter
+from typing import NamedTuple
+
+from promptlint.compile.parts import Reference
+from promptlint.extract import effects
+from promptlint.extract.draft import Argument, Computed, Draft, Site
+from promptlint.extract.naming import variable_name
+from promptlint.extract.strings import comment_lines, lost_comments, without_brackets
+from promptlint.formats.ids import is_test_or_record
+from promptlint.source.cuts import Cut
+from promptlint.source.files import has_word
+from promptlint.syntax.code.expressions import Expr, Module, Symbol, call_of, key_of
+from promptlint.values.modules import Modules, stem_of
+
+_IMPORTED = r"\w++(?:\s++as\s++\w++)?"
+_LOOKS_UP_NAMES = r"\b(?:globals|locals|vars|eval|exec|import_module|__import__)\(|sys\.modules"
+
+
+class _Field(NamedTuple):
+    key: str
+    """A keyword, or the number of a position."""
+    conversion: str
+
+
+def with_fills(plain: Draft, modules: Modules) -> Draft | None:
+    """The draft of a template whose fills all become calls; None if it has to move as it is."""
+    whole = plain.sites[0].expr
+    pieces = None if plain.variables else _pieces(plain.literal)
+    if not whole.module.dialect.is_python or pieces is None:
+        return None
+    found = _uses(whole, modules)
+    calls = [_format_call(use) for use in found[0]] if found else []
+    given = [_given(call, pieces) for call in calls if call]
+    if not found or not calls or len(given) < len(calls) or not all(g is not None for g in given):
+        return None
+    names = _names(pieces, given[0] or {})
+    sites = [
+        Site(call, _arguments(values or {}, pieces, names))
+        for call, values in zip(filter(None, calls), given, strict=True)
+    ]
+    comments = lost_comments(sites[0]) if found[0] == [whole] else plain.comments
+    if found[0] != [whole] and any(map(lost_comments, sites)):
+        return None
+    removed = (cut for module, cut in found[1] if module is whole.module)
+    above = (line for cut in removed for line in _comments_above(whole, cut))
+    parts = [piece if isinstance(piece, str) else Reference(names[piece.key]) for piece in pieces]
+    return Draft(plain.string, parts, sites, [*comment_lines(above), *comments], tuple(found[1]))
+
+
+def _pieces(template: str) -> list[str | _Field] | None:
+    """None unless each value is used whole, and always with the same conversion."""
+    pieces: list[str | _Field] = []
+    automatic = 0
+    try:
+        for text, key, spec, conversion in Formatter().parse(template):
+            pieces.append(text)
+            if key is not None:
+                if "{" in (spec or "") or not re.fullmatch(
+                    r"|0|[1-9][0-9]?|[A-Za-z]\w*+", key, re.A
+                ):
+                    return None
+                suffix = (f"!{conversion}" if conversion else "") + (f":{spec}" if spec else "")
+                pieces.append(_Field(key or str(automatic), suffix))
+                automatic += not key
+    except ValueError:
+        return None
+    fields = {piece for piece in pieces if isinstance(piece, _Field)}
+    return pieces if len(fields) == len({field.key for field in fields}) else None
+
+
+def _format_call(use: Expr) -> Expr | None:
+    member = without_brackets(use).parent
+    call = call_of(member) if member and member.kind == "member" else None
+    is_in_string = any(
+        outer.kind == "string" and _is_field(outer, use) for outer in use.ancestors()
+    )
+    return call if member and member.name == "format" and not is_in_string else None
+
+
+def _is_field(string: Expr, inner: Expr) -> bool:
+    return any(part.text.startswith("{") and part.contains(inner) for part in string.parts)
+
+
+def _given(call: Expr, pieces: list[str | _Field]) -> dict[str, Expr] | None:
+    """A fill's values in their order; None unless they are exactly those of the template."""
+    arguments = call.parts[1]
+    if arguments.kind != "arguments" or any(part.kind == "spread" for part in arguments.parts):
+        return None
+    given = {
+        key_of(part) or str(number): part.parts[1] if part.kind == "pair" else part
+        for number, part in enumerate(arguments.parts)
+    }
+    needed = {piece.key for piece in pieces if isinstance(piece, _Field)}
+    is_plain = all(value.kind != "assignment" for value in given.values())
+    return given if is_plain and given.keys() == needed else None
+
+
+def _names(pieces: list[str | _Field], given: dict[str, Expr]) -> dict[str, str]:
+    names = {key: key for key in given if key.isidentifier()}
+    for before, piece in pairwise(pieces):
+        if isinstance(piece, _Field) and piece.key not in names:
+            label = before if isinstance(before, str) else ""
+            names[piece.key] = variable_name(
+                given[piece.key], label, set(names.values()).__contains__
+            )
+    return names
+
+
+def _arguments(
+    given: dict[str, Expr], pieces: list[str | _Field], names: dict[str, str]
+) -> list[Argument]:
+    conversions = dict(piece for piece in pieces if isinstance(piece, _Field))
+    values = list(given.values())
+    return [
+        Argument(
+            names[key],
+            Computed(value, value.end, "argument", conversions[key]),
+            "late" if any(map(effects.may_have_effects, values[number + 1 :])) else None,
+        )
+        for number, (key, value) in enumerate(given.items())
+    ]
+
+
+def _uses(whole: Expr, modules: Modules) -> tuple[list[Expr], list[tuple[Module, Cut]]] | None:
+    """Each expression that holds the template, and the code that goes with its variable."""
+    assignment, module = whole.parent, whole.module
+    if assignment is None or assignment.kind != "assignment":
+        return [whole], []
+    target = assignment.parts[0]
+    symbol = target.scope.lookup(target.name) if target.kind == "name" else None
+    if symbol is None or len(symbol.targets) > 1 or symbol.scope.kind == "class":
+        return None
+    cut = _removal(assignment)
+    home = (symbol.scope.owner or module.root).text
+    is_all = _count(home, symbol.name) == len(symbol.reads) + 1
+    if cut is None or not is_all or re.search(_LOOKS_UP_NAMES, home) or assignment.branch:
+        return None
+    uses, cuts = list(symbol.reads), [(module, cut)]
+    if symbol.scope.kind == "module":
+        others = _other_uses(symbol, modules)
+        if others is None:
+            return None
+        uses, cuts = uses + others[0], cuts + others[1]
+    return uses, cuts
+
+
+def _other_uses(
+    symbol: Symbol, modules: Modules
+) -> tuple[list[Expr], list[tuple[Module, Cut]]] | None:
+    """None unless every mention of a constant in another file is an import of it, or a read."""
+    module, name = symbol.scope.module, symbol.name
+    stem = re.escape(stem_of(module))
+    for _, code in modules.mentioning(stem_of(module), module):
+        if re.search(
+            rf"\b(?:getattr|vars|dir|getmembers)\([\w.]*\b{stem}\b|{stem}\.__dict__", code
+        ):
+            return None
+    if modules.files.mentioning(name, (".ipynb", ".pyi", ".yaml", ".yml", ".toml", ".json")):
+        return None
+    uses: list[Expr] = []
+    cuts: list[tuple[Module, Cut]] = []
+    for path, code in modules.mentioning(name, module):
+        other = modules.load(path)
+        if other is None or is_test_or_record(path):
+            return None
+        named = other.named(name)
+        meanings = [modules.meaning(expr) for expr in named]
+        if symbol not in meanings and len(named) == _count(code, name) and all(meanings):
+            continue  # It has a variable of its own by that name.
+        imports = [_import_removal(expr, module) for expr in named if expr.is_target]
+        is_all = len(named) == _count(code, name) and all(each is symbol for each in meanings)
+        if not is_all or not all(imports):
+            return None
+        uses += (expr for expr in named if not expr.is_target)
+        cuts += ((other, cut) for cut in imports if cut)
+    return uses, cuts
+
+
+def _count(code: str, name: str) -> int:
+    """How often a name stands in some code, in comments and strings too."""
+    return len(re.findall(rf"\b{re.escape(name)}\b", code))
+
+
+def _import_removal(target: Expr, origin: Module) -> Cut | None:
+    """The cut that takes a name out of `from module import ...`."""
+    statement = target.parent and target.parent.parent
+    if statement is None or not target.assigned or target.assigned.kind != "import":
+        return None
+    # If the last import of a module goes, so does whatever that module does when it is loaded.
+    is_direct = has_word(target.assigned.route[0], stem_of(origin))
+    if statement.parent is not target.module.root or not is_direct or not _only_defines(origin):
+        return None
+    is_alone = "#" not in statement.text and _removal(statement) is not None
+    return Cut(target.start, target.end, "") if is_alone else None
+
+
+def _only_defines(module: Module) -> bool:
+    for statement in module.root.parts:
+        pending = [statement]
+        while pending:
+            expr = pending.pop()
+            if expr.kind == "call" and effects.may_have_effects(expr):
+                return False
+            pending += () if expr.kind == "function" else expr.parts
+    return not any(each.route[0].startswith(".") for each in module.imports)
+
+
+def removal_cuts(module: Module, removals: list[Cut]) -> Iterator[Cut]:
+    """The cuts for some drafts' removals. Names leave an import together, with their commas."""
+    code, pending = module.code.text, set(removals)
+    for statement in module.root.parts:
+        names = {cut for cut in removals if statement.start < cut.start < statement.end}
+        opening = re.compile(r"from\s*+[\w.]++\s*+import\b").match(code, statement.start)
+        if not names or not opening:
+            continue
+        pending -= names
+        items = list(re.compile(_IMPORTED).finditer(code, opening.end(), statement.end))
+        kept = [item[0] for item in items if Cut(*item.span(), "") not in names]
+        if kept:
+            separator = code[items[0].end() : items[1].start()]
+            yield Cut(items[0].start(), items[-1].end(), separator.join(kept))
+        else:
+            end = module.source.line_bounds(statement.end)[1]
+            yield Cut(statement.start, end + len(module.source.newline), "")
+    yield from pending
+
+
+def _removal(statement: Expr) -> Cut | None:
+    """The lines of a statement that has them to itself, and the empty lines that it leaves over."""
+    source = statement.module.source
+    text = source.text
+    start, end = source.line_bounds(statement.start)[0], source.line_bounds(statement.end)[1]
+    if text[start : statement.start].strip() or text[statement.end : end].strip():
+        return None
+    while start:
+        above = source.line_bounds(start - 1)[0]
+        is_comment = re.match(r"[ \t]*+#(?!!)", text[above:start])
+        if not is_comment or not above or statement.module.at(above).kind == "string":
+            break
+        start = above
+    blank = re.compile(r"\r?\n?((?:[ \t]*+\r?\n)*+)").match(text, end)
+    assert blank
+    follows_gap = not start or re.search(
+        r"(?:\n[ \t]*+|:)\r?\n\Z", text[max(0, start - 99) : start]
+    )
+    return Cut(start, blank.end() if follows_gap else blank.start(1), "")
+
+
+def _comments_above(whole: Expr, removal: Cut) -> list[str]:
+    assignment = whole.parent or whole
+    return whole.module.code.text[removal.start : assignment.start].splitlines()

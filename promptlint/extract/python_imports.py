@@ -1,0 +1,266 @@
+"""Chooses the compiled module of a Python program, and an import that works as the program is run.
+
+Nothing in a Python file says whether it is run as a script or imported from a package, and under
+which name. Its own imports show that, and so do the imports of it.
+"""
+
+import keyword
+import os
+import posixpath
+import re
+import sys
+from collections.abc import Collection, Iterator
+
+from promptlint.extract.draft import LeftError
+from promptlint.extract.imports import (
+    Link,
+    at_the_top,
+    below,
+    bound_name,
+    free_name,
+    imports_in,
+)
+from promptlint.source.cuts import Cut
+from promptlint.syntax.code.expressions import Expr, Module
+from promptlint.values.modules import Modules, stem_of
+
+_NAME = "compiled_prompts"
+_MAIN = r"""(?m)^if +(?:__name__ *== *["']__main__|["']__main__["'] *==)"""
+
+Path = tuple[str, ...]
+"""The names that lead to a folder or a module from the repository's root."""
+
+
+def link(
+    program: Module, modules: Modules, first_use: int, wanted: str | None, planned: Collection[str]
+) -> Link:
+    """`wanted` is the module that the user names, and `planned` are those of other programs."""
+    home = _Home(program, modules, first_use)
+    target = home.path_of(wanted) if wanted else home.default_module(planned)
+    path = modules.files.join(modules.files.root, *target) + ".py"
+    stem = target[-1]
+    for imported in home.imports:
+        if home.names(imported, target) and (name := bound_name(imported)):
+            return Link(path, name, None)
+    name = free_name(program, *([] if program.stars else [stem]), _NAME)
+    lines = home.import_lines(target, "" if name == stem else f" as {name}")
+    return Link(path, name, home.insertion(lines))
+
+
+class _Home:
+    """Where a program stands, and what is known of how it is loaded."""
+
+    def __init__(self, program: Module, modules: Modules, first_use: int) -> None:
+        self._program, self._modules, self._files = program, modules, modules.files
+        self._own = self.path_of(program.source.path)
+        self._folder = self._own[:-1]
+        self._statements = list(_opening_statements(program, first_use))
+        self.imports = [each for statement in self._statements for each in imports_in(statement)]
+        """Those that run before any prompt is needed."""
+        self._top = next(filter(None, map(self._package_named, self.imports)), None)
+        """The outermost package around it, if it imports from that by name."""
+        self._importers = set(self._ways_imported())
+        self._is_relative = any(each.route[0].startswith(".") for each in self.imports)
+        is_run = re.search(_MAIN, program.code.text) or self._own[-1] == "__main__"
+        self._is_member = (
+            self._is_relative
+            or self._own[-1] == "__init__"
+            or (bool(self._importers) and self._folder not in self._importers and not is_run)
+        )
+        """Whether it is only ever loaded as a part of a package."""
+
+    def path_of(self, path: str) -> Path:
+        relative = os.path.relpath(path, self._files.root).replace(os.sep, "/")
+        return tuple(relative.removesuffix(".py").split("/"))
+
+    def default_module(self, planned: Collection[str]) -> Path:
+        """One module serves a whole package. A script has one beside it."""
+        if self._top or self._is_member:
+            return (*(self._top or self._package()), _NAME)
+        folder = self._script_folder()
+        # Two modules of one name, outside any package, would take each other's place.
+        paths = {*planned, *self._files.ending_in(f"{_NAME}.py")}
+        others = {self.path_of(path)[:-1] for path in paths if path.endswith(f"{_NAME}.py")}
+        if not folder or folder in others or not others:
+            return (*folder, _NAME)
+        return (*folder, re.sub(r"\W|^(?=\d)", "_", f"{folder[-1]}_prompts").lower())
+
+    def names(self, imported: Expr, target: Path) -> bool:
+        """Whether an import is of this module."""
+        level, names = _dotted(imported)
+        if level:
+            return (*self._folder[: len(self._folder) - level + 1], *names) == target
+        return target[-len(names) :] == names and _is_within(self._own, target[: -len(names)])
+
+    def import_lines(self, target: Path, alias: str) -> list[str]:
+        """Raises `LeftError` if no import is known to work."""
+        self._refuse_other_package(target)
+        package = self._top or self._package()
+        is_named = self._is_member and self._importers == {package[:-1]} and not self._is_relative
+        if (self._top or (is_named and package)) and _is_within(target, package):
+            return [_absolute(target[len(package) - 1 :], alias)]
+        if self._is_member and _is_within(target, package):
+            return [self._relative(target, alias)]
+        if not self._top and not self._is_member and _is_within(target, self._script_folder()):
+            plain = _absolute(target[len(self._script_folder()) :], alias)
+            if self._is_script():
+                return [plain]
+            return [
+                "if __package__:",
+                f"    {self._relative(target, alias)}",
+                "else:",
+                f"    {plain}",
+            ]
+        for root in self._roots():
+            if _is_within(target, root):
+                return [_absolute(target[len(root) :], alias)]
+        raise LeftError(
+            f"nothing shows that its program can import {'/'.join(target)}.py. Name a module in "
+            "its own package or folder, or leave out `--module`"
+        )
+
+    def insertion(self, lines: list[str]) -> Cut:
+        last = next((each for each in reversed(self._statements) if _is_opening(each)), None)
+        if last is None:
+            is_definition = re.match(r"(?:async +)?def |class |@", self._program.root.parts[0].text)
+            return at_the_top(self._program, [*lines, *[""] * (2 if is_definition else 1)])
+        is_grouped = len(lines) == 1 and any(map(self._is_local, imports_in(last)))
+        return below(last, lines if is_grouped else ["", *lines])
+
+    def _exists(self, path: Path) -> bool:
+        name = self._files.join(self._files.root, *path)
+        return self._files.is_file(f"{name}.py") or self._files.is_folder(name)
+
+    def _roots_of(self, imported: Expr) -> list[Path]:
+        """The folders above the program from which an absolute import leads to a module."""
+        level, names = _dotted(imported)
+        if level or names[0] in sys.stdlib_module_names:
+            return []
+        folders = (self._folder[:size] for size in range(len(self._folder), -1, -1))
+        return [
+            folder
+            for folder in folders
+            if self._files.is_file(self._files.join(self._files.root, *folder, f"{names[0]}.py"))
+            or self._exists((*folder, *names[:2]))
+        ]
+
+    def _is_local(self, imported: Expr) -> bool:
+        return imported.route[0].startswith(".") or bool(self._roots_of(imported))
+
+    def _package_named(self, imported: Expr) -> Path | None:
+        roots = self._roots_of(imported)
+        package = (*roots[0], _dotted(imported)[1][0]) if len(roots) == 1 else None
+        return package if package and _is_within(self._own, package) else None
+
+    def _ways_imported(self) -> Iterator[Path | None]:
+        """For each import of the program, the folder that it starts from, unless it is relative."""
+        own = self._folder if self._own[-1] == "__init__" else self._own
+        for path, _ in self._modules.mentioning(stem_of(self._program), self._program):
+            other, folder = self._modules.load(path), self.path_of(path)[:-1]
+            for imported in (*other.imports, *other.stars) if other else ():
+                level, dotted = _dotted(imported)
+                for names in filter(None, (dotted, dotted[:-1])):
+                    if level and (*folder[: len(folder) - level + 1], *names) == own:
+                        yield None
+                    elif not level and own[-len(names) :] == names:
+                        root = own[: -len(names)]
+                        if root == folder or not self._exists((*folder, names[0])):
+                            yield root
+
+    def _package(self) -> Path:
+        """The package around it that every import of it goes through."""
+        roots = [root for root in self._importers if root is not None and root != self._folder]
+        size = max(map(len, roots), default=len(self._folder) - 1) + 1
+        levels = [_dotted(imported)[0] for imported in self.imports]
+        return self._folder[: min(size, len(self._folder) + 1 - max([1, *levels]))]
+
+    def _script_folder(self) -> Path:
+        """Streamlit runs each file in `pages` from the folder above, and shows each as a page."""
+        is_page = self._folder[-1:] == ("pages",) and "streamlit" in self._program.code.text
+        return self._folder[:-1] if is_page else self._folder
+
+    def _is_script(self) -> bool:
+        """Whether its own folder is certain to be on the path of imports."""
+        if not self._folder or self._script_folder() != self._folder:
+            return True
+        if [self._folder] in map(self._roots_of, self.imports):
+            return True
+        is_package = self._exists((*self._folder, "__init__"))
+        is_named = all(map(str.isidentifier, self._own[-2:]))
+        return not is_named or (self._importers == {self._folder} and not is_package)
+
+    def _roots(self) -> list[Path]:
+        """The folders that are on the path of imports whenever it runs, innermost first."""
+        found = [roots[0] for roots in map(self._roots_of, self.imports) if len(roots) == 1]
+        if self._is_member:
+            found += [root for root in self._importers if root is not None]
+        return sorted(found, key=len, reverse=True)
+
+    def _refuse_other_package(self, target: Path) -> None:
+        """Importing a module runs the `__init__.py` above it, which may import the program back."""
+        for size in range(1, len(target)):
+            package = target[:size]
+            source = self._files.read(self._files.join(self._files.root, *package, "__init__.py"))
+            is_loaded = _is_within(self._own, package) or any(
+                package[-1] in _dotted(imported)[1] for imported in self.imports
+            )
+            if source and not is_loaded and re.search(r"\bimport\b", source.text):
+                raise LeftError(
+                    f"importing the module would run {source.path}, which may make a circle of "
+                    "imports. Name a module elsewhere"
+                )
+
+    def _relative(self, target: Path, alias: str) -> str:
+        shared = len(posixpath.commonprefix([self._folder, target[:-1]]))
+        *packages, name = _importable(target[shared:])
+        dots = "." * (len(self._folder) - shared + 1)
+        return f"from {dots}{'.'.join(packages)} import {name}{alias}"
+
+
+def _absolute(names: Path, alias: str) -> str:
+    *packages, name = _importable(names)
+    return (
+        f"from {'.'.join(packages)} import {name}{alias}" if packages else f"import {name}{alias}"
+    )
+
+
+def _importable(names: Path) -> Path:
+    for name in names:
+        if not name.isidentifier() or keyword.iskeyword(name):
+            raise LeftError(f"Python cannot import `{name}` by that name. Name another module")
+    return names
+
+
+def _dotted(imported: Expr) -> tuple[int, Path]:
+    """The number of leading dots of an import, and the names that follow."""
+    module, *taken = imported.route
+    statement = imported.parent and imported.parent.parent
+    # `import a.b` sets only `a`, which is all that the import's route has.
+    written = (
+        statement
+        and not taken
+        and re.compile(r"[\w.]++").match(imported.module.code.text, imported.start)
+    )
+    module = written[0] if written and written[0].startswith(f"{module}.") else module
+    names = (*module.lstrip(".").split("."), *taken)
+    return len(module) - len(module.lstrip(".")), tuple(filter(None, names))
+
+
+def _is_within(path: Path, folder: Path) -> bool:
+    return len(path) > len(folder) and path[: len(folder)] == folder
+
+
+def _opening_statements(program: Module, first_use: int) -> Iterator[Expr]:
+    """The statements before the first that needs a prompt, or that defines code which may."""
+    for statement in program.root.parts:
+        if statement.end > first_use or re.match(r"(?:async +)?def |class |@", statement.text[:20]):
+            return
+        yield statement
+
+
+def _is_opening(statement: Expr) -> bool:
+    """Whether it is an import, or the docstring."""
+    is_docstring = statement is statement.module.root.parts[0] and [
+        part.kind for part in statement.parts
+    ] == ["string"]
+    return is_docstring or re.match(r"(?:import|from)\s", statement.text) is not None

@@ -1,0 +1,258 @@
+"""`promptlint extract`: what the patch looks like, and what is left."""
+
+import textwrap
+
+import pytest
+
+from tests.support import fake_key
+
+ROLE = "You are a helpful assistant. Answer in one sentence."
+
+
+def extract(project, *arguments):
+    result = project.run("extract", *arguments)
+    assert result.code == 0, result.out + result.err
+    project.git("apply", "promptlint-patches/extract.patch")
+    return result.out
+
+
+def clean(text):
+    return textwrap.dedent(text).lstrip("\n")
+
+
+@pytest.fixture
+def project(project):
+    return project.init()
+
+
+def test_a_python_program(project):
+    project.write(
+        "shop.py",
+        '''
+        """The shop's assistant."""
+
+        import json
+
+        SYSTEM_PROMPT = (
+            "You are the assistant of a bicycle shop. "  # Agreed with sales.
+            "Answer in one sentence."
+        )
+
+
+        def build_offer_prompt(user, bikes, price):
+            return f"""You are a seller. Write an offer for {user.name}.
+        Bikes ({len(bikes)}): {json.dumps(bikes)}
+        Price: {price:.2f}. Thank {user.name}.
+        """
+
+
+        def grade(answer, strict):
+            prompt = f'You are a judge. Grade {answer!r} and reply as {{"strict": {strict}}}.'
+            return prompt
+        ''',
+    )
+    assert extract(project, "shop.py").startswith("shop.py:6: prompts/shop_system.prompt.yaml\n")
+    assert project.read("shop.py") == clean(
+        '''
+        """The shop's assistant."""
+
+        import json
+
+        import compiled_prompts
+
+        SYSTEM_PROMPT = compiled_prompts.shop_system()
+
+
+        def build_offer_prompt(user, bikes, price):
+            return compiled_prompts.shop_offer(
+                user_name=user.name,
+                bikes_count=len(bikes),
+                bikes=json.dumps(bikes),
+                price=f"{price:.2f}",
+            )
+
+
+        def grade(answer, strict):
+            prompt = compiled_prompts.shop_grade(answer=f"{answer!r}", strict=f"{strict}")
+            return prompt
+        '''
+    )
+    assert project.read("prompts/shop_offer.prompt.yaml") == clean(
+        """
+        name: shop_offer
+        version: 1.0.0
+        template_format: format
+        variables: [user_name, bikes_count, bikes, price]
+        text: |
+          You are a seller. Write an offer for {user_name}.
+          Bikes ({bikes_count}): {bikes}
+          Price: {price}. Thank {user_name}.
+        """
+    )
+    assert 'reply as {"strict": {{strict}}}.' in project.read("prompts/shop_grade.prompt.yaml")
+    assert "# Agreed with sales.\n" in project.read("prompts/shop_system.prompt.yaml")
+    assert project.findings() == []
+    assert project.run("extract", "shop.py").code == 1
+
+
+def test_a_typescript_program(project):
+    project.write("tsconfig.json", '{"compilerOptions": {"moduleResolution": "bundler"}}')
+    project.write(
+        "src/agents/tutor.ts",
+        """
+        'use server'
+        import OpenAI from 'openai'
+        import { Lesson } from '../types'
+
+        export function explain(topic: string, lesson: Lesson, hint?: string) {
+          const prompt = `You are a tutor. Explain ${topic} for ${lesson.title}. ${hint}
+        ${lesson.hard ? `Go slowly, and check that the student can follow ${topic}.` : ''}`
+          return prompt
+        }
+        """,
+    )
+    extract(project, "src")
+    assert project.read("src/agents/tutor.ts") == clean(
+        """
+        'use server'
+        import OpenAI from 'openai'
+        import * as compiledPrompts from '../compiledPrompts'
+        import { Lesson } from '../types'
+
+        export function explain(topic: string, lesson: Lesson, hint?: string) {
+          const prompt = compiledPrompts.tutorExplain({
+            topic,
+            lessonTitle: String(lesson.title),
+            hint: String(hint),
+            hardText: lesson.hard ? compiledPrompts.tutorExplainSlowlyCheck({ topic }) : '',
+          })
+          return prompt
+        }
+        """
+    )
+
+
+def test_a_module_is_extended_and_a_line_names_any_string(project):
+    project.write("a.py", f'PROMPT = "{ROLE}"\nGREETING = (\n    "Hi"\n)\n')
+    extract(project, "a.py", "--to", "texts", "--module", "mine.py")
+    extract(project, "a.py:4", "--to", "texts", "--module", "mine.py")
+    assert (
+        project.read("a.py") == "import mine\n\nPROMPT = mine.a()\nGREETING = mine.a_greeting()\n"
+    )
+    assert project.read("mine.py").count("# source: texts/") == 2
+    assert project.findings() == []
+
+
+TEMPLATES = f'''\
+"""Templates."""
+
+# For new customers.
+GREET_PROMPT = "{ROLE} Greet {{name}} as {{{{}}}} {{0!r}}."
+
+OTHER = 1
+'''
+
+
+def test_the_fills_of_a_template_become_calls_in_every_file(project):
+    project.write("texts.py", TEMPLATES)
+    project.write(
+        "a.py", "from texts import GREET_PROMPT, OTHER\n\nGREET_PROMPT.format(OTHER, name='A')\n"
+    )
+    project.write("b.py", "import texts\n\nx = texts.GREET_PROMPT.format(texts.OTHER, name=2)\n")
+    extract(project, "texts.py")
+    assert project.read("texts.py") == '"""Templates."""\n\nOTHER = 1\n'
+    assert project.read("a.py") == (
+        "from texts import OTHER\nimport compiled_prompts\n\n"
+        "compiled_prompts.texts_greet(other=f\"{OTHER!r}\", name='A')\n"
+    )
+    assert 'compiled_prompts.texts_greet(other=f"{texts.OTHER!r}", name=2)' in project.read("b.py")
+    assert "# For new customers.\n" in project.read("prompts/texts_greet.prompt.yaml")
+
+
+@pytest.mark.parametrize(
+    "user",
+    [
+        "from texts import GREET_PROMPT\nprint(GREET_PROMPT)",
+        "from texts import GREET_PROMPT\nGREET_PROMPT.format(1, **values)",
+        "from texts import GREET_PROMPT\nGREET_PROMPT.format(1, name=2, spare=3)",
+        "from texts import GREET_PROMPT as TEXT\nTEXT.format(1, name=2)",
+        "import texts\ntexts.GREET_PROMPT.format(1, name=2)\ngetattr(texts, key)",
+        "import texts\ntexts.GREET_PROMPT.format(1, name=2)\npatch('texts.GREET_PROMPT')",
+        "import texts\ntexts.GREET_PROMPT.format(items, name=items.pop())",
+        "import texts",
+    ],
+)
+def test_a_template_with_any_other_use_moves_as_it_is(project, user):
+    project.write("texts.py", TEMPLATES)
+    project.write("user.py", user)
+    extract(project, "texts.py")
+    assert "GREET_PROMPT = compiled_prompts.texts_greet()\n" in project.read("texts.py")
+    assert project.read("user.py") == user
+    assert "template_format: none\n" in project.read("prompts/texts_greet.prompt.yaml")
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "reason"),
+    [
+        ("a.py", f'def f():\n    "{ROLE}"', "it is a docstring"),
+        ("a.py", f'x = 1\nP = "{ROLE}\\ud83d\\ude00"', "it has an escape"),
+        ("a.py", f'x = 1\nP = Template("a") + "{ROLE}"', "that sum may not be a string"),
+        ("a.py", f'x = (\nP = "{ROLE}"', "does not parse"),
+        ("a.py", f'x = 1\nP = "{ROLE} {fake_key()}"', "its file would have an error"),
+        ("a.py", f'# coding: latin-1\nP = "{ROLE} é"', "another encoding"),
+        ("a.py", f'match x:\n    case "{ROLE}": pass', "has no string"),
+        ("a.mjs", f"let x\nx = dedent`{ROLE}`", "the tag `dedent`"),
+        ("a.ts", f'let x\nexport const p = "{ROLE}" as const', "its type is the literal"),
+        ("a.ts", f'export enum P {{\n  A = "{ROLE}" }}', "enum"),
+        ("a.tsx", f'export const a =\n  <Chat prompt="{ROLE}" />', "an attribute"),
+        ("a.js", f'document.title = "a"\nvar p = "{ROLE}"', "a script in a page"),
+    ],
+)
+def test_what_cannot_be_proved_is_left(project, name, code, reason):
+    project.write(name, code)
+    result = project.run("extract", f"{name}:2")
+    assert result.code > 0
+    assert reason in result.out + result.err
+    assert fake_key() not in result.out + result.err
+    assert not (project.path / "promptlint-patches").exists()
+
+
+def test_diff_prints_the_patch_and_writes_nothing(project):
+    project.write("a.py", f'PROMPT = "{ROLE}"\n')
+    result = project.run("extract", "a.py", "--diff")
+    assert project.git("status", "--short", "--ignored") == "?? a.py"
+    project.write("a.patch", result.out.encode())
+    project.git("apply", "a.patch")
+    assert project.read("a.py").endswith("PROMPT = compiled_prompts.a()\n")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_the_encoding_is_kept(project, encoding):
+    project.write("a.ts", f"export const PROMPT = `{ROLE} é`;\n".encode(encoding))
+    extract(project, "a.ts")
+    assert (project.path / "a.ts").read_bytes() == (
+        'import * as compiledPrompts from "./compiledPrompts.js";\n\n'
+        "export const PROMPT = compiledPrompts.a();\n"
+    ).encode(encoding)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        (["absent.py"], "does not exist"),
+        (["notes.md"], "not Python, TypeScript or JavaScript"),
+        (["a.py:9"], "a.py:9 has no string"),
+        (["a.py", "--module", "a.py"], "promptlint did not write it"),
+        (["a.py", "--module", "a.rb"], "does not say which language"),
+        (["a.py", "--to", "private"], "git ignores it"),
+        (["a.py", "--to", "../elsewhere"], "outside the repository"),
+        (["a.py", "--to", "notes.md/prompts"], "notes.md is no folder"),
+    ],
+)
+def test_bad_input(project, arguments, expected):
+    project.write("a.py", f'PROMPT = "{ROLE}"\n')
+    project.write("notes.md", ROLE)
+    project.write(".gitignore", "private/\n")
+    result = project.run("extract", *arguments)
+    assert result.code == 2
+    assert expected in result.err
