@@ -8,6 +8,16 @@ _WORDS = (
     "the customer order refund policy answer ticket reply queue account invoice delivery should "
     "when with their about before polite short exact repair warranty number explain and a of to"
 )
+_CALL = """
+
+def answer(ticket):
+    return anthropic.Anthropic().messages.create(
+        model="claude-sonnet-5-5",
+        max_tokens=1024,
+        system="You answer the tickets of a bicycle shop. Be brief and kind.",
+        messages=[{"role": "user", "content": ticket}],
+    )
+"""
 
 
 def _prose(chance: random.Random, size: int, indent: int) -> str:
@@ -70,13 +80,13 @@ messages:
 
 
 def program(number: int) -> str:
-    """About 4 KB of Python that has nothing to do with Claude."""
-    chance = random.Random(number)
-    return "".join(
-        f'def step_{n}(order):\n    """\n{_prose(chance, 200, 4)}\n    """\n'
-        f"    return order.total * {number + n}\n\n\n"
-        for n in range(12)
+    """Python with 60 functions, about 5 KB. One in 200 also has a call to Claude."""
+    steps = "".join(
+        f"\n\ndef step_{n}(order, rate):\n    total = order.amount * {number + n}\n"
+        "    return round(total + rate)\n"
+        for n in range(60)
     )
+    return f"import os\n{steps}" if number % 200 else f"import anthropic\n{steps}{_CALL}"
 
 
 def unquoted_colons(count: int) -> str:
@@ -121,7 +131,7 @@ spec:
 
 def write(folder: Path, texts: list[str], suffix: str = ".prompt.yaml") -> list[str]:
     """Write the texts, a hundred to a subfolder, and return their names from `folder`."""
-    names = [f"{number // 100}/{number}{suffix}" for number in range(len(texts))]
+    names = [f"part_{number // 100}/file_{number}{suffix}" for number in range(len(texts))]
     for name, text in zip(names, texts, strict=True):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, encoding="utf-8")

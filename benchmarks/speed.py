@@ -1,15 +1,21 @@
-"""promptlint beside other tools on the same files: `python -m benchmarks.speed [PART...]`."""
+"""promptlint beside other tools on the same files: `python -m benchmarks.speed [PART...]`.
 
+`--applications FOLDER` names a folder of repositories to scan beside pyflakes, and `--release
+COMMAND` an earlier promptlint to compare a commit with.
+"""
+
+import argparse
 import statistics
 import subprocess
-import sys
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks import inputs
 from benchmarks.measure import Run, measure, tool
+from promptlint.syntax import TYPESCRIPT_SUFFIXES
 
 _SCHEMA = Path(__file__).resolve().parent.parent / "schemas" / "prompt.schema.json"
 _COMMIT = ["git", "-c", "user.name=Bench", "-c", "user.email=bench@example.com", "commit", "-qm."]
@@ -31,24 +37,46 @@ def _promptlint(command: str, *arguments: str) -> list[str]:
     return [tool("promptlint"), command, *arguments, "--allow-empty", "--as-of", "2026-12-24"]
 
 
-def _compare(title: str, folder: Path, commands: dict[str, list[str]], repeats: int) -> float:
-    """Print a row for each command, and return the median time of the first."""
+def _medians(title: str, folder: Path, commands: dict[str, list[str]], repeats: int) -> list[Run]:
     runs: dict[str, list[Run]] = {label: [] for label in commands}
     for _ in range(repeats):  # In turn, so that a slow spell hits all alike.
         for label, command in commands.items():
             run = measure(command, folder)
-            # `git grep` exits 1 if it finds nothing, and `fix --diff` if it finds something.
-            failed = run.code > (label == "git grep" or "--diff" in command)
-            if failed or (command[1] == "check" and "no findings" not in run.output):
+            if run.code > 1:
                 raise SystemExit(f"{label} failed on {title}:\n{run.output[:2000]}")
             runs[label].append(run)
-    times = {name: statistics.median(run.seconds for run in each) for name, each in runs.items()}
-    first = next(iter(times.values()))
-    for label, seconds in times.items():
-        peak = max(run.megabytes for run in runs[label])
-        figures = f"{seconds:8.3f} s {seconds / first:6.2f}x {peak:6.0f} MB"
-        print(f"{title:30} {label:17} {figures}", flush=True)
-    return first
+    return [
+        each[-1]._replace(
+            seconds=statistics.median(run.seconds for run in each),
+            processor_seconds=statistics.median(run.processor_seconds for run in each),
+            megabytes=max(run.megabytes for run in each),
+        )
+        for each in runs.values()
+    ]
+
+
+def _print(title: str, runs: dict[str, Run]) -> None:
+    """A row for each run, with its times as multiples of the first's."""
+    first = next(iter(runs.values()))
+    for label, (wall, processor, megabytes, *_) in runs.items():
+        figures = (
+            f"{wall:7.3f} s {wall / first.seconds:5.2f}x   processor {processor:7.3f} s "
+            f"{processor / first.processor_seconds:5.2f}x {megabytes:5.0f} MB"
+        )
+        print(f"{title:30} {label:22} {figures}", flush=True)
+
+
+def _compare(title: str, folder: Path, commands: dict[str, list[str]], repeats: int) -> float:
+    """Time commands on good files. Returns the time of the first."""
+    runs = dict(zip(commands, _medians(title, folder, commands, repeats), strict=True))
+    for label, run in runs.items():
+        is_check = commands[label][1] == "check"
+        if (is_check and "no findings" not in run.output) or (
+            run.code and "--diff" not in commands[label]
+        ):
+            raise SystemExit(f"{label} failed on {title}:\n{run.output[:2000]}")
+    _print(title, runs)
+    return next(iter(runs.values())).seconds
 
 
 def _check(title: str, texts: list[str], repeats: int, suffix: str = ".prompt.yaml") -> float:
@@ -73,20 +101,42 @@ def rivals() -> None:
                 _compare(f"Prompts, {kind}: {count:,}", folder, commands, repeats)
 
 
-def programs() -> None:
-    with _repository([inputs.program(number) for number in range(10_000)], ".py") as (
-        folder,
-        names,
-    ):
+def programs(release: str | None) -> None:
+    texts = [inputs.program(number) for number in range(10_000)]
+    with _repository(texts, ".py") as (folder, names):
         grep = ["/usr/bin/env", "git", "grep", "-il", "claude"]
         scan = {"git grep": grep, "promptlint": _promptlint("check")}
         _compare("Scan of 10,000 source files", folder, scan, repeats=7)
         (folder / "a.prompt.yaml").write_text(inputs.block_prompt(0), encoding="utf-8")
+        subprocess.run(["git", "add", "."], cwd=folder, check=True)
         hook = {
-            "1 prompt": _promptlint("check", "--as-scan", "a.prompt.yaml"),
-            "20 source files": _promptlint("check", "--as-scan", *names[:20]),
+            "1 prompt": _promptlint("check", "--hook", "a.prompt.yaml"),
+            "1 program with a call": _promptlint("check", "--hook", names[0]),
+            "20 other programs": _promptlint("check", "--hook", *names[1:21]),
         }
-        _compare("A commit in that repository", folder, hook, repeats=21)
+        if release:
+            hook["the same, released"] = [release, "check", "--as-scan", *names[1:21]]
+        _compare("A commit in that repository", folder, hook, repeats=11)
+
+
+def applications(folder: Path) -> None:
+    """Scans of the repositories in a folder that have more Python files than JavaScript ones."""
+    totals = {"pyflakes": Run(0, 0, 0, 0, ""), "promptlint": Run(0, 0, 0, 0, "")}
+    for repository in sorted(path.parent for path in folder.glob("*/.git")):
+        names = subprocess.check_output(["git", "ls-files", "-z"], cwd=repository, text=True)
+        suffixes = Counter(Path(name).suffix for name in names.split("\0"))
+        if suffixes[".py"] <= sum(suffixes[suffix] for suffix in TYPESCRIPT_SUFFIXES):
+            continue
+        commands = {"pyflakes": [tool("pyflakes"), "."], "promptlint": _promptlint("check")}
+        runs = dict(zip(commands, _medians(repository.name, repository, commands, 3), strict=True))
+        _print(repository.name[:30], runs)
+        for label, run in runs.items():
+            wall, processor, megabytes, *_ = totals[label]
+            times = wall + run.seconds, processor + run.processor_seconds
+            totals[label] = Run(*times, max(megabytes, run.megabytes), 0, "")
+    if not totals["pyflakes"].seconds:
+        raise SystemExit(f"{folder} holds no git repository that is mostly Python.")
+    _print("All the applications", totals)
 
 
 def _growth(what: str, small: int, time_of: Callable[[int], float]) -> None:
@@ -121,10 +171,21 @@ def growth() -> None:
     _check("10,000 other YAML files", [inputs.other(n) for n in range(10_000)], 3, ".yaml")
 
 
-if __name__ == "__main__":
-    parts = {part.__name__: part for part in (rivals, programs, growth)}
-    for chosen in sys.argv[1:] or parts:
-        if chosen not in parts:
-            raise SystemExit(f"There is no part `{chosen}`. Choose from {', '.join(parts)}.")
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help="rivals, programs or growth")
+    parser.add_argument("--applications", type=Path, metavar="FOLDER")
+    parser.add_argument("--release", metavar="COMMAND")
+    given = parser.parse_args()
+    parts = {"rivals": rivals, "programs": lambda: programs(given.release), "growth": growth}
+    if unknown := set(given.parts) - set(parts):
+        parser.error(f"There is no part `{unknown.pop()}`. Choose from {', '.join(parts)}.")
+    for chosen in given.parts or (() if given.applications else parts):
         parts[chosen]()
         print()
+    if given.applications:
+        applications(given.applications)
+
+
+if __name__ == "__main__":
+    main()
