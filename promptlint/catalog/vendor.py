@@ -106,6 +106,8 @@ class Vendor:
     """The hosts besides its home that have dates for its models in `catalog/dates/`."""
     confirmed_hosts: tuple[str, ...] = ()
     """The hosts whose dates and replacements were compared with the vendor's own pages."""
+    action_defaults: tuple[tuple[str, str], ...] = ()
+    """Releases of its GitHub actions, each with the model that it sends if a step names none."""
     redirects: tuple[str, ...] = ()
     """The environment variables that send its clients to another server."""
 

@@ -4,6 +4,7 @@ from datetime import date
 
 import click
 
+from promptlint.catalog.vendors import vendors
 from promptlint.cli.options import as_of_option, config_option, format_option
 from promptlint.cli.output import emit
 from promptlint.report.models import models_json, models_table
@@ -11,15 +12,20 @@ from promptlint.workspace.config import Config
 
 
 @click.command("models")
+@click.argument("vendor", required=False, type=click.Choice(list(vendors())))
 @as_of_option
 @config_option
 @format_option(["text", "json"])
-def command(as_of: date | None, config: str | None, reporter: str) -> None:
+def command(vendor: str | None, as_of: date | None, config: str | None, reporter: str) -> None:
     """Show the model catalogue, with the config's additions.
 
+    Name a vendor to see all of its models, with their dates on each host.
+
     \b
-    Example:
+    Examples:
+      promptlint models openai
       promptlint models --as-of 2027-02-01
     """
     context = Config(path=config, today=as_of).settings.context
-    emit((models_json if reporter == "json" else models_table)(context.catalog, context.today))
+    show = models_json if reporter == "json" else models_table
+    emit(show(context.catalog, context.today, vendors()[vendor] if vendor else None))

@@ -1,7 +1,9 @@
 """From a file to its `Prompt`s: one reader per kind of file, and one module per format."""
 
+from promptlint.catalog.vendors import vendor_of
 from promptlint.formats.base import Hints, Reading
 from promptlint.formats.registry import AGENTS, NO_READER, PROMPTS, READERS, SETTINGS, reader_for
+from promptlint.prompt import Call
 from promptlint.source.file import Source, SourceError
 
 __all__ = ["SUFFIXES", "Hints", "Reading", "looks_like_prompt", "may_be_missed", "read"]
@@ -19,7 +21,17 @@ def read(source: Source, hints: Hints) -> Reading:
         return Reading(None, [], f"`exclude-kinds` has `{reader.kind}`")
     if not reader.may_hold_prompts(source.text, hints.path):
         return Reading(None, [], reader.without_signs)
-    return reader.load().read_file(source, hints)
+    reading = reader.load().read_file(source, hints)
+    if any(_may_be_redirected(call) for prompt in reading.prompts for call in prompt.calls):
+        from promptlint.formats.ids.environment import with_hosts
+
+        with_hosts(reading.prompts, hints.files)
+    return reading
+
+
+def _may_be_redirected(call: Call) -> bool:
+    vendor = vendor_of(call.model.value.strip() if call.model else call.default_model)
+    return bool(vendor and vendor.redirects)
 
 
 def looks_like_prompt(text: str, hints: Hints) -> bool:

@@ -1,5 +1,6 @@
 """Models and their parameters, under the names that runtimes and teams give them."""
 
+import re
 from collections.abc import Collection, Iterator
 
 from promptlint.formats.names import words
@@ -11,6 +12,8 @@ COMMON = (*SAMPLING, "max_tokens", "stop_sequences", "thinking", "reasoning_effo
 RUN_TIME = "unknown"
 """Stands for a provider that is chosen at run time, or that gives models names of its own."""
 
+# `${MODEL:-id}` as a shell writes it, and as Prompty and Hydra do.
+_FALLBACK = r"\$\{(?:(?:oc\.)?env:)?\w++(?::?[-=]|:|, *+)([\w.:/@~-]++)\}"
 _API_NAMES = {
     "temperature": "temperature",
     "top p": "top_p",
@@ -31,7 +34,15 @@ _NESTED_PARAMETERS = ("max_tokens", "thinking", "output_config")
 
 def model_text(node: Node | None) -> Text | None:
     """The model id that a node holds."""
-    return Text(node) if isinstance(node, Scalar) and node.kind == "str" and node.value else None
+    if isinstance(node, Scalar) and node.kind == "str" and node.value:
+        return with_fallback(Text(node))
+    return None
+
+
+def with_fallback(model: Text) -> Text:
+    """The id in `${MODEL:-id}`, which is sent unless the variable is set; any other as it is."""
+    match = re.fullmatch(_FALLBACK, model.value) if model.value.startswith("${") else None
+    return model.slice(*match.span(1)) if match else model
 
 
 def parameters(node: Node | None, passed: Collection[str] = COMMON) -> dict[str, Entry]:

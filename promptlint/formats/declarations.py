@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from promptlint.formats.calls import model_text
+from promptlint.formats.calls import model_text, with_fallback
 from promptlint.prompt import Prompt, Text, Variable
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence, is_null
 
@@ -42,12 +42,12 @@ def add_if_used(prompt: Prompt, supplied: Iterable[Variable]) -> None:
 
 
 def default_model(prompt: Prompt, model: Text | None) -> Text | None:
-    """For a model such as `{{model}}`, its variable's default; any other model as it is."""
+    """For `{{model}}` or `${MODEL:-id}`, the default; any other model as it is."""
     if model is None or not model.value.startswith(("{", "$")):
         return model
     match = re.fullmatch(r"(?:\{\{|\$?\{|\$) *+([\w-]++) *+\}{0,2}", model.value)
     if match is None:
-        return model
+        return with_fallback(model)
     variable = (prompt.variables or {}).get(match[1])
     default = (variable.default if variable else None) or prompt.node.at(("variables", match[1]))
     return model_text(default) or model

@@ -18,6 +18,13 @@ AGENTS = "agents"
 TEXTS = "texts"
 NO_READER = "its suffix is not that of a prompt file, and `include` does not match it"
 NO_LOADER = "no coding agent loads it, and `include` does not match it"
+_DOTS = str.maketrans("-_ ", "...")
+_ENV_WORDS = frozenset({"env", "envrc", "dotenv", "flaskenv"})
+_ENV_VARIANTS = frozenset(
+    {"example", "examples", "sample", "template", "tpl", "tmpl", "dist", "default", "defaults"}
+    | {"local", "dev", "development", "staging", "prod", "production", "docker", "copy", "vars"}
+)
+_NOT_ENV_SUFFIXES = (".py", ".json", ".toml", ".yaml", ".yml", *TYPESCRIPT_SUFFIXES)
 
 
 class ReaderModule(Protocol):
@@ -71,12 +78,16 @@ class Reader(NamedTuple):
 
 
 def _is_env_file(path: str) -> bool:
-    """`.env`, `.env.example`, `prod.env`, `env.sample` and the like, but not `env.py`."""
-    *stems, last = path.rpartition("/")[2].lower().replace("-", ".").replace("_", ".").split(".")
-    if last in ("env", "envrc"):
-        return bool(stems)
-    is_sample = last in ("example", "sample", "template", "dist", "default", "defaults")
-    return "env" in stems and (is_sample or (stems[:2] == ["", "env"] and last != "md"))
+    """`.env`, `.env.local`, `prod.env`, `env-example.txt` and the like, but not `env.py`."""
+    name = path.rpartition("/")[2].lower()
+    if not ("env" in name or ".dev.vars" in name):
+        return False
+    *stems, last = parts = name.translate(_DOTS).removesuffix(".txt").split(".")
+    if last in _ENV_WORDS or name.startswith(".dev.vars"):
+        return True
+    if name.endswith((".md", *_NOT_ENV_SUFFIXES)) or _ENV_WORDS.isdisjoint(stems):
+        return False
+    return last in _ENV_VARIANTS or parts[:2] == ["", "env"]
 
 
 def is_dockerfile(path: str) -> bool:
@@ -153,12 +164,12 @@ READERS = (
         signs=(b"\ndescription:", *_PERSONA_SIGNS),
         named_like=_may_name_a_text,
     ),
+    Reader("settings", SETTINGS, ("",), _is_env_file, signs()),
     _TEXT_FILES._replace(place=_is_text_file, signs=_PERSONA_SIGNS, named_like=_may_name_a_text),
     _PYTHON,
     _PYTHON._replace(kind="notebooks", suffixes=(".ipynb",)),
     _PYTHON._replace(kind="typescript", suffixes=TYPESCRIPT_SUFFIXES, consults=_NODE_PROJECT),
     _DATA_FILES._replace(signs=_DATA_SIGNS, named_like=_says_prompt),
-    Reader("settings", SETTINGS, ("",), _is_env_file, signs()),
     Reader("settings", SETTINGS, ("",), is_dockerfile, signs()),
 )
 """The first that takes a path has it."""

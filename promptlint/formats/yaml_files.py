@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from importlib import import_module
 
-from promptlint.catalog.vendors import mentions_id
+from promptlint.catalog.vendors import action_defaults, mentions_id
 from promptlint.formats import messages
 from promptlint.formats.base import Hints, Reading, YamlFormat
 from promptlint.formats.names import (
@@ -35,7 +35,8 @@ YAML_FORMATS = {
 
 
 def read_file(source: Source, hints: Hints) -> Reading:
-    if SETTINGS in hints.excluded_kinds or not mentions_id(source.text):
+    has_ids = mentions_id(source.text) or any(map(source.text.__contains__, action_defaults()))
+    if SETTINGS in hints.excluded_kinds or not has_ids:
         return _read_prompts(source, hints)
     try:
         reading = _read_prompts(source, hints)

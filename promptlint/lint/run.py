@@ -20,6 +20,8 @@ from promptlint.workspace.selection import Selection
 # With fewer files, a process costs more to start than it saves.
 _MIN_FILES_PER_WORKER = 300
 _MAX_WORKERS = 4
+_MAX_CATALOG_AGE = 90
+"""In days. Vendors give as little as 60 days of notice."""
 
 Notify = Callable[[str], None]
 """Takes a notice of what was not checked. The same one may come more than once."""
@@ -135,6 +137,13 @@ class _Run:
             self._notify(notice)
         if not any(each.is_prompt_file for each in results):
             _refuse_empty_scan(config, self._inputs)
+        if any(map(os.path.isdir, self._inputs.paths)):
+            day = config.settings.context.catalog.date
+            if (age := (config.today - day).days) > _MAX_CATALOG_AGE:
+                self._notify(
+                    f"The model catalogue of {day} is {age} days old, so it may miss retirements. "
+                    "Upgrade promptlint."
+                )
 
 
 def _workers_for(files: int) -> int:

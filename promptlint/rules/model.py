@@ -29,7 +29,8 @@ def _problem(request: Request, context: Context, message: str, better: Model | N
     severity: Severity | None = "warning" if may_work else None
     if request.call.default_model and not request.migrating:
         edit = request.call.adding("model", spelt) if target else None
-        message += " (the call names no model, and this is the library's default)"
+        user, owner = ("call", "library") if request.prompt.runtime.program else ("step", "action")
+        message += f" (the {user} names no model, and this is the {owner}'s default)"
         help = f"Name a model, such as `{spelt}`." if target else help
         return Problem(head(request.prompt.node), message, help, edit and unsafe_fix(edit))
     if request.migrating or text is None:

@@ -70,7 +70,7 @@ def by_key(requests: list[Request]) -> dict[PromptKey, Request]:
 def _as_written(prompt: Prompt, call: Call, settings: Settings) -> Request:
     catalog, today = settings.context.catalog, settings.context.today
     # The config's model is for prompt files. A program picks its own at run time.
-    default = call.default_model if prompt.runtime.program else settings.model
+    default = call.default_model or (None if prompt.runtime.program else settings.model)
     written = call.model.value.strip() if call.model else default
     at_run_time = call.model is not None and call.model.node.dynamic
     resolved = catalog.resolve(written, call.provider) if written and not at_run_time else None
@@ -89,7 +89,7 @@ def _doubt(prompt: Prompt, call: Call, resolved: Resolved | None) -> str:
     """Why a request may not be sent, or not to the host that its id suggests."""
     runtime = prompt.runtime
     if runtime.by_name:
-        return "only its name shows that the id is sent, and nothing shows where to"
+        return "the id is known only by its name, and no call is seen to send it"
     if resolved is None or resolved.vendor == ANTHROPIC or runtime.program or call.provider:
         return ""
     # Other servers answer to these vendors' ids, so a bare one shows little in a team's own layout.

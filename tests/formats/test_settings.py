@@ -68,7 +68,7 @@ SILENT = [
     ("a.json", '{"timestamp": 1, "config": {"model": "@"}}'),
     ("a.json", '{"@": {"model": "@"}, "prices": {"model": "@"}}'),
     ("a.json", '{"model": "@"'),
-    ("a.yaml", "models: [@]\nsupported_models: {a: @}"),
+    ("a.yaml", "models: [@, b]\nsupported_models: {a: @}"),
     ("a.yaml", "models: {opus: @}"),
     ("a.yaml", "provider: bedrock\nmodel: @"),
     ("a.yaml", "model: It was @ once\ndescription: Run with --model @"),

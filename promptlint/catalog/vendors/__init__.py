@@ -52,6 +52,12 @@ def mentions_id(text: str) -> bool:
     return bool(pattern and re.search(pattern, text))
 
 
+@cache
+def action_defaults() -> dict[str, str]:
+    """By a step's `uses`, the model that the action sends if the step names none."""
+    return dict(pair for vendor in vendors().values() for pair in vendor.action_defaults)
+
+
 def vendor_called(name: str) -> Vendor | None:
     """The vendor that a word stands for, as `Claude` and `anthropic` do."""
     return next((vendor for vendor in vendors().values() if name.lower() in vendor.words), None)

@@ -33,6 +33,7 @@ class Anthropic(Vendor):
     apis = (MESSAGES,)
     other_hosts = ("bedrock", "vertex")
     confirmed_hosts = (home,)
+    action_defaults = (("anthropics/claude-code-action@beta", "claude-sonnet-4-20250514"),)
 
     def apis_on(self, host: str) -> frozenset[str]:
         """Nobody else has Claude's weights, so every host passes a request on to the same API."""

@@ -2,7 +2,6 @@
 
 import re
 
-from promptlint.catalog.hosts import RESELLERS
 from promptlint.catalog.vendors import vendor_of
 from promptlint.formats.names import words
 from promptlint.prompt import Call, Prompt, Runtime, Text
@@ -10,6 +9,7 @@ from promptlint.syntax import TYPESCRIPT_SUFFIXES
 
 RUNTIME = Runtime("model-id", known=False, by_name=True)
 
+_MAX_LIST_LENGTH = 2000
 _TEST = (
     r"(?:^|/)(?:_*(?:tests?|specs?|e2e|cypress|mocks?|fixtures?|testdata|snapshots)_*/"
     r"|(?:unit|integration|e2e)[-_]tests?/|conftest\.py$|tests?\.py$|test[-_][^/]*$)"
@@ -25,7 +25,7 @@ _DATA_WORDS = frozenset(
     | {"transcripts", "trajectories", "traces", "reports", "recordings", "leaderboard"}
     | {"pricing", "prices", "changelog"}
 )
-_PROGRAM_SUFFIXES = (".py", ".ipynb", *TYPESCRIPT_SUFFIXES)
+PROGRAM_SUFFIXES = (".py", ".ipynb", *TYPESCRIPT_SUFFIXES)
 
 
 def is_test_or_record(path: str) -> bool:
@@ -36,25 +36,38 @@ def is_test_or_record(path: str) -> bool:
     if re.search(_TEST, lower) or re.search(_MIGRATION, lower):
         return True
     found = (word for part in path.split("/") for word in words(part))
-    is_data = not lower.endswith(_PROGRAM_SUFFIXES)
+    is_data = not lower.endswith(PROGRAM_SUFFIXES)
     return is_data and ("e2e" in lower or not _DATA_WORDS.isdisjoint(found))
 
 
 def is_id(value: str) -> bool:
-    """Whether a text is nothing but a model's id. One with no version is an alias or a program."""
+    """Whether a text is nothing but a model's id. `claude-code`, with no version, is none."""
     vendor = vendor_of(value)
     parts = vendor.split(value, "") if vendor else None
-    return parts is not None and re.search(r"\d", parts.name) is not None and "://" not in value
+    if vendor is None or parts is None or "://" in value:
+        return False
+    return re.match(vendor.id_pattern, parts.name) is not None
 
 
-def host_in(name: str) -> str:
-    """The platform that a name such as `OPEN_ROUTER_MODEL` or `ChatBedrock` speaks of, if any."""
-    spelt = "".join(words(name))
-    return next((host for host in RESELLERS if host in spelt), "")
+def ids_in(text: Text) -> list[Text]:
+    """The id that a text is, or those that it lists with commas between."""
+    if is_id(text.value):
+        return [text]
+    parts = list(re.finditer(r"[^\s,]++", text.value[:_MAX_LIST_LENGTH]))
+    is_list = 1 < len(parts) == text.value.count(",") + 1
+    return [text.slice(*part.span()) for part in parts if is_list and is_id(part[0])]
 
 
-def named_model(text: Text, name: str, provider: str = "") -> Prompt:
-    """The prompt that stands for an id under `name`, which may itself name the provider."""
+def is_meant_as_id(written: str, text: str) -> bool:
+    """Whether an id such as `o3`, which could name anything, stands in a file about models."""
+    vendor = vendor_of(written)
+    if vendor is None or written not in vendor.everyday_ids:
+        return True
+    return re.search(rf"(?i){'|'.join(vendor.words)}|llm|prompt|reasoning", text) is not None
+
+
+def named_model(text: Text, name: str, provider: str) -> Prompt:
+    """The prompt that stands for an id under `name`."""
     prompt = Prompt(RUNTIME, text.node, name)
-    prompt.calls = [Call(text, {}, host_in(name) or provider, has_turns=False)]
+    prompt.calls = [Call(text, {}, provider, has_turns=False)]
     return prompt

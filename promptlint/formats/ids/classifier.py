@@ -14,16 +14,21 @@ from promptlint.formats.names import words
 
 MIN_MODELS_IN_A_TABLE = 6
 
-MODEL_WORDS = frozenset({"model", "llm"})
+TOKENIZERS = (
+    r"(?i)encoding_?(?:name_?)?for_?model|tiktoken|tokeni[sz]er|token_?(?:counter|text_?splitter)"
+)
+"""Finds the name of a function or a class that splits text into a model's tokens."""
+
+_MODEL_WORDS = frozenset({"model", "llm", "engine", "embedding", "embeddings", "embedder"})
 _NEVER_CALLED = frozenset(
     {"price", "prices", "pricing", "cost", "costs", "limits", "enum", "aliases", "mapping", "map"}
     | {"deprecated", "retired", "legacy", "previous", "old", "supported", "available", "allowed"}
     | {"tested", "compatible", "excluded", "blocked", "generated", "created", "results"}
-    | {"tokenizer", "embedding", "label", "schema"}
+    | {"tokenizer", "tiktoken", "label", "schema"}
 )
 # Beside a prompt, a model under one of these is not the one that the prompt runs on.
 _NOT_FOR_A_PROMPT = _NEVER_CALLED.union(
-    {"embeddings", "embed", "benchmarks", "properties", "compatibility"},
+    {"embedding", "embeddings", "embed", "benchmarks", "properties", "compatibility"},
     {"url", "path", "file", "source"},
 )
 # Where a name is all that there is to go by, these are reason enough for doubt.
@@ -33,6 +38,8 @@ _FOR_REFERENCE = _NEVER_CALLED.union(
     {"example", "examples", "sample", "mock", "fake", "dummy", "result", "response", "usage"},
     {"stats", "history", "migration", "migrations", "catalog", "registry", "choices", "invalid"},
 )
+# The models in a list with one of these in its name are all called, or tried in turn.
+_IN_TURN = frozenset({"default", "defaults", "chain", "priority", "order", "cascade", "try"})
 # A key that starts with one of these is a limit or a switch, as `max_cost` is, and no record.
 _SWITCHES = frozenset({"max", "min", "track", "show", "include", "enable", "log", "save"})
 # A key that ends in one of these, or is one of the pairs, belongs to the record of a run.
@@ -81,6 +88,8 @@ class Holder(NamedTuple):
     keys: Sequence[str] = ()
     models: int = 0
     """How many different models its rows name."""
+    length: int = 0
+    """How many items a list has."""
 
 
 def keeps_records(holder: Holder, home: Home) -> bool:
@@ -90,10 +99,11 @@ def keeps_records(holder: Holder, home: Home) -> bool:
     if is_for_reference(holder.name, home) or holder.models >= MIN_MODELS_IN_A_TABLE:
         return True
     if holder.kind == "list":  # A list of models is a menu, unless all are tried in turn.
-        is_menu = "models" in words(holder.name) and not names_fallbacks(holder.name)
+        is_menu = "models" in words(holder.name) and not names_a_list(holder.name, holder.length)
         return is_menu and home == "program"
     if home == "program":
-        return _REQUEST_KEYS.isdisjoint(holder.keys) and any(map(_describes, holder.keys))
+        is_request = not _REQUEST_KEYS.isdisjoint(holder.keys)
+        return not is_request and any(_describes(key) or _is_record_key(key) for key in holder.keys)
     return any(map(_is_record_key, holder.keys))
 
 
@@ -113,7 +123,7 @@ def names_a_model(name: str, home: Home = "settings") -> bool:
         return True
     else:
         is_joined = any(part.endswith(("model", "modelname", "modelid")) for part in parts)
-        is_model = is_joined or not MODEL_WORDS.isdisjoint(parts)
+        is_model = is_joined or not _MODEL_WORDS.isdisjoint(parts)
     return is_model and not is_for_reference(name, home)
 
 
@@ -123,9 +133,20 @@ def names_a_role(table: str, key: str) -> bool:
     return words(table)[-1:] in (("models",), ("llms",)) and not is_alias
 
 
-def names_fallbacks(name: str) -> bool:
-    """Whether all the models in a list are tried in turn. Other lists are choices to pick from."""
-    return not {"fallback", "fallbacks"}.isdisjoint(words(name))
+def names_a_list(name: str, length: int) -> bool:
+    """Whether every model in a list gets called, as fallbacks do. Most lists are menus."""
+    parts = set(words(name))
+    if not parts.isdisjoint(("fallback", "fallbacks")):
+        return True
+    is_of_models = not parts.isdisjoint(("models", "llms")) or names_a_model(name)
+    is_used = length == 1 or (length < MIN_MODELS_IN_A_TABLE and not parts.isdisjoint(_IN_TURN))
+    return is_of_models and is_used and not is_for_reference(name)
+
+
+def names_models(name: str) -> bool:
+    """Whether a setting holds one model to call or several, as `MODELS=a,b` does."""
+    is_plural = not {"models", "llms", "fallbacks"}.isdisjoint(words(name))
+    return names_a_model(name) or (is_plural and not is_for_reference(name))
 
 
 def asks_about(function: str) -> bool:
@@ -136,6 +157,8 @@ def asks_about(function: str) -> bool:
 def _records(function: str) -> bool:
     """Whether a function or a class keeps a record, as `track_usage` and `ChatResponse` do."""
     parts = words(function)
+    if re.search(TOKENIZERS, function):
+        return True
     if function[:1].isupper():
         return bool(parts) and (is_for_reference(parts[-1]) or "mock" in parts)
     return re.fullmatch(_LOGGING, function.lower()) is not None or not _RECORDING.isdisjoint(parts)

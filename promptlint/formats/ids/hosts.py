@@ -1,85 +1,196 @@
-"""Finds the host of a model in a file of data, from the keys around its id."""
+"""Finds the host of a model from the settings and the names that stand around its id."""
 
+import re
+from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
+from typing import NamedTuple
 
-from promptlint.catalog.hosts import RESELLERS
-from promptlint.catalog.vendors import ANTHROPIC, vendor_called, vendors
+from promptlint.catalog.hosts import GATEWAY, RESELLERS, host_of_provider, host_of_url
+from promptlint.catalog.vendor import Vendor
+from promptlint.catalog.vendors import ANTHROPIC, vendor_called, vendor_of
 from promptlint.formats.calls import RUN_TIME
 from promptlint.formats.generic.candidates import Container
+from promptlint.formats.ids import is_id
 from promptlint.formats.names import words
-from promptlint.source.tree import Entry, Mapping, Scalar, entries_of
+from promptlint.source.tree import Mapping, Node, Scalar, entries_of, items_of
 
-# By a word in their names.
-_HOSTS = {**{name: name for name in RESELLERS}, "aws": "bedrock", "gcp": "vertex"}
+# Words in a name that show a host wherever they stand, even joined to others.
+_IN_NAMES = {
+    **{name: name for name in ("bedrock", "vertex", "openrouter", "databricks")},
+    **{name: name for name in ("azure", "ollama", "groq")},
+    **dict.fromkeys(("lmstudio", "localai", "vllm", "togetherai", "deepinfra"), GATEWAY),
+    **dict.fromkeys(("openaicompatible", "openailike", "fireworks", "cerebras"), GATEWAY),
+    "aoai": "azure",
+}
+# Programs use these words for things of their own, as in `SalesCopilot` and `open_cursor`. They
+# count only as the first word of a setting or of a section.
+_FIRST_WORDS = {
+    **{name: name for name in ("copilot", "cursor")},
+    "aws": "bedrock",
+    "gcp": "vertex",
+    "together": GATEWAY,
+}
 _PROVIDER_WORDS = frozenset({"provider", "platform", "backend", "engine", "vendor"})
-_GENERAL_WORDS = frozenset({"ai", "llm", "model", "default", "api", "base", "url", "type"})
-_LAST_WORDS = _PROVIDER_WORDS | {"url", "base", "type"}
+_GENERAL_WORDS = frozenset({"ai", "llm", "model", "default", "api", "base", "url", "type", "chat"})
+# What a setting says, by the last words of its key.
+_MEANINGS = {
+    "url": r"(?:base ?url|api base|api url|base path|api endpoint)",
+    "provider": rf"(?:api type|{'|'.join(sorted(_PROVIDER_WORDS))})",
+    "deployment": r"deployment(?: name| id)?",
+    "project": r"(?:(?:cloud|gcp) )?project(?: id)?",
+    "location": r"(?:(?:cloud|gcp) )?(?:location|region)",
+    "key": r"api key",
+}
+_MEANING = "(?P<about>.*?) ?\\b(?:" + "|".join(f"(?P<{k}>{v})" for k, v in _MEANINGS.items()) + ")"
+
+
+class Setting(NamedTuple):
+    meaning: str
+    """One of `_MEANINGS`, or `id` for another model's id."""
+    about: frozenset[str]
+    """The other words of its key, which say what it is for."""
+    value: str
+    """Empty if it is not known."""
+    is_plain: bool = False
+    """Whether its key ends in `provider`, which says more than `backend` or `engine` does."""
+
+
+class Level(NamedTuple):
+    """A mapping, a class or a call around an id."""
+
+    name: str
+    settings: Sequence[Setting] = ()
+    is_section: bool = False
+    """Whether its name is a key, and not that of a function or a variable."""
+
+
+def settings_in(entries: Iterable[tuple[str, str]]) -> list[Setting]:
+    """Those of a level's keys and values that may show a host."""
+    found = []
+    for key, value in entries:
+        parts = words(key)
+        if "@" in value and is_id(value):
+            found.append(Setting("id", frozenset(), value))
+        elif (match := re.fullmatch(_MEANING, " ".join(parts))) and not is_id(value):
+            about = frozenset(match["about"].split())
+            found.append(Setting(match.lastgroup or "", about, value, parts[-1] == "provider"))
+    return found
+
+
+def host_in(name: str, is_key: bool = True) -> str:
+    """The host that a name such as `OPEN_ROUTER_MODEL` or `ChatBedrock` speaks of, if any."""
+    parts = words(name)
+    spelt = "".join(parts)
+    named = next((host for word, host in _IN_NAMES.items() if word in spelt), "")
+    return named or (_FIRST_WORDS.get(parts[0], "") if parts and is_key else "")
+
+
+def host_around(written: str, name: str | None, levels: Iterable[Level]) -> str:
+    """The nearest host that is shown for an id under `name`; empty if none is.
+
+    In a flat list of settings, `OPENAI_BASE_URL` says nothing about `ANTHROPIC_MODEL`, nor
+    `git_provider` about any model. With no name, only a key of another vendor is passed over.
+    """
+    vendor = vendor_of(written)
+    own = set(words(name or ""))
+    is_open = vendor is not None and vendor.name != ANTHROPIC  # Others answer to its ids.
+    if host := host_in(name or ""):
+        return host
+    if is_open and not own.isdisjoint(("deployment", "local", "github")):
+        return "azure" if "deployment" in own else GATEWAY
+    for depth, level in enumerate(levels):
+        related = [s for s in level.settings if _is_related(s, vendor, own if name else None)]
+        host = _stated(related, beside=depth == 0)
+        if depth == 0 and vendor and host in ("", vendor.name):
+            host = _implied(related, vendor) or host
+        if host := host or host_in(level.name, level.is_section):
+            return host
+    return ""
+
+
+def _is_related(setting: Setting, vendor: Vendor | None, own: set[str] | None) -> bool:
+    named = {vendor_called(word) for word in setting.about} - {None}
+    if vendor and named - {vendor}:
+        return False
+    if own is None:
+        return True
+    # A setting that is named for its vendor is one of several, whichever provider is chosen.
+    is_one_of_several = vendor is not None and vendor in map(vendor_called, own)
+    if is_one_of_several and not named and setting.meaning in ("url", "provider"):
+        return False
+    return all(
+        word in own or word in _GENERAL_WORDS or vendor_called(word) for word in setting.about
+    )
+
+
+def _stated(settings: list[Setting], beside: bool) -> str:
+    """Further from the model, `backend` and `base_url` may be about anything."""
+    stated = ""
+    for setting in settings:
+        value = setting.value.lower()
+        is_about_models = beside or any(map(vendor_called, setting.about))
+        if setting.meaning == "url" and value and is_about_models:
+            return host_of_url(value)
+        if setting.meaning == "provider" and value and not stated:
+            called = next(filter(None, map(vendor_called, words(value))), None)
+            host = host_in(value) or host_of_provider(value) or (called.home if called else value)
+            stated = host if beside or setting.is_plain or host in RESELLERS else ""
+    return stated
+
+
+def _implied(settings: list[Setting], vendor: Vendor) -> str:
+    """The host that needs these settings: only Vertex has a project, and Azure a deployment."""
+    meanings = {setting.meaning for setting in settings}
+    has_project = meanings >= {"project", "location"} and "key" not in meanings
+    has_sibling = any(s.meaning == "id" and vendor_of(s.value) is vendor for s in settings)
+    if "vertex" in vendor.other_hosts:
+        return "vertex" if has_project or has_sibling else ""
+    return "azure" if "deployment" in meanings else ""
 
 
 class Providers:
-    def __init__(self, mappings: list[Container]) -> None:
-        self._mappings = mappings
-        self._stated = cache(_stated)
+    """The hosts in one document. It looks through each mapping once, however many ids it has."""
 
-    def of(self, container: Container, model: str) -> str:
-        """The nearest provider that is stated; empty if none is."""
+    def __init__(self, mappings: Sequence[Container] = ()) -> None:
+        """A host that one of `mappings` states holds for an id that has none nearer."""
+        self._mappings = mappings
+        self._level = cache(_level)
+
+    def of(self, container: Container, model: str, name: str | None = None) -> str:
         # Without a version, `claude-fast` is the team's or a gateway's own name for a model.
-        if model and not any(map(str.isdigit, model)):
+        if model and not any(map(str.isdigit, model)) and not is_id(model):
             return RUN_TIME
-        for outer in container.ancestors():
-            if provider := self._stated(outer, outer is container):
-                return provider
-        return "" if "/" in model else self._file_wide
+        levels = [self._level(outer) for outer in container.ancestors()]
+        if len(levels) > 1 and not levels[0].settings and _is_variable_or_list(container):
+            levels[:2] = [levels[1]._replace(name=f"{levels[1].name} {levels[0].name}".strip())]
+        return host_around(model, name, levels) or ("" if "/" in model else self._file_wide)
 
     @cached_property
     def _file_wide(self) -> str:
-        """A host that another part of the file names, unless one also names Anthropic."""
-        stated = {self._stated(container, False) for container in self._mappings}
-        return "" if "anthropic" in stated else min(stated & set(_HOSTS.values()), default="")
+        """A reseller that another part of the file names, unless one also names Anthropic."""
+        levels = map(self._level, self._mappings)
+        stated = {_stated(list(each.settings), False) or host_in(each.name) for each in levels}
+        return "" if ANTHROPIC in stated else min(stated & set(RESELLERS), default="")
 
 
-class SettingProviders:
-    """For one document. It looks through each mapping once, however many models are in it."""
-
-    def __init__(self) -> None:
-        self._providers = Providers([])
-        self._candidates = cache(_provider_entries)
-
-    def of(self, container: Container, name: str, model: str) -> str:
-        """In a flat list of settings, `OPENAI_BASE_URL` says nothing about `ANTHROPIC_MODEL`."""
-        own = set(words(name))
-        vendor = next(filter(None, map(vendor_called, words(name))), None)
-        related = Mapping(container.node.source, 0, flow=False)
-        for key, entry in self._candidates(container):
-            parts = set(words(key)[:-1])
-            if vendor in map(vendor_called, parts) if vendor else parts <= own | _GENERAL_WORDS:
-                related.entries[key] = entry
-        return self._providers.of(Container(related, container.parent, container.name), model)
+def _is_variable_or_list(container: Container) -> bool:
+    """Whether the id's neighbours are one level up, as in a list of `{name: MODEL, value: id}`."""
+    node = container.node
+    return not isinstance(node, Mapping) or node.entries.keys() == {"name", "value"}
 
 
-def _provider_entries(container: Container) -> list[tuple[str, Entry]]:
-    entries = entries_of(container.node).items()
-    return [(key, entry) for key, entry in entries if not _LAST_WORDS.isdisjoint(words(key)[-1:])]
+def _level(container: Container) -> Level:
+    node = container.node
+    entries = [(key, _text(value)) for key, (_, value) in entries_of(node).items()]
+    for item in items_of(node):  # Compose writes `- KEY=value`, and Kubernetes a mapping.
+        key, _, value = _text(item).partition("=")
+        entries.append((key, value if isinstance(item, Scalar) else item.string("value") or ""))
+    return Level(container.name, settings_in(entries), is_section=True)
 
 
-def _stated(container: Container, beside: bool) -> str:
-    """Further from the model, `backend` and `base_url` may be about anything."""
-    stated = ""
-    for name, (_, node) in entries_of(container.node).items():
-        parts, value = words(name), node.get("name") or node.get("type") or node
-        if not isinstance(value, Scalar) or value.kind != "str" or not value.value:
-            continue
-        written = value.value.lower()
-        if parts[-2:] in (("base", "url"), ("api", "base")):
-            if beside and "anthropic.com" not in written:
-                return _host(written) or RUN_TIME
-        elif parts == ("api", "type") or not _PROVIDER_WORDS.isdisjoint(parts[-1:]):
-            if beside or parts[-1] == "provider":
-                direct = any(word in written for word in vendors()[ANTHROPIC].words)
-                stated = stated or _host(written) or ("anthropic" if direct else written)
-            stated = stated or _host(written)
-    return stated or _HOSTS.get("".join(words(container.name)[:1]), "")
-
-
-def _host(written: str) -> str:
-    return next((host for word, host in _HOSTS.items() if word in written), "")
+def _text(node: Node) -> str:
+    """A value's text. Of `${NAME:-default}` that is the default, and of `${NAME}` nothing."""
+    value = node.get("name") or node.get("type") or node
+    if not isinstance(value, Scalar) or value.kind != "str":
+        return ""
+    return re.sub(r"\$\{\w++:?[-=]([^{}]*+)\}", r"\1", value.value[:500])

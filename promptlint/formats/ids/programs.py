@@ -1,27 +1,28 @@
 """Finds the model ids of a program that no call is seen to send, by the names that they have."""
 
-import re
 from collections.abc import Collection, Iterator
 from itertools import chain, islice, pairwise
 
 from promptlint.catalog.vendors import id_sign, vendor_called
-from promptlint.formats.ids import is_id, named_model
+from promptlint.formats.ids import ids_in, is_id, is_meant_as_id, named_model
 from promptlint.formats.ids.classifier import (
     MIN_MODELS_IN_A_TABLE,
     Holder,
     asks_about,
     is_for_reference,
     keeps_records,
+    names_a_list,
     names_a_model,
     names_a_role,
-    names_fallbacks,
+    names_models,
 )
-from promptlint.formats.ids.program_hosts import host_around
+from promptlint.formats.ids.program_hosts import host_of
+from promptlint.formats.ids.tokenizers import is_never_sent
 from promptlint.formats.names import words
 from promptlint.prompt import Prompt, Text
 from promptlint.syntax.code.expressions import Expr, Module, Symbol, key_of, positional, symbol_of
 from promptlint.syntax.code.strings import CodeString
-from promptlint.values import Evaluator
+from promptlint.values import Evaluator, Uses
 from promptlint.values.strings import TRIMMING
 
 # How far an id is followed to a name: out of how many expressions, through how many variables, and
@@ -30,6 +31,8 @@ _MAX_LEVELS = 50
 _MAX_VARIABLES = 2
 _MAX_USES = 20
 _MAX_KEYS = 50
+_MAX_FOLLOWED = 100
+"""How many of a file's ids are followed to their uses."""
 # The keys under which an option, a field or a setting gives its value.
 _VALUE_KEYS = ("default", "defaultValue", "default_value", "value", "initial", "fallback")
 # Functions that give one of their arguments back, as the value or as its default.
@@ -41,26 +44,27 @@ _WRAPPERS = frozenset(
 
 def named_ids(values: Evaluator, besides: Collection[Expr]) -> Iterator[Prompt]:
     program = values.program
-    ids = {string.expr: string for string in _ids(program) if string.expr not in besides}
+    ids = {expr: texts for expr, texts in _ids(program) if expr not in besides}
     names = {expr: name for expr in ids if (name := _model_name(expr))}
     if len(names) < len(ids):  # A row of a table counts where it is picked: `model=MODELS.fast`.
         for use in _picks(program, ids.keys() - names.keys()):
             row = values.follow(use).expr if use.kind == "member" and not use.is_target else None
             if row in ids and row not in names and (name := _model_name(use)):
                 names[row] = name
-    # OpenRouter and LiteLLM both write `anthropic/` before an id, but only LiteLLM's have dates.
-    text = program.code.text.lower()
-    is_routed = "openrouter.ai" in text and "litellm" not in text
-    for expr, name in names.items():
-        is_undated = re.fullmatch(r"anthropic/.*(?<!\d{8})(?<!latest)", ids[expr].value)
-        host = "openrouter" if is_routed and is_undated else host_around(program, expr)
-        yield named_model(Text(ids[expr]), name, host)
+    for number, (expr, name) in enumerate(names.items()):
+        uses = values.uses(expr) if number < _MAX_FOLLOWED else Uses([], complete=False)
+        for text in () if is_never_sent(uses) else ids[expr]:
+            if is_meant_as_id(text.value, program.code.text):
+                yield named_model(text, name, host_of(values, expr, text.value, name, uses))
 
 
-def _ids(program: Module) -> Iterator[CodeString]:
+def _ids(program: Module) -> Iterator[tuple[Expr, list[Text]]]:
+    """The strings that are an id, or a list of ids."""
     pattern = id_sign(program.code.text)
-    strings = program.strings(pattern) if pattern else []
-    return (CodeString(expr) for expr in strings if is_id(expr.name))
+    for expr in program.strings(pattern) if pattern else ():
+        may_be = is_id(expr.name) or ("," in expr.text[:300] and not expr.parts)
+        if may_be and (texts := ids_in(Text(CodeString(expr)))):
+            yield expr, texts
 
 
 def _picks(program: Module, rows: Collection[Expr]) -> list[Expr]:
@@ -125,9 +129,10 @@ def _passes_on(outer: Expr, inner: Expr, value: Expr) -> bool:
         is_key = position == 0 and callee in ("get", "getenv", "pop")
         return _has_keyword(inner, value) or (callee in _WRAPPERS and not is_key)
     if outer.kind in ("member", "call"):  # The two steps of `value.strip()`.
-        return (outer if outer.kind == "member" else inner).name in TRIMMING
-    if outer.kind == "list":  # With one item there is nothing to pick from.
-        return len(outer.parts) == 1
+        return (outer if outer.kind == "member" else inner).name in (*TRIMMING, "split")
+    if outer.kind == "list":  # With one item there is nothing to pick from, nor in a default.
+        is_default = outer.parent is not None and key_of(outer.parent) in _VALUE_KEYS
+        return len(outer.parts) == 1 or is_default
     return outer.kind in ("group", "fallback", "choice", "arguments", "mapping")
 
 
@@ -137,12 +142,18 @@ def _variable_name(target: Expr, variables: int) -> str | None:
         return None
     symbol = symbol_of(target)
     uses = symbol.reads[:_MAX_USES] if symbol else []
-    if names_a_model(target.name):
+    if names_a_model(target.name) or (_lists_ids(target.assigned) and names_models(target.name)):
         is_local = target.kind == "name" and target.scope.function.kind == "function"
         return None if is_local and uses and all(map(_is_in_help, uses)) else target.name
     if variables >= _MAX_VARIABLES or is_for_reference(target.name):
         return None
     return next(filter(None, (_model_name(use, variables + 1) for use in uses)), None)
+
+
+def _lists_ids(value: Expr | None) -> bool:
+    """Whether a variable's value is a default that lists ids, as `Field(default=[a, b])` is."""
+    kind = value.bare.kind if value else ""
+    return kind in ("call", "string", "fallback")
 
 
 def _is_in_help(use: Expr) -> bool:
@@ -152,7 +163,7 @@ def _is_in_help(use: Expr) -> bool:
 
 def _item_name(items: Expr, item: Expr) -> str | None:
     """The flag before an item, as in `["--model", id]`, or the name of a list of fallbacks."""
-    if item.kind != "mapping" and names_fallbacks(name := _holder_name(items)):
+    if item.kind != "mapping" and names_a_list(name := _holder_name(items), len(items.parts)):
         return name
     flags = (flag.name for flag, after in pairwise(positional(items)) if after is item)
     return next((flag for flag in flags if flag.startswith("--") and names_a_model(flag)), None)
@@ -162,7 +173,8 @@ def _argument_name(call: Expr, value: Expr) -> str | None:
     """The name in `getenv("MODEL", id)`, `add_argument("--model", default=id)` or `Model(id)`."""
     given, position = positional(call.parts[1]), _position(call, value)
     for earlier in given[:position]:
-        if earlier.kind == "string" and names_a_model(earlier.name):
+        # `getenv("MODELS", "a,b")` and `add_argument("--models", default=[a, b])`.
+        if earlier.kind == "string" and names_models(earlier.name):
             return earlier.name
     if asks_about(call.parts[0].name):
         return None
@@ -241,7 +253,8 @@ def _is_live(expr: Expr) -> bool:
             # A provider's row has a label too, but its `defaultModel` is called.
             is_row = outer is expr.parent and "default" not in words(key_of(expr))
             keys = [key_of(part) for part in outer.parts[:_MAX_KEYS]] if is_row else []
-            if keeps_records(Holder(outer.kind, _holder_name(outer), keys), "program"):
+            holder = Holder(outer.kind, _holder_name(outer), keys, length=len(outer.parts))
+            if keeps_records(holder, "program"):
                 return False
     return True
 

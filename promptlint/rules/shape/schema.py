@@ -64,11 +64,8 @@ def invalid_field(subject: Prompt | Request, context: Context) -> Iterator[Probl
             yield from _text_file_problems(subject)
         return
     model = subject.call.model
-    if (
-        model
-        and subject.prompt.runtime.own_format
-        and model.node is not subject.prompt.node.get("model")
-    ):
+    is_whole = model and model.node is subject.prompt.node.get("model") and not model.offset
+    if model and subject.prompt.runtime.own_format and not is_whole:
         # The model is only a default. This rule stops `render`, whose caller may pass any other.
         subject = subject._replace(resolved=None, model=None, vendor="")
     if subject.prompt.runtime.verbatim:

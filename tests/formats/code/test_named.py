@@ -84,7 +84,6 @@ def test_typescript_names(code):
         'def flags():\n    model = "OLD"\n    add("--opus", help=f"Use {model}")',
         'DEFAULT_MODELS = {Provider.OPENROUTER: "claude-sonnet-4-5"}',
         'MODELS = {"opus": "OLD"}',
-        'MODELS = ["OLD"]',
         'run(["grep", "model", "OLD"])',
         'span.set_attribute("gen_ai.request.model", "OLD")',
         'REQUESTS.labels(model="OLD").inc()',

@@ -1,0 +1,70 @@
+"""Tells the uses of an id that send nothing: a tokenizer's argument, a comparison and a log.
+
+A tokenizer keeps working for a retired id, and may raise for a new one, so its id must stay.
+"""
+
+import re
+from collections.abc import Iterator
+
+from promptlint.formats.ids import is_id
+from promptlint.formats.ids.classifier import TOKENIZERS, Holder, keeps_records
+from promptlint.syntax.code.expressions import Expr, call_of
+from promptlint.values import Evaluator, Uses
+
+_COMPARISONS = frozenset({"==", "===", "!=", "!==", "in", "not in", "is", "is not", "not", "!"})
+_TESTING_METHODS = r"(?i)starts_?with|ends_?with|includes"
+
+
+def tokenizer_calls(values: Evaluator) -> Iterator[tuple[Expr, list[Expr]]]:
+    """Each call of a tokenizer in a program, with the strings of the ids that it may be given."""
+    for call in values.program.calls(TOKENIZERS):
+        given = (part.parts[1] if part.kind == "pair" else part for part in call.parts[1].parts)
+        found = (value for argument in given for value in values.alternatives(argument))
+        if re.search(TOKENIZERS, call.parts[0].name):
+            yield call, [value.expr for value in found if is_id(value.string or "")]
+
+
+def is_never_sent(uses: Uses) -> bool:
+    """Whether an id only picks a tokenizer or is compared, besides being logged."""
+    ends = [use.expr for use in uses.places]
+    counted = [end for end in ends if re.search(TOKENIZERS, _callee(end))]
+    compared = [end for end in ends if _is_compared(end)]
+    others = [end for end in ends if end not in counted and end not in compared]
+    if counted:  # A function that counts tokens also looks its model up, and names it in errors.
+        return all(_is_logged(end) or _is_looked_up(end) for end in others)
+    return bool(compared) and uses.complete and all(map(_is_logged, others))
+
+
+def taken_by(end: Expr) -> Expr | None:
+    """The call that has an expression as an argument."""
+    outer = end.parent.parent if end.parent and end.parent.kind == "pair" else end.parent
+    return outer.parent if outer and outer.kind == "arguments" else None
+
+
+def _callee(end: Expr) -> str:
+    call = taken_by(end)
+    return call.parts[0].name if call else ""
+
+
+def _is_compared(end: Expr) -> bool:
+    outer = end.parent
+    if outer is None:
+        return False
+    is_tested = (
+        outer.kind == "member" and call_of(outer) and re.fullmatch(_TESTING_METHODS, outer.name)
+    )
+    return bool(is_tested) or end.decides is outer or outer.operator in _COMPARISONS
+
+
+def _is_logged(end: Expr) -> bool:
+    callee = _callee(end)
+    return callee.endswith(("Error", "Exception")) or keeps_records(
+        Holder("call", callee), "program"
+    )
+
+
+def _is_looked_up(end: Expr) -> bool:
+    outer = end.parent
+    return _callee(end) == "get" or bool(
+        outer and outer.kind == "member" and end in outer.parts[1:]
+    )
