@@ -3,10 +3,10 @@
 import re
 from contextlib import suppress
 
-from promptlint.catalog.vendors import mentions_id
 from promptlint.formats import settings
 from promptlint.formats.base import Hints, Reading
-from promptlint.formats.names import PLAINLY_NAMED, path_weight
+from promptlint.formats.ids import is_test_or_record
+from promptlint.formats.names import PLAINLY_NAMED, below_prompts_folder, path_weight
 from promptlint.formats.registry import TEXTS
 from promptlint.formats.sniff import data_may_hold_prompts
 from promptlint.prompt import Message, Prompt
@@ -25,26 +25,29 @@ _MAX_ROWS = 20
 def read_file(source: Source, hints: Hints) -> Reading:
     if hints.included:
         return _read_included(source, hints)
-    is_wanted = TEXTS not in hints.excluded_kinds and data_may_hold_prompts(source.text, hints.path)
-    if not is_wanted and not mentions_id(source.text):
-        return Reading(None, [], "it has no sign of a prompt or a model")
-    reading = settings.read_file(source, hints)
-    if not (is_wanted and reading.document):
-        return reading
-    prompts, reason = _find_prompts(reading.document.roots[0], hints)
-    return reading._replace(prompts=prompts + reading.prompts, reason=reason or reading.reason)
+    # Under `prompts/`, a name such as `test_writer.toml` is only a subject.
+    is_record = is_test_or_record(hints.path.removesuffix(below_prompts_folder(hints.path)))
+    is_wanted = TEXTS not in hints.excluded_kinds and not is_record
+    if is_wanted and data_may_hold_prompts(source.text, hints.path):
+        return _read(source, hints)
+    return settings.read_file(source, hints)
+
+
+def _read(source: Source, hints: Hints) -> Reading:
+    document = settings.parse(source, hints.path)
+    prompts, reason = _find_prompts(document.roots[0], hints)
+    reading = Reading(document, prompts, reason or "it has no prompt and names no model")
+    return settings.with_model_ids(reading, hints)
 
 
 def _read_included(source: Source, hints: Hints) -> Reading:
     """A TOML file that `include` matches. If no key holds a prompt, the whole file is one."""
     from promptlint.formats import plain
-    from promptlint.syntax.settings.toml import SYNTAX
 
     with suppress(SourceError):
-        document = SYNTAX.parse(source)
-        prompts, reason = _find_prompts(document.roots[0], hints)
-        if prompts:
-            return settings.with_model_ids(Reading(document, prompts, reason), hints)
+        reading = _read(source, hints)
+        if any(prompt.texts for prompt in reading.prompts):
+            return reading
     return plain.read_file(source, hints)
 
 

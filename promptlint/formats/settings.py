@@ -62,10 +62,13 @@ def read_file(source: Source, hints: Hints) -> Reading:
         return Reading(None, [], "it belongs to a test or to recorded results")
     if not mentions_id(source.text):
         return Reading(None, [], _NAMES_NONE)
-    by_name = "dockerfile" if is_dockerfile(hints.path) else "env"
-    name = _SYNTAXES.get(suffix_of(hints.path), by_name)
+    return with_model_ids(Reading(parse(source, hints.path), [], _NAMES_NONE), hints)
+
+
+def parse(source: Source, path: str) -> Document:
+    name = _SYNTAXES.get(suffix_of(path), "dockerfile" if is_dockerfile(path) else "env")
     document: Document = import_module(f"promptlint.syntax.settings.{name}").SYNTAX.parse(source)
-    return with_model_ids(Reading(document, [], _NAMES_NONE), hints)
+    return document
 
 
 def with_model_ids(reading: Reading, hints: Hints) -> Reading:

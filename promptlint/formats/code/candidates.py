@@ -31,6 +31,7 @@ _NOT_SENT = (
     r"|(?:Error|Exception)\(|\b(?:className|class|style|help|detail|title|label|placeholder) ?="
     r"\{?|(?:\)(?: *+->[^\n]*)?|\bclass \w++):[ \t\r]*+(?=\n\s*+r?\Z))\s*+\w*+\Z"
 )
+_TURN = r"""role["']?\s*+[:=]\s*+["'](?:system|developer|user["'],\s*+["']?content)"""
 _NEARBY_SIGN = r"prompt|instruct|system|persona|role|backstory|preamble"
 _LOOK_BACK = 80
 TOOL_DECORATOR = r"@(?:\w++\.)?(?:\w++_)?(?:tool|tool_plain|kernel_function)\b"
@@ -38,9 +39,11 @@ TOOL_DECORATOR = r"@(?:\w++\.)?(?:\w++_)?(?:tool|tool_plain|kernel_function)\b"
 
 @lru_cache(maxsize=1)
 def speaks_of_models(text: str) -> bool:
-    """Whether a program names a vendor, a library for models, or a model call of its own."""
+    """Whether a program names a vendor, or a library for models, or builds a chat message."""
     lower = text.lower()
-    return any(word in lower for word in MODEL_WORDS)
+    if any(word in lower for word in MODEL_WORDS):
+        return True
+    return "role" in lower and "content" in lower and re.search(_TURN, lower) is not None
 
 
 def may_hold_texts(source: Source, path: str) -> bool:

@@ -79,7 +79,10 @@ def _candidates(program: Module, path: str) -> list[Expr]:
 
 def _stands_alone(string: Expr) -> bool:
     """Whether it is a statement, such as a docstring."""
-    return statement_of(string).text.rstrip(";") == string.text
+    statement = statement_of(string)
+    return (
+        statement is not string and statement.start == string.start and statement.parts == [string]
+    )
 
 
 class _Judge:

@@ -36,7 +36,8 @@ _REQUESTS = (
     r"\[inst\]|<\|im_start\|>|(?:^|\n)#{1,3} ?(?:task|role|instructions?|output format|context)\b",
     r"\bstep[- ]by[- ]step\b|\byou (?:will be|are) (?:given|provided)\b|"
     r"\bthe user(?:'s| asks| wants)\b",
-    r"\b(?:do not|don't|never) (?:include|explain|make up|invent|output|answer|mention)",
+    r"\b(?:do not|don't|never) (?:include|explain|make up|invent|output|answer|mention)|"
+    r"\byou (?:must|should) (?:always|never|only|call|use|respond|answer|output|return)\b",
     _OPENING + r"(?:please )?(?:summari[sz]e|translate|classify|extract|generate|write|answer|"
     r"analy[sz]e|rewrite|rephrase|evaluate|explain|describe|given|solve|identify|draft|"
     r"review|refine|determine|categori[sz]e|rate|compare|create|reply|respond)\b",
