@@ -86,7 +86,8 @@ def _promptlint(folder: Path, *arguments: str) -> str:
 
 def _shown(checkout: Path, labels: list[Label]) -> dict[Label, bool]:
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["git", "clone", "--quiet", "--shared", checkout, folder], check=True)
+        clone = ["git", "-c", "advice.detachedHead=false", "clone", "--quiet", "--shared"]
+        subprocess.run([*clone, checkout, folder], check=True)
         words = _change(Path(folder), labels)
         output = _promptlint(Path(folder), "diff", "HEAD")
     return {label: word in output for label, word in words.items()}

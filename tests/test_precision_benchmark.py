@@ -1,5 +1,6 @@
 from click.testing import CliRunner
 
+from benchmarks import coverage
 from benchmarks.precision import main
 from tests.support import Project
 
@@ -20,4 +21,21 @@ def test_it_clones_and_counts(project):
         "Look-alikes with a warning: 1 of 1 (100%)",
         "Look-alikes with an error: 0 of 1 (0%)",
         "Errors with no label, to be read: 1",
+    ]
+
+
+def test_coverage_counts_the_changes_that_diff_shows(project):
+    origin = Project(project.path / "shop+app")
+    origin.write("a.py", 'SYSTEM_PROMPT = "Be brief."\nTITLE = "The bicycle shop"\n')
+    origin.write("prompts/a.txt", "Sois bref.")
+    origin.init().commit()
+    rows = ["a.py\t1", "a.py\t2", "prompts/a.txt"]
+    project.write("labels.tsv", "repo\tpath\tline\n" + "".join(f"shop/app\t{r}\n" for r in rows))
+    assert CliRunner().invoke(
+        coverage.main, ["labels.tsv", ".", "--details"]
+    ).output.splitlines() == [
+        "shop/app/a.py:2: not shown",
+        "Repositories: 1",
+        "Prompt files: 1 of 1 changes shown (100%)",
+        "Prompts in code: 1 of 2 changes shown (50%)",
     ]

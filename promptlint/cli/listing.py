@@ -54,6 +54,7 @@ def command(
         for failure in linted.loaded.failures if not run.quiet else ():
             where = f"{failure.span.source.path}:{failure.span.line}"
             notice(f"{where}: not listed: {failure.message}")
+    prompts = listing.each_once(prompts)
     if reporter == "json":
         emit(listing.render_json(prompts))
     else:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from promptlint.formats import settings
 from promptlint.formats.base import Hints, Reading
 from promptlint.formats.ids import is_test_or_record
-from promptlint.formats.names import PLAINLY_NAMED, below_prompts_folder, path_weight
+from promptlint.formats.names import PLAINLY_NAMED, path_weight, without_subject
 from promptlint.formats.registry import TEXTS
 from promptlint.formats.sniff import data_may_hold_prompts
 from promptlint.prompt import Message, Prompt
@@ -25,8 +25,7 @@ _MAX_ROWS = 20
 def read_file(source: Source, hints: Hints) -> Reading:
     if hints.included:
         return _read_included(source, hints)
-    # Under `prompts/`, a name such as `test_writer.toml` is only a subject.
-    is_record = is_test_or_record(hints.path.removesuffix(below_prompts_folder(hints.path)))
+    is_record = is_test_or_record(without_subject(hints.path))
     is_wanted = TEXTS not in hints.excluded_kinds and not is_record
     if is_wanted and data_may_hold_prompts(source.text, hints.path):
         return _read(source, hints)

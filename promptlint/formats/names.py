@@ -27,6 +27,7 @@ TEMPLATE_LANGUAGES = {
     **dict.fromkeys((".tmpl", ".tpl", ".template"), ""),
 }
 """The suffixes of template files, each with the language that it states, if any."""
+TEXT_SUFFIXES = (".txt", ".md", ".markdown", *TEMPLATE_LANGUAGES)
 
 PLAINLY_NAMED = 4
 PARTLY_NAMED = 2
@@ -69,6 +70,18 @@ def below_prompts_folder(path: str) -> str:
         if _is_plain(name) or (_is_partial(name) and "prompts" in name):
             return "/".join(parts[depth + 1 :])
     return ""
+
+
+def without_subject(path: str) -> str:
+    """The part of a path that may say "test" or "results" of the file, and not of its subject.
+
+    `prompts/reports/plan.txt` and `write_changelog_prompt.txt` are neither reports nor a changelog.
+    """
+    folder, _, name = path.rpartition("/")
+    said = words(name.partition(".")[0])
+    is_named = said[:1] != ("test",) and (said[:1] == ("template",) or _PROMPT & set(said[-1:]))
+    below = below_prompts_folder(path)
+    return path.removesuffix(below) if below else f"{folder}/" if is_named else path
 
 
 def is_documentation(path: str) -> bool:

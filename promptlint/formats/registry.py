@@ -126,6 +126,7 @@ _CODE_SIGNS = (
     *signs(libraries=True),
     *_TEXT_SIGNS,
     *(b'"role"', b"'role'", b"role:", b"llm", b"langchain", b"crewai", b"agents", b"mcp"),
+    b"modelcontextprotocol",
 )
 _DATA_SIGNS = (*signs(), *_TEXT_SIGNS, b'"system', b"\nsystem", b"backstory")
 FEEDING_SIGNS = (

@@ -12,6 +12,7 @@ from promptlint.formats.names import (
     is_documentation,
     path_weight,
     suffix_of,
+    without_subject,
     words,
 )
 from promptlint.prompt import Runtime
@@ -63,9 +64,9 @@ def _why_prompt(text: str, path: str) -> str:
     from promptlint.formats.generic.scoring import is_enough
 
     below = below_prompts_folder(path)
-    above = path.removesuffix(below)
     # Hidden folders belong to editors and coding agents, whose own files have another reader.
-    if is_test_or_record(above) or re.search(r"(?:^|/)\.(?!prompts/)[^/]*+/", above):
+    is_hidden = re.search(r"(?:^|/)\.(?!prompts/)[^/]*+/", path.removesuffix(below))
+    if is_hidden or is_test_or_record(without_subject(path)):
         return ""
     stem, suffix = _stem(path), suffix_of(path)
     key, body = classify(stem), re.sub(_HEADINGS, "", text[:2000])
@@ -100,4 +101,6 @@ def _is_for_readers(text: str, name: str) -> bool:
     title = re.match(r"\s*+(?:#|Subject:)(.*)", text)
     if not title or _FOR_READERS.isdisjoint(words(f"{name} {title[1]}")):
         return False
-    return not wording_score(text) and "prompt" not in words(name)
+    is_addressed = re.search(r"(?i)\b(?:you|should|must)\b", text)
+    is_mail = title[0].lstrip().startswith("Subject:")
+    return not (wording_score(text) or (is_addressed and not is_mail) or "prompt" in words(name))

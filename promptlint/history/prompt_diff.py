@@ -11,6 +11,7 @@ from promptlint.history.differences import Passage, Setting, differences
 from promptlint.history.pairing import SentPrompt, pair_prompts
 from promptlint.history.snapshot import Snapshot
 from promptlint.history.unread import unread_changes
+from promptlint.prompt.places import Place, repeats
 from promptlint.prompt.tokens import estimate_tokens
 from promptlint.prompt.version import Version
 from promptlint.source.file import SourceError
@@ -35,6 +36,7 @@ class DiffEntry(NamedTuple):
     versions: tuple[str | None, str | None] = (None, None)
     tokens: tuple[int, int] = (0, 0)
     details: Sequence[Setting | Passage] = ()
+    place: Place = Place()
 
     @property
     def unbumped(self) -> bool:
@@ -71,18 +73,28 @@ def diff_prompts(
     ]
     changes: list[DiffEntry] = []
     origins: set[str] = set()
+    homes: list[Place] = []
     unread = list(unread_changes(commit, folders))
     for file in Selection(present, config, notify, related=True):
         if file.root != root:
             raise PromptlintError(f"{file.path} is not in this repository. Run `diff` in its own.")
         if not file.skip:
             new = load_file(file, config)
+            places = (Place.of(prompt, file.path) for prompt in new.prompts)
+            homes += (place for place in places if place.is_home)
             changes += _file_changes(new, commit, origins, notify)
             if new.notice and not _is_untouched(file, commit):
                 unread.append(file.path)
     for old in (commit.load(path) for path in gone if path not in origins):
         changes += _prompt_changes(old, Loaded(old.file), config)
-    return PromptDiff(base.name, sorted(changes, key=lambda change: change.path), sorted(unread))
+    changes = sorted(_each_once(changes, homes), key=lambda change: change.path)
+    return PromptDiff(base.name, changes, sorted(unread))
+
+
+def _each_once(changes: list[DiffEntry], homes: list[Place]) -> Iterator[DiffEntry]:
+    """A text's own file shows its changes, and not each program that uses it too."""
+    repeated = repeats([*homes, *(change.place for change in changes)])[len(homes) :]
+    return (change for change, is_repeat in zip(changes, repeated, strict=True) if not is_repeat)
 
 
 def _file_changes(
@@ -137,15 +149,18 @@ def _prompt_changes(old: Loaded, new: Loaded, config: Config) -> Iterator[DiffEn
             continue
         prompt = next(side.prompt for side in (now, was) if side)
         is_string = prompt.runtime.program and prompt.runtime.loose
-        is_named = several or prompt.runtime.by_name or is_string
+        is_file = prompt.runtime.loose and not prompt.route and not is_string
+        is_named = (several and not is_file) or prompt.runtime.by_name or is_string
+        place = Place.of(prompt, path if now else old.file.path)
         yield DiffEntry(
-            path,
+            path if place.is_home else prompt.node.source.path,
             "changed" if was and now else "added" if now else "removed",
             prompt.name or ((prompt.route or f"prompt {number}") if is_named else ""),
-            old.file.path if renamed else None,
+            old.file.path if renamed and place.is_home else None,
             (was.version if was else None, now.version if now else None),
             (_tokens(was, path, config), _tokens(now, path, config)),
             list(differences(was.sent if was else _NOTHING, now.sent)) if now else (),
+            place,
         )
 
 

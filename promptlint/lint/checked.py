@@ -6,6 +6,7 @@ from typing import NamedTuple
 from promptlint.lint.facts import Facts
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
+from promptlint.prompt.places import Place
 from promptlint.source.files import Reads
 from promptlint.workspace.discovery import File
 from promptlint.workspace.loading import Loaded
@@ -17,7 +18,8 @@ Adjustment = Callable[[Linter, Linted], Linted]
 class Checked(NamedTuple):
     file: File
     is_prompt_file: bool
-    prompts: int
+    places: list[Place]
+    """One for each prompt."""
     model_ids: int
     unseen: int
     paths: list[str]
@@ -38,7 +40,7 @@ class Checked(NamedTuple):
         return cls(
             loaded.file,
             loaded.is_prompt_file and counts,
-            len(prompts),
+            [Place.of(prompt, loaded.file.path) for prompt in prompts],
             sum(prompt.runtime.by_name for prompt in prompts),
             sum(prompt.is_unseen for prompt in prompts),
             list(dict.fromkeys([loaded.file.path, *linted.sources])),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from promptlint.lint.checked import Checked
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE
+from promptlint.prompt.places import repeats
 from promptlint.source.file import Source
 from promptlint.workspace.config import Config
 
@@ -56,7 +57,7 @@ def combine(
     """
     findings = all_findings(config, results, unsaved)
     files = sum(result.is_prompt_file for result in results)
-    prompts = sum(result.prompts for result in results)
+    prompts = repeats([place for result in results for place in result.places]).count(False)
     model_ids = sum(result.model_ids for result in results)
     unseen = sum(result.unseen for result in results)
     if new_baseline:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from promptlint.lint.linter import Linted
 from promptlint.prompt import Prompt, Runtime
+from promptlint.prompt.places import Place, repeats
 from promptlint.prompt.tokens import estimate_tokens
 from promptlint.redact import mask, visible
 from promptlint.report.json import dump
@@ -38,6 +39,7 @@ class Listed(NamedTuple):
     models: list[ModelUse]
     """The most urgent first."""
     runtime: Runtime
+    place: Place
     is_unseen: bool
     opening: str
     """The first words of its text; empty if none of the text was seen."""
@@ -60,9 +62,17 @@ def describe(linted: Linted, today: date) -> Iterator[Listed]:
             models[0].tokens if models else estimate_tokens(prompt),
             models,
             prompt.runtime,
+            Place.of(prompt, linted.loaded.file.path),
             prompt.is_unseen,
             " ".join(mask(prompt.texts[0].value[:2000]).split()[:20]) if prompt.texts else "",
         )
+
+
+def each_once(prompts: list[Listed]) -> list[Listed]:
+    """A text that several programs use is listed once, with the others of its own file."""
+    repeated = repeats([prompt.place for prompt in prompts])
+    kept = (prompt for prompt, is_repeat in zip(prompts, repeated, strict=True) if not is_repeat)
+    return sorted(kept, key=lambda prompt: (prompt.path, prompt.runtime.program * prompt.line))
 
 
 def _use(request: Request, today: date) -> ModelUse | None:

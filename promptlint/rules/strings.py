@@ -22,6 +22,7 @@ _PLACEHOLDER = (
     rf"(?<![{{\w}}^\\])(?<![^}}]/)(\$?)\{{({_NAME})(?:\.{_NAME}|\[[^\[\]{{}}\n]++\])*+"
     r"(?:![rs])?(?::[,<>]?\d*+\.?\d*+[df%]?)?\}(?!\})"
 )
+_DROPPED = r"\\(?:([ac-eg-mo-qswyzA-Z][A-Za-z]{0,20})|[\s\S])"
 _WORD = r"[A-Za-zÀ-ÖØ-öø-ž']{1,30}"
 
 
@@ -191,6 +192,41 @@ def _seams(text: "CodeText") -> Iterator[tuple[int, str, str]]:
         if is_written and "\n" in string.program.code.text[left.end : right.start]:
             value = text.value
             yield seam, value[max(start, seam - 33) : seam], value[seam : min(end, seam + 33)]
+
+
+@rule("code/lost-backslash", "warning", Prompt, fix="unsafe", language="typescript")
+def lost_backslash(prompt: Prompt, context: Context) -> Iterator[Problem]:
+    r"""A backslash in a string is dropped, so the model gets `sqrt` for `\sqrt`.
+
+    In TypeScript and JavaScript, a backslash before a letter that makes no escape stands for
+    nothing. That spoils LaTeX, regular expressions and Windows paths.
+
+    File: app.ts
+
+    Bad:
+        export const systemPrompt = `Write a root as \sqrt{x}.`;
+
+    Good:
+        export const systemPrompt = `Write a root as \\sqrt{x}.`;
+    """
+    for text in _texts(prompt):
+        code = text.string.program.code
+        lost = [
+            match
+            for _, _, piece in text.string.ranges
+            if isinstance(piece, tuple) and "r" not in piece.prefix
+            for match in re.compile(_DROPPED).finditer(code.text, piece.start, piece.end)
+            if match[1]
+        ]
+        if lost and not text.string.is_tagged:
+            edits = (Splice(code.span(m.start(), m.start()), "\\") for m in lost)
+            written = lost[0][0]
+            yield Problem(
+                code.span(*lost[0].span()),
+                f"The model gets {quote(written)} as {quote(written[1:])}, without its backslash",
+                "Double each such backslash.",
+                unsafe_fix(*edits),
+            )
 
 
 @rule("code/stray-string", "warning", Prompt, language="code")

@@ -72,6 +72,10 @@ class Evaluator(Follower):
         """The literals that a string is made of, as `TEXT` is in `dedent(TEXT).format(...)`."""
         return strings.pieces(self, expr, frame)
 
+    def sources(self, expr: Expr, frame: Frame | None = None) -> Iterator[Piece]:
+        """Those literals, and the code that computes each of the string's other parts."""
+        return strings.sources(self, expr, frame)
+
     def text(self, expr: Expr, frame: Frame | None = None) -> str | None:
         """A string with the constants that are put into it. Other values read `{name}`."""
         return strings.text(self, expr, frame)

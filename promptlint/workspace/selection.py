@@ -3,14 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from promptlint.formats.base import DATA_SUFFIXES, INCLUDE_TAG
-from promptlint.formats.names import TEMPLATE_LANGUAGES, has_own_suffix
+from promptlint.formats.names import TEXT_SUFFIXES, has_own_suffix
 from promptlint.source.read import peek
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File, discover
 from promptlint.workspace.loading import load_file
 from promptlint.workspace.related import RelatedSearch
 
-_TEXT_SUFFIXES = (".txt", ".md", *TEMPLATE_LANGUAGES)
 _REFERENCE_SIGNS = (b"file://", b"_path:", b"include ")
 """How promptfoo, LangChain and Jinja name a file of text."""
 
@@ -64,24 +63,24 @@ def skip_parts(files: list[File], config: Config) -> list[File]:
 
 def _may_be_part(file: File) -> bool:
     """A file that is named as a prompt is one, even if another prompt builds on it."""
-    is_part = file.path.lower().endswith((*DATA_SUFFIXES, *_TEXT_SUFFIXES))
+    is_part = file.path.lower().endswith((*DATA_SUFFIXES, *TEXT_SUFFIXES))
     return is_part and not has_own_suffix(file.path) and not file.skip
 
 
 def _inclusions(files: list[File], config: Config) -> Iterator[tuple[str, str]]:
     """The path of each part, with that of the file which includes it or refers to it."""
-    has_texts = any(file.path.lower().endswith(_TEXT_SUFFIXES) for file in files)
+    has_texts = any(file.path.lower().endswith(TEXT_SUFFIXES) for file in files)
     signs = (INCLUDE_TAG.encode(), *(_REFERENCE_SIGNS if has_texts else ()))
     for file in files:
         is_yaml = file.path.lower().endswith((".yaml", ".yml"))
         if is_yaml and any(map((peek(file.path) or b"").__contains__, signs)):
             loaded = load_file(file, config)
             referred = (document.source.path for document in loaded.documents[1:])
-            texts = (p for p in referred if p.lower().endswith(_TEXT_SUFFIXES))
+            texts = (p for p in referred if p.lower().endswith(TEXT_SUFFIXES))
             parts = {*loaded.include_sites, *texts}
             if not loaded.failures:  # Two files in a cycle would each be left to the other.
                 yield from ((path, file.path) for path in parts if not _is_claimed(path, config))
 
 
 def _is_claimed(path: str, config: Config) -> bool:
-    return path.lower().endswith(_TEXT_SUFFIXES) and config.includes(path)
+    return path.lower().endswith(TEXT_SUFFIXES) and config.includes(path)

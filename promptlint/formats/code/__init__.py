@@ -41,13 +41,16 @@ def read_file(source: Source, hints: Hints) -> Reading:
     if not has_calls and not has_texts:
         return Reading(None, [], "it has no call to a model, no model id and no prompt")
     from promptlint.formats.code.calls import CallReader
+    from promptlint.formats.code.elsewhere import texts_from_elsewhere
     from promptlint.formats.code.loose import find_texts
     from promptlint.formats.ids.programs import named_ids
 
     program = parse_program(source, hints.path)
     calls = CallReader(program, hints)
     prompts = calls.prompts() if has_calls else []
-    prompts += find_texts(calls.values, program, hints.path, besides=prompts) if has_texts else ()
+    if has_texts:
+        prompts += find_texts(calls.values, program, hints.path, besides=prompts)
+        prompts += texts_from_elsewhere(calls.values, program, hints, besides=prompts)
     prompts += named_ids(calls.values, besides=calls.model_ids)
     for module in calls.values.other_modules:
         hints.references.attach(module)

@@ -4,6 +4,7 @@ Only the functions that hold one of these are translated, and a program with non
 """
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 
 from promptlint.formats.names import path_weight
@@ -33,6 +34,16 @@ _NOT_SENT = (
 )
 _TURN = r"""role["']?\s*+[:=]\s*+["'](?:system|developer|user["'],\s*+["']?content)"""
 _NEARBY_SIGN = r"prompt|instruct|system|persona|role|backstory|preamble"
+_HOLDER_WORDS = (
+    *("prompt", "instruction", "system", "content", "template", "message", "human", "invoke"),
+)
+# After such a word: a name, alone or as a string's first value, and whether it is given a string.
+_HOLDS = (
+    r"""\w{0,20}+(?:["']?\s*+[:=(]|["'],)\s*+(?:await |f["']++\{|`\$\{)?"""
+    r"""([a-z_][\w.]*+)(\(\s*+["'])?"""
+)
+_IMPORT = r"import\s++(\([^)]*+|(?:\w++,\s*+)?\{[^}]*+|[^\n]*+)"
+_TEXT_FILE = r"""\.(?:txt|md|j2|jinja2?|hbs|tmpl|tpl)["'`]"""
 _LOOK_BACK = 80
 TOOL_DECORATOR = r"@(?:\w++\.)?(?:\w++_)?(?:tool|tool_plain|kernel_function)\b"
 
@@ -50,7 +61,7 @@ def may_hold_texts(source: Source, path: str) -> bool:
     if path.lower().endswith(".ipynb"):  # Its code is not at hand until it is parsed.
         return speaks_of_models(source.text)
     is_tool = "@" in source.text and re.search(TOOL_DECORATOR, source.text) is not None
-    return is_tool or bool(candidate_offsets(source.text, path))
+    return is_tool or bool(candidate_offsets(source.text, path) or holder_offsets(source.text))
 
 
 @lru_cache(maxsize=1)
@@ -72,6 +83,33 @@ def candidate_offsets(text: str, path: str) -> list[int]:
         if takes_any or _is_named(text[max(0, start - 400) : start]) or _has_persona(literal):
             offsets.append(start)
     return offsets
+
+
+@lru_cache(maxsize=1)
+def holder_offsets(text: str) -> list[int]:
+    """The place of each imported name, or call that may load a file, where a prompt belongs."""
+    lower = text.encode("ascii", "replace").decode().lower()  # Of the same length as the text.
+    if not ("prompt" in lower or speaks_of_models(text)):
+        return []
+    found = [match for word in _HOLDER_WORDS if word in lower for match in _holders(word, lower)]
+    if not found:
+        return []
+    imported = {name for line in re.findall(_IMPORT, text) for name in re.findall(r"\w++", line)}
+    names_a_file = re.search(_TEXT_FILE, lower) is not None
+    offsets = set()
+    for match in found:
+        path = text[match.start(1) : match.end(1)]
+        # Its own module shows a string that is named as a prompt. A class is no string.
+        is_shown = "prompt" in match[1] and not match[2]
+        is_class = re.match(r"[A-Z][a-z]", path) is not None and (match[2] or ".from" in path)
+        is_imported = path.partition(".")[0] in imported and not (is_shown or is_class)
+        if is_imported or (names_a_file and not is_class):
+            offsets.add(match.start(1))
+    return sorted(offsets)
+
+
+def _holders(word: str, lower: str) -> Iterator[re.Match[str]]:
+    return re.finditer(word + _HOLDS, lower)
 
 
 def _is_named(before: str) -> bool:

@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from promptlint.formats.code.destinations import (
+from promptlint.formats.code.sinks import (
     CONTENT_KEYS,
     Destination,
     call_taking,
@@ -16,9 +16,10 @@ from promptlint.formats.names import words
 from promptlint.syntax.code.expressions import Expr, key_of, keyword, positional
 from promptlint.syntax.code.strings import CodeString
 from promptlint.values import Evaluator, Step, Use
+from promptlint.values.flow import ADDING, MERGING
 
 _MAX_USES = 60
-_ADDING = ("append", "push", "extend", "insert", "unshift")
+_ADDING = (*ADDING, *MERGING)
 _LOOKING_UP = ("getenv", "get", "get_secret", "setdefault", "getattr")
 _KEEPING = frozenset({"agent", "task", "tool", "template", "prompt", "message", "messages"})
 """With one of these words in its name, what a call returns stands for the text that it is given."""
@@ -49,10 +50,10 @@ class Journey:
         function, parts_at_home = string.scope.function, 0
         for use in islice(values.flow(string, importers=False), _MAX_USES):
             self.steps.update(dict.fromkeys(use.steps))
-            parts = sum(step.kind == "part" for step in use.steps)
+            parts = sum(step.kind == "part" and step.expr.kind != "extension" for step in use.steps)
             is_local = function.kind == "function" and use.expr.scope.function is function
             is_home = is_local or not self.is_bound
-            given, returned = _name_given(use.expr), _returned_by(use.expr)
+            given, returned = name_given(use.expr), _returned_by(use.expr)
             if is_home and (returned or (given and not key_for(use.expr))):
                 if not use.route and (given or parts > parts_at_home or not self.is_bound):
                     self.route = route_of(use.expr)
@@ -130,7 +131,7 @@ def route_of(expr: Expr) -> str:
         elif outer.kind == "call" and outer.parts[0].name not in _ADDING:
             is_consumed |= inner is outer.parts[1] and _consumes(outer)
         elif not is_consumed or (outer.scope.kind == "module" and not names):
-            name = _name_given(inner)
+            name = name_given(inner)
         if name and name not in names[-1:]:
             names.append(name)
         inner = outer
@@ -150,13 +151,13 @@ def _consumes(call: Expr) -> bool:
 
 def _is_own_prompt(pair: Expr) -> bool:
     """Whether an entry is a prompt by itself: its key says so, or that of its table does."""
-    table = words(_name_given(pair.parent)) if pair.parent and pair.parent.kind == "mapping" else ()
+    table = words(name_given(pair.parent)) if pair.parent and pair.parent.kind == "mapping" else ()
     if table[-1:] in (("prompts",), ("templates",)):
         return True
     return table[-1:] != ("prompt",) and classify(key_of(pair)).weight >= LIKELY
 
 
-def _name_given(value: Expr) -> str:
+def name_given(value: Expr) -> str:
     """The variable, key or list that a value is put in, just where it stands."""
     outer = value.parent
     if outer is None:
@@ -166,7 +167,7 @@ def _name_given(value: Expr) -> str:
     if outer.kind == "arguments" and outer.parent and outer.parent.parts[0].name in _ADDING:
         return callee_of(outer.parent).rpartition(".")[0].rpartition(".")[2]
     target = outer.parts[0]
-    if not target.is_target or len(outer.parts) != 2 or target is value or outer.kind == "function":
+    if outer.kind not in ("assignment", "extension", "default") or target is value:
         return ""
     while target.kind == "member" and not target.name.isidentifier():
         target = target.parts[0]
@@ -189,4 +190,4 @@ def _returned_by(value: Expr) -> str:
     outer, function = value.parent, value.scope.function.owner
     if not outer or not function or outer.kind not in ("return", "function"):
         return ""
-    return function.name or _name_given(function)
+    return function.name or name_given(function)

@@ -15,6 +15,7 @@ from promptlint.formats.generic.scoring import Score, is_enough
 from promptlint.formats.generic.wording import (
     PARAGRAPH,
     SENTENCE,
+    asks_a_person,
     count_words,
     has_placeholder,
     wording_score,
@@ -80,9 +81,7 @@ def _candidates(program: Module, path: str) -> list[Expr]:
 def _stands_alone(string: Expr) -> bool:
     """Whether it is a statement, such as a docstring."""
     statement = statement_of(string)
-    return (
-        statement is not string and statement.start == string.start and statement.parts == [string]
-    )
+    return statement.start == string.start and statement.parts == [string]
 
 
 class _Judge:
@@ -133,7 +132,11 @@ class _Judge:
     def _around(self, journey: Journey, key: KeyMeaning) -> int:
         """What the file's path and its imports add."""
         beside = Score.BESIDE_A_MODEL if key.weight >= LIKELY else Score.UNDER_AN_AGENT_NAME
-        return bool(self._path_score) * (1 + journey.is_bound) + beside * self._near_models
+        score = bool(self._path_score) * (1 + journey.is_bound) + beside * self._near_models
+        # In YAML only a bare `prompt` gets this, since nothing there shows where a question goes.
+        is_named = any(words(name)[1:][-1:] == ("prompt",) for name in journey.names)
+        is_asked = asks_a_person(journey.string.value)
+        return score + Score.NOT_A_QUESTION_TO_A_PERSON * (is_named and not is_asked)
 
 
 def _best_name(journey: Journey) -> tuple[str, KeyMeaning]:

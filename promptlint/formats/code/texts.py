@@ -84,7 +84,8 @@ class CodeText(Text):
         statement = statement_of(self.string.expr)
         siblings = statement.parent.parts if statement.parent else []
         number = bisect_right(siblings, statement.start, key=lambda each: each.start)
-        if statement.end != self.string.expr.end or statement.start == self.string.expr.start:
+        ending = statement.module.code.text[self.string.expr.end : statement.end]
+        if ending not in ("", ";") or statement.start == self.string.expr.start:
             return None
         if number == len(siblings) or len(siblings[number].parts) != 1:
             return None

@@ -45,6 +45,11 @@ class CodeString(Scalar):
     def is_interpolated(self) -> bool:
         return bool(self.expr.parts)
 
+    @property
+    def is_tagged(self) -> bool:
+        """Whether a function such as `dedent` gets it as it is written, and reads its escapes."""
+        return self.expr.parent is not None and self.expr.parent.kind == "call"
+
     def quoted_at(self, index: int) -> Quoted | None:
         """The piece of text that a character of the value comes from, unless it is computed."""
         number = bisect_right(self.ranges, index, key=lambda entry: entry[0]) - 1
