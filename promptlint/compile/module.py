@@ -3,18 +3,20 @@
 import hashlib
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
-from promptlint.compile.functions import function_of
+from promptlint.compile.functions import function_of, name_words
 from promptlint.compile.javascript import JavaScriptWriter
 from promptlint.compile.parts import CompileError
 from promptlint.compile.python import PythonWriter
 from promptlint.compile.writer import Writer
 from promptlint.formats.code import parse_program
-from promptlint.formats.compiled import Header, find_header
+from promptlint.formats.compiled import CompiledModule, Header, find_header
 from promptlint.formats.names import suffix_of
 from promptlint.prompt import Prompt
 from promptlint.source.file import Source, SourceError
 from promptlint.syntax.code.strings import CodeString
+from promptlint.templates import RenderError
 
 SUFFIXES = (".py", ".ts", ".mts", ".cts", ".js", ".mjs", ".cjs")
 # What a formatter may add, drop or change outside strings. A docstring counts as outside.
@@ -44,6 +46,19 @@ def code_of(path: str, header: Header, prompts: Sequence[Prompt]) -> str:
                 "Give each prompt a `name` of its own.",
             )
     return writer.module(functions)
+
+
+def signature_of(module: CompiledModule, name: str) -> tuple[Prompt, list[str], list[str]] | None:
+    """The prompt behind a function, the keywords that it takes, and those that it needs."""
+    writer = writer_for(module.span.source.path, module.header)
+    for prompt in module.prompts:
+        if writer.name_of(name_words(prompt)) == name and prompt.accepted_names() is not None:
+            with suppress(CompileError, RenderError):
+                function = function_of(prompt, module.header.api)
+                keywords = writer.keywords(function)
+                required = [keywords[each.name] for each in function.parameters if each.required]
+                return prompt, list(keywords.values()), required
+    return None
 
 
 def module_of(old: Source, header: Header, code: str) -> Source:

@@ -11,7 +11,7 @@ from promptlint.source.tree import Mapping, Node, Scalar, items_of
 from promptlint.syntax import Document
 
 if TYPE_CHECKING:
-    from promptlint.formats.compiled import CompiledModule
+    from promptlint.formats.compiled import CompiledCall, CompiledModule
 
 Parser = Callable[[Source], Document]
 WARNING = "warning: "
@@ -115,7 +115,7 @@ class Reading(NamedTuple):
     """Why it was taken or skipped, for `--verbose`."""
     notice: str = ""
     """What could not be checked, if the user should hear of it even without `--verbose`."""
-    render_calls: Sequence[RenderCall] = ()
+    render_calls: "Sequence[RenderCall | CompiledCall]" = ()
     module: "CompiledModule | None" = None
 
 

@@ -62,6 +62,15 @@ class CompiledModule(NamedTuple):
         return [prompt for file in self.files for prompt in file.prompts]
 
 
+class CompiledCall(NamedTuple):
+    """A program's call of a function of a compiled module, with all of its keywords known."""
+
+    span: Span
+    keywords: dict[str, Span]
+    name: str
+    module: CompiledModule
+
+
 class _Generated(PlainText):
     """A module is only ever replaced whole, so it has no tree that an edit must keep."""
 
@@ -111,8 +120,12 @@ def read_module(source: Source, hints: Hints) -> CompiledModule | None:
 def read_file(source: Source, hints: Hints) -> Reading | None:
     """None if the program is no compiled module. It has no prompts: its files have them."""
     module = read_module(source, hints)
-    document = _Generated().parse(source)
-    return module and Reading(document, [], "it is a compiled module", module=module)
+    if module is None:
+        return None
+    from promptlint.formats.code.compiled_calls import calls_from_importers
+
+    calls = list(calls_from_importers(source, hints))
+    return Reading(_Generated().parse(source), [], "it is a compiled module", "", calls, module)
 
 
 def relative_source(path: str, module: str) -> str:

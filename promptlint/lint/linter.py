@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from promptlint.formats.base import WARNING
-from promptlint.formats.compiled import CompiledModule
+from promptlint.formats.compiled import CompiledCall, CompiledModule
 from promptlint.lint.collector import Collector
 from promptlint.lint.facts import Facts, facts_of
 from promptlint.lint.finding import Finding
@@ -108,7 +108,8 @@ class Linter:
         if prompts := [prompt for prompt in loaded.prompts if not prompt.runtime.by_name]:
             found.run(Document, loaded.documents)
             found.run(Prompt, prompts)
-        found.run(RenderCall, loaded.render_calls)
+        for kind in (RenderCall, CompiledCall):
+            found.run(kind, [call for call in loaded.render_calls if isinstance(call, kind)])
         found.run(CompiledModule, [loaded.module] if loaded.module else [])
         found.run_requests(requests, loaded.documents)
         notices = _notices(loaded)
@@ -137,7 +138,8 @@ def _undone(path: str, root: str, overlay: Overlay) -> Source | None:
 
 def _caused_by(named: Collection[str], linted: Linted, alone: Linted) -> list[Finding]:
     """The findings that some named files cause. `alone` is the same file's lint without them."""
-    own = {finding.identity() for finding in alone.findings}
+    # A module that was stale before is stale in one more way now.
+    own = {finding.identity() for finding in alone.findings if finding.rule != "stale-module"}
     # A file that cannot be included is missing in both.
     sites = linted.loaded.include_sites
     gone = [sites[path] for path in named if path in sites]

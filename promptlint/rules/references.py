@@ -1,10 +1,12 @@
 """Rules about the files that a prompt refers to."""
 
+import re
 from collections.abc import Iterator
 
+from promptlint.formats.compiled import CompiledCall
 from promptlint.prompt import Prompt, RenderCall
 from promptlint.rules.base import Context, Problem, rule
-from promptlint.spelling import either, quote
+from promptlint.spelling import did_you_mean, either, quote
 
 
 @rule("shape/missing-file", "error", Prompt)
@@ -34,12 +36,13 @@ def missing_file(prompt: Prompt, context: Context) -> Iterator[Problem]:
         yield Problem(missing.span, message, help, severity=None if missing.certain else "warning")
 
 
-@rule("code/render-arguments", "error", RenderCall)
-def render_arguments(call: RenderCall, context: Context) -> Iterator[Problem]:
-    """A call of `render` lacks a required variable, or passes one that the prompt does not have.
+@rule("code/render-arguments", "error", RenderCall, CompiledCall)
+def render_arguments(call: RenderCall | CompiledCall, context: Context) -> Iterator[Problem]:
+    """A call lacks a required variable, or passes one that the prompt does not have.
 
-    `render` raises an error for either. The path that `promptlint.load` gets has to be written
-    out, or built from `__file__`. A call with a `**` spread is not judged.
+    It covers `render`, which raises an error for either, and the functions of a compiled module,
+    where a call of a function that is gone counts too. The path that `promptlint.load` gets has to
+    be written out, or built from `__file__`. A call with a spread is not judged.
 
     File: app.py
 
@@ -59,10 +62,28 @@ def render_arguments(call: RenderCall, context: Context) -> Iterator[Problem]:
 
         request = promptlint.load("triage.prompt.yaml").render(ticket="Is it late?")
     """
-    prompt, path = call.prompt, call.prompt.node.source.path
-    accepted = prompt.accepted_names()
+    if isinstance(call, RenderCall):
+        prompt = call.prompt
+        yield from _compare(call, prompt, prompt.accepted_names(), prompt.required_names())
+        return
+    from promptlint.compile.module import signature_of
+
+    source = call.module.span.source
+    defined = re.findall(r"\b(?:def|function) (\w++)", source.text)
+    if signature := signature_of(call.module, call.name):
+        yield from _compare(call, *signature)
+    elif call.name not in defined and call.name.isidentifier() and not call.name.startswith("_"):
+        hint = did_you_mean(call.name, defined).strip()
+        message = f"{source.path} has no function `{call.name}`"
+        yield Problem(call.span, message, hint or "Compile its prompt file into the module.")
+
+
+def _compare(
+    call: RenderCall | CompiledCall, prompt: Prompt, accepted: list[str] | None, required: list[str]
+) -> Iterator[Problem]:
+    path = prompt.node.source.path
     unknown = [name for name in call.keywords if accepted is not None and name not in accepted]
-    missing = [name for name in prompt.required_names() if name not in call.keywords]
+    missing = [name for name in required if name not in call.keywords]
     if unknown:
         message = f"{path} has no variable {either(unknown)}"
         help = f"It takes {either(accepted or (), 'and') or 'no variable'}."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from promptlint import formats
 from promptlint.catalog.vendors import mentions_id
 from promptlint.formats.base import DATA_SUFFIXES, WARNING
-from promptlint.formats.compiled import CompiledModule
+from promptlint.formats.compiled import CompiledCall, CompiledModule
 from promptlint.prompt import Prompt, RenderCall
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.files import Files, Overlay, Reads
@@ -40,7 +40,7 @@ class Loaded:
     def __init__(self, file: File) -> None:
         self.file = file
         self.prompts: list[Prompt] = []
-        self.render_calls: Sequence[RenderCall] = ()
+        self.render_calls: Sequence[RenderCall | CompiledCall] = ()
         self.module: CompiledModule | None = None
         """Set if `promptlint compile` wrote the file."""
         self.reads = Reads()

@@ -10,6 +10,7 @@ from promptlint.formats.code.candidates import may_hold_texts
 from promptlint.formats.code.generated import why_not_written_by_hand
 from promptlint.formats.ids import is_test_or_record
 from promptlint.formats.registry import TEXTS
+from promptlint.prompt import RenderCall
 from promptlint.source.file import Source
 from promptlint.syntax import by_suffix
 
@@ -27,6 +28,7 @@ _LIBRARY = (
     r"""|["'](?:ai|openai|ollama|@ai-sdk/.*|@google/gen.*|@anthropic-ai/claude-.*)["'][;)\r\n]"""
     r"|api\.(?:anthropic|openai)\.com/v1|/api/(?:chat|generate)|[cC]onverse(?:Stream|Comm|_stream|\()"
 )
+_IMPORT_OF_PROMPTS = r"\b(?:from|import|require)\b[^\n]{0,100}[pP]rompt"
 _RENDERING = r"import promptlint|from promptlint |, promptlint\b"
 
 
@@ -38,7 +40,8 @@ def read_file(source: Source, hints: Hints) -> Reading:
     signs = (_CALL, _LIBRARY, _RENDERING)
     has_calls = any(re.search(sign, source.text) for sign in signs) or mentions_id(source.text)
     has_texts = TEXTS not in hints.excluded_kinds and may_hold_texts(source, hints.path)
-    if not has_calls and not has_texts:
+    may_call_module = re.search(_IMPORT_OF_PROMPTS, source.text) is not None
+    if not (has_calls or has_texts or may_call_module):
         return Reading(None, [], "it has no call to a model, no model id and no prompt")
     from promptlint.formats.code.calls import CallReader
     from promptlint.formats.code.elsewhere import texts_from_elsewhere
@@ -56,11 +59,15 @@ def read_file(source: Source, hints: Hints) -> Reading:
         hints.references.attach(module)
     prompts.sort(key=lambda prompt: prompt.node.start)
     reason = "it has a call, a model id or a prompt" if prompts else "it has no prompt and no model"
-    rendered = []
+    rendered: list[RenderCall | compiled.CompiledCall] = []
     if "promptlint" in source.text and program.dialect.is_python:
         from promptlint.formats.code.render_calls import render_calls
 
-        rendered = list(render_calls(program, hints))
+        rendered += render_calls(program, hints)
+    if may_call_module:
+        from promptlint.formats.code.compiled_calls import compiled_calls
+
+        rendered += compiled_calls(program, hints, "[pP]rompt")
     if rendered and not prompts:
         reason = "it renders a prompt file"
     return Reading(program, prompts, reason, _unread(program), rendered)
