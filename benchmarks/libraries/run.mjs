@@ -15,7 +15,12 @@ net.Socket.prototype.connect = function (...given) {
   return connect.apply(this, given);
 };
 const send = globalThis.fetch;
-globalThis.fetch = (url, options) => send(`http://127.0.0.1:${port}/${running}/${url}`, options);
+globalThis.fetch = async (...given) => {
+  const request = new Request(...given);
+  const { method, headers } = request;
+  const body = await request.text();
+  return send(`http://127.0.0.1:${port}/${running}/${request.url}`, { method, headers, body });
+};
 console.log = console.info = console.error;
 
 const raised = {};

@@ -19,3 +19,6 @@ _TYPES_BY_NAME = {
 
 TOOL_NAMES = {kind: name for name, kinds in _TYPES_BY_NAME.items() for kind in kinds.split()}
 """The `name` that each `type` of tool must have, oldest version first. A toolset has none."""
+
+ENDED_TOOLS = ("bash_20241022", "computer_20241022", "text_editor_20241022")
+"""The types that only retired models took."""

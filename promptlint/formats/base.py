@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from promptlint.formats.names import has_own_suffix, is_promptfoo_config, suffix_of
-from promptlint.prompt import Prompt, RenderCall
+from promptlint.prompt import Prompt, RenderCall, ToolSchema
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.files import ABSENT, Files
 from promptlint.source.tree import Mapping, Node, Scalar, items_of
@@ -117,6 +117,7 @@ class Reading(NamedTuple):
     """What could not be checked, if the user should hear of it even without `--verbose`."""
     render_calls: "Sequence[RenderCall | CompiledCall]" = ()
     module: "CompiledModule | None" = None
+    tool_schemas: Sequence[ToolSchema] = ()
 
 
 class YamlFormat(NamedTuple):

@@ -9,7 +9,7 @@ from promptlint.formats.compiled import CompiledCall, CompiledModule
 from promptlint.lint.collector import Collector
 from promptlint.lint.facts import Facts, facts_of
 from promptlint.lint.finding import Finding
-from promptlint.prompt import Prompt, RenderCall
+from promptlint.prompt import Prompt, RenderCall, ToolSchema
 from promptlint.rules import Request
 from promptlint.rules.version import PromptChange
 from promptlint.source.file import Source, SourceError
@@ -110,6 +110,7 @@ class Linter:
             found.run(Prompt, prompts)
         for kind in (RenderCall, CompiledCall):
             found.run(kind, [call for call in loaded.render_calls if isinstance(call, kind)])
+        found.run(ToolSchema, loaded.tool_schemas)
         found.run(CompiledModule, [loaded.module] if loaded.module else [])
         found.run_requests(requests, loaded.documents)
         notices = _notices(loaded)

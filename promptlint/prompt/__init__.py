@@ -14,6 +14,7 @@ from promptlint.prompt.model import (
     Runtime,
     SdkVersion,
     Slot,
+    ToolSchema,
     Variable,
     VariableWriter,
 )
@@ -34,6 +35,7 @@ __all__ = [
     "SdkVersion",
     "Slot",
     "Text",
+    "ToolSchema",
     "Variable",
     "VariableWriter",
 ]

@@ -130,7 +130,7 @@ class Slot(NamedTuple):
 class Misuse(NamedTuple):
     """An argument or a method that a library does not take."""
 
-    kind: Literal["refused", "ignored", "removed"]
+    kind: Literal["refused", "ignored", "removed", "schema"]
     span: Span
     message: str
     help: str
@@ -323,6 +323,12 @@ class Prompt:
             return []  # A branch may leave a placeholder out.
         uses = (use for text in self.texts for use in text.scan.placeholders)
         return list(dict.fromkeys(use.name for use in uses if not use.optional))
+
+
+class ToolSchema(NamedTuple):
+    """The schema of a tool's arguments, in a program that need not show which model gets it."""
+
+    node: Node
 
 
 class RenderCall(NamedTuple):

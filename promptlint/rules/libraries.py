@@ -1,9 +1,10 @@
-"""The code family: arguments and methods that a client library does not take."""
+"""Arguments, methods and ids that a client library or a cloud's endpoint does not take."""
 
 from collections.abc import Iterator
 
+from promptlint.catalog.hosts import MESSAGES
 from promptlint.prompt import Prompt
-from promptlint.rules.base import Context, Problem, Severity, rule, unsafe_fix
+from promptlint.rules.base import Context, Problem, Request, Severity, rule, unsafe_fix
 
 
 def _problems(prompt: Prompt, kind: str) -> Iterator[Problem]:
@@ -78,3 +79,38 @@ def removed_api(prompt: Prompt, context: Context) -> Iterator[Problem]:
         conversation = OpenAI().conversations.create()
     """
     return _problems(prompt, "removed")
+
+
+@rule("request/inference-profile", "warning", Request, fix="unsafe", apis=(MESSAGES,))
+def inference_profile(request: Request, context: Context) -> Iterator[Problem]:
+    """A call to Bedrock names a Claude model without an inference profile that it has.
+
+    Bedrock's runtime serves today's models only through a profile, such as `global.` or `us.`
+    before the id. Its Mantle endpoint needs none. The fix writes `global.`, which may send the
+    request to any region.
+
+    File: app.py
+
+    Bad:
+        bedrock.converse(modelId="anthropic.claude-sonnet-4-6", messages=turns)
+
+    Good:
+        bedrock.converse(modelId="global.anthropic.claude-sonnet-4-6", messages=turns)
+    """
+    resolved, model, text = request.resolved, request.model, request.call.model
+    if not (resolved and model and text) or request.host != "bedrock" or not request.call.api:
+        return
+    route, slash, profile = resolved.prefix.rpartition("/")
+    # Other hosts go on serving models that Anthropic has retired, and those needed no profile.
+    is_new = model.thinking is not None and "mantle" not in f"{request.call.provider} {route}"
+    if profile == "anthropic." and is_new:
+        message = f"Bedrock serves `{resolved.name}` only through an inference profile"
+    elif profile == "apac.anthropic." and "apac-profile" in model.refuses:
+        message = f"Bedrock has no `apac.` profile of `{resolved.name}`"
+    else:
+        return
+    wanted = f"{route}{slash}global.anthropic."
+    is_written = text.value.startswith(resolved.prefix)
+    fix = unsafe_fix(text.replace(0, len(resolved.prefix), wanted)) if is_written else None
+    help = "Start the id with `global.anthropic.`, or with your region's profile."
+    yield Problem(text.span(), message, help, fix)

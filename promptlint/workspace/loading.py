@@ -6,7 +6,7 @@ from promptlint import formats
 from promptlint.catalog.vendors import mentions_id
 from promptlint.formats.base import DATA_SUFFIXES, WARNING
 from promptlint.formats.compiled import CompiledCall, CompiledModule
-from promptlint.prompt import Prompt, RenderCall
+from promptlint.prompt import Prompt, RenderCall, ToolSchema
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.files import Files, Overlay, Reads
 from promptlint.source.read import pieces_of, read_source
@@ -35,12 +35,14 @@ class Loaded:
         "reads",
         "reason",
         "render_calls",
+        "tool_schemas",
     )
 
     def __init__(self, file: File) -> None:
         self.file = file
         self.prompts: list[Prompt] = []
         self.render_calls: Sequence[RenderCall | CompiledCall] = ()
+        self.tool_schemas: Sequence[ToolSchema] = ()
         self.module: CompiledModule | None = None
         """Set if `promptlint compile` wrote the file."""
         self.reads = Reads()
@@ -68,7 +70,12 @@ class Loaded:
 
     @property
     def is_prompt_file(self) -> bool:
-        return bool(self.prompts or self.failures or self.render_calls or self.module)
+        return bool(self.failures) or self.has_subjects
+
+    @property
+    def has_subjects(self) -> bool:
+        """Whether it holds anything for rules to judge."""
+        return bool(self.prompts or self.render_calls or self.tool_schemas or self.module)
 
 
 def load_file(
@@ -104,10 +111,10 @@ def load_file(
         _record_failure(loaded, error, hints)
         return loaded
     document, loaded.prompts, loaded.reason, loaded.notice, loaded.render_calls = reading[:5]
-    loaded.module = reading.module
+    loaded.module, loaded.tool_schemas = reading.module, reading.tool_schemas
     loaded.failures, loaded.reads = references.failures, files.reads
     loaded.include_sites = references.include_sites
-    if document and (loaded.prompts or loaded.render_calls or loaded.module):
+    if document and loaded.has_subjects:
         document.unique_keys = all(
             p.runtime.unique_keys and p.runtime.known for p in loaded.prompts
         )

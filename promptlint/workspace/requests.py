@@ -12,7 +12,7 @@ from promptlint.rules import Request
 from promptlint.workspace.config import Settings
 from promptlint.workspace.move import Move
 
-_CLOUDS = ("bedrock", "vertex", "foundry")
+_CLOUDS = ("bedrock", "bedrock-mantle", "vertex", "foundry")
 
 PromptKey = tuple[str, int]
 
@@ -32,12 +32,13 @@ def requests_of(prompt: Prompt, settings: Settings, move: Move | None) -> list[R
 def _options(call: Call) -> Iterator[Call]:
     for text in call.options:
         doubt = "the program may choose another model" if text.node.certainty == "one-of" else ""
+        sent = call.on_model(text.value.strip())
         yield Call(
             text,
             {},
-            call.provider,
+            sent.provider,
             has_turns=False,
-            api=call.api,
+            api=sent.api,
             doubt=call.doubt or doubt,
             is_option=True,
         )

@@ -66,6 +66,8 @@ class Anthropic(Vendor):
     def respell(self, old: Resolved, target: Resolved) -> str:
         name = target.model.id if target.model else target.name
         stem, snapshot = _split_date(name)
+        if old.prefix == "anthropic." and not re.search(r"-v\d", old.written):
+            return old.prefix + stem  # Bedrock's Mantle endpoint has no dates and no versions.
         if old.platform == "bedrock" and old.prefix.endswith("."):
             named = target.model.bedrock if target.model else None
             return old.prefix + (named or (f"{name}-v1:0" if snapshot else name))

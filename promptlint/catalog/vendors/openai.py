@@ -24,7 +24,10 @@ class OpenAI(Vendor):
     name = home = "openai"
     title = "OpenAI"
     id_pattern = _IDS
-    library_signs = ("openai", "completions", "litellm", "pydantic_ai", "@ai-sdk", '"ai"', "'ai'")
+    library_signs = (
+        *("openai", "completions", "litellm", "pydantic_ai", "@ai-sdk", '"ai"', "'ai'"),
+        *("inputschema", '"parameters"', "'parameters'"),  # A tool, which may be given to it.
+    )
     id_signs = (
         *("gpt-", "o1", "o3", "o4-mini", "davinci", "babbage", "curie-", "-ada-", "cushman"),
         *("embedding-", "-moderation-", "codex-mini", "computer-use-pre"),

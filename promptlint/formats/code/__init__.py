@@ -29,6 +29,7 @@ _LIBRARY = (
     r"|api\.(?:anthropic|openai)\.com/v1|/api/(?:chat|generate)|[cC]onverse(?:Stream|Comm|_stream|\()"
 )
 _IMPORT_OF_PROMPTS = r"\b(?:from|import|require)\b[^\n]{0,100}[pP]rompt"
+_TOOL_WITH_AN_ARRAY = (r"""['".](?:array|ARRAY)\b""", r"input_?[sS]chema|parameters")
 _RENDERING = r"import promptlint|from promptlint |, promptlint\b"
 
 
@@ -37,7 +38,8 @@ def read_file(source: Source, hints: Hints) -> Reading:
         return reading
     if reason := _why_skip(source.text, hints.path):
         return Reading(None, [], reason)
-    signs = (_CALL, _LIBRARY, _RENDERING)
+    has_tools = all(re.search(sign, source.text) for sign in _TOOL_WITH_AN_ARRAY)
+    signs = (_CALL, _LIBRARY, _RENDERING, *(_TOOL_WITH_AN_ARRAY if has_tools else ()))
     has_calls = any(re.search(sign, source.text) for sign in signs) or mentions_id(source.text)
     has_texts = TEXTS not in hints.excluded_kinds and may_hold_texts(source, hints.path)
     may_call_module = re.search(_IMPORT_OF_PROMPTS, source.text) is not None
@@ -46,6 +48,7 @@ def read_file(source: Source, hints: Hints) -> Reading:
     from promptlint.formats.code.calls import CallReader
     from promptlint.formats.code.elsewhere import texts_from_elsewhere
     from promptlint.formats.code.loose import find_texts
+    from promptlint.formats.code.schemas import tool_schemas
     from promptlint.formats.ids.programs import named_ids
 
     program = parse_program(source, hints.path)
@@ -55,6 +58,7 @@ def read_file(source: Source, hints: Hints) -> Reading:
         prompts += find_texts(calls.values, program, hints.path, besides=prompts)
         prompts += texts_from_elsewhere(calls.values, program, hints, besides=prompts)
     prompts += named_ids(calls.values, besides=calls.model_ids)
+    tools = list(tool_schemas(calls.values, program)) if has_tools else []
     for module in calls.values.other_modules:
         hints.references.attach(module)
     prompts.sort(key=lambda prompt: prompt.node.start)
@@ -70,7 +74,7 @@ def read_file(source: Source, hints: Hints) -> Reading:
         rendered += compiled_calls(program, hints, "[pP]rompt")
     if rendered and not prompts:
         reason = "it renders a prompt file"
-    return Reading(program, prompts, reason, _unread(program), rendered)
+    return Reading(program, prompts, reason, _unread(program), rendered, tool_schemas=tools)
 
 
 def parse_program(source: Source, path: str) -> "Program":

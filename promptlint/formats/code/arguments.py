@@ -1,24 +1,27 @@
 """Reads a request's arguments, and works out which of them its library passes on to the API."""
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 from copy import copy
+from functools import partial
 from typing import NamedTuple
 
 from promptlint.catalog.hosts import CHAT, RESPONSES
 from promptlint.catalog.vendors import vendor_of
 from promptlint.formats.code.libraries.rows import Library, Pass, Route, When
+from promptlint.formats.code.requirements import Installed
 from promptlint.prompt import Slot
 from promptlint.source.file import Span
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, entries_of, is_null, is_open
 from promptlint.syntax.code.expressions import Expr, positional
-from promptlint.values import Computed, Evaluator, Origin
+from promptlint.values import Computed, Evaluator, Frame, Origin, Value
 
 # The parameters that a move may write, each with its names in the APIs.
 _WRITTEN_BY_A_MOVE = {
     "reasoning_effort": {CHAT: "reasoning_effort", RESPONSES: "reasoning.effort"},
     "max_completion_tokens": {CHAT: "max_completion_tokens"},
 }
+_MAX_STEPS = 50
 
 
 class Link(NamedTuple):
@@ -29,29 +32,47 @@ class Link(NamedTuple):
     origin: Origin
     fields: Mapping
     """Its arguments by name."""
+    frame: Frame | None = None
 
 
-def fields_of(values: Evaluator, call: Expr, names: tuple[str, ...] = ()) -> Mapping:
+def callee_of(call: Expr) -> Expr:
+    """`asyncio.to_thread(client.messages.create, ...)` passes its keywords on."""
+    passed = positional(call.parts[1]) if call.parts[0].name == "to_thread" else []
+    return passed[0] if passed else call.parts[0]
+
+
+def calls_behind(values: Evaluator, expr: Expr, frame: Frame | None) -> list[Value]:
+    """The calls whose result an expression is or is taken from, in any branch, nearest first."""
+    found, pending = [], [(expr, frame)]
+    for expr, frame in pending:
+        for value in values.resolve(expr, frame) if len(pending) < _MAX_STEPS else ():
+            found += [value] if value.expr.kind == "call" else []
+            if value.expr.kind in ("call", "member"):
+                pending.append((value.expr.parts[0], value.frame))
+    return found
+
+
+def fields_of(values: Evaluator, call: Value, names: tuple[str, ...] = ()) -> Mapping:
     """A call's arguments by name. `names` are those of the first ones."""
-    arguments = call.parts[1]
+    arguments, node = call.expr.parts[1], partial(values.node, frame=call.frame)
     given = positional(arguments)
-    named = {name: values.node(value) for name, value in zip(names, given, strict=False)}
+    named = {name: node(value) for name, value in zip(names, given, strict=False)}
     fields: Node | None
-    if call.module.dialect.is_python:
-        fields = values.node(arguments)
+    if arguments.module.dialect.is_python:
+        fields = node(arguments)
     else:
         # An object in the place of the first arguments holds them by name.
         if isinstance(next(iter(named.values()), None), Mapping):
             named = {}
         is_spread = any(part.kind == "spread" for part in arguments.parts)
-        fields = values.node(given[len(named)]) if len(given) > len(named) else None
+        fields = node(given[len(named)]) if len(given) > len(named) else None
         fields = fields or (None if is_spread else _mapping(arguments.span))
     if not isinstance(fields, Mapping):
         fields = _mapping(arguments.span)
         fields.open = True
-    for (name, node), value in zip(named.items(), given, strict=False):
+    for (name, found), value in zip(named.items(), given, strict=False):
         source, start, _ = value.span
-        fields.entries[name] = Entry(Scalar(source, start, start, name, "code"), node)
+        fields.entries[name] = Entry(Scalar(source, start, start, name, "code"), found)
     return fields
 
 
@@ -69,6 +90,13 @@ def first_given(holders: Iterable[Node], paths: Collection[str]) -> Entry | None
     return None
 
 
+def text_of(values: Evaluator, node: Node | None) -> str | None:
+    """A string's text, in which each computed part reads `{name}`."""
+    if isinstance(node, Computed):
+        return values.text(node.expr, node.frame)
+    return node.value if isinstance(node, Scalar) and node.is_text else None
+
+
 class Passed(NamedTuple):
     """What arrives at the API."""
 
@@ -79,14 +107,8 @@ class Passed(NamedTuple):
 
 
 class Arguments:
-    def __init__(
-        self,
-        links: list[Link],
-        is_set: Callable[[str], bool],
-        reaches: Callable[[str], bool | None],
-    ) -> None:
-        """`is_set` tells of the library's settings, and `reaches` of its installed release."""
-        self._links, self._is_set, self._reaches = links, is_set, reaches
+    def __init__(self, links: list[Link], installed: Installed) -> None:
+        self._links, self._installed = links, installed
         self._library = links[0].library
         held = (
             link.fields.at(filter(None, [name]))
@@ -95,14 +117,14 @@ class Arguments:
         )
         self._options = [node for node in held if node and not is_null(node)]
         """The mappings that hold options. The first to have a key decides."""
-        extra = self._given("extra_body")
+        extra = self.given("extra_body")
         self.open = any(map(is_open, self._options)) or any(link.fields.open for link in links)
         """Whether more may be given at run time."""
         self.open |= extra is not None and (is_open(extra.value) or not self._library.as_written)
 
     def passed(self, model: str) -> Passed:
         """What the library sends to a model, whose id is empty if it is not known."""
-        route = next(each for each in self._library.routes if self._holds(each.when, model))
+        route = self._route(model)
         if self._library.as_written:
             fields = self._links[0].fields
             entries = fields.entries | entries_of(fields.get("extra_body"))
@@ -110,19 +132,18 @@ class Arguments:
         parameters: dict[str, Entry] = {}
         repairs = set()
         for row in route.passes:
-            entry = self._given(row.argument)
-            if entry is None or not self._holds(row.when, model):
+            entry = self.given(row.argument)
+            if entry is None or not self.holds(row.when, model):
                 continue
-            if row.unless_set and (self._given(row.unless_set) or self._is_set(row.unless_set)):
+            if row.unless_set and self._is_set(row.unless_set):
                 continue
             path = row.name.split(".")
             _put(parameters, path, self._arriving(entry, row))
-            is_unsure = row.when.before and self._reaches(row.when.before) is None
-            if row.unless_set == "drop_params" or is_unsure:
+            if row.unless_set == "drop_params" or not self._is_sure(row.when):
                 repairs.add(path[0])
         return Passed(route, parameters, repairs)
 
-    def spellings(self, route: Route, model: str) -> dict[str, Slot]:
+    def spellings(self, route: Route) -> dict[str, Slot]:
         """Where the parameters that a move may add would be written."""
         link = next(each for each in reversed(self._links) if each.library.routes)
         has_object = link.fields.span != link.call.parts[1].span
@@ -133,17 +154,27 @@ class Arguments:
             found["model"] = Slot(link.fields, link.library.model[:1])
         for name, by_api in _WRITTEN_BY_A_MOVE.items():
             wanted = by_api.get(route.api)
-            rows = (r for r in route.passes if r.name == wanted and self._holds(r.when, model))
+            rows = (row for row in route.passes if row.name == wanted)
             argument = wanted if link.library.as_written else next((r.argument for r in rows), None)
             if argument:
                 path = filter(None, (link.library.options[0], *argument.split(".")))
                 found[name] = Slot(link.fields, tuple(path))
         return found
 
-    def _given(self, argument: str) -> Entry | None:
+    def strict_schemas(self, model: str) -> list[Node]:
+        """The arguments that the library turns into a strict schema."""
+        route = self._route(model)
+        given = [entry.value for name in route.strict if (entry := self.given(name))]
+        when = route.strict_when
+        return given if given and self.holds(when, model) and self._is_sure(when) else []
+
+    def _route(self, model: str) -> Route:
+        return next(each for each in self._library.routes if self.holds(each.when, model))
+
+    def given(self, argument: str) -> Entry | None:
         return first_given(self._options, (argument,))
 
-    def _holds(self, when: When, model: str) -> bool:
+    def holds(self, when: When, model: str) -> bool:
         vendor = vendor_of(model) if when.vendor else None
         return (
             when.vendor == (vendor.name if vendor else "")
@@ -151,12 +182,26 @@ class Arguments:
             and not (when.not_model and re.search(when.not_model, model))
             and all(map(self._has, when.given.split()))
             and not any(map(self._has, when.not_given.split()))
+            and not (when.not_set and self._is_set(when.not_set))
+            and not (when.since and self._reaches(when.since) is False)
             and not (when.before and self._reaches(when.before))
         )
 
+    def _is_sure(self, when: When) -> bool:
+        """Whether the repository shows the release that a condition asks about."""
+        release = when.since or when.before
+        return not release or self._reaches(release) is not None
+
+    def _is_set(self, setting: str) -> bool:
+        settings = self._installed.settings(self._library.settings_module)
+        return setting in settings or (self._has(setting) and not self._has(f"{setting}=False"))
+
+    def _reaches(self, release: str) -> bool | None:
+        return self._installed.reaches(self._library.package, release)
+
     def _has(self, condition: str) -> bool:
         argument, _, wanted = condition.partition("=")
-        entry = self._given(argument)
+        entry = self.given(argument)
         if entry is None or not wanted:
             return entry is not None
         return isinstance(entry.value, Scalar) and str(entry.value.typed) == wanted

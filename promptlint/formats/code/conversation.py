@@ -20,9 +20,9 @@ _ROLES = {
 _TEXT_TYPES = ("", "text", "input_text", "output_text")
 
 
-def read_system(node: Node, verbatim: bool) -> Message:
+def read_system(values: Evaluator, node: Node, verbatim: bool) -> Message:
     content = node if verbatim else node.get("parts") or node
-    return Message("system", node, _blocks(content, "system", verbatim), None, content)
+    return Message("system", node, _blocks(values, content, "system", verbatim), None, content)
 
 
 def read_turns(values: Evaluator, node: Node, verbatim: bool) -> list[Message]:
@@ -49,19 +49,29 @@ def _library_message(values: Evaluator, node: Node) -> Message:
         callee, arguments = node.expr.parts
         given = keyword(arguments, "content") or next(iter(positional(arguments)), None)
         if given and callee.name in _ROLES:
-            role, content = callee.name, values.node(given)
+            role, content = callee.name, values.node(given, frame=node.frame)
             content = content.get("content") or content
     role = _ROLES.get(role, role)
-    return Message(role, node, _blocks(content, role, verbatim=False), role_node, content)
+    return Message(role, node, _blocks(values, content, role), role_node, content)
 
 
-def _blocks(content: Node | None, role: str, verbatim: bool) -> list[Block]:
+def _blocks(
+    values: Evaluator, content: Node | None, role: str, verbatim: bool = False
+) -> list[Block]:
     """Other APIs have other types for a block of text, or none."""
     blocks = read_blocks(content, role)
     if verbatim or not isinstance(content, Sequence):
         return blocks
     for number, block in enumerate(blocks):
-        written = block.node if isinstance(block.node, CodeString) else block.node.get("text")
-        if block.type in _TEXT_TYPES and (text := Text.of(written, role)):
-            blocks[number] = Block("text", block.node, text)
+        if block.type in _TEXT_TYPES and (written := _text_in(values, block.node)):
+            blocks[number] = Block("text", block.node, Text.of(written, role))
     return blocks
+
+
+def _text_in(values: Evaluator, part: Node) -> Node | None:
+    """The text of a part that is a string, a mapping, or Gemini's `Part.from_text(...)`."""
+    if isinstance(part, Computed) and part.expr.kind == "call":
+        callee, arguments = part.expr.parts
+        is_text = callee.name == "from_text" and arguments.kind == "arguments"
+        return values.node(arguments, frame=part.frame).get("text") if is_text else None
+    return part if isinstance(part, CodeString) else part.get("text")

@@ -1,104 +1,103 @@
 """Works out where a call goes: the host and the headers that its client's arguments show."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 
 from promptlint.catalog.hosts import GATEWAY, host_of_provider, host_of_url
-from promptlint.formats.code.arguments import Link, fields_of
-from promptlint.formats.ids import is_test_or_record
+from promptlint.formats.code.arguments import Link, callee_of, calls_behind, fields_of, text_of
+from promptlint.formats.code.http import Post
+from promptlint.formats.code.requirements import Installed
 from promptlint.formats.names import words
-from promptlint.source.files import Files
-from promptlint.source.tree import Entry, Mapping, Node, Scalar, entries_of, is_null
-from promptlint.syntax.code.expressions import Expr, Module, positional
+from promptlint.source.tree import Entry, Mapping, Node, entries_of, is_null, is_open
+from promptlint.syntax.code.expressions import Expr, positional
 from promptlint.syntax.code.strings import CodeString
-from promptlint.values import Computed, Evaluator
+from promptlint.values import Computed, Evaluator, Frame, Value
 
 COMPUTED = "computed"
 """Stands for the host of a base URL that is known only at run time."""
+_MANTLE = "bedrock-mantle"
+"""Bedrock's newer endpoint, which has ids of its own and needs no inference profile."""
+_CLOUDS = ("azure", "bedrock", _MANTLE, "vertex")
 
 _HOST_NAME = r"(?i)azure|foundry|bedrock|vertex|groq|ollama|open_?router|mistral|(?:\b|chat)xai\b"
+_SDK_CLIENT = r"(?:Anthropic(?:Bedrock\w*|Vertex|Foundry)?|OpenAI|[/-]sdk|^openai)$"
 # These match the words of an argument's name.
 _URL = r".*\b(?:base (?:url|path)|api (?:base|url|endpoint))|baseurl"
 _AZURE = r"azure .*|deployment(?: .*)?|engine"
 _VERTEX = r"vertexai|enterprise|vertex (?:project|location)"
 _PROVIDER = r"(?:model |custom llm )provider|api type"
-_HOLDS_A_CLIENT = r"(?:.* )?(?:client|provider|configuration|(?:client|http) options)"
+_HOLDS_A_CLIENT = (
+    r"(?!http client)(?:.* )?(?:client|provider|configuration|(?:client|http) options)"
+)
 _HEADERS = r"(?:default |extra )?headers"
 _MAX_CLIENTS = 20
-
-
-def host_in_name(path: str) -> str:
-    """The host that a client's class or package is named for, as `AnthropicVertex` is."""
-    match = re.search(_HOST_NAME, path)
-    return host_of_provider(match[0].lower().removeprefix("chat")) if match else ""
-
-
-def host_of_address(url: str | None) -> str:
-    """The host of a URL in which each computed part reads `{name}`."""
-    scheme, _, rest = (url or "").partition("://")
-    if not rest:
-        return COMPUTED
-    host = host_of_url(f"{scheme}://{rest}")
-    return COMPUTED if host == GATEWAY and re.match(r"\$?\{", rest) else host
 
 
 class Destination:
     """The settings of the calls that make a request, and of every client that they are given."""
 
-    def __init__(self, values: Evaluator, links: list[Link], options: Iterable[Node]) -> None:
-        """`options` are the other arguments of a post, beside its body."""
-        self._values = values
-        self.paths = [link.origin.path for link in links]
+    def __init__(
+        self, values: Evaluator, installed: Installed, links: list[Link], post: Post | None
+    ) -> None:
+        self._values, self._installed, self._post = values, installed, post
+        self._first = links[0]
+        self._paths = [] if post else [link.origin.path for link in links]
         """The callees, which may be named for a host."""
         self._settings: list[tuple[str, Entry]] = []
+        """Each argument by the words of its name. The first of a name decides."""
         self.is_whole = True
-        """Whether every argument of the clients is seen."""
+        """Whether nothing that is not seen may send the request elsewhere."""
         self._seen = {link.call for link in links}
-        for node in options:
+        for node in post.options if post else ():
             self._read(node)
         for link in reversed(links):
             self._read(link.fields)
-            for extra in _request_options(link):
-                self._read(values.node(extra))
+            if link.library.as_written and not (post or link.call.module.dialect.is_python):
+                for options in positional(link.call.parts[1])[1:2]:
+                    self._read(values.node(options, frame=link.frame))
         for link in links:
-            self.is_whole &= link.origin.path.count("()") == len(link.origin.calls)
-            for client in reversed(link.origin.calls):
-                self._read_client(client)
+            self._read_clients(callee_of(link.call), link.frame)
 
     def _read(self, node: Node) -> None:
         for key, entry in entries_of(node).items():
-            name = " ".join(words(key))
-            if is_null(entry.value):
-                continue
-            self._settings.append((name, entry))
-            if re.fullmatch(_HOLDS_A_CLIENT, name) and name != "http client":
-                self._read_given(entry.value)
+            name, given = " ".join(words(key)), entry.value
+            if not is_null(given):
+                self._settings.append((name, entry))
+            if isinstance(given, Mapping) and re.fullmatch(_HOLDS_A_CLIENT, name):
+                self._read(given)
+            elif isinstance(given, Computed) and re.fullmatch(_HOLDS_A_CLIENT, name):
+                self._paths.append(path := self._values.origin(given.expr, given.frame).path)
+                self.is_whole &= not path.startswith("?")
+                self._read_clients(given.expr, given.frame)
 
-    def _read_given(self, node: Node) -> None:
-        """Read what is given as a client: a mapping of options, or an instance."""
-        if isinstance(node, Mapping):
-            self._read(node)
-        elif isinstance(node, Computed):
-            origin = self._values.origin(node.expr)
-            self.paths.append(origin.path)
-            self.is_whole &= bool(origin.calls)
-            for client in reversed(origin.calls):
+    def _read_clients(self, expr: Expr, frame: Frame | None) -> None:
+        """Read the arguments of the calls that an expression comes from."""
+        origin, known = self._values.origin(expr, frame), len(self._settings)
+        clients = calls_behind(self._values, expr, frame)
+        for client in clients:
+            if client.expr not in self._seen and len(self._seen) < _MAX_CLIENTS:
+                self._seen.add(client.expr)
                 self._read_client(client)
+        if origin.path.count("()") != len(origin.calls):
+            # It is made in several ways, or only its type is known. No one setting then holds.
+            shows_a_host = (re.fullmatch(f"{_URL}|{_VERTEX}", n) for n, _ in self._settings[known:])
+            self.is_whole &= bool(clients) and not any(shows_a_host)
+            del self._settings[known:]
 
-    def _read_client(self, call: Expr) -> None:
-        if call in self._seen or len(self._seen) > _MAX_CLIENTS:
+    def _read_client(self, client: Value) -> None:
+        arguments = client.expr.parts[1]
+        if arguments.kind != "arguments":
             return
-        self._seen.add(call)
-        if call.parts[1].kind != "arguments":
-            return
-        fields = fields_of(self._values, call)
-        self.is_whole &= not fields.open
+        fields = fields_of(self._values, client)
         self._read(fields)
-        # A wrapper takes the client as its first argument.
-        for first in positional(call.parts[1])[:1]:
-            if self._values.origin(first).calls:
-                self._read_given(self._values.node(first))
+        # Some clients take the key as their first argument, and a wrapper takes a client.
+        first = next(iter(positional(arguments)), None)
+        if first is None or "key" not in first.text.lower():
+            self.is_whole &= not fields.open
+        if first and (path := self._values.origin(first, client.frame).path).endswith("()"):
+            self._paths.append(path)
+            self._read_clients(first, client.frame)
 
     def _named(self, pattern: str) -> Iterator[Entry]:
         return (entry for name, entry in self._settings if re.fullmatch(pattern, name))
@@ -106,20 +105,45 @@ class Destination:
     @cached_property
     def host(self) -> str:
         """Empty if nothing shows one, and `COMPUTED` if a base URL is known only at run time."""
-        urls = (host_of_address(text_of(self._values, e.value)) for e in self._named(_URL))
+        if self._post and self._post.url.startswith("/"):  # It is the client's, or the page's.
+            return self._host_of_arguments() or GATEWAY
+        if self._post:
+            return _host_of_address(self._post.url)
+        return self._host_of_arguments() or self._host_of_module() or self._host_of_imports()
+
+    def _host_of_arguments(self) -> str:
+        urls = (_host_of_address(text_of(self._values, e.value)) for e in self._named(_URL))
         url = next(urls, "")
-        named = next(filter(None, map(host_in_name, self.paths)), "")
-        if url not in ("", COMPUTED) and named not in ("azure", "bedrock", "vertex"):
+        named = next(filter(None, map(_host_in_name, self._paths)), "")
+        if url not in ("", COMPUTED) and named not in _CLOUDS:
             return url
         if named or any(self._named(_AZURE)):
             return named or "azure"
-        if any(entry.value.data() is not False for entry in self._named(_VERTEX)):
-            is_sure = not any(entry.value.dynamic for entry in self._named(_VERTEX))
-            return "vertex" if is_sure else url
+        switches = [entry.value for entry in self._named(_VERTEX)]
+        if switches and all(not node.dynamic and node.data() for node in switches[:1]):
+            return "vertex"
         for entry in (*self._named(_PROVIDER), *self._named("provider")):
             if isinstance(entry.value, CodeString):
                 return host_of_provider(entry.value.value) or GATEWAY
         return COMPUTED if any(self._named(_PROVIDER)) else url
+
+    def _host_of_module(self) -> str:
+        """A module's settings, such as `litellm.api_base`, reach no client that a program makes."""
+        if "()" in self._first.origin.path:
+            return ""
+        settings = self._installed.settings(self._first.library.settings_module)
+        if settings.keys() & {"use_litellm_proxy", "model_alias_map"}:
+            return GATEWAY
+        if "azure" in settings.get("api_type", "") or "azure_endpoint" in settings:
+            return "azure"
+        url = settings.get("api_base") or settings.get("base_url")
+        return host_of_url(url.strip("f\"'")) if url else ""
+
+    def _host_of_imports(self) -> str:
+        """For a client that cannot be traced: the host whose client alone the file imports."""
+        paths = sdk_imports(self._first) if self._first.library.is_lookalike else ()
+        hosts = {_host_in_name(path) for path in paths if re.search(_SDK_CLIENT, path)}
+        return hosts.pop() if len(hosts) == 1 else ""
 
     def header(self, name: str) -> Entry | None:
         """A header of the request or its client. Headers that are computed stand for any."""
@@ -127,50 +151,30 @@ class Destination:
             for key, header in entries_of(entry.value).items():
                 if key.lower() == name:
                     return header
-            if entry.value.dynamic or (isinstance(entry.value, Mapping) and entry.value.open):
+            if is_open(entry.value):
                 return entry
         return None
 
 
-def _request_options(link: Link) -> list[Expr]:
-    """The arguments after a request's body, which hold its headers in TypeScript."""
-    is_script = not link.call.module.dialect.is_python
-    return positional(link.call.parts[1])[1:3] if is_script and link.library.as_written else []
+def sdk_imports(link: Link) -> list[str]:
+    """What the file of a call imports from the SDK that the call looks like."""
+    word = re.search("anthropic|openai|genai", link.library.package)
+    paths = (each.name for each in link.call.module.imports)
+    return [path for path in paths if word and word[0] in path.lower()]
 
 
-def text_of(values: Evaluator, node: Node | None) -> str | None:
-    """A string's text, in which each computed part reads `{name}`."""
-    if isinstance(node, Computed):
-        return values.text(node.expr)
-    return node.value if isinstance(node, Scalar) and node.is_text else None
+def _host_in_name(path: str) -> str:
+    """The host that a client's class or package is named for, as `AnthropicVertex` is."""
+    if "Mantle" in path:
+        return _MANTLE
+    match = re.search(_HOST_NAME, path)
+    return host_of_provider(match[0].lower().removeprefix("chat")) if match else ""
 
 
-def module_settings(files: Files, program: Module, module: str) -> dict[str, str]:
-    """What the repository assigns to a library's module, as in `litellm.api_base = ...`.
-
-    Each name comes with the code of its value. The program's own assignments come last, and win.
-    """
-
-    def in_other_files() -> dict[str, str]:
-        paths = (p for p in files.mentioning(module, (".py",)) if not is_test_or_record(p))
-        sources = filter(None, map(files.read, paths))
-        return {k: v for source in sources for k, v in _assigned(source.text, module).items()}
-
-    others = files.remember((module_settings, module), in_other_files)
-    return others | _assigned(program.code.text, module)
-
-
-def _assigned(code: str, module: str) -> dict[str, str]:
-    found = re.findall(rf"(?m)^[ \t]*+{module}\.(\w++)[ \t]*+=[ \t]*+([^=\r\n][^\r\n]*+)", code)
-    return {name: value for name, value in found if not value.startswith(("None", "False"))}
-
-
-def host_of_settings(settings: dict[str, str]) -> str:
-    """The host that a module's settings send its calls to, if they show one."""
-    if settings.keys() & {"use_litellm_proxy", "model_alias_map"}:
-        return GATEWAY
-    if "azure" in settings.get("api_type", "") or "azure_endpoint" in settings:
-        return "azure"
-    url = settings.get("api_base") or settings.get("base_url")
-    # LiteLLM sends every vendor's calls there, so even a computed address is a gateway's.
-    return host_of_url(url.strip("f\"'")) if url else ""
+def _host_of_address(url: str | None) -> str:
+    """The host of a URL in which each computed part reads `{name}`."""
+    scheme, _, rest = (url or "").partition("://")
+    if not rest:
+        return COMPUTED
+    host = host_of_url(f"{scheme}://{rest}")
+    return COMPUTED if host == GATEWAY and re.match(r"\$?\{", rest) else host

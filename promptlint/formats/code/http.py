@@ -3,14 +3,13 @@
 import re
 from typing import NamedTuple
 
-from promptlint.formats.code.arguments import Link
-from promptlint.formats.code.destination import text_of
+from promptlint.formats.code.arguments import Link, text_of
 from promptlint.formats.code.libraries.sdks import ENDPOINTS
 from promptlint.prompt import Text
 from promptlint.source.tree import Mapping, Node, entries_of
 from promptlint.syntax.code.expressions import Expr, positional
 from promptlint.syntax.code.strings import CodeString
-from promptlint.values import Computed, Evaluator, Origin
+from promptlint.values import Computed, Evaluator
 
 SENDER = r"(?i:post|fetch|request)|\b(?:stream|axios|got|ky)\b"
 """Matches the name of a function that may send a request."""
@@ -45,7 +44,7 @@ def posted_request(values: Evaluator, call: Expr) -> Post | None:
             if match := re.search(rf"{row.callee}/?(?:\?.*|\$?\{{\w*\}})?$", url):
                 named = match.groupdict().get("model")
                 model = _model_in(values, address, named) if named else None
-                return Post(Link(call, row, Origin(""), body), url, options, model)
+                return Post(Link(call, row, values.origin(callee), body), url, options, model)
     return None
 
 
@@ -55,8 +54,12 @@ def _is_request(body: Node | None) -> bool:
 
 def _model_in(values: Evaluator, address: Node | None, model: str) -> Text | None:
     """The place where an id that is part of a URL is written: in it, or in a constant."""
-    for piece in values.pieces(address.expr) if isinstance(address, Computed | CodeString) else ():
-        string = values.node(piece.site, is_text=True)
+    if not isinstance(address, Computed | CodeString):
+        return None
+    for piece in values.pieces(
+        address.expr, address.frame if isinstance(address, Computed) else None
+    ):
+        string = values.node(piece.string, is_text=True)
         if isinstance(string, CodeString) and "{" not in model and model in string.value:
             start = string.value.index(model)
             return Text(string, "", start, start + len(model))
@@ -65,9 +68,13 @@ def _model_in(values: Evaluator, address: Node | None, model: str) -> Text | Non
 
 def _unserialized(values: Evaluator, node: Node | None) -> Node | None:
     """The value inside `json.dumps(value).encode()` or `JSON.stringify(value)`."""
-    call = node.expr if isinstance(node, Computed) else None
-    if call and call.kind == "call" and call.parts[0].name == "encode" and call.parts[0].parts:
-        call = values.follow(call.parts[0].parts[0]).expr
-    if call and call.kind == "call" and call.parts[0].name in ("dumps", "stringify"):
-        return next(map(values.node, positional(call.parts[1])), None)
-    return node
+    if not isinstance(node, Computed) or node.expr.kind != "call":
+        return node
+    callee, arguments = node.expr.parts
+    if callee.name == "encode" and callee.parts:
+        node = values.node(callee.parts[0], frame=node.frame)
+        if not isinstance(node, Computed) or node.expr.kind != "call":
+            return None
+        callee, arguments = node.expr.parts
+    given = positional(arguments) if callee.name in ("dumps", "stringify") else ()
+    return values.node(given[0], frame=node.frame) if given else node

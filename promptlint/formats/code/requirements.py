@@ -1,10 +1,12 @@
-"""Reads which releases of a package a repository may install, from its requirements and locks."""
+"""What a repository shows of the libraries that a program runs with: releases and settings."""
 
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from promptlint.formats.ids import is_test_or_record
 from promptlint.source.files import Files
+from promptlint.syntax.code.expressions import Module
 
 _Release = tuple[int, int, int]
 _LOWEST, _HIGHEST = (0, 0, 0), (10**9, 0, 0)
@@ -59,12 +61,41 @@ class Requirement(NamedTuple):
         return True if self.lowest >= wanted else False if self.limit <= wanted else None
 
 
-def requirement(files: Files, path: str, package: str, is_python: bool) -> Requirement | None:
-    """What the repository asks for, for the program at `path`; None if no file names it."""
-    folders = files.folders_above(path)
-    read = _python_requirement if is_python else _npm_requirement
-    key = requirement, folders[0], package, is_python
-    return files.remember(key, lambda: read(files, folders, package))
+class Installed:
+    def __init__(self, files: Files, program: Module) -> None:
+        self._files, self._program = files, program
+
+    def requirement(self, package: str) -> Requirement | None:
+        """What the repository asks for; None if no file names the package."""
+        files, is_python = self._files, self._program.dialect.is_python
+        folders = files.folders_above(self._program.source.path)
+        read = _python_requirement if is_python else _npm_requirement
+        return files.remember((read, folders[0], package), lambda: read(files, folders, package))
+
+    def reaches(self, package: str, release: str) -> bool | None:
+        """Whether the program gets this release or a later one; None if that is not known."""
+        needed = self.requirement(package)
+        return needed.reaches(release) if needed else None
+
+    def settings(self, module: str) -> dict[str, str]:
+        """What any file assigns to a library's module, as in `litellm.api_base = ...`.
+
+        Each name comes with the code of its value. The program's own assignments win.
+        """
+        if not (module and self._program.dialect.is_python):
+            return {}
+        others = self._files.remember((Installed, module), lambda: self._in_all_files(module))
+        return others | _assigned(self._program.code.text, module)
+
+    def _in_all_files(self, module: str) -> dict[str, str]:
+        paths = (p for p in self._files.mentioning(module, (".py",)) if not is_test_or_record(p))
+        sources = filter(None, map(self._files.read, paths))
+        return {k: v for source in sources for k, v in _assigned(source.text, module).items()}
+
+
+def _assigned(code: str, module: str) -> dict[str, str]:
+    found = re.findall(rf"(?m)^[ \t]*+{module}\.(\w++)[ \t]*+=[ \t]*+([^=\r\n][^\r\n]*+)", code)
+    return {name: value for name, value in found if not value.startswith(("None", "False"))}
 
 
 def _python_requirement(files: Files, folders: list[str], package: str) -> Requirement | None:

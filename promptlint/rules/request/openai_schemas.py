@@ -78,6 +78,10 @@ def strict_schemas(request: Request, context: Context) -> Iterator[Problem]:
                 *_too_big(root),
             ):
                 yield problem._replace(severity=weight(request, "schema"))
+    # The faults of a Zod or a Pydantic model, from which the library makes the schema.
+    for fault in request.prompt.misuses:
+        if fault.kind == "schema":
+            yield Problem(fault.span, fault.message, fault.help)
 
 
 def _not_strict(request: Request, root: Mapping) -> Iterator[Problem]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from promptlint.catalog.hosts import CHAT, GENERATE, RESPONSES
+from promptlint.prompt import ToolSchema
 from promptlint.rules.base import Context, Problem, Request, Severity, rule, unsafe_fix
 from promptlint.rules.fields import head, model_name, severity_for, subschemas, value_of
 from promptlint.source.edits import RemoveKey, SetValue
@@ -90,8 +91,10 @@ def schema_of(function: Node) -> Node | None:
     return next((entry.value for key in _SCHEMA_KEYS if (entry := field(function, key))), None)
 
 
-@rule("request/array-without-items", "warning", Request, apis=(CHAT, RESPONSES, GENERATE))
-def array_without_items(request: Request, context: Context) -> Iterator[Problem]:
+@rule(
+    "request/array-without-items", "warning", Request, ToolSchema, apis=(CHAT, RESPONSES, GENERATE)
+)
+def array_without_items(subject: Request | ToolSchema, context: Context) -> Iterator[Problem]:
     """A tool's schema has an array with no `items`, which OpenAI and Gemini refuse.
 
     The tools of an MCP server are judged too, since a server cannot know its client's model.
@@ -110,7 +113,9 @@ def array_without_items(request: Request, context: Context) -> Iterator[Problem]
             input_schema: {type: object, properties: {rivers: {type: array, items: {type: string}}}}
         messages: [{role: user, content: Name three rivers.}]
     """
-    roots = map(schema_of, functions(request))
+    roots = (
+        [subject.node] if isinstance(subject, ToolSchema) else map(schema_of, functions(subject))
+    )
     for schema in (schema for root in roots for schema in subschemas(root)):
         kind = schema.get("type")
         types = [str(node.data()).lower() for node in items_of(kind) or filter(None, [kind])]

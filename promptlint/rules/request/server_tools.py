@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from promptlint.catalog.hosts import MESSAGES
-from promptlint.catalog.tools import TOOL_NAMES
+from promptlint.catalog.tools import ENDED_TOOLS, TOOL_NAMES
 from promptlint.rules.base import Context, Problem, Request, rule, unsafe_fix
 from promptlint.rules.fields import (
     head,
@@ -54,7 +54,7 @@ def server_tool(request: Request, context: Context) -> Iterator[Problem]:
             # A library or a team's loader may have tool types of its own.
             if request.direct or not (request.resolved or request.prompt.guessed):
                 yield from _unknown_type(kind)
-        elif is_refused(request, kind.value):
+        elif _refuses_type(request, kind.value):
             message = f"{model_name(request)} refuses the tool type `{kind.value}`"
             yield Problem(kind.site, message, _newer_version(request, kind.value))
         else:
@@ -62,11 +62,16 @@ def server_tool(request: Request, context: Context) -> Iterator[Problem]:
             yield from _both_domain_lists(tool)
 
 
+def _refuses_type(request: Request, kind: str) -> bool:
+    is_served = request.model is not None and request.host == "anthropic"
+    return (is_served and kind in ENDED_TOOLS) or is_refused(request, kind)
+
+
 def _newer_version(request: Request, kind: str) -> str:
     """Advice only, since the code that runs the tool has to change with it."""
     family = _without_date(kind)
     versions = [each for each in TOOL_NAMES if _without_date(each) in (family, f"{family}_toolset")]
-    later = (each for each in versions[versions.index(kind) :] if not is_refused(request, each))
+    later = (each for each in versions[versions.index(kind) :] if not _refuses_type(request, each))
     newer = next(later, None)
     return f"Move to `{newer}`, with the code that runs it." if newer else "Remove the tool."
 

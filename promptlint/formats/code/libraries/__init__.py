@@ -27,8 +27,6 @@ ADDRESSES = (
     r"|chat/completions|[gG]enerateContent\b|/api/(?:chat|generate)"
 )
 """Matches a program that may post a request over plain HTTP."""
-CLIENTS = r"(?:Anthropic(?:Bedrock\w*|Vertex|Foundry)?|OpenAI|[/-]sdk|^openai)$"
-"""Matches the import of an SDK's client."""
 RECORDS = (
     r"anthropic\..*\.(?:\w+Param|MessageCreateParams\w*)|openai\.types\..*Param"
     r"|google\.(?:genai|generativeai)\.(?:types\.)?(?!Client|GenerativeModel)[A-Z]\w+"
@@ -38,7 +36,8 @@ RECORDS = (
 
 
 @lru_cache(maxsize=1024)
-def library_at(path: str, language: str) -> Library | None:
+def library_at(path: str, is_python: bool) -> Library | None:
     """The row for a callee, by its `Origin.path`."""
+    language = "python" if is_python else "typescript"
     rows = (row for row in LIBRARIES if row.language in ("", language))
     return next((row for row in rows if re.fullmatch(row.callee, path)), None)

@@ -47,7 +47,16 @@ _LITELLM_RESPONSES = passes(
     " response_format.type>text.format.type"
 ) + passes("temperature top_p reasoning_effort>reasoning.effort", unless_set="drop_params")
 _LITELLM_GEMINI = passes("max_tokens>max_output_tokens") + passes(
-    "temperature top_p", unless_set="drop_params"
+    "presence_penalty frequency_penalty", When(model=r"gemini-[12]"), "drop_params"
+)
+_NO_SAMPLING = Keys(
+    lacking("temperature top_p"),
+    raises=True,
+    help="Remove it, since this model ignores it, or set `drop_params`.",
+    when=When(
+        model=r"^(?:gemini/|vertex_ai/)?gemini-3\.(?:5-flash-lite|[678]-flash)",
+        not_set="drop_params",
+    ),
 )
 _LITELLM = Library(
     runtime("litellm")._replace(trims_prefill=True),
@@ -70,6 +79,7 @@ _LITELLM = Library(
     "litellm",
     positional=("model", "messages"),
     messages=("messages",),
+    keys=(_NO_SAMPLING,),
     settings_module="litellm",
 )
 
@@ -82,12 +92,31 @@ _AI_CLAUDE = (
     + passes(f"{_THINKING}>thinking", When(given=f"{_THINKING}.type=adaptive"))
     + passes(
         f"{_THINKING}>thinking",
-        When(model=r"-4-[78]|-5$|sonnet-5-6", given=f"{_THINKING}.type=enabled", before="4"),
+        When(
+            model=r"-4-[78]|(?:opus|sonnet)-5$|sonnet-5-6",
+            given=f"{_THINKING}.type=enabled",
+            before="4",
+        ),
     )
 )
 _EFFORT = "providerOptions.openai.reasoningEffort"
-_AI_CHAT = passes(f"stopSequences>stop {_EFFORT}>reasoning_effort")
-_AI_RESPONSES = passes(f"{_EFFORT}>reasoning.effort", When(model=_REASONS))
+_AI_CHAT = (
+    passes(f"stopSequences>stop {_EFFORT}>reasoning_effort")
+    # It turns reasoning off for tools, if the model can do that and the call names no effort.
+    + passes("tools", When(given=_EFFORT), reshaped=True)
+    + passes("tools", When(model=r"gpt-6(?:\.\d)?-astra|gpt-6\.[12]-sol"), reshaped=True)
+)
+_AI_RESPONSES = (
+    passes(f"{_EFFORT}>reasoning.effort", When(model=_REASONS, not_model="gpt-6"))
+    # Earlier releases drop an effort that GPT-6 lacks.
+    + passes(f"{_EFFORT}>reasoning.effort", When(model="gpt-6", since="4"))
+    + passes(f"{_EFFORT}>reasoning.effort", When(model="gpt-6", given=f"{_EFFORT}=none"))
+)
+_AI_OPENAI = Route(
+    host="openai",
+    strict=("schema", "output"),
+    strict_when=When(since="3", not_given="providerOptions.openai.strictJsonSchema"),
+)
 _AI_GEMINI = passes(
     "temperature topP>top_p topK>top_k maxOutputTokens>max_output_tokens"
     " providerOptions.google.thinkingConfig.thinkingBudget>thinking_config.thinking_budget"
@@ -136,8 +165,9 @@ _INSTRUCTOR_ROUTES = (
     ),
     Route(
         CHAT,
-        passes("temperature top_p max_tokens max_completion_tokens reasoning_effort stop")
-        + passes("response_model>tools", When(not_given="mode"), reshaped=True),
+        passes("max_tokens max_completion_tokens reasoning_effort stop")
+        # It turns reasoning off where its tool needs that.
+        + passes("temperature top_p", When(not_model=r"gpt-(?:5\.6|6)")),
         _GPT,
     ),
     Route(),
@@ -153,12 +183,12 @@ ROWS = (
         _LANGUAGE_MODEL,
         Route(MESSAGES, _AI_CLAUDE, host="anthropic", version=OLD_API_VERSION),
     ),
-    _provider("openai", "openai", r"\.chat", Route(CHAT, _AI_CHAT, host="openai")),
+    _provider("openai", "openai", r"\.chat", _AI_OPENAI._replace(api=CHAT, passes=_AI_CHAT)),
     _provider(
         "openai",
         "openai",
         r"(?:\.responses|\.languageModel)?",
-        Route(RESPONSES, _AI_RESPONSES, host="openai"),
+        _AI_OPENAI._replace(api=RESPONSES, passes=_AI_RESPONSES),
     ),
     _provider("openai", "openai", r"\.\w+", Route(host="openai")),
     _provider("google", "google", _LANGUAGE_MODEL, Route(GENERATE, _AI_GEMINI, host="gemini")),

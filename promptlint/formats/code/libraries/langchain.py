@@ -27,7 +27,11 @@ _CLAUDE = Route(
     host="anthropic",
     version=OLD_API_VERSION,
 )
-_TEMPERATURE = passes("temperature", When(not_model=r"gpt-5(?!.*chat)"))
+_TEMPERATURE = (
+    passes("temperature", When(not_model=r"gpt-5(?!.*chat)"))
+    + passes("temperature", When(given="reasoning_effort=none"))
+    + passes("temperature", When(given="reasoning.effort=none"))
+)
 _CHAT = Route(
     CHAT,
     passes(
@@ -44,6 +48,7 @@ _RESPONSES = Route(
     passes(
         "max_tokens>max_output_tokens max_completion_tokens>max_output_tokens top_p"
         " reasoning_effort>reasoning.effort reasoning response_format.type>text.format.type"
+        " frequency_penalty presence_penalty"
     )
     + _TEMPERATURE
     + _TOOLS,

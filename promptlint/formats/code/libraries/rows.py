@@ -20,8 +20,12 @@ class When(NamedTuple):
     given: str = ""
     """The arguments that are given. `name=value` also asks for the value."""
     not_given: str = ""
+    not_set: str = ""
+    """A setting of the call or of `Library.settings_module` that is off."""
+    since: str = ""
+    """A release of `Library.package` that the repository may have reached."""
     before: str = ""
-    """A release of `Library.package` that is newer than the one that the repository installs."""
+    """A release of `Library.package` that the repository may not have reached."""
 
 
 ALWAYS = When()
@@ -53,6 +57,9 @@ class Route(NamedTuple):
     """The version of Anthropic's API that it sends, where that depends on no release."""
     new_version_from: tuple[str, str] | None = None
     """The package that decides that version, and its first release to send the new one."""
+    strict: tuple[str, ...] = ()
+    """The arguments from whose Zod or Pydantic model it makes a strict schema."""
+    strict_when: When = ALWAYS
 
 
 class Keys(NamedTuple):
@@ -60,7 +67,7 @@ class Keys(NamedTuple):
 
     lacks: dict[str, str]
     """Each key, with the one to write instead. That is empty if there is none. `key[]` is a key
-    whose value is a list."""
+    whose value is a list, and `key=word` one with that value, for which another is written."""
     raises: bool
     """Whether the library raises for them. If not, they have no effect."""
     inside: str = ""
@@ -71,6 +78,8 @@ class Keys(NamedTuple):
     """The first release of `Library.package` of which this is true."""
     help: str = ""
     """What to do about a key that no other replaces."""
+    when: When = ALWAYS
+    """Where this is set, a setting that is not seen may turn the error off."""
     callee: str = ""
     """A pattern for the end of the callee's path, if this is true of only some methods."""
 

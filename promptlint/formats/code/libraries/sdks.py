@@ -86,10 +86,12 @@ _RESPONSES_METHOD = rf"\.responses{_RAW}\.(?:create|parse|stream)"
 _OTHER_METHOD = (
     r"\.(?:(?:embeddings|completions|moderations|audio\.\w+)\.create|images\.(?:generate|edit))"
 )
+_TO_CHAT = Route(CHAT, host="openai", strict=("response_format",))
+_TO_RESPONSES = Route(RESPONSES, host="openai", strict=("text_format", "text.format"))
 _CHAT = Library(
     runtime("openai-sdk"),
     _OPENAI_CLIENT + _CHAT_METHOD,
-    (Route(CHAT, host="openai"),),
+    (_TO_CHAT,),
     "openai",
     messages=("messages",),
     as_written=True,
@@ -97,7 +99,7 @@ _CHAT = Library(
 )
 _RESPONSES = _CHAT._replace(
     callee=_OPENAI_CLIENT + _RESPONSES_METHOD,
-    routes=(Route(RESPONSES, host="openai"),),
+    routes=(_TO_RESPONSES,),
     system=("instructions",),
     messages=("input",),
 )
@@ -126,7 +128,14 @@ GEMINI_PASSES = passes(
     " frequency_penalty response_mime_type response_json_schema cached_content tools tool_config"
     " thinking_config.thinking_budget thinking_config.thinking_level"
 )
-_EITHER_CASE = GEMINI_PASSES + in_camel_case(GEMINI_PASSES)
+_EITHER_CASE = (
+    GEMINI_PASSES
+    + in_camel_case(GEMINI_PASSES)
+    + passes(
+        "thinkingConfig.thinking_budget>thinking_config.thinking_budget"
+        " thinkingConfig.thinking_level>thinking_config.thinking_level"
+    )
+)
 _NOT_IN_CONFIG = lacking(
     "max_tokens>max_output_tokens max_completion_tokens>max_output_tokens stop>stop_sequences"
     " n>candidate_count system>system_instruction system_prompt>system_instruction"
@@ -138,15 +147,6 @@ _BESIDE_CONFIG = lacking(
 )
 _GENAI_CLIENT = r"(?:google\.genai\.|(?:npm:)?@google/genai\.).*"
 _GENERATE_METHOD = r"\.models\.generate_?[cC]ontent(?:_?[sS]tream)?"
-_GENAI = Library(
-    runtime("google-genai"),
-    _GENAI_CLIENT + _GENERATE_METHOD,
-    (Route(GENERATE, _EITHER_CASE, host=GOOGLE),),
-    "google-genai",
-    options=("config",),
-    system=("config.system_instruction", "config.systemInstruction"),
-    messages=("contents",),
-)
 _IN_CONFIG = "Move it into `config`."
 _USE_PARTS = 'Write `"parts": [{"text": ...}]`.'
 _GENAI_KEYS = (
@@ -170,12 +170,23 @@ _GENAI_JS_KEYS = (
         inside="config",
     ),
 )
+_GENAI = Library(
+    runtime("google-genai"),
+    _GENAI_CLIENT + _GENERATE_METHOD,
+    (Route(GENERATE, _EITHER_CASE, host=GOOGLE),),
+    "google-genai",
+    "python",
+    options=("config",),
+    system=("config.system_instruction", "config.systemInstruction"),
+    messages=("contents",),
+    keys=_GENAI_KEYS,
+)
 _GENAI_JS = _GENAI._replace(
     routes=(Route(GENERATE, in_camel_case(GEMINI_PASSES), host=GOOGLE),),
     package="@google/genai",
     language="typescript",
+    keys=_GENAI_JS_KEYS,
 )
-_GENAI_CHAT = rf"{_GENAI_CLIENT}\.chats\.create"
 _OLD_MODEL = (
     r"(?:google\.generativeai|vertexai\.(?:preview\.)?generative_models)\.GenerativeModel"
     r"|@google(?:/generative-ai|-cloud/vertexai)\..*\.getGenerativeModel"
@@ -250,10 +261,17 @@ ROWS = (
     _RESPONSES._replace(language="python", keys=(Keys(_NOT_ON_RESPONSES, raises=True),)),
     _RESPONSES,
     _OTHER,
-    _GENAI._replace(language="python", keys=_GENAI_KEYS),
-    _GENAI_JS._replace(keys=_GENAI_JS_KEYS),
-    _GENAI._replace(callee=_GENAI_CHAT, language="python", messages=("history",), adds_turns=True),
-    _GENAI_JS._replace(callee=_GENAI_CHAT, messages=("history",), adds_turns=True),
+    _GENAI,
+    _GENAI_JS,
+    *(
+        row._replace(
+            callee=rf"{_GENAI_CLIENT}\.chats\.create",
+            messages=("history",),
+            adds_turns=True,
+            keys=(row.keys[1], Keys(lacking("role=assistant>model role=system"), True, "history")),
+        )
+        for row in (_GENAI, _GENAI_JS)
+    ),
     Library(
         _GENAI.runtime,
         rf"{_GENAI_CLIENT}\.(?:models\.(?:embed|count|generate)\w+|(?:interactions|caches)\.create)",
@@ -294,9 +312,11 @@ LOOKALIKES = tuple(
     for row, method in (
         (_ANTHROPIC, _MESSAGES),
         (_ANTHROPIC_JS, _MESSAGES),
-        (_CHAT._replace(routes=(Route(CHAT),)), _CHAT_METHOD),
-        (_RESPONSES._replace(routes=(Route(RESPONSES),)), _RESPONSES_METHOD),
+        (_CHAT._replace(routes=(_TO_CHAT._replace(host=""),)), _CHAT_METHOD),
+        (_RESPONSES._replace(routes=(_TO_RESPONSES._replace(host=""),)), _RESPONSES_METHOD),
         (_GENAI, _GENERATE_METHOD),
+        (_GENAI_JS, _GENERATE_METHOD),
+        (_OLD_GENAI, r"\.getGenerativeModel"),
         (_CONVERSE, f"(?:{_CONVERSE.callee})"),
     )
 )

@@ -1,0 +1,122 @@
+"""Works out what the calls that make a request send, and to which host."""
+
+import re
+from functools import cached_property
+
+from promptlint.catalog.hosts import GATEWAY, MESSAGES, host_of_provider
+from promptlint.formats.calls import SAMPLING
+from promptlint.formats.code.arguments import Arguments, Link, first_given
+from promptlint.formats.code.destination import COMPUTED, Destination
+from promptlint.formats.code.http import Post
+from promptlint.formats.code.libraries.rows import NEW_API_VERSION, OLD_API_VERSION, Route
+from promptlint.formats.code.requirements import Installed
+from promptlint.prompt import Call, SdkVersion, Text
+from promptlint.source.tree import Entry
+from promptlint.syntax.code.expressions import Expr
+from promptlint.syntax.code.strings import CodeString
+from promptlint.values import Computed, Evaluator
+
+_FIRST_WITHOUT_SAMPLING = "1.0"
+"""The release of Anthropic's Python SDK from which it raises `TypeError` for sampling."""
+
+
+class Sending:
+    def __init__(
+        self, values: Evaluator, installed: Installed, links: list[Link], post: Post | None
+    ) -> None:
+        self._installed, self._links, self._post = installed, links, post
+        self._library = links[0].library
+        self.arguments = Arguments(links, installed)
+        self._destination = Destination(values, installed, links, post)
+        makers = {link.call for link in links}
+        entries = (first_given([link.fields], link.library.model) for link in reversed(links))
+        self._model = next((e.value for e in entries if e and not _is_made(e, makers)), None)
+
+    @cached_property
+    def text(self) -> Text | None:
+        """The model's id, where it is written."""
+        if self._post and self._post.model:
+            return self._post.model
+        return Text(self._model) if isinstance(self._model, CodeString) else None
+
+    @cached_property
+    def _default(self) -> str:
+        is_named = self._model is not None or self._links[0].fields.open
+        return "" if is_named or self._destination.host else self._library.default_model
+
+    @property
+    def model(self) -> str:
+        """The id that is sent; empty if it is known only at run time."""
+        return self.text.value.strip() if self.text else self._default
+
+    def call(self, model: str) -> Call:
+        """The request as the library sends it to a model."""
+        route, parameters, repairs = self.arguments.passed(model)
+        host, doubt = self._host(route)
+        if self._default and not self._links[-1].library.messages:
+            doubt = doubt or "the code that uses it may still name a model"
+        options = self._model.options if isinstance(self._model, Computed) else ()
+        call = Call(
+            self.text,
+            parameters,
+            host,
+            open=self.arguments.open,
+            api=route.api,
+            doubt=doubt,
+            options=tuple(map(Text, options)),
+            as_written=self._library.as_written,
+            default_model=self._default,
+            spellings=self.arguments.spellings(route),
+            with_model=self.call,
+            repairs=repairs,
+        )
+        if route.api != MESSAGES:
+            return call
+        if "azure" in (host, host_of_provider(model.rpartition("/")[0])):
+            # What Foundry takes as the model is the name of a deployment.
+            call = call._replace(model=None, options=(), provider="foundry")
+        return self._with_anthropic_sdk(call, route)
+
+    def _host(self, route: Route) -> tuple[str, str]:
+        """Where a call goes, and a clause that says why that is in doubt, if it is."""
+        host = self._destination.host
+        if route.api == MESSAGES and host in ("", COMPUTED, "anthropic"):
+            return route.host, ""  # An address that varies still has to lead to Claude.
+        if host:
+            return GATEWAY if host == COMPUTED else host, ""
+        if self._library.is_lookalike and route.host != "bedrock":
+            return route.host, "its client is made elsewhere"
+        is_whole = self._destination.is_whole
+        return route.host, "" if is_whole else "its client may be given another address"
+
+    def _with_anthropic_sdk(self, call: Call, route: Route) -> Call:
+        """Add the headers, and what depends on the release of Anthropic's SDK."""
+        parameters, sdk = dict(call.parameters), None
+        if beta := self._destination.header("anthropic-beta"):
+            parameters.setdefault("extra_headers", beta)
+        if self._sampling and self._library.package == "anthropic":
+            needed = self._installed.requirement("anthropic")
+            if needed and (raises := needed.reaches(_FIRST_WITHOUT_SAMPLING)) is not False:
+                sdk = SdkVersion(needed.file, bool(raises))
+                others = {name: each for name, each in parameters.items() if name not in SAMPLING}
+                parameters = others | self._sampling
+        return call._replace(parameters=parameters, sdk=sdk, api_version=self._api_version(route))
+
+    @property
+    def _sampling(self) -> dict[str, Entry]:
+        """The sampling arguments that the SDK gets as keywords. It raises even for `None`."""
+        entries = (pair for link in self._links for pair in link.fields.entries.items())
+        return {name: entry for name, entry in entries if name in SAMPLING}
+
+    def _api_version(self, route: Route) -> str:
+        if header := self._destination.header("anthropic-version"):
+            written = header.value.value if isinstance(header.value, CodeString) else ""
+            return written if re.fullmatch(r"\d{4}-\d\d-\d\d", written) else ""
+        if route.new_version_from is None:
+            return route.version
+        is_new = self._installed.reaches(*route.new_version_from)
+        return "" if is_new is None else NEW_API_VERSION if is_new else OLD_API_VERSION
+
+
+def _is_made(model: Entry, makers: set[Expr]) -> bool:
+    return isinstance(model.value, Computed) and model.value.expr in makers
