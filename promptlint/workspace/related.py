@@ -29,7 +29,7 @@ _REFERENCE = r"!include|\{%[-+]?\s*+(?:include|import|from|extends)\s|file://|te
 _REFERENCE_WORDS = ("!include", "{%", "file://", "template_path")
 _NAME_KEY = r"""(?m)(?:^|[ {,"'])(?:name|id)["']? *: *["']?"""
 _DOCUMENTATION = r"(?:^|/)(?:docs?/|(?:README|CHANGELOG|CONTRIBUTING|LICENSE)[^/]*$)"
-_MAX_CLUES = 150
+_MAX_CLUES = 300
 """With more to search for, it is quicker to try every file."""
 
 
@@ -142,8 +142,10 @@ class _Search:
         elif name.lower().endswith(_READ_SUFFIXES) and not re.search(_DOCUMENTATION, name):
             stem = last.partition(".")[0] or last
             # A loader may add the folder and the suffix to a name that it is given.
-            pattern = rf"""["'`/\s]{re.escape(last)}|["'`/.]{re.escape(stem)}["'`.:\\]"""
-            yield Clue(PROGRAM_SUFFIXES, stem, pattern)
+            yield Clue(PROGRAM_SUFFIXES, last)
+            for word in (stem + end for end in "\"'`:"):
+                escaped = re.escape(word)
+                yield Clue(PROGRAM_SUFFIXES, word, rf"""{escaped}(?<=["'`/.]{escaped})""")
 
     def _may_feed(self, name: str) -> bool:
         if not self._for_hook and name in self._named:  # In an editor, anything may yet be typed.
