@@ -1,6 +1,7 @@
 """Where `promptlint fix` puts its changes, and what it says about them."""
 
 import io
+import os
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -19,6 +20,9 @@ from promptlint.lint.run import lint_inputs
 from promptlint.redact import mask, visible
 from promptlint.report.plain import plural
 from promptlint.source.write import WriteError
+from promptlint.workspace.git import working_root
+
+_CHECK_WOULD_SAY = " With these fixes, a check would say:"
 
 
 def work_out_fixes(
@@ -39,21 +43,30 @@ def work_out_fixes(
     for finding, reason in fixes.skipped():
         what = "model not moved" if finding.rule == MIGRATION else f"{finding.rule} not fixed"
         notice(f"{finding.path}:{finding.line}:{finding.column}: {what}: {reason}.")
-    return Delivery(run, fixes, changes, piped)
+    root = os.path.realpath(working_root())
+    is_whole = any(os.path.realpath(path) == root for path in inputs.paths)
+    return Delivery(run, fixes, changes, piped, is_whole)
 
 
 class Delivery:
     """Each public method delivers a run's changes in one way, and gives an exit code."""
 
     def __init__(
-        self, run: Invocation, fixes: FixRun, changes: list[FileChange], piped: bytes | None
+        self,
+        run: Invocation,
+        fixes: FixRun,
+        changes: list[FileChange],
+        piped: bytes | None,
+        is_whole: bool,
     ) -> None:
-        self.run, self.fixes, self.changes, self.piped = run, fixes, changes, piped
-        self.failed = False
+        """`is_whole` says that the run took all of the repository."""
+        self.run, self.fixes, self.changes = run, fixes, changes
+        self.piped, self.is_whole, self.failed = piped, is_whole, False
 
     def in_place(self) -> int:
         is_move = self.fixes.is_move
         written, errors = self.fixes.write()
+        self.changes = written
         for error in errors:
             self._fail(error)
         if errors and is_move:
@@ -104,9 +117,7 @@ class Delivery:
         """The files are as they were, so they pass or fail as they did."""
         after = self.fixes.outcome_after()
         if self.changes:
-            total += "\nThe prompts are as they were."
-            if not self.run.quiet or self.run.as_shown(after, ()).findings:
-                total += " With these fixes, a check would say:"
+            total += "\nThe prompts are as they were." + _CHECK_WOULD_SAY
         self._report(write, lines, total, after)
         return COULD_NOT_RUN if self.failed else int(self.fixes.outcome_before().failed)
 
@@ -128,13 +139,28 @@ class Delivery:
         if write is _to_stderr:
             options = options._replace(colour=options.colour and sys.stderr.isatty())
         outcome = self.run.as_shown(outcome, (skip.finding for skip in self.fixes.skipped()))
+        summary = self.fixes.move_summary(self.is_whole) if self.fixes.is_move else None
         rest = report.render("text", outcome, options)
-        done = [*lines, *total.splitlines()]
+        if summary and summary.leaves_live_code and not outcome.findings:
+            rest = ""  # It would say "no findings".
+        done = [*lines, *self._unused_variables(), *total.splitlines()]
+        if not rest:
+            done = [line.removesuffix(_CHECK_WOULD_SAY) for line in done]
         gap = "\n" if done and outcome.findings else ""
         write(_printable(done, options.encoding) + gap + rest)
-        if self.fixes.is_move:
-            summary = self.fixes.move_summary(self.run.verbose)
-            write(_printable(["", *summary], options.encoding) if summary else "")
+        if left := summary and summary.lines(self.run.verbose):
+            write(_printable(["", *left] if done or rest else left, options.encoding))
+
+    def _unused_variables(self) -> list[str]:
+        if not self.changes:
+            return []
+        from promptlint.fix.unused import left_unused
+
+        return [
+            f"{span.source.path}:{span.line}: `{name}` is now unused in this file."
+            for change in self.changes
+            for name, span in left_unused(change)
+        ]
 
 
 def _printable(lines: list[str], encoding: str) -> str:

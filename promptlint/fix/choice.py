@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from promptlint.fix.move import repairs
 from promptlint.fix.move.plan import MIGRATION, Plan
+from promptlint.fix.move.reasoning import REASONING_OFF, turn_reasoning_off
 from promptlint.fix.safety import is_blocking
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted
@@ -21,9 +22,10 @@ _STAGES = {
     "literal-escape": 2,  # It may rewrite a folded scalar, so lists are unfolded before it.
     MIGRATION: 3,
     "model": 4,
-    "request": 5,
-    "meta": 6,
-    "version": 7,
+    REASONING_OFF: 5,
+    "request": 6,
+    "meta": 7,
+    "version": 8,
 }
 _NOT_MOVED = "the prompt does not name the new model. Name it there, or as `model` in the config"
 
@@ -50,6 +52,10 @@ class Chooser(NamedTuple):
         groups: Iterable[list[Finding]] = [linted.findings]
         if self.plan.linter.config.move and not linted.loaded.module:  # That follows its files.
             groups = self._for_move(self.plan.carried_to(linted), limit, skipped)
+        elif self.unsafe:
+            plan = self.plan.carried_to(linted)
+            findings = repairs.findings_on(plan, plan.running(), limit)
+            groups = [[*findings, *turn_reasoning_off(plan)]]
         for findings in groups:
             allowed = sorted(filter(self._allows, findings), key=self._order)
             yield from (list(stage) for _, stage in groupby(allowed, key=self._order))
@@ -64,8 +70,9 @@ class Chooser(NamedTuple):
             return
         ids, running = plan.id_changes(), plan.running()
         skipped += (Skipped(finding, finding.help) for finding in ids if finding.repair is None)
+        own = [*ids, *turn_reasoning_off(plan)]
         if moves_only:
-            yield ids  # No rule has to run for these.
+            yield own  # No rule has to run for these.
         waiting = repairs.caused(plan, repairs.fixable(plan.linted.findings), running, limit)
         skipped += (Skipped(finding, _NOT_MOVED) for finding in waiting)
         findings = repairs.fixable(repairs.findings_on(plan, running, limit))
@@ -74,7 +81,7 @@ class Chooser(NamedTuple):
             others = [finding for finding in findings if finding not in bumps]
             yield repairs.caused(plan, others, repairs.on_old_models(plan), limit) + bumps
         else:
-            yield findings + ids
+            yield findings + own
 
     def _allows(self, finding: Finding) -> bool:
         return (

@@ -1,7 +1,7 @@
 """A whole run of fixes: many files in, one change for each file that needs one out."""
 
 from collections import Counter
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from promptlint.fix.changes import FileChange, write_whole
 from promptlint.fix.choice import Skipped
@@ -14,6 +14,9 @@ from promptlint.lint.outcome import Outcome, combine
 from promptlint.source.file import Source
 from promptlint.source.write import WriteError
 from promptlint.workspace.discovery import File
+
+if TYPE_CHECKING:
+    from promptlint.fix.move.summary import Summary
 
 # Prompts that share a file can each give the other something new to fix.
 _MAX_PASSES = 3
@@ -123,12 +126,12 @@ class FixRun:
         results = [result.after for result in self._results.values()]
         return combine(self._linter.config, results, self._new_texts())
 
-    def move_summary(self, verbose: bool) -> list[str]:
-        """The lines that say what a person must still look at after a move."""
+    def move_summary(self, is_whole: bool) -> "Summary":
+        """What is left after a move. `is_whole` says that the run took all of the repository."""
         from promptlint.fix.move.summary import summarise
 
         config, handled = self._linter.config, self.handled.values()
-        return summarise(config, self._reviews, handled, self._new_texts(), verbose)
+        return summarise(config, self._reviews, handled, self._new_texts(), is_whole)
 
     def skipped(self) -> list[Skipped]:
         found = (skip for result in self._results.values() for skip in result.skipped)

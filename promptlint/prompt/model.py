@@ -175,19 +175,27 @@ class Call(NamedTuple):
     is_option: bool = False
     """Whether `model` is one of another call's options, so that only its dates are judged."""
 
+    conditional: tuple[Entry, ...] = ()
+    """The arguments that the code adds only under a condition on its model or other values."""
+    any_host: bool = False
+    """Whether its address is chosen at run time, so that it may also be the vendor's own."""
+
     def on_model(self, written: str) -> "Call":
         """The call as its library would send it to another model."""
         moved = self.with_model(written) if self.with_model else self
         return moved._replace(has_turns=self.has_turns)
 
-    def adding(self, name: str, value: Any) -> Edit | None:
-        """The edit that adds one of `spellings`, unless the code may already set it."""
+    def adding(self, name: str, value: Any, is_absent: bool = False) -> Edit | None:
+        """The edit that adds one of `spellings`, unless the code may already set it.
+
+        `is_absent` says that the arguments which come at run time are known not to hold it.
+        """
         if not self.spellings or name not in self.spellings:
             return None
         holder, (key, *inner) = self.spellings[name]
         while inner and isinstance(nested := holder.get(key), Mapping):
             holder, (key, *inner) = nested, inner
-        if holder.open or key in holder.entries:
+        if (holder.open and not is_absent) or key in holder.entries:
             return None
         for step in reversed(inner):
             value = {step: value}

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from promptlint.fix.loop import Fixed
 from promptlint.fix.move.review import review_file
+from promptlint.fix.move.topics import REFUSED
 from promptlint.lint.linter import Linter
 from promptlint.prompt import NewVariable, Prompt
 from promptlint.propose.apply.declare import why_no_defaults
@@ -142,6 +143,7 @@ def problems_after_move(moved: Fixed) -> list[str]:
         *(
             f"Check: line {line}: {topic}{f' ({detail})' if detail else ''}."
             for topic, _, line, detail in reminders
+            if topic != REFUSED
         ),
     ]
 

@@ -18,7 +18,8 @@ def on(model, more=""):
 
 def summary(*arguments):
     result = run("fix", "--unsafe", *arguments)
-    return (result.out + result.err).partition("Still to look at:\n")[2]
+    listed = (result.out + result.err).partition("Still to look at:\n")[2]
+    return listed.partition("The move leaves live code")[0]
 
 
 @pytest.mark.parametrize(
@@ -133,7 +134,7 @@ BUDGET = "thinking: {type: enabled, budget_tokens: 1024}\n"
         (on(OLD, BUDGET), NEW, "budget was dropped", "3: it was 1024"),
         (on(OLD, BUDGET), "claude-opus-4-6", None, None),
         (on(OLD).replace("}]", "}, {role: assistant, content: A}]"), NEW, "fix --improve", "3"),
-        (on(f"{OLD}@20251101"), "claude-haiku-4-5", "keep their own dates", "1: Vertex AI"),
+        (on(f"{OLD}@20251101"), "claude-haiku-4-5", "keep their own dates", "1: Vertex"),
         (on(OLD, WARM), NEW, None, None),
     ],
 )
@@ -161,20 +162,21 @@ def test_mentions_are_found_in_any_text_file_that_git_does_not_ignore(project, m
     )
     project.git("config", "color.grep", "always")
     monkeypatch.chdir("prompts")
-    assert summary("--diff", *MOVE).splitlines()[1:] == [
-        f"    ../kept.log:1: {OLD}",
-        "    ../main.go:3: ClaudeOpus4_5",
-        f"    a.prompt.yaml:3: {OLD}",
+    lines = summary("--diff", "--verbose", *MOVE).splitlines()
+    assert [line.strip() for line in lines if line.startswith("    ")] == [
+        "../main.go:3: ClaudeOpus4_5",
+        f"a.prompt.yaml:3: {OLD}",
+        f"../kept.log:1: {OLD}",
     ]
 
 
 def test_a_long_list_is_counted_and_shows_every_file_first(project):
     project.write("a.prompt.yaml", on(OLD))
-    project.write("a.txt", f"{OLD}\n" * 20)
-    project.write("z.txt", OLD)
+    project.write("a.go", f"{OLD}\n" * 20)
+    project.write("z.go", OLD)
     lines = summary("--diff", *MOVE).splitlines()
-    assert lines[-2:] == [f"    z.txt:1: {OLD}", "    and 16 more; `--verbose` shows all"]
-    assert summary("--diff", "--verbose", *MOVE).count(".txt:") == 21
+    assert lines[-2:] == [f"    z.go:1: {OLD}", "    and 16 more; `--verbose` shows all"]
+    assert summary("--diff", "--verbose", *MOVE).count(".go:") == 21
 
 
 def test_without_git_the_search_is_said_to_be_missing(project, monkeypatch):
@@ -228,13 +230,6 @@ def test_the_replacement_in_the_config_chooses_where_fix_goes(project):
     project.write("a.prompt.yaml", on(OLD))
     project.run("fix", "--unsafe", "a.prompt.yaml")
     assert project.read("a.prompt.yaml") == on(NEW)
-
-
-def test_code_comes_before_prose_in_a_list_that_is_cut(project):
-    project.write("a.prompt.yaml", on(OLD))
-    for name in (*(f"{number}.md" for number in range(9)), "z.go"):
-        project.write(name, OLD)
-    assert "z.go:1" in summary(*MOVE)
 
 
 def test_an_id_is_not_respelt_for_a_platform_that_its_spelling_does_not_fit(project):
@@ -291,8 +286,8 @@ CREATE = "anthropic.Anthropic().messages.create"
 @pytest.mark.parametrize(
     ("line", "named"),
     [
-        (f'options["thinking"] = {BUDGET_IN_CODE}', "a.py:3: a thinking budget"),
-        ('options["tool_choice"] = {"type": "any"}', "a.py:3: a forced tool"),
+        (f'options["thinking"] = {BUDGET_IN_CODE}', "a.py:3"),
+        ('options["tool_choice"] = {"type": "any"}', "a.py:3"),
         ('options["tool_choice"] = {"type": "auto"}', None),
         (f"# thinking={BUDGET_IN_CODE}", None),
         (f'{CREATE}(model="claude-haiku-4-5", max_tokens=4000, thinking={BUDGET_IN_CODE})', None),
@@ -323,7 +318,7 @@ def test_a_move_to_a_successor_ends_with_the_same_list(project):
     project.write("README.md", OLD)
     left = summary()
     assert "a.prompt.yaml:2: it is 100" in left
-    assert f"README.md:1: {OLD}" in left
+    assert "1 in prose" in left
 
 
 def test_settings_that_a_call_takes_from_elsewhere_are_named(project):

@@ -124,10 +124,10 @@ def test_one_command_moves_only_the_deprecated_model_and_names_what_it_left(proj
         assert project.read(name) == text
     assert (done.code, done.err) == (0, "")
     assert f"```text\n{done.out}```" in (ROOT / "docs" / "moving.md").read_text(encoding="utf-8")
-    assert dry.err.endswith(done.out[done.out.index("Checked") :])
+    assert dry.err.endswith(done.out[done.out.index("Price") :])
     assert project.findings() == []
     assert "top_k" in project.run("check", *MOVE).err
-    assert project.run("fix", "--unsafe", *MOVE).out.startswith("Checked")
+    assert project.run("fix", "--unsafe", *MOVE).out.startswith("No prompt was moved")
 
     assert project.run("fix", "--unsafe", "--from", "dynamic", "--model", NEW).code == 0
     assert "top_k" not in project.read("app/main.py")

@@ -6,19 +6,23 @@ from datetime import date
 from functools import cache
 from typing import NamedTuple
 
-from promptlint.catalog import Resolved
-from promptlint.catalog.vendors.anthropic import family_and_version
+from promptlint.catalog import Model, Resolved
+from promptlint.catalog.hosts import GATEWAY
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
+from promptlint.prompt import Prompt
 from promptlint.rules import Problem, Request
 from promptlint.rules.base import unsafe_fix
+from promptlint.rules.fields import head
 from promptlint.source.file import Span
-from promptlint.workspace.move import is_for_claude
-from promptlint.workspace.requests import PromptKey, by_key, requests_of
+from promptlint.workspace.config import Settings
+from promptlint.workspace.move import Move, goes_to_its_vendor
+from promptlint.workspace.requests import PromptKey, by_key, on_new_model, requests_of
 
 MIGRATION = "migration"
 """Stands for a rule's id in the findings that a move makes, which `check` never reports."""
 _ALIASED = "an alias repeats this id where it is not a model. Change it by hand"
+_NO_MODEL = "the call names no model, and takes options from elsewhere. Name it by hand"
 _RETIRED = "the new model is retired. `promptlint models` lists the active ones"
 _OWN_NAME = "this may be a gateway's or a deployment's own name. Look up its name for the new model"
 
@@ -42,18 +46,24 @@ class Step(NamedTuple):
         if self.new_id:
             is_moved = ids_replaced and not self.obstacle
         else:
-            is_moved = _names_a_model(self.written) or is_for_claude(self.written)
-        return self.judged if is_moved else self.written
+            is_moved = _names_a_model(self.written) or goes_to_its_vendor(self.written)
+        request = self.judged if is_moved else self.written
+        return _past_gateway(request) if self._has_left_origin(request) else request
+
+    def _has_left_origin(self, request: Request) -> bool:
+        return known_model(request) not in (None, known_model(self.origin))
 
     def id_change(self) -> Finding:
         """The replacement of the id. If the finding has no fix, its `help` says why."""
         text, named = self.written.call.model, self.written.resolved
-        assert text
         assert named
-        start = text.value.index(named.written)
-        end = start + len(named.written)
-        fix = None if self.obstacle else unsafe_fix(text.replace(start, end, self.new_id))
-        problem = Problem(text.span(start, end), f"Move to `{self.new_id}`", self.obstacle, fix)
+        span, edit = head(self.written.prompt.node), self.written.call.adding("model", self.new_id)
+        if text:  # Or else the call gets its library's default.
+            start = text.value.index(named.written)
+            end = start + len(named.written)
+            span, edit = text.span(start, end), text.replace(start, end, self.new_id)
+        fix = unsafe_fix(edit) if edit and not self.obstacle else None
+        problem = Problem(span, f"Move to `{self.new_id}`", self.obstacle, fix)
         return Finding.of(problem, MIGRATION, "note")
 
 
@@ -76,6 +86,12 @@ class Plan(NamedTuple):
 
     def as_written(self) -> list[Request]:
         return [step.written for step in self.steps.values()]
+
+    def other_models(self, step: Step) -> list[str]:
+        """The other models that the file names outside calls. A caller may pass them in."""
+        named = (known_model(r) for r in self.running(True) if not r.prompt.runtime.known)
+        own = known_model(step.running())
+        return sorted({m.id for m in named if m and own and m.id != own.id and m.kind == "text"})
 
     def id_changes(self) -> list[Finding]:
         return [step.id_change() for step in self.steps.values() if step.new_id]
@@ -101,17 +117,61 @@ def plan_move(
                 obstacle = _obstacle(step, settings.context.today, aliased)
                 step = step._replace(new_id=new_id, obstacle=obstacle)
         steps[key] = step
+    options: dict[Prompt, list[Step]] = {}
+    for step in steps.values():
+        if step.written.call.is_option:
+            options.setdefault(step.written.prompt, []).append(step)
+    for key, step in steps.items() if options else ():
+        steps[key] = _with_options(step, options.get(step.written.prompt, []), settings)
     return Plan(linter, linted, steps)
+
+
+def _with_options(step: Step, options: list[Step], settings: Settings) -> Step:
+    """A call that chooses among several ids runs on the new model once all of them name it."""
+    models = {known_model(option.running()) for option in options}
+    if len(options) < 2 or len(options) != len(step.written.call.options) or len(models) > 1:
+        return step
+    moved = [option for option in options if known_model(option.origin) not in models]
+    target = options[0].running().resolved
+    if not (moved and target):
+        return step
+    call = on_new_model(step.written._replace(vendor=target.vendor), settings, Move(target, None))
+    # The call did not reason only if none of its models did.
+    old = max((option.origin for option in options), key=_reasons_by_default)
+    return Step(step.origin._replace(resolved=old.resolved, model=old.model), call, call)
+
+
+def _reasons_by_default(request: Request) -> bool:
+    model = known_model(request)
+    return bool(model and model.thinks_by_default)
+
+
+def known_model(request: Request) -> Model | None:
+    """The catalogue's entry for a request's model, retired or not."""
+    return request.resolved.model if request.resolved else None
+
+
+def _past_gateway(request: Request) -> Request:
+    """A server that takes the vendor's own ids is taken to pass a moved request on as it is.
+
+    No finding may rest on that, but the repairs do no harm there, and are needed if it does.
+    """
+    named = request.resolved
+    if named is None or named.platform != GATEWAY or named.prefix or request.apis:
+        return request
+    doubt = request.doubt or "it may go to another server"
+    return request._replace(resolved=named._replace(platform=named.maker.home), doubt=doubt)
 
 
 def _obstacle(step: Step, today: date, aliased: Callable[[], set[tuple[str, int]]]) -> str:
     text, named, new = step.written.call.model, step.written.resolved, step.judged.resolved
-    assert text
     assert named
     if new and new.status(today) == "retired":
         return _RETIRED
     if _is_own_name(step.written, named):
         return _OWN_NAME
+    if text is None:
+        return "" if step.written.call.adding("model", "") else _NO_MODEL
     if name := _version_name(text.span(), named.name):
         return f"the name `{name}` stands for this very model. Pick another where it is used"
     return _ALIASED if (text.node.source.path, text.node.start) in aliased() else ""
@@ -130,15 +190,15 @@ def _aliased_otherwise(linted: Linted) -> set[tuple[str, int]]:
 
 def _is_own_name(request: Request, named: Resolved) -> bool:
     """Whether somebody else chose this name, so that theirs for the new model cannot be told."""
-    if "application-inference-profile/" in named.prefix:
+    if "application-inference-profile/" in named.prefix or named.platform == "azure":
         return True
     if not request.prompt.runtime.by_name:
         return False
     # Nothing shows who reads a setting, so only a spelling that we know is replaced there.
     if named.platform == "openrouter" and "openrouter" not in named.prefix:
-        return re.search(r"\d-\d|-latest", named.name) is not None  # OpenRouter writes `4.5`.
+        return named.respell(named) != named.written  # It writes `4.5` for `4-5`, for one.
     is_deployment = "deployment" in request.prompt.route.lower()
-    return is_deployment or named.platform == "gateway" or not named.exact
+    return is_deployment or named.platform == GATEWAY or not named.exact
 
 
 def _version_name(written: Span, model: str) -> str | None:
@@ -146,15 +206,16 @@ def _version_name(written: Span, model: str) -> str | None:
     source, start, _ = written
     before = source.text[max(source.line_bounds(start)[0], start - 200) : start]
     name = re.search(r"([\w.-]++)\W*+$", before.removesuffix('\\"'))
-    family, version = family_and_version(model)
-    if name is None or not version:
+    parts = re.findall(r"[a-z]++|\d++", re.sub(r"-\d{4}-?\d\d-?\d\d|-\d{4}$", "", model))
+    digits = "".join(filter(str.isdigit, parts)).rstrip("0")
+    if name is None or not digits:
         return None
     spelt = re.sub(r"[\W_]", "", name[1].lower())
-    digits = "".join(map(str, version))
-    return name[1] if digits in spelt and (family or "claude") in spelt else None
+    has_family = any(len(part) > 2 and part in spelt for part in parts if part.isalpha())
+    return name[1] if (has_family and digits in spelt) or "".join(parts) in spelt else None
 
 
 def _names_a_model(request: Request) -> bool:
     """`claude-code` and the like name a program, not a model."""
-    named = request.resolved if request.call.model else None
+    named = request.resolved if request.call.model or request.call.default_model else None
     return named is not None and bool(named.model or any(map(str.isdigit, named.name)))

@@ -4,7 +4,7 @@ from promptlint.fix.move.plan import Plan, plan_move
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
 from promptlint.rules import Request, all_rules
-from promptlint.workspace.move import has_unknown_model
+from promptlint.workspace.move import Move, has_unknown_model, is_movable
 from promptlint.workspace.requests import on_new_model
 
 
@@ -54,17 +54,45 @@ def with_offered_fixes(plan: Plan) -> Linted:
     return linted._replace(findings=findings)
 
 
-def doubtful_findings(plan: Plan) -> list[Finding]:
-    """What would break in the calls that `--from` leaves out because their model is unknown."""
-    config, judged = plan.linter.config, plan.linted.requests
-    if config.move is None or not any(map(has_unknown_model, judged)):
+def doubtful_findings(plan: Plan, of_any_vendor: bool = False) -> list[Finding]:
+    """What would break in the calls whose model is unknown, if they got the new one.
+
+    These are the calls that `--from dynamic` takes, or else those that may go to any vendor.
+    """
+    config, running = plan.linter.config, plan.running()
+    if (move := config.move) is None:
         return []
     settings = config.settings_for(plan.linted.loaded.file.path)
-    if_moved = [
-        on_new_model(request, settings, config.move) if has_unknown_model(request) else request
-        for request in judged
-    ]
-    return caused(plan, findings_on(plan, if_moved), judged)
+
+    def if_moved(request: Request) -> Request:
+        if of_any_vendor and _may_go_anywhere(request) and is_candidate(request, move):
+            call, vendor = request.call._replace(provider=""), move.target.vendor
+            return on_new_model(request._replace(call=call, vendor=vendor), settings, move)
+        if not of_any_vendor and may_get_new_model(request, move):
+            return on_new_model(request, settings, move)
+        return request
+
+    moved = list(map(if_moved, running))
+    return caused(plan, findings_on(plan, moved), running) if moved != running else []
+
+
+def may_get_new_model(request: Request, move: Move) -> bool:
+    """Whether a call's model is chosen elsewhere, among those of the vendor of the move."""
+    is_candidate = request.vendor == move.target.vendor and is_movable(request)
+    return is_candidate and has_unknown_model(request)
+
+
+def is_candidate(request: Request, move: Move) -> bool:
+    """Whether a call whose model is unknown can get the new one."""
+    is_on_api = request.call.api in ("", *move.target.maker.apis)
+    return may_get_new_model(request, move) or (is_on_api and _may_go_anywhere(request))
+
+
+def _may_go_anywhere(request: Request) -> bool:
+    """Whether neither the model nor the host of a call in code is known."""
+    call = request.call
+    is_open = call.model is None and not request.vendor and (call.any_host or not call.provider)
+    return is_open and request.prompt.runtime.program and is_movable(request)
 
 
 def as_check_reports(linter: Linter, linted: Linted) -> Linted:

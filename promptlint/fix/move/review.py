@@ -1,140 +1,134 @@
-"""What a person must still look at after a move to another model."""
+"""Reads a file's plan after the move, for what a person must still look at."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from promptlint.catalog import Model
-from promptlint.fix.move.plan import Plan
-from promptlint.fix.move.repairs import doubtful_findings
-from promptlint.formats import calls
+from promptlint.catalog.hosts import TITLES
+from promptlint.fix.move import repairs, topics
+from promptlint.fix.move.plan import Plan, Step, known_model
+from promptlint.fix.move.reasoning import starts_to_reason
+from promptlint.fix.move.topics import Reminder
 from promptlint.formats.generic.wording import has_placeholder
-from promptlint.rules import Request
+from promptlint.rules import Request, all_rules
 from promptlint.rules.fields import forces_a_tool, head, number, parameter, role_span, type_of
+from promptlint.rules.request.openai import reasons
 from promptlint.source.file import Span
-from promptlint.source.tree import entries_of
-from promptlint.workspace.move import has_unknown_model
+from promptlint.workspace.move import Move, has_unknown_model, is_movable
 
-# Up to this `max_tokens`, even brief thinking can take much of the room for the answer.
-_SMALL_MAX_TOKENS = 2048
-_PLATFORMS = {"bedrock": "Bedrock", "vertex": "Vertex AI", "openrouter": "OpenRouter"}
+# Up to this length, even brief thinking can take much of the room for the answer.
+_SMALL_LENGTH = 2048
+_LENGTHS = ("max_tokens", "max_completion_tokens", "max_output_tokens")
 
-FORCED_TOOL = "`tool_choice` no longer forces a tool. Ask for it in the prompt, and expect text too"
-SMALL_LIMIT = "The new model thinks by default, and that counts against a small `max_tokens`"
-BUDGET = "A thinking budget was dropped. `output_config.effort` now sets how much the model thinks"
-PREFILL = (
-    "The new model takes no prefill. `promptlint fix --improve` removes one from a prompt file"
-)
-SAMPLING = "The new model refuses sampling parameters. Check whether these settings reach it"
-SAMPLING_ELSEWHERE = "These sampling settings in other files may be sent with a moved id too"
-UNSEEN = "The new model refuses these. Check whether they are sent with the moved id"
-OTHER_MODEL = "This call was repaired for the new model. Check whether it also gets another one"
-PLATFORM = "Other platforms keep their own dates and ids. Check that yours offers the new model"
-UNKNOWN_MODEL = "The model is chosen elsewhere. Change it there, and in deployed settings too"
-NOT_REPAIRED = "The new model would refuse these calls. `--from dynamic` repairs them for it"
-NESTED = "A fallback or an advisor was moved. Check that it still suits the main model"
-SHARED = "This moved every prompt that includes the file. `promptlint check` checks them all"
-MENTION = "The old model is still mentioned"
-TOPICS = (
-    PREFILL,
-    FORCED_TOOL,
-    SMALL_LIMIT,
-    BUDGET,
-    UNKNOWN_MODEL,
-    NOT_REPAIRED,
-    SAMPLING,
-    SAMPLING_ELSEWHERE,
-    UNSEEN,
-    OTHER_MODEL,
-    NESTED,
-    SHARED,
-    PLATFORM,
-    MENTION,
-)
-"""In the order in which they are shown."""
-
-
-class Reminder(NamedTuple):
-    topic: str
-    path: str
-    line: int
-    """In the file as it is after the move."""
-    detail: str = ""
+ModelChange = tuple[Model | None, Model]
+"""An old model, if it is known, and the new one."""
 
 
 class Review(NamedTuple):
-    left_models: set[Model]
-    """The models that prompts were moved off."""
+    changes: set[ModelChange]
     reminders: list[Reminder]
-    shared_ids: set[str]
-    """The files of the ids that now refuse sampling, and may be sent with settings unseen."""
-    exposed: dict[str, Model]
-    """Each file of a moved id that may be sent with settings unseen, and the id's new model."""
+    exposed: dict[str, set[ModelChange]]
+    """The files of the moved ids that may be sent with settings that no rule has seen."""
     judged: set[tuple[str, int]]
     """The paths and lines of the parameters that rules have seen with their model."""
+
+    @property
+    def left_models(self) -> set[Model]:
+        return {old for old, _ in self.changes if old}
 
 
 def review_file(plan: Plan) -> Review:
     """Without `--model`, the move is that of retired and deprecated models to their successors."""
-    move, doubts = plan.linter.config.move, doubtful_findings(plan)
-    reminders = [Reminder(NOT_REPAIRED, f.path, f.line, f.message) for f in doubts]
-    review = Review(set(), reminders, set(), {}, set())
-    named = (_known_model(r) for r in plan.running() if not r.prompt.runtime.known)
-    named_ids = {model.id for model in named if model}
+    move, doubts = plan.linter.config.move, repairs.doubtful_findings(plan)
+    reminders = [Reminder(topics.NOT_REPAIRED, f.path, f.line, f.message) for f in doubts]
+    doubts = repairs.doubtful_findings(plan, of_any_vendor=True)
+    reminders += (Reminder(topics.ANY_VENDOR, f.path, f.line, f.message) for f in doubts)
+    review = Review(set(), reminders, {}, set())
     for step in plan.steps.values():
         old, new = step.origin, step.running()
-        is_unknown = move is not None and has_unknown_model(old)
-        if is_unknown:
-            review.reminders.append(_at(UNKNOWN_MODEL, _model_span(new)))
-        if is_unknown or new.resolved or _names_another_model(new):
+        old_model, new_model = known_model(old), known_model(new)
+        if _is_judged(new, move):
             review.judged.update(_judged_lines(new))
-        old_model, new_model = _known_model(old), _known_model(new)
-        if new_model and new_model != old_model and (move or old_model):
-            review.left_models.update([old_model] if old_model else [])
-            review.reminders.extend(_changes(old, new, new_model))
-            review.reminders.extend(_other_models(old, new, named_ids - {new_model.id}))
+        if move:
+            reminders += _left_behind(step, move)
+        is_moved = new_model is not None and new_model != old_model and bool(move or old_model)
+        if is_moved or (move and repairs.is_candidate(new, move)):
+            reminders += (_at(topics.CONDITIONAL, k.site, k.value) for k, _ in new.call.conditional)
+        if new_model and is_moved:
+            review.changes.add((old_model, new_model))
+            reminders += _differences(old, new, new_model)
+            reminders += _doubts(plan, step)
             if _may_get_unseen_settings(new):
                 path = _model_span(new).source.path
-                review.exposed[path] = new_model
-                had_sampling = old_model is None or old_model.sampling != "none"
-                if had_sampling and new_model.sampling == "none":
-                    review.shared_ids.add(path)
+                review.exposed.setdefault(path, set()).add((old_model, new_model))
+    reminders += _refusals(plan, reminders) if review.changes else ()
     return review
 
 
+def _refusals(plan: Plan, reminders: list[Reminder]) -> Iterator[Reminder]:
+    """The faults that the move has caused, and has not repaired."""
+    prefills = {(each.path, each.line) for each in reminders if each.topic == topics.PREFILL}
+    findings = (f for f in repairs.findings_on(plan, plan.running()) if f.severity != "note")
+    faults = [finding for finding in findings if all_rules()[finding.rule].family == "request"]
+    for fault in repairs.caused(plan, faults, repairs.on_old_models(plan)):
+        if (fault.path, fault.line) not in prefills:
+            topic = topics.REFUSED if fault.severity == "error" else topics.MAY_BE_REFUSED
+            yield Reminder(topic, fault.path, fault.line, fault.message)
+
+
+def _left_behind(step: Step, move: Move) -> Iterator[Reminder]:
+    """A request that the flags ask for, and that does not name the new model."""
+    request, model = step.written, known_model(step.written)
+    if repairs.may_get_new_model(request, move):
+        yield _at(topics.UNKNOWN_MODEL, _model_span(request))
+    elif model and move.old and move.asks_for(request) and not is_movable(request):
+        yield _at(topics.NOT_MOVED, _model_span(request), "only a text model is moved")
+    elif model and step.new_id:
+        is_doomed = model.retired and request.resolved and request.resolved.has_dates
+        yield _at(topics.NOT_MOVED if is_doomed else topics.MENTION, _model_span(request), model.id)
+
+
+def _is_judged(request: Request, move: Move | None) -> bool:
+    """Whether rules have seen a request on the new model, or it is sure not to get that."""
+    model = request.call.model
+    if has_unknown_model(request) or (model is None and request.prompt.runtime.program):
+        return move is not None
+    is_named = model is not None and not model.node.dynamic and not has_placeholder(model.value)
+    return is_named or request.resolved is not None
+
+
 def _judged_lines(request: Request) -> Iterator[tuple[str, int]]:
-    parameters = request.call.parameters
-    for entry in filter(None, map(parameters.get, (*calls.SAMPLING, "tool_choice"))):
-        yield entry.key.source.path, entry.key.site.line
-    if "thinking" in parameters:
-        for key, _ in entries_of(parameters["thinking"].value).values():
-            yield key.source.path, key.site.line
+    entries = (*request.call.parameters.values(), *request.call.conditional)
+    spans = [node.span for entry in entries for node in entry]
+    if request.prompt.runtime.program:  # Its library may drop or rename a parameter.
+        spans.append(request.prompt.node.span)
+    for source, start, end in spans:
+        lines = range(source.position(start)[0], source.position(max(start, end - 1))[0] + 1)
+        yield from ((source.path, line) for line in lines)
 
 
-def _other_models(old: Request, new: Request, others: set[str]) -> Iterator[Reminder]:
-    """A default argument is followed to its id, but a caller may pass one of `others`."""
-    if others and _has_id_elsewhere(new) and _written_parameters(old) != _written_parameters(new):
-        yield _at(OTHER_MODEL, head(new.prompt.node), f"the file also names {min(others)}")
+def _doubts(plan: Plan, step: Step) -> Iterator[Reminder]:
+    """What the repairs of a moved request could not settle."""
+    old, new = step.origin, step.running()
+    call = head(new.prompt.node)
+    if starts_to_reason(plan, step):
+        yield _at(topics.REASONS, call)
+    is_replaceable = new.call.model is not None and new.call.model.node.certainty != "certain"
+    if is_replaceable and _written_parameters(old) != _written_parameters(new):
+        if others := plan.other_models(step):
+            yield _at(topics.OTHER_MODEL, call, f"the file also names {others[0]}")
+        elif new.call.parameters.keys() - old.call.parameters.keys() - {*_LENGTHS}:
+            yield _at(topics.OTHER_MODEL, call, "the old model refuses a reasoning effort")
 
 
 def _written_parameters(request: Request) -> dict[str, str]:
     return {name: entry.value.span.text for name, entry in request.call.parameters.items()}
 
 
-def _known_model(request: Request) -> Model | None:
-    return request.resolved.model if request.resolved else None
-
-
 def _has_id_elsewhere(request: Request) -> bool:
     """Whether a call in code takes its id from a variable."""
-    prompt, model = request.prompt, request.call.model
-    if model is None or not prompt.runtime.program:
-        return False
-    return not prompt.node.start <= model.node.start < prompt.node.end
-
-
-def _names_another_model(request: Request) -> bool:
-    model = request.call.model
-    return model is not None and not model.node.dynamic and not has_placeholder(model.value)
+    call, model = request.prompt.node, _model_span(request)
+    return model.source.path != call.source.path or not call.start <= model.start < call.end
 
 
 def _may_get_unseen_settings(request: Request) -> bool:
@@ -145,24 +139,28 @@ def _may_get_unseen_settings(request: Request) -> bool:
     return model is not None and not prompt.runtime.known
 
 
-def _changes(old: Request, new: Request, model: Model) -> Iterator[Reminder]:
+def _differences(old: Request, new: Request, model: Model) -> Iterator[Reminder]:
     """What is different about a request on its new model, beyond the id."""
-    if new.resolved and new.resolved.platform != "anthropic":
-        yield _at(PLATFORM, _model_span(new), _PLATFORMS.get(new.resolved.platform, "a gateway"))
+    named = old.resolved
+    if named and named.platform not in named.maker.confirmed_hosts:
+        yield _at(topics.PLATFORM, _model_span(new), TITLES.get(named.platform, named.platform))
     if _model_span(new).source.path != new.prompt.node.source.path:
-        yield _at(SHARED, _model_span(new))
+        yield _at(topics.SHARED, _model_span(new))
     if new.call.nested:
-        yield _at(NESTED, _model_span(new))
+        yield _at(topics.NESTED, _model_span(new))
     if forces_a_tool(old) and not forces_a_tool(new):
-        yield _at(FORCED_TOOL, _parameter_span(new, "tool_choice"))
+        yield _at(topics.FORCED_TOOL, _parameter_span(new, "tool_choice"))
     if (budget := _budget(old)) and not _budget(new):
-        yield _at(BUDGET, _parameter_span(new, "thinking"), f"it was {budget}")
-    if (limit := parameter(new, "max_tokens")) and _thinks(new) and not _thinks(old):
+        yield _at(topics.BUDGET, _parameter_span(new, "thinking"), f"it was {budget}")
+    if new.foreign:  # Every move to a new Claude model drops the sampling, so that is not listed.
+        gone = old.call.parameters.keys() - new.call.parameters.keys() - {*_LENGTHS}
+        yield from (_at(topics.DROPPED, head(new.prompt.node), name) for name in gone)
+    for limit in filter(None, (parameter(new, name) for name in _LENGTHS)):
         tokens = number(new, limit.value)
-        if tokens and tokens <= _SMALL_MAX_TOKENS:
-            yield _at(SMALL_LIMIT, limit.key.site, f"it is {tokens:.0f}")
+        if tokens and tokens <= _SMALL_LENGTH and _thinks(new) and not _thinks(old):
+            yield _at(topics.SMALL_LIMIT, limit.key.site, f"it is {tokens:.0f}")
     if model.prefill is False and new.call.has_turns and (prefill := new.prompt.prefill):
-        yield _at(PREFILL, role_span(prefill))
+        yield _at(topics.PREFILL, role_span(prefill))
 
 
 def _budget(request: Request) -> str | None:
@@ -173,9 +171,11 @@ def _budget(request: Request) -> str | None:
 
 
 def _thinks(request: Request) -> bool:
+    if (verdict := reasons(request)) is not None and request.foreign:
+        return verdict
     if "thinking" in request.call.parameters:
         return type_of(request, "thinking") != "disabled"
-    model = _known_model(request)
+    model = known_model(request)
     return bool(model and model.thinks_by_default)
 
 

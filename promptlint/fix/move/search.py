@@ -3,14 +3,27 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from promptlint.formats.compiled import find_header
+from promptlint.formats.ids import is_test_or_record
+from promptlint.formats.ids.classifier import TOKENIZERS
 from promptlint.source.file import LINE_END, Source
+from promptlint.source.files import Files
+from promptlint.syntax import TYPESCRIPT_SUFFIXES, by_suffix
 from promptlint.workspace import git
+from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import shown_path
 from promptlint.workspace.listing import is_vendored
+from promptlint.workspace.repository import repository_at
 
+if TYPE_CHECKING:
+    from promptlint.syntax.code.expressions import Expr
+    from promptlint.values import Evaluator
+
+_PROSE = r"\.(?:mdx?|rst|txt|adoc|svg|po|tex)$|(?:^|/)(?:i18n|locales?|translations)/"
+_RECORDS = (".csv", ".tsv", ".jsonl", ".log", ".lock", ".map", ".min.js", ".snap")
 # The options that start with `--no` undo what a user's git config may ask for.
 _GREP = ("grep", "-lziIE", "--no-color", "--no-recurse-submodules")
 _MAX_CHARACTERS = 50_000_000
@@ -20,27 +33,60 @@ class SearchError(Exception):
     """git is missing, or refuses the repository."""
 
 
-class TextFile(NamedTuple):
-    path: str
-    repo_path: str
-    text: str
+class TextFile:
+    """A file that a search has found."""
+
+    def __init__(self, source: Source, repo_path: str, files: Files) -> None:
+        self.source, self.path, self.text = source, source.path, source.text
+        self._files = files
+        self.is_prose = re.search(_PROSE, repo_path.lower()) is not None
+        self.is_record = is_test_or_record(repo_path) or repo_path.lower().endswith(_RECORDS)
 
     def lines(self) -> Iterator[tuple[int, str]]:
         return enumerate(re.split(LINE_END, self.text), 1)
 
+    @cached_property
+    def line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer(LINE_END, self.text))]
+
+    @cached_property
+    def values(self) -> "Evaluator | None":
+        """An evaluator of the file's code, if it is in a language that promptlint reads."""
+        syntax = by_suffix(self.path.lower())
+        if not (syntax and self.path.lower().endswith((".py", *TYPESCRIPT_SUFFIXES))):
+            return None
+        from promptlint.syntax.code.program import Program
+        from promptlint.values import Evaluator
+
+        program = self._files.parsed(self.path, syntax.parse)
+        return Evaluator(program, self._files) if isinstance(program, Program) else None
+
+    @cached_property
+    def tokenizers(self) -> "list[tuple[Expr, list[Expr]]]":
+        """Each call of a tokenizer, with the strings of the ids that it may be given."""
+        if not (re.search(TOKENIZERS, self.text) and self.values):
+            return []
+        from promptlint.formats.ids.tokenizers import tokenizer_calls
+
+        return list(tokenizer_calls(self.values))
+
+    def expression_at(self, offset: int) -> "Expr | None":
+        return self.values.program.at(offset) if self.values else None
+
 
 def files_with(
-    pattern: str, roots: Iterable[str], changed: Mapping[str, Source]
+    pattern: str, roots: Iterable[str], changed: Mapping[str, Source], config: Config
 ) -> Iterator[TextFile]:
     """The files that match in any case, and that git does not ignore. Raises `SearchError`."""
     by_real_path = {os.path.realpath(path): source for path, source in changed.items()}
     for root in roots:
+        files = Files(repository_at(root, config), changed)
         for name in _grep(root, pattern):
             path = os.path.join(root, name)
             source = by_real_path.get(os.path.realpath(path))
-            text = source.text if source else _read(path)
-            if not find_header(Source(name, text)):  # A compiled module only repeats its files.
-                yield TextFile(shown_path(path), name, text)
+            source = Source(shown_path(path), source.text if source else _read(path))
+            if not find_header(source):  # A compiled module only repeats its files.
+                yield TextFile(source, name, files)
 
 
 def _grep(root: str, pattern: str) -> list[str]:

@@ -14,7 +14,7 @@ from promptlint.prompt import Call, SdkVersion, Text
 from promptlint.source.tree import Entry
 from promptlint.syntax.code.expressions import Expr
 from promptlint.syntax.code.strings import CodeString
-from promptlint.values import Computed, Evaluator
+from promptlint.values import CodeMapping, Computed, Evaluator
 
 _FIRST_WITHOUT_SAMPLING = "1.0"
 """The release of Anthropic's Python SDK from which it raises `TypeError` for sampling."""
@@ -56,6 +56,7 @@ class Sending:
         if self._default and not self._links[-1].library.messages:
             doubt = doubt or "the code that uses it may still name a model"
         options = self._model.options if isinstance(self._model, Computed) else ()
+        fields = (link.fields for link in self._links if isinstance(link.fields, CodeMapping))
         call = Call(
             self.text,
             parameters,
@@ -69,6 +70,8 @@ class Sending:
             spellings=self.arguments.spellings(route),
             with_model=self.call,
             repairs=repairs,
+            conditional=tuple(entry for each in fields for entry in each.hidden),
+            any_host=host == GATEWAY and self._destination.host == COMPUTED,
         )
         if route.api != MESSAGES:
             return call

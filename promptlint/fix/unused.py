@@ -1,0 +1,41 @@
+"""Finds the variables that a program read before its fixes, and no longer reads."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from promptlint.fix.changes import FileChange
+from promptlint.formats.code import parse_program
+from promptlint.source.file import Source, SourceError, Span
+from promptlint.syntax import TYPESCRIPT_SUFFIXES
+from promptlint.syntax.code.expressions import symbol_of
+
+_PROGRAMS = (".py", ".ipynb", *TYPESCRIPT_SUFFIXES)
+_Key = tuple[str, int]
+"""A variable's name, and how many places before its own give that name a value."""
+
+
+def left_unused(change: FileChange) -> list[tuple[str, Span]]:
+    """The name of each such variable, and where it is set in the new text."""
+    if not change.file.path.lower().endswith(_PROGRAMS):
+        return []
+    before, after = (Counter(re.findall(r"\w++", each.text)) for each in (change.old, change.new))
+    names = list(before - after)
+    try:
+        unread = dict(_unread(change.new, [name for name in names if name in after]))
+        already = dict(_unread(change.old, sorted({name for name, _ in unread})))
+    except SourceError:
+        return []
+    return [(key[0], span) for key, span in unread.items() if key not in already]
+
+
+def _unread(source: Source, names: list[str]) -> Iterator[tuple[_Key, Span]]:
+    if not names:
+        return
+    program = parse_program(source, source.path)
+    for name in names:
+        targets = (expr for expr in program.named(name) if expr.is_target)
+        for number, target in enumerate(targets):
+            symbol = symbol_of(target)
+            if symbol and not symbol.reads and symbol.targets[0] is target:
+                yield (name, number), target.span
