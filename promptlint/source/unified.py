@@ -5,14 +5,18 @@ import hashlib
 import os
 import re
 import zlib
+from bisect import bisect_left
+from collections import Counter
 from collections.abc import Container, Iterator
 from difflib import SequenceMatcher
+from itertools import pairwise
 from typing import NamedTuple
 
 from promptlint.source.offsets import common_ends
 
 CONTEXT = 3
-# difflib takes quadratic time, so longer stretches get a cheaper and coarser comparison.
+# difflib takes quadratic time, so a longer text is first parted at its unique lines. A stretch that
+# is still longer gets a cheaper and coarser comparison.
 _MAX_EXACT_LINES = 1000
 _LOOK_AHEAD = 16
 
@@ -30,6 +34,31 @@ def split_lines(text: str) -> list[str]:
 
 
 def find_changes(old: list[str], new: list[str]) -> list[Change]:
+    anchors = _anchors(old, new) if max(len(old), len(new)) > _MAX_EXACT_LINES else []
+    changes: list[Change] = []
+    for (a, b), (c, d) in pairwise([(-1, -1), *anchors, (len(old), len(new))]):
+        if c - a > 1 or d - b > 1:
+            changes += _changes_between(old[a + 1 : c], new[b + 1 : d], a + 1, b + 1)
+    return changes
+
+
+def _anchors(old: list[str], new: list[str]) -> list[tuple[int, int]]:
+    """The most lines that each text has once, and that both have in one order, by their numbers."""
+    counts = Counter(old), Counter(new)
+    numbers = {line: n for n, line in enumerate(new) if counts[0][line] == counts[1][line] == 1}
+    ends: list[tuple[int, int]] = []  # The last pair of the best run of each length.
+    before: dict[tuple[int, int], tuple[int, int] | None] = {}
+    for pair in ((n, numbers[line]) for n, line in enumerate(old) if line in numbers):
+        length = bisect_left(ends, pair[1], key=lambda end: end[1])
+        before[pair] = ends[length - 1] if length else None
+        ends[length : length + 1] = [pair]
+    run = ends[-1:]
+    while run and (previous := before[run[-1]]):
+        run.append(previous)
+    return run[::-1]
+
+
+def _changes_between(old: list[str], new: list[str], old_at: int, new_at: int) -> list[Change]:
     head, tail = common_ends(old, new)
     old, new = old[head : len(old) - tail], new[head : len(new) - tail]
     if max(len(old), len(new)) > _MAX_EXACT_LINES:
@@ -38,7 +67,8 @@ def find_changes(old: list[str], new: list[str]) -> list[Change]:
         found = [
             code[1:] for code in SequenceMatcher(None, old, new).get_opcodes() if code[0] != "equal"
         ]
-    return [Change(range(head + a, head + b), range(head + c, head + d)) for a, b, c, d in found]
+    x, y = old_at + head, new_at + head
+    return [Change(range(x + a, x + b), range(y + c, y + d)) for a, b, c, d in found]
 
 
 def _greedy_changes(old: list[str], new: list[str]) -> Iterator[tuple[int, int, int, int]]:
