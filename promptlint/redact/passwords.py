@@ -61,6 +61,7 @@ _CODE_TOKEN = (
 _JOINS = ("+", "||", "??", "or")
 _ENDS = (";", "?", "&&", "and", "if", "else", "=>", "in", "from", "==", "===", "!=", "!==")
 _PASSED_ON = r"\w++(?:[=:] ?[A-Za-z_][\w.]*+[,)]|[,)])"
+_IMPORT = r"""(?:import [\w\s,{}*]*|\} )from ["'][\w@~./-]++["'];?\r?"""
 _LOOKUP = r"(?i)get|env|config|read|load|require|input|pop|describe|decode|includes"
 _MAX_PARTS = 60
 """A value has at most this many tokens in code, or lines in settings."""
@@ -103,6 +104,8 @@ def lines_to_leave_out(text: str, path: str) -> set[int]:
     # In code, an argument such as `api_key=key` has no literal, whatever stands beside it.
     passed_on = re.compile(_PASSED_ON if re.search(_CODE_SUFFIX, path) else "(?!)")
     for number, line in enumerate(lines):
+        if re.fullmatch(_IMPORT, line):
+            continue
         names = (word for word in re.finditer(_WORD, line) if _is_name(word[0]))
         if name := next((word for word in names if not passed_on.match(line, word.start())), None):
             awaits_value = re.search(r"\w|[)\]]", line[name.end() :]) is None
@@ -237,7 +240,8 @@ def _may_be_name(word: str) -> bool:
 
 def _is_value_of(name: str, value: str) -> bool:
     value = value.strip()
-    is_description = value.count(" ") > 2 and "pass" not in name.lower() and "\n" not in value
+    may_be_phrase = "pass" in name.lower() and name != "Pass"  # In prose, that one is a verdict.
+    is_description = value.count(" ") > 2 and not may_be_phrase and "\n" not in value
     if is_description or _is_harmless(value) or (_is_variable(value) and _is_name(value)):
         return False
     return _is_name(name) or re.search(_RANDOM, value) is not None
