@@ -80,7 +80,7 @@ def _measure(folder: Path) -> tuple[set[tuple[str, int]], list[str], str]:
     names = _run(folder, "git", "apply", "--numstat", "-z", _PATCH).split("\0")[:-1]
     paths = [folder / name.split("\t")[2] for name in names if not name.endswith(".yaml")]
     broken = {path: _syntax_errors(path) if path.exists() else 0 for path in paths}
-    _run(folder, "git", "apply", _PATCH)
+    _run(folder, *said.rpartition("root: ")[2].split())  # The command that it printed.
     faults = [f"{path} no longer parses" for path in paths if _syntax_errors(path) > broken[path]]
     faults += (f"new error: {error}" for error in _errors(folder) - before)
     patch = (folder / _PATCH).read_bytes().decode(errors="replace")

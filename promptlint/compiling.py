@@ -12,6 +12,7 @@ from promptlint.formats.compiled import Header, find_header, relative_source
 from promptlint.formats.names import suffix_of
 from promptlint.lint.linter import Linted, Linter
 from promptlint.prompt import Prompt
+from promptlint.prompt_file import PromptFile
 from promptlint.rendering import renderable_prompts
 from promptlint.source.file import Source, SourceError
 from promptlint.source.files import Files
@@ -40,6 +41,12 @@ def compile_files(
                 f"{linted.loaded.file.path} cannot be a source of {file.path}: {reason}. Keep "
                 "the module and its prompt files in one repository."
             )
+        for prompt in renderable_prompts(linted):
+            if keys := PromptFile(prompt, api).left_out:
+                notify(
+                    f"warning: {linted.loaded.file.path}: The request leaves out "
+                    f"{either(keys, 'and')}, which `--api {api}` does not send."
+                )
     commonjs = header.commonjs if header else is_commonjs(files, file.path)
     change = module_change(file, old, Header((), api, commonjs), sources)
     return change, sum(len(renderable_prompts(linted)) for linted in sources)

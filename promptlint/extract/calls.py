@@ -24,7 +24,8 @@ def is_converted(argument: Argument, language: str) -> bool:
     if value.conversion:
         needed = True
     elif is_python and value.origin == "operand":
-        needed = False  # Python adds only a string to a string.
+        # `+` takes the characters of a subclass of `str`, such as an enum, and not its `__str__`.
+        needed = value.end > expr.end or not effects.is_primitive(expr)
     elif not is_python:
         is_alike = effects.is_primitive if language in ("simple", "dollar") else effects.is_text
         needed = value.end > expr.end or not is_alike(expr) or effects.may_be_undefined(expr)
@@ -46,7 +47,7 @@ def call_code(site: Site, callee: str, language: str, code_of: CodeOf) -> str:
         code = code_of(value.expr.start, value.end)
         code = f"({code})" if is_sequence(value.expr) else code
         if is_converted(argument, language):
-            code = _python_text(value, code) if is_python else _script_text(value, code)
+            code = _as_text(value, code)
         name = argument.name
         is_short = code == name and not is_python
         arguments.append(code if is_short else f"{name}{'=' if is_python else ': '}{code}")
@@ -64,6 +65,16 @@ def call_code(site: Site, callee: str, language: str, code_of: CodeOf) -> str:
     return f"{callee}{opening}{lines}{newline}{margin}{closing}"
 
 
+def _as_text(value: Computed, code: str) -> str:
+    """Code that turns a value into text exactly as its string did."""
+    if value.origin == "operand":  # `+` has its own way, such as an object's `valueOf`.
+        is_tight = value.end == value.expr.end and value.expr.kind != "other"
+        return f'"" + {code}' if is_tight else f'"" + ({code})'
+    if value.expr.module.dialect.is_python:
+        return _python_text(value, code)
+    return f"`${{{code}}}`" if value.expr.scope.lookup("String") else f"String({code})"
+
+
 def _python_text(value: Computed, code: str) -> str:
     """The value as an f-string would write it."""
     if value.origin == "argument":
@@ -78,14 +89,6 @@ def _python_text(value: Computed, code: str) -> str:
     quotes = [quote for quote in "\"'" if quote not in field and not re.search(r"[\r\n]", field)]
     quote = quotes[0] if quotes else literal.quote
     return f"{literal.prefix if chr(92) in field else 'f'}{quote}{field}{quote}"
-
-
-def _script_text(value: Computed, code: str) -> str:
-    if value.origin == "field":
-        return f"`${{{code}}}`" if value.expr.scope.lookup("String") else f"String({code})"
-    # `+` asks an object for its `valueOf`, and `String` does not.
-    is_tight = value.end == value.expr.end and value.expr.kind != "other"
-    return f'"" + {code}' if is_tight else f'"" + ({code})'
 
 
 def _indentation(code: str, is_python: bool) -> str:

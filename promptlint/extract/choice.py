@@ -23,6 +23,7 @@ from promptlint.workspace.loading import load_file
 _PROGRAMS = (".py", *TYPESCRIPT_SUFFIXES)
 _MIN_WORDS = 2
 _MIN_WORDS_OF_A_PIECE = 5
+_MIN_WORDS_IN_DOUBT = 8
 
 
 class Request(NamedTuple):
@@ -104,7 +105,11 @@ def _counterpart(program: Module, string: Expr) -> Expr:
 
 def _is_too_short(text: CodeText) -> bool:
     literal = (text.value[a:b] for a, b, piece in text.string.ranges if isinstance(piece, Quoted))
-    return count_words(" ".join(literal)) < (_MIN_WORDS_OF_A_PIECE if text.is_part else _MIN_WORDS)
+    outer = text.string.expr.parent
+    # A short argument with no role is as often a question for the user.
+    is_doubtful = not text.role and outer is not None and outer.kind == "arguments"
+    fewest = _MIN_WORDS_IN_DOUBT if is_doubtful else _MIN_WORDS_OF_A_PIECE if text.is_part else 0
+    return count_words(" ".join(literal)) < max(fewest, _MIN_WORDS)
 
 
 def _string_at(program: Module, line: int, texts: list[CodeText]) -> Expr:

@@ -57,8 +57,11 @@ def may_have_effects(expr: Expr) -> bool:
 
 def is_repeatable(expr: Expr) -> bool:
     """Whether working it out twice gives one value, unless a getter stands behind a member."""
-    calls = (part for part in descendants(expr) if part.kind == "call")
-    return not may_have_effects(expr) and all(c.parts[0].name in _STEADY_CALLS for c in calls)
+    for part in descendants(expr):
+        may_exhaust = part.kind == "spread" or part.operator == "comprehension"
+        if may_exhaust or (part.kind == "call" and part.parts[0].name not in _STEADY_CALLS):
+            return False
+    return not may_have_effects(expr)
 
 
 def is_text(expr: Expr, *, or_number: bool = False, depth: int = 0) -> bool:

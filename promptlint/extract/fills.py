@@ -133,7 +133,13 @@ def _uses(whole: Expr, modules: Modules) -> tuple[list[Expr], list[tuple[Module,
         return [whole], []
     target = assignment.parts[0]
     symbol = target.scope.lookup(target.name) if target.kind == "name" else None
-    if symbol is None or len(symbol.targets) > 1 or symbol.scope.kind == "class":
+    is_statement = assignment.parent is not None and assignment.parent.operator == "statement"
+    if (
+        not is_statement
+        or symbol is None
+        or len(symbol.targets) > 1
+        or symbol.scope.kind == "class"
+    ):
         return None
     cut = _removal(assignment)
     home = (symbol.scope.owner or module.root).text
@@ -174,9 +180,10 @@ def _other_uses(
             continue  # It has a variable of its own by that name.
         imports = [_import_removal(expr, module) for expr in named if expr.is_target]
         is_all = len(named) == _count(code, name) and all(each is symbol for each in meanings)
-        if not is_all or not all(imports):
+        reads = [expr for expr in named if not expr.is_target]
+        if not is_all or not all(imports) or not reads:  # With no reads, it is passed on.
             return None
-        uses += (expr for expr in named if not expr.is_target)
+        uses += reads
         cuts += ((other, cut) for cut in imports if cut)
     return uses, cuts
 

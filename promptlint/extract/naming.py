@@ -9,6 +9,7 @@ from itertools import chain, count
 from promptlint.compile.functions import words_of
 from promptlint.formats.code.journeys import route_of
 from promptlint.syntax.code.expressions import Expr, positional
+from promptlint.syntax.code.expressions import keyword as keyword_value
 
 _MAX_WORDS = 5
 # Words that say nothing of what a prompt is for.
@@ -55,7 +56,9 @@ def prompt_names(
 
     Prompts with one place, such as the pieces of a variable, differ by their first words.
     """
-    places = [(string.module.source.path, route_of(string)) for string in strings]
+    places = [
+        (string.module.source.path, f"{route_of(string)}.{_role_of(string)}") for string in strings
+    ]
     choices = {place: _names_of(*place) for place in places}
     wanted = Counter(name for names in choices.values() for name in names)
     given: list[str] = []
@@ -75,6 +78,13 @@ def prompt_names(
 def compact(name: str) -> str:
     """Names that are equal in this form could give one function."""
     return "".join(words_of(name))
+
+
+def _role_of(string: Expr) -> str:
+    """The role that is written beside a text, as in `{"role": "user", "content": text}`."""
+    outer = next((each for each in string.ancestors() if each.kind not in ("group", "pair")), None)
+    role = outer and (keyword_value(outer, "role") or next(iter(positional(outer)), None))
+    return role.name if role and role.kind == "string" and role.name in _ROLES else ""
 
 
 def _names_of(path: str, route: str) -> list[str]:

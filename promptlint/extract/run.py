@@ -5,7 +5,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 from promptlint.compile.functions import words_of
@@ -27,7 +27,9 @@ from promptlint.formats.code import parse_program
 from promptlint.formats.compiled import Header
 from promptlint.formats.names import suffix_of
 from promptlint.lint.linter import Linted, Linter
+from promptlint.redact.passwords import mask_file
 from promptlint.source.cuts import Cut, spliced
+from promptlint.source.file import Source
 from promptlint.source.files import ABSENT, Files
 from promptlint.syntax.code.expressions import Expr, Module
 from promptlint.syntax.code.program import Program
@@ -118,6 +120,7 @@ class _Planner:
 
     def _move(self, name: str, plain: Draft, earlier: list[Moved]) -> Moved:
         _refuse_field(plain.string, earlier)
+        _refuse_credential(plain.string)
         file = File(self._path_of(name), self._root)
         if self.files.exists(file.path) is None:
             raise LeftError(f"git would ignore its file, {file.path}")
@@ -252,6 +255,19 @@ def _refuse_field(string: Expr, earlier: list[Moved]) -> None:
             )
             if not is_free:
                 raise LeftError("it stands in a field of an f-string. Give it a variable first")
+
+
+def _refuse_credential(string: Expr) -> None:
+    source, start, end = string.span
+    lines, masked = source.text.split("\n"), _masked_lines(source)
+    for number in range(source.text.count("\n", 0, start), source.text.count("\n", 0, end) + 1):
+        if lines[number] != masked[number]:
+            raise LeftError(f"a patch would have to quote the credential on line {number + 1}")
+
+
+@lru_cache(maxsize=1)
+def _masked_lines(source: Source) -> list[str]:
+    return mask_file(source.text, source.path).split("\n")
 
 
 def _in_order(cuts: list[Cut], insertion: Cut | None) -> list[Cut]:

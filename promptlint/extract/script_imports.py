@@ -150,7 +150,8 @@ def _insertion(program: Module, name: str, specifier: str, requires: bool) -> Cu
     statements = [each for each in program.root.parts if not each.text.startswith("#!")]
     samples = [each.text for each in statements if imports_in(each) or _is_directive(each)]
     quote = next((q for text in samples for q in re.findall("[\"']", text)), '"')
-    end = ";" if any(each.text.endswith(";") for each in statements) or not samples else ""
+    needs_end = (each.text[-1] == ";" or each.text[0] in "([`+-/" for each in statements)
+    end = ";" if not samples or any(needs_end) else ""
     quoted = quote + specifier.replace(quote, f"\\{quote}") + quote
     line = f"const {name} = require({quoted})" if requires else f"import * as {name} from {quoted}"
     last = None

@@ -18,7 +18,7 @@ _PRAGMA = r"(?:noqa|type:|pylint|pyright|fmt:|nosec|ruff:|eslint|prettier|@ts-|b
 
 def whole_text(string: Expr) -> Expr:
     """The string, or the call that joins it with other lines, as in `"\\n".join([...])`."""
-    lines = string.parent
+    lines = without_brackets(string).parent
     if lines is None or lines.kind != "list" or lines.parent is None:
         return string
     call = lines.parent.parent

@@ -1,7 +1,7 @@
 """Reads the header of a module that `promptlint compile` wrote, and the prompts that it names."""
 
 import json
-import posixpath
+import os
 import re
 from typing import NamedTuple
 
@@ -130,7 +130,7 @@ def read_file(source: Source, hints: Hints) -> Reading | None:
 
 def relative_source(path: str, module: str) -> str:
     """How a module's header names a prompt file. Both paths are from the working folder."""
-    return posixpath.relpath(path, posixpath.dirname(module) or ".")
+    return os.path.relpath(path, os.path.dirname(module) or ".").replace(os.sep, "/")
 
 
 def _quoted(name: str) -> str:

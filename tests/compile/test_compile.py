@@ -188,6 +188,19 @@ def test_scripts_give_what_render_gives_and_tsc_checks_callers(prompts):
     assert node_results("typed.js", "plain.mjs", "plain.js", "old/plain.js") == [rendered()] * 4
 
 
+def test_the_api_is_passed_on_and_remembered(prompts):
+    compile_to(prompts, "chat.py", "--api", "chat")
+    assert python_results("chat.py") == rendered(api="chat") != rendered()
+    assert prompts.findings("--select", "stale-module") == []
+
+    call = {"type": "tool_use", "id": "a", "name": "b", "input": {"query": "{{query}}"}}
+    turns = [{"role": "user", "content": "Hi"}, {"role": "assistant", "content": [call]}]
+    prompts.write("b.prompt.yaml", dump({"top_k": 3, "variables": ["query"], "messages": turns}))
+    said = prompts.run("compile", "b.prompt.yaml", "-o", "b.py", "--api", "chat").err
+    assert "leaves out `top_k`" in said
+    assert "holds a placeholder as encoded JSON" in said
+
+
 def test_a_formatter_does_not_make_a_module_stale_or_edited(prompts):
     modules = {name: compile_to(prompts, name) for name in ("a.py", "b.ts", "c.mjs")}
     style = "format = {quote-style = 'single', indent-style = 'tab', line-ending = 'cr-lf'}"

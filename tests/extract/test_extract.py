@@ -198,7 +198,7 @@ def test_a_template_with_any_other_use_moves_as_it_is(project, user):
         ("a.py", f'x = 1\nP = "{ROLE}\\ud83d\\ude00"', "it has an escape"),
         ("a.py", f'x = 1\nP = Template("a") + "{ROLE}"', "that sum may not be a string"),
         ("a.py", f'x = (\nP = "{ROLE}"', "does not parse"),
-        ("a.py", f'x = 1\nP = "{ROLE} {fake_key()}"', "its file would have an error"),
+        ("a.py", f'x = 1\nP = "{ROLE} {fake_key()}"', "quote the credential on line 2"),
         ("a.py", f'# coding: latin-1\nP = "{ROLE} é"', "another encoding"),
         ("a.py", f'match x:\n    case "{ROLE}": pass', "has no string"),
         ("a.mjs", f"let x\nx = dedent`{ROLE}`", "the tag `dedent`"),
@@ -215,6 +215,17 @@ def test_what_cannot_be_proved_is_left(project, name, code, reason):
     assert reason in result.out + result.err
     assert fake_key() not in result.out + result.err
     assert not (project.path / "promptlint-patches").exists()
+
+
+def test_the_patch_of_a_long_file_touches_only_its_prompts(project):
+    text = "".join(f"Pass: the answer has fact {number} of the list\n" for number in range(40))
+    code = "".join(f"const a{number} = {number};\n" for number in range(1200))
+    opening = 'import a from "a";\nimport { auth } from "@/lib/auth";\n'
+    project.write(
+        "a.ts", f"{opening}const PROMPT = `{ROLE}\n{text}`;\n{code}let prompt = `{ROLE}`;\n"
+    )
+    extract(project, "a.ts")
+    assert "\n-const a" not in project.read("promptlint-patches/extract.patch")
 
 
 def test_diff_prints_the_patch_and_writes_nothing(project):
@@ -256,3 +267,11 @@ def test_bad_input(project, arguments, expected):
     result = project.run("extract", *arguments)
     assert result.code == 2
     assert expected in result.err
+
+
+def test_a_prompt_whose_file_would_fail_the_check_is_left(project):
+    project.write(".promptlint.yaml", "severity: {invisible-character: error}")
+    project.write("a.py", f'PROMPT = "{ROLE} \\u202e"\n')
+    result = project.run("extract", "a.py")
+    assert result.code == 1
+    assert "a.py:1: left: its file would have an error" in result.out

@@ -117,7 +117,7 @@ def python_case(rng, number):
         [
             ("", f"({' '.join(literals)})"),
             ("", "(" + "  # Why.\n        ".join(literals) + ")"),
-            ("", " + name + str(step()) + ".join(literals)),
+            ("", " + name + Colour.RED + str(step()) + ".join(literals)),
             ("", f'"\\n".join([{", ".join(literals)}])'),
             ("", f"{template}.format({fill})"),
             (template, f"PROMPT_{number}.format({fill})"),

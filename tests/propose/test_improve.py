@@ -320,3 +320,14 @@ def test_shared_text_is_shown_and_never_rewritten(project, server):
     assert "which proposals never change" in result.err
     assert "brand.txt" not in apply(project).partition("@@")[0]
     assert project.run("fix", "--templatize", "--backend", "offline").out == ""
+
+
+def test_a_text_file_is_rewritten_and_its_module_follows(project, server):
+    project.write("a.prompt.yaml", "version: 1.0.0\ntemplate_format: format\ntext: Cook {food}\n")
+    project.run("compile", "a.prompt.yaml", "-o", "compiled.py")
+    server.script(revised(p1="Write a recipe for {food}."))
+    assert improve(project).code == 0
+    apply(project)
+    assert project.read("a.prompt.yaml").endswith("text: Write a recipe for {food}.\n")
+    assert project.run("fix").code == 0
+    assert 'f"Write a recipe for {food}."' in project.read("compiled.py")
