@@ -64,7 +64,7 @@ def removed_api(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """The program calls an API that has ended, or a class that its SDK no longer has.
 
     These are OpenAI's Assistants API, and `openai.ChatCompletion` and its siblings from version 1.0
-    of the SDK on. Only a file's first such call is reported.
+    of the SDK on. A stored prompt is a warning. Only a file's first such call is reported.
 
     File: app.py
 

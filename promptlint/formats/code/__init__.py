@@ -26,10 +26,11 @@ _LIBRARY = (
     r"(?m)^[ \t]*+(?:from|import) (?:openai|litellm|ollama|instructor|pydantic_ai|claude_\w+_sdk"
     r"|langchain_(?:openai|google|ollama)|llama_index\.llms|google\.gen|google import genai)"
     r"""|["'](?:ai|openai|ollama|@ai-sdk/.*|@google/gen.*|@anthropic-ai/claude-.*)["'][;)\r\n]"""
-    r"|api\.(?:anthropic|openai)\.com/v1|/api/(?:chat|generate)|[cC]onverse(?:Stream|Comm|_stream|\()"
+    r"|api\.(?:anthropic|openai)\.com/v1|/api/(?:chat|generate)"
+    r"|[cC]onverse(?:Stream|Comm|_stream|\()|[iI]nvoke_?[mM]odel"
 )
 _IMPORT_OF_PROMPTS = r"\b(?:from|import|require)\b[^\n]{0,100}[pP]rompt"
-_TOOL_WITH_AN_ARRAY = (r"""['".](?:array|ARRAY)\b""", r"input_?[sS]chema|parameters")
+_TOOL_WITH_AN_ARRAY = (r"""['"]array['"]|ARRAY\b""", r"input_?[sS]chema|parameters")
 _RENDERING = r"import promptlint|from promptlint |, promptlint\b"
 
 

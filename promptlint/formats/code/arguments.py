@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from promptlint.catalog.hosts import CHAT, RESPONSES
 from promptlint.catalog.vendors import vendor_of
+from promptlint.formats.code.libraries import ENUMERATIONS
 from promptlint.formats.code.libraries.rows import Library, Pass, Route, When
 from promptlint.formats.code.requirements import Installed
 from promptlint.prompt import Slot
@@ -73,7 +74,29 @@ def fields_of(values: Evaluator, call: Value, names: tuple[str, ...] = ()) -> Ma
     for (name, found), value in zip(named.items(), given, strict=False):
         source, start, _ = value.span
         fields.entries[name] = Entry(Scalar(source, start, start, name, "code"), found)
+    name_constants(values, fields)
     return fields
+
+
+def name_constants(values: Evaluator, root: Node) -> None:
+    """Put words in the place of the members of a library's enumerations, such as `Type.ARRAY`."""
+    for holder in root.walk():
+        for name, (key, node) in entries_of(holder).items():
+            if (
+                isinstance(node, Computed)
+                and node.expr.kind == "member"
+                and node.expr.name.isupper()
+            ):
+                path = values.origin(node.expr, node.frame).path
+                if re.fullmatch(ENUMERATIONS, path):
+                    entries_of(holder)[name] = Entry(key, _word(node.span, node.expr.name))
+
+
+def _word(span: Span, text: str) -> Scalar:
+    """A value that the code spells in another way, so that no edit may take it for written."""
+    word = Scalar(*span, text, "code")
+    word.shared = True
+    return word
 
 
 def first_given(holders: Iterable[Node], paths: Collection[str]) -> Entry | None:
@@ -209,9 +232,7 @@ class Arguments:
     def _arriving(self, entry: Entry, row: Pass) -> Entry:
         site = entry.value.reference or entry.value.span
         if row.becomes:
-            word = Scalar(*site, row.becomes, "code")
-            word.shared = True  # No edit may take it for what is written.
-            return Entry(entry.key, word)
+            return Entry(entry.key, _word(site, row.becomes))
         return Entry(entry.key, Computed(site, self._links[0].call)) if row.reshaped else entry
 
 

@@ -12,7 +12,7 @@ from promptlint.formats.code import libraries
 from promptlint.formats.code.arguments import Link, callee_of, calls_behind, fields_of, first_given
 from promptlint.formats.code.conversation import read_system, read_turns
 from promptlint.formats.code.destination import sdk_imports
-from promptlint.formats.code.http import SENDER, posted_request
+from promptlint.formats.code.http import SENDER, posted_request, unserialized
 from promptlint.formats.code.libraries.rows import Removal
 from promptlint.formats.code.misuse import misuses_of, removal_of
 from promptlint.formats.code.requirements import Installed
@@ -101,6 +101,9 @@ class CallReader:
         if library is None:
             return None
         fields = fields_of(self.values, call, library.positional if callee is expr.parts[0] else ())
+        if text := fields.entry(library.serialized):
+            body = unserialized(self.values, text.value)
+            fields.entries[library.serialized] = text._replace(value=body or text.value)
         link = Link(expr, library, origin, fields, call.frame)
         return link if not library.is_lookalike or _is_request(link) else None
 
@@ -110,7 +113,8 @@ class CallReader:
         for schema in given.strict_schemas(model):
             found += strict_faults(self.values, installed, schema)
         removed = links[-1].library.removed
-        if removed and removed not in self._removals:
+        is_met = removed and (not removed.argument or given.given(removed.argument))
+        if removed and is_met and removed not in self._removals:
             self._removals.add(removed)
             found += removal_of(links[-1], installed, sent.provider == "openai" and not sent.doubt)
         return found
@@ -130,9 +134,10 @@ class CallReader:
         systems = (first_given([link.fields], link.library.system) for link in reversed(links))
         if system := next(filter(None, systems), None):
             prompt.system = read_system(self.values, system.value, runtime.verbatim)
-        prompt.turns = first_given([fields], library.messages)
-        if prompt.turns:
-            prompt.messages = read_turns(self.values, prompt.turns.value, runtime.verbatim)
+        for link in links:  # A chat's history comes before the message that is sent to it.
+            prompt.turns = first_given([link.fields], link.library.messages)
+            if prompt.turns:
+                prompt.messages += read_turns(self.values, prompt.turns.value, runtime.verbatim)
         if runtime.verbatim:
             prompt.known_keys = mappings_with_known_keys(prompt, set(OWN_KEYS))
             for nested in nested_calls(sent):

@@ -13,6 +13,7 @@ from promptlint.source.tree import Entry, Mapping, Node, entries_of, is_null, is
 from promptlint.syntax.code.expressions import Expr, positional
 from promptlint.syntax.code.strings import CodeString
 from promptlint.values import Computed, Evaluator, Frame, Value
+from promptlint.values.following import returns
 
 COMPUTED = "computed"
 """Stands for the host of a base URL that is known only at run time."""
@@ -25,12 +26,14 @@ _SDK_CLIENT = r"(?:Anthropic(?:Bedrock\w*|Vertex|Foundry)?|OpenAI|[/-]sdk|^opena
 # These match the words of an argument's name.
 _URL = r".*\b(?:base (?:url|path)|api (?:base|url|endpoint))|baseurl"
 _AZURE = r"azure .*|deployment(?: .*)?|engine"
-_VERTEX = r"vertexai|enterprise|vertex (?:project|location)"
+_VERTEX = r"vertexai|enterprise|vertex (?:project|location)|region"
+_BEDROCK = r"aws .*"
 _PROVIDER = r"(?:model |custom llm )provider|api type"
 _HOLDS_A_CLIENT = (
     r"(?!http client)(?:.* )?(?:client|provider|configuration|(?:client|http) options)"
 )
 _HEADERS = r"(?:default |extra )?headers"
+_FLAGS = ("vertexai", "enterprise")
 _MAX_CLIENTS = 20
 
 
@@ -67,9 +70,11 @@ class Destination:
             if isinstance(given, Mapping) and re.fullmatch(_HOLDS_A_CLIENT, name):
                 self._read(given)
             elif isinstance(given, Computed) and re.fullmatch(_HOLDS_A_CLIENT, name):
-                self._paths.append(path := self._values.origin(given.expr, given.frame).path)
-                self.is_whole &= not path.startswith("?")
-                self._read_clients(given.expr, given.frame)
+                made = returns(given.expr) if given.expr.kind == "function" else [given.expr]
+                for client in made:
+                    self._paths.append(path := self._values.origin(client, given.frame).path)
+                    self.is_whole &= not path.startswith("?")
+                    self._read_clients(client, given.frame)
 
     def _read_clients(self, expr: Expr, frame: Frame | None) -> None:
         """Read the arguments of the calls that an expression comes from."""
@@ -119,9 +124,12 @@ class Destination:
             return url
         if named or any(self._named(_AZURE)):
             return named or "azure"
-        switches = [entry.value for entry in self._named(_VERTEX)]
-        if switches and all(not node.dynamic and node.data() for node in switches[:1]):
-            return "vertex"
+        if any(self._named(_BEDROCK)):
+            return "bedrock"
+        switch = next(self._named(_VERTEX), None)
+        # A flag that is computed leaves both of Google's hosts open.
+        if switch and switch.value.data() is not False:
+            return url if switch.value.dynamic and switch.key.value in _FLAGS else "vertex"
         for entry in (*self._named(_PROVIDER), *self._named("provider")):
             if isinstance(entry.value, CodeString):
                 return host_of_provider(entry.value.value) or GATEWAY

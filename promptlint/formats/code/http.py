@@ -35,7 +35,7 @@ def posted_request(values: Evaluator, call: Expr) -> Post | None:
     given = [values.node(value) for value in positional(arguments)]
     options = [values.node(arguments), *given]
     bodies = (*(node.get(key) for node in options for key in _BODY_ARGUMENTS), *given)
-    body = next(filter(_is_request, (_unserialized(values, body) for body in bodies)), None)
+    body = next(filter(_is_request, (unserialized(values, body) for body in bodies)), None)
     if not isinstance(body, Mapping):
         return None
     for address in (*given, *(node.get("url") for node in options)):
@@ -66,7 +66,7 @@ def _model_in(values: Evaluator, address: Node | None, model: str) -> Text | Non
     return None
 
 
-def _unserialized(values: Evaluator, node: Node | None) -> Node | None:
+def unserialized(values: Evaluator, node: Node | None) -> Node | None:
     """The value inside `json.dumps(value).encode()` or `JSON.stringify(value)`."""
     if not isinstance(node, Computed) or node.expr.kind != "call":
         return node

@@ -43,7 +43,7 @@ def removal_of(link: Link, installed: Installed, is_at_home: bool) -> Iterator[M
     assert removed
     if not removed.since:
         if is_at_home:
-            yield Misuse("removed", callee, removed.message, removed.help)
+            yield Misuse("removed", callee, removed.message, removed.help, not removed.argument)
         return
     # A program that also has the new client, or asks for the version, picks what fits.
     if re.search(r"OpenAI\(|__version__", link.call.module.code.text):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from promptlint.formats.code.arguments import name_constants
 from promptlint.formats.code.requirements import Installed
 from promptlint.prompt import Misuse, ToolSchema
 from promptlint.source.tree import Mapping, Node
@@ -32,6 +33,7 @@ def tool_schemas(values: Evaluator, program: Module) -> Iterator[ToolSchema]:
             continue
         schema = values.node(pair.parts[1])
         if isinstance(schema, Mapping) and schema.get("properties"):
+            name_constants(values, schema)
             yield ToolSchema(schema)
 
 

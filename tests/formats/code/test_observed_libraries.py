@@ -16,7 +16,7 @@ from promptlint.catalog.hosts import CHAT, GENERATE, GOOGLE, MESSAGES, OTHER, RE
 from promptlint.formats.code.libraries.rows import camel
 from promptlint.lint.linter import Linter
 from promptlint.source.file import decode
-from promptlint.source.tree import Mapping
+from promptlint.source.tree import Mapping, Sequence
 from promptlint.workspace.discovery import File
 from tests.support import config_of
 
@@ -117,6 +117,8 @@ def arrives(node, sent, name):
     if isinstance(node, Mapping) and isinstance(sent, dict):
         sent = {camel(key): value for key, value in sent.items()}
         return all(arrives(e.value, sent.get(camel(k)), k) for k, e in node.entries.items())
+    if isinstance(node, Sequence) and isinstance(sent, list) and len(sent) == len(node.items):
+        return all(arrives(item, each, name) for item, each in zip(node.items, sent, strict=True))
     return str(node.data()).lower() == str(sent).lower()
 
 

@@ -19,7 +19,7 @@ PACKAGES = (
 """Matches the start of an import whose name a program may call."""
 METHODS = (
     r"\b(?:a?create\w*|a?stream|parse|count_?[tT]okens|tool_?[rR]unner|runTools|to_thread|edit"
-    r"|converse\w*|generate\w*|embed_?[cC]ontent|getGenerativeModel|chat|a?invoke|bind\w*)\b"
+    r"|converse\w*|generate\w*|embed_?[cC]ontent|getGenerativeModel|chat|a?invoke\w*|send_?[mM]essage\w*|bind\w*)\b"
 )
 """Matches the last name of every other callee."""
 ADDRESSES = (
@@ -33,6 +33,8 @@ RECORDS = (
     r"|vertexai\..*\.(?:GenerationConfig|Content)|pydantic_ai\..*ModelSettings|ollama\..*Options"
 )
 """Matches the classes that only hold their keywords, as a mapping does."""
+ENUMERATIONS = r"@?google\b.*\.(?:(?:Schema)?Type|ThinkingLevel)\.\w+"
+"""Matches the constants whose value is their name."""
 
 
 @lru_cache(maxsize=1024)

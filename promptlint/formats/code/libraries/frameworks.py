@@ -176,7 +176,13 @@ _INSTRUCTOR = Library(runtime("instructor"), "", _INSTRUCTOR_ROUTES, "anthropic"
 
 ROWS = (
     _LITELLM,
-    _LITELLM._replace(callee=r"litellm\.a?embedding", routes=(Route(),), messages=()),
+    _LITELLM._replace(
+        callee=r"litellm\.a?(?:embedding|responses)",
+        routes=(Route(when=When("google", not_model="/"), host="vertex"), Route()),
+        positional=(),
+        messages=(),
+        keys=(),
+    ),
     _provider(
         "anthropic",
         "anthropic",

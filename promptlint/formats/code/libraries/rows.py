@@ -91,6 +91,8 @@ class Removal(NamedTuple):
     help: str
     since: str = ""
     """The first release of `Library.package` to lack it. Empty if the API itself has ended."""
+    argument: str = ""
+    """If this is set, only the calls that give it are affected, and only a warning is due."""
 
 
 class Library(NamedTuple):
@@ -116,6 +118,8 @@ class Library(NamedTuple):
     default_model: str = ""
     options: tuple[str, ...] = ("",)
     """The arguments that hold what `Route.passes` names. The empty name is the call itself."""
+    serialized: str = ""
+    """An argument that is given as JSON text."""
     system: tuple[str, ...] = ()
     messages: tuple[str, ...] = ()
     """The arguments that may hold a list of messages, or the text of one from the user."""

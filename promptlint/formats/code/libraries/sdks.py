@@ -4,6 +4,7 @@ from promptlint.catalog.hosts import CHAT, GATEWAY, GENERATE, GOOGLE, MESSAGES, 
 from promptlint.formats.code.libraries.rows import (
     Keys,
     Library,
+    Pass,
     Removal,
     Route,
     When,
@@ -56,6 +57,9 @@ _ANTHROPIC_JS = _ANTHROPIC._replace(
 _CONVERSE_PASSES = passes(
     "temperature topP>top_p maxTokens>max_tokens stopSequences>stop_sequences"
     " top_k thinking output_config anthropic_beta"
+) + tuple(
+    Pass("toolChoice", "tool_choice.type", When(given=f"toolChoice.{kind}"), becomes=kind)
+    for kind in ("any", "tool")
 )
 _CONVERSE = Library(
     runtime("bedrock-converse"),
@@ -65,10 +69,23 @@ _CONVERSE = Library(
         Route(host="bedrock"),
     ),
     model=("modelId",),
-    options=("inferenceConfig", "additionalModelRequestFields"),
+    options=("inferenceConfig", "additionalModelRequestFields", "toolConfig"),
     system=("system",),
     messages=("messages",),
     is_lookalike=True,
+)
+_INVOKE_PASSES = passes(
+    "temperature top_p top_k max_tokens stop_sequences thinking output_config tool_choice"
+    " anthropic_beta"
+)
+_INVOKE_MODEL = _CONVERSE._replace(
+    runtime=runtime("bedrock-invoke"),
+    callee=r".*\.invoke_model\w*|@aws-sdk/client-bedrock-runtime\.InvokeModel\w*Command",
+    routes=(_CONVERSE.routes[0]._replace(passes=_INVOKE_PASSES), Route(host="bedrock")),
+    options=("body",),
+    serialized="body",
+    system=("body.system",),
+    messages=("body.messages",),
 )
 # These start Claude Code, which builds the request.
 _AGENT_SDK = Library(
@@ -80,7 +97,7 @@ _AGENT_SDK = Library(
 
 # OpenAI
 
-_OPENAI_CLIENT = r"(?:npm:)?openai\b.*"
+_OPENAI_CLIENT = r"(?:npm:|jsr:@openai/|https://\S+/)?openai\b.*"
 _CHAT_METHOD = rf"\.chat\.completions{_RAW}\.(?:create|parse|stream|runTools)"
 _RESPONSES_METHOD = rf"\.responses{_RAW}\.(?:create|parse|stream)"
 _OTHER_METHOD = (
@@ -102,6 +119,11 @@ _RESPONSES = _CHAT._replace(
     routes=(_TO_RESPONSES,),
     system=("instructions",),
     messages=("input",),
+    removed=Removal(
+        "OpenAI's stored prompts were to end on 2026-11-30, so this call may fail",
+        "Keep the prompt in the repository, and send it as `instructions`.",
+        argument="prompt",
+    ),
 )
 _OTHER = _CHAT._replace(
     callee=_OPENAI_CLIENT + _OTHER_METHOD, routes=(Route(host="openai"),), messages=()
@@ -191,6 +213,7 @@ _OLD_MODEL = (
     r"(?:google\.generativeai|vertexai\.(?:preview\.)?generative_models)\.GenerativeModel"
     r"|@google(?:/generative-ai|-cloud/vertexai)\..*\.getGenerativeModel"
 )
+_OLD_CHAT = rf"(?:{_OLD_MODEL})\(\)\.start_?[cC]hat"
 _OLD_GENAI = Library(
     runtime("google-generativeai"),
     _OLD_MODEL,
@@ -220,6 +243,11 @@ _OLLAMA_OPTIONS = Keys(
         *("f16_kv", "logits_all", "vocab_only", "use_mmap", "use_mlock", "embedding_only"),
     ),
 )
+_BESIDE_OPTIONS = Keys(
+    lacking("temperature top_p top_k max_tokens num_predict num_ctx"),
+    raises=False,
+    help="Move it into `options`.",
+)
 _OLLAMA = Library(
     runtime("ollama"),
     r"ollama(?:/browser)?(?:\.default|\.\w+\(\))?\.(?:chat|generate)",
@@ -227,17 +255,14 @@ _OLLAMA = Library(
     "ollama",
     system=("system",),
     messages=("messages", "prompt"),
-    keys=(_OLLAMA_OPTIONS,),
-)
-_NOT_FOR_OLLAMA = Keys(
-    lacking("temperature top_p top_k max_tokens num_predict num_ctx"),
-    raises=True,
-    help="Move it into `options`.",
+    keys=(_OLLAMA_OPTIONS, _BESIDE_OPTIONS),
 )
 
 ROWS = (
     _ANTHROPIC,
     _ANTHROPIC_JS,
+    _CONVERSE,
+    _INVOKE_MODEL,
     _AGENT_SDK,
     _AGENT_SDK._replace(
         callee=r"@anthropic-ai/claude-(?:agent-sdk|code)\.query",
@@ -292,8 +317,24 @@ ROWS = (
         messages=("contents",),
         keys=_OLD_KEYS,
     ),
+    _OLD_GENAI._replace(
+        callee=_OLD_CHAT,
+        routes=(),
+        positional=("history",),
+        messages=("history",),
+        adds_turns=True,
+    ),
+    _OLD_GENAI._replace(
+        callee=rf"(?:{_OLD_CHAT}|{_GENAI_CLIENT}\.chats\.create)\(\)\.send_?[mM]essage\w*",
+        routes=(),
+        positional=("message",),
+        messages=("message",),
+        adds_turns=True,
+    ),
     _OLLAMA._replace(
-        language="python", positional=("model", "messages"), keys=(_OLLAMA_OPTIONS, _NOT_FOR_OLLAMA)
+        language="python",
+        positional=("model", "messages"),
+        keys=(_OLLAMA_OPTIONS, _BESIDE_OPTIONS._replace(raises=True)),
     ),
     _OLLAMA,
     # These have the methods of OpenAI's SDK, and servers of their own.
@@ -317,7 +358,6 @@ LOOKALIKES = tuple(
         (_GENAI, _GENERATE_METHOD),
         (_GENAI_JS, _GENERATE_METHOD),
         (_OLD_GENAI, r"\.getGenerativeModel"),
-        (_CONVERSE, f"(?:{_CONVERSE.callee})"),
     )
 )
 
