@@ -17,8 +17,24 @@ from promptlint.cli.options import (
 from promptlint.cli.propose import ProposalFlags, proposal_options
 from promptlint.fix.patches import DEFAULT_FOLDER, PatchFolder
 
+# By the names of their parameters. The proposals' options are those of `ProposalFlags`.
+_JOBS = {
+    "Repairing": ("unsafe", "diff", "patch", "patch_dir"),
+    "Moving to another model, with --unsafe": ("model", "old_models"),
+    "Proposing, always as a patch": ProposalFlags._fields,
+}
 
-@click.command("fix")
+
+class _HelpByJob(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        rows = {each.name: each.get_help_record(ctx) for each in self.get_params(ctx)}
+        sections = {job: [rows.pop(name) for name in names] for job, names in _JOBS.items()}
+        for title, records in (*sections.items(), ("As in `check`", rows.values())):
+            with formatter.section(title):
+                formatter.write_dl([record for record in records if record])
+
+
+@click.command("fix", cls=_HelpByJob)
 @paths_argument
 @click.option("--unsafe", is_flag=True, help="Also make the fixes that guess, or change a request.")
 @click.option("--diff", is_flag=True, help="Print the changes, and write nothing.")
@@ -46,9 +62,8 @@ def command(
 ) -> int:
     """Repair the prompts among and under PATHS, touching nothing else in their files.
 
-    A safe fix never guesses: a prompt that could be sent sends the same request after it. With
-    --unsafe, --model ID moves every Claude prompt to that model, or those that --from chooses, and
-    repairs what the move breaks. --templatize and --improve only ever make patches.
+    A safe fix never guesses: a prompt that could be sent sends the same request after it. A move
+    replaces the id, repairs what the new model refuses, and lists what is left for you.
 
     Exits 0 if the files pass afterwards, 1 if they do not, and 2 if the job could not be done.
 
@@ -56,7 +71,7 @@ def command(
     Examples:
       promptlint fix
       promptlint fix --unsafe --diff
-      promptlint fix --unsafe --from claude-opus-4-5 --model claude-sonnet-5-6
+      promptlint fix --unsafe --from gpt-4o,gpt-4o-mini --model gpt-6-luna
       promptlint fix triage.prompt.yaml --improve --feedback "Ask for one label only"
     """
     from_stdin = "-" in paths or stdin_filename is not None

@@ -74,7 +74,9 @@ _SHARED = (
         type=click.Choice(ENDPOINTS),
         help="Make the prompt-tools rules notes, errors or silent.",
     ),
-    click.option("--model", metavar="ID", help="Judge Claude prompts as if they ran on ID."),
+    click.option(
+        "--model", metavar="ID", help="The new model. It is tried on its own vendor's prompts only."
+    ),
     as_of_option,
     click.option("--base", metavar="REF|auto|none", help="What versions are compared with."),
     config_option,

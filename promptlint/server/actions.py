@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from promptlint.fix.loop import fix_file
+from promptlint.fix.safety import keeps_requests
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.splices import with_splices
@@ -15,6 +16,7 @@ from promptlint.source.file import Source, Span
 from promptlint.source.tree import Scalar
 from promptlint.source.unified import find_changes, split_lines
 from promptlint.syntax import Document
+from promptlint.syntax.editing import repair
 
 # Each place that is tried for a comment costs one lint of the file.
 _MAX_ENCLOSING = 3
@@ -26,14 +28,23 @@ class Action(NamedTuple):
     preferred: bool = False
 
 
-def quick_fix(linted: Linted, finding: Finding) -> Action | None:
+def quick_fix(linter: Linter, linted: Linted, finding: Finding) -> Action | None:
+    """A fix that has passed the guards of `fix`. One that changes a request is called unsafe."""
     (finding,) = with_splices(linted._replace(findings=[finding]))
     if finding.repair is None:
         return None
     splices = [edit for edit in finding.repair.edits if isinstance(edit, Splice)]
-    mark = "" if finding.repair.safe else " (unsafe fix)"
-    title = f"Fix {finding.rule}: {finding.help.removesuffix('.')}{mark}"
-    return Action(title, splices, finding.repair.safe)
+    is_safe = finding.repair.safe
+    if is_safe and _document(linted, finding.path):
+        after = _lint_edited(linter, linted, repair(finding.span.source, splices))
+        is_safe = keeps_requests(linted.loaded.prompts, after.loaded.prompts, [finding])
+    title = f"Fix {finding.rule}: {finding.help.removesuffix('.')}"
+    return Action(title if is_safe else f"{title} (unsafe fix)", splices, is_safe)
+
+
+def _lint_edited(linter: Linter, linted: Linted, edited: Source) -> Linted:
+    sources = {**linted.sources, edited.path: edited}
+    return linter.lint(linted.loaded.file, sources[linted.loaded.file.path], sources)
 
 
 def fix_all(linter: Linter, linted: Linted, path: str) -> Action | None:
@@ -92,8 +103,7 @@ def _only_hides(
 ) -> bool:
     source, at, _ = splice.span
     edited = source.with_text(source.text[:at] + splice.text + source.text[at:])
-    sources = {**linted.sources, source.path: edited}
-    after = linter.lint(linted.loaded.file, sources[linted.loaded.file.path], sources)
+    after = _lint_edited(linter, linted, edited)
     new = _document(after, source.path)
     offset = finding.span.start + (len(splice.text) if at <= finding.span.start else 0)
     return (

@@ -115,7 +115,7 @@ def _quick_fixes(
     near = (f for f in folder.findings if f.path == path and f.line <= last and first <= f.end_line)
     for finding in islice(near, _MAX_FINDINGS_WITH_ACTIONS):
         if linted := folder.origin(finding):
-            fix = actions.quick_fix(linted, finding)
+            fix = actions.quick_fix(folder.linter, linted, finding)
             ignore = actions.ignore_comment(folder.linter, linted, finding)
             for action in filter(None, (fix, ignore)):
                 offer = _to_editor(session, params, action, _QUICK_FIX)

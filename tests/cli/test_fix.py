@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 
@@ -227,3 +228,14 @@ def test_no_password_beside_a_finding_is_shown(project):
         result = project.run(*command)
         assert all(name in result.out for name in (".env.example", "settings.json"))
         assert "hunter2" not in result.out + result.err
+
+
+def test_the_help_groups_the_options_by_job(project):
+    sections = re.split(r"\n(?=\S)", project.run("fix", "--help").out)[1:]
+    first = {s.split()[0].rstrip(":,"): re.search(r"\n  (--[\w-]+)", s)[1] for s in sections}
+    assert first == {
+        "Repairing": "--unsafe",
+        "Moving": "--model",
+        "Proposing": "--templatize",
+        "As": "--select",
+    }

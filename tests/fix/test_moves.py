@@ -239,9 +239,19 @@ def test_an_id_is_not_respelt_for_a_platform_that_its_spelling_does_not_fit(proj
     assert project.read(".env.example") == before
 
 
-@pytest.mark.parametrize(("name", "moved"), [("OPUS_4_5", False), ("OPUS", True), ("V45", True)])
+@pytest.mark.parametrize(
+    ("name", "moved"),
+    [("OPUS_4_5", False), ("OPUS_4_5: str", False), ("OPUS", True), ("V45", True)],
+)
 def test_a_name_that_spells_out_the_version_keeps_its_id(project, name, moved):
-    project.write("app.py", f'{name} = "{OLD}"\n' + CALL.replace("ID", name))
+    project.write(
+        "app.py",
+        f'{name} = "{OLD}"\n'
+        + CALL.replace(
+            "ID",
+            name.partition(":")[0],
+        ),
+    )
     result = project.run("fix", "--unsafe", *MOVE)
     assert (NEW in project.read("app.py"), "top_k" not in project.read("app.py")) == (moved, moved)
     assert ("stands for this very model" in result.err) != moved

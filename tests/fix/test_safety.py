@@ -13,10 +13,11 @@ from promptlint.fix.loop import fix_file
 from promptlint.lint.linter import Linter
 from promptlint.rules import Problem
 from promptlint.rules.base import safe_fix
+from promptlint.server.actions import quick_fix
 from promptlint.source.edits import ReplaceText
 from promptlint.source.file import Source
 from promptlint.workspace.discovery import File
-from tests.support import config_of, register_rule
+from tests.support import config_of, lint_file, register_rule
 
 # What tempts a fix: each of these looks like a mistake, and can be sent as it is.
 WORDS = [
@@ -206,3 +207,12 @@ def test_a_repair_of_one_prompt_may_not_change_another(project, monkeypatch):
     _, fixed = lint_and_fix("prompts.yaml", first + "  - {name: good, system_prompt: *a}\n")
     assert not fixed.changes
     assert "what a prompt sends" in fixed.skipped[0].reason
+
+
+def test_the_editor_calls_a_fix_that_changes_a_request_unsafe():
+    linted = lint_file("model: claude-2.1\nmessages: [{role: user, content: Hi}]\n")
+    [finding] = linted.findings
+    text = linted.loaded.prompts[0].texts[0]
+    shouting = finding._replace(rule="mojibake").with_fix(safe_fix(text.replace(0, 2, "HI")))
+    action = quick_fix(Linter(config_of()), linted, shouting)
+    assert (action.title.endswith("(unsafe fix)"), action.preferred) == (True, False)

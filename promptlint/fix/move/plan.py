@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from promptlint.catalog import Model, Resolved
 from promptlint.catalog.hosts import GATEWAY
+from promptlint.formats.ids import is_id
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
 from promptlint.prompt import Prompt
@@ -23,6 +24,7 @@ MIGRATION = "migration"
 """Stands for a rule's id in the findings that a move makes, which `check` never reports."""
 _ALIASED = "an alias repeats this id where it is not a model. Change it by hand"
 _NO_MODEL = "the call names no model, and takes options from elsewhere. Name it by hand"
+_NAME_BEFORE = r"([\w.-]++)(?:: \w++(?= =))?(\W*+)$"
 _RETIRED = "the new model is retired. `promptlint models` lists the active ones"
 _OWN_NAME = "this may be a gateway's or a deployment's own name. Look up its name for the new model"
 
@@ -205,7 +207,9 @@ def _version_name(written: Span, model: str) -> str | None:
     """The name before an id, if it spells out the id's family and version, as `OPUS_4_6` does."""
     source, start, _ = written
     before = source.text[max(source.line_bounds(start)[0], start - 200) : start]
-    name = re.search(r"([\w.-]++)\W*+$", before.removesuffix('\\"'))
+    name = re.search(_NAME_BEFORE, before.removesuffix('\\"'))
+    if name and is_id(name[1]) and ("?" in before or ":" not in name[2]):
+        return None  # It is another branch or another item, and not a key.
     parts = re.findall(r"[a-z]++|\d++", re.sub(r"-\d{4}-?\d\d-?\d\d|-\d{4}$", "", model))
     digits = "".join(filter(str.isdigit, parts)).rstrip("0")
     if name is None or not digits:

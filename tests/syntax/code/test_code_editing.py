@@ -3,6 +3,7 @@ import json
 import pytest
 
 from promptlint.formats.code import parse_program
+from promptlint.lint.linter import Linter
 from promptlint.server.actions import quick_fix
 from promptlint.source.edits import (
     AddItem,
@@ -18,7 +19,7 @@ from promptlint.source.file import Source, Span
 from promptlint.source.tree import Mapping, Scalar, Sequence
 from promptlint.syntax.code.strictness import new_fault
 from promptlint.syntax.editing import EditError, apply_edits
-from tests.support import lint_file
+from tests.support import config_of, lint_file
 
 
 def edited(code, make, name="a.py"):
@@ -165,7 +166,7 @@ def test_the_editor_is_offered_no_splice_that_breaks_a_program():
     for start, is_offered in [(5, False), (4, False), (0, True)]:
         fix = Fix((Splice(Span(source, start, start + 1), "y" if is_offered else ""),), safe=True)
         finding = linted.findings[0].with_fix(fix)
-        assert (quick_fix(linted, finding) is not None) == is_offered
+        assert (quick_fix(Linter(config_of()), linted, finding) is not None) == is_offered
 
 
 @pytest.mark.parametrize(("before", "after"), REMOVALS)
