@@ -152,9 +152,14 @@ class ProposalPrinter:
         return click.confirm("Send them?", err=True)
 
     def _print_local_results(self) -> None:
-        for path in self._run.named_code:
+        for path, reason in self._run.skipped:
             self._statuses["skipped"] += 1
-            notice(f"{path}: skipped: proposals leave code and settings files alone.")
+            notice(f"{path}: skipped: {reason}")
+        if self._run.unnamed and self._run.options.improve and not self._quiet:
+            notice(
+                f"Left out: {plural(self._run.unnamed, 'file')} with prompts in code, text or "
+                "data. Such a file is taken only if you name it."
+            )
         for job in self._run.jobs:
             self._print_results(job)
 

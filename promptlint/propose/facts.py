@@ -86,7 +86,11 @@ def _settings(prompt: Prompt, file: EditedFile, keys: tuple[str, ...]) -> dict[s
     for key in keys:
         entries = (parameters.get(key), *(holder.entry(key) for holder in holders))
         node = next((entry.value for entry in entries if entry), None)
-        if node is None or _is_prompt_text(prompt, node):
+        if (
+            node is None
+            or (node.dynamic and prompt.runtime.program)
+            or _is_prompt_text(prompt, node)
+        ):
             continue
         text = node.value.strip() if isinstance(node, Scalar) else ""
         if text.startswith("${file:"):
@@ -116,7 +120,9 @@ def _facts(prompt: Prompt, file: EditedFile) -> Iterator[str]:
             yield f"Default of {name}: {_as_json(variable.default)}"
     if isinstance(prompt, AgentFile):
         yield _AGENT_FILE
-    if not prompt.runtime.known and len(prompt.texts) > 1:
+    if prompt.runtime.program and len(prompt.texts) > 1:
+        yield "Each part is a string that a program may use alone, so no text may move to another."
+    elif not prompt.runtime.known and len(prompt.texts) > 1:
         yield "Each part may be filled in on its own, so a placeholder has to stay in its part."
     outputs = output_settings(prompt, file)
     settings = _settings(prompt, file, _PARAMETERS) | tool_settings(prompt, file) | outputs

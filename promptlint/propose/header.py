@@ -1,7 +1,6 @@
 """What a patch's header tells its reviewer about each proposal."""
 
 import json
-import shlex
 from collections.abc import Iterator
 
 from promptlint.fix.loop import Fixed
@@ -20,6 +19,7 @@ from promptlint.propose.draft import Difference, Extraction
 from promptlint.propose.errors import one_line, whole_sentences
 from promptlint.redact import escape_json
 from promptlint.source.tree import Scalar
+from promptlint.system import shell_word
 
 _MOST_PASSAGES = 20
 _LONG_QUOTE = 200
@@ -66,7 +66,7 @@ def values_in_tool_calls(prompt: Prompt, variables: list[NewVariable]) -> Iterat
 
 
 def describe_suggestions(label: str, extraction: Extraction) -> str:
-    flags = (shlex.quote(f"{name}={text}") for name, text in extraction.suggestions)
+    flags = (shell_word(f"{name}={text}") for name, text in extraction.suggestions)
     return f"Possible variables{label}: {' '.join(f'--var {flag}' for flag in flags)}"
 
 

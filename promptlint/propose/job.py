@@ -27,7 +27,7 @@ from promptlint.propose.errors import (
     whole_sentences,
 )
 from promptlint.propose.options import ProposalOptions
-from promptlint.propose.target import SHARED_TEXT, Target, is_in_code, make_target
+from promptlint.propose.target import SHARED_TEXT, Target, has_text_to_offer, make_target
 from promptlint.propose.trial import Trial
 
 Status = Literal["unchanged", "skipped", "refused", "rejected", "failed"]
@@ -79,7 +79,7 @@ class Job:
         self._start = self._edited = EditedFile(linter, fixed.linted)
         self._original = fixed.changes[0].old if fixed.changes else self._start.document.source
         for index, prompt in enumerate(self._start.prompts):
-            if not is_in_code(prompt):
+            if has_text_to_offer(prompt):
                 self._attempt(index, partial(self._add_target, index))
 
     def refuse(self, reason: str) -> None:

@@ -9,6 +9,7 @@ from promptlint.propose.target import Target
 from promptlint.propose.template_syntax import shows_whole_input
 from promptlint.redact import find_credentials
 from promptlint.rules import all_rules
+from promptlint.system import shell_word
 
 # With one of these as an error, the text that would be sent is not the one that the author meant.
 _BLOCKING_FAMILIES = ("yaml", "shape", "prompt-tools")
@@ -58,12 +59,21 @@ def check_prompt(target: Target, options: ProposalOptions, backend: Backend | No
 
 def why_no_variables(target: Target, options: ProposalOptions) -> str | None:
     """Why this prompt is not to be given variables; None if it may be."""
+    if target.prompt.runtime.program:
+        return why_not_in_code(target.file.linted.loaded.file.path)
     if all(part.language == "none" for part in target.draft.parts):
         return "its text is not a template, so a placeholder would not be filled in."
     if any(shows_whole_input(text.language, text.value) for text in target.prompt.texts):
         return "its template prints all of its input, which a new variable would change."
     reason = None if options.unsafe else why_no_defaults(target.prompt)
     return reason and f"{reason}. `--unsafe` proposes variables that its callers must pass."
+
+
+def why_not_in_code(path: str) -> str:
+    return (
+        f"a string in code has no place for variables. `promptlint extract {shell_word(path)}` "
+        "moves it to a prompt file."
+    )
 
 
 def check_texts(what: str, texts: list[str], backend: Backend | None) -> None:

@@ -1,6 +1,5 @@
 """A whole run of `fix --templatize` or `fix --improve`: files in, patches out."""
 
-import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from queue import Empty, SimpleQueue
@@ -17,7 +16,7 @@ from promptlint.propose.cost import UsageLog
 from promptlint.propose.errors import RefusedError, whole_sentences
 from promptlint.propose.job import Job, ValueFinder
 from promptlint.propose.options import ProposalOptions
-from promptlint.propose.target import is_in_code
+from promptlint.propose.target import has_text_to_offer
 from promptlint.propose.trial_report import trial_report
 from promptlint.spelling import did_you_mean
 
@@ -44,22 +43,31 @@ class ProposalRun:
         except RefusedError as error:
             raise PromptlintError(str(error)) from None
         self.jobs: list[Job] = []
-        self.named_code: list[str] = []
-        """The programs and settings files among `paths`, which proposals leave alone."""
-        named = set(map(os.path.abspath, paths))
+        self.skipped: list[tuple[str, str]] = []
+        """The named files that have nothing for this run, each with the reason."""
+        self.unnamed = 0
+        """How many files were left out since only a scan came upon them."""
         for linted in lint_inputs(linter, Inputs(paths), notify):
             observe(linted)
-            file, prompts = linted.loaded.file, linted.loaded.prompts
-            if file.scanned and any(prompt.runtime.loose for prompt in prompts):
-                continue  # Such a file is taken only if it is named.
-            if prompts and all(map(is_in_code, prompts)):
-                self.named_code += [file.path] * (os.path.abspath(file.path) in named)
-            elif linted.loaded.is_prompt_file:
-                self.jobs.append(job := Job(linter, linted, options, backend))
-                if backend and folder and job.targets and (reason := folder.why_kept(file)):
-                    job.refuse(reason)
+            self._take(linter, linted)
         self._check_sample_names()
         self._find = self._choose_finder()
+
+    def _take(self, linter: Linter, linted: Linted) -> None:
+        loaded, file = linted.loaded, linted.loaded.file
+        runtimes = [prompt.runtime for prompt in loaded.prompts if has_text_to_offer(prompt)]
+        is_code = any(runtime.program for runtime in runtimes)
+        # A script that scans a folder must not come to pay for every string in it.
+        if file.scanned and (is_code or any(r.loose or r.one_text for r in runtimes)):
+            self.unnamed += 1
+        elif is_code and not self.options.improve:
+            self.skipped.append((file.path, preflight.why_not_in_code(file.path)))
+        elif runtimes or loaded.failures:
+            self.jobs.append(job := Job(linter, linted, self.options, self.backend))
+            if self.backend and self.folder and job.targets and (why := self.folder.why_kept(file)):
+                job.refuse(why)
+        elif loaded.is_prompt_file and not file.scanned:
+            self.skipped.append((file.path, "it has no prompt's text of its own."))
 
     def _choose_finder(self) -> ValueFinder | None:
         drafts = [target.draft for job in self.jobs for target in job.targets]

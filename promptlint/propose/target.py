@@ -5,17 +5,18 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from promptlint.prompt import Block, Message, Prompt, Text
+from promptlint.propose.apply.code_strings import StringEditor
 from promptlint.propose.apply.edited_file import EditedFile
 from promptlint.propose.draft import Draft, DraftPart, Range
 from promptlint.propose.errors import SkippedError, one_line
 from promptlint.propose.facts import facts_of
 from promptlint.propose.template_syntax import find_syntax, loops_over_turns
 from promptlint.rules import Request
-from promptlint.source.offsets import trimmed
+from promptlint.source.offsets import merged, trimmed
 from promptlint.source.tree import Mapping, entries_of, items_of
-from promptlint.syntax import Document
+from promptlint.syntax.code.strings import CodeString
 
-SHARED_TEXT = "shared text (in another file, or used by an alias), which proposals never change"
+SHARED_TEXT = "shared text (in another file, or also used elsewhere), which proposals never change"
 _LOOP_ROLE = "earlier-turns"
 _LOOP = (
     f"A part with the role {_LOOP_ROLE} is a template loop. When the prompt is sent, it becomes "
@@ -52,30 +53,37 @@ class Target:
 
     @property
     def has_shared_text(self) -> bool:
-        return any(is_shared(o.text, self.file.document) for o in self.origins if o)
+        return any(is_shared(o.text, self.file) for o in self.origins if o)
 
 
-def is_in_code(prompt: Prompt) -> bool:
-    """Whether it is a call in a program or an id in its settings. Proposals leave those alone."""
-    return prompt.runtime.program or prompt.runtime.by_name
+def has_text_to_offer(prompt: Prompt) -> bool:
+    """False for a model's id alone, and for a call none of whose text could be followed."""
+    return not (prompt.runtime.by_name or prompt.is_unseen)
 
 
-def is_shared(text: Text, document: Document) -> bool:
-    """Whether other prompts may use a text too. Proposals never rewrite such a text."""
+def is_shared(text: Text, file: EditedFile) -> bool:
+    """Whether other prompts may use a text too. Proposals never rewrite such a text.
+
+    A string of a program is the exception: it is rewritten with the first prompt that uses it.
+    """
     node = text.node
-    return node.source is not document.source or node.shared or node.alias is not None
+    if node.source is not file.document.source:
+        return True
+    if isinstance(node, CodeString):
+        return file.first_uses[node.start] is not text
+    return node.shared or node.alias is not None
 
 
 def make_target(file: EditedFile, index: int) -> Target:
     """Raises `SkippedError` for a prompt with no text of its own."""
-    document, prompt, requests = file.document, file.prompts[index], file.requests[index]
+    prompt, requests = file.prompts[index], file.requests[index]
     origins: list[PartOrigin | None] = []
     parts: list[DraftPart] = []
     turns = groupby(_origins(prompt), lambda origin: id(origin.message or origin.text))
     for turn, (_, group) in enumerate(turns):
         for origin in group:
             origins.append(origin)
-            parts.append(replace(_part(document, prompt, origin), turn=turn))
+            parts.append(replace(_part(file, prompt, origin), turn=turn))
     if not parts:
         raise SkippedError("its text is empty, or in a file that was not read.")
     if all(part.locked for part in parts):
@@ -95,10 +103,23 @@ def make_target(file: EditedFile, index: int) -> Target:
         model=next(filter(None, map(_model, requests)), None),
         takes_prefill=prefill is not False or not parts[-1].optional,
         has_roles=any(message.role_node for message in prompt.messages),
-        facts=facts_of(prompt, file) + (_LOOP,) * any(o and o.is_loop for o in origins),
+        facts=(*facts_of(prompt, file), *_facts_of_parts(origins)),
         non_text=tuple(dict.fromkeys(_non_text(prompt))),
     )
     return Target(file, index, draft, tuple(origins))
+
+
+def _facts_of_parts(origins: list[PartOrigin | None]) -> Iterator[str]:
+    if any(origin and origin.is_loop for origin in origins):
+        yield _LOOP
+    for number, text in ((n, origin.text) for n, origin in enumerate(origins, 1) if origin):
+        if (0, 0) in text.holes:
+            yield f"Part {number} is a fragment: the program may join other text to either end."
+        editor = StringEditor(text.node) if isinstance(text.node, CodeString) else None
+        if editor and editor.computed:
+            names = ", ".join(dict.fromkeys(token.text for token in editor.computed))
+            order = ", in the same order" if editor.keeps_order else ""
+            yield f"In part {number} code computes {names}. Each stays as often as it is{order}."
 
 
 def _origins(prompt: Prompt) -> list[PartOrigin]:
@@ -137,15 +158,22 @@ def _outside(origin: PartOrigin, template: int, start: int, end: int) -> list[Pa
     return [replace(origin, text=text.slice(*each)) for each in ranges]
 
 
-def _part(document: Document, prompt: Prompt, origin: PartOrigin) -> DraftPart:
+def _part(file: EditedFile, prompt: Prompt, origin: PartOrigin) -> DraftPart:
     text, node = origin.text, origin.text.node
-    locked = origin.is_loop or is_shared(text, document)
+    locked = origin.is_loop or is_shared(text, file)
     key = next((k for k, entry in entries_of(prompt.node).items() if entry.value is node), "")
+    value, syntax = text.value, _syntax(prompt, origin)
+    if isinstance(node, CodeString):
+        editor = StringEditor(node)
+        if editor.is_ambiguous and not locked:
+            raise SkippedError("its plain text has something that reads like a computed part.")
+        value = editor.text
+        syntax = tuple(merged([*editor.holes, *find_syntax(text.language, value, cautious=True)]))
     return DraftPart(
         role=(origin.message.role if origin.message else text.role) or "user",
-        text=text.value,
+        text=value,
         language=text.language,
-        syntax=((0, len(text.value)),) if locked else _syntax(prompt, origin),
+        syntax=((0, len(value)),) if locked else syntax,
         key="" if key in _PLAIN_KEYS else one_line(key, 64),
         optional=not locked and _is_removable(prompt, origin),
         locked=locked,
@@ -167,7 +195,7 @@ def _syntax(prompt: Prompt, origin: PartOrigin) -> tuple[Range, ...]:
 def _is_removable(prompt: Prompt, origin: PartOrigin) -> bool:
     """Only where nothing goes with the text, and no unknown loader may count on its place."""
     message, block = origin.message, origin.block
-    if message is None or block is None or len(entries_of(block.node)) > 2:
+    if not (message and block) or prompt.runtime.program or len(entries_of(block.node)) > 2:
         return False
     if message is prompt.system:
         return prompt.runtime.own_format

@@ -287,18 +287,6 @@ def test_descriptions_and_schemas_are_sent(project, server, name, content, facts
         assert f">{fact}<" in sent
 
 
-def test_code_and_settings_are_left_alone(project, server):
-    call = 'anthropic.Anthropic().messages.create(model="claude-haiku-4-5", max_tokens=9, messages='
-    project.write("app.py", f'import anthropic\n{call}[{{"role": "user", "content": "say hi"}}])\n')
-    project.write("settings.toml", f'model = "claude-haiku-4-5"\nkey = "{fake_key()}"\n')
-    server.script(GOOD)
-    scan = improve(project)
-    assert (scan.code, len(server.requests), "skipped" in scan.err) == (0, 1, False)
-    named = improve(project, "app.py", "settings.toml")
-    assert (named.code, len(server.requests)) == (0, 1)
-    assert named.err.count("proposals leave code and settings files alone") == 2
-
-
 def test_a_folded_text_stays_wrapped(project, server):
     lines = ["You are a professional chef who cooks for a family of small", "children every day."]
     folded = "system: >\n" + "".join(f"      {line}\n" for line in lines)

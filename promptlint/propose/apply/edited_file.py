@@ -7,6 +7,7 @@ from functools import cached_property
 
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
+from promptlint.prompt import Text
 from promptlint.propose.errors import RejectedError
 from promptlint.redact import find_credentials
 from promptlint.rules import Request, all_rules
@@ -35,7 +36,11 @@ class EditedFile:
 
     def spliced(self, splices: Iterable[Edit]) -> "EditedFile":
         """Replace the file's characters directly. The caller must verify the result."""
-        return self._with(repair(self.document.source, splices))
+        try:
+            source = repair(self.document.source, splices)
+        except EditError as error:
+            raise RejectedError(f"it cannot be written into the file: {error}.") from None
+        return self._with(source)
 
     def _with(self, source: Source) -> "EditedFile":
         linted = self.linter.lint(self.linted.loaded.file, source)
@@ -82,6 +87,12 @@ class EditedFile:
         for request in self.linted.requests:
             grouped[id(request.prompt)].append(request)
         return list(grouped.values())
+
+    @cached_property
+    def first_uses(self) -> dict[int, Text]:
+        """For the start of each text in this file, the first of the `Text`s that stand for it."""
+        texts = [text for prompt in self.prompts for text in prompt.texts]
+        return {t.node.start: t for t in reversed(texts) if t.node.source is self.document.source}
 
     @cached_property
     def parents(self) -> dict[int, Node]:

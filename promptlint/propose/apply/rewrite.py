@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from promptlint import templates
 from promptlint.formats.agents.loaders import AgentFile
+from promptlint.formats.code.texts import CodeText
 from promptlint.prompt import Prompt, Text
+from promptlint.propose.apply.code_strings import StringEditor
 from promptlint.propose.apply.contradictions import (
     require_no_contradiction,
     require_references_kept,
@@ -21,9 +23,12 @@ from promptlint.source.edits import AddItem, AddKey, Edit, RemoveItem, RemoveKey
 from promptlint.source.file import Span
 from promptlint.source.tree import Entry, Mapping, Sequence
 from promptlint.syntax import Document
+from promptlint.syntax.code.program import Program
+from promptlint.syntax.code.strictness import new_fault
 from promptlint.syntax.yaml.editing.layout import YamlLayout
 
 _CONTROL = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]"
+_PERCENT = r"%(?:\(\w+\))?[-\d.]*[sdrf]|%"
 _MOST_SHOWN = 8
 
 
@@ -46,7 +51,8 @@ def rewrite(target: Target, feedback: str, answer: Rewrite) -> Rewritten:
     if texts == [part.text for part in draft.parts]:
         return Rewritten(before, notes, [])
     _check_parts(target, texts)
-    after = before.edited(_edits(target, texts))
+    is_code = target.prompt.runtime.program
+    after = _edit_program(target, texts) if is_code else before.edited(_edits(target, texts))
     _check_interface(target.prompt, after.prompts[target.index])
     if isinstance(target.prompt, AgentFile):
         require_references_kept(draft.parts[0].text, texts[0], feedback)
@@ -90,6 +96,31 @@ def _check_parts(target: Target, texts: list[str]) -> None:
         raise RejectedError("it leaves no user message.")
     if roles[-1:] == ["assistant"] and (parts[-1].role != "assistant" or not texts[-1]):
         raise RejectedError("it ends with an earlier assistant turn, which would be a prefill.")
+
+
+def _edit_program(target: Target, texts: list[str]) -> EditedFile:
+    """The file with its strings rewritten, once it is seen to hold exactly those texts."""
+    splices: list[Splice] = []
+    wanted = {}
+    for part, origin, text in zip(target.draft.parts, target.origins, texts, strict=True):
+        if origin and isinstance(origin.text, CodeText) and text != part.text:
+            editor = StringEditor(origin.text.string)
+            splices += editor.splices(text)
+            wanted[origin.template] = editor.value_for(text), sorted(editor.computed)
+            for sought in (each.sought.value for each in origin.text.replacements if each.sought):
+                if text.count(sought) != part.text.count(sought):
+                    raise RejectedError(f"the program replaces {_listed([sought])}, so it stays.")
+    before, after = target.file, target.file.spliced(splices)
+    assert isinstance(before.document, Program)
+    assert isinstance(after.document, Program)
+    written = {
+        index: (text.value, sorted(StringEditor(text.string).computed))
+        for index, text in enumerate(after.prompts[target.index].texts)
+        if index in wanted and isinstance(text, CodeText)
+    }
+    if written != wanted or new_fault(before.document, after.document):
+        raise RejectedError("its quotes, backslashes or line breaks do not fit the code's literal.")
+    return after
 
 
 def _edits(target: Target, texts: list[str]) -> Iterator[Edit]:
@@ -146,7 +177,7 @@ def _rescue_comments(document: Document, entry: Entry) -> Iterator[Edit]:
 def _check_interface(old: Prompt, new: Prompt) -> None:
     if len(new.conversation) != len(old.conversation) and not old.turns:
         raise RejectedError("it adds or removes a role marker.")
-    if old.runtime.known:
+    if old.runtime.known and not old.runtime.program:
         _check_templates(old.texts, new.texts, cautious=False)
     elif not len(old.texts) - bool(old.prefill) <= len(new.texts) <= len(old.texts):
         raise RejectedError("the file would no longer be read as the same texts.")
@@ -154,6 +185,34 @@ def _check_interface(old: Prompt, new: Prompt) -> None:
         # An unknown loader may fill each text from other values, so each keeps its own.
         for index, text in enumerate(old.texts):
             _check_templates([text], new.texts[index : index + 1], cautious=True)
+            if index < len(new.texts) and (not text.certain or text.language == "none"):
+                _check_possible_fills(_plain(text), _plain(new.texts[index]))
+
+
+def _plain(text: Text) -> str:
+    """A text without the parts that its program computes."""
+    edges = [0, *(edge for hole in sorted(text.holes) for edge in hole), len(text.value)]
+    return "".join(text.value[a:b] for a, b in zip(edges[::2], edges[1::2], strict=True))
+
+
+def _check_possible_fills(old: str, new: str) -> None:
+    """Where the language is not known, each one that could fill the old text must fill the new."""
+    for language in ("format", "dollar", "jinja"):
+        scan = templates.scan(language, old)
+        if scan.placeholders and not scan.faults:
+            for fault in templates.scan(language, new).faults:
+                raise RejectedError(f"it is no longer a valid {language} template: {fault.message}")
+            if added := sorted(_names(language, [new]) - _names(language, [old])):
+                raise RejectedError(f"it adds {_listed(added)}, which would be read as a variable.")
+    before, after = (re.findall(_PERCENT, text.replace("%%", "")) for text in (old, new))
+    if before and "%" not in before and _in_filling_order(before) != _in_filling_order(after):
+        raise RejectedError(
+            "its `%` fields must stay in their order, and any other `%` be doubled."
+        )
+
+
+def _in_filling_order(fields: list[str]) -> tuple[list[str], set[str]]:
+    return [field for field in fields if "(" not in field], set(fields)
 
 
 def _check_templates(old: list[Text], new: list[Text], *, cautious: bool) -> None:
@@ -176,6 +235,11 @@ def _check_templates(old: list[Text], new: list[Text], *, cautious: bool) -> Non
     places = [{p for text in texts for p in nesting(language, text)} for texts in (before, after)]
     if moved := [syntax[0][tag] for _, tag in sorted(places[0] - places[1])]:
         raise RejectedError(f"it moves {_listed(moved)} into or out of a condition or a loop.")
+    if (
+        sum(t.count("{}") for t in before) != sum(t.count("{}") for t in after)
+        and "format" in language
+    ):
+        raise RejectedError("it changes the number of `{}` fields, which are filled in order.")
     if cautious and not old[0].certain and _has_braces(after) and not _has_braces(before):
         raise RejectedError("it adds braces, which the program that loads it may try to fill in.")
     if not cautious and any(_names(text.language, [text.value]) - names[0] for text in new):
