@@ -14,9 +14,10 @@ from promptlint.propose.template_syntax import find_syntax, loops_over_turns
 from promptlint.rules import Request
 from promptlint.source.offsets import merged, trimmed
 from promptlint.source.tree import Mapping, entries_of, items_of
+from promptlint.spelling import either
 from promptlint.syntax.code.strings import CodeString
 
-SHARED_TEXT = "shared text (in another file, or also used elsewhere), which proposals never change"
+SHARED_TEXT = "shared text (in another file, or also used elsewhere), which stays as it is"
 _LOOP_ROLE = "earlier-turns"
 _LOOP = (
     f"A part with the role {_LOOP_ROLE} is a template loop. When the prompt is sent, it becomes "
@@ -87,7 +88,10 @@ def make_target(file: EditedFile, index: int) -> Target:
     if not parts:
         raise SkippedError("its text is empty, or in a file that was not read.")
     if all(part.locked for part in parts):
-        raise SkippedError(f"all of its text is {SHARED_TEXT}.")
+        homes = {origin.text.node.source.path for origin in origins if origin}
+        others = sorted(homes - {file.document.source.path})
+        advice = f" Name {either(others)} to have it rewritten there." if others else ""
+        raise SkippedError(f"all of its text is {SHARED_TEXT}.{advice}")
     prefill = _takes_prefill(requests)
     if prompt.runtime.own_format and not prompt.runtime.one_text:
         blank = DraftPart("system", "", parts[0].language, turn=-1, optional=True)
@@ -143,8 +147,17 @@ def _origins(prompt: Prompt) -> list[PartOrigin]:
             loop = whole.slice(start - whole.offset, end - whole.offset, _LOOP_ROLE)
             origins.append(PartOrigin(loop, index, is_loop=True))
     return sorted(
-        (origin for origin in origins if origin.text.value.strip()),
+        (o for o in origins if o.text.value.strip() and not _is_computed(o.text, prompt)),
         key=lambda origin: (origin.template, origin.text.offset),
+    )
+
+
+def _is_computed(text: Text, prompt: Prompt) -> bool:
+    """Whether it is a string inside a computed part of another, which stays as it is."""
+    node = text.node
+    others = (other.node for other in prompt.texts if isinstance(other.node, CodeString))
+    return any(
+        o.source is node.source and o.start < node.start <= node.end <= o.end for o in others
     )
 
 

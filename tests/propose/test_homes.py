@@ -131,6 +131,24 @@ def test_a_string_that_two_calls_use_is_rewritten_once(project, server, improve)
     assert apply(project).count("You are a cook.") == 1
 
 
+def test_a_string_inside_a_computed_part_is_not_offered(project, server, improve):
+    code = f"const SYSTEM_PROMPT = `{PERSONA} ${{q || 'not yet given'}}.`;\n"
+    result = improve("prompts.ts", code, revised(p1=PERSONA + ': {q||"not yet given"}'))
+    assert result.code == 0, result.err
+    assert server.requests[0].body["messages"][0]["content"].count("_part id=") == 1
+    assert "question: ${q || 'not yet given'}`" in apply(project)
+
+
+def test_text_in_another_module_is_left_to_that_file(project, server, improve):
+    project.write("prompts.py", f'SYSTEM = "{PERSONA}."\n')
+    call = APP[: APP.index("[{")].replace(
+        'SYSTEM = "You are a chef."', "from prompts import SYSTEM"
+    )
+    result = improve("app.py", call + "food)\n")
+    assert (result.code, server.requests) == (0, [])
+    assert "Name `prompts.py` to have it rewritten there." in result.err
+
+
 @pytest.mark.parametrize(
     ("code", "text", "said"),
     [

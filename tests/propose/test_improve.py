@@ -305,7 +305,7 @@ def test_shared_text_is_shown_and_never_rewritten(project, server):
     server.script(revised(p1="You cook."), GOOD)
     result = improve(project)
     assert "is locked" in server.requests[1].body["messages"][-1]["content"]
-    assert "which proposals never change" in result.err
+    assert "which stays as it is" in result.err
     assert "brand.txt" not in apply(project).partition("@@")[0]
     assert project.run("fix", "--templatize", "--backend", "offline").out == ""
 

@@ -125,7 +125,7 @@ def _edit_program(target: Target, texts: list[str]) -> EditedFile:
 
 def _edits(target: Target, texts: list[str]) -> Iterator[Edit]:
     prompt = target.prompt
-    removed = []
+    removed, is_yaml = [], "yaml" in target.file.document.syntax.languages
     for part, origin, text in zip(target.draft.parts, target.origins, texts, strict=True):
         if text == part.text:
             continue
@@ -133,7 +133,7 @@ def _edits(target: Target, texts: list[str]) -> Iterator[Edit]:
             yield _addition(prompt, part.role, text)
         elif not text:
             removed.append(origin)
-        elif origin.text.value == origin.text.node.value and not origin.text.unquoted:
+        elif is_yaml and origin.text.value == origin.text.node.value and not origin.text.unquoted:
             yield SetValue(origin.text.node, text)
         else:
             yield origin.text.replace(0, len(part.text), text)
