@@ -131,12 +131,16 @@ class JavaScriptWriter(Writer):
         if self._commonjs:
             names = [self.name_of(function.words) for function in functions]
             blocks.append(f"module.exports = {self.listed('{}', names, '')};\n")
-        return "/* eslint-disable */\n\n" + "\n".join(blocks)
+        # The helpers of plain JavaScript have no types. Callers are checked all the same.
+        unchecked = "" if self._typed else "// @ts-nocheck\n"
+        return f"/* eslint-disable */\n{unchecked}\n" + "\n".join(blocks)
 
     def text(self, template: Template, margin: str) -> str:
         parts = template.parts
         if len(parts) == 1 and isinstance(parts[0], str) and "\n" not in parts[0].rstrip("\n"):
             return quoted(parts[0])
+        if len(parts) == 1 and isinstance(parts[0], Branch | Loop):
+            return self._block(parts[0])
         return f"`{''.join(map(self._part, parts))}`" if parts else '""'
 
     def entry(self, key: str, value: object, margin: str) -> str:

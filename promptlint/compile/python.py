@@ -48,7 +48,7 @@ _USED = frozenset(
     | {"isinstance", "hasattr", "getattr"}
 )
 _TYPES: dict[Kind, str] = {
-    "list": "Iterable[object]",
+    "list": "Iterable[Any]",
     "record": "object",
     "text": "str",
     "value": "object",
@@ -76,7 +76,7 @@ class PythonWriter(Writer):
         needs = {
             "import json\n": "_text" in self.helpers,
             "from collections.abc import Iterable\n": "Iterable" in self.helpers,
-            "from typing import Any\n": not self.helpers.isdisjoint({"Any", "_field"}),
+            "from typing import Any\n": not self.helpers.isdisjoint({"Any", "Iterable", "_field"}),
         }
         imports = "".join(line for line, is_needed in needs.items() if is_needed)
         top = "\n".join(filter(None, ["from __future__ import annotations\n", imports]))

@@ -74,6 +74,10 @@ PROMPTS = {
         ),
         [{"class": 1, "class_": 2, "user-name": 3, "_text": 4, "json": [5], "await": 6}],
     ),
+    "table": (
+        text_file("jinja", "{% for a in rows %}{% for a in a %}{{ a }}{% endfor %};{% endfor %}"),
+        [{"rows": [[1, 2], "ab", {"c": 1}]}],
+    ),
     "optional": (text_file("jinja", "{% if a %}{{ a }}{% endif %}"), [{}, {"a": "b"}]),
     "2 str": (text_file("none", "Hello"), [{}]),
     "request": (

@@ -270,8 +270,7 @@ def test_bad_input(project, arguments, expected):
 
 
 def test_a_prompt_whose_file_would_fail_the_check_is_left(project):
-    project.write(".promptlint.yaml", "severity: {invisible-character: error}")
-    project.write("a.py", f'PROMPT = "{ROLE} \\u202e"\n')
+    project.write("a.py", f'PROMPT = "{ROLE}\\n<<<<<<< HEAD\\na\\n=======\\nb\\n>>>>>>> main"\n')
     result = project.run("extract", "a.py")
     assert result.code == 1
     assert "a.py:1: left: its file would have an error" in result.out
