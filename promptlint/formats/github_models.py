@@ -96,7 +96,9 @@ def _call(node: Node | None, parameters: dict[str, Entry]) -> Call:
     model = calls.model_text(node)
     vendor = vendor_of(model.value) if model else None
     is_dotted = model is not None and re.fullmatch(r"[\w-]*\d\.\d[\w-]*", model.value)
-    on_copilot = vendor is not None and (is_dotted or vendor.name != ANTHROPIC)
+    # A prefix that is no publisher's is a library's, and names the host.
+    is_published = model is not None and re.fullmatch(r"(?:openai/|xai/)?[^/:]+", model.value)
+    on_copilot = vendor is not None and (is_dotted if vendor.name == ANTHROPIC else is_published)
     return Call(model, parameters, "copilot" if on_copilot else "")
 
 

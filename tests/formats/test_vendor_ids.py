@@ -71,6 +71,8 @@ def test_other_files_are_no_env_files(name):
         ("a.py", 'p.add_argument("--models", default=["gpt-4", "gpt-5.5"])', ["gpt-4"]),
         ("a.py", 'class S:\n    models: list = Field(default=["gpt-4", "gpt-5.5"])', ["gpt-4"]),
         ("a.py", 'DEFAULT_MODELS = ["gpt-4", "gpt-5.5"]', ["gpt-4"]),
+        ("a.py", 'ALIASES = {"big": "gpt-4"}\nmodel = ALIASES[size]', ["gpt-4"]),
+        ("a.py", 'def ask(model="gpt-4"):\n    if model == "gpt-5.5":\n        one()', ["gpt-4"]),
         ("a.py", 'models = ["gpt-4"]', ["gpt-4"]),
         ("a.py", 'EMBEDDING_MODEL = "text-embedding-004"', ["text-embedding-004"]),
         (
@@ -124,6 +126,9 @@ def test_settings(name, content, ids):
         ("a.py", 'class AzureSettings:\n    model: str = "gpt-4"'),
         ("a.py", 'if provider == "azure":\n    model = "gpt-4"'),
         ("a.py", 'make(provider=Provider.AZURE, model="gpt-4")'),
+        ("a.py", 'MENU = ["gpt-5.5", "gpt-4"]\nmodel = MENU[0]\nmodel = MENU[chosen]'),
+        ("a.py", f"T = {dict.fromkeys('abcdef', 'gpt-4')}\nmodel = T[chosen]"),
+        ("a.py", 'def track_request(model="gpt-4"):\n    store(model)'),
         ("a.py", 'Splitter.from_tiktoken_encoder(model_name="gpt-4")'),
         ("a.py", 'litellm.token_counter(model="gpt-4", text=text)'),
         (

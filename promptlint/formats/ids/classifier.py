@@ -102,6 +102,8 @@ def keeps_records(holder: Holder, home: Home) -> bool:
         is_menu = "models" in words(holder.name) and not names_a_list(holder.name, holder.length)
         return is_menu and home == "program"
     if home == "program":
+        if holder.name == "metadata":
+            return True
         is_request = not _REQUEST_KEYS.isdisjoint(holder.keys)
         return not is_request and any(_describes(key) or _is_record_key(key) for key in holder.keys)
     return any(map(_is_record_key, holder.keys))

@@ -32,6 +32,8 @@ _SET_IN_CODE = (
     r"""|(?:environ\.setdefault|putenv)\(\s*+["']%s["'],"""
 )
 _SET_IN_DATA = r"""name: *+["']?%s["']?\s++value:|(?<![\w{$])%s["']? *+[=:]|ENV %s """
+# What stands before a variable in a comment, or in the middle of a stored text.
+_NO_SETTING = r"(?<!\S)(?:#|//|\* )|\\n|.{100}"
 
 
 def with_hosts(prompts: list[Prompt], files: Files) -> None:
@@ -96,7 +98,7 @@ def _settings(files: Files, variable: str) -> list[tuple[str, str]]:
                 before = source.text[max(match.start() - 200, 0) : match.start()].rpartition("\n")
                 value = re.sub(r"(?<!\S)#.*", "", match[1])
                 value = re.sub(rf"\$\{{?{variable}(?::?-)?", "", value).strip(" \t\"',;{}")
-                if value and not re.search(r"(?<!\S)(?:#|//|\* )", before[2]):
+                if value and not re.search(_NO_SETTING, before[2]):
                     yield source.path, value
 
     return files.remember((_settings, variable), lambda: list(search()))

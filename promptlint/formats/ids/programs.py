@@ -31,6 +31,7 @@ _MAX_LEVELS = 50
 _MAX_VARIABLES = 2
 _MAX_USES = 20
 _MAX_KEYS = 50
+_MAX_INDEX = 3
 _MAX_FOLLOWED = 100
 """How many of a file's ids are followed to their uses."""
 # The keys under which an option, a field or a setting gives its value.
@@ -45,15 +46,13 @@ _WRAPPERS = frozenset(
 def named_ids(values: Evaluator, besides: Collection[Expr]) -> Iterator[Prompt]:
     program = values.program
     ids = {expr: texts for expr, texts in _ids(program) if expr not in besides}
-    names = {expr: name for expr in ids if (name := _model_name(expr))}
-    if len(names) < len(ids):  # A row of a table counts where it is picked: `model=MODELS.fast`.
-        for use in _picks(program, ids.keys() - names.keys()):
-            row = values.follow(use).expr if use.kind == "member" and not use.is_target else None
-            if row in ids and row not in names and (name := _model_name(use)):
-                names[row] = name
-    for number, (expr, name) in enumerate(names.items()):
-        uses = values.uses(expr) if number < _MAX_FOLLOWED else Uses([], complete=False)
-        for text in () if is_never_sent(uses) else ids[expr]:
+    for number, (expr, texts) in enumerate(ids.items()):
+        is_followed = number < _MAX_FOLLOWED
+        name = _model_name(expr) or (_name_where_picked(values, expr) if is_followed else None)
+        if name is None:
+            continue
+        uses = values.uses(expr) if is_followed else Uses([], complete=False)
+        for text in () if is_never_sent(uses) else texts:
             if is_meant_as_id(text.value, program.code.text):
                 yield named_model(text, name, host_of(values, expr, text.value, name, uses))
 
@@ -67,17 +66,43 @@ def _ids(program: Module) -> Iterator[tuple[Expr, list[Text]]]:
             yield expr, texts
 
 
-def _picks(program: Module, rows: Collection[Expr]) -> list[Expr]:
-    """The code that may take one of these values out of its table, or its class."""
-    keys = {_holder_name(row) for row in rows} | {
-        outer.parts[0].name
-        for row in rows
-        for outer in islice(row.ancestors(), _MAX_LEVELS)
-        if outer.kind in ("assignment", "pair")
-    }
-    names = [use for key in keys if key for use in program.named(key)]
-    found = {pick for name in names for pick in (name, name.parent) if pick}
-    return sorted(found, key=lambda use: (use.start, use.level))
+def _name_where_picked(values: Evaluator, row: Expr) -> str | None:
+    """The name that an id gets where code takes it out of its table: `model=MODELS.fast`."""
+    needed = set(_telling_keys(row))
+    if any(key.isdigit() and int(key) > _MAX_INDEX for key in needed):
+        return None
+    for use in values.flow(row):
+        is_whole = not (use.route or use.steps) and use.expr is not row
+        if is_whole and needed <= set(_keys_taken(use.expr)) and (name := _model_name(use.expr)):
+            return name
+    return None
+
+
+def _telling_keys(row: Expr) -> Iterator[str]:
+    """The keys that code must spell out for a row to count.
+
+    Any row of a short table of aliases may be picked, and so may any vendor's. Of a list or a long
+    table, which is a menu, only the row that the code names is.
+    """
+    inner = row
+    for outer in islice(row.ancestors(), _MAX_LEVELS):
+        if outer.kind == "list":
+            yield str(outer.parts.index(inner))
+        elif outer.kind == "mapping":
+            if len(outer.parts) >= MIN_MODELS_IN_A_TABLE and not vendor_called(key_of(inner)):
+                yield key_of(inner)
+        elif outer.kind not in ("pair", "group"):
+            return
+        inner = outer
+
+
+def _keys_taken(use: Expr) -> Iterator[str]:
+    """The keys in an expression such as `MODELS.fast[0]` or `MODELS.get("fast")`."""
+    while use.kind in ("member", "call", "group"):
+        if use.kind == "call":
+            yield from (key.name for key in positional(use.parts[1])[:1])
+        yield use.name
+        use = use.parts[0]
 
 
 def _model_name(value: Expr, variables: int = 0) -> str | None:
@@ -140,6 +165,9 @@ def _variable_name(target: Expr, variables: int) -> str | None:
     """The variable's own name, or that of a place where it is used, as in `model=SONNET`."""
     if not _is_live(target):
         return None
+    function = target.scope.function.owner if target.route else None
+    if function and keeps_records(Holder("call", "".join(words(function.name)[:1])), "program"):
+        return None  # A parameter of a function such as `track_request`.
     symbol = symbol_of(target)
     uses = symbol.reads[:_MAX_USES] if symbol else []
     if names_a_model(target.name) or (_lists_ids(target.assigned) and names_models(target.name)):

@@ -6,6 +6,7 @@ A tokenizer keeps working for a retired id, and may raise for a new one, so its 
 import re
 from collections.abc import Iterator
 
+from promptlint.catalog.vendors import mentions_id
 from promptlint.formats.ids import is_id
 from promptlint.formats.ids.classifier import TOKENIZERS, Holder, keeps_records
 from promptlint.syntax.code.expressions import Expr, call_of
@@ -32,7 +33,9 @@ def is_never_sent(uses: Uses) -> bool:
     others = [end for end in ends if end not in counted and end not in compared]
     if counted:  # A function that counts tokens also looks its model up, and names it in errors.
         return all(_is_logged(end) or _is_looked_up(end) for end in others)
-    return bool(compared) and uses.complete and all(map(_is_logged, others))
+    # Code that compares a model with ids of its own chooses which of them to send.
+    chooses = any(end.parent and mentions_id(end.parent.text[:500]) for end in compared)
+    return bool(compared) and not chooses and uses.complete and all(map(_is_logged, others))
 
 
 def taken_by(end: Expr) -> Expr | None:
