@@ -27,7 +27,8 @@ _JOBS = {
 
 class _HelpByJob(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        rows = {each.name: each.get_help_record(ctx) for each in self.get_params(ctx)}
+        options = (each for each in self.get_params(ctx) if isinstance(each, click.Option))
+        rows = {each.name: each.get_help_record(ctx) for each in options}
         sections = {job: [rows.pop(name) for name in names] for job, names in _JOBS.items()}
         for title, records in (*sections.items(), ("As in `check`", rows.values())):
             with formatter.section(title):

@@ -73,9 +73,9 @@ class Chooser(NamedTuple):
         own = [*ids, *turn_reasoning_off(plan)]
         if moves_only:
             yield own  # No rule has to run for these.
-        waiting = repairs.caused(plan, repairs.fixable(plan.linted.findings), running, limit)
+        waiting = repairs.caused(plan, repairs.fixable(plan, plan.linted.findings), running, limit)
         skipped += (Skipped(finding, _NOT_MOVED) for finding in waiting)
-        findings = repairs.fixable(repairs.findings_on(plan, running, limit))
+        findings = repairs.fixable(plan, repairs.findings_on(plan, running, limit))
         if moves_only:
             bumps = [finding for finding in findings if _stage(finding) == _STAGES["version"]]
             others = [finding for finding in findings if finding not in bumps]

@@ -73,6 +73,7 @@ def find_leftovers(
     for file in files_with("|".join(signs), roots, changed, config) if signs else ():
         yield from mentions.in_file(file) if mentions.signs else ()
         yield from mentions.tokenizers_in(file)
+        yield from mentions.lookups_from(file) if file.path in changed and moved_vendors else ()
         if file.path in refused:
             found = _settings_beside_id(file, refused[file.path])
         elif file.is_prose or file.is_record or _is_for_another_vendor(file, moved_vendors):

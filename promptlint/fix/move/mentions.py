@@ -3,12 +3,14 @@
 import re
 from collections.abc import Collection, Iterator
 from functools import cached_property
+from itertools import islice
 
 from promptlint.catalog import Catalog, Model
 from promptlint.fix.move import topics
 from promptlint.fix.move.search import TextFile
 from promptlint.fix.move.topics import Reminder
-from promptlint.syntax.code.expressions import Expr
+from promptlint.syntax.code.expressions import Expr, key_of
+from promptlint.values import Evaluator
 
 _DATE = r"[-_@]\d{4}-?\d\d-?\d\d.*"
 _COMMENT_START = r"(?:^|\s)(?:#|//|/\*|<!--)|^\s*+(?:\*|--|;)\s"
@@ -16,6 +18,7 @@ _WORDS_BEFORE = r"(?:[a-z]{2}[,:]? [A-Za-z]++|e\.g\.,?) [(`]?$"
 _WORDS_AFTER = r"^[`),.]* [A-Za-z]++,? [a-z]"
 _TEST_OF_ID = r"(?i)[=!]==?\s*+\W$|\b(?:case|startswith|includes|equals|contains)\W++$"
 _TEST_OF_FAMILY = r"""(?i)(?:starts_?with|includes|contains|match|search|\.test)\(|["'] in \w"""
+_MAX_USES = 500
 _MAX_CONTEXT = 200
 
 
@@ -57,6 +60,27 @@ class Mentions:
                 is_sure = is_moved and not _is_in_try(call)
                 topic = topics.TOKENIZER if is_sure else topics.ANY_TOKENIZER
                 yield Reminder(topic, file.path, call.span.line, call.parts[0].name)
+
+    def lookups_from(self, file: TextFile) -> Iterator[Reminder]:
+        """The places where a file's moved ids are looked up in a table that lacks them."""
+        if not (values := file.values):
+            return
+        strings = values.program.strings("|".join(map(re.escape, self._new)))
+        for string in (each for each in strings if each.name in self._new):
+            for use in islice(values.flow(string), _MAX_USES):
+                lookup = use.expr.parent
+                if lookup and not use.route and self._fails(values, lookup, use.expr, string.name):
+                    topic = topics.KEYED if _is_in_try(lookup) else topics.LOOKUP
+                    place = lookup.span
+                    yield Reminder(topic, place.source.path, place.line, lookup.parts[0].name)
+
+    def _fails(self, values: Evaluator, lookup: Expr, index: Expr, new_id: str) -> bool:
+        """Whether `table[index]` finds an old id, and not the new one."""
+        if lookup.kind != "member" or lookup.is_target or index not in lookup.parts[1:]:
+            return False
+        table = values.follow(lookup.parts[0]).expr
+        keys = [key_of(entry) for entry in table.parts] if table.kind == "mapping" else []
+        return all(keys) and new_id not in keys and not self._old.isdisjoint(map(self._id_of, keys))
 
     def _id_of(self, written: str) -> str | None:
         """`ClaudeOpus4_5` and `GPT_4O_MINI` are ids too. Words may follow in such a name."""

@@ -32,7 +32,7 @@ def starts_to_reason(plan: Plan, step: Step) -> bool:
     """Whether a request reasons only because it was moved, and could be told not to."""
     old, new = known_model(step.origin), step.running()
     model = known_model(new)
-    if model is None or model == old or new.prompt.runtime.by_name:
+    if model is None or model == old or new.prompt.runtime.by_name or new.call.is_option:
         return False
     if not (model.thinks_by_default and "none" in (model.effort or ())):
         return False

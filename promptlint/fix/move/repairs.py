@@ -4,6 +4,8 @@ from promptlint.fix.move.plan import Plan, plan_move
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
 from promptlint.rules import Request, all_rules
+from promptlint.rules.fields import head
+from promptlint.source.file import Span
 from promptlint.workspace.move import Move, has_unknown_model, is_movable
 from promptlint.workspace.requests import on_new_model
 
@@ -22,7 +24,7 @@ def caused(
 ) -> list[Finding]:
     """Those of the findings that the file does not have on the models of `before`."""
     # The user chose the new model, so a finding about its id is no reason to move on again.
-    findings = [found for found in findings if all_rules()[found.rule].family != "model"]
+    findings = [found for found in findings if not _is_about_id(found)]
     if not findings:
         return []
     known = {(found.identity(), found.message) for found in findings_on(plan, before, limit)}
@@ -37,16 +39,33 @@ def on_old_models(plan: Plan) -> list[Request]:
     ]
 
 
-def fixable(findings: list[Finding]) -> list[Finding]:
-    return [finding for finding in findings if finding.repair]
+def fixable(plan: Plan, findings: list[Finding]) -> list[Finding]:
+    """The findings whose fixes may be made. With `--model`, other vendors' ids stay as they are."""
+    move = plan.linter.config.move
+    others = (r for r in plan.as_written() if move and r.vendor not in ("", move.target.vendor))
+    ids = {(span.source.path, span.start) for span in map(_place_of_id, others)}
+    return [
+        found
+        for found in findings
+        if found.repair and not ((found.path, found.span.start) in ids and _is_about_id(found))
+    ]
+
+
+def _place_of_id(request: Request) -> Span:
+    """Where the model rules report a request."""
+    return request.call.model.span(0, 1) if request.call.model else head(request.prompt.node)
+
+
+def _is_about_id(finding: Finding) -> bool:
+    return all_rules()[finding.rule].family == "model"
 
 
 def with_offered_fixes(plan: Plan) -> Linted:
     """The file's findings, with only the fixes that `fix` makes under the same flags."""
     move, linted = plan.linter.config.move, plan.linted
-    if move is None or not fixable(linted.findings):
+    if move is None or not any(finding.repair for finding in linted.findings):
         return linted
-    made = findings_on(plan, plan.running(ids_replaced=True))
+    made = fixable(plan, findings_on(plan, plan.running(ids_replaced=True)))
     if move.old:
         made = caused(plan, made, plan.as_written())
     offered = {finding.identity() for finding in made}
