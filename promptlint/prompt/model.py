@@ -171,7 +171,7 @@ class Call(NamedTuple):
     repairs: Collection[str] = ()
     """The parameters that its library may drop or change when the model would refuse them."""
     options: tuple[Text, ...] = ()
-    """With no `model`: the ids that the program chooses among, or tests before it calls."""
+    """Besides `model`: the ids that the program chooses among, or tests before it calls."""
     is_option: bool = False
     """Whether `model` is one of another call's options, so that only its dates are judged."""
 

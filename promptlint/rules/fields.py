@@ -88,7 +88,8 @@ def repair(request: Request, edit: Edit) -> Fix:
     """
     safe, call = is_sent_as_written(request), request.prompt.node
     if safe and request.prompt.runtime.program and not isinstance(edit, Splice):
-        safe = call.start <= edit.node.start and edit.node.end <= call.end
+        is_within = call.start <= edit.node.start and edit.node.end <= call.end
+        safe = is_within and edit.node.source is call.source
     return Fix((edit,), safe)
 
 

@@ -6,15 +6,15 @@ The package knows Python and TypeScript with their standard libraries, and nothi
 from collections.abc import Iterator
 from functools import cached_property
 
-from promptlint.source.file import Span
 from promptlint.source.tree import Node
 from promptlint.syntax.code.expressions import Expr, Module, Symbol, symbol_of
+from promptlint.syntax.code.strings import CodeString
 from promptlint.values import references, strings
 from promptlint.values.base import Changes, Frame, Origin, Value
 from promptlint.values.changes import ANYTHING, changes_of
 from promptlint.values.flow import Flow, Use, Uses
 from promptlint.values.following import Follower
-from promptlint.values.nodes import Budget, CodeMapping, Computed, NodeBuilder
+from promptlint.values.nodes import Budget, CodeMapping, Computed, NodeBuilder, frame_in, options_of
 from promptlint.values.paths import FilePath, Paths
 from promptlint.values.strings import Piece, Step
 
@@ -30,6 +30,8 @@ __all__ = [
     "Use",
     "Uses",
     "Value",
+    "frame_in",
+    "options_of",
 ]
 
 
@@ -42,14 +44,17 @@ class Evaluator(Follower):
 
     def alternatives(self, expr: Expr, frame: Frame | None = None) -> list[Value]:
         """Each value that an expression may have."""
-        return self.resolve(expr, frame)
+        with self.thoroughly():
+            return self.resolve(expr, frame)
 
     def definition(self, callee: Expr, frame: Frame | None = None) -> Expr | None:
         """The function or the class of the repository that an expression stands for."""
-        found = self.pick(callee, frame).expr
+        found = self.callee(callee, frame).expr
         return found if found.kind in ("function", "class") else None
 
     def changes(self, collection: Expr) -> Changes:
+        if not self.is_thorough:
+            return Changes({})
         return self.once((Changes, collection), lambda: changes_of(self, collection), ANYTHING)
 
     def node(self, expr: Expr, is_text: bool = False, frame: Frame | None = None) -> Node:
@@ -57,16 +62,21 @@ class Evaluator(Follower):
 
         A string with values put into it is dynamic, unless it `is_text` for a model to read.
         """
-        return NodeBuilder(self, expr, self._budget).build(frame, is_text)
+        with self.thoroughly():
+            return NodeBuilder(self, expr, self._budget).build(frame, is_text)
+
+    def string(self, piece: Piece) -> CodeString:
+        """The node of one piece of a string."""
+        return NodeBuilder(self, piece.site, self._budget).string(piece.value)
 
     @cached_property
     def _budget(self) -> Budget:
         return Budget()
 
     @property
-    def other_modules(self) -> dict[Module, Span]:
-        """The other files in which nodes stand, each with the first expression that led there."""
-        return {m: site for m, site in self._budget.modules.items() if m is not self.program}
+    def other_modules(self) -> list[Module]:
+        """The other files in which the nodes that have been made stand."""
+        return [module for module in self._budget.modules if module is not self.program]
 
     def pieces(self, expr: Expr, frame: Frame | None = None) -> Iterator[Piece]:
         """The literals that a string is made of, as `TEXT` is in `dedent(TEXT).format(...)`."""
@@ -82,7 +92,8 @@ class Evaluator(Follower):
 
     def path(self, expr: Expr, frame: Frame | None = None) -> FilePath | None:
         """The path that an expression builds, if that is certain."""
-        found = Paths(self).of(expr, frame)
+        with self.thoroughly():
+            found = Paths(self).of(expr, frame)
         return found if found and found.is_certain else None
 
     def file_read(self, expr: Expr, frame: Frame | None = None) -> FilePath | None:

@@ -1,7 +1,8 @@
 """The answers that the evaluator gives, and what its parts ask of one another."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar, cast
 
 from promptlint.source.files import Files
@@ -109,18 +110,26 @@ class Changes(NamedTuple):
 class Evaluation(ABC):
     """The state of one reading. Each question is answered once, and within bounds."""
 
-    def __init__(self, program: Module, files: Files | None = None, records: str = "") -> None:
-        """`records` is a pattern for the origins of the classes that only hold their keywords."""
+    def __init__(
+        self, program: Module, files: Files | None = None, records: str = "", libraries: str = ""
+    ) -> None:
+        """`records` is a pattern for the origins of the classes that only hold their keywords.
+
+        `libraries` is a pattern for the names of packages that are never followed into.
+        """
         self.program = program
         self.files = files or Files()
-        self.modules = Modules(program, self.files)
+        self.modules = Modules(program, self.files, libraries)
         self.records = records
+        self.is_thorough = False
+        """Whether to search for the code that changes a value. Few questions are worth that."""
         self._answers: dict[Hashable, Any] = {}
         self._open: set[Hashable] = set()
         self._steps = self._steps_before = self._given_up = 0
 
     def once(self, key: Hashable, compute: Callable[[], _T], otherwise: _Other) -> _T | _Other:
         """The answer to a question; `otherwise` if it depends on itself or takes too long."""
+        key = key, self.is_thorough
         if key in self._answers:
             return cast(_T, self._answers[key])
         is_first = not self._open
@@ -138,6 +147,19 @@ class Evaluation(ABC):
         if is_first or given_up == self._given_up:  # Or else it may be better when asked alone.
             self._answers[key] = answer
         return answer
+
+    @contextmanager
+    def thoroughly(self, is_thorough: bool = True) -> Iterator[None]:
+        before, self.is_thorough = self.is_thorough, is_thorough
+        try:
+            yield
+        finally:
+            self.is_thorough = before
+
+    def callee(self, expr: Expr, frame: Frame | None = None) -> Value:
+        """`pick` for a function, a class or an object, which is taken not to be replaced."""
+        with self.thoroughly(False):
+            return self.pick(expr, frame)
 
     def step(self) -> bool:
         """Count a unit of work, and tell whether there is time for it."""
@@ -168,7 +190,7 @@ class Evaluation(ABC):
         return Value(found[0].fork or expr.bare, frame)
 
     def follow(self, expr: Expr, frame: Frame | None = None) -> Value:
-        """The value that a rule may go by. If there is none, the code that computes it."""
+        """The only value, or the default. If there is none, the code that computes it."""
         found = self.pick(expr, frame)
         if found.expr.kind not in LITERALS:
             return found

@@ -2,12 +2,13 @@
 
 import re
 
-from promptlint.syntax.code.expressions import Expr, Module, Scope, Symbol, class_of, positional
+from promptlint.syntax.code.expressions import Expr, Scope, Symbol, class_of, positional
 from promptlint.values.base import Evaluation, Frame, Value
 from promptlint.values.modules import stem_of
 
 SELF = ("self", "cls", "this")
 _MAX_CLASSES = 20
+_IS_SET = r"[ \t]*+(?::[^=\n]++)?[+|?]*+=(?![=>])"
 # The class in `Client`, `"Client"`, `Client | None`, `Optional[Client]` or `Promise<Client>`.
 _TYPE = (
     r"""["']?(?:(?:\w+\.)?(?:Optional|Annotated|Final|ClassVar|Promise|Readonly)[\[<])*["']?"""
@@ -27,7 +28,7 @@ def lineage(values: Evaluation, definition: Expr) -> list[Expr]:
     def find() -> list[Expr]:
         found = [definition]
         for base in bases(definition):
-            if (parent := values.pick(base).expr).kind == "class":
+            if (parent := values.callee(base).expr).kind == "class":
                 inherited = lineage(values, parent)
                 found = [each for each in found if each not in inherited] + inherited
         return found[:_MAX_CLASSES]
@@ -39,6 +40,12 @@ def own_attribute(values: Evaluation, definition: Expr, name: str) -> Symbol | N
     """The attribute as the nearest class that sets it has it."""
     symbols = (each.scope.attribute(name) for each in lineage(values, definition))
     return next(filter(None, symbols), None)
+
+
+def fields(definition: Expr) -> list[str]:
+    """The names that the body of a Python class gives a type, in order."""
+    names = (statement.text.partition(":")[0].strip() for statement in definition.parts[-1].parts)
+    return [name for name in names if name in definition.scope.annotations]
 
 
 def constructor(values: Evaluation, definition: Expr) -> Expr | None:
@@ -56,13 +63,13 @@ def class_of_value(values: Evaluation, value: Value) -> Expr | None:
     if expr.kind == "name" and expr.name in SELF:
         return expr.scope.instance.owner if expr.scope.instance else None
     if expr.kind == "call":
-        made = values.pick(expr.parts[0], value.frame).expr
+        made = values.callee(expr.parts[0], value.frame).expr
         if made.kind == "name" and made.name == "cls" and made.scope.instance:
             return made.scope.instance.owner
         if made.kind == "class":
             return made
     stated = stated_type(values, expr, value.frame)
-    found = values.pick(stated[0]).expr if stated and not stated[1] else None
+    found = values.callee(stated[0]).expr if stated and not stated[1] else None
     return found if found and found.kind == "class" else None
 
 
@@ -79,7 +86,7 @@ def stated_type(
         scope = class_of(expr.parts[0])
     elif (
         expr.kind == "call"
-        and (function := values.pick(expr.parts[0], frame).expr).kind == "function"
+        and (function := values.callee(expr.parts[0], frame).expr).kind == "function"
     ):
         scope, name = function.scope, "return"
     match = scope and re.fullmatch(_TYPE, scope.annotations.get(name, ""))
@@ -101,20 +108,25 @@ def is_property(function: Expr) -> bool:
     return function.operator == "get" or any(d.endswith("property") for d in decorators(function))
 
 
-def mentions(values: Evaluation, definition: Expr, name: str, pattern: str) -> list[Expr] | None:
+def mentions(values: Evaluation, definition: Expr, name: str, after: str) -> list[Expr] | None:
     """The names and members that may be an attribute of a class; None if there are too many.
 
-    Another file counts if it matches `pattern`, and names the class or its module.
+    `after` is a pattern for what follows the name. Another file counts if it inherits from the
+    class, or if it names the class or its module and has the member on anything but `self`.
     """
-    modules: list[Module] = [definition.module]
+    word = re.escape(name) + after
+    inherits = rf"\bclass\b[^\n]*[\s(.,]{re.escape(definition.name)}\b"
+    outside = rf"(?<!self)(?<!this)\.{word}"
     signs = (definition.name, stem_of(definition.module))
+    found = list(definition.module.matching(rf"(?<![\w$]){word}"))
     for path, text in values.modules.mentioning(name, definition.module):
+        is_heir = definition.name in text and re.search(inherits, text) is not None
+        pattern = rf"(?<![\w$]){word}" if is_heir else outside
         if any(sign in text for sign in signs) and re.search(pattern, text):
-            if other := values.modules.load(path):
-                modules.append(other)
-            elif values.modules.is_full:
-                return None
-    return [expr for module in modules for expr in module.named(name)]
+            other = values.modules.load(path)
+            found += other.matching(pattern) if other else ()
+    named = (expr for expr in found if expr.kind in ("name", "member") and expr.name == name)
+    return None if values.modules.is_full else list(dict.fromkeys(named))
 
 
 def owner_class(values: Evaluation, expr: Expr) -> Expr | None:
@@ -122,7 +134,7 @@ def owner_class(values: Evaluation, expr: Expr) -> Expr | None:
     if expr.kind == "name":
         symbol = expr.scope.lookup(expr.name)
         return symbol.scope.owner if symbol and symbol.scope.kind == "class" else None
-    return class_of_value(values, values.pick(expr.parts[0]))
+    return class_of_value(values, values.callee(expr.parts[0]))
 
 
 def are_related(values: Evaluation, one: Expr, other: Expr) -> bool:
@@ -134,10 +146,8 @@ def outside_targets(values: Evaluation, definition: Expr, name: str, exact: bool
 
     With `exact`, the owner is known to be of this class and of none that inherits from it.
     """
-    word = re.escape(name)
-    pattern = rf"(?m)(?:\.|^[ \t]++(?:\w++ )*){word}[ \t]*+(?::[^=\n]++)?[+|?]*+=(?![=>])"
     own, found = lineage(values, definition), []
-    for target in mentions(values, definition, name, pattern) or ():
+    for target in mentions(values, definition, name, _IS_SET) or ():
         owner = owner_class(values, target) if target.is_target else None
         if owner is None or not are_related(values, owner, definition):
             continue

@@ -155,7 +155,9 @@ def _arguments(values: Evaluation, value: Value, test: Test) -> Iterator[_Tested
     function = function_around(target) if target.is_target and target.route else None
     if function and value.frame is None and target.scope is function.scope:
         for call in _calls_in_file(values, function):
-            frame = Frame(function, call.parts[1], None, None, values.pick(call.parts[0]).receiver)
+            frame = Frame(
+                function, call.parts[1], None, None, values.callee(call.parts[0]).receiver
+            )
             is_parameter = target.route[0].isdecimal() or not target.route[0]
             for given in (is_parameter and variables.argument(values, target, frame)) or ():
                 yield _Tested(given.reads[0] if given.reads else given.expr, None, test)

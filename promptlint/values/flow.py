@@ -271,13 +271,13 @@ class Flow:
             return None
         if callee.kind == "member" and callee.name in (*ADDING, *MERGING):
             route = keyword or ((ANY_KEY,) if callee.name in ADDING else ())
-            if values.pick(callee).expr.kind != "function":
+            if values.callee(callee).expr.kind != "function":
                 return self._put_into(use, callee.parts[0], *route) if route or use.route else None
         if standard.unchanged_argument(values, call) is use.expr:
             return [use.at(call)]
         if standard.is_record(values, call):
             return [use.at(call, *keyword)] if keyword or use.route else None
-        called = values.pick(callee)
+        called = values.callee(callee)
         function, skipped = called.expr, 0
         if function.kind == "class":
             if not (starter := classes.constructor(values, function)):

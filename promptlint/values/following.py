@@ -101,7 +101,7 @@ class Follower(Evaluation):
     def _variable(self, symbol: Symbol, use: Expr, frame: Frame | None) -> list[Value] | None:
         targets, is_set = variables.reaching(self, symbol, use)
         found = self._set_by_any(targets, is_set, frame)
-        if any(value.certainty != "unknown" for value in found):
+        if self.is_thorough and any(value.certainty != "unknown" for value in found):
             key = references.outside_targets, symbol
             outside = self.once(key, lambda: references.outside_targets(self, symbol), None)
             return self._or_set_by(found, outside or [])
@@ -187,7 +187,7 @@ class Follower(Evaluation):
         receiver = Value(owner.expr, owner.frame)
         is_made = (
             owner.expr.kind == "call"
-            and self.pick(owner.expr.parts[0], owner.frame).expr is definition
+            and self.callee(owner.expr.parts[0], owner.frame).expr is definition
         )
         symbol = classes.own_attribute(self, definition, name)
         targets = symbol.targets if symbol else []
@@ -202,7 +202,7 @@ class Follower(Evaluation):
         )
         if is_field and definition.module.dialect.is_python and owner.expr.kind != "class":
             found = self._field(found, definition, receiver if is_made else None, name)
-        if any(value.certainty != "unknown" for value in found):
+        if self.is_thorough and any(value.certainty != "unknown" for value in found):
             key = classes.outside_targets, definition, name, is_made
             exact = is_made or owner.expr.kind == "class"
             outside = self.once(
@@ -234,7 +234,7 @@ class Follower(Evaluation):
             arguments = instance.expr.parts[1]
             if given := positional(arguments):
                 is_alone = len(classes.lineage(self, definition)) == 1
-                named = dict(zip(definition.scope.annotations, given, strict=False))
+                named = dict(zip(classes.fields(definition), given, strict=False))
                 if name in named or not is_alone:
                     return self.resolve(named[name], instance.frame) if is_alone else []
             if passed := containers.part_of(self, Value(arguments, instance.frame), name):
@@ -254,7 +254,7 @@ class Follower(Evaluation):
 
     def enter(self, call: Expr, frame: Frame | None = None) -> Frame | None:
         """The frame that a call runs in, if it calls a function of the repository."""
-        callee = self.pick(call.parts[0], frame)
+        callee = self.callee(call.parts[0], frame)
         function, outer, depth = callee.expr, frame, 0
         while outer and outer.function is not function and depth < _MAX_FRAMES:
             outer, depth = outer.caller, depth + 1
@@ -277,7 +277,8 @@ class Follower(Evaluation):
 
     def origin(self, expr: Expr, frame: Frame | None = None) -> Origin:
         expr = expr.bare
-        return self.once((Origin, expr, frame), lambda: self._origin(expr, frame), Origin("?"))
+        with self.thoroughly(False):
+            return self.once((Origin, expr, frame), lambda: self._origin(expr, frame), Origin("?"))
 
     def _origin(self, expr: Expr, frame: Frame | None) -> Origin:
         # A client is often set in several places, or is `None` until it is first needed.

@@ -27,7 +27,8 @@ _TRAILING_COMMA = r'("(?:[^"\\]|\\.)*+")|,(?=\s*+[}\]])'
 class Modules:
     """The programs of a repository, as one of them sees them."""
 
-    def __init__(self, own: Module, files: Files) -> None:
+    def __init__(self, own: Module, files: Files, libraries: str) -> None:
+        self._libraries = libraries
         self.files = files
         self.is_full = False
         """Whether a file was left unread because too many have been."""
@@ -59,6 +60,10 @@ class Modules:
             find = _python_path if importer.dialect.is_python else _script_path
             folder = self.files.beside(importer.source.path, ".")
             path = self.files.remember((find, folder, name), lambda: find(self.files, folder, name))
+            # In a library's own repository, its examples call it as everyone else does.
+            is_library = self._libraries and re.match(self._libraries, name)
+            if path and is_library and f"/{name.partition('.')[0]}/" in f"/{path}":
+                path = None
             module = self.load(path) if path and path != importer.source.path else None
             # `providers/openai.py` imports the library of its own name, and so do its neighbours.
             if module and name[0] != "." and any(i.route[0] == name for i in module.imports):

@@ -1,5 +1,6 @@
 """Gives the node for an expression: the tree that rules read, with names followed."""
 
+from collections.abc import Collection
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from promptlint.syntax.code.expressions import Expr, Module, call_of, positional
 from promptlint.syntax.code.strings import CodeString, ComputedText
 from promptlint.syntax.code.written import scalar_of
 from promptlint.values import conditions, containers
-from promptlint.values.base import Evaluation, Frame, Value, key_text
+from promptlint.values.base import LITERALS, Evaluation, Frame, Value, key_text
 from promptlint.values.containers import Entries, Slot
 from promptlint.values.flow import Flow, is_logged, place_of
 
@@ -34,9 +35,7 @@ class Computed(Scalar):
         self.expr = expr
         """The code that computes it, as far as that could be followed."""
         self.frame = frame
-        self.options: list[CodeString] = []
-        """The strings that it may be, each with its `certainty`. They say nothing together with
-        other values, since the code chooses among them or tests them."""
+        self.options: Collection[CodeString] = ()
 
 
 class _Followed(Node):
@@ -89,7 +88,21 @@ class _Followed(Node):
 
 
 class _String(_Followed, CodeString):
-    pass
+    frame: Frame | None = None
+    options: Collection[CodeString] = ()
+
+
+def options_of(node: Node) -> Collection[CodeString]:
+    """The short strings that a value may be besides the node's own, each with its `certainty`.
+
+    They say nothing together with other values, since the code chooses among them or tests them.
+    """
+    return node.options if isinstance(node, Computed | _String) else ()
+
+
+def frame_in(node: Node) -> Frame | None:
+    """The frame in which the expression of a string or a computed value is to be evaluated."""
+    return node.frame if isinstance(node, Computed | _String) else None
 
 
 class _Constant(_Followed, Scalar):
@@ -119,8 +132,7 @@ class Budget:
 
     def __init__(self) -> None:
         self.nodes = self.characters = 0
-        self.modules: dict[Module, Span] = {}
-        """Each file that holds a node, with the first call that the node was made for."""
+        self.modules: dict[Module, None] = {}
 
 
 class NodeBuilder:
@@ -154,14 +166,12 @@ class NodeBuilder:
             conditions.Guards(set(), set()),
         )
 
-    def _is_tested(self, expr: Expr) -> bool:
-        """Whether a condition depends on a literal, or on a mapping or a list that holds it."""
-        tested = self._guards.around | self._guards.before
-        return bool(tested) and any(
-            each in tested
-            for each in (expr, *expr.ancestors())
-            if each.kind in ("string", "constant", "mapping", "list")
-        )
+    def _is_tested(self, value: Value, tested: set[Expr | str] | None = None) -> bool:
+        """Whether a condition depends on a literal, on what holds it, or on what chose it."""
+        tested = self._guards.around | self._guards.before if tested is None else tested
+        holders = (e for e in (value.expr, *value.expr.ancestors()) if e.kind in LITERALS)
+        deciding = (conditions.identity(self._values.pick(read)) for read in value.reads)
+        return bool(tested) and not (tested.isdisjoint(holders) and tested.isdisjoint(deciding))
 
     def _node(self, site: Expr, frame: Frame | None, place: _Place, is_text: bool = False) -> Node:
         """A string with values put into it is dynamic, unless it `is_text` for a model to read."""
@@ -179,39 +189,41 @@ class NodeBuilder:
         node: Node | None = None
         if (entries := containers.entries(values, found)) is not None:
             node = self._mapping(found, entries, place)
-        elif is_named and not (is_text and expr.kind == "string") and self._is_tested(expr):
+        elif is_named and not (is_text and expr.kind == "string") and self._is_tested(found):
             node = None
         elif expr.kind in ("list", "sum"):
             node = self._list(found, place)
         elif expr.kind in ("string", "constant") and (is_text or not expr.parts):
             node = self._scalar(expr, place)
-        if node is None:
-            node = self._computed(site, found, frame)
+        node = node or Computed(site.span, found.expr, found.frame)
+        if isinstance(node, Computed | _String):
+            node.frame = found.frame
+            node.options = self._options(site, frame, besides=None if node.dynamic else expr)
         if node.span != site.span:
             node.reference = site.span
         return node
 
-    def _computed(self, site: Expr, found: Value, frame: Frame | None) -> Computed:
-        node = Computed(site.span, found.expr, found.frame)
-        for value in self._values.resolve(site, frame):
-            if value.string:
-                is_avoided = (
-                    self._is_tested(value.expr)
-                    and value.expr not in self._guards.before - self._guards.around
-                )
-                option = self._scalar(
-                    value.expr, _Place(0, "one-of" if is_avoided else value.choice, True)
-                )
-                assert isinstance(option, CodeString)
-                node.options.append(option)
+    def string(self, value: Value) -> CodeString:
+        node = _String(value.expr)
+        is_named = value.expr is not self._site.bare
+        self._note(node, value.expr, _Place(0, value.choice, is_named))
+        node.frame, node.reference = value.frame, self._site.span if is_named else None
         return node
+
+    def _options(self, site: Expr, frame: Frame | None, besides: Expr | None) -> list[CodeString]:
+        found = (v for v in self._values.resolve(site, frame) if v.expr is not besides)
+        return [
+            self.string(v.at_most("one-of") if self._is_tested(v, self._guards.around) else v)
+            for v in found
+            if v.expr.kind == "string" and v.expr.name
+        ]
 
     def _note(self, node: _Followed, expr: Expr, place: _Place) -> None:
         node.values, node.sent_at, node.certainty = self._values, self._call.span, place.certainty
         node._is_shared = None if place.is_named else False
         if place.is_named:
             node.start_of_flow = place_of(expr) if expr.kind == "arguments" else expr
-            self._budget.modules.setdefault(expr.module, self._site.span)
+            self._budget.modules[expr.module] = None
 
     def _scalar(self, expr: Expr, place: _Place) -> Scalar:
         node: _String | _Constant

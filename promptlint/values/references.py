@@ -31,11 +31,11 @@ def attribute_reads(values: Evaluation, definition: Expr, name: str) -> list[Exp
             return classes.are_related(values, owner, definition)
         if expr.kind == "name" or values.modules.meaning(expr):
             return False
-        holder = values.pick(expr.parts[0]).expr
+        holder = values.callee(expr.parts[0]).expr
         return holder.kind not in LITERALS and values.origin(holder).path.startswith("?")
 
     def find() -> list[Expr] | None:
-        found = classes.mentions(values, definition, name, rf"\.{re.escape(name)}\b")
+        found = classes.mentions(values, definition, name, r"\b")
         return found and [expr for expr in found if not expr.is_target and may_read(expr)]
 
     return values.once((attribute_reads, definition, name), find, None)
@@ -76,7 +76,7 @@ def outside_targets(values: Evaluation, symbol: Symbol) -> list[Expr]:
     module = symbol.scope.module
     if symbol.scope.kind != "module" or not module.dialect.is_python:
         return []
-    pattern = rf"\.{re.escape(symbol.name)}[ \t]*+\+?=(?!=)"
+    pattern = rf"(?<!self)\.{re.escape(symbol.name)}[ \t]*+\+?=(?!=)"
     found = _elsewhere(values, module, symbol.name, pattern) or []
     targets = (expr for expr in found if expr.is_target and expr.kind == "member")
     return [target for target in targets if values.modules.meaning(target) is symbol]

@@ -5,7 +5,7 @@ import re
 from promptlint.syntax.code.expressions import ANY_KEY, ITEM, Expr, keyword, positional
 from promptlint.values import containers
 from promptlint.values.base import Evaluation, Frame, Value, at_most, key_text
-from promptlint.values.variables import or_else
+from promptlint.values.variables import after_reading, or_else
 
 TRIMMING = ("strip", "lstrip", "rstrip", "trim", "trimStart", "trimEnd")
 # By origin, the position of the argument that a function gives if nothing overrides it. The
@@ -51,7 +51,7 @@ def is_record(values: Evaluation, call: Expr) -> bool:
     callee, arguments = call.parts
     if arguments.kind != "arguments" or (positional(arguments) and callee.text != "dict"):
         return False
-    made = values.pick(callee).expr
+    made = values.callee(callee).expr
     if made.kind == "class":
         return "TypedDict" in made.module.code.text[made.start : made.parts[-1].start]
     name = name_of(values, callee)
@@ -84,6 +84,8 @@ def _default(
     factory = keyword(arguments, "default_factory")
     if factory and factory.kind == "function":
         value = factory.parts[-1]
+    elif factory and values.pick(factory).expr.kind == "class":
+        value = factory  # A class has the attributes that a plain instance of it has.
     return at_most(values.resolve(value, frame), "default") if value else None
 
 
@@ -111,6 +113,7 @@ def _get(values: Evaluation, call: Expr, frame: Frame | None) -> list[Value] | N
         is_absent = not table.open and owner.choice == "certain" and values.key(key, frame)
         if default is None or (rows and any(row.choice != "one-of" for row in rows)):
             return rows or None
+        default = after_reading(default, values.resolve(key, frame))
         return default if is_absent else or_else([*rows, Value(call, frame)], default)
     is_function = owner.expr.kind == "import" or values.pick(key, frame).string is None
     if default is None or is_function:

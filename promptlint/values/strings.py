@@ -79,8 +79,7 @@ def sources(values: Evaluation, whole: Expr, frame: Frame | None = None) -> Iter
                 around = (Step("part", expr, value.frame), *steps)
                 inner += ((part, value.frame, around) for part in expr.parts)
             if not done and expr.kind not in ("sum", "list", "extension"):
-                is_direct = values.pick(site).expr is expr
-                yield Piece(value, steps, site if is_direct else expr)
+                yield Piece(value, steps, site)
         pending += reversed(inner)
 
 

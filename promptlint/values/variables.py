@@ -79,7 +79,14 @@ def or_else(first: list[Value], second: list[Value], keeps_zero: bool = True) ->
     if any(value.choice != "one-of" for value in known):
         return given
     is_absent = not given and all(value.choice == "certain" for value in first)
+    second = after_reading(second, first)
     return [*known, *at_most(second, "certain" if is_absent else "default")]
+
+
+def after_reading(found: list[Value], deciding: list[Value]) -> list[Value]:
+    """Values that note the variables which were read to choose them."""
+    reads = deciding[0].reads if deciding else ()
+    return [value._replace(reads=reads + value.reads) for value in found]
 
 
 def argument(values: Evaluation, parameter: Expr, frame: Frame) -> list[Value] | None:

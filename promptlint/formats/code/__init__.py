@@ -15,6 +15,7 @@ from promptlint.source.file import Source
 from promptlint.syntax import by_suffix
 
 if TYPE_CHECKING:
+    from promptlint.syntax.code.language import CodeSyntax
     from promptlint.syntax.code.program import Program
 
 # Many programs mention Claude. Only those with an id, or a library's call, are worth parsing.
@@ -52,7 +53,7 @@ def read_file(source: Source, hints: Hints) -> Reading:
     from promptlint.formats.code.schemas import tool_schemas
     from promptlint.formats.ids.programs import named_ids
 
-    program = parse_program(source, hints.path)
+    program = hints.files.parse(source, _syntax_of(hints.path).parse)
     calls = CallReader(program, hints)
     prompts = calls.prompts() if has_calls else []
     if has_texts:
@@ -80,11 +81,15 @@ def read_file(source: Source, hints: Hints) -> Reading:
 
 def parse_program(source: Source, path: str) -> "Program":
     """Parse a file that the registry gives to this reader. Raises `SourceError`."""
+    return _syntax_of(path).parse(source)
+
+
+def _syntax_of(path: str) -> "CodeSyntax":
     from promptlint.syntax.code.language import CodeSyntax
 
     syntax = by_suffix(path.lower())
     assert isinstance(syntax, CodeSyntax)
-    return syntax.parse(source)
+    return syntax
 
 
 def _why_skip(text: str, path: str) -> str | None:

@@ -33,7 +33,7 @@ _MAX_LINKS = 8
 class CallReader:
     def __init__(self, program: Program, hints: Hints) -> None:
         self.program = program
-        self.values = Evaluator(program, hints.files, libraries.RECORDS)
+        self.values = Evaluator(program, hints.files, libraries.RECORDS, libraries.PACKAGES)
         self.model_ids: set[Expr] = set()
         """The strings that were found to be the model of a call."""
         self._installed = Installed(hints.files, program)

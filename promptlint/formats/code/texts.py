@@ -8,7 +8,7 @@ from promptlint.prompt import Prompt, Text
 from promptlint.source.tree import Node, items_of
 from promptlint.syntax.code.expressions import Expr, positional
 from promptlint.syntax.code.strings import CodeString
-from promptlint.values import Computed, Evaluator, Step
+from promptlint.values import Computed, Evaluator, Step, frame_in
 
 
 class Replacement(NamedTuple):
@@ -138,11 +138,9 @@ def _inner_strings(
     """The strings that a value is made from, as `TEXT` is in `dedent(TEXT).format(...)`."""
     if not isinstance(node, Computed | CodeString):
         return
-    for piece in values.pieces(node.expr):
+    for piece in values.pieces(node.expr, frame_in(node)):
         if node.dynamic or piece.string is not node.expr:
-            string = values.node(piece.site, is_text=True)
-            assert isinstance(string, CodeString)
-            yield string, piece.steps
+            yield values.string(piece), piece.steps
 
 
 def _replacement(values: Evaluator, call: Expr) -> Replacement:

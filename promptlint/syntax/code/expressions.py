@@ -171,33 +171,48 @@ class Body(Expr):
 class Symbol:
     """A variable, or an attribute of a class, with the places in its file that set or read it."""
 
-    __slots__ = ("_places", "name", "scope")
+    __slots__ = ("_reads", "_targets", "name", "scope")
 
     def __init__(self, name: str, scope: "Scope") -> None:
         self.name = name
         self.scope = scope
-        self._places: tuple[list[Expr], list[Expr]] | None = None
+        self._targets: list[Expr] | None = None
+        self._reads: list[Expr] | None = None
 
     @property
     def targets(self) -> list[Expr]:
-        return (self._places or self._find_places())[0]
+        if self._targets is None:
+            self._targets = []  # Finding the owner of a member may ask for them again.
+            self._targets = self._places(are_targets=True)
+        return self._targets
 
     @property
     def reads(self) -> list[Expr]:
-        return (self._places or self._find_places())[1]
+        if self._reads is None:
+            self._reads = self._places(are_targets=False)
+        return self._reads
 
-    def _find_places(self) -> tuple[list[Expr], list[Expr]]:
-        targets, reads = self._places = [], []
-        scope = self.scope
+    def _places(self, are_targets: bool) -> list[Expr]:
+        scope, module = self.scope, self.scope.module
         is_attribute = scope.kind == "class"
-        named = scope.module.named(self.name, None if is_attribute else scope.owner)
-        for expr in named:
-            if expr.kind == "name" and expr.scope.lookup(expr.name) is self:
-                (targets if expr.is_target else reads).append(expr)
-        for expr in named if is_attribute else ():
-            if expr.kind == "member" and class_of(expr.parts[0]) is scope:
-                (targets if expr.is_target else reads).append(expr)
-        return targets, reads
+        if are_targets and scope.kind == "module" and not self._may_be_set_in_a_body():
+            named = module.translated(self.name)
+        else:
+            within = None if is_attribute else scope.owner
+            named = module.named(self.name, within, not_before=".([" if are_targets else "")
+        named = [expr for expr in named if expr.is_target == are_targets]
+        found = [e for e in named if e.kind == "name" and e.scope.lookup(e.name) is self]
+        members = (expr for expr in named if is_attribute and expr.kind == "member")
+        return found + [member for member in members if class_of(member.parts[0]) is scope]
+
+    def _may_be_set_in_a_body(self) -> bool:
+        """For a variable of a module. A Python function with `global` is translated at once."""
+        module = self.scope.module
+        targets = (e for e in module.translated(self.name) if e.is_target and e.scope is self.scope)
+        statement = next((e.parent and e.parent.parent for e in targets), None)
+        is_loose = statement is None or statement.operator == "statement"
+        is_variable = statement and module.code.text.startswith(("let", "var"), statement.start)
+        return not module.dialect.is_python and bool(is_loose or is_variable)
 
 
 ScopeKind = Literal["module", "function", "class", "block"]
@@ -324,16 +339,25 @@ class Module(Document):
         """The innermost expression at the start of each match in the code."""
         return (self.at(match.start()) for match in re.finditer(pattern, self.code.text))
 
-    def named(self, word: str, within: Expr | None = None) -> list[Expr]:
-        """The names and members that are called `word`, in order."""
+    def translated(self, word: str) -> list[Expr]:
+        """The names and members called `word` in the code that has been translated so far."""
+        return self._by_name.get(word, [])
+
+    def named(self, word: str, within: Expr | None = None, not_before: str = "") -> list[Expr]:
+        """The names and members that are called `word`, in order.
+
+        Where one of the characters in `not_before` follows the word, it may be left out.
+        """
         text, start, end = self.code.text, (within or self.root).start, (within or self.root).end
         at = text.find(word, start, end) if word else -1
         while at >= 0 and self._bodies:
             after = at + len(word)
-            if not (text[at - 1 : at].isalpha() or text[after : after + 1].isalnum()):
+            around = text[at - 1 : at] + text[after : after + 1]
+            is_part = any(each.isalnum() or each == "_" for each in around)
+            if not is_part and around[-1:] not in tuple(not_before):
                 self.translate_at(at)
             at = text.find(word, after, end)
-        found = self._by_name.get(word, [])
+        found = self.translated(word)
         return found[bisect_left(found, start, key=_START) : bisect_left(found, end, key=_START)]
 
     def calls(self, pattern: str = "") -> list[Expr]:
