@@ -273,7 +273,7 @@ class Flow:
             route = keyword or ((ANY_KEY,) if callee.name in ADDING else ())
             if values.callee(callee).expr.kind != "function":
                 return self._put_into(use, callee.parts[0], *route) if route or use.route else None
-        if standard.unchanged_argument(values, call) is use.expr:
+        if standard.may_give_back(values, call, use.expr):
             return [use.at(call)]
         if standard.is_record(values, call):
             return [use.at(call, *keyword)] if keyword or use.route else None

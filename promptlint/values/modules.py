@@ -27,7 +27,7 @@ _TRAILING_COMMA = r'("(?:[^"\\]|\\.)*+")|,(?=\s*+[}\]])'
 class Modules:
     """The programs of a repository, as one of them sees them."""
 
-    def __init__(self, own: Module, files: Files, libraries: str) -> None:
+    def __init__(self, own: Module, files: Files, libraries: str = "") -> None:
         self._libraries = libraries
         self.files = files
         self.is_full = False

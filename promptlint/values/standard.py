@@ -46,6 +46,16 @@ def unchanged_argument(values: Evaluation, call: Expr) -> Expr | None:
     return given[position] if position is not None and position < len(given) else None
 
 
+def may_give_back(values: Evaluation, call: Expr, argument: Expr) -> bool:
+    """Whether the result of a call may be this argument, as it is for a default."""
+    callee, arguments = call.parts
+    is_default = argument is keyword(arguments, "default") or argument in positional(arguments)[1:]
+    if callee.name in ("get", "getenv", "getattr", "pop", "setdefault", "config"):
+        return is_default
+    is_field = callee.name in ("Field", "field") and (is_default or argument.parent is arguments)
+    return is_field or unchanged_argument(values, call) is argument
+
+
 def is_record(values: Evaluation, call: Expr) -> bool:
     """Whether a call makes a mapping of its keywords."""
     callee, arguments = call.parts
