@@ -155,3 +155,14 @@ def outside_targets(values: Evaluation, definition: Expr, name: str, exact: bool
         if not (is_inside and (exact or owner in own)):
             found.append(target)
     return found
+
+
+def is_overridden(values: Evaluation, method: Expr, receiver: Value | None) -> bool:
+    """Whether `self` may be of a subclass that has another method of this name."""
+    definition = class_of_value(values, receiver) if receiver else None
+    if not receiver or definition is None or receiver.expr.kind != "name":
+        return False
+    found = mentions(values, definition, method.name, r"\(")
+    owners = (owner_class(values, expr) for expr in found or () if expr.is_target)
+    heirs = (each for each in owners if each and each is not definition)
+    return found is None or any(definition in lineage(values, heir) for heir in heirs)

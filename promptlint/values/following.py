@@ -278,6 +278,8 @@ class Follower(Evaluation):
             for outer in results[0].ancestors()
             if function.contains(outer)
         )
+        if is_alone and self.is_thorough and any(v.certainty != "unknown" for v in found):
+            is_alone = not classes.is_overridden(self, function, frame.receiver)
         return found if is_alone else at_most(found, "one-of")
 
     def origin(self, expr: Expr, frame: Frame | None = None) -> Origin:

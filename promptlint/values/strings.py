@@ -61,23 +61,24 @@ def operation(expr: Expr) -> tuple[StepKind, Expr] | None:
 
 def sources(values: Evaluation, whole: Expr, frame: Frame | None = None) -> Iterator[Piece]:
     """The strings that a value is made of, and the code that computes its other parts."""
-    pending: list[tuple[Expr, Frame | None, tuple[Step, ...]]] = [(whole, frame, ())]
+    pending: list[tuple[Expr, Value, tuple[Step, ...]]] = [(whole, Value(whole, frame), ())]
     seen: set[Expr] = set()
     while pending and len(seen) < _MAX_EXPRESSIONS:
-        site, frame, outer = pending.pop()
-        inner: list[tuple[Expr, Frame | None, tuple[Step, ...]]] = []
-        for value in values.resolve(site, frame):
+        site, holder, outer = pending.pop()
+        inner: list[tuple[Expr, Value, tuple[Step, ...]]] = []
+        for value in values.resolve(site, holder.frame):
             expr, steps = value.expr, outer
             if expr in seen or (value.is_empty and expr is not site.bare):
                 continue
             seen.add(expr)
             if value.choice == "one-of":
-                steps = (Step("part", value.fork or site, frame), *steps)
+                steps = (Step("part", value.fork or site, holder.frame), *steps)
+            value = value.at_most(holder.choice)._replace(reads=holder.reads + value.reads)
             if done := operation(expr):
-                inner.append((done[1], value.frame, (Step(done[0], expr, value.frame), *steps)))
+                inner.append((done[1], value, (Step(done[0], expr, value.frame), *steps)))
             elif expr.kind in ("string", "sum", "list", "extension"):
                 around = (Step("part", expr, value.frame), *steps)
-                inner += ((part, value.frame, around) for part in expr.parts)
+                inner += ((part, value, around) for part in expr.parts)
             if not done and expr.kind not in ("sum", "list", "extension"):
                 yield Piece(value, steps, site)
         pending += reversed(inner)

@@ -115,6 +115,12 @@ def test_python(code, expected):
             'class S:\n    x = "A"\n    def f(self):\n        use(self.x)\nclass T:\n    x = "B"',
             "A=",
         ),
+        (
+            'class S:\n    def g(self):\n        return "A"\n    def f(self):\n'
+            "        use(self.g())\n"
+            'class T(S):\n    def g(self):\n        return "B"',
+            "A?",
+        ),
         ("class S(T):\n    pass\nclass T(S):\n    pass\nuse(S().x)", ""),
     ],
 )

@@ -14,7 +14,7 @@ from promptlint.prompt import Call, SdkVersion, Text
 from promptlint.source.tree import Entry
 from promptlint.syntax.code.expressions import Expr
 from promptlint.syntax.code.strings import CodeString
-from promptlint.values import CodeMapping, Computed, Evaluator
+from promptlint.values import CodeMapping, Computed, Evaluator, options_of
 
 _FIRST_WITHOUT_SAMPLING = "1.0"
 """The release of Anthropic's Python SDK from which it raises `TypeError` for sampling."""
@@ -55,7 +55,7 @@ class Sending:
         host, doubt = self._host(route)
         if self._default and not self._links[-1].library.messages:
             doubt = doubt or "the code that uses it may still name a model"
-        options = self._model.options if isinstance(self._model, Computed) else ()
+        options = options_of(self._model) if self._model else ()
         fields = (link.fields for link in self._links if isinstance(link.fields, CodeMapping))
         call = Call(
             self.text,
