@@ -2,5 +2,5 @@
 
 `strings` and `fills` read a prompt as a `Draft`, `prompt_files` writes that as YAML and proves it
 equal, and `calls` writes what takes its place. `python_imports` and `script_imports` say where the
-module goes. `run` puts these together as one change.
+module goes. `programs` makes the edits in one file, and `run` puts all together as one change.
 """

@@ -11,6 +11,7 @@ from promptlint.extract.strings import whole_text
 from promptlint.formats.code.texts import CodeText
 from promptlint.formats.compiled import find_header
 from promptlint.formats.generic.wording import count_words
+from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linter
 from promptlint.source.file import Span
 from promptlint.source.files import Files
@@ -18,9 +19,9 @@ from promptlint.syntax import TYPESCRIPT_SUFFIXES, by_suffix
 from promptlint.syntax.code.expressions import Expr, Module, Quoted
 from promptlint.system import named_paths
 from promptlint.workspace.discovery import File, discover
-from promptlint.workspace.loading import load_file
 
 _PROGRAMS = (".py", *TYPESCRIPT_SUFFIXES)
+_ONLY_IN_CODE = ("unfilled-placeholder", "fused-words", "lost-backslash", "stray-string")
 _MIN_WORDS = 2
 _MIN_WORDS_OF_A_PIECE = 5
 _MIN_WORDS_IN_DOUBT = 8
@@ -57,15 +58,19 @@ def requests_for(
     return requests
 
 
-def choose(linter: Linter, files: Files, requests: list[Request]) -> tuple[list[Expr], list[Left]]:
+def choose(
+    linter: Linter, files: Files, requests: list[Request], notify: Callable[[str], None]
+) -> tuple[list[Expr], list[Left]]:
     """The strings to move, in order, and the prompts that are left from the start."""
     chosen: dict[Expr, None] = {}
     left: list[Left] = []
+    findings: list[Finding] = []
     for file, line in requests:
-        loaded = load_file(file, linter.config)
+        linted = linter.lint(file)
+        findings += (each for each in linted.findings if each.rule in _ONLY_IN_CODE)
         texts = [
             text
-            for prompt in loaded.prompts
+            for prompt in linted.loaded.prompts
             for text in prompt.texts
             if isinstance(text, CodeText) and text.node.source.path == file.path
         ]
@@ -83,6 +88,15 @@ def choose(linter: Linter, files: Files, requests: list[Request]) -> tuple[list[
                 else:
                     chosen[whole] = None
     strings = sorted(chosen, key=lambda expr: (expr.module.source.path, expr.start, expr.level))
+    for found in dict.fromkeys(findings):
+        if any(
+            found.path == each.module.source.path and each.start <= found.span.start < each.end
+            for each in strings
+        ):
+            notify(
+                f"warning: {found.path}:{found.line}: {found.message}. Mend that first: once the "
+                "text has moved, `check` cannot see it."
+            )
     taken = {string.span for string in strings}
     return list(_outermost(strings)), [each for each in left if each.span not in taken]
 

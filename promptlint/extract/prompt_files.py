@@ -28,18 +28,12 @@ def prompt_file(linter: Linter, file: File, name: str, draft: Draft) -> NewPromp
 
     Raises `LeftError` if there is none.
     """
-    reasons, warned = [], []
+    reasons = []
     for language in _languages(draft):
         try:
-            new = _written(linter, file, name, draft, language)
+            return _written(linter, file, name, draft, language)
         except LeftError as error:
             reasons.append(error)
-            continue
-        if not any(finding.rule in ("placeholder-style",) for finding in new.linted.findings):
-            return new
-        warned.append(new)
-    if warned:
-        return warned[0]
     raise reasons[0]
 
 
@@ -62,7 +56,7 @@ def _languages(draft: Draft) -> Iterator[str]:
 def _written(linter: Linter, file: File, name: str, draft: Draft, language: str) -> NewPromptFile:
     for site in draft.sites:
         for argument in site.arguments:
-            is_converted(argument, language)
+            is_converted(argument, language)  # It raises if the call cannot be written.
     expected = joined([p if isinstance(p, str) else Shown(p, "data") for p in draft.parts])
     template = "".join(
         templates.spell(language, part.value.name)

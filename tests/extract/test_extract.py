@@ -228,6 +228,11 @@ def test_the_patch_of_a_long_file_touches_only_its_prompts(project):
     assert "\n-const a" not in project.read("promptlint-patches/extract.patch")
 
 
+def test_a_fault_that_the_move_would_hide_is_pointed_out(project):
+    project.write("a.py", f'PROMPT = ("{ROLE} Be brief and never"\n    "promise a refund.")\n')
+    assert "Mend that first" in project.run("extract", "a.py").err
+
+
 def test_diff_prints_the_patch_and_writes_nothing(project):
     project.write("a.py", f'PROMPT = "{ROLE}"\n')
     result = project.run("extract", "a.py", "--diff")

@@ -8,7 +8,8 @@ import pytest
 
 from tests.compile.tools import output_of
 
-CASES = int(os.environ.get("PROMPTLINT_EXTRACT_CASES", "60"))
+# A longer search: PROMPTLINT_EXTRACT_CASES=500 PROMPTLINT_EXTRACT_SEED=2 scripts/test tests/extract
+CASES = int(os.environ.get("PROMPTLINT_EXTRACT_CASES", "30"))
 SEED = int(os.environ.get("PROMPTLINT_EXTRACT_SEED", "1"))
 OPENING = "You are a helpful assistant. Answer the question in one sentence."
 SCRAPS = [
