@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import BinaryIO, NamedTuple
 
@@ -12,13 +12,15 @@ from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.outcome import Earlier, Outcome, combine
 from promptlint.source.file import Source, SourceError
 from promptlint.source.read import read_stream
+from promptlint.syntax import PROGRAM_SUFFIXES
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import File, virtual_file
 from promptlint.workspace.loading import Content
 from promptlint.workspace.selection import Selection
 
-# With fewer files, a process costs more to start than it saves.
-_MIN_FILES_PER_WORKER = 300
+# With less work than this many prompt files, a process costs more to start than it saves.
+_MIN_WORK_PER_WORKER = 300
+_PROGRAM_BYTES_PER_PROMPT = 600
 _MAX_WORKERS = 4
 _MAX_CATALOG_AGE = 90
 """In days. Vendors give as little as 60 days of notice."""
@@ -59,17 +61,17 @@ def check_inputs(
     are new.
     """
     run = _Run(linter, inputs, notify, related=True)
-    workers = _workers_for(len(run.files)) if parallel and not run.piped and not observe else 1
+    workers = _workers_for(run.files.given) if parallel and not run.piped and not observe else 1
     results = []
     if workers > 1:
         from promptlint.lint.workers import check_in_workers
 
         results = check_in_workers(linter, list(run.files), adjustments, workers)
-    else:
-        for linted in run.lint_each():
-            if observe:
-                observe(linted)
-            results.append(adjusted(linter, linted, adjustments))
+    read = [result.reads.paths for result in results if not result.file.related_to]
+    for linted in run.lint_those_read(read) if workers > 1 else run.lint_each():
+        if observe:
+            observe(linted)
+        results.append(adjusted(linter, linted, adjustments))
     for result in results:
         for notice in result.notices:
             notify(notice)
@@ -124,12 +126,15 @@ class _Run:
 
     def lint_each(self) -> Iterator[Linted]:
         yield from (self._linter.lint(file, content) for file, content in self.piped.items())
-        read: set[str] = set()
+        read = []
         for linted in map(self._linter.lint, self.files):
-            if not linted.loaded.file.related_to:
-                read |= linted.loaded.dependencies - linted.loaded.include_sites.keys()
+            read.append(linted.loaded.reads.paths if not linted.loaded.file.related_to else set())
             yield linted
-        yield from map(self._linter.lint, self.files.among(read))
+        yield from self.lint_those_read(read)
+
+    def lint_those_read(self, read: Iterable[set[str]]) -> Iterator[Linted]:
+        """The files that the named ones have read, and that may depend on them in turn."""
+        return map(self._linter.lint, self.files.among(set().union(*read)))
 
     def finish(self, results: Sequence[Checked]) -> None:
         config = self._linter.config
@@ -146,10 +151,15 @@ class _Run:
                 )
 
 
-def _workers_for(files: int) -> int:
+def _workers_for(files: list[File]) -> int:
     if sys.platform != "linux":  # Elsewhere, forking is unsafe or impossible.
         return 1
-    return min(len(os.sched_getaffinity(0)), _MAX_WORKERS, files // _MIN_FILES_PER_WORKER)
+    work = len(files)
+    for file in files:
+        if file.path.lower().endswith(PROGRAM_SUFFIXES) and not file.skip:
+            with suppress(OSError):
+                work += os.path.getsize(file.path) // _PROGRAM_BYTES_PER_PROMPT
+    return min(len(os.sched_getaffinity(0)), _MAX_WORKERS, len(files), work // _MIN_WORK_PER_WORKER)
 
 
 def _refuse_empty_scan(config: Config, inputs: Inputs) -> None:

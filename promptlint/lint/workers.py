@@ -4,6 +4,7 @@ The workers are forked directly. Importing and starting a process pool would tak
 time that a thousand prompts do.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -22,6 +23,7 @@ from promptlint.workspace.discovery import File
 
 _BATCHES = 128
 """The files are divided into this many batches, so that a batch's number fits in a byte."""
+_MAX_FIRST = 20
 
 _Results = dict[int, list[Checked]]
 """By the number of the batch."""
@@ -30,6 +32,12 @@ _Results = dict[int, list[Checked]]
 def check_in_workers(
     linter: Linter, files: list[File], adjustments: Sequence[Adjustment], workers: int
 ) -> list[Checked]:
+    # The workers inherit all that the first file with a prompt has had imported and compiled.
+    first: list[Checked] = []
+    while len(first) < min(len(files) - 1, _MAX_FIRST) and not any(c.is_prompt_file for c in first):
+        first.append(_check(linter, files[len(first)], adjustments))
+    files = files[len(first) :]
+    gc.freeze()  # A collection would write to every page that the processes share.
     size = len(files) // _BATCHES + 1
     # Each worker takes the next number from this pipe, so a slow file holds up only its own batch.
     queue, feed = os.pipe()
@@ -54,7 +62,7 @@ def check_in_workers(
                 pipes.append(_start(work, cleanup))
         answers = list(map(_receive, pipes)) or [work()]
     results = {number: batch for answer in answers for number, batch in answer.items()}
-    return [checked for number in range(_BATCHES) for checked in results[number]]
+    return first + [checked for number in range(_BATCHES) for checked in results[number]]
 
 
 def _start(work: Callable[[], _Results], cleanup: ExitStack) -> BinaryIO:

@@ -43,10 +43,18 @@ def _grammar() -> tree_sitter.Language:
     return tree_sitter.Language(tree_sitter_python.language())
 
 
+def _has_too_many_indentations(text: str) -> bool:
+    # Without these, no line is indented by more than a third of that many columns.
+    widening = (" " * (_MAX_INDENTATIONS // 3), "\t", "\f", "\\\n", "\\\r")
+    if not any(map(text.__contains__, widening)):
+        return False
+    indentations = {space for space, code in set(re.findall(_INDENTATION, text)) if code}
+    return len(indentations) > _MAX_INDENTATIONS
+
+
 class _PythonTranslator(Translator):
     def grammar(self) -> tree_sitter.Language:
-        indentations = {space for space, code in set(re.findall(_INDENTATION, self.text)) if code}
-        if len(indentations) > _MAX_INDENTATIONS:
+        if _has_too_many_indentations(self.text):
             raise LimitError(f"The code is indented in over {_MAX_INDENTATIONS} different ways")
         return _grammar()
 

@@ -4,6 +4,7 @@ import os
 import re
 import stat
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
@@ -19,7 +20,8 @@ from promptlint.workspace.config import Config, relative_path
 from promptlint.workspace.listing import files_under, is_vendored
 
 _MAX_FILES_SEARCHED_HERE = 100
-"""With more files of one kind, it is quicker to have git search them for the signs."""
+_MAX_BYTES_SEARCHED_HERE = 400_000
+"""With more in files of one kind, it is quicker to have git search them for the signs."""
 
 
 class File(NamedTuple):
@@ -126,7 +128,7 @@ class _Finder:
             if reader := reader_for(formats.Hints(name, included, scanned=True)):
                 by_reader.setdefault(id(reader), (reader, []))[1].append(name)
         for reader, taken in by_reader.values():
-            is_many = reader.signs and len(taken) > _MAX_FILES_SEARCHED_HERE
+            is_many = reader.signs and _is_much([top + name for name in taken])
             plain = _without_signs(root, folder or root, reader) if is_many else set()
             for name in taken:
                 if name in plain and reader.needs_signs(name):
@@ -188,6 +190,14 @@ def _mode_of(path: str) -> int:
         return os.lstat(path).st_mode
     except OSError:
         return 0
+
+
+def _is_much(paths: list[str]) -> bool:
+    if len(paths) > _MAX_FILES_SEARCHED_HERE:
+        return True
+    with suppress(OSError):
+        return sum(map(os.path.getsize, paths)) > _MAX_BYTES_SEARCHED_HERE
+    return False
 
 
 def _is_compiled(absolute: str, name: str) -> bool:

@@ -13,7 +13,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from promptlint.formats import SUFFIXES
-from promptlint.formats.registry import AGENTS, FEEDING_SIGNS, PROMPTS, READERS, usual_reader
+from promptlint.formats.registry import FEEDING_SIGNS, PROMPTS, READERS, usual_reader
 from promptlint.syntax import PROGRAM_SUFFIXES, TYPESCRIPT_SUFFIXES
 from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
@@ -220,6 +220,6 @@ def _import_clues(name: str) -> Iterator[Clue]:
 def _may_have_users(name: str) -> bool:
     """Whether a file that another has read is a module or a text with findings of its own."""
     reader = usual_reader(name)
-    if reader is None or reader.kind in (PROMPTS, AGENTS) or name.startswith("../"):
+    if reader is None or reader.kind == PROMPTS or name.startswith("../"):
         return False
     return not any(each.may_consult(name) for each in READERS)

@@ -20,20 +20,17 @@ class Selection:
     ) -> None:
         """With `related`, it also has the files that may depend on the named ones."""
         self._config = config
-        self._given = discover(paths, config, notify)
+        self.given = discover(paths, config, notify)
+        """The files among and under the paths. This does not wait for the search."""
         self._search = RelatedSearch(paths, config) if related else None
-        self._taken = {file.path for file in self._given}
-
-    def __len__(self) -> int:
-        """How many files were given. This does not wait for the search."""
-        return len(self._given)
+        self._taken = {file.path for file in self.given}
 
     def __iter__(self) -> Iterator[File]:
         """The given files come first, while git may still be searching for the others."""
-        if any(map(_may_be_part, self._given)):
-            yield from skip_parts([*self._given, *self._related()], self._config)
+        if any(map(_may_be_part, self.given)):
+            yield from skip_parts([*self.given, *self._related()], self._config)
         else:
-            yield from self._given
+            yield from self.given
             yield from skip_parts(self._related(), self._config)
 
     def _related(self) -> list[File]:

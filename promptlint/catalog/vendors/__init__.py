@@ -9,6 +9,8 @@ from promptlint.catalog.vendor import MAX_ID_LENGTH, Vendor
 
 ANTHROPIC = "anthropic"
 """The vendor of promptlint's own format, and of whatever names no other."""
+_AROUND = 60
+"""How far an id may reach on each side of its sign."""
 
 
 @cache
@@ -48,8 +50,16 @@ def id_sign(text: str | None = None) -> str:
 
 
 def mentions_id(text: str) -> bool:
-    pattern = id_sign(text)
-    return bool(pattern and re.search(pattern, text))
+    """The pattern is slow, so it is tried only around each sign."""
+    for vendor in vendors().values():
+        for sign in vendor.id_signs:
+            at = text.find(sign)
+            while at >= 0:
+                pattern = re.compile(rf"(?<![A-Za-z0-9])(?:{vendor.id_pattern})(?![A-Za-z0-9])")
+                if pattern.search(text, max(at - _AROUND, 0), at + 4 * _AROUND):
+                    return True
+                at = text.find(sign, at + 3 * _AROUND)
+    return False
 
 
 @cache

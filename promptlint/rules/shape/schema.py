@@ -90,7 +90,7 @@ def _schema_problems(request: Request) -> Iterator[Problem]:
     if prompt.runtime.schema is None or is_null(prompt.node):
         return
     # Explaining is slow, and whatever it said of a value that is computed would be dropped.
-    if prompt.runtime.program and validation.accepts(prompt.runtime.schema, _known(prompt.node)):
+    if prompt.runtime.program and _passes(prompt.runtime.schema, prompt.node):
         return
     data = prompt.node.data()
     if prompt.runtime.own_format and len(entries_of(prompt.node)) > len(request.call.parameters):
@@ -114,6 +114,13 @@ def _schema_problems(request: Request) -> Iterator[Problem]:
             continue  # coerced-scalar reports this.
         if _schema_applies(request, node, violation):
             yield _problem(request, node, violation)
+
+
+def _passes(schema: str, node: Node) -> bool:
+    known = _known(node)
+    if isinstance(known, dict):  # A lack of messages is another rule's finding.
+        known.setdefault("messages", validation.UNKNOWN)
+    return validation.accepts(schema, known)
 
 
 def _known(node: Node) -> object:
