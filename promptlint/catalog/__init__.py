@@ -63,6 +63,8 @@ class Catalog:
                     hint = did_you_mean(entry["like"], [*added, *(m.id for m in self.all_models())])
                     raise PromptlintError(f"`{name}` is like an unknown `{entry['like']}`.{hint}")
                 model = model.abilities_of(like)
+            if "retired" in entry:  # A team's own date is to be believed, unless it says otherwise.
+                model = model._replace(after="fails", sure=True)
             try:
                 model = model.updated(entry)
             except ValueError as error:

@@ -111,7 +111,7 @@ def test_the_default_of_a_variable_is_judged(name):
 def test_an_entry_of_the_config_is_anthropics_unless_it_says_vendor():
     models = {
         "house": {"sampling": "none"},
-        "gpt-5.5": {"vendor": "openai", "retired": "2026-12-01", "after": "fails", "sure": True},
+        "gpt-5.5": {"vendor": "openai", "retired": "2026-12-01"},
         "gpt-9": {"vendor": "openai", "prefill": False},
     }
     found = lint(f"model: house\ntemperature: 0.2\n{TURN}", models=models)

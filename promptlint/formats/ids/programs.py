@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from itertools import chain, islice, pairwise
 
-from promptlint.catalog.vendors import id_sign, vendor_called
+from promptlint.catalog.vendors import ANTHROPIC, id_sign, vendor_called, vendor_of, vendors
 from promptlint.formats.ids import ids_in, is_id, is_meant_as_id, named_model
 from promptlint.formats.ids.classifier import (
     MIN_MODELS_IN_A_TABLE,
@@ -51,7 +51,9 @@ def named_ids(values: Evaluator, besides: Collection[Expr]) -> Iterator[Prompt]:
         name = _model_name(expr) or (_name_where_picked(values, expr) if is_followed else None)
         if name is None:
             continue
-        uses = values.uses(expr) if is_followed else Uses([], complete=False)
+        # Searching other files is slow, and no tokenizer or other server takes Claude's ids.
+        is_open = any(vendor_of(text.value) is not vendors()[ANTHROPIC] for text in texts)
+        uses = values.uses(expr, is_open) if is_followed else Uses([], complete=False)
         for text in () if is_never_sent(uses) else texts:
             if is_meant_as_id(text.value, program.code.text):
                 yield named_model(text, name, host_of(values, expr, text.value, name, uses))
@@ -71,7 +73,8 @@ def _name_where_picked(values: Evaluator, row: Expr) -> str | None:
     needed = set(_telling_keys(row))
     if any(key.isdigit() and int(key) > _MAX_INDEX for key in needed):
         return None
-    for use in values.flow(row):
+    tables = (_holder_name(each) for each in (row, *islice(row.ancestors(), _MAX_LEVELS)))
+    for use in values.flow(row, importers=any("model" in name.lower() for name in tables)):
         is_whole = not (use.route or use.steps) and use.expr is not row
         if is_whole and needed <= set(_keys_taken(use.expr)) and (name := _model_name(use.expr)):
             return name
