@@ -14,7 +14,7 @@ from promptlint.propose.apply.exact_facts import Doubt
 from promptlint.propose.apply.rewrite import Rewritten
 from promptlint.propose.apply.substitute import Substituted
 from promptlint.propose.backends.locate import whole_occurrences
-from promptlint.propose.backends.offline.personal_data import personal_data_in
+from promptlint.propose.backends.offline.literals import personal_data_in
 from promptlint.propose.draft import Difference, Extraction
 from promptlint.propose.errors import one_line, whole_sentences
 from promptlint.redact import escape_json

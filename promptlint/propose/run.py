@@ -10,7 +10,7 @@ from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.run import Inputs, lint_inputs
 from promptlint.propose import preflight
 from promptlint.propose.backends import Backend
-from promptlint.propose.backends.named_values import NamedValues
+from promptlint.propose.backends.locate import NamedValues
 from promptlint.propose.backends.offline.finder import OfflineFinder
 from promptlint.propose.cost import UsageLog
 from promptlint.propose.errors import RefusedError, whole_sentences

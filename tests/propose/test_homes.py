@@ -159,8 +159,12 @@ def test_text_in_another_module_is_left_to_that_file(project, server, improve):
         (f'"{PERSONA} " + q', f"{PERSONA} <q>{{q}}</q>", "where the code has none"),
         (f'r"{PERSONA}."', f'{PERSONA} "now".', "do not fit the code's literal"),
         (f'"{PERSONA} %s." % q', f"{PERSONA} %s, 100% right.", "any other `%` be doubled"),
-        (f'"{PERSONA} {{}} {{}}.".format(q, r)', f"{PERSONA} {{}}.", "it "),
-        (f'"{PERSONA} {{q}} as {{{{}}}}."', f'{PERSONA} {{q}} as {{{{}}}} or {{"a": 1}}.', "it "),
+        (f'"{PERSONA} {{}} {{}}.".format(q, r)', f"{PERSONA} {{}}.", "number of `{}` fields"),
+        (
+            f'"{PERSONA} {{q}} as {{{{}}}}."',
+            f'{PERSONA} {{q}} as {{{{}}}} or {{"a": 1}}.',
+            "format template",
+        ),
         (f'"{PERSONA} [Q].".replace("[Q]", q)', f"{PERSONA}.", "replaces `[Q]`"),
     ],
 )

@@ -1,4 +1,4 @@
-"""The `messages` back end against a real server: `PROMPTLINT_TEST_LLAMA=1 pytest` on this file.
+"""Both protocols against a real server: `PROMPTLINT_TEST_LLAMA=1 pytest` on this file.
 
 The model is far too small to write well. This shows that the transport works, and that whatever
 it answers ends in a verified patch or in one line.
@@ -33,7 +33,9 @@ def llama_server(*options):
         port = free.getsockname()[1]
     script = ROOT / "scripts" / "llama-server"
     url = f"http://127.0.0.1:{port}"
-    with subprocess.Popen([script, str(port), "--api-key", KEY, *options]) as process:
+    with subprocess.Popen(
+        [script, str(port), "--api-key", KEY, "--threads", "1", *options]
+    ) as process:
         try:
             while not is_ready(url):
                 assert process.poll() is None, "llama-server did not start"
@@ -97,6 +99,20 @@ def test_a_poor_answer_does_no_harm(project, url, command):
         assert (result.err.count("answer rejected"), patches(project)) == (1, [])
     elif patches(project):
         apply(project)
+    assert project.findings() == []
+
+
+def test_the_model_itself_writes_a_patch_over_chat_completions(project, monkeypatch):
+    """Only here does the server hold the model to the answer's schema."""
+    monkeypatch.setenv("OPENAI_API_KEY", KEY)
+    project.write(".promptlint.toml", "[models.smollm2]\nmax-output = 130\n")
+    system = "system: You are a helpful assistant. ALWAYS ANSWER POLITELY!!! keep it short\n"
+    project.write("a.prompt.yaml", system + "messages: [{role: user, content: poem about Paris}]\n")
+    with llama_server("--temp", "0.3", "--repeat-penalty", "1.1") as address:
+        flags = ["--backend", "openai", "--base-url", address, "--feedback", "Do not shout"]
+        result = project.run("fix", "--improve", *flags, *MODEL)
+    assert result.code == 0, result.err
+    assert "# Meaning" in apply(project)
     assert project.findings() == []
 
 

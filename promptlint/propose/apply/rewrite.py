@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from promptlint import templates
 from promptlint.formats.agents.loaders import AgentFile
 from promptlint.formats.code.texts import CodeText
-from promptlint.prompt import Prompt, Text
+from promptlint.prompt import Prompt
 from promptlint.propose.apply.code_strings import StringEditor
 from promptlint.propose.apply.contradictions import (
     require_no_contradiction,
@@ -15,10 +14,10 @@ from promptlint.propose.apply.contradictions import (
 )
 from promptlint.propose.apply.edited_file import EditedFile
 from promptlint.propose.apply.exact_facts import Doubt, changed_facts
+from promptlint.propose.apply.interface import require_same_interface
 from promptlint.propose.draft import DraftPart, Rewrite
-from promptlint.propose.errors import RejectedError, one_line
+from promptlint.propose.errors import RejectedError
 from promptlint.propose.target import PartOrigin, Target
-from promptlint.propose.template_syntax import find_syntax, nesting
 from promptlint.source.edits import AddItem, AddKey, Edit, RemoveItem, RemoveKey, SetValue, Splice
 from promptlint.source.file import Span
 from promptlint.source.tree import Entry, Mapping, Sequence
@@ -28,8 +27,6 @@ from promptlint.syntax.code.strictness import new_fault
 from promptlint.syntax.yaml.editing.layout import YamlLayout
 
 _CONTROL = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]"
-_PERCENT = r"%(?:\(\w+\))?[-\d.]*[sdrf]|%"
-_MOST_SHOWN = 8
 
 
 class Rewritten(NamedTuple):
@@ -53,7 +50,7 @@ def rewrite(target: Target, feedback: str, answer: Rewrite) -> Rewritten:
     _check_parts(target, texts)
     is_code = target.prompt.runtime.program
     after = _edit_program(target, texts) if is_code else before.edited(_edits(target, texts))
-    _check_interface(target.prompt, after.prompts[target.index])
+    require_same_interface(target.prompt, after.prompts[target.index])
     if isinstance(target.prompt, AgentFile):
         require_references_kept(draft.parts[0].text, texts[0], feedback)
     for error in after.new_findings(before).values():
@@ -107,9 +104,6 @@ def _edit_program(target: Target, texts: list[str]) -> EditedFile:
             editor = StringEditor(origin.text.string)
             splices += editor.splices(text)
             wanted[origin.template] = editor.value_for(text), sorted(editor.computed)
-            for sought in (each.sought.value for each in origin.text.replacements if each.sought):
-                if text.count(sought) != part.text.count(sought):
-                    raise RejectedError(f"the program replaces {_listed([sought])}, so it stays.")
     before, after = target.file, target.file.spliced(splices)
     assert isinstance(before.document, Program)
     assert isinstance(after.document, Program)
@@ -172,94 +166,3 @@ def _rescue_comments(document: Document, entry: Entry) -> Iterator[Edit]:
         first = source.line_bounds(start)[0]
         text = "".join(layout.margin(start) + line + source.newline for line in lines)
         yield Splice(Span(source, first, first), text)
-
-
-def _check_interface(old: Prompt, new: Prompt) -> None:
-    if len(new.conversation) != len(old.conversation) and not old.turns:
-        raise RejectedError("it adds or removes a role marker.")
-    if old.runtime.known and not old.runtime.program:
-        _check_templates(old.texts, new.texts, cautious=False)
-    elif not len(old.texts) - bool(old.prefill) <= len(new.texts) <= len(old.texts):
-        raise RejectedError("the file would no longer be read as the same texts.")
-    else:
-        # An unknown loader may fill each text from other values, so each keeps its own.
-        for index, text in enumerate(old.texts):
-            _check_templates([text], new.texts[index : index + 1], cautious=True)
-            if index < len(new.texts) and (not text.certain or text.language == "none"):
-                _check_possible_fills(_plain(text), _plain(new.texts[index]))
-
-
-def _plain(text: Text) -> str:
-    """A text without the parts that its program computes."""
-    edges = [0, *(edge for hole in sorted(text.holes) for edge in hole), len(text.value)]
-    return "".join(text.value[a:b] for a, b in zip(edges[::2], edges[1::2], strict=True))
-
-
-def _check_possible_fills(old: str, new: str) -> None:
-    """Where the language is not known, each one that could fill the old text must fill the new."""
-    for language in ("format", "dollar", "jinja"):
-        scan = templates.scan(language, old)
-        if scan.placeholders and not scan.faults:
-            for fault in templates.scan(language, new).faults:
-                raise RejectedError(f"it is no longer a valid {language} template: {fault.message}")
-            if added := sorted(_names(language, [new]) - _names(language, [old])):
-                raise RejectedError(f"it adds {_listed(added)}, which would be read as a variable.")
-    before, after = (re.findall(_PERCENT, text.replace("%%", "")) for text in (old, new))
-    if before and "%" not in before and _in_filling_order(before) != _in_filling_order(after):
-        raise RejectedError(
-            "its `%` fields must stay in their order, and any other `%` be doubled."
-        )
-
-
-def _in_filling_order(fields: list[str]) -> tuple[list[str], set[str]]:
-    return [field for field in fields if "(" not in field], set(fields)
-
-
-def _check_templates(old: list[Text], new: list[Text], *, cautious: bool) -> None:
-    """Both are read in the old language: the program that fills them in has not changed."""
-    language = old[0].language
-    before, after = ([text.value for text in texts] for texts in (old, new))
-    for text in after:
-        if faults := templates.scan(language, text).faults:
-            raise RejectedError(f"it is not a valid {language} template: {faults[0].message}")
-    syntax = [_syntax(language, texts, cautious) for texts in (before, after)]
-    if lost := [shown for key, shown in syntax[0].items() if key not in syntax[1]]:
-        raise RejectedError(f"it drops {_listed(lost)}, which must stay exactly as written.")
-    names = [_names(language, texts) for texts in (before, after)]
-    if added := sorted(names[1] - names[0]):
-        raise RejectedError(f"it adds the variable {_listed(added)}, which no caller supplies.")
-    if lost := sorted(names[0] - names[1]):
-        raise RejectedError(f"it no longer uses the variable {_listed(lost)}.")
-    if added := [shown for key, shown in syntax[1].items() if key not in syntax[0]]:
-        raise RejectedError(f"it adds {_listed(added)}, which would be read as template syntax.")
-    places = [{p for text in texts for p in nesting(language, text)} for texts in (before, after)]
-    if moved := [syntax[0][tag] for _, tag in sorted(places[0] - places[1])]:
-        raise RejectedError(f"it moves {_listed(moved)} into or out of a condition or a loop.")
-    if (
-        sum(t.count("{}") for t in before) != sum(t.count("{}") for t in after)
-        and "format" in language
-    ):
-        raise RejectedError("it changes the number of `{}` fields, which are filled in order.")
-    if cautious and not old[0].certain and _has_braces(after) and not _has_braces(before):
-        raise RejectedError("it adds braces, which the program that loads it may try to fill in.")
-    if not cautious and any(_names(text.language, [text.value]) - names[0] for text in new):
-        raise RejectedError("it adds text that would be read as a placeholder.")
-
-
-def _syntax(language: str, texts: list[str], cautious: bool) -> dict[str, str]:
-    pieces = (t[a:b] for t in texts for a, b in find_syntax(language, t, cautious=cautious))
-    return {"".join(piece.split()): piece for piece in pieces}
-
-
-def _names(language: str, texts: list[str]) -> set[str]:
-    return {use.name for text in texts for use in templates.scan(language, text).placeholders}
-
-
-def _has_braces(texts: list[str]) -> bool:
-    """Braces other than those of a placeholder."""
-    return any(re.search("[{}]", re.sub(r"\{\{?+ ?[\w.-]++ ?\}\}?", "", text)) for text in texts)
-
-
-def _listed(items: list[str]) -> str:
-    shown = ", ".join(f"`{one_line(item, 60)}`" for item in items[:_MOST_SHOWN])
-    return shown + (" and more" if len(items) > _MOST_SHOWN else "")

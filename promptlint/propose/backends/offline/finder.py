@@ -8,13 +8,13 @@ from promptlint.propose.apply.naming import Names, style_of
 from promptlint.propose.backends.locate import whole_occurrences
 from promptlint.propose.backends.offline.blocks import find_blocks
 from promptlint.propose.backends.offline.copies import NearCopies
+from promptlint.propose.backends.offline.cues import find_fields
 from promptlint.propose.backends.offline.documents import find_documents, unclear_documents
 from promptlint.propose.backends.offline.examples import (
     asides_and_code,
     example_sections,
     request_parts,
 )
-from promptlint.propose.backends.offline.fields import find_fields
 from promptlint.propose.backends.offline.figures import find_figures
 from promptlint.propose.backends.offline.literals import find_literals
 from promptlint.propose.backends.offline.messages import is_one_request, whole_message
