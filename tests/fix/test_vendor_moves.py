@@ -159,3 +159,19 @@ def test_a_variable_that_a_fix_leaves_unused_is_named(project, name, text, unuse
     out = project.run("fix", "--unsafe", "--model", "claude-sonnet-5-6").out
     assert "sampling-unsupported" in out
     assert unused in out if unused else "unused" not in out
+
+
+@pytest.mark.parametrize(("pin", "is_named"), [("==1.37.1", True), (">=1.3", False)])
+def test_an_sdk_that_lacks_the_new_parameters_is_named(project, pin, is_named):
+    project.write("requirements.txt", f"openai{pin}\n")
+    _, left = moved(project, OPENAI + f'{CHAT}(model="gpt-4o", messages=m)', *JANUARY)
+    assert ("    a.py:3: raise `openai` to 1.58 or later in requirements.txt" in left) == is_named
+
+
+def test_a_setting_that_is_a_key_of_the_applications_own_table_stays(project):
+    project.init().write(".env.example", "LLM_MODEL=gpt-4o\n")
+    table = 'ENGINES = {"gpt-4o": {"constructor": Chat, "params": {"model": "ID"}}}\n'
+    after, left = moved(project, table.replace("ID", "gpt-4o"), *JANUARY)
+    assert after == table.replace("ID", "gpt-6-luna")
+    assert project.read(".env.example") == "LLM_MODEL=gpt-4o\n"
+    assert "    .env.example:1: gpt-4o" in left

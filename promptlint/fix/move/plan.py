@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from promptlint.catalog import Model, Resolved
 from promptlint.catalog.hosts import GATEWAY
-from promptlint.formats.ids import is_id
+from promptlint.formats.ids import is_id, is_test_or_record
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
 from promptlint.prompt import Prompt
@@ -16,8 +16,11 @@ from promptlint.rules import Problem, Request
 from promptlint.rules.base import unsafe_fix
 from promptlint.rules.fields import head
 from promptlint.source.file import Span
+from promptlint.source.files import Files
+from promptlint.syntax import TYPESCRIPT_SUFFIXES
 from promptlint.workspace.config import Settings
 from promptlint.workspace.move import Move, goes_to_its_vendor
+from promptlint.workspace.repository import repository_at
 from promptlint.workspace.requests import PromptKey, by_key, on_new_model, requests_of
 
 MIGRATION = "migration"
@@ -25,6 +28,8 @@ MIGRATION = "migration"
 _ALIASED = "an alias repeats this id where it is not a model. Change it by hand"
 _NO_MODEL = "the call names no model, and takes options from elsewhere. Name it by hand"
 _NAME_BEFORE = r"([\w.-]++)(?:: \w++(?= =))?(\W*+)$"
+_TABLE_ROW = r"""["']ID["']\s*+:[^\]}]{0,300}?(?i:model)\w*+["']?\s*+[:=]\s*+["']ID"""
+_TABLE = "it may be a key of the table in {}, which says what model it stands for"
 _RETIRED = "the new model is retired. `promptlint models` lists the active ones"
 _OWN_NAME = "this may be a gateway's or a deployment's own name. Look up its name for the new model"
 
@@ -117,6 +122,7 @@ def plan_move(
                 step = step._replace(new_id=planned.new_id, obstacle=planned.obstacle)
             elif (new_id := written.resolved.respell(move.target)) != written.resolved.written:
                 obstacle = _obstacle(step, settings.context.today, aliased)
+                obstacle = obstacle or _table_of_names(linter, linted, written)
                 step = step._replace(new_id=new_id, obstacle=obstacle)
         steps[key] = step
     options: dict[Prompt, list[Step]] = {}
@@ -188,6 +194,25 @@ def _aliased_otherwise(linted: Linted) -> set[tuple[str, int]]:
         for node in document.walk()
         if node.alias and node not in models
     }
+
+
+def _table_of_names(linter: Linter, linted: Linted, request: Request) -> str:
+    """Why a setting keeps its id, if that is a key in the application's own table of models."""
+    if not (request.prompt.runtime.by_name and request.call.model):
+        return ""
+    name, own = request.call.model.value, linted.loaded.file
+    files = Files(repository_at(own.root, linter.config))
+    row = _TABLE_ROW.replace("ID", re.escape(name))
+
+    def has_row(path: str) -> bool:
+        source = None if is_test_or_record(path) else files.read(path)
+        return source is not None and re.search(row, source.text) is not None
+
+    def find_tables() -> list[str]:
+        return list(filter(has_row, files.mentioning(name, (".py", *TYPESCRIPT_SUFFIXES))))
+
+    tables = files.remember((_table_of_names, name), find_tables)
+    return _TABLE.format(tables[0]) if tables and own.path not in tables else ""
 
 
 def _is_own_name(request: Request, named: Resolved) -> bool:

@@ -9,16 +9,22 @@ from promptlint.fix.move import repairs, topics
 from promptlint.fix.move.plan import Plan, Step, known_model
 from promptlint.fix.move.reasoning import starts_to_reason
 from promptlint.fix.move.topics import Reminder
+from promptlint.formats.code.requirements import Installed
 from promptlint.formats.generic.wording import has_placeholder
 from promptlint.rules import Request, all_rules
 from promptlint.rules.fields import forces_a_tool, head, number, parameter, role_span, type_of
 from promptlint.rules.request.openai import reasons
 from promptlint.source.file import Span
+from promptlint.source.files import Files
+from promptlint.syntax.code.expressions import Module
 from promptlint.workspace.move import Move, has_unknown_model, is_movable
+from promptlint.workspace.repository import repository_at
 
 # Up to this length, even brief thinking can take much of the room for the answer.
 _SMALL_LENGTH = 2048
 _LENGTHS = ("max_tokens", "max_completion_tokens", "max_output_tokens")
+# The releases of OpenAI's SDKs that take `reasoning_effort` in Python, and "none" in TypeScript.
+_FIRST_WITH_EFFORT, _FIRST_TYPES_WITH_NONE = "1.58", "6.9"
 
 ModelChange = tuple[Model | None, Model]
 """An old model, if it is known, and the new one."""
@@ -84,7 +90,8 @@ def _left_behind(step: Step, move: Move) -> Iterator[Reminder]:
     elif model and move.old and move.asks_for(request) and not is_movable(request):
         yield _at(topics.NOT_MOVED, _model_span(request), "only a text model is moved")
     elif model and step.new_id:
-        is_doomed = model.retired and request.resolved and request.resolved.has_dates
+        is_sent = not request.prompt.runtime.by_name
+        is_doomed = is_sent and model.retired and request.resolved and request.resolved.has_dates
         yield _at(topics.NOT_MOVED if is_doomed else topics.MENTION, _model_span(request), model.id)
 
 
@@ -113,12 +120,30 @@ def _doubts(plan: Plan, step: Step) -> Iterator[Reminder]:
     call = head(new.prompt.node)
     if starts_to_reason(plan, step):
         yield _at(topics.REASONS, call)
+    if outdated := _outdated_sdk(plan, old, new):
+        yield _at(topics.OLD_SDK, call, outdated)
     is_replaceable = new.call.model is not None and new.call.model.node.certainty != "certain"
     if is_replaceable and _written_parameters(old) != _written_parameters(new):
         if others := plan.other_models(step):
             yield _at(topics.OTHER_MODEL, call, f"the file also names {others[0]}")
         elif new.call.parameters.keys() - old.call.parameters.keys() - {*_LENGTHS}:
             yield _at(topics.OTHER_MODEL, call, "the old model refuses a reasoning effort")
+
+
+def _outdated_sdk(plan: Plan, old: Request, new: Request) -> str:
+    """What to raise, if the repository holds OpenAI's SDK below the release that takes the call."""
+    program, own = plan.linted.loaded.documents[0], plan.linted.loaded.file
+    added = new.call.parameters.keys() - old.call.parameters.keys()
+    if not added or not isinstance(program, Module) or new.prompt.runtime.name == "http":
+        return ""
+    is_typed = new.call.as_written and own.path.lower().endswith(("ts", "tsx"))
+    if not (program.dialect.is_python or is_typed):
+        return ""
+    release = _FIRST_WITH_EFFORT if program.dialect.is_python else _FIRST_TYPES_WITH_NONE
+    files = Files(repository_at(own.root, plan.linter.config))
+    needed = Installed(files, program).requirement("openai")
+    is_too_old = needed and new.vendor == "openai" and needed.reaches(release) is False
+    return f"raise `openai` to {release} or later in {needed.file}" if needed and is_too_old else ""
 
 
 def _written_parameters(request: Request) -> dict[str, str]:

@@ -7,9 +7,10 @@ PREFILL = (
     "The new model takes no prefill. `promptlint fix --improve` removes one from a prompt file"
 )
 TOKENIZER = "A tokenizer gets the new id, which it may not know. Name an encoding there"
+OLD_SDK = "The pinned SDK does not know the parameters that the move added"
 LOOKUP = "The new id is looked up in a table that has only the old one"
 NOT_MOVED = "These are still on the old model"
-WILL_FAIL = (REFUSED, PREFILL, TOKENIZER, LOOKUP, NOT_MOVED)
+WILL_FAIL = (REFUSED, PREFILL, OLD_SDK, TOKENIZER, LOOKUP, NOT_MOVED)
 
 NOT_REPAIRED = "The new model would refuse these calls. Add `dynamic` to `--from` to repair them"
 ANY_VENDOR = "These calls may go to any vendor, so they were left. The new model would refuse them"

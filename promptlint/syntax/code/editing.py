@@ -41,7 +41,7 @@ class CodePlan(Plan):
             collection = self._expression(node)
             cuts += self._remove_entries(collection, entries.removed)
             for position, additions in entries.added.items():
-                cuts.append(self._add_entries(collection, position, additions))
+                cuts += self._add_entries(collection, position, additions)
         yield in_order([*map(self._program.code.cut_in_file, cuts), *self.splices])
 
     def new_fault(self, result: Document) -> str | None:
@@ -121,22 +121,26 @@ class CodePlan(Plan):
                 yield Cut(first.start, last.end, "")
                 yield from [Cut(comma - 1, comma, "")] if comma else ()
 
-    def _add_entries(self, collection: Expr, position: int, additions: list[Addition]) -> Cut:
+    def _add_entries(self, collection: Expr, position: int, additions: list[Addition]) -> list[Cut]:
         entries = [self._entry(key, value, collection) for key, value in additions]
         parts = collection.parts
         if not parts:
-            return Cut(collection.start + 1, collection.start + 1, ", ".join(entries))
+            return [_insertion(collection.start + 1, ", ".join(entries))]
         neighbour = parts[min(position, len(parts) - 1)]
         margin = self._margin(neighbour)
         gap = " " if margin is None else self._code.newline + margin
+        added = gap + f",{gap}".join(entries)
         if position < len(parts):
-            return Cut(neighbour.start, neighbour.start, "".join(f"{e},{gap}" for e in entries))
-        lines = self._own_lines(neighbour, neighbour)
-        comma = self._comma_after(neighbour)
-        if lines and comma and comma <= lines[1]:  # After any comment, which is about that line.
+            return [_insertion(neighbour.start, "".join(f"{entry},{gap}" for entry in entries))]
+        lines, comma = self._own_lines(neighbour, neighbour), self._comma_after(neighbour)
+        if lines and (comma is None or comma <= lines[1]):
+            # After any comment, which is about that line.
             end = self._code.line_bounds(lines[1] - 1)[1]
-            return Cut(end, end, "".join(f"{gap}{entry}," for entry in entries))
-        return Cut(neighbour.end, neighbour.end, "".join(f",{gap}{entry}" for entry in entries))
+            if comma:
+                return [_insertion(end, f"{added},")]
+            if end > neighbour.end:
+                return [_insertion(neighbour.end, ","), _insertion(end, added)]
+        return [_insertion(neighbour.end, f",{added}")]
 
     def _are_adjacent(self, first: Expr, second: Expr) -> bool:
         """Whether only a comma and blanks stand between two entries, and no comment."""
@@ -186,6 +190,10 @@ class CodePlan(Plan):
         if value is None or isinstance(value, bool):
             return self._program.dialect.constants[value]
         return repr(value)
+
+
+def _insertion(offset: int, text: str) -> Cut:
+    return Cut(offset, offset, text)
 
 
 def _has_side_effect(entry: Expr) -> bool:

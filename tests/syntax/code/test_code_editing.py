@@ -81,6 +81,7 @@ def test_removing_several_entries(before, after):
         ("a.py", "{}", '{"k": {"on": True}}'),
         ("a.py", "{\n  'a': 1,  # a\n}", "{\n  'a': 1,  # a\n  'k': {'on': True},\n}"),
         ("a.ts", "x = {\r\n\ta: 1\r\n}", "x = {\r\n\ta: 1,\r\n\tk: { on: true }\r\n}"),
+        ("a.ts", "x = {\n a: 1 // a\n}", "x = {\n a: 1, // a\n k: { on: true }\n}"),
         ("a.ts", 'x = { "a": 1 }', 'x = { "a": 1, "k": { "on": true } }'),
     ],
 )
