@@ -33,13 +33,13 @@ def read_string(whole: Expr, has_getter: Callable[[str], bool]) -> Draft:
     last_effect = max((n for n, value in enumerate(values) if _has_effects(value)), default=-1)
     parts: list[str | Reference] = []
     arguments: dict[str, Argument] = {}
-    known: dict[tuple[str, str], str] = {}
+    known: dict[tuple[str, ...], str] = {}
     number = 0
     for piece in pieces:
         if isinstance(piece, str):
             parts.append(piece)
             continue
-        key = piece.code, piece.conversion
+        key = piece.code, piece.conversion, piece.origin
         if _has_effects(piece):
             known.clear()
         if key not in known or not _is_repeatable(piece, has_getter):

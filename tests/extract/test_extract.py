@@ -279,3 +279,9 @@ def test_a_prompt_whose_file_would_fail_the_check_is_left(project):
     result = project.run("extract", "a.py")
     assert result.code == 1
     assert "a.py:1: left: its file would have an error" in result.out
+
+
+def test_a_value_in_a_field_and_the_same_after_a_plus_stay_apart(project):
+    project.write("a.mjs", f"export const prompt = (x) => `{ROLE} ${{x}}` + x;\n")
+    extract(project, "a.mjs:1")
+    assert '({ x: String(x), x2: "" + x })' in project.read("a.mjs")
