@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterator
 from importlib import import_module
 
+from promptlint.catalog.hosts import host_of_url
 from promptlint.catalog.vendors import action_defaults, mentions_id, vendor_called
 from promptlint.formats.base import Hints, Reading
 from promptlint.formats.generic.candidates import Container
 from promptlint.formats.generic.lookalikes import DESCRIBING_KINDS, kind_of
 from promptlint.formats.ids import (
     RUNTIME,
+    id_in_url,
     ids_in,
     is_id,
     is_meant_as_id,
@@ -124,7 +126,9 @@ def _search(container: Container, providers: Providers) -> Iterator[Prompt]:
         elif mentions_id(value.value) and is_meant_as_id(value.value, value.source.text):
             for name, text in _ids_in(container, key, value):
                 route = ".".join(filter(None, (container.route, key or name)))
-                prompt = named_model(text, name, providers.of(container, text.value, name))
+                is_url = value.value.startswith("https://")
+                host = host_of_url(value.value) if is_url else ""
+                prompt = named_model(text, name, host or providers.of(container, text.value, name))
                 prompt.route = route
                 yield prompt
 
@@ -193,6 +197,9 @@ def _named_values(container: Container) -> Iterator[tuple[str, Node]]:
 def _ids_in(container: Container, key: str, node: Scalar) -> Iterator[tuple[str, Text]]:
     """The ids in a value, each with the name that it is bound to."""
     says_model = _says_model(container, key)
+    if text := id_in_url(Text(node)):
+        yield key, text
+        return
     if ids := ids_in(Text(node)):
         if says_model:
             yield from ((key or container.name, text) for text in ids)
@@ -218,7 +225,8 @@ def _says_model(container: Container, key: str) -> bool:
         return names_a_list(container.name, len(container.node.items))
     if names_a_role(container.name, key) or (_is_provider(key) and names_models(container.name)):
         return True
-    return names_a_model(container.name) and key.lower() in _ID_KEYS
+    is_section = names_a_model(container.name) or vendor_called(container.name) is not None
+    return is_section and key.lower() in _ID_KEYS
 
 
 def _is_commented_out(match: re.Match[str]) -> bool:

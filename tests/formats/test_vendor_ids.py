@@ -10,6 +10,7 @@ from promptlint.values import Evaluator
 from tests.support import lint
 
 pytestmark = pytest.mark.usefixtures("project")  # An empty folder, with no other file to consult.
+URL = "https://generativelanguage.googleapis.com/v1beta/models/gemini-pro:generateContent"
 
 
 def marked(content, name):
@@ -73,6 +74,13 @@ def test_other_files_are_no_env_files(name):
         ("a.py", 'DEFAULT_MODELS = ["gpt-4", "gpt-5.5"]', ["gpt-4"]),
         ("a.py", 'ALIASES = {"big": "gpt-4"}\nmodel = ALIASES[size]', ["gpt-4"]),
         ("a.py", 'def ask(model="gpt-4"):\n    if model == "gpt-5.5":\n        one()', ["gpt-4"]),
+        (".env", "GROQ_MODEL=Llama3-8b-8192\nGPT_VERSION=gpt-4", ["Llama3-8b-8192", "gpt-4"]),
+        ("a.py", 'ChatGroq(model_name="Gemma2-9b-It")', ["Gemma2-9b-It"]),
+        (".env", f"API_URL={URL}", ["gemini-pro"]),
+        ("a.ts", f"const address = `{URL}?key=${{key}}`;", ["gemini-pro"]),
+        ("a.yaml", "openai: {default: gpt-4}", ["gpt-4"]),
+        ("a.py", 'A = ["gpt-5.5", "gpt-4"]\nfor each in A:\n    ask(model=each)', ["gpt-4"]),
+        ("a.ts", 'for (const id of ["gpt-5.5", "gpt-4"]) ask({ model: id });', ["gpt-4"]),
         ("a.py", 'models = ["gpt-4"]', ["gpt-4"]),
         ("a.py", 'EMBEDDING_MODEL = "text-embedding-004"', ["text-embedding-004"]),
         (
@@ -129,6 +137,8 @@ def test_settings(name, content, ids):
         ("a.py", 'MENU = ["gpt-5.5", "gpt-4"]\nmodel = MENU[0]\nmodel = MENU[chosen]'),
         ("a.py", f"T = {dict.fromkeys('abcdef', 'gpt-4')}\nmodel = T[chosen]"),
         ("a.py", 'def track_request(model="gpt-4"):\n    store(model)'),
+        ("a.py", 'S = {"provider": "together", "config": {"model": "gpt-4"}}'),
+        ("a.py", 'MODELS = ["gpt-5.5", "gpt-4"]\nfor model in MODELS:\n    print(model)'),
         ("a.py", 'Splitter.from_tiktoken_encoder(model_name="gpt-4")'),
         ("a.py", 'litellm.token_counter(model="gpt-4", text=text)'),
         (

@@ -10,6 +10,7 @@ from promptlint.syntax import TYPESCRIPT_SUFFIXES
 RUNTIME = Runtime("model-id", known=False, by_name=True)
 
 _MAX_LIST_LENGTH = 2000
+_MODEL_URL = r"https://\S{0,200}?\.googleapis\.com/\S{0,200}?/models/([\w.-]++):[a-z]"
 _TEST = (
     r"(?:^|/)(?:_*(?:tests?|specs?|e2e|cypress|mocks?|fixtures?|testdata|snapshots)_*/"
     r"|(?:unit|integration|e2e)[-_]tests?/|conftest\.py$|tests?\.py$|test[-_][^/]*$)"
@@ -56,6 +57,12 @@ def ids_in(text: Text) -> list[Text]:
     parts = list(re.finditer(r"[^\s,]++", text.value[:_MAX_LIST_LENGTH]))
     is_list = 1 < len(parts) == text.value.count(",") + 1
     return [text.slice(*part.span()) for part in parts if is_list and is_id(part[0])]
+
+
+def id_in_url(text: Text) -> Text | None:
+    """The id in the address of one of Google's models. Such an address needs no telling name."""
+    match = re.match(_MODEL_URL, text.value)
+    return text.slice(*match.span(1)) if match and is_id(match[1]) else None
 
 
 def is_meant_as_id(written: str, text: str) -> bool:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from promptlint.catalog.vendors import vendors
+from promptlint.catalog.vendors import vendor_called, vendors
 from promptlint.formats.names import words
 
 MIN_MODELS_IN_A_TABLE = 6
@@ -125,7 +125,8 @@ def names_a_model(name: str, home: Home = "settings") -> bool:
         return True
     else:
         is_joined = any(part.endswith(("model", "modelname", "modelid")) for part in parts)
-        is_model = is_joined or not _MODEL_WORDS.isdisjoint(parts)
+        is_version = parts[-1:] == ("version",) and any(map(vendor_called, parts))  # GPT_VERSION
+        is_model = is_joined or is_version or not _MODEL_WORDS.isdisjoint(parts)
     return is_model and not is_for_reference(name, home)
 
 

@@ -52,6 +52,8 @@ def _levels(values: Evaluator, value: Expr) -> Iterator[Level]:
     for outer in around:
         if outer.kind in ("call", "pair", "assignment"):
             yield Level(outer.parts[0].name)
+        elif outer.kind == "mapping" and outer is not holder:
+            yield Level("", settings_in(_entries(values, outer)))
         elif outer.kind in ("function", "class"):
             yield Level(outer.name)
 

@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterator
 from itertools import chain, islice, pairwise
 
+from promptlint.catalog.hosts import host_of_url
 from promptlint.catalog.vendors import ANTHROPIC, id_sign, vendor_called, vendor_of, vendors
-from promptlint.formats.ids import ids_in, is_id, is_meant_as_id, named_model
+from promptlint.formats.ids import id_in_url, ids_in, is_id, is_meant_as_id, named_model
 from promptlint.formats.ids.classifier import (
     MIN_MODELS_IN_A_TABLE,
     Holder,
@@ -20,7 +21,14 @@ from promptlint.formats.ids.program_hosts import host_of
 from promptlint.formats.ids.tokenizers import is_never_sent
 from promptlint.formats.names import words
 from promptlint.prompt import Prompt, Text
-from promptlint.syntax.code.expressions import Expr, Module, Symbol, key_of, positional, symbol_of
+from promptlint.syntax.code.expressions import (
+    ITEM,
+    Expr,
+    Symbol,
+    key_of,
+    positional,
+    symbol_of,
+)
 from promptlint.syntax.code.strings import CodeString
 from promptlint.values import Evaluator, Uses
 from promptlint.values.strings import TRIMMING
@@ -45,7 +53,13 @@ _WRAPPERS = frozenset(
 
 def named_ids(values: Evaluator, besides: Collection[Expr]) -> Iterator[Prompt]:
     program = values.program
-    ids = {expr: texts for expr, texts in _ids(program) if expr not in besides}
+    pattern = id_sign(program.code.text)
+    strings = [each for each in program.strings(pattern) if each not in besides] if pattern else []
+    for expr in (each for each in strings if "https://" in each.text[:12] and _is_live(each)):
+        url = Text(CodeString(expr))
+        if text := id_in_url(url):
+            yield named_model(text, _holder_name(expr), host_of_url(url.value))
+    ids = {expr: texts for expr in strings if (texts := _ids_in(expr))}
     for number, (expr, texts) in enumerate(ids.items()):
         is_followed = number < _MAX_FOLLOWED
         name = _model_name(expr) or (_name_where_picked(values, expr) if is_followed else None)
@@ -59,24 +73,24 @@ def named_ids(values: Evaluator, besides: Collection[Expr]) -> Iterator[Prompt]:
                 yield named_model(text, name, host_of(values, expr, text.value, name, uses))
 
 
-def _ids(program: Module) -> Iterator[tuple[Expr, list[Text]]]:
-    """The strings that are an id, or a list of ids."""
-    pattern = id_sign(program.code.text)
-    for expr in program.strings(pattern) if pattern else ():
-        may_be = is_id(expr.name) or ("," in expr.text[:300] and not expr.parts)
-        if may_be and (texts := ids_in(Text(CodeString(expr)))):
-            yield expr, texts
+def _ids_in(string: Expr) -> list[Text]:
+    may_be = is_id(string.name) or ("," in string.text[:300] and not string.parts)
+    return ids_in(Text(CodeString(string))) if may_be else []
 
 
 def _name_where_picked(values: Evaluator, row: Expr) -> str | None:
     """The name that an id gets where code takes it out of its table: `model=MODELS.fast`."""
     needed = set(_telling_keys(row))
-    if any(key.isdigit() and int(key) > _MAX_INDEX for key in needed):
+    is_in_short_list = row.parent is not None and len(row.parent.parts) < MIN_MODELS_IN_A_TABLE
+    if not is_in_short_list and any(key.isdigit() and int(key) > _MAX_INDEX for key in needed):
         return None
     tables = (_holder_name(each) for each in (row, *islice(row.ancestors(), _MAX_LEVELS)))
     for use in values.flow(row, importers=any("model" in name.lower() for name in tables)):
         is_whole = not (use.route or use.steps) and use.expr is not row
-        if is_whole and needed <= set(_keys_taken(use.expr)) and (name := _model_name(use.expr)):
+        # A loop over a few models tries each in turn.
+        is_tried = is_in_short_list and len(needed) == 1 and _is_loop_variable(use.expr)
+        is_picked = is_whole and (is_tried or needed <= set(_keys_taken(use.expr)))
+        if is_picked and (name := _model_name(use.expr)):
             return name
     return None
 
@@ -97,6 +111,11 @@ def _telling_keys(row: Expr) -> Iterator[str]:
         elif outer.kind not in ("pair", "group"):
             return
         inner = outer
+
+
+def _is_loop_variable(use: Expr) -> bool:
+    symbol = symbol_of(use) if use.kind == "name" else None
+    return symbol is not None and any(target.route == (ITEM,) for target in symbol.targets)
 
 
 def _keys_taken(use: Expr) -> Iterator[str]:
