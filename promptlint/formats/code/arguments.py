@@ -93,10 +93,8 @@ def name_constants(values: Evaluator, root: Node) -> None:
 
 
 def _word(span: Span, text: str) -> Scalar:
-    """A value that the code spells in another way, so that no edit may take it for written."""
-    word = Scalar(*span, text, "code")
-    word.shared = True
-    return word
+    """A value that the code spells in another way."""
+    return Scalar(*span, text, "code")
 
 
 def first_given(holders: Iterable[Node], paths: Collection[str]) -> Entry | None:

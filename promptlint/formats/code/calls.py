@@ -5,7 +5,6 @@ from copy import copy
 from functools import cached_property
 
 from promptlint.catalog.hosts import MESSAGES, OTHER
-from promptlint.formats.agents.loaders import REPLACED_MODELS
 from promptlint.formats.base import Hints
 from promptlint.formats.calls import nested_calls
 from promptlint.formats.code import libraries
@@ -122,9 +121,8 @@ class CallReader:
     def _prompt(self, links: list[Link], sent: Call) -> Prompt:
         call, library, _, fields, _ = links[-1]
         runtime = links[0].library.runtime
-        if runtime.name == "agent-sdk" and sent.model:
-            is_replaced = re.fullmatch(REPLACED_MODELS, sent.model.value)
-            runtime = runtime._replace(repairs=("model",) if is_replaced else ())
+        if sent.model and re.fullmatch(library.replaced_models or "(?!)", sent.model.value):
+            runtime = runtime._replace(repairs=("model",))
         names = (outer.name for outer in call.ancestors() if outer.kind in ("function", "class"))
         given = copy(fields)
         given.entries = {
@@ -145,7 +143,7 @@ class CallReader:
         collect_texts(self.values, prompt, call)
         has_turns = prompt.turns is not None and not prompt.turns.value.dynamic
         # Programs post a request with no messages to see whether a key is valid.
-        is_probe = runtime.name == "http" and not prompt.messages
+        is_probe = library in libraries.ENDPOINTS and not prompt.messages
         prompt.calls = [sent._replace(has_turns=has_turns and not (is_probe or library.adds_turns))]
         return prompt
 

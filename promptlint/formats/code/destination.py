@@ -33,6 +33,7 @@ _HOLDS_A_CLIENT = (
     r"(?!http client)(?:.* )?(?:client|provider|configuration|(?:client|http) options)"
 )
 _HEADERS = r"(?:default |extra )?headers"
+_URL_SET_LATER = r"\.base(?:_url|URL)(?<!self.base_url)(?<!this.baseURL)\s*+=(?!=)"
 _FLAGS = ("vertexai", "enterprise")
 _MAX_CLIENTS = 20
 
@@ -96,6 +97,7 @@ class Destination:
             return
         fields = fields_of(self._values, client)
         self._read(fields)
+        self.is_whole &= not re.search(_URL_SET_LATER, arguments.module.code.text)
         # Some clients take the key as their first argument, and a wrapper takes a client.
         first = next(iter(positional(arguments)), None)
         if first is None or "key" not in first.text.lower():

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from promptlint.formats.code.arguments import Link, text_of
-from promptlint.formats.code.libraries.sdks import ENDPOINTS
+from promptlint.formats.code.libraries import ENDPOINTS
 from promptlint.prompt import Text
 from promptlint.source.tree import Mapping, Node, entries_of
 from promptlint.syntax.code.expressions import Expr, positional

@@ -97,19 +97,16 @@ class Sending:
         parameters, sdk = dict(call.parameters), None
         if beta := self._destination.header("anthropic-beta"):
             parameters.setdefault("extra_headers", beta)
-        if self._sampling and self._library.package == "anthropic":
+        # The SDK raises for these as keywords, even for `None`, but not inside `extra_body`.
+        keywords = self._links[0].fields.entries if self._library.as_written else parameters
+        sampling = {name: keywords[name] for name in SAMPLING if name in keywords}
+        if sampling and self._library.package == "anthropic":
             needed = self._installed.requirement("anthropic")
             if needed and (raises := needed.reaches(_FIRST_WITHOUT_SAMPLING)) is not False:
                 sdk = SdkVersion(needed.file, bool(raises))
                 others = {name: each for name, each in parameters.items() if name not in SAMPLING}
-                parameters = others | self._sampling
+                parameters = others | sampling
         return call._replace(parameters=parameters, sdk=sdk, api_version=self._api_version(route))
-
-    @property
-    def _sampling(self) -> dict[str, Entry]:
-        """The sampling arguments that the SDK gets as keywords. It raises even for `None`."""
-        entries = (pair for link in self._links for pair in link.fields.entries.items())
-        return {name: entry for name, entry in entries if name in SAMPLING}
 
     def _api_version(self, route: Route) -> str:
         if header := self._destination.header("anthropic-version"):

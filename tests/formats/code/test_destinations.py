@@ -33,6 +33,7 @@ def verdicts(code, name="app.py"):
         ),
         ("from together import Together\nclient = Together()", []),
         ("client = OpenAI(**settings)", WARNING),
+        ("client = OpenAI()\nclient.base_url = local", WARNING),
         ("client = OpenAI()\nif local:\n    client = OpenAI(base_url=local)", WARNING),
         ("client = AzureOpenAI() if cloud else OpenAI()", WARNING),
         ("from elsewhere import client", WARNING),

@@ -6,11 +6,16 @@
 import re
 from functools import lru_cache
 
-from promptlint.formats.code.libraries import frameworks, langchain, sdks
+from promptlint.formats.code.libraries import claude, frameworks, gemini, gpt, langchain
 from promptlint.formats.code.libraries.rows import Library
 
-LIBRARIES = (*sdks.ROWS, *langchain.ROWS, *frameworks.ROWS, *sdks.LOOKALIKES)
+LIBRARIES = (
+    *(row for module in (claude, gpt, gemini, langchain, frameworks) for row in module.ROWS),
+    *(row for module in (claude, gpt, gemini) for row in module.LOOKALIKES),
+)
 """The first row that matches a callee has it."""
+ENDPOINTS = (*claude.ENDPOINTS, *gpt.ENDPOINTS, *gemini.ENDPOINTS)
+"""The rows for plain HTTP. Their `callee` is a pattern for the end of the URL's path."""
 
 PACKAGES = (
     r"(?:npm:)?(?:@ai-sdk/|@?anthropic|@aws-sdk/client-bedrock|@?langchain|ai\.|claude_\w+_sdk"

@@ -1,8 +1,10 @@
 """LiteLLM, the AI SDK, pydantic-ai, instructor and LlamaIndex."""
 
 from promptlint.catalog.hosts import CHAT, GATEWAY, GENERATE, GOOGLE, MESSAGES, RESPONSES
+from promptlint.formats.code.libraries.claude import PYTHON_SDK
 from promptlint.formats.code.libraries.rows import (
     OLD_API_VERSION,
+    REASONS,
     Keys,
     Library,
     Pass,
@@ -12,10 +14,8 @@ from promptlint.formats.code.libraries.rows import (
     passes,
     runtime,
 )
-from promptlint.formats.code.libraries.sdks import PYTHON_SDK
 
 _CLAUDE, _GPT, _GEMINI = When("anthropic"), When("openai"), When("google")
-_REASONS = r"gpt-[56](?!-chat)|\bo\d"
 _TAKES_SAMPLING = r"claude-(?:\w+-4[-.][0-6]|3)"
 
 # LiteLLM raises for most of what a model refuses, unless `drop_params` is set.
@@ -33,8 +33,8 @@ _LITELLM_CLAUDE = (
     + passes("thinking", When(model=_TAKES_SAMPLING, given="thinking.type=enabled"))
 )
 _LITELLM_CHAT = (
-    passes("max_tokens", When(not_model=_REASONS))
-    + passes("max_tokens>max_completion_tokens", When(model=_REASONS))
+    passes("max_tokens", When(not_model=REASONS))
+    + passes("max_tokens>max_completion_tokens", When(model=REASONS))
     + passes("max_completion_tokens response_format.type")
     + passes(
         "temperature top_p stop reasoning_effort frequency_penalty presence_penalty logprobs",
@@ -107,7 +107,7 @@ _AI_CHAT = (
     + passes("tools", When(model=r"gpt-6(?:\.\d)?-astra|gpt-6\.[12]-sol"), reshaped=True)
 )
 _AI_RESPONSES = (
-    passes(f"{_EFFORT}>reasoning.effort", When(model=_REASONS, not_model="gpt-6"))
+    passes(f"{_EFFORT}>reasoning.effort", When(model=REASONS, not_model="gpt-6"))
     # Earlier releases drop an effort that GPT-6 lacks.
     + passes(f"{_EFFORT}>reasoning.effort", When(model="gpt-6", since="4"))
     + passes(f"{_EFFORT}>reasoning.effort", When(model="gpt-6", given=f"{_EFFORT}=none"))
@@ -167,12 +167,17 @@ _INSTRUCTOR_ROUTES = (
         CHAT,
         passes("max_tokens max_completion_tokens reasoning_effort stop")
         # It turns reasoning off where its tool needs that.
-        + passes("temperature top_p", When(not_model=r"gpt-(?:5\.6|6)")),
+        + passes("temperature top_p", When(not_model=r"gpt-(?:5\.6|6)"))
+        + passes("temperature top_p", When(given="reasoning_effort")),
         _GPT,
     ),
     Route(),
 )
 _INSTRUCTOR = Library(runtime("instructor"), "", _INSTRUCTOR_ROUTES, "anthropic")
+
+# LlamaIndex drops the temperature that a model refuses.
+
+_LLAMA_INDEX = passes("max_tokens") + passes("temperature", When(model=_TAKES_SAMPLING))
 
 ROWS = (
     _LITELLM,
@@ -213,8 +218,12 @@ ROWS = (
         system=("system", "instructions"),
         messages=("messages", "prompt"),
         keys=(
-            Keys(lacking("maxTokens>maxOutputTokens"), raises=False, since="5"),
-            Keys(lacking("max_tokens max_output_tokens top_p>topP"), raises=False),
+            Keys(
+                lacking("maxTokens>maxOutputTokens max_tokens>maxOutputTokens"),
+                raises=False,
+                since="5",
+            ),
+            Keys(lacking("top_p>topP top_k>topK"), raises=False),
         ),
     ),
     *(
@@ -248,11 +257,11 @@ ROWS = (
         messages=("messages",),
         adds_turns=True,
     ),
-    # LlamaIndex drops the sampling that a model refuses.
     Library(
         runtime("llama-index"),
         r"llama_index\.llms\.anthropic\.Anthropic",
-        (Route(MESSAGES, passes("max_tokens"), host="anthropic"),),
+        (Route(MESSAGES, _LLAMA_INDEX, host="anthropic", new_version_from=PYTHON_SDK),),
+        "anthropic",
         positional=("model",),
     ),
     Library(

@@ -3,6 +3,7 @@
 from promptlint.catalog.hosts import CHAT, GATEWAY, GENERATE, GOOGLE, MESSAGES, RESPONSES
 from promptlint.formats.code.libraries.rows import (
     OLD_API_VERSION,
+    REASONS,
     Keys,
     Library,
     Route,
@@ -90,13 +91,12 @@ _CLAUDE_JS = Route(
     host="anthropic",
     new_version_from=("@langchain/anthropic", "1.6.5"),
 )
-_REASONS = r"gpt-[56](?!-chat)|\bo\d"
 _CHAT_JS = Route(
     CHAT,
     in_camel_case(passes("temperature top_p frequency_penalty presence_penalty stop logprobs n"))
-    + passes("maxTokens>max_tokens", When(not_model=_REASONS))
+    + passes("maxTokens>max_tokens", When(not_model=REASONS))
     + passes(
-        "maxTokens>max_completion_tokens reasoning.effort>reasoning_effort", When(model=_REASONS)
+        "maxTokens>max_completion_tokens reasoning.effort>reasoning_effort", When(model=REASONS)
     )
     + _TOOLS,
     host="openai",
@@ -104,7 +104,7 @@ _CHAT_JS = Route(
 _RESPONSES_JS = Route(
     RESPONSES,
     passes("temperature topP>top_p maxTokens>max_output_tokens")
-    + passes("reasoning.effort", When(model=_REASONS))
+    + passes("reasoning.effort", When(model=REASONS))
     + _TOOLS,
     host="openai",
 )

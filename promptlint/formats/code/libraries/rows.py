@@ -8,6 +8,10 @@ from promptlint.prompt import Runtime
 
 OLD_API_VERSION = "2023-06-01"
 NEW_API_VERSION = "2026-10-21"
+RAW = r"(?:\.with_\w+_response)?"
+"""Matches what may stand before a method's name in the SDKs of Anthropic and OpenAI."""
+REASONS = r"gpt-[56](?!-chat)|\bo\d"
+"""Matches the ids that libraries take for OpenAI's reasoning models."""
 
 
 class When(NamedTuple):
@@ -116,6 +120,8 @@ class Library(NamedTuple):
     model: tuple[str, ...] = ("model",)
     """The arguments that may hold the id, or a model that another row makes."""
     default_model: str = ""
+    replaced_models: str = ""
+    """A pattern for the retired ids in whose place it sends another."""
     options: tuple[str, ...] = ("",)
     """The arguments that hold what `Route.passes` names. The empty name is the call itself."""
     serialized: str = ""
@@ -138,6 +144,11 @@ class Library(NamedTuple):
 def runtime(name: str, verbatim: bool = False) -> Runtime:
     schema, roles = ("prompt", ("user", "assistant", "system")) if verbatim else (None, None)
     return Runtime(name, verbatim=verbatim, schema=schema, roles=roles, program=True)
+
+
+def lookalike(row: Library, method: str) -> Library:
+    """The row for the same method on a client from elsewhere."""
+    return row._replace(callee=f".*{method}", is_lookalike=True, keys=(), settings_module="")
 
 
 def passes(
