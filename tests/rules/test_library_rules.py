@@ -47,7 +47,7 @@ OPENAI = "from openai import OpenAI\n"
             "a.py",
             "from langchain_openai import ChatOpenAI\nllm = ChatOpenAI(timeout=9)",
             "9)",
-            '9, model="gpt-5.6-terra")',
+            '9, model="gpt-5.6-terra", reasoning_effort="none")',
         ),
     ],
 )
@@ -70,6 +70,12 @@ def test_a_renamed_argument_goes_by_the_release(project, version, count):
     [
         OPENAI + "OpenAI().responses.create(model=m, input=q, newer_option=1)",
         "from wrappers import client\nclient.responses.create(model=m, input=q, max_tokens=9)",
+        'bedrock.converse(modelId="us.anthropic.claude-opus-5-5", toolConfig={"toolChoice": pick})',
+        "from google import genai\ngenai.Client().models.generate_content(\n"
+        '    model="gemini-4-hydrogen", contents=turns, config={"thinking_config": thinking})',
+        "from langchain_openai import ChatOpenAI\n"
+        'ChatOpenAI(model="gpt-5.5", reasoning_effort="low").bind_tools([{"type": "web_search"}])',
+        OPENAI + 'OpenAI().responses.create(model="gpt-6-luna", reasoning=r, temperature=0)',
         "from openai import AzureOpenAI\nAzureOpenAI().beta.threads.create()",
         "import anthropic\nanthropic.AnthropicBedrockMantle().messages.create("
         'model="anthropic.claude-haiku-4-5", **more)',

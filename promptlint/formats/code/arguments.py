@@ -1,121 +1,32 @@
-"""Reads a request's arguments, and works out which of them its library passes on to the API."""
+"""Works out which of a request's arguments its library passes on to the API."""
 
 import re
-from collections.abc import Collection, Iterable
 from copy import copy
-from functools import partial
 from typing import NamedTuple
 
 from promptlint.catalog.hosts import CHAT, RESPONSES
 from promptlint.catalog.vendors import vendor_of
-from promptlint.formats.code.libraries import ENUMERATIONS
-from promptlint.formats.code.libraries.rows import Library, Pass, Route, When
+from promptlint.formats.code.libraries.rows import Pass, Route, When
+from promptlint.formats.code.links import Link, empty_mapping, first_given
 from promptlint.formats.code.requirements import Installed
 from promptlint.prompt import Slot
-from promptlint.source.file import Span
-from promptlint.source.tree import Entry, Mapping, Node, Scalar, entries_of, is_null, is_open
-from promptlint.syntax.code.expressions import Expr, positional
-from promptlint.values import Computed, Evaluator, Frame, Origin, Value
+from promptlint.source.tree import (
+    Entry,
+    Mapping,
+    Node,
+    Scalar,
+    Sequence,
+    entries_of,
+    is_null,
+    is_open,
+)
+from promptlint.values import Computed
 
 # The parameters that a move may write, each with its names in the APIs.
 _WRITTEN_BY_A_MOVE = {
     "reasoning_effort": {CHAT: "reasoning_effort", RESPONSES: "reasoning.effort"},
     "max_completion_tokens": {CHAT: "max_completion_tokens"},
 }
-_MAX_STEPS = 50
-
-
-class Link(NamedTuple):
-    """One of the calls that together make a request."""
-
-    call: Expr
-    library: Library
-    origin: Origin
-    fields: Mapping
-    """Its arguments by name."""
-    frame: Frame | None = None
-
-
-def callee_of(call: Expr) -> Expr:
-    """`asyncio.to_thread(client.messages.create, ...)` passes its keywords on."""
-    passed = positional(call.parts[1]) if call.parts[0].name == "to_thread" else []
-    return passed[0] if passed else call.parts[0]
-
-
-def calls_behind(values: Evaluator, expr: Expr, frame: Frame | None) -> list[Value]:
-    """The calls whose result an expression is or is taken from, in any branch, nearest first."""
-    found, pending = [], [(expr, frame)]
-    for expr, frame in pending:
-        for value in values.resolve(expr, frame) if len(pending) < _MAX_STEPS else ():
-            found += [value] if value.expr.kind == "call" else []
-            if value.expr.kind in ("call", "member"):
-                pending.append((value.expr.parts[0], value.frame))
-    return found
-
-
-def fields_of(values: Evaluator, call: Value, names: tuple[str, ...] = ()) -> Mapping:
-    """A call's arguments by name. `names` are those of the first ones."""
-    arguments, node = call.expr.parts[1], partial(values.node, frame=call.frame)
-    given = positional(arguments)
-    named = {name: node(value) for name, value in zip(names, given, strict=False)}
-    fields: Node | None
-    if arguments.module.dialect.is_python:
-        fields = node(arguments)
-    else:
-        # An object in the place of the first arguments holds them by name.
-        if isinstance(next(iter(named.values()), None), Mapping):
-            named = {}
-        is_spread = any(part.kind == "spread" for part in arguments.parts)
-        fields = node(given[len(named)]) if len(given) > len(named) else None
-        fields = fields or (None if is_spread else _mapping(arguments.span))
-    if not isinstance(fields, Mapping):
-        fields = _mapping(arguments.span)
-        fields.open = True
-    for (name, found), value in zip(named.items(), given, strict=False):
-        source, start, _ = value.span
-        fields.entries[name] = Entry(Scalar(source, start, start, name, "code"), found)
-    name_constants(values, fields)
-    return fields
-
-
-def name_constants(values: Evaluator, root: Node) -> None:
-    """Put words in the place of the members of a library's enumerations, such as `Type.ARRAY`."""
-    for holder in root.walk():
-        for name, (key, node) in entries_of(holder).items():
-            if (
-                isinstance(node, Computed)
-                and node.expr.kind == "member"
-                and node.expr.name.isupper()
-            ):
-                path = values.origin(node.expr, node.frame).path
-                if re.fullmatch(ENUMERATIONS, path):
-                    entries_of(holder)[name] = Entry(key, _word(node.span, node.expr.name))
-
-
-def _word(span: Span, text: str) -> Scalar:
-    """A value that the code spells in another way."""
-    return Scalar(*span, text, "code")
-
-
-def first_given(holders: Iterable[Node], paths: Collection[str]) -> Entry | None:
-    """The first entry that is not null, where `a.b` is nested. A computed `a` stands for `a.b`."""
-    for holder in holders:
-        for path in paths:
-            entry = None
-            for key in path.split("."):
-                entry = (entry.value if entry else holder).entry(key)
-                if entry is None or entry.value.dynamic:
-                    break
-            if entry and not is_null(entry.value):
-                return entry
-    return None
-
-
-def text_of(values: Evaluator, node: Node | None) -> str | None:
-    """A string's text, in which each computed part reads `{name}`."""
-    if isinstance(node, Computed):
-        return values.text(node.expr, node.frame)
-    return node.value if isinstance(node, Scalar) and node.is_text else None
 
 
 class Passed(NamedTuple):
@@ -142,6 +53,15 @@ class Arguments:
         self.open = any(map(is_open, self._options)) or any(link.fields.open for link in links)
         """Whether more may be given at run time."""
         self.open |= extra is not None and (is_open(extra.value) or not self._library.as_written)
+        routes = self._library.routes
+        nested = {row.argument.rpartition(".")[0] for route in routes for row in route.passes}
+        self.open |= any(self._is_open(path) for path in nested if path)
+
+    def _is_open(self, path: str) -> bool:
+        """Whether a nested mapping of options, or one around it, may hold more at run time."""
+        keys = path.split(".")
+        ways = (keys[: n + 1] for n in range(len(keys)))
+        return any(is_open(options.at(way)) for way in ways for options in self._options)
 
     def passed(self, model: str) -> Passed:
         """What the library sends to a model, whose id is empty if it is not known."""
@@ -156,7 +76,7 @@ class Arguments:
             entry = self.given(row.argument)
             if entry is None or not self.holds(row.when, model):
                 continue
-            if row.unless_set and self._is_set(row.unless_set):
+            if (row.unless_set and self._is_set(row.unless_set)) or _has_no_functions(entry, row):
                 continue
             path = row.name.split(".")
             _put(parameters, path, self._arriving(entry, row))
@@ -187,7 +107,8 @@ class Arguments:
         route = self._route(model)
         given = [entry.value for name in route.strict if (entry := self.given(name))]
         when = route.strict_when
-        return given if given and self.holds(when, model) and self._is_sure(when) else []
+        is_sure = given and self._is_sure(when) and not (when.not_given and self.open)
+        return given if is_sure and self.holds(when, model) else []
 
     def _route(self, model: str) -> Route:
         return next(each for each in self._library.routes if self.holds(each.when, model))
@@ -230,8 +151,16 @@ class Arguments:
     def _arriving(self, entry: Entry, row: Pass) -> Entry:
         site = entry.value.reference or entry.value.span
         if row.becomes:
-            return Entry(entry.key, _word(site, row.becomes))
+            return Entry(entry.key, Scalar(*site, row.becomes, "code"))
         return Entry(entry.key, Computed(site, self._links[0].call)) if row.reshaped else entry
+
+
+def _has_no_functions(entry: Entry, row: Pass) -> bool:
+    """Whether a list of tools is empty, or has one of the API's own, which changes its route."""
+    if not (row.reshaped and isinstance(entry.value, Sequence)):
+        return False
+    kinds = {tool.string("type") for tool in entry.value.items}
+    return not kinds or bool(kinds - {None, "function"})
 
 
 def _put(entries: dict[str, Entry], path: list[str], entry: Entry) -> None:
@@ -240,16 +169,10 @@ def _put(entries: dict[str, Entry], path: list[str], entry: Entry) -> None:
     if not inner:
         entries.setdefault(name, entry)
         return
-    key, outer = entries.get(name) or Entry(entry.key, _mapping(entry.span))
+    key, outer = entries.get(name) or Entry(entry.key, empty_mapping(entry.span))
     if isinstance(outer, Mapping):
         outer = copy(outer)
         outer.entries = dict(outer.entries)
         _put(outer.entries, inner, entry)
         outer.pairs = list(outer.entries.values())
         entries[name] = Entry(key, outer)
-
-
-def _mapping(span: Span) -> Mapping:
-    node = Mapping(span.source, span.start, True)
-    node.end = span.end
-    return node

@@ -8,11 +8,11 @@ from promptlint.catalog.hosts import MESSAGES, OTHER
 from promptlint.formats.base import Hints
 from promptlint.formats.calls import nested_calls
 from promptlint.formats.code import libraries
-from promptlint.formats.code.arguments import Link, callee_of, calls_behind, fields_of, first_given
 from promptlint.formats.code.conversation import read_system, read_turns
 from promptlint.formats.code.destination import sdk_imports
 from promptlint.formats.code.http import SENDER, posted_request, unserialized
 from promptlint.formats.code.libraries.rows import Removal
+from promptlint.formats.code.links import Link, callee_of, calls_behind, fields_of, first_given
 from promptlint.formats.code.misuse import misuses_of, removal_of
 from promptlint.formats.code.requirements import Installed
 from promptlint.formats.code.schemas import strict_faults

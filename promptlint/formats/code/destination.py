@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from promptlint.catalog.hosts import GATEWAY, host_of_provider, host_of_url
-from promptlint.formats.code.arguments import Link, callee_of, calls_behind, fields_of, text_of
 from promptlint.formats.code.http import Post
+from promptlint.formats.code.links import Link, callee_of, calls_behind, fields_of, text_of
 from promptlint.formats.code.requirements import Installed
 from promptlint.formats.names import words
 from promptlint.source.tree import Entry, Mapping, Node, entries_of, is_null, is_open

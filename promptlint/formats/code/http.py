@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from promptlint.formats.code.arguments import Link, text_of
 from promptlint.formats.code.libraries import ENDPOINTS
+from promptlint.formats.code.links import Link, text_of
 from promptlint.prompt import Text
 from promptlint.source.tree import Mapping, Node, entries_of
 from promptlint.syntax.code.expressions import Expr, positional
@@ -56,9 +56,8 @@ def _model_in(values: Evaluator, address: Node | None, model: str) -> Text | Non
     """The place where an id that is part of a URL is written: in it, or in a constant."""
     if not isinstance(address, Computed | CodeString):
         return None
-    for piece in values.pieces(
-        address.expr, address.frame if isinstance(address, Computed) else None
-    ):
+    frame = address.frame if isinstance(address, Computed) else None
+    for piece in values.pieces(address.expr, frame):
         string = values.node(piece.string, is_text=True)
         if isinstance(string, CodeString) and "{" not in model and model in string.value:
             start = string.value.index(model)

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from promptlint.formats.code.arguments import Arguments, Link
+from promptlint.formats.code.arguments import Arguments
 from promptlint.formats.code.libraries.rows import ALWAYS, Keys
+from promptlint.formats.code.links import Link
 from promptlint.formats.code.requirements import Installed
 from promptlint.prompt import Misuse
 from promptlint.source.edits import ReplaceText
@@ -31,9 +32,10 @@ def misuses_of(
         if not wrong or not arguments.holds(keys.when, model):
             continue
         needed = installed.requirement(link.library.package) if keys.since else None
-        is_sure = needed.reaches(keys.since) if needed else None if keys.since else True
-        if is_sure or (is_sure is None and needed and keys.raises):
-            is_sure = bool(is_sure) and keys.when is ALWAYS
+        is_reached = needed.reaches(keys.since) if needed else not keys.since
+        # Where the range of releases is open, only an error is worth a warning.
+        if is_reached or (is_reached is None and keys.raises):
+            is_sure = bool(is_reached) and keys.when is ALWAYS
             yield from (_misuse(link.library.package, keys, each, is_sure) for each in wrong)
 
 

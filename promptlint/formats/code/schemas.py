@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from promptlint.formats.code.arguments import name_constants
+from promptlint.formats.code.links import name_constants
 from promptlint.formats.code.requirements import Installed
 from promptlint.prompt import Misuse, ToolSchema
 from promptlint.source.tree import Mapping, Node

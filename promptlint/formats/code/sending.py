@@ -5,10 +5,11 @@ from functools import cached_property
 
 from promptlint.catalog.hosts import GATEWAY, MESSAGES, host_of_provider
 from promptlint.formats.calls import SAMPLING
-from promptlint.formats.code.arguments import Arguments, Link, first_given
+from promptlint.formats.code.arguments import Arguments
 from promptlint.formats.code.destination import COMPUTED, Destination
 from promptlint.formats.code.http import Post
 from promptlint.formats.code.libraries.rows import NEW_API_VERSION, OLD_API_VERSION, Route
+from promptlint.formats.code.links import Link, first_given
 from promptlint.formats.code.requirements import Installed
 from promptlint.prompt import Call, SdkVersion, Text
 from promptlint.source.tree import Entry
