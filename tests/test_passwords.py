@@ -139,6 +139,7 @@ def test_a_name_alone_makes_no_password(name, text):
         f'llm = ChatAnthropic(api_key=key, model="{OLD}")',
         f'llm = ChatAnthropic(api_key=config["llm"]["key"], model="{OLD}")',
         f'MODEL = "other" if not API_KEY else "{OLD}"',
+        f'llm = provider({{"api_key": key}})("{OLD}")',
         f'llm = build(api_key, "{OLD}")',
         f'def count_token(text, model="{OLD}"): ...',
         f'if api_key:\n    MODEL = "{OLD}"',

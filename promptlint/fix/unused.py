@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from promptlint.fix.changes import FileChange
-from promptlint.formats.code import parse_program
 from promptlint.source.file import Source, SourceError, Span
-from promptlint.syntax import TYPESCRIPT_SUFFIXES
+from promptlint.source.files import Files
+from promptlint.syntax import TYPESCRIPT_SUFFIXES, by_suffix
 from promptlint.syntax.code.expressions import symbol_of
+from promptlint.syntax.code.language import CodeSyntax
 
 _PROGRAMS = (".py", ".ipynb", *TYPESCRIPT_SUFFIXES)
 _Key = tuple[str, int]
@@ -32,7 +33,9 @@ def left_unused(change: FileChange) -> list[tuple[str, Span]]:
 def _unread(source: Source, names: list[str]) -> Iterator[tuple[_Key, Span]]:
     if not names:
         return
-    program = parse_program(source, source.path)
+    syntax = by_suffix(source.path.lower())
+    assert isinstance(syntax, CodeSyntax)
+    program = Files().parse(source, syntax.parse)
     for name in names:
         targets = (expr for expr in program.named(name) if expr.is_target)
         for number, target in enumerate(targets):

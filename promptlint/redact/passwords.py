@@ -156,7 +156,7 @@ def _literals_after(name: _Token, tokens: list[_Token]) -> Iterator[_Token]:
         is_over = word == "\n" and depth <= 0 and not _goes_on(before, after, words[index + 2])
         if word == "," and (depth > 0 or (index == 0 and name.lastgroup == "string")):
             has_other_key = False
-        elif is_over or word in (",", *_ENDS) or (before, word) == (")", "{"):
+        elif is_over or word in (",", *_ENDS) or (before == ")" and word in "({"):
             return
         elif after in ("=", ":") and before in ("(", "{", ",", "\n"):
             has_other_key = not re.fullmatch(_VALUE_KEY, word.strip("\"'"))

@@ -18,6 +18,7 @@ _WORDS_BEFORE = r"(?:[a-z]{2}[,:]? [A-Za-z]++|e\.g\.,?) [(`]?$"
 _WORDS_AFTER = r"^[`),.]* [A-Za-z]++,? [a-z]"
 _TEST_OF_ID = r"(?i)[=!]==?\s*+\W$|\b(?:case|startswith|includes|equals|contains)\W++$"
 _TEST_OF_FAMILY = r"""(?i)(?:starts_?with|includes|contains|match|search|\.test)\(|["'] in \w"""
+_TAKES_A_MODEL = r"(?i)for_?model|token_?counter"
 _MAX_USES = 500
 _MAX_CONTEXT = 200
 
@@ -56,7 +57,8 @@ class Mentions:
         """The calls of a tokenizer that get a moved id, or may get one."""
         for call, ids in () if file.is_record or not self._new else file.tokenizers:
             is_moved = any(self._id_of(each.name.rpartition("/")[2]) in self._new for each in ids)
-            if is_moved or (not ids and self._has_tokenizer):
+            takes_any = self._has_tokenizer and re.search(_TAKES_A_MODEL, call.parts[0].name)
+            if is_moved or (takes_any and not ids):
                 is_sure = is_moved and not _is_in_try(call)
                 topic = topics.TOKENIZER if is_sure else topics.ANY_TOKENIZER
                 yield Reminder(topic, file.path, call.span.line, call.parts[0].name)
@@ -85,8 +87,9 @@ class Mentions:
     def _id_of(self, written: str) -> str | None:
         """`ClaudeOpus4_5` and `GPT_4O_MINI` are ids too. Words may follow in such a name."""
         spelt = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z]{2})(?=\d)|_", "-", written).lower()
-        names = [written, re.sub(_DATE, "", spelt)]
-        while "-" not in written and re.search(r"-[a-z]++$", names[-1]):
+        is_constant = "-" not in written and not written.islower()
+        names = [written, re.sub(_DATE, "", spelt if is_constant else written.lower())]
+        while is_constant and re.search(r"-[a-z]++$", names[-1]):
             names.append(names[-1].rpartition("-")[0])
         for name in names:
             for form in (name, re.sub(r"(?<=\d)-(?=\d\b)", ".", name)):
@@ -102,7 +105,7 @@ class Mentions:
         line = file.text[start:end]
         if re.match(_COMMENT_START, line) or not re.search(_TEST_OF_FAMILY, line):
             return None
-        parts = re.findall(rf"(?:{'|'.join(self.signs)})[\w.*-]*?\d[\w.-]*+", line)
+        parts = re.findall(rf"(?:{'|'.join(self.signs)})[-.][\w.*-]*?(?<=-)\d[\w.-]*+", line)
         is_known = any(part in new for part in parts for new in self._new)
         return topics.KEYED if parts and not is_known else None
 

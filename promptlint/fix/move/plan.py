@@ -1,37 +1,23 @@
 """The plan of a move in one file: which requests it takes, and the id that each one gets."""
 
-import re
-from collections.abc import Callable, Mapping
-from datetime import date
-from functools import cache
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from promptlint.catalog import Model, Resolved
+from promptlint.catalog import Model
 from promptlint.catalog.hosts import GATEWAY
-from promptlint.formats.ids import is_id, is_test_or_record
+from promptlint.fix.move.obstacles import Obstacles
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
 from promptlint.prompt import Prompt
 from promptlint.rules import Problem, Request
 from promptlint.rules.base import unsafe_fix
 from promptlint.rules.fields import head
-from promptlint.source.file import Span
-from promptlint.source.files import Files
-from promptlint.syntax import TYPESCRIPT_SUFFIXES
 from promptlint.workspace.config import Settings
 from promptlint.workspace.move import Move, goes_to_its_vendor
-from promptlint.workspace.repository import repository_at
 from promptlint.workspace.requests import PromptKey, by_key, on_new_model, requests_of
 
 MIGRATION = "migration"
 """Stands for a rule's id in the findings that a move makes, which `check` never reports."""
-_ALIASED = "an alias repeats this id where it is not a model. Change it by hand"
-_NO_MODEL = "the call names no model, and takes options from elsewhere. Name it by hand"
-_NAME_BEFORE = r"([\w.-]++)(?:: \w++(?= =))?(\W*+)$"
-_TABLE_ROW = r"""["']ID["']\s*+:[^\]}]{0,300}?(?i:model)\w*+["']?\s*+[:=]\s*+["']ID"""
-_TABLE = "it may be a key of the table in {}, which says what model it stands for"
-_RETIRED = "the new model is retired. `promptlint models` lists the active ones"
-_OWN_NAME = "this may be a gateway's or a deployment's own name. Look up its name for the new model"
 
 
 class Step(NamedTuple):
@@ -55,10 +41,8 @@ class Step(NamedTuple):
         else:
             is_moved = _names_a_model(self.written) or goes_to_its_vendor(self.written)
         request = self.judged if is_moved else self.written
-        return _past_gateway(request) if self._has_left_origin(request) else request
-
-    def _has_left_origin(self, request: Request) -> bool:
-        return known_model(request) not in (None, known_model(self.origin))
+        is_on_old_model = known_model(request) == known_model(self.origin)
+        return request if is_on_old_model else _past_gateway(request)
 
     def id_change(self) -> Finding:
         """The replacement of the id. If the finding has no fix, its `help` says why."""
@@ -112,8 +96,7 @@ def plan_move(
     settings = linter.config.settings_for(linted.loaded.file.path)
     if move:
         as_written = [r for p in linted.loaded.prompts for r in requests_of(p, settings, None)]
-    aliased = cache(lambda: _aliased_otherwise(linted))
-    steps = {}
+    obstacles, steps = Obstacles(linter.config, linted), {}
     for (key, written), judged in zip(by_key(as_written).items(), linted.requests, strict=True):
         planned = earlier.get(key) if earlier else None
         step = Step(planned.origin if planned else written, written, judged)
@@ -121,9 +104,7 @@ def plan_move(
             if planned and planned.new_id and planned.written.resolved == written.resolved:
                 step = step._replace(new_id=planned.new_id, obstacle=planned.obstacle)
             elif (new_id := written.resolved.respell(move.target)) != written.resolved.written:
-                obstacle = _obstacle(step, settings.context.today, aliased)
-                obstacle = obstacle or _table_of_names(linter, linted, written)
-                step = step._replace(new_id=new_id, obstacle=obstacle)
+                step = step._replace(new_id=new_id, obstacle=obstacles.to(written, judged))
         steps[key] = step
     options: dict[Prompt, list[Step]] = {}
     for step in steps.values():
@@ -169,79 +150,6 @@ def _past_gateway(request: Request) -> Request:
         return request
     doubt = request.doubt or "it may go to another server"
     return request._replace(resolved=named._replace(platform=named.maker.home), doubt=doubt)
-
-
-def _obstacle(step: Step, today: date, aliased: Callable[[], set[tuple[str, int]]]) -> str:
-    text, named, new = step.written.call.model, step.written.resolved, step.judged.resolved
-    assert named
-    if new and new.status(today) == "retired":
-        return _RETIRED
-    if _is_own_name(step.written, named):
-        return _OWN_NAME
-    if text is None:
-        return "" if step.written.call.adding("model", "") else _NO_MODEL
-    if name := _version_name(text.span(), named.name):
-        return f"the name `{name}` stands for this very model. Pick another where it is used"
-    return _ALIASED if (text.node.source.path, text.node.start) in aliased() else ""
-
-
-def _aliased_otherwise(linted: Linted) -> set[tuple[str, int]]:
-    """Where the values start that have an alias which is not the model of a moving request."""
-    models = {r.call.model.node for r in linted.requests if r.migrating and r.call.model}
-    return {
-        (node.source.path, node.start)
-        for document in linted.loaded.documents
-        for node in document.walk()
-        if node.alias and node not in models
-    }
-
-
-def _table_of_names(linter: Linter, linted: Linted, request: Request) -> str:
-    """Why a setting keeps its id, if that is a key in the application's own table of models."""
-    if not (request.prompt.runtime.by_name and request.call.model):
-        return ""
-    name, own = request.call.model.value, linted.loaded.file
-    files = Files(repository_at(own.root, linter.config))
-    row = _TABLE_ROW.replace("ID", re.escape(name))
-
-    def has_row(path: str) -> bool:
-        source = None if is_test_or_record(path) else files.read(path)
-        return source is not None and re.search(row, source.text) is not None
-
-    def find_tables() -> list[str]:
-        return list(filter(has_row, files.mentioning(name, (".py", *TYPESCRIPT_SUFFIXES))))
-
-    tables = files.remember((_table_of_names, name), find_tables)
-    return _TABLE.format(tables[0]) if tables and own.path not in tables else ""
-
-
-def _is_own_name(request: Request, named: Resolved) -> bool:
-    """Whether somebody else chose this name, so that theirs for the new model cannot be told."""
-    if "application-inference-profile/" in named.prefix or named.platform == "azure":
-        return True
-    if not request.prompt.runtime.by_name:
-        return False
-    # Nothing shows who reads a setting, so only a spelling that we know is replaced there.
-    if named.platform == "openrouter" and "openrouter" not in named.prefix:
-        return named.respell(named) != named.written  # It writes `4.5` for `4-5`, for one.
-    is_deployment = "deployment" in request.prompt.route.lower()
-    return is_deployment or named.platform == GATEWAY or not named.exact
-
-
-def _version_name(written: Span, model: str) -> str | None:
-    """The name before an id, if it spells out the id's family and version, as `OPUS_4_6` does."""
-    source, start, _ = written
-    before = source.text[max(source.line_bounds(start)[0], start - 200) : start]
-    name = re.search(_NAME_BEFORE, before.removesuffix('\\"'))
-    if name and is_id(name[1]) and ("?" in before or ":" not in name[2]):
-        return None  # It is another branch or another item, and not a key.
-    parts = re.findall(r"[a-z]++|\d++", re.sub(r"-\d{4}-?\d\d-?\d\d|-\d{4}$", "", model))
-    digits = "".join(filter(str.isdigit, parts)).rstrip("0")
-    if name is None or not digits:
-        return None
-    spelt = re.sub(r"[\W_]", "", name[1].lower())
-    has_family = any(len(part) > 2 and part in spelt for part in parts if part.isalpha())
-    return name[1] if (has_family and digits in spelt) or "".join(parts) in spelt else None
 
 
 def _names_a_model(request: Request) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 from promptlint.source.cuts import Cut, EditError, in_order, spliced
 from promptlint.source.edits import Edit
 from promptlint.source.file import Source, Span
+from promptlint.source.files import Files
 from promptlint.source.tree import Node, Scalar
 from promptlint.syntax.base import Document
 from promptlint.syntax.code.expressions import Expr, Quoted
@@ -43,6 +44,10 @@ class CodePlan(Plan):
             for position, additions in entries.added.items():
                 cuts += self._add_entries(collection, position, additions)
         yield in_order([*map(self._program.code.cut_in_file, cuts), *self.splices])
+
+    def parse(self, edited: Source) -> Document:
+        """The lint that follows a fix shares this parse."""
+        return Files().parse(edited, self._program.syntax.parse)
 
     def new_fault(self, result: Document) -> str | None:
         assert isinstance(result, Program)

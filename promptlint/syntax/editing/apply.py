@@ -51,7 +51,7 @@ def _apply(plan: Plan) -> Edited:
 def _carry_out(plan: Plan, cuts: list[Cut]) -> Edited:
     source = plan.layout.document.source
     try:
-        result = plan.layout.document.syntax.parse(_edited(source, cuts))
+        result = plan.parse(_edited(source, cuts))
     except SourceError as error:
         raise EditError(f"the file would no longer parse ({error.message})") from None
     verify(plan, result)

@@ -7,7 +7,7 @@ from typing import Any
 from promptlint.source import edits as kinds
 from promptlint.source.cuts import Cut, EditError, in_order
 from promptlint.source.edits import Edit
-from promptlint.source.file import Span
+from promptlint.source.file import Source, Span
 from promptlint.source.tree import Mapping, Node, Scalar
 from promptlint.syntax.base import Document
 from promptlint.syntax.editing.layout import Layout
@@ -79,6 +79,9 @@ class Plan(ABC):
         if isinstance(edit, kinds.AbsorbComment):
             raise EditError("only a YAML text can take in a comment")
         return edit.value
+
+    def parse(self, edited: Source) -> Document:
+        return self.layout.document.syntax.parse(edited)
 
     def new_fault(self, result: Document) -> str | None:
         """For a syntax that reads past errors: one that the edits have added."""

@@ -1,0 +1,97 @@
+"""The reasons for which a move leaves an id as it is written."""
+
+import re
+from functools import cached_property
+
+from promptlint.catalog import Resolved
+from promptlint.catalog.hosts import GATEWAY
+from promptlint.formats.ids import is_id, is_test_or_record
+from promptlint.lint.linter import Linted
+from promptlint.rules import Request
+from promptlint.source.file import Span
+from promptlint.source.files import Files
+from promptlint.syntax import TYPESCRIPT_SUFFIXES
+from promptlint.workspace.config import Config
+from promptlint.workspace.repository import repository_at
+
+_ALIASED = "an alias repeats this id where it is not a model. Change it by hand"
+_NO_MODEL = "the call names no model, and takes options from elsewhere. Name it by hand"
+_RETIRED = "the new model is retired. `promptlint models` lists the active ones"
+_OWN_NAME = "this may be a gateway's or a deployment's own name. Look up its name for the new model"
+
+_NAME_BEFORE = r"([\w.-]++)(?:: \w++(?= =))?(\W*+)$"
+# An entry whose key is an id, and whose value names that id as its model.
+_TABLE_ROW = r"""(?m)(?:^|[{,])\s*+["']ID["']\s*+:[^\]}]{0,300}?(?i:model)\w*+\W{2,5}ID"""
+
+
+class Obstacles:
+    """Judges the ids of one file."""
+
+    def __init__(self, config: Config, linted: Linted) -> None:
+        self._config, self._linted = config, linted
+
+    def to(self, written: Request, moved: Request) -> str:
+        """Why a request cannot be given its new id; empty if it can."""
+        text, named = written.call.model, written.resolved
+        assert named
+        if moved.resolved and moved.resolved.status(self._config.today) == "retired":
+            return _RETIRED
+        if _is_own_name(written, named):
+            return _OWN_NAME
+        if text is None:
+            return "" if written.call.adding("model", "") else _NO_MODEL
+        if name := _version_name(text.span(), named.name):
+            return f"the name `{name}` stands for this very model. Pick another where it is used"
+        if written.prompt.runtime.by_name and (table := self._table_with(text.value)):
+            return f"it may be a key of the table in {table}, which says what model it stands for"
+        return _ALIASED if (text.node.source.path, text.node.start) in self._aliased else ""
+
+    @cached_property
+    def _aliased(self) -> set[tuple[str, int]]:
+        """Where the values start that have an alias which is not the model of a moving request."""
+        models = {r.call.model.node for r in self._linted.requests if r.migrating and r.call.model}
+        aliases = (node for each in self._linted.loaded.documents for node in each.aliases())
+        return {(node.source.path, node.start) for node in aliases if node not in models}
+
+    def _table_with(self, name: str) -> str | None:
+        """Another file in which the application uses an id as its own name for a model."""
+        own = self._linted.loaded.file
+        files = Files(repository_at(own.root, self._config))
+        row = _TABLE_ROW.replace("ID", re.escape(name))
+
+        def find_tables() -> list[str]:
+            paths = files.mentioning(name, (".py", *TYPESCRIPT_SUFFIXES))
+            sources = (files.read(path) for path in paths if not is_test_or_record(path))
+            return [source.path for source in sources if source and re.search(row, source.text)]
+
+        tables = files.remember((Obstacles, name), find_tables)
+        return tables[0] if tables and own.path not in tables else None
+
+
+def _is_own_name(request: Request, named: Resolved) -> bool:
+    """Whether somebody else chose this name, so that theirs for the new model cannot be told."""
+    if "application-inference-profile/" in named.prefix or named.platform == "azure":
+        return True
+    if not request.prompt.runtime.by_name:
+        return False
+    # Nothing shows who reads a setting, so only a spelling that we know is replaced there.
+    if named.platform == "openrouter" and "openrouter" not in named.prefix:
+        return named.respell(named) != named.written  # It writes `4.5` for `4-5`, for one.
+    is_deployment = "deployment" in request.prompt.route.lower()
+    return is_deployment or named.platform == GATEWAY or not named.exact
+
+
+def _version_name(written: Span, model: str) -> str | None:
+    """The name before an id, if it spells out the id's family and version, as `OPUS_4_6` does."""
+    source, start, _ = written
+    before = source.text[max(source.line_bounds(start)[0], start - 200) : start]
+    name = re.search(_NAME_BEFORE, before.removesuffix('\\"'))
+    if name and is_id(name[1]) and ("?" in before or ":" not in name[2]):
+        return None  # It is another branch or another item, and not a key.
+    parts = re.findall(r"[a-z]++|\d++", re.sub(r"-\d{4}-?\d\d-?\d\d|-\d{4}$", "", model))
+    digits = "".join(filter(str.isdigit, parts)).rstrip("0")
+    if name is None or not digits:
+        return None
+    spelt = re.sub(r"[\W_]", "", name[1].lower())
+    has_family = any(len(part) > 2 and part in spelt for part in parts if part.isalpha())
+    return name[1] if (has_family and digits in spelt) or "".join(parts) in spelt else None
