@@ -37,10 +37,7 @@ _AGENT_FILE = (
     "code blocks, and all that the loader fills in or runs ($ARGUMENTS, $1, @file, !`command`), "
     "have to stay exactly as they are, and none may be added."
 )
-_SCHEMA = (
-    "`{}` is the output schema. The API makes the reply follow it, so the texts need not describe "
-    "that form, and may name no other keys."
-)
+_SCHEMA = "`{}` is the output schema: the form that the reply must have, with all of its keys."
 _LONGEST_FACT = 20_000
 
 
@@ -129,7 +126,7 @@ def _facts(prompt: Prompt, file: EditedFile) -> Iterator[str]:
     for key, node in settings.items():
         yield f"Sent with {key}: {_as_json(node)}"
         # The API's own name for it needs no explanation.
-        if key in outputs and key != "output_config" and lists_keys(node):
+        if key in outputs and key != "output_config" and (key == "outputs" or lists_keys(node)):
             yield _SCHEMA.format(key)
     for number, message in enumerate(prompt.messages, 1):
         for kind in dict.fromkeys(b.type for b in message.blocks if b.type != "text"):

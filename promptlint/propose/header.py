@@ -74,23 +74,19 @@ def describe_rewrite(
     label: str, rewritten: Rewritten, compared: list[Difference] | str, feedback: str
 ) -> list[str]:
     """`compared` has the differences that a second request found, or why there is no answer."""
+    found = [] if isinstance(compared, str) else compared
+    doubts = (d for d in rewritten.doubts if not any(_explains(f, d, feedback) for f in found))
     lines = [f"Rewritten{label}:", *map(_item, rewritten.notes)]
+    lines += _listed("Check: ", [_passage(doubt.what, doubt.old, doubt.new) for doubt in doubts])
     if isinstance(compared, str):
         lines.append(f"Meaning{label} not compared: {whole_sentences(compared)}")
-        compared = []
-    elif all(found.requested for found in compared):
-        others = " other than those requested" if compared else ""
-        lines.append(f"Meaning{label}: a second request found no change{others}.")
-    else:
+    elif others := [_passage(d.effect, d.old, d.new) for d in found if not d.requested]:
         lines.append(f"Meaning{label}: a second request found changes that were not requested.")
-    checks = [_passage(d.effect, d.old, d.new) for d in compared if not d.requested]
-    checks += (
-        _passage(doubt.what, doubt.old, doubt.new)
-        for doubt in rewritten.doubts
-        if not any(_explains(found, doubt, feedback) for found in compared)
-    )
-    lines += _listed("Check: ", checks)
-    if requested := [_passage(d.effect, d.old, d.new) for d in compared if d.requested]:
+        lines += _listed("Check: ", others)
+    else:
+        besides = " other than those requested" if found else ""
+        lines.append(f"Meaning{label}: a second request found no change{besides}.")
+    if requested := [_passage(d.effect, d.old, d.new) for d in found if d.requested]:
         lines += [f"Requested changes{label}:", *_listed("", requested)]
     return lines
 

@@ -114,3 +114,9 @@ def test_no_line_of_the_header_ends_in_mid_sentence(improve):
     _, header = improve(differences((old, new, sentence, False)), account=sentence * 3, flags=flags)
     long_lines = [line for line in header.splitlines() if "runs on" in line]
     assert [line.rpartition("to its end. ")[2][:4] for line in long_lines] == ["[…]", "[…]", "Old:"]
+
+
+def test_an_account_that_the_model_wrapped_is_joined(improve):
+    first = "Moved the rule on refunds to the top, since every later rule depends"
+    _, header = improve(differences(), account=f"- {first}\non it.\n- Calmed\n  the tone.")
+    assert f"#   - {first} on it.\n#   - Calmed the tone.\n" in header

@@ -46,6 +46,7 @@ def checks(old, new):
         ("Since over $200 is risky, ask.", "Since over $300 is risky, ask.", "`$200`"),
         ("Finis par « Bois peu. »", "Finis par « Bois bien. »", "no longer mentions `Bois peu`"),
         ("1. Wait 2 days.\n2. Ask.", "1. Wait.\n2. Ask.", "no longer mentions `2`"),
+        ('Give {{"score": 3}}.', 'Give {{"rating": 3}}.', "no longer mentions `score`"),
         ("Be brief.", "Be brief. Offer 15% off.", "newly mentions `15%`"),
     ],
 )

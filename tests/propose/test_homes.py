@@ -165,6 +165,7 @@ def test_text_in_another_module_is_left_to_that_file(project, server, improve):
             f'{PERSONA} {{q}} as {{{{}}}} or {{"a": 1}}.',
             "format template",
         ),
+        (f"'{PERSONA}" + """ as {{"a": 1}}.'""", PERSONA + ' as {"a": 1}.', "format template"),
         (f'"{PERSONA} [Q].".replace("[Q]", q)', f"{PERSONA}.", "replaces `[Q]`"),
     ],
 )

@@ -107,7 +107,7 @@ def test_the_model_itself_writes_a_patch_over_chat_completions(project, monkeypa
     monkeypatch.setenv("OPENAI_API_KEY", KEY)
     project.write(".promptlint.toml", "[models.smollm2]\nmax-output = 130\n")
     system = "system: You are a helpful assistant. ALWAYS ANSWER POLITELY!!! keep it short\n"
-    project.write("a.prompt.yaml", system + "messages: [{role: user, content: poem about Paris}]\n")
+    project.write("a.prompt.yaml", system + "messages: [{role: user, content: SAY HELLO}]\n")
     with llama_server("--temp", "0.3", "--repeat-penalty", "1.1") as address:
         flags = ["--backend", "openai", "--base-url", address, "--feedback", "Do not shout"]
         result = project.run("fix", "--improve", *flags, *MODEL)

@@ -30,7 +30,8 @@ _TERM = re.compile(
 _CHOICE = re.compile(r"\b(?:[A-Z]{2,30}, ){0,20}[A-Z]{2,30}(?:(?:,? or | ?[/|] ?)[A-Z]{2,30}\b)+")
 # A tag in a sentence is asked for. One around instructions or material is structure.
 _TAG = re.compile(r"(?<=[\w,] )<[A-Za-z][\w-]*>(?! ?[{$])")
-_TEMPLATE_SYNTAX = re.compile(r"\{\{[^{}]*\}\}|\{%[^{}]*%\}")
+# Doubled braces before a quote are JSON in a format string.
+_TEMPLATE_SYNTAX = re.compile(r'\{\{(?!\s*")[^{}]*\}\}|\{%[^{}]*%\}')
 # A paragraph ends at a blank line, and before a list item, a heading, a tag or a line of data.
 _BREAK = re.compile(r"\n[ \t]*(?:\n|(?=[-*•#<|{}]|\d{1,2}[.)]\s|\"\w+\":))")
 # YAML folds a list into one line, so a mark may also stand in the middle of a line.

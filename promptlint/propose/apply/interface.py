@@ -45,7 +45,9 @@ def _check_fills(text: Text, rewritten: Text) -> None:
         ("format", "dollar", "jinja") if not text.certain or text.language == "none" else ()
     ):
         scan = templates.scan(language, old)
-        if scan.placeholders and not scan.faults:
+        # Doubled braces show a format string too, even one with no field.
+        is_shown = scan.placeholders or (language == "format" and "{{" in old)
+        if is_shown and not scan.faults:
             for fault in templates.scan(language, new).faults:
                 raise RejectedError(f"it is no longer a valid {language} template: {fault.message}")
             if added := sorted(_names(language, [new]) - _names(language, [old])):

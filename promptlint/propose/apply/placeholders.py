@@ -13,7 +13,7 @@ from promptlint.propose.apply import declare
 from promptlint.propose.apply.edited_file import EditedFile
 from promptlint.propose.apply.naming import Names, style_of
 from promptlint.propose.draft import Extraction, FoundValue, PartRange
-from promptlint.propose.errors import RejectedError, one_line
+from promptlint.propose.errors import RejectedError, one_line, whole_sentences
 from promptlint.propose.target import Target
 
 _MOST_VARIABLES = 30
@@ -72,7 +72,7 @@ class Planner:
             except RejectedError as error:
                 plan.drop(value.name, error)
                 continue
-            variable = NewVariable(name, text, one_line(value.description, 120))
+            variable = NewVariable(name, text, whole_sentences(value.description, 120))
             plan.groups.append(
                 [
                     Substitution(

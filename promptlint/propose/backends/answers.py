@@ -30,7 +30,8 @@ def parse(text: str, schema: dict[str, Any]) -> Any:
     except (ValueError, RecursionError):
         raise RejectedError("the answer is not a JSON object.") from None
     if error := next(Draft202012Validator(schema).iter_errors(answer), None):
-        detail = one_line(error.message, 120)
+        is_short = len(error.message) <= 120
+        detail = one_line(error.message) if is_short else f"it fails `{error.validator}`"
         raise RejectedError(f"the answer has the wrong form at `{error.json_path}`: {detail}.")
     return answer
 
@@ -101,6 +102,8 @@ def read_rewrite(draft: Draft, answer: Any) -> Rewrite:
 
 
 def _lines(text: str) -> list[str]:
+    """The items of a list, each on one line even if the model wrapped it."""
+    text = re.sub(r"(?<=[^\n]{59}[^\n.!?:])\n[ \t]*(?=[a-z])|\n[ \t]+(?=\w)", " ", text)
     return [line for raw in text.splitlines() if (line := raw.lstrip("-*• \t"))][:_MOST_NOTES]
 
 

@@ -14,7 +14,7 @@ import httpx
 
 from promptlint import __version__
 from promptlint.catalog.hosts import CHAT
-from promptlint.propose.errors import ApiError, FatalApiError, one_line
+from promptlint.propose.errors import ApiError, FatalApiError, one_line, whole_sentences
 from promptlint.propose.http.connection import Connection
 from promptlint.propose.http.network import connection_advice, open_http_client
 from promptlint.propose.http.replies import (
@@ -111,7 +111,7 @@ class Client:
 
     def quote(self, text: object) -> str:
         """A server's words, safe to show. Redaction comes first, or a cut could split the key."""
-        return one_line(self.connection.redact(str(text)))
+        return whole_sentences(one_line(self.connection.redact(str(text)), 2000), 200)
 
     def _send(
         self,
