@@ -314,7 +314,7 @@ def test_a_text_file_is_rewritten_and_its_module_follows(project, server):
     project.write("a.prompt.yaml", "version: 1.0.0\ntemplate_format: format\ntext: Cook {food}\n")
     project.run("compile", "a.prompt.yaml", "-o", "compiled.py")
     server.script(revised(p1="Write a recipe for {food}."))
-    assert improve(project).code == 0
+    assert improve(project, "a.prompt.yaml").code == 0
     apply(project)
     assert project.read("a.prompt.yaml").endswith("text: Write a recipe for {food}.\n")
     assert project.run("fix").code == 0
