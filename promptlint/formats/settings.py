@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from importlib import import_module
 
 from promptlint.catalog.hosts import host_of_url
 from promptlint.catalog.vendors import action_defaults, mentions_id, vendor_called
@@ -36,7 +35,6 @@ from promptlint.source.file import Source
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence, entries_of, items_of
 from promptlint.syntax import Document
 
-_SYNTAXES = {".toml": "toml", ".json": "json", ".jsonc": "json", ".json5": "json"}
 _NAMES_A_MODEL = "it names a model"
 _NAMES_NONE = "no setting in it names a model"
 _ID = r"(?P<id>[\w~][\w.:/@~,-]{0,500}+(?:\[1m\])?)"
@@ -68,9 +66,11 @@ def read_file(source: Source, hints: Hints) -> Reading:
 
 
 def parse(source: Source, path: str) -> Document:
-    name = _SYNTAXES.get(suffix_of(path), "dockerfile" if is_dockerfile(path) else "env")
-    document: Document = import_module(f"promptlint.syntax.settings.{name}").SYNTAX.parse(source)
-    return document
+    from promptlint.syntax.settings import env, tables
+
+    if suffix_of(path) in (".toml", ".json", ".jsonc", ".json5"):
+        return (tables.TOML if suffix_of(path) == ".toml" else tables.JSON).parse(source)
+    return (env.DOCKERFILE if is_dockerfile(path) else env.ENV).parse(source)
 
 
 def with_model_ids(reading: Reading, hints: Hints) -> Reading:

@@ -35,22 +35,28 @@ YAML_FORMATS = {
 
 
 def read_file(source: Source, hints: Hints) -> Reading:
-    has_ids = mentions_id(source.text) or any(map(source.text.__contains__, action_defaults()))
-    if SETTINGS in hints.excluded_kinds or not has_ids:
-        return _read_prompts(source, hints)
     try:
         reading = _read_prompts(source, hints)
     except SourceError:
-        if not hints.path.endswith(".json") or hints.claim or looks_like_prompt(source.text, hints):
+        is_settings = hints.path.endswith(".json") and not hints.claim and _has_ids(source, hints)
+        if not is_settings or looks_like_prompt(source.text, hints):
             raise
         from promptlint.formats import settings
 
         return settings.read_file(source, hints)  # It may be JSON with comments.
     if reading.prompts and all(prompt.runtime.known for prompt in reading.prompts):
         return reading  # Its format says where the models are.
+    if not _has_ids(source, hints):
+        return reading
     from promptlint.formats import settings
 
     return settings.with_model_ids(reading, hints)
+
+
+def _has_ids(source: Source, hints: Hints) -> bool:
+    if SETTINGS in hints.excluded_kinds:
+        return False
+    return mentions_id(source.text) or any(map(source.text.__contains__, action_defaults()))
 
 
 def _read_prompts(source: Source, hints: Hints) -> Reading:

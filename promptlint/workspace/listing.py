@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
-from itertools import takewhile
+from itertools import islice, takewhile
 
 from promptlint.errors import PromptlintError
 from promptlint.workspace import git
@@ -17,6 +17,7 @@ _VENDORED_FOLDERS = _FOREIGN_FOLDERS | {
     *("dist", "build", "generated", "__generated__", ".next", ".nuxt", ".yarn"),
     *(".venv", "venv", ".ipynb_checkpoints"),
 }
+_MAX_UNLISTED = 50_000
 _AGENT_FOLDERS = ("agents", "commands", "skills")
 
 
@@ -43,6 +44,11 @@ def files_under(folder: str, root: str, notify: Callable[[str], None]) -> list[s
     # A folder that git ignores lists nothing, yet the user who names it means its files.
     ignored = IgnoreFiles(root, folder)
     return list(_walk(folder, root, None if ignored.match(folder + os.sep) else ignored, notify))
+
+
+def some_files_under(root: str) -> list[str]:
+    """For searches where git does not list the files. The root may then be a whole home folder."""
+    return list(islice(_walk(root, root, IgnoreFiles(root, root), lambda _: None), _MAX_UNLISTED))
 
 
 def _walk(

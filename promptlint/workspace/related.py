@@ -10,6 +10,7 @@ import re
 from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
+from itertools import count
 from typing import NamedTuple
 
 from promptlint.formats import SUFFIXES
@@ -29,6 +30,11 @@ _REFERENCE = r"!include|\{%[-+]?\s*+(?:include|import|from|extends)\s|file://|te
 _REFERENCE_WORDS = ("!include", "{%", "file://", "template_path")
 _NAME_KEY = r"""(?m)(?:^|[ {,"'])(?:name|id)["']? *: *["']?"""
 _DOCUMENTATION = r"(?:^|/)(?:docs?/|(?:README|CHANGELOG|CONTRIBUTING|LICENSE)[^/]*$)"
+_SETTINGS = r"conf|settings|const|default|option|param|env"
+_CODE = (b"def ", b"function", b"=>")
+_MAX_IMPORTS = 4
+"""How many imports may lie between a changed module and a call that it feeds."""
+_MAX_CHANGED = 2000
 _MAX_CLUES = 300
 """With more to search for, it is quicker to try every file."""
 
@@ -104,23 +110,27 @@ class _Search:
             self._removed = self._removals.names(also_unstaged=self._has_references)
         found = {name for name in referring if re.search(r"file://\S*\*", self._text(name))}
         changed = {*self._named, *self._removed}
-        if len(changed) > _MAX_CLUES:
+        if len(changed) > _MAX_CHANGED:
             return set(self._repository.own_files(vendored=True))
         followed, searched = set(changed), set[Clue]()
         clues = {clue for name in changed for clue in self._first_clues(name)}
-        while clues := clues - searched:
+        for steps in count(1):
+            clues -= searched
             searched |= clues
-            if len(searched) > _MAX_CLUES:
-                return set(self._repository.own_files(vendored=True))
+            if not clues or len(searched) > _MAX_CLUES:
+                break
             holders = list(self._holders(clues))
             found.update(name for name, _ in holders)
             new = {name for name, clue in holders if clue.leads_on} - followed
             followed |= new
-            clues = {clue for name in new for clue in self._clues(name)}
+            may_feed = steps < _MAX_IMPORTS
+            clues = {clue for name in new for clue in self._clues(name, may_feed)}
+        if clues:
+            return set(self._repository.own_files(vendored=True))
         return found if changed else set()
 
     def _first_clues(self, name: str) -> Iterator[Clue]:
-        yield from self._clues(name)
+        yield from self._clues(name, self._may_feed(name))
         if name in self._removed:  # A skill links to the files in its folder.
             yield Clue((".md",), name.rpartition("/")[2], leads_on=False)
         elif name.lower().endswith((*SUFFIXES, ".json")) and "version" in self._text(name):
@@ -128,8 +138,8 @@ class _Search:
         elif name.endswith(".md") and "agents/" in name:
             yield from _namesake_clues(self._text(name), (".md",))
 
-    def _clues(self, name: str) -> Iterator[Clue]:
-        """What the files that use a file hold."""
+    def _clues(self, name: str, may_feed: bool) -> Iterator[Clue]:
+        """What the files that use a file hold. Without `may_feed`, importers are left out."""
         last = name.rpartition("/")[2]
         if self._has_references:
             for alias in (name, *self._links.get(name, ())):
@@ -137,7 +147,7 @@ class _Search:
         consulting = [reader for reader in READERS if reader.may_consult(name)]
         yield from (Clue(reader.suffixes, "", leads_on=False) for reader in consulting)
         if name.lower().endswith(PROGRAM_SUFFIXES):
-            if self._may_feed(name):
+            if may_feed and not is_vendored(name):
                 yield from _import_clues(name)
         elif name.lower().endswith(_READ_SUFFIXES) and not re.search(_DOCUMENTATION, name):
             stem = last.partition(".")[0] or last
@@ -148,10 +158,12 @@ class _Search:
                 yield Clue(PROGRAM_SUFFIXES, word, rf"""{escaped}(?<=["'`/.]{escaped})""")
 
     def _may_feed(self, name: str) -> bool:
-        if not self._for_hook and name in self._named:  # In an editor, anything may yet be typed.
+        """Whether a module may hold a value for a call. Most commits are spared a search so."""
+        if not self._for_hook or not name.lower().endswith(PROGRAM_SUFFIXES):
             return True
         text = self._text(name).encode().lower()
-        return not is_vendored(name) and any(map(text.__contains__, FEEDING_SIGNS))
+        is_settings = re.search(_SETTINGS, name.lower()) or not any(map(text.__contains__, _CODE))
+        return bool(is_settings and text.strip()) or any(map(text.__contains__, FEEDING_SIGNS))
 
     def _holders(self, clues: set[Clue]) -> Iterator[tuple[str, Clue]]:
         by_kind: dict[tuple[str, ...], list[Clue]] = {}

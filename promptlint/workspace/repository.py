@@ -18,7 +18,7 @@ from promptlint.system import is_in_another_case, is_within
 from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
 from promptlint.workspace.discovery import is_gone, shown_path
-from promptlint.workspace.listing import IgnoreFiles, files_under, is_vendored
+from promptlint.workspace.listing import IgnoreFiles, is_vendored, some_files_under
 
 _MAX_KEPT_CHARACTERS = 64_000_000
 
@@ -119,7 +119,7 @@ class Repository(Store):
         """The names, from the root, of the files that are not ignored, nor by default vendored."""
 
         def listed() -> list[str]:
-            names = self._states(self.top) or files_under(self.top, self.top, lambda _: None)
+            names = self._states(self.top) or some_files_under(self.top)
             return [name for name in names if vendored or not is_vendored(name)]
 
         return self.once(("own", vendored), listed)

@@ -6,8 +6,7 @@ import tomllib
 import pytest
 
 from promptlint.source.file import Source
-from promptlint.syntax.settings import json as json_syntax
-from promptlint.syntax.settings import toml as toml_syntax
+from promptlint.syntax.settings.tables import JSON, TOML
 from tests.support import fake_key
 
 PERSONA = "You are an expert on rivers. Answer the question.\n"
@@ -75,13 +74,13 @@ def test_which_data_files_a_scan_takes(project):
 @pytest.mark.parametrize(
     ("syntax", "load", "text"),
     [
-        (toml_syntax, tomllib.loads, 'a = """\r\nOne \\\r\n   two\\t\\u00e9\\U0001F30A\r\n\\"x"""'),
-        (toml_syntax, tomllib.loads, "a = '''\nOne \\n x'''"),
-        (json_syntax, json.loads, '{"a": "One\\n\\ud83c\\udf0a \\/ \\\\ x"}'),
+        (TOML, tomllib.loads, 'a = """\r\nOne \\\r\n   two\\t\\u00e9\\U0001F30A\r\n\\"x"""'),
+        (TOML, tomllib.loads, "a = '''\nOne \\n x'''"),
+        (JSON, json.loads, '{"a": "One\\n\\ud83c\\udf0a \\/ \\\\ x"}'),
     ],
 )
 def test_strings_have_the_value_that_their_loader_gives(syntax, load, text):
-    node = syntax.SYNTAX.parse(Source("a", text)).roots[0].get("a")
+    node = syntax.parse(Source("a", text)).roots[0].get("a")
     assert node.value == load(text)["a"]
     assert node.locate(len(node.value) - 1, len(node.value)).text == "x"
 

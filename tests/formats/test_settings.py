@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from promptlint.source.file import Source, SourceError
-from promptlint.syntax.settings import dockerfile, env, json, toml
+from promptlint.syntax.settings.env import DOCKERFILE, ENV
+from promptlint.syntax.settings.tables import JSON, TOML
 from tests.support import lint
 
 OLD, NEW = "claude-3-opus-20240229", "claude-sonnet-5-6"
@@ -143,13 +144,13 @@ def test_toml_has_the_same_shape_as_the_standard_library_gives():
         [f.i.k]
         l = "v"
     """
-    assert toml.SYNTAX.parse(Source("a.toml", text)).roots[0].data() == tomllib.loads(text)
+    assert TOML.parse(Source("a.toml", text)).roots[0].data() == tomllib.loads(text)
 
 
 @pytest.mark.parametrize("text", ["[" * 5000, '{"a":' * 5000])
 def test_deep_nesting_is_refused(text):
     with pytest.raises(SourceError, match="nested"):
-        json.SYNTAX.parse(Source("a.json", text))
+        JSON.parse(Source("a.json", text))
 
 
 _PIECES = ["ENV ", "//", "/*", "*/", '"""', *"a.=:,\n\r #\\\"'[]{}"]
@@ -157,9 +158,9 @@ _PIECES = ["ENV ", "//", "/*", "*/", '"""', *"a.=:,\n\r #\\\"'[]{}"]
 
 @given(st.lists(st.sampled_from(_PIECES), max_size=25).map("".join))
 def test_any_text_gives_a_tree_of_its_own_characters_or_an_error(text):
-    for module in (dockerfile, env, json, toml):
+    for syntax in (DOCKERFILE, ENV, JSON, TOML):
         try:
-            document = module.SYNTAX.parse(Source("a", text))
+            document = syntax.parse(Source("a", text))
         except SourceError:
             continue
         assert all(0 <= node.start <= node.end <= len(text) for node in document.walk())

@@ -235,6 +235,17 @@ def test_shared_text_is_checked_while_its_users_are_closed(editor, project):
     assert rules_of(editor.type(voice, "Sound {{tone}}, {{pace}}.\n")) == ["undefined-variable"]
 
 
+def test_a_settings_module_is_judged_by_the_closed_call_that_it_feeds(editor, project):
+    call = "anthropic.Anthropic().messages.create(model=BEST, max_tokens=5, top_k=5, messages=m)"
+    caller = project.write("ask.py", f"import anthropic\nfrom conf import BEST\n{call}\n")
+    module = project.write("conf.py", "")
+    project.init().commit()
+    assert editor.type(module, 'BEST = "claude-opus-5-5"\n') == []
+    editor.expect(caller, ["sampling-unsupported"])
+    assert rules_of(editor.type(module, f'BEST = "{OLD}"\n')) == ["retired-model"]
+    editor.expect(caller, [])
+
+
 def test_after_shutdown_a_request_is_refused(project):
     editor = Editor(project.path)
     editor.request("shutdown")

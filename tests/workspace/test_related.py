@@ -120,3 +120,100 @@ def test_real_pre_commit_stops_a_deletion_and_a_forgotten_include(including, hoo
     stopped = hook_repository.commit(including, "a.prompt.yaml")
     assert (stopped.code, "git does not track it" in stopped.err) == (1, True)
     assert hook_repository.commit(including).code == 0
+
+
+PYTHON_CALL = """
+import anthropic
+{}
+anthropic.Anthropic().messages.create(model={}, max_tokens=5, top_k=5, messages=m)
+"""
+SCRIPT_CALL = """
+import Anthropic from "@anthropic-ai/sdk";
+{}
+new Anthropic().messages.create({{ model: {}, max_tokens: 5, top_k: 5, messages }});
+"""
+PYTHON_ID, SCRIPT_ID = 'BEST = "{}"\n', 'export const BEST = "{}";\n'
+ALIAS = '{"compilerOptions": {"paths": {"#options": ["./app/conf.ts"]}}}'
+# The file with the id and its text, the caller's import and model, and the files between them.
+LAYOUTS = {
+    "relative": ("app/conf.py", PYTHON_ID, "from .conf import BEST", "BEST", {}),
+    "in brackets": ("app/conf.py", PYTHON_ID, "from app import (\n conf,\n)", "conf.BEST", {}),
+    "own package": ("app/__init__.py", PYTHON_ID, "from . import BEST", "BEST", {}),
+    "re-export": (
+        "src/lib/conf.py",
+        PYTHON_ID,
+        "import lib",
+        "lib.BEST",
+        {"src/lib/__init__.py": "from .conf import BEST\n"},
+    ),
+    "derived": (
+        "app/conf.py",
+        PYTHON_ID,
+        "from app.pick import pick",
+        "pick()",
+        {"app/pick.py": "from app import conf\ndef pick():\n    return conf.BEST\n"},
+    ),
+    "script": ("app/conf.ts", SCRIPT_ID, 'import { BEST } from "./conf.js";', "BEST", {}),
+    "own index": ("app/index.ts", SCRIPT_ID, 'import { BEST } from ".";', "BEST", {}),
+    "barrel": (
+        "lib/conf.ts",
+        SCRIPT_ID,
+        'import { BEST } from "../lib";',
+        "BEST",
+        {"lib/index.ts": 'export { BEST } from "./conf";\n'},
+    ),
+    "alias": (
+        "app/conf.ts",
+        SCRIPT_ID,
+        'import { BEST } from "#options";',
+        "BEST",
+        {"tsconfig.json": ALIAS},
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_the_hook_on_a_settings_module_judges_the_call_that_it_feeds(project, layout):
+    name, text, imports, model, others = LAYOUTS[layout]
+    caller = f"app/ask{name[-3:]}"
+    call = PYTHON_CALL if name.endswith(".py") else SCRIPT_CALL
+    others = {**others, caller: call.format(imports, model)}
+    for path, content in {**others, name: text.format("claude-haiku-4-5")}.items():
+        project.write(path, content)
+    project.init().commit()
+    assert project.findings("--hook", name) == []
+    project.write(name, text.format("claude-opus-5-5"))
+    found = project.findings("--hook", name)
+    assert found == project.findings()
+    assert [(path, rule) for path, _, rule in found] == [(caller, "sampling-unsupported")]
+
+
+def test_a_module_of_constants_needs_no_telling_word(project):
+    call = PYTHON_CALL.replace("=5, top_k=5", "=MOST").format(
+        "from a import MOST", "'claude-haiku-4-5'"
+    )
+    project.write("ask.py", call)
+    project.write("a.py", "MOST = 500\n")
+    project.init().commit()
+    project.write("a.py", "MOST = 5_000_000\n")
+    assert project.findings("--hook", "a.py") == [("a.py", 1, "max-tokens-limit")]
+
+
+def test_an_id_that_its_own_file_and_two_calls_report_is_reported_once(project):
+    project.write("conf.py", 'MODEL = "claude-2.1"\n')
+    for name in ("a.py", "b.py"):
+        project.write(name, PYTHON_CALL.format("from conf import MODEL", "MODEL"))
+    project.init().commit()
+    for paths in ([], ["--hook", "conf.py"], ["--hook", "a.py"]):
+        (finding,) = project.run("check", "--format", "json", *paths).json["findings"]
+        assert (finding["path"], finding["severity"]) == ("conf.py", "error")
+
+
+def test_a_new_agent_clashes_with_one_that_is_not_staged(project):
+    agent = "---\nname: tides\ndescription: Knows the tides.\n---\nBe brief.\n"
+    project.write(".claude/agents/z.md", agent)
+    project.init().commit()
+    project.write(".claude/agents/a.md", agent)
+    project.git("add", "--all")
+    found = project.findings("--hook", ".claude/agents/a.md")
+    assert found == [(".claude/agents/z.md", 2, "duplicate-name")]

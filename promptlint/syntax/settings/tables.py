@@ -1,11 +1,12 @@
-"""Parses the strings, lists and tables that TOML and JSON write in nearly the same way."""
+"""TOML and JSON, which write their strings, lists and tables in nearly the same way."""
 
 import re
 
 from promptlint.source import limits
-from promptlint.source.file import SourceError, Span
+from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.tree import Mapping, Node, Scalar, Sequence
-from promptlint.syntax.settings.base import SettingsDocument, add_entry
+from promptlint.syntax.base import Document
+from promptlint.syntax.settings.base import SettingsDocument, SettingsSyntax, add_entry
 from promptlint.syntax.settings.strings import QuotedString
 
 _STRING = re.compile(
@@ -130,3 +131,58 @@ def table_at(mapping: Mapping, keys: list[Scalar]) -> Mapping:
             add_entry(mapping, key, inner)
         mapping = inner
     return mapping
+
+
+class Json(SettingsSyntax):
+    """JSON, with the comments, bare keys and final commas that settings files often have."""
+
+    languages = ("json",)
+    comment_forms = ()  # Most programs refuse a comment in JSON.
+
+    def parse(self, source: Source) -> Document:
+        document = SettingsDocument(source, self)
+        parser = ValueParser(document, r"//[^\r\n]*+|/\*(?s:.*?)\*/", ":")
+        document.roots.append(parser.value(0))
+        if not parser.at_end():
+            raise parser.error("the end of the file")
+        return document
+
+
+JSON = Json()
+
+
+class Toml(SettingsSyntax):
+    """TOML. The standard library's parser gives no positions."""
+
+    languages = ("toml",)
+
+    def parse(self, source: Source) -> Document:
+        document = SettingsDocument(source, self)
+        parser = ValueParser(document, r"#[^\r\n]*+", "=")
+        table = root = Mapping(source, 0, flow=False)
+        depth = 0
+        while not parser.at_end():
+            if parser.take("["):
+                table, depth = _read_header(parser, root)
+            else:
+                parser.entry(table, depth)
+        document.roots.append(root)
+        return document
+
+
+def _read_header(parser: ValueParser, root: Mapping) -> tuple[Mapping, int]:
+    """The table that `[name]` or `[[name]]` opens, and its depth."""
+    in_list = parser.take("[")
+    keys = parser.dotted_key(0)
+    parser.expect("]]" if in_list else "]")
+    if in_list:
+        outer, key = table_at(root, keys[:-1]), keys[-1]
+        tables = outer.get(key.value)
+        if not isinstance(tables, Sequence):
+            tables = Sequence(key.source, key.start, flow=False)
+            add_entry(outer, key, tables)
+        tables.items.append(Mapping(key.source, key.start, flow=False))
+    return table_at(root, keys), len(keys)
+
+
+TOML = Toml()
