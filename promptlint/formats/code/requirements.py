@@ -38,10 +38,8 @@ _PYTHON_FILES = (
 _NOT_REQUIREMENTS = r"(?m)^(?:keywords|module|modules|known[\w-]*+)\s*+=\s*+(?:\[[^\]]*+\]|.*)"
 
 _NPM_DEPENDENCY = r'"(?:d|\w+D)ependencies"\s*+:\s*+\{[^{}]*?"NAME"\s*+:\s*+"([^"]*+)'
-_NPM_LOCK = r'"(?:[^"\n]*node_modules/)?NAME": \{\s*+"version": "([^"]++)"'
 _NPM_LOCKS = {
-    "package-lock.json": _NPM_LOCK,
-    "npm-shrinkwrap.json": _NPM_LOCK,
+    "package-lock.json": r'"(?:[^"\n]*node_modules/)?NAME": \{\s*+"version": "([^"]++)"',
     "pnpm-lock.yaml": r"(?m)^  ['\"/]?NAME[@/](\d[\w.-]*+)",
     "yarn.lock": r'(?m)^"?NAME@.*+\n\s++version:? "?([\w.-]++)',
     "bun.lock": r'\["NAME@(\d[^"]*+)"',
