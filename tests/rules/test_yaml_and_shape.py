@@ -103,9 +103,9 @@ def test_good_content(written):
         (f"{CLAUDE}max_tokens: 0\n{HI}", []),
         (f"{CLAUDE}max_tokens: 0\nstream: true\n{HI}", ["invalid-field"]),
         (f"{CLAUDE}tool_choice: auto\n{HI}", ["invalid-field"]),
-        (f"model: gpt-5.2\ntool_choice: auto\nseed: 1\nstop: [x]\n{HI}", []),
+        (f"model: llama3.2\ntool_choice: auto\nseed: 1\nstop: [x]\n{HI}", []),
         (f"{CLAUDE}effort: low\n{HI}", ["unknown-key"]),
-        (f"model: gpt-5.2\nmodes: [a]\nmax_tokens: 5\nmin_tokens: 1\n{HI}", []),
+        (f"model: llama3.2\nmodes: [a]\nmax_tokens: 5\nmin_tokens: 1\n{HI}", []),
         (CLAUDE + "messages: [{role: user, content: Hi, temperature: 1}]", ["unknown-key"]),
         (f"stop_sequences: ['\\n\\nQ:']\n{HI}", ["literal-escape"]),
         (

@@ -225,7 +225,7 @@ def test_without_the_extra(project, monkeypatch):
         monkeypatch.delitem(sys.modules, name)
     monkeypatch.setitem(sys.modules, "lsprotocol", None)
     code, out, err = project.run("server")
-    assert (code, out, "pip install '.[lsp]'" in err) == (2, "", True)
+    assert (code, out, 'pip install ".[lsp]"' in err) == (2, "", True)
 
 
 def test_shared_text_is_checked_while_its_users_are_closed(editor, project):
