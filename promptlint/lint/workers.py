@@ -45,10 +45,9 @@ def check_in_workers(
     os.close(feed)
 
     def work() -> _Results:
-        own = Linter(linter.config)  # Two processes cannot share a pipe to git.
         return {
             number: [
-                _check(own, file, adjustments)
+                _check(linter, file, adjustments)
                 for file in files[number * size : (number + 1) * size]
             ]
             for [number] in iter(lambda: os.read(queue, 1), b"")
