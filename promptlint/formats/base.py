@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from promptlint.formats.names import has_own_suffix, is_promptfoo_config, suffix_of
 from promptlint.prompt import Prompt, RenderCall, ToolSchema
+from promptlint.prompt.fills import Fill, MissingTemplate
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.files import ABSENT, Files
 from promptlint.source.tree import Mapping, Node, Scalar, items_of
@@ -115,7 +116,7 @@ class Reading(NamedTuple):
     """Why it was taken or skipped, for `--verbose`."""
     notice: str = ""
     """What could not be checked, if the user should hear of it even without `--verbose`."""
-    render_calls: "Sequence[RenderCall | CompiledCall]" = ()
+    render_calls: "Sequence[RenderCall | Fill | MissingTemplate | CompiledCall]" = ()
     module: "CompiledModule | None" = None
     tool_schemas: Sequence[ToolSchema] = ()
 

@@ -10,6 +10,7 @@ from promptlint.lint.collector import Collector
 from promptlint.lint.facts import Facts, facts_of
 from promptlint.lint.finding import Finding
 from promptlint.prompt import Prompt, RenderCall, ToolSchema
+from promptlint.prompt.fills import Fill, MissingTemplate
 from promptlint.rules import Request
 from promptlint.rules.version import PromptChange
 from promptlint.source.file import Source, SourceError
@@ -108,7 +109,7 @@ class Linter:
         if prompts := [prompt for prompt in loaded.prompts if not prompt.runtime.by_name]:
             found.run(Document, loaded.documents)
             found.run(Prompt, prompts)
-        for kind in (RenderCall, CompiledCall):
+        for kind in (RenderCall, Fill, MissingTemplate, CompiledCall):
             found.run(kind, [call for call in loaded.render_calls if isinstance(call, kind)])
         found.run(ToolSchema, loaded.tool_schemas)
         found.run(CompiledModule, [loaded.module] if loaded.module else [])

@@ -5,17 +5,21 @@ from collections.abc import Iterator
 
 from promptlint.formats.compiled import CompiledCall
 from promptlint.prompt import Prompt, RenderCall
+from promptlint.prompt.fills import MissingTemplate
 from promptlint.rules.base import Context, Problem, rule
 from promptlint.spelling import did_you_mean, either, quote
 
 
-@rule("shape/missing-file", "error", Prompt)
-def missing_file(prompt: Prompt, context: Context) -> Iterator[Problem]:
+@rule("shape/missing-file", "error", Prompt, MissingTemplate)
+def missing_file(prompt: Prompt | MissingTemplate, context: Context) -> Iterator[Problem]:
     """A prompt refers to a file that is not there.
 
     It is a warning where the prompt can do without the file, or where the program that loads the
     prompt may look for it in another folder. A file that is outside the repository, or that git
     ignores, is never included, and counts as missing.
+
+    In a program it covers a prompt that is loaded from a file, from a key of a data file or from a
+    row of a table, also through a loader of the project's own, unless the code can do without it.
 
     File: promptfooconfig.yaml
 
@@ -27,6 +31,9 @@ def missing_file(prompt: Prompt, context: Context) -> Iterator[Problem]:
         providers: [anthropic:messages:claude-sonnet-5-6]
         prompts: [Name three rivers.]
     """
+    if isinstance(prompt, MissingTemplate):
+        yield _not_loaded(prompt)
+        return
     for missing in prompt.missing_files:
         message = f"There is no file {quote(missing.name)}"
         help = "Add the file, or correct the path and its case. It starts from this file's folder."
@@ -36,13 +43,22 @@ def missing_file(prompt: Prompt, context: Context) -> Iterator[Problem]:
         yield Problem(missing.span, message, help, severity=None if missing.certain else "warning")
 
 
+def _not_loaded(missing: MissingTemplate) -> Problem:
+    message = f"There is no file {missing.name}"
+    if missing.holder:
+        message = f"{missing.holder} has no key {quote(missing.name)}"
+    hint = did_you_mean(missing.name.rpartition("/")[2], missing.others).strip()
+    help = hint or "Add the prompt, or correct its name."
+    return Problem(missing.span, message, help, severity=None if missing.is_certain else "warning")
+
+
 @rule("code/render-arguments", "error", RenderCall, CompiledCall)
 def render_arguments(call: RenderCall | CompiledCall, context: Context) -> Iterator[Problem]:
     """A call lacks a required variable, or passes one that the prompt does not have.
 
     It covers `render`, which raises an error for either, and the functions of a compiled module,
     where a call of a function that is gone counts too. The path that `promptlint.load` gets has to
-    be written out, or built from `__file__`. A call with a spread is not judged.
+    be written out, or built from `__file__`. A call with a spread of unknown values is not judged.
 
     File: app.py
 

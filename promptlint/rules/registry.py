@@ -33,6 +33,7 @@ _MODULES = (
     "shape.schema",
     "strings",
     "template.doubled",
+    "template.fills",
     "template.placeholders",
     "template.syntax",
     "text.characters",

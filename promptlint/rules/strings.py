@@ -7,8 +7,10 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from promptlint.prompt import Prompt
+from promptlint.prompt.fills import Fill
 from promptlint.rules.base import Context, Problem, rule, unsafe_fix
 from promptlint.rules.fields import first_matches
+from promptlint.rules.template.fills import missed_by_replace
 from promptlint.source.edits import Fix, Splice
 from promptlint.spelling import quote
 
@@ -32,8 +34,8 @@ def _texts(prompt: Prompt) -> Iterator["CodeText"]:
     return (text for text in prompt.texts if isinstance(text, CodeText))
 
 
-@rule("code/unfilled-placeholder", "warning", Prompt, fix="unsafe", language="code")
-def unfilled_placeholder(prompt: Prompt, context: Context) -> Iterator[Problem]:
+@rule("code/unfilled-placeholder", "warning", Prompt, Fill, fix="unsafe", language="code")
+def unfilled_placeholder(prompt: Prompt | Fill, context: Context) -> Iterator[Problem]:
     """A `{name}` reaches the model as it is written, though a variable of that name is in scope.
 
     In Python the string lacks its `f`, or is never passed to `format`. In TypeScript it lacks
@@ -54,9 +56,12 @@ def unfilled_placeholder(prompt: Prompt, context: Context) -> Iterator[Problem]:
             turns = [{"role": "user", "content": f"Answer this: {question}"}]
             return client.messages.create(model="claude-opus-5-5", max_tokens=99, messages=turns)
     """
+    if isinstance(prompt, Fill):
+        yield from missed_by_replace(prompt)
+        return
     for text in _texts(prompt):
         if "{" in text.value and not text.formatted:
-            yield from _missed_by_replace(text) if text.replacements else _never_filled(text)
+            yield from _replaced_once(text) if text.replacements else _never_filled(text)
 
 
 def _never_filled(text: "CodeText") -> Iterator[Problem]:
@@ -111,26 +116,13 @@ def _add_prefix(text: "CodeText", piece: "Quoted") -> Fix | None:
     return unsafe_fix(Splice(code.span(piece.literal_start, piece.literal_start), "f"))
 
 
-def _missed_by_replace(text: "CodeText") -> Iterator[Problem]:
-    """Later calls may fill what earlier ones put in, so only the text's own braces are judged."""
-    sought = [step.sought for step in text.replacements]
-    if not all(sought):
-        return
-    values = [string.value for string in sought if string]
-    left = [
-        match[0]
-        for match in first_matches(rf"\{{{_NAME}\}}", text.value)
-        if not any(value in match[0] or match[0] in value for value in values)
-    ]
-    for string, first_only in text.replacements:
-        if string is None or not re.fullmatch(rf"\{{++{_NAME}\}}++", string.value):
+def _replaced_once(text: "CodeText") -> Iterator[Problem]:
+    values = [step.sought.value for step in text.replacements if step.sought]
+    for string, first_only in text.replacements if len(values) == len(text.replacements) else ():
+        if not (string and first_only and re.fullmatch(rf"\{{++{_NAME}\}}++", string.value)):
             continue
         count, name = text.value.count(string.value), quote(string.value)
-        is_whole = not (text.is_part or text.may_be_filled or text.string.is_interpolated)
-        if count == 0 and left and is_whole:
-            message = f"The text has no {name}, and its {quote(left[0])} is never filled"
-            yield Problem(string.span, message, "Use the same name in both places.")
-        elif first_only and count > values.count(string.value):
+        if count > values.count(string.value):
             message = f"The text has {name} {count} times, and `replace` fills only the first"
             yield Problem(string.span, message, "Use `replaceAll`.")
 

@@ -7,6 +7,7 @@ from promptlint.catalog.vendors import mentions_id
 from promptlint.formats.base import DATA_SUFFIXES, WARNING
 from promptlint.formats.compiled import CompiledCall, CompiledModule
 from promptlint.prompt import Prompt, RenderCall, ToolSchema
+from promptlint.prompt.fills import Fill, MissingTemplate
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.files import Files, Overlay, Reads
 from promptlint.source.read import pieces_of, read_source
@@ -41,7 +42,7 @@ class Loaded:
     def __init__(self, file: File) -> None:
         self.file = file
         self.prompts: list[Prompt] = []
-        self.render_calls: Sequence[RenderCall | CompiledCall] = ()
+        self.render_calls: Sequence[RenderCall | Fill | MissingTemplate | CompiledCall] = ()
         self.tool_schemas: Sequence[ToolSchema] = ()
         self.module: CompiledModule | None = None
         """Set if `promptlint compile` wrote the file."""

@@ -7,10 +7,12 @@ from promptlint.catalog.vendors import mentions_id
 from promptlint.formats import compiled
 from promptlint.formats.base import WARNING, Hints, Reading
 from promptlint.formats.code.candidates import may_hold_texts
+from promptlint.formats.code.fills import may_hold_fills
 from promptlint.formats.code.generated import why_not_written_by_hand
 from promptlint.formats.ids import is_test_or_record
 from promptlint.formats.registry import TEXTS
 from promptlint.prompt import RenderCall
+from promptlint.prompt.fills import Fill, MissingTemplate
 from promptlint.source.file import Source
 from promptlint.syntax import by_suffix
 
@@ -32,7 +34,6 @@ _LIBRARY = (
 )
 _IMPORT_OF_PROMPTS = r"\b(?:from|import|require)\b[^\n]{0,100}[pP]rompt"
 _TOOL_WITH_AN_ARRAY = (r"""['"]array['"]|ARRAY\b""", r"input_?[sS]chema|parameters")
-_RENDERING = r"import promptlint|from promptlint |, promptlint\b"
 
 
 def read_file(source: Source, hints: Hints) -> Reading:
@@ -41,11 +42,12 @@ def read_file(source: Source, hints: Hints) -> Reading:
     if reason := _why_skip(source.text, hints.path):
         return Reading(None, [], reason)
     has_tools = all(re.search(sign, source.text) for sign in _TOOL_WITH_AN_ARRAY)
-    signs = (_CALL, _LIBRARY, _RENDERING, *(_TOOL_WITH_AN_ARRAY if has_tools else ()))
+    signs = (_CALL, _LIBRARY, *(_TOOL_WITH_AN_ARRAY if has_tools else ()))
     has_calls = any(re.search(sign, source.text) for sign in signs) or mentions_id(source.text)
     has_texts = TEXTS not in hints.excluded_kinds and may_hold_texts(source, hints.path)
     may_call_module = re.search(_IMPORT_OF_PROMPTS, source.text) is not None
-    if not (has_calls or has_texts or may_call_module):
+    has_fills = may_hold_fills(source.text, has_calls or has_texts)
+    if not (has_calls or has_texts or has_fills or may_call_module):
         return Reading(None, [], "it has no call to a model, no model id and no prompt")
     from promptlint.formats.code.calls import CallReader
     from promptlint.formats.code.elsewhere import texts_from_elsewhere
@@ -61,21 +63,21 @@ def read_file(source: Source, hints: Hints) -> Reading:
         prompts += texts_from_elsewhere(calls.values, program, hints, besides=prompts)
     prompts += named_ids(calls.values, besides=calls.model_ids)
     tools = list(tool_schemas(calls.values, program)) if has_tools else []
+    rendered: list[RenderCall | Fill | MissingTemplate | compiled.CompiledCall] = []
+    if has_fills:
+        from promptlint.formats.code.fills.reader import FillReader
+
+        rendered += FillReader(calls.values, hints, prompts).found()
     for module in calls.values.other_modules:
         hints.references.attach(module)
     prompts.sort(key=lambda prompt: prompt.node.start)
     reason = "it has a call, a model id or a prompt" if prompts else "it has no prompt and no model"
-    rendered: list[RenderCall | compiled.CompiledCall] = []
-    if "promptlint" in source.text and program.dialect.is_python:
-        from promptlint.formats.code.render_calls import render_calls
-
-        rendered += render_calls(program, hints)
     if may_call_module:
         from promptlint.formats.code.compiled_calls import compiled_calls
 
         rendered += compiled_calls(program, hints, "[pP]rompt")
     if rendered and not prompts:
-        reason = "it renders a prompt file"
+        reason = "it fills or loads a prompt"
     return Reading(program, prompts, reason, _unread(program), rendered, tool_schemas=tools)
 
 

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 from promptlint import templates
 from promptlint.prompt import Prompt, Text
+from promptlint.prompt.fills import Fill
 from promptlint.rules.base import Context, Problem, rule
+from promptlint.rules.template.fills import syntax_faults
 from promptlint.rules.template.variables import is_mangled, lookalikes_of
 from promptlint.source.edits import Fix
 from promptlint.spelling import quote
@@ -17,8 +19,8 @@ from promptlint.templates.prose import Prose
 _STRICT_LANGUAGES = ("jinja", "nunjucks", "liquid", "handlebars", "dotprompt", "format")
 
 
-@rule("template/template-syntax", "error", Prompt, fix="safe or unsafe")
-def template_syntax(prompt: Prompt, context: Context) -> Iterator[Problem]:
+@rule("template/template-syntax", "error", Prompt, Fill, fix="safe or unsafe")
+def template_syntax(prompt: Prompt | Fill, context: Context) -> Iterator[Problem]:
     """The template does not compile.
 
     Its engine raises an error, or a half-written placeholder reaches the model as it is. In a
@@ -37,6 +39,9 @@ def template_syntax(prompt: Prompt, context: Context) -> Iterator[Problem]:
           - role: user
             content: Translate {{text}} into German.
     """
+    if isinstance(prompt, Fill):
+        yield from syntax_faults(prompt)
+        return
     runtime = prompt.runtime
     is_guess = not runtime.known and prompt.variables is None
     for text in prompt.texts:

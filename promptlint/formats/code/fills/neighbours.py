@@ -1,0 +1,104 @@
+"""What the code and the files around a fill show about it."""
+
+import posixpath
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from promptlint.formats.code.journeys import name_given
+from promptlint.formats.generic.keys import LIKELY, classify
+from promptlint.formats.generic.wording import opens_with_persona
+from promptlint.formats.names import path_weight, suffix_of, words
+from promptlint.prompt.fills import Template
+from promptlint.source.files import Files
+from promptlint.syntax import TYPESCRIPT_SUFFIXES
+from promptlint.syntax.code.expressions import Expr, Module
+from promptlint.values import Frame
+from promptlint.values.conditions import conditions_around, conditions_before
+
+_MAX_SIBLINGS = 50
+_LOOKS_FIRST = r"(?i)exists|is_?file|\bin\b|\.has\w*\("
+
+
+def shows_a_prompt(templates: Sequence[Template], names: Iterable[str], call: Expr) -> bool:
+    """`format`, `replace` and Jinja also fill mail, pages and SQL, which are not checked."""
+    held = (*names, name_given(call), call.parts[0].name, *(each.name for each in templates))
+    if any("prompt" in words(name) or classify(name).weight > LIKELY for name in held):
+        return True
+    texts = (each.text for each in templates)
+    return any(
+        path_weight(t.node.source.path) or opens_with_persona(t.value.lstrip()) for t in texts
+    )
+
+
+def is_used_nearby(files: Files, templates: Sequence[Template], name: str) -> bool:
+    """Templates are often given the same values as the others of their file or their folder."""
+    pattern = rf"\{{[{{%]?[^{{}}\n]*?\b{re.escape(name)}\b"
+    for template in templates:
+        node = template.text.node
+        source = node.source
+        texts = [source.text[: node.start] + source.text[node.end :]]
+        if node.style == "raw":
+            folder = posixpath.dirname(source.path) or "."
+            names = files.glob(folder, f"*{suffix_of(source.path)}")[:_MAX_SIBLINGS]
+            siblings = (files.read(files.join(folder, each)) for each in names)
+            texts = [each.text for each in siblings if each and each.path != source.path]
+        elif node.style == "code":  # Where it opens a mapping of the program, a brace is no field.
+            pattern = rf"\{{\{{?%?[ -]*+(?:if |for \w+ in )?{re.escape(name)}\b(?!\s*+[:,] )"
+        if any(re.search(pattern, text) for text in texts):
+            return True
+    return False
+
+
+def is_passed_elsewhere(files: Files, program: Module, template: Template, name: str) -> bool:
+    """Any program that refers to the template counts, if it has the name as a keyword or a key."""
+    pattern = rf"""\b{re.escape(name)}\s*+=(?!=)|["']{re.escape(name)}["']"""
+    if re.search(pattern, program.code.text):
+        return True
+    suffixes = (".py",) if program.dialect.is_python else TYPESCRIPT_SUFFIXES
+    word = template.name
+    if word not in program.code.text:  # A loader adds the folder and the suffix.
+        word = posixpath.basename(word).partition(".")[0]
+    sources = map(files.read, files.mentioning(word, suffixes) if word else ())
+    return any(source and re.search(pattern, source.text) for source in sources)
+
+
+def _places(expr: Expr, frame: Frame | None) -> Iterator[Expr]:
+    """An expression, and then each call that leads to it."""
+    yield expr
+    while frame:
+        yield from [frame.arguments] if frame.arguments else []
+        frame = frame.caller
+
+
+def _handlers(expr: Expr) -> Iterator[Expr]:
+    """The clauses that catch what an expression raises."""
+    inner = expr
+    for outer in expr.ancestors():
+        if outer.kind == "function":
+            return
+        if outer.operator == "try" and inner is outer.parts[0]:
+            yield from (part for part in outer.parts[1:] if not part.text.startswith("finally"))
+        inner = outer
+
+
+def is_caught(fill: Expr) -> bool:
+    """Whether the code expects a fill to lack a value, and then goes another way."""
+    caught = (each for each in _handlers(fill) if "KeyError" in each.text.partition(":")[0])
+    return any("raise" not in each.text for each in caught)
+
+
+def is_optional(read: Expr, frame: Frame | None) -> bool:
+    """Whether the code can do without what it reads: it looks first, or catches the error."""
+    for place in _places(read, frame):
+        if any(not re.search(r"\b(?:raise|throw)\b", each.text) for each in _handlers(place)):
+            return True
+        tests = [(each, True) for each in conditions_around(place)]
+        tests += ((each, False) for each in conditions_before(place))
+        for condition, is_around in tests:
+            statement = condition.decides.text if condition.decides else ""
+            gives_up = re.search(r"\b(?:raise|throw)\b", statement) and "return" not in statement
+            if re.search(_LOOKS_FIRST, condition.text) and (is_around or not gives_up):
+                is_cache = re.search(r"(?i)cache", condition.text) is not None
+                if not is_cache:
+                    return True
+    return False
