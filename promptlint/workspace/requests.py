@@ -91,11 +91,13 @@ def _doubt(prompt: Prompt, call: Call, resolved: Resolved | None) -> str:
     runtime = prompt.runtime
     if runtime.by_name:
         return "the id is known only by its name, and no call is seen to send it"
-    if resolved is None or resolved.vendor == ANTHROPIC or runtime.program or call.provider:
+    if resolved is None or resolved.vendor == ANTHROPIC or runtime.program:
+        return ""
+    if call.provider and (runtime.known or resolved.platform == resolved.maker.home):
         return ""
     # Other servers answer to these vendors' ids, so a bare one shows little in a team's own layout.
     is_shown = runtime.known and not prompt.guessed and (runtime.own_format or resolved.prefix)
-    return "" if is_shown else f"the file does not show that it goes to {resolved.maker.title}"
+    return "" if is_shown else "the file does not show which server its loader sends it to"
 
 
 def _vendor_shown(prompt: Prompt, call: Call) -> str:
