@@ -95,7 +95,9 @@ def test_a_near_miss(model, meant):
 def test_a_teams_own_layout_does_not_show_the_host():
     layout = "system_prompt: You are a careful guide.\nmodel: gpt-4\n"
     (finding,) = lint(layout, "agent.yaml")
-    assert finding.help.endswith("because the file does not show which server its loader sends it to.")
+    assert finding.help.endswith(
+        "because the file does not show which server its loader sends it to."
+    )
     assert [found.severity for found in lint(f"{layout}provider: openai", "a.yaml")] == ["error"]
     on_vertex = layout.replace("gpt-4", "gemini-1.5-pro") + "project: a\nlocation: b"
     assert [found.severity for found in lint(on_vertex, "a.yaml")] == ["warning"]

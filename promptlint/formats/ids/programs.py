@@ -85,7 +85,8 @@ def _name_where_picked(values: Evaluator, row: Expr) -> str | None:
     if not is_in_short_list and any(key.isdigit() and int(key) > _MAX_INDEX for key in needed):
         return None
     tables = (_holder_name(each) for each in (row, *islice(row.ancestors(), _MAX_LEVELS)))
-    for use in values.flow(row, importers=any("model" in name.lower() for name in tables)):
+    is_of_models = any("model" in name.lower() or vendor_called(name) for name in tables)
+    for use in values.flow(row, importers=is_of_models):
         is_whole = not (use.route or use.steps) and use.expr is not row
         # A loop over a few models tries each in turn.
         is_tried = is_in_short_list and len(needed) == 1 and _is_loop_variable(use.expr)
