@@ -11,7 +11,7 @@ from promptlint.formats.registry import TEXTS
 from promptlint.formats.sniff import data_may_hold_prompts
 from promptlint.prompt import Message, Prompt
 from promptlint.source.file import Source, SourceError
-from promptlint.source.tree import Node, Sequence
+from promptlint.source.tree import Node
 
 _NOT_PROMPTS = (
     r"(?i)(?:^|/)(?:package|composer|manifest|[^/]*(?:lock|schema))\.json$"
@@ -25,9 +25,12 @@ _MAX_ROWS = 20
 def read_file(source: Source, hints: Hints) -> Reading:
     if hints.included:
         return _read_included(source, hints)
-    is_record = is_test_or_record(without_subject(hints.path))
-    is_wanted = TEXTS not in hints.excluded_kinds and not is_record
-    if is_wanted and data_may_hold_prompts(source.text, hints.path):
+    path = hints.path
+    is_other = re.search(_NOT_PROMPTS, path) and not path_weight(path)
+    is_wanted = not (
+        is_other or TEXTS in hints.excluded_kinds or is_test_or_record(without_subject(path))
+    )
+    if is_wanted and data_may_hold_prompts(source.text, path):
         return _read(source, hints)
     return settings.read_file(source, hints)
 
@@ -61,8 +64,6 @@ def _find_prompts(root: Node, hints: Hints) -> tuple[list[Prompt], str]:
     path_score = PLAINLY_NAMED if hints.included else path_weight(hints.path)
     is_json = not hints.path.lower().endswith(".toml")
     if lookalikes.kind_of(root, hints.path):
-        return [], ""
-    if not path_score and (isinstance(root, Sequence) or re.search(_NOT_PROMPTS, hints.path)):
         return [], ""
     candidates = Candidates(root, named=path_score > 0)
     # JSON is mostly what programs have stored, and a conversation in it mostly a record of one.

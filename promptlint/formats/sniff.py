@@ -41,7 +41,7 @@ MODEL_WORDS = (
 _DATA_WORDS = ("prompt", "instruction", "system", "backstory", "persona")
 # After such a word in a key: a table, a list, or a string of several words or in another script.
 _DATA_VALUE = r"""[\w.-]{0,40}+(?:\]|["']? *+[:=]\s*+(?:[\[{]|["']++(?:[^\s"']*+\s|[^\0-~]|\\u)))"""
-_MAX_DATA_LENGTH = 200_000
+_MAX_DATA_LENGTH = 60_000
 """A longer TOML or JSON file is a program's data, unless its path speaks of prompts."""
 
 
@@ -49,7 +49,8 @@ def data_may_hold_prompts(text: str, path: str) -> bool:
     """Whether a TOML or JSON file has a key that may hold a prompt."""
     if "prompt" in path.lower():
         return True
-    text = text.lower() if len(text) < _MAX_DATA_LENGTH else ""
+    is_list = path.lower().endswith(".json") and text.lstrip().startswith("[")
+    text = "" if is_list or len(text) > _MAX_DATA_LENGTH else text.lower()
     return any(word in text and re.search(word + _DATA_VALUE, text) for word in _DATA_WORDS)
 
 

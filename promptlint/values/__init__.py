@@ -3,7 +3,7 @@
 The package knows Python and TypeScript with their standard libraries, and nothing of prompts.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 from promptlint.source.tree import Node
@@ -100,12 +100,15 @@ class Evaluator(Follower):
         """The file whose content an expression is. Its path may be a default, or an ending."""
         return Paths(self).read_by(self.pick(expr, frame))
 
-    def flow(self, expr: Expr, importers: bool = True) -> Iterator[Use]:
+    def flow(
+        self, expr: Expr, importers: bool = True, enters: Callable[[Use], bool] | None = None
+    ) -> Iterator[Use]:
         """Every expression that comes to hold the value, nearest first. Stop when you can.
 
-        Without `importers`, other files are not searched for uses, which is much quicker.
+        Without `importers`, other files are not searched for uses, which is much quicker. With
+        `enters`, an argument is followed into its function only where that says so.
         """
-        return Flow(self, importers).walk(expr)
+        return Flow(self, importers, enters).walk(expr)
 
     def uses(self, expr: Expr, importers: bool = True) -> Uses:
         """The places where the value ends up."""

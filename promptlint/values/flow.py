@@ -2,7 +2,7 @@
 
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from promptlint.syntax.code.expressions import (
@@ -108,8 +108,14 @@ def _is_result_of_and(inner: Expr, outer: Expr) -> bool:
 class Flow:
     """One walk, which yields every expression that holds a value, nearest first."""
 
-    def __init__(self, values: Evaluation, importers: bool = True) -> None:
+    def __init__(
+        self,
+        values: Evaluation,
+        importers: bool = True,
+        enters: Callable[[Use], bool] | None = None,
+    ) -> None:
         self._values = values
+        self._enters = enters
         self._importers = importers
         self._is_lost = False
 
@@ -271,8 +277,10 @@ class Flow:
             return None
         if callee.kind == "member" and callee.name in (*ADDING, *MERGING):
             route = keyword or ((ANY_KEY,) if callee.name in ADDING else ())
-            if values.callee(callee).expr.kind != "function":
+            if self._enters or values.callee(callee).expr.kind != "function":
                 return self._put_into(use, callee.parts[0], *route) if route or use.route else None
+        if self._enters and not self._enters(use):
+            return None
         if standard.may_give_back(values, call, use.expr):
             return [use.at(call)]
         if standard.is_record(values, call):

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from promptlint.formats.names import path_weight
+from promptlint.formats.names import PLAINLY_NAMED, path_weight
 from promptlint.formats.sniff import MODEL_WORDS, PERSONA_OPENINGS
 from promptlint.source.file import Source
 
@@ -23,17 +23,30 @@ _SCRIPT_LITERAL = (
     r"""(?:[=(\[{,:+?>|&\n]|return|default|dedent|Indent|outdent|\.raw)[ \t]*+"""
     r"""(?=("[^"\n]++"|'[^'\n]++'|`[^`]{1,2000}+))"""
 )
-_IN_A_MESSAGE = (
-    r"""(?:content["']?\s*+[:=]|\(\s*+["'](?:system|human|user|ai|assistant)["']\s*+,"""
-    r"|Message\(|from_template\()\s*+\w*+\Z"
+SQL_OR_HTML = (
+    r"\s*+(?:(?:SELECT|INSERT|UPDATE|DELETE|CREATE|ALTER|DROP|MATCH|WITH|MERGE)\s"
+    r"|<(?:!DOCTYPE|!doctype|html|div|style|script|[aip]|h\d|span|table|svg|button)\b)"
 )
+# The patterns from here on are for the code before a literal, in lower case.
 _NOT_SENT = (
-    r"(?:\b(?:print|log|debug|info|warn|warning|error|exception|critical|success|echo|execute)\("
-    r"|(?:Error|Exception)\(|\b(?:className|class|style|help|detail|title|label|placeholder) ?="
-    r"\{?|(?:\)(?: *+->[^\n]*)?|\bclass \w++):[ \t\r]*+(?=\n\s*+r?\Z))\s*+\w*+\Z"
+    r"(?:print|log|debug|info|warn|warning|error|exception|success|echo|execute)\(\Z"
+    r"|(?:classname|style|help|detail|title|placeholder|innerhtml) ?=\{?\Z"
 )
+_DOCSTRING = r"(?:\)(?: *+->[^\n]*)?|\bclass \w++):[ \t\r]*+\n\s*+r?\Z"
+_KEPT = r"(?:=|=>|return|append\(|push\(|dedent\(?|\bor|else|\?|\|\||\)\s*+:)[\s(]*+[fr]*+\Z"
+_TAKEN = (
+    r"prompt|instruct|system|persona|backstory|preamble|\brole|message\(|template|human|invoke"
+    r"|llm|gpt|agent\(|agent\.run|task\(|tool\(|\bask|chat\w*+[.(]|complet|generate|goal|expected_"
+)
+# These keys count only with one of their words nearby.
+_KEYS = {
+    "content": ("role", "message("),
+    "text": ("role",),
+    "descri": ("tool", "task(", "parameters"),
+}
+_HOLDS_A_PLACEHOLDER = r"prompt|content|human|user|system|message\(|template|invoke"
 _TURN = r"""role["']?\s*+[:=]\s*+["'](?:system|developer|user["'],\s*+["']?content)"""
-_NEARBY_SIGN = r"prompt|instruct|system|persona|role|backstory|preamble"
+_IN_A_BUILDER = ("prompt", '"role"', "'role'", "role:", "llm", "invoke(", "message(", "instruction")
 _HOLDER_WORDS = (
     *("prompt", "instruction", "system", "content", "template", "message", "human", "invoke"),
 )
@@ -44,14 +57,15 @@ _HOLDS = (
 )
 _IMPORT = r"import\s++(\([^)]*+|(?:\w++,\s*+)?\{[^}]*+|[^\n]*+)"
 _TEXT_FILE = r"""\.(?:txt|md|j2|jinja2?|hbs|tmpl|tpl)["'`]"""
-_LOOK_BACK = 80
+_SENTENCE = 7  # In words.
+_LOOK_BACK, _AROUND, _LONG = 100, 1500, 150  # In characters.
 TOOL_DECORATOR = r"@(?:\w++\.)?(?:\w++_)?(?:tool|tool_plain|kernel_function)\b"
 
 
 @lru_cache(maxsize=1)
 def speaks_of_models(text: str) -> bool:
     """Whether a program names a vendor, or a library for models, or builds a chat message."""
-    lower = text.lower()
+    lower = _lower(text)
     if any(word in lower for word in MODEL_WORDS):
         return True
     return "role" in lower and "content" in lower and re.search(_TURN, lower) is not None
@@ -67,28 +81,80 @@ def may_hold_texts(source: Source, path: str) -> bool:
 @lru_cache(maxsize=1)
 def candidate_offsets(text: str, path: str) -> list[int]:
     """The place of each such literal's opening quote. A few of them will turn out to be code."""
-    takes_any = path_weight(path) > 0 or speaks_of_models(text)
-    offsets = []
-    pattern = _PYTHON_LITERAL if path.lower().endswith((".py", ".ipynb")) else _SCRIPT_LITERAL
-    for match in re.finditer(pattern, text, re.DOTALL):
-        start, literal = match.start(1), match[1] or ""
-        is_prose = re.search(_PROSE, literal) is not None
-        if not is_prose and not (takes_any and "{" in literal):
-            continue
-        before = text[max(0, start - _LOOK_BACK) : start]
-        if not is_prose and not re.search(_IN_A_MESSAGE, before) and not _is_named(before[-40:]):
-            continue
-        if re.search(_NOT_SENT, before):
-            continue
-        if takes_any or _is_named(text[max(0, start - 400) : start]) or _has_persona(literal):
-            offsets.append(start)
+    lower, offsets = _lower(text), []
+    near_models, weight = speaks_of_models(text), path_weight(path)
+    is_python = path.lower().endswith((".py", ".ipynb"))
+    for start, end in _literals(text, is_python):
+        literal, before = text[start:end], lower[max(0, start - _LOOK_BACK) : start]
+        if not re.search(_PROSE, literal):
+            is_wanted = "{" in literal and re.search(_HOLDS_A_PLACEHOLDER, before[-30:]) is not None
+        elif _is_plainly_other(literal, before):
+            is_wanted = False
+        elif weight == PLAINLY_NAMED or _has_persona(literal):
+            is_wanted = True
+        elif near_models or weight:
+            is_wanted = len(literal) > _LONG or _may_go_on(lower, start, end, is_python)
+        else:
+            is_wanted = _is_among(("prompt", "instruct", "system"), lower, start - 400, start)
+        offsets += [start] * is_wanted
     return offsets
+
+
+def _is_plainly_other(literal: str, before: str) -> bool:
+    if re.search(_NOT_SENT, before.rstrip("fr \t\r\n")[-14:]):
+        return True
+    if literal.startswith(('"""', "'''")) and re.search(_DOCSTRING, before):
+        return True
+    return re.match(SQL_OR_HTML, literal.lstrip("\"'`")) is not None and "prompt" not in before
+
+
+def _is_among(words: tuple[str, ...], lower: str, start: int, end: int) -> bool:
+    return any(lower.find(word, max(start, 0), end) >= 0 for word in words)
+
+
+def _literals(text: str, is_python: bool) -> list[tuple[int, int]]:
+    """Where each literal starts and ends. Those that are joined count as one."""
+    found: list[tuple[int, int]] = []
+    for match in re.finditer(_PYTHON_LITERAL if is_python else _SCRIPT_LITERAL, text, re.DOTALL):
+        start, end = match.span(1)
+        gap = text[found[-1][1] : start] if found and start - found[-1][1] < 80 else ""
+        if gap and is_python and not gap.strip(" \t\r\nf+") and text[start - 1] != "\n":
+            found[-1] = found[-1][0], end
+        elif end - start > 4:
+            found.append((start, end))
+    return found
+
+
+def _may_go_on(lower: str, start: int, end: int, is_python: bool) -> bool:
+    """Whether a short literal is given to what may be a model's, or is kept near a prompt."""
+    before = lower[max(0, start - _LOOK_BACK) : start]
+    line = re.sub(r'"\w[^"\n ]*+ \w[^"\n]*+"', "", before.rstrip("fr \t\r\n").rpartition("\n")[2])
+    if re.search(_TAKEN, line):
+        return True
+    if key := next((key for key in _KEYS if key in line[-20:]), None):
+        reach = _AROUND if key == "descri" else _LOOK_BACK * 2
+        if "field(" not in before and _is_among(_KEYS[key], lower, start - reach, end + reach):
+            return True
+    if lower.count(" ", start, end) < _SENTENCE and not re.search(_KEPT, before):
+        return False
+    first, last = max(0, start - _AROUND), end + _AROUND
+    if is_python:  # Only its own function counts.
+        first = max(first, lower.rfind("def ", first, start))
+        last = following if (following := lower.find("def ", end, last)) >= 0 else last
+    is_constant = re.search(r"\n(?:(?:export )?const )?\w++ = \(?\s*+\Z", before) is not None
+    return is_constant or _is_among(_IN_A_BUILDER, lower, first, last)
+
+
+@lru_cache(maxsize=1)
+def _lower(text: str) -> str:
+    """The text in lower case, with the same length."""
+    return text.encode("ascii", "replace").lower().decode()
 
 
 @lru_cache(maxsize=1)
 def holder_offsets(text: str) -> list[int]:
     """The place of each imported name, or call that may load a file, where a prompt belongs."""
-    lower = text.encode("ascii", "replace").decode().lower()  # Of the same length as the text.
+    lower = _lower(text)
     if not ("prompt" in lower or speaks_of_models(text)):
         return []
     found = [match for word in _HOLDER_WORDS if word in lower for match in _holders(word, lower)]
@@ -110,10 +176,6 @@ def holder_offsets(text: str) -> list[int]:
 
 def _holders(word: str, lower: str) -> Iterator[re.Match[str]]:
     return re.finditer(word + _HOLDS, lower)
-
-
-def _is_named(before: str) -> bool:
-    return re.search(_NEARBY_SIGN, before.lower()) is not None
 
 
 def _has_persona(literal: str) -> bool:

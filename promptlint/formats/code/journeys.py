@@ -5,6 +5,7 @@ from itertools import islice
 
 from promptlint.formats.code.sinks import (
     CONTENT_KEYS,
+    REQUESTS,
     Destination,
     call_taking,
     callee_of,
@@ -13,7 +14,7 @@ from promptlint.formats.code.sinks import (
 )
 from promptlint.formats.generic.keys import LIKELY, classify
 from promptlint.formats.names import words
-from promptlint.syntax.code.expressions import Expr, key_of, keyword, positional
+from promptlint.syntax.code.expressions import Expr, key_of, keyword, positional, symbol_of
 from promptlint.syntax.code.strings import CodeString
 from promptlint.values import Evaluator, Step, Use
 from promptlint.values.flow import ADDING, MERGING
@@ -44,11 +45,14 @@ class Journey:
         """Whether a variable holds it, or a function returns it."""
         self.is_embedded = False
         """Whether it reaches the model only inside a text that is written elsewhere."""
-        self._follow(values, string, near_models)
+        self._near_models = near_models
+        self._follow(values, string)
 
-    def _follow(self, values: Evaluator, string: Expr, near_models: bool) -> None:
+    def _follow(self, values: Evaluator, string: Expr) -> None:
         function, parts_at_home = string.scope.function, 0
-        for use in islice(values.flow(string, importers=False), _MAX_USES):
+        for use in islice(
+            values.flow(string, importers=False, enters=self._is_worth_following), _MAX_USES
+        ):
             self.steps.update(dict.fromkeys(use.steps))
             parts = sum(step.kind == "part" and step.expr.kind != "extension" for step in use.steps)
             is_local = function.kind == "function" and use.expr.scope.function is function
@@ -61,11 +65,26 @@ class Journey:
             is_embedded = not is_home and parts > parts_at_home
             if name := given or returned or _name_in_call(use.expr):
                 (self.outer_names if is_embedded else self.names).append(name)
-            goal = destination(use.expr, near_models)
+            goal = destination(use.expr, self._near_models)
             if goal and goal.is_model and not self.sent and _carries_text(use):
                 self.sent, self.is_embedded = (goal, use), is_embedded
             if goal or use.is_end:
                 self.ends.append((goal, use))
+
+    def _is_worth_following(self, use: Use) -> bool:
+        """Whether to look into the function that takes it, which may mean reading other modules."""
+        call = call_taking(use.expr)
+        if call is None or use.route or destination(use.expr, self._near_models):
+            return False
+        callee = call.parts[0]
+        if callee.name in _LOOKING_UP:
+            return True
+        is_named = any(classify(name).weight >= LIKELY for name in self.names)
+        if (self.sent or is_named) and self.string.value.count("{") <= len(self.string.expr.parts):
+            return False  # It is known to be a prompt, and has nothing for that function to fill.
+        symbol = symbol_of(callee)
+        is_own = symbol and any(t.parent and t.parent.kind == "function" for t in symbol.targets)
+        return bool(is_own) or not REQUESTS.isdisjoint(words(callee.name))
 
     @property
     def place(self) -> Expr:

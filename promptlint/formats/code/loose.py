@@ -7,7 +7,12 @@ and its wording. The pieces of one variable, or of one list of messages, make on
 import re
 from collections.abc import Iterable, Iterator
 
-from promptlint.formats.code.candidates import TOOL_DECORATOR, candidate_offsets, speaks_of_models
+from promptlint.formats.code.candidates import (
+    SQL_OR_HTML,
+    TOOL_DECORATOR,
+    candidate_offsets,
+    speaks_of_models,
+)
 from promptlint.formats.code.journeys import Journey, route_of
 from promptlint.formats.code.texts import CodeText, statement_of
 from promptlint.formats.generic.keys import LIKELY, SURE, KeyMeaning, classify, names_a_fragment
@@ -29,10 +34,6 @@ from promptlint.values import Evaluator
 RUNTIME = Runtime("string", known=False, program=True, loose=True)
 
 _HALF_A_PARAGRAPH = PARAGRAPH // 2
-_SQL_OR_HTML = (
-    r"\s*+(?:(?:SELECT|INSERT|UPDATE|DELETE|CREATE|ALTER|DROP|MATCH|WITH|MERGE)\s"
-    r"|<(?:!DOCTYPE|!doctype|html|div|style|script|p|h\d|span|table|svg)\b)"
-)
 _FOR_THE_INTERFACE = frozenset(
     {"example", "sample", "suggested", "suggestion", "suggestions", "starter", "quick", "demo"}
     | {"error", "errors", "keywords", "placeholder", "label", "required", "cli", "shell", "repl"}
@@ -159,7 +160,7 @@ def _is_for_others(journey: Journey) -> bool:
     """Whether it is SQL, a page or a label, or is only seen to go to a person."""
     value, key = journey.string.value, _best_name(journey)[1]
     kinds = [goal and goal.kind for goal, _ in journey.ends]
-    if "question" in kinds or re.match(_SQL_OR_HTML, value):
+    if "question" in kinds or re.match(SQL_OR_HTML, value):
         return True
     if kinds and all(kind == "output" for kind in kinds):
         return not journey.is_bound or key.weight < LIKELY  # A prompt may be logged too.

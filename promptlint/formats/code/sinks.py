@@ -43,7 +43,7 @@ _MODELS = _set(
     "llm vlm gpt chatgpt openai gemini claude anthropic ollama groq mistral deepseek litellm ai "
     "chain agent model completion completions responses runner"
 )
-_REQUESTS = _set(
+REQUESTS = _set(
     "invoke ainvoke generate agenerate complete acomplete completion chat achat ask predict run "
     "arun call query stream astream request response create prompt"
 )
@@ -161,5 +161,5 @@ def _calls_a_model(callee: str, last: str) -> bool:
     said = words(".".join(callee.split(".")[-2:]))
     if words(last) == ("send", "message"):
         return said[:-2] in (("chat",), ("chat", "session"))
-    is_request = not _REQUESTS.isdisjoint(words(last)) or said[-1:] == ("llm",)
+    is_request = not REQUESTS.isdisjoint(words(last)) or said[-1:] == ("llm",)
     return is_request and not _MODELS.isdisjoint(said)
