@@ -6,13 +6,16 @@ with a literal and run only when that literal is present.
 
 import re
 
+from promptlint.catalog.vendors import families
+
 PERSONA_OPENINGS = (
     *("you are ", "you're ", "you’re ", "act as ", "your task", "your job"),
     *("你是", "あなたは", "당신은", "ты ", "du bist ", "tu es ", "eres ", "você é ", "sei un"),
 )
+_FAMILIES = tuple(word for word in families() if word != "nova")  # Ordinary words hold that one.
 _SUFFICIENT = (
     *("prompt", "instruct", "backstory", "expected_output", "preamble"),
-    *("claude", "gpt-", "gemini", "llama", "mistral", "deepseek", "qwen"),
+    *_FAMILIES,
     *PERSONA_OPENINGS,
 )
 # A block scalar, a list of sentences, or a value of several words.
@@ -31,8 +34,8 @@ _KEYS = (
     ("execution_settings", "execution_settings"),
 )
 MODEL_WORDS = (
-    *("llm", "openai", "anthropic", "claude", "gemini", "genai", "gpt", "ollama", "groq"),
-    *("mistral", "deepseek", "bedrock", "langchain", "langgraph", "llama_index", "crewai"),
+    *_FAMILIES,
+    *("llm", "openai", "anthropic", "genai", "groq", "bedrock", "langchain", "langgraph", "crewai"),
     *("autogen", "pydantic_ai", "ai-sdk", "from agents ", 'from "ai"', "from 'ai'", "smolagents"),
     *("modelcontextprotocol", "fastmcp", "mcp.server", "google.adk", "@mastra", "from agno"),
     *("chat.completions", "chat/completions", "system_prompt", "systemprompt"),

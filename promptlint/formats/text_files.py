@@ -3,7 +3,7 @@
 import re
 
 from promptlint.formats.base import MARKDOWN_SUFFIXES, Hints, Reading
-from promptlint.formats.generic.keys import LIKELY, SURE, classify, names_a_fragment
+from promptlint.formats.generic.keys import LIKELY, classify, names_a_fragment
 from promptlint.formats.generic.wording import has_placeholder, opens_with_persona, wording_score
 from promptlint.formats.ids import is_test_or_record
 from promptlint.formats.names import (
@@ -72,21 +72,19 @@ def _why_prompt(text: str, path: str) -> str:
     key, body = classify(stem), re.sub(_HEADINGS, "", text[:2000])
     if _is_for_readers(text, below or stem):
         return ""
-    if key.weight == SURE and not stem.isupper() and "template" not in stem.lower():
-        return "its name says that it is a prompt"
     if opens_with_persona(body) and (below or key.weight or wording_score(body) >= LIKELY):
         return "it opens as a prompt does"
-    # A name in capitals is the custom for notes about a project.
-    if stem.isupper() and words(stem) not in (("prompt",), ("system",), ("system", "prompt")):
-        return ""
-    if below:
+    is_markdown, last = suffix in MARKDOWN_SUFFIXES, "".join(words(stem)[-1:])
+    # Markdown with a name in capitals is, by custom, a note about the project.
+    is_note = is_markdown and stem.isupper() and not has_placeholder(text)
+    if below and not (is_note and last != "prompt" and not wording_score(text)):
         return "it is in a folder of prompts"
-    if suffix in MARKDOWN_SUFFIXES:  # Documents speak of prompts, and quote them.
-        is_named = words(stem)[-1:] == ("prompt",) or words(stem)[:1] == ("prompt",)
-        if not is_named and not has_placeholder(body.partition("`")[0]):
-            return ""
-        if key.weight and words(stem)[-1] != "prompt" and not has_placeholder(text):
-            return ""
+    if is_note and words(stem) not in (("prompt",), ("system", "prompt")):
+        return ""
+    # Documents speak of prompts, and quote them.
+    is_named = last == "prompt" or (key.role == "system" and not key.stem)
+    if is_markdown and not is_named and not has_placeholder(body.partition("`")[0]):
+        return ""
     is_template = suffix in TEMPLATE_LANGUAGES or "template" in path.lower()
     around = path_weight(path) + _IN_A_FOLDER_OF_TEMPLATES * (is_template and has_placeholder(text))
     if is_enough(stem, key, text, around, is_block=False):

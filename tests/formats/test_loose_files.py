@@ -31,6 +31,7 @@ def test_which_files_a_scan_takes(project):
     }
     others = {
         ".cursor/notes/prompt.md": PERSONA,
+        "ai-prompt-guide.md": "# A guide\n\nKeep each prompt short.",
         "PROMPT_FIXES.md": "# Fixes\n\nWe changed the prompt to be shorter.",
         "app/prompts/README.md": PERSONA,
         "app/prompts/weekly_report.md": "# Weekly report\n\n## Summary\n{{ summary }}\n",

@@ -16,7 +16,7 @@ _LETTER = r"[^\W\d_]"
 _PROSE = rf"{_LETTER}[^\w\s]?+ ++[^\w\s]?+{_LETTER}|[\u0e00-\u0eff\u3040-\u9fff]{{3}}"
 _PYTHON_LITERAL = (
     r"""#[^\n]*+|("{3}(?:[^"\\]++|\\.|"(?!""))*+"{3}|'{3}(?:[^'\\]++|\\.|'(?!''))*+'{3}"""
-    r"""|"(?:[^"\\\n]++|\\.)*+"|'(?:[^'\\\n]++|\\.)*+')"""
+    r"""|"(?:[^"\\\n]++|\\.)*+"?|'(?:[^'\\\n]++|\\.)*+'?)"""
 )
 # Templates nest, and markup has apostrophes. So a literal is known by what stands before its quote.
 _SCRIPT_LITERAL = (
@@ -58,7 +58,7 @@ _HOLDS = (
 _IMPORT = r"import\s++(\([^)]*+|(?:\w++,\s*+)?\{[^}]*+|[^\n]*+)"
 _TEXT_FILE = r"""\.(?:txt|md|j2|jinja2?|hbs|tmpl|tpl)["'`]"""
 _SENTENCE = 7  # In words.
-_LOOK_BACK, _AROUND, _LONG = 100, 1500, 150  # In characters.
+_LOOK_BACK, _AROUND, _LONG = 100, 1500, 100  # In characters.
 TOOL_DECORATOR = r"@(?:\w++\.)?(?:\w++_)?(?:tool|tool_plain|kernel_function)\b"
 
 

@@ -50,9 +50,8 @@ class Journey:
 
     def _follow(self, values: Evaluator, string: Expr) -> None:
         function, parts_at_home = string.scope.function, 0
-        for use in islice(
-            values.flow(string, importers=False, enters=self._is_worth_following), _MAX_USES
-        ):
+        uses = values.flow(string, importers=False, enters=self._is_worth_following)
+        for use in islice(uses, _MAX_USES):
             self.steps.update(dict.fromkeys(use.steps))
             parts = sum(step.kind == "part" and step.expr.kind != "extension" for step in use.steps)
             is_local = function.kind == "function" and use.expr.scope.function is function
@@ -184,7 +183,8 @@ def name_given(value: Expr) -> str:
     if outer.kind == "pair":
         return key_for(value)
     if outer.kind == "arguments" and outer.parent and outer.parent.parts[0].name in _ADDING:
-        return callee_of(outer.parent).rpartition(".")[0].rpartition(".")[2]
+        owner = outer.parent.parts[0].parts[:1]
+        return "".join(each.name for each in owner if each.kind in ("name", "member"))
     target = outer.parts[0]
     if outer.kind not in ("assignment", "extension", "default") or target is value:
         return ""

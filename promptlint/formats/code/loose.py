@@ -6,6 +6,7 @@ and its wording. The pieces of one variable, or of one list of messages, make on
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from promptlint.formats.code.candidates import (
     SQL_OR_HTML,
@@ -33,6 +34,7 @@ from promptlint.values import Evaluator
 
 RUNTIME = Runtime("string", known=False, program=True, loose=True)
 
+_MAX_USES = 100
 _HALF_A_PARAGRAPH = PARAGRAPH // 2
 _FOR_THE_INTERFACE = frozenset(
     {"example", "sample", "suggested", "suggestion", "suggestions", "starter", "quick", "demo"}
@@ -164,10 +166,15 @@ def _is_for_others(journey: Journey) -> bool:
         return True
     if kinds and all(kind == "output" for kind in kinds):
         return not journey.is_bound or key.weight < LIKELY  # A prompt may be logged too.
+    count, wording = count_words(value), wording_score(value)
+    is_template = has_placeholder(value) and key.weight >= LIKELY
+    if is_template or wording >= Score.ENOUGH - 1:
+        return False
+    if count < PARAGRAPH and key.weight < SURE and not wording and asks_a_person(value):
+        return not journey.sent
     is_offered = any(not _FOR_THE_INTERFACE.isdisjoint(words(name)) for name in journey.names)
-    if is_offered and key.weight >= LIKELY and count_words(value) >= PARAGRAPH:
-        return not ("\n" in value.strip() or has_placeholder(value) or wording_score(value) > 1)
-    return (key.metadata or is_offered) and wording_score(value) < Score.ENOUGH - 1
+    is_long = key.weight >= LIKELY and count >= PARAGRAPH and ("\n" in value.strip() or wording > 1)
+    return key.metadata or (is_offered and not is_long)
 
 
 def _text(values: Evaluator, journey: Journey, group: list[Journey]) -> CodeText:
@@ -176,15 +183,26 @@ def _text(values: Evaluator, journey: Journey, group: list[Journey]) -> CodeText
     text = CodeText(values, journey.string, role, journey.place, journey.steps)
     text.certain = False  # Only a fill shows a template's language.
     text.may_be_filled, text.is_template = journey.may_be_filled, journey.is_template
-    if not journey.sent and not text.is_part and (len(group) > 1 or names_a_fragment(name)):
+    is_piece = not journey.sent and (len(group) > 1 or names_a_fragment(name))
+    if not text.is_part and (is_piece or _is_closed_elsewhere(values, text)):
         text.is_part = True
         text.mark_as_fragment()
     return text
 
 
+def _is_closed_elsewhere(values: Evaluator, text: CodeText) -> bool:
+    """Whether it leaves a tag or a fence open, and another module puts text around it."""
+    value = text.value
+    starts, ends = (len(re.findall(rf"(?m)^[ \t]*+<{slash}\w++>", value)) for slash in ("", "/"))
+    if starts == ends and value.count("```") % 2 == 0:
+        return False  # The search of other modules is slow, and would change nothing.
+    uses = islice(values.flow(text.string.expr), _MAX_USES)
+    return any(step.kind == "part" for use in uses for step in use.steps)
+
+
 def _tool_docstrings(values: Evaluator, program: Module) -> Iterator[Prompt]:
     """A decorator makes a function's docstring the description of a tool."""
-    pattern = rf"{TOOL_DECORATOR}(?s:.{{0,600}}?\bdef .{{0,1500}}?):[ \t\r]*+\n\s*+(?=(.))"
+    pattern = rf"{TOOL_DECORATOR}(?s:(?>.{{0,600}}?\bdef ).{{0,1500}}?):[ \t\r]*+\n\s*+"
     for match in re.finditer(pattern, program.code.text) if program.dialect.is_python else ():
         string = program.at(match.end())
         if string.kind == "string" and _stands_alone(string):

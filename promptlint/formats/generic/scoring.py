@@ -7,6 +7,7 @@ models. A text's key, its wording, the keys beside it and the file's path each a
 import re
 from functools import cache, cached_property
 
+from promptlint.catalog.vendors import families
 from promptlint.formats.generic.candidates import (
     SPEAKERS,
     Candidates,
@@ -56,7 +57,7 @@ class Score:
 
 _MODEL = (
     r"(?i)(?:model|llm|engine|provider)\w{0,10}[\"']?:(?:\s++(?:- ++)?\w++:)?[^\n#]{0,40}?"
-    r"(?:claude|gpt-|gemini-|llama|mistral|deepseek|qwen|anthropic|openai)"
+    rf"(?:{'|'.join(families())}|anthropic|openai)"
 )
 # Unlike `${step.output}` and `{state.text}`, which refer to a prompt that is kept elsewhere.
 _FILLED = r"(?<!\$)\{\{? *+\w++ *+\}"

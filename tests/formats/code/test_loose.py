@@ -15,6 +15,7 @@ def found(code, name="app.py"):
 
 
 PROMPTS = [
+    ('ERROR_PROMPT = "Explique cette erreur en bref: {error}"', "ERROR_PROMPT"),
     ('SYSTEM_PROMPT = "Be brief."', "SYSTEM_PROMPT"),
     ('PROMPT = "Fasse den Text zusammen: {text}"', "PROMPT"),
     ('SYSTEM = "你是一个翻译助手，请把下面的话翻译成英文。"', "SYSTEM"),
@@ -60,6 +61,7 @@ SCRIPTS = [
     ),
 ]
 LOOK_ALIKES = [
+    SDK + 'NAME_PROMPT = "Enter the name of your project: "',
     'prompt = "Enter the name of the folder to create: "\nname = input(prompt)',
     SDK + 'user_prompt = "Type the path of your file"\nx = click.prompt(user_prompt)',
     SDK + 'x = questionary.select("Which model?", instruction="Use the arrow keys to move")',

@@ -43,8 +43,14 @@ def test_python_strings_have_pythons_value_and_their_own_places(literals, newlin
 @pytest.mark.parametrize(
     ("name", "code", "value", "part", "place"),
     [
-        ("a.py", 'f"{{a}} {row["b"]!r:>{w}} c"', "{a} {b} c", "{b}", '{row["b"]!r:>{w}}'),
-        ("a.py", '"a" + x.y + (z)() + rf"\\n{z}"', "a{y}{value}\\n{z}", "\\n", "\\n"),
+        (
+            "a.py",
+            'f"{{a}} {row["b"]!r:>{w}} c"',
+            '{a} {row["b"]} c',
+            '{row["b"]}',
+            '{row["b"]!r:>{w}}',
+        ),
+        ("a.py", '"a" + x.y + (z)() + rf"\\n{z}"', "a{x.y}{(z)()}\\n{z}", "\\n", "\\n"),
         ("a.ts", "x = '\\u{1F600}\\ud83d\\ude00\\a\\0 b'", "😀😀a\0 b", "😀a", "\\ud83d\\ude00\\a"),
         ("a.ts", "`😀\r\n${ a }\\${b}`", "😀\n{a}${b}", "\n{a}", "\r\n${ a }"),
         ("a.tsx", '<A b="c\\nd" />', "c\\nd", "d", "d"),
