@@ -23,9 +23,11 @@ def _looks_like_a_flag(path: str) -> bool:
 
 
 def _run(arguments: list[str]) -> int:
-    from promptlint.cli.quick import check_flags
+    from promptlint.cli.quick import check_flags, is_idle_hook
 
     if flags := check_flags(arguments):
+        if is_idle_hook(flags):
+            return 0
         from promptlint.cli.check_run import run_check
 
         return run_check(**flags)

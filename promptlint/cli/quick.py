@@ -10,6 +10,7 @@ from datetime import date
 from typing import Any
 
 from promptlint.report import REPORTERS
+from promptlint.system import named_paths
 
 ENDPOINTS = ("auto", "prompt-tools", "messages")
 FAIL_LEVELS = ("error", "warning", "never")
@@ -54,3 +55,18 @@ def check_flags(arguments: Sequence[str]) -> dict[str, Any] | None:
         else:
             flags["paths"].append(word)
     return flags
+
+
+def is_idle_hook(flags: dict[str, Any]) -> bool:
+    """Whether a quiet hook has no file to read, as on most commits. It then needs no linter."""
+    paths, is_hook = named_paths(flags["paths"]), flags.get("hook", False)
+    if not (flags.get("quiet") and (is_hook or (flags.get("as_scan") and paths))):
+        return False
+    if "reporter" in flags or any(map(os.path.isdir, paths)):
+        return False
+    from promptlint.workspace.config import Config
+    from promptlint.workspace.discovery import discover
+    from promptlint.workspace.related import RelatedSearch
+
+    config = Config({"as-scan": True, "hook": is_hook})
+    return not discover(paths, config) and not RelatedSearch(paths, config).files(besides=())

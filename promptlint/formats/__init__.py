@@ -1,10 +1,14 @@
 """From a file to its `Prompt`s: one reader per kind of file, and one module per format."""
 
+from typing import TYPE_CHECKING
+
 from promptlint.catalog.vendors import vendor_of
 from promptlint.formats.base import Hints, Reading
 from promptlint.formats.registry import AGENTS, NO_READER, PROMPTS, READERS, SETTINGS, reader_for
-from promptlint.prompt import Call
 from promptlint.source.file import Source, SourceError
+
+if TYPE_CHECKING:
+    from promptlint.prompt import Call
 
 __all__ = ["SUFFIXES", "Hints", "Reading", "looks_like_prompt", "may_be_missed", "read"]
 
@@ -29,7 +33,7 @@ def read(source: Source, hints: Hints) -> Reading:
     return reading
 
 
-def _may_be_redirected(call: Call) -> bool:
+def _may_be_redirected(call: "Call") -> bool:
     vendor = vendor_of(call.model.value.strip() if call.model else call.default_model)
     return bool(vendor and vendor.redirects)
 

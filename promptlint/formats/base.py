@@ -4,8 +4,6 @@ from collections.abc import Callable, Collection, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from promptlint.formats.names import has_own_suffix, is_promptfoo_config, suffix_of
-from promptlint.prompt import Prompt, RenderCall, ToolSchema
-from promptlint.prompt.fills import Fill, MissingTemplate
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.files import ABSENT, Files
 from promptlint.source.tree import Mapping, Node, Scalar, items_of
@@ -13,6 +11,8 @@ from promptlint.syntax import Document
 
 if TYPE_CHECKING:
     from promptlint.formats.compiled import CompiledCall, CompiledModule
+    from promptlint.prompt import Prompt, RenderCall, ToolSchema
+    from promptlint.prompt.fills import Fill, MissingTemplate
 
 Parser = Callable[[Source], Document]
 WARNING = "warning: "
@@ -67,11 +67,11 @@ class References:
         """The text of a file that is not itself to be checked."""
         return None
 
-    def prompts_in(self, reference: str) -> list[Prompt]:
+    def prompts_in(self, reference: str) -> "list[Prompt]":
         """The prompts of a file that is not itself to be checked."""
         return []
 
-    def prompts_at(self, path: str) -> list[Prompt] | None:
+    def prompts_at(self, path: str) -> "list[Prompt] | None":
         """The same for a path from the working folder; None if the file does not parse."""
         return []
 
@@ -111,14 +111,14 @@ class Reading(NamedTuple):
 
     document: Document | None
     """None if the file was set aside without parsing it."""
-    prompts: list[Prompt]
+    prompts: "list[Prompt]"
     reason: str
     """Why it was taken or skipped, for `--verbose`."""
     notice: str = ""
     """What could not be checked, if the user should hear of it even without `--verbose`."""
     render_calls: "Sequence[RenderCall | Fill | MissingTemplate | CompiledCall]" = ()
     module: "CompiledModule | None" = None
-    tool_schemas: Sequence[ToolSchema] = ()
+    tool_schemas: "Sequence[ToolSchema]" = ()
 
 
 class YamlFormat(NamedTuple):
@@ -127,4 +127,4 @@ class YamlFormat(NamedTuple):
     name: str
     recognise: Callable[[Node, Hints], str | None]
     """Says why a YAML document is in this format, or gives None."""
-    read: Callable[[Node, Hints], list[Prompt]]
+    read: "Callable[[Node, Hints], list[Prompt]]"

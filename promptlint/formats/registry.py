@@ -130,12 +130,11 @@ _CODE_SIGNS = (
 )
 _DATA_SIGNS = (*signs(), *_TEXT_SIGNS, b'"system', b"\nsystem", b"backstory")
 FEEDING_SIGNS = (
-    *_CODE_SIGNS,
-    *(b"model", b"llm", b"prompt", b"template", b"instruction", b"system", b"message", b"tool"),
+    *(b"model", b"system", b"message", b"tool"),
     *(b"temp", b"top_", b"topp", b"topk", b"token", b"thinking", b"effort", b"budget", b"reason"),
     *(b"import *", b"export *"),
 )
-"""A module with none of these words is taken to give nothing to the calls in other modules."""
+"""Beside the readers' signs, the words of a module that may give a value to another's call."""
 _PYTHON_PROJECT = ("*.lock", "requirements*.txt", "pyproject.toml", "Pipfile", ".env*")
 _NODE_PROJECT = ("*.lock", "package*.json", "pnpm-lock.yaml", "[jt]sconfig*.json", ".env*")
 _PLUGIN = (".claude-plugin/*.json",)

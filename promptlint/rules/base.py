@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterable
 from datetime import date
-from typing import Generic, Literal, NamedTuple, Never, TypeVar, overload
+from typing import TYPE_CHECKING, Generic, Literal, NamedTuple, Never, TypeVar, overload
 
 from promptlint.catalog import ANTHROPIC, Catalog, Model, Resolved
 from promptlint.catalog.hosts import MESSAGES, host_of_provider
 from promptlint.catalog.vendors import vendors
-from promptlint.prompt import Call, Prompt
 from promptlint.source.edits import Edit, Fix
 from promptlint.source.file import Span
+
+if TYPE_CHECKING:
+    from promptlint.prompt import Call, Prompt
 
 DEFAULT_API_VERSION = "2023-06-01"
 
@@ -42,8 +44,8 @@ class Context(NamedTuple):
 class Request(NamedTuple):
     """A prompt on one of its models: the subject of the model and request families."""
 
-    prompt: Prompt
-    call: Call
+    prompt: "Prompt"
+    call: "Call"
     resolved: Resolved | None
     """The id that the prompt is judged by; None if there is none, or its vendor is not known."""
     model: Model | None

@@ -68,7 +68,9 @@ class RelatedSearch:
 
     def files(self, besides: Container[str]) -> list[File]:
         """The candidates, in order of path."""
-        return sorted(f for each in self._searches for f in each.files(each.finish(), besides))
+        return sorted(
+            f for each in self._searches for f in each.files(each.finish(besides), besides)
+        )
 
     def among(self, read: Iterable[str], besides: Container[str]) -> list[File]:
         """The candidates among the files that the named ones have read.
@@ -103,7 +105,8 @@ class _Search:
         wanted = wanted_files(self.root, others, self._config) if others else []
         return [file._replace(related_to=related_to) for file in wanted if file.path not in besides]
 
-    def finish(self) -> set[str]:
+    def finish(self, taken: Container[str]) -> set[str]:
+        """`taken` has the paths of the named files that are worth reading themselves."""
         referring = [n for n in self._referring.names() if re.search(_REFERENCE, self._text(n))]
         self._has_references = bool(referring)
         if self._removals:
@@ -113,7 +116,7 @@ class _Search:
         if len(changed) > _MAX_CHANGED:
             return set(self._repository.own_files(vendored=True))
         followed, searched = set(changed), set[Clue]()
-        clues = {clue for name in changed for clue in self._first_clues(name)}
+        clues = {clue for name in changed for clue in self._first_clues(name, taken)}
         for steps in count(1):
             clues -= searched
             searched |= clues
@@ -129,8 +132,8 @@ class _Search:
             return set(self._repository.own_files(vendored=True))
         return found if changed else set()
 
-    def _first_clues(self, name: str) -> Iterator[Clue]:
-        yield from self._clues(name, self._may_feed(name))
+    def _first_clues(self, name: str, taken: Container[str]) -> Iterator[Clue]:
+        yield from self._clues(name, self._repository.shown(name) in taken or self._may_feed(name))
         if name in self._removed:  # A skill links to the files in its folder.
             yield Clue((".md",), name.rpartition("/")[2], leads_on=False)
         elif name.lower().endswith((*SUFFIXES, ".json")) and "version" in self._text(name):

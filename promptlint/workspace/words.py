@@ -1,7 +1,7 @@
 """Finds the files that hold a word, quickly enough to be asked for hundreds of words."""
 
 import os
-import string
+import re
 
 from promptlint.source.file import WIDE_MARKS, SourceError, decode
 from promptlint.source.files import has_word
@@ -9,8 +9,7 @@ from promptlint.source.read import peek
 
 _SEARCHES_BEFORE_AN_INDEX = 24
 """Splitting texts into words takes about as long as this many searches through them."""
-_WORD_BYTES = (string.ascii_letters + string.digits + "_").encode()
-_SPACES_BETWEEN_WORDS = bytes(byte if byte in _WORD_BYTES else 32 for byte in range(256))
+_SPACES_BETWEEN_WORDS = re.sub(rb"\W", b" ", bytes(range(256)))
 
 
 class WordSearch:

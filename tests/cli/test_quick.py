@@ -42,6 +42,17 @@ def test_a_call_with_computed_values_does_not_import_jsonschema(project):
     assert "jsonschema" not in out.split()
 
 
+def test_a_commit_with_no_prompt_does_not_import_the_linter(project):
+    project.init().write("a.py", "def add(a, b):\n    return a + b\n")
+    script = (
+        "import sys, promptlint.cli as c; "
+        "print(c.main(['check', '--quiet', '--hook', 'a.py']), *sys.modules)"
+    )
+    code, *loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert code == "0"
+    assert {"promptlint.lint", "promptlint.prompt", "promptlint.templates"}.isdisjoint(loaded)
+
+
 def test_what_a_good_prompt_does_not_import(project):
     project.write("a.prompt.yaml", "messages: [{role: user, content: Hi}]\n")
     script = (

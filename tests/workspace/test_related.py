@@ -209,6 +209,56 @@ def test_an_id_that_its_own_file_and_two_calls_report_is_reported_once(project):
         assert (finding["path"], finding["severity"]) == ("conf.py", "error")
 
 
+TEMPLATE = "You are a clerk. Answer the ticket {{ticket}}{}.\n"
+LOADER = """
+from pathlib import Path
+def load(name):
+    return (Path(__file__).parent / "prompts" / f"{name}.txt").read_text()
+"""
+# The file with the template and its text, the program that fills it, and other files.
+FILLS = {
+    "by its path": (
+        "prompts/reply.txt",
+        TEMPLATE,
+        'prompt = open("prompts/reply.txt").read().format(ticket=t)\n',
+        {},
+    ),
+    "through a loader": (
+        "prompts/reply.txt",
+        TEMPLATE,
+        'from store import load\nprompt = load("reply").format(ticket=t)\n',
+        {"store.py": LOADER},
+    ),
+    "loaded in another module": (
+        "prompts/reply.txt",
+        TEMPLATE,
+        "from store import REPLY\nprompt = REPLY.format(ticket=t)\n",
+        {"store.py": 'REPLY = open("prompts/reply.txt").read()\n'},
+    ),
+    "a constant": (
+        "texts.py",
+        f'REPLY_PROMPT = """{TEMPLATE}"""\n',
+        "from texts import REPLY_PROMPT\nprompt = REPLY_PROMPT.format(ticket=t)\n",
+        {},
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", FILLS)
+def test_the_hook_on_a_template_judges_its_fill(project, layout):
+    name, text, program, others = FILLS[layout]
+    project.write("prompts/other.txt", "You are a guide.\n")
+    for path, content in {**others, "app.py": program, name: text.format("")}.items():
+        project.write(path, content)
+    project.init().commit()
+    assert project.findings("--hook", name) == []
+    project.write(name, text.format(" in a {tone} voice"))
+    assert project.findings("--hook", name) == project.findings() != []
+    if name.endswith(".txt"):
+        project.git("rm", "--quiet", "--force", name)
+        assert project.findings("--hook") == project.findings("--allow-empty") != []
+
+
 def test_a_new_agent_clashes_with_one_that_is_not_staged(project):
     agent = "---\nname: tides\ndescription: Knows the tides.\n---\nBe brief.\n"
     project.write(".claude/agents/z.md", agent)
