@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from promptlint.fix.move import repairs
 from promptlint.fix.move.plan import MIGRATION, Plan
-from promptlint.fix.move.reasoning import REASONING_OFF, turn_reasoning_off
+from promptlint.fix.move.reasoning import REASONING_OFF, keeping_settings, turn_reasoning_off
 from promptlint.fix.safety import is_blocking
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted
@@ -54,7 +54,7 @@ class Chooser(NamedTuple):
             groups = self._for_move(self.plan.carried_to(linted), limit, skipped)
         elif self.unsafe:
             plan = self.plan.carried_to(linted)
-            findings = repairs.findings_on(plan, plan.running(), limit)
+            findings = keeping_settings(plan, repairs.findings_on(plan, plan.running(), limit))
             groups = [[*findings, *turn_reasoning_off(plan)]]
         for findings in groups:
             allowed = sorted(filter(self._allows, findings), key=self._order)
@@ -76,6 +76,7 @@ class Chooser(NamedTuple):
         waiting = repairs.caused(plan, repairs.fixable(plan, plan.linted.findings), running, limit)
         skipped += (Skipped(finding, _NOT_MOVED) for finding in waiting)
         findings = repairs.fixable(plan, repairs.findings_on(plan, running, limit))
+        findings = keeping_settings(plan, findings)
         if moves_only:
             bumps = [finding for finding in findings if _stage(finding) == _STAGES["version"]]
             others = [finding for finding in findings if finding not in bumps]

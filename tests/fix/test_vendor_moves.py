@@ -175,3 +175,17 @@ def test_a_setting_that_is_a_key_of_the_applications_own_table_stays(project):
     assert after == table.replace("ID", "gpt-6-luna")
     assert project.read(".env.example") == "LLM_MODEL=gpt-4o\n"
     assert "    .env.example:1: gpt-4o" in left
+
+
+def test_a_teams_own_file_keeps_the_temperature_that_its_program_reads(project):
+    text = "writer:\n  model: ID\n  temperature: 0.3\n  system_prompt: You are a careful guide.\n"
+    after, left = moved(project, text.replace("ID", "gpt-4o"), *JANUARY, name="agents.yaml")
+    assert after == text.replace("ID", "gpt-6-luna")
+    assert left[1].startswith("    agents.yaml:3: `gpt-6-luna` refuses")
+
+
+def test_a_call_that_also_gets_a_model_which_stays_gets_no_effort(project):
+    ask = f'def ask(model="gpt-4o"):\n    {CHAT}(model=model, messages=m)\nask(model="gpt-4.1")\n'
+    other = f'{CHAT}(model=os.getenv("MODEL", "gpt-4o"), messages=m)'
+    after, _ = moved(project, OPENAI + ask + other, *JANUARY)
+    assert [OFF in line for line in after.splitlines() if CHAT in line] == [False, True]

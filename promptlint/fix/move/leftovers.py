@@ -39,7 +39,7 @@ _BUDGET = _Setting("budget_?tokens", _GIVEN)
 _GEMINI_BUDGET = _Setting("thinking_?budget", _GIVEN)
 _FORCED_TOOL = _Setting("tool_?choice", r"""\b.{0,40}?["'](?:any|tool|required)["']""")
 _LENGTH = _Setting("max_tokens", _GIVEN, _ON_CHAT)
-_CHAT_TOOLS = _Setting("tools", r"""["']?\]?[ \t]*+[=:]""", _ON_CHAT)
+_CHAT_TOOLS = _Setting("tools", r"""["']?\]?[ \t]*+[=:][ \t]*+[\w\[]""", _ON_CHAT)
 
 _UNSET = re.compile(r"(?:[\w\[\] |]{1,40}+=)? *+(?:None|null|undefined)[,;)]?\s*+$")
 # Searches have a `top_k` too. One that is more lines than this from a model is taken for theirs.

@@ -12,6 +12,7 @@ from promptlint.prompt import Prompt
 from promptlint.rules import Problem, Request
 from promptlint.rules.base import unsafe_fix
 from promptlint.rules.fields import head
+from promptlint.syntax.code.strings import CodeString
 from promptlint.workspace.config import Settings
 from promptlint.workspace.move import Move, goes_to_its_vendor
 from promptlint.workspace.requests import PromptKey, by_key, on_new_model, requests_of
@@ -79,7 +80,11 @@ class Plan(NamedTuple):
         return [step.written for step in self.steps.values()]
 
     def other_models(self, step: Step) -> list[str]:
-        """The other models that the file names outside calls. A caller may pass them in."""
+        """If a call's id is a parameter's default: the file's other ids, which may be passed."""
+        node = step.written.call.model and step.written.call.model.node
+        around = node.expr.ancestors() if isinstance(node, CodeString) else ()
+        if not any(outer.kind == "default" for outer in around):
+            return []
         named = (known_model(r) for r in self.running(True) if not r.prompt.runtime.known)
         own = known_model(step.running())
         return sorted({m.id for m in named if m and own and m.id != own.id and m.kind == "text"})

@@ -17,6 +17,7 @@ from promptlint.source.tree import Mapping
 
 REASONING_OFF = "reasoning-off"
 """Stands for a rule's id in the findings made here, which `check` never reports."""
+_SAMPLING_RULE = "sampling-unsupported"
 _EFFORTS = ("reasoning_effort", "reasoning", "output_config", "thinking")
 
 
@@ -26,6 +27,18 @@ def turn_reasoning_off(plan: Plan) -> Iterator[Finding]:
         if isinstance(edit, AddKey) and not edit.node.shared:
             problem = Problem(head(edit.node), "Turn reasoning off", "", unsafe_fix(edit))
             yield Finding.of(problem, REASONING_OFF, "note")
+
+
+def keeping_settings(plan: Plan, findings: list[Finding]) -> list[Finding]:
+    """The findings, less those about a team's own settings that turning reasoning off would keep.
+
+    Nothing shows where the effort goes in such a file, and its program may need each key.
+    """
+    steps = (step for step in plan.steps.values() if not step.written.prompt.runtime.known)
+    calls = (step.written.call for step in steps if starts_to_reason(plan, step))
+    keys = (entry.key.site for call in calls for entry in call.parameters.values())
+    kept = {(key.source.path, key.line) for key in keys}
+    return [f for f in findings if not (f.rule == _SAMPLING_RULE and (f.path, f.line) in kept)]
 
 
 def starts_to_reason(plan: Plan, step: Step) -> bool:
@@ -58,7 +71,7 @@ def _edit(plan: Plan, step: Step) -> Edit | None:
         texts = (key for key in prompt.node.entries if key in ("system", "messages"))
         return AddKey(prompt.node, "reasoning_effort", "none", next(texts, None))
     is_certain = call.model is not None and call.model.node.certainty == "certain"
-    if call.conditional or (not is_certain and plan.other_models(step)):
+    if call.conditional or plan.other_models(step):
         return None  # A model that does not reason refuses any effort, even `none`.
     # For that reason the options that the old model took from elsewhere cannot hold one.
     return call.adding("reasoning_effort", "none", is_absent=is_certain)
