@@ -126,7 +126,7 @@ _CODE_SIGNS = (
     *signs(libraries=True),
     *_TEXT_SIGNS,
     *(b'"role"', b"'role'", b"role:", b"llm", b"langchain", b"crewai", b"agents", b"mcp"),
-    *(b"modelcontextprotocol", b".kickoff", b"chain.invoke", b"chain.ainvoke", b"jinja"),
+    *(b"modelcontextprotocol", b".kickoff", b".invoke(", b".ainvoke(", b"jinja"),
 )
 _DATA_SIGNS = (*signs(), *_TEXT_SIGNS, b'"system', b"\nsystem", b"backstory")
 FEEDING_SIGNS = (

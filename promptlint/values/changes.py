@@ -28,6 +28,8 @@ _HARMLESS_AROUND = ("spread", "member", "return", "function", "assignment", "def
 
 def changes_of(values: Evaluation, collection: Expr) -> Changes:
     starts = [collection]
+    if _is_constant(collection):
+        return Changes({})
     if collection.is_target:  # Python's `**kwargs`.
         symbol = symbol_of(collection)
         starts = symbol.reads if symbol else []
@@ -43,6 +45,16 @@ def changes_of(values: Evaluation, collection: Expr) -> Changes:
         for name, place in places:
             keys.setdefault(name, []).append(place)
     return Changes(keys)
+
+
+def _is_constant(collection: Expr) -> bool:
+    """Whether TypeScript's `as const` covers it."""
+    for outer in collection.ancestors():
+        if outer.kind not in ("group", "pair", "mapping", "list"):
+            break
+        if outer.kind == "group" and outer.module.code.text.endswith(" as const", 0, outer.end):
+            return True
+    return False
 
 
 def _changes_at(values: Evaluation, use: Use) -> list[tuple[str, Expr]] | None:

@@ -58,7 +58,7 @@ def conditions_before(place: Expr) -> Iterator[Expr]:
     while True:
         earlier = [each for each in function.exits if each.end <= place.start]
         for leaving in sorted(earlier, key=lambda each: each.start)[-_MAX_EXITS:]:
-            yield from leaving.parts[:1] if leaving.operator == "assert" else ()
+            yield from leaving.parts[:1] if leaving.operator in ("assert", "statement") else ()
             yield from conditions_around(leaving) if leaving.operator != "yield" else ()
         if function.parent is None:
             return
@@ -122,30 +122,26 @@ def _inputs(values: Evaluation, value: Value, tested: _Tested) -> Iterator[_Test
         p.text in ("None", "null", "undefined") for p in expr.parts
     ):
         yield from (_Tested(part, frame, "null") for part in expr.parts)
-    elif expr.kind == "call" and _is_opaque(expr):
+    elif expr.kind == "call" and _is_opaque(expr, tested.test):
         return
     elif expr.kind not in ("function", "class", "block", *COLLECTIONS) or expr.kind == "arguments":
         yield from (_Tested(part, frame, "other") for part in expr.parts)
-    if value.choice == "one-of":
-        for place in (expr, *value.reads[1:]):
-            deciding = (*conditions_around(place), *(conditions_before(place) if frame else ()))
-            yield from (_condition(condition, frame) for condition in deciding)
+    for place in (expr, *value.reads[1:]) if expr is not tested.expr.bare else ():
+        deciding = (*conditions_around(place), *(conditions_before(place) if frame else ()))
+        yield from (_condition(condition, frame) for condition in deciding)
     for read in value.reads[1:]:  # The key by which a table gave the value is among them.
         if all(other.expr is not expr for other in values.resolve(read)):
             yield _Tested(read, frame, "other" if frame is None else tested.test)
-    if (
-        tested.expr.bare.kind == "call"
-        and tested.expr.bare is not expr
-        and not _is_opaque(tested.expr.bare)
-    ):
-        yield _Tested(tested.expr.bare.parts[1], tested.frame, "other")
+    call = tested.expr.bare
+    if call.kind == "call" and call is not expr and not _is_opaque(call, tested.test):
+        yield _Tested(call.parts[1], tested.frame, "other")
     yield from _arguments(values, value, tested.test)
 
 
-def _is_opaque(call: Expr) -> bool:
-    """Whether a call makes an object or sends a request, whose result is no test."""
+def _is_opaque(call: Expr, test: Test) -> bool:
+    """Whether a call sends a request, or makes an object that is only tested for being there."""
     name = call.parts[0].name
-    return name[:1].isupper() or re.fullmatch(SENDING, name) is not None
+    return (name[:1].isupper() and test != "other") or re.fullmatch(SENDING, name) is not None
 
 
 def _arguments(values: Evaluation, value: Value, test: Test) -> Iterator[_Tested]:

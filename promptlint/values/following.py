@@ -10,7 +10,7 @@ from promptlint.syntax.code.expressions import (
     function_around,
     positional,
 )
-from promptlint.values import classes, containers, references, standard, variables
+from promptlint.values import branches, classes, containers, references, standard, variables
 from promptlint.values.base import (
     MAX_ALTERNATIVES,
     Evaluation,
@@ -59,16 +59,23 @@ class Follower(Evaluation):
             first, second = (self.resolve(part, frame) for part in expr.parts)
             return or_else(first, second, keeps_zero=expr.operator == "??")
         if expr.kind == "choice":
-            one, other, condition = expr.parts
-            first, second = self.resolve(one, frame), self.resolve(other, frame)
-            is_fallback = len(one.text) < 200 and condition.text.startswith(one.text)
-            if is_fallback and re.fullmatch(_IS_GIVEN, condition.text[len(one.text) :]):
-                return or_else(first, second)
-            return at_most([*first, *second], "one-of")
+            return self._chosen(expr, frame)
         if expr.is_target and expr.parent and expr.parent.kind != "extension":
             return self._set_by(expr, frame)
         found = self._named(expr, frame)
         return found and [value._replace(reads=(expr, *value.reads)) for value in found]
+
+    def _chosen(self, choice: Expr, frame: Frame | None) -> list[Value]:
+        one, other, condition = choice.parts
+        first, second = self.resolve(one, frame), self.resolve(other, frame)
+        is_fallback = len(one.text) < 200 and condition.text.startswith(one.text)
+        if is_fallback and re.fullmatch(_IS_GIVEN, condition.text[len(one.text) :]):
+            return or_else(first, second)
+        both = at_most([*first, *second], "one-of")
+        if found := branches.outcome(self, condition, frame):
+            usual = at_most(first if found.holds else second, found.choice)
+            return usual if found.choice == "certain" else [*usual, *both]
+        return both
 
     def _named(self, expr: Expr, frame: Frame | None) -> list[Value] | None:
         """The values of a name, a member or an import."""
@@ -162,6 +169,8 @@ class Follower(Evaluation):
         return given or fallback
 
     def _member(self, expr: Expr, frame: Frame | None) -> list[Value] | None:
+        if cached := variables.cache_entry(expr):
+            return self.resolve(cached, frame)
         owners = self.resolve(expr.parts[0], frame)
         if expr.name or len(expr.parts) != 2:
             return self._parts(owners, expr.name, expr) if expr.name else None
@@ -272,15 +281,16 @@ class Follower(Evaluation):
         if not all(re.search(_PLAIN_DECORATOR, mark) for mark in classes.decorators(function)):
             return None
         results = returns(function)
-        found = [value for result in results for value in self.resolve(result, frame)]
-        is_alone = len(results) == 1 and not any(
-            outer.operator in ("if", "match", "switch", "for", "while")
-            for outer in results[0].ancestors()
-            if function.contains(outer)
-        )
-        if is_alone and self.is_thorough and any(v.certainty != "unknown" for v in found):
-            is_alone = not classes.is_overridden(self, function, frame.receiver)
-        return found if is_alone else at_most(found, "one-of")
+        chosen = branches.taken(self, results, frame)
+        found = at_most(self.resolve(chosen[0], frame), chosen[1]) if chosen else []
+        if not chosen or chosen[1] != "certain":
+            others = [value for result in results for value in self.resolve(result, frame)]
+            is_one = len(results) > 1 and len({value.expr for value in others}) == 1
+            found += others if is_one else at_most(others, "one-of")
+        is_known = self.is_thorough and any(value.certainty != "unknown" for value in found)
+        if is_known and classes.is_overridden(self, function, frame.receiver):
+            return at_most(found, "one-of")
+        return found
 
     def origin(self, expr: Expr, frame: Frame | None = None) -> Origin:
         expr = expr.bare

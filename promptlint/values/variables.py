@@ -114,3 +114,15 @@ def passed_for_self(function: Expr, receiver: Value | None) -> int:
     marks = classes.decorators(function)
     is_bound = "classmethod" in marks or receiver.expr.kind != "class"
     return int(is_bound and "staticmethod" not in marks)
+
+
+def cache_entry(read: Expr) -> Expr | None:
+    """The value that the same function stores where it reads `cache[key]`."""
+    owner, function = read.parts[0], function_around(read)
+    if len(read.parts) != 2 or function is None or "cache" not in owner.name.lower():
+        return None
+    members = (each.parent for each in read.module.named(owner.name, function))
+    stored = [
+        each.assigned for each in members if each and each.is_target and each.text == read.text
+    ]
+    return stored[0] if len(stored) == 1 else None

@@ -28,6 +28,12 @@ def faults(code, name="app.py"):
         'model = "NEW"\ndef is_old():\n    if "4" in model:\n        return True\n'
         "    return False\n"
         "if is_old():\n    WARM",
+        'model = "NEW"\ndef is_old():\n    if model == "x":\n        return True\n'
+        "    return False\n"
+        "old = is_old()\nif old:\n    WARM",
+        'model = "NEW"\nif "5" in model:\n    sys.exit(1)\nWARM',
+        'model = "NEW"\nrequire_sampling(model)\nWARM',
+        'model = "NEW"\ncan = Abilities(model)\nif can.sample:\n    WARM',
         'model = "NEW"\nif supports(model):\n    WARM',
         'model = "NEW"\nCAN = {"x": True}\nok = CAN.get(model, False)\nif ok:\n    WARM',
         'model = "NEW"\nCAN = {"NEW": False, "x": True}\nok = CAN[model]\nif ok:\n    WARM',

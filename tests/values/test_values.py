@@ -65,6 +65,13 @@ def known(text):
         ('def g(k):\n    if k:\n        return "A"\nuse(g(z))', "A?"),
         ('@retry\ndef g():\n    return "A"\nuse(g())', ""),
         ('def g():\n    yield "B"\n    return "A"\nuse(g())', ""),
+        ('def g(k):\n    if k == "a":\n        return "A"\n    return "B"\nuse(g("b"))', "B"),
+        (
+            'T = {"a": "A", "b": "B"}\ndef g(k):\n    if k in T:\n        return T[k]\n'
+            '    return k\ndef f(k="a"):\n    use(g(k))',
+            "A= B? a?",
+        ),
+        ('def f(k="a"):\n    use("A" if k != "a" else "B")', "A? B="),
         ('g = lambda: "A"\nuse(g())', "A"),
         ("def g():\n    return h()\ndef h():\n    return g()\nuse(g())", ""),
     ],
@@ -147,6 +154,7 @@ def test_python_classes(code, expected):
         ('const D = { x: "A" };\nObject.assign(D, o);\nuse(D.x)', "A?"),
         ('class C { static X = "A"; get x() { return C.X } }\nuse(new C().x)', "A"),
         ('class C { x = "A"; f() { use(this.x) } }\nclass D extends C { x = "B" }', "A? B?"),
+        ('const C = { x: "A" } as const;\nstart(C);\nuse(C.x)', "A"),
         ('use(_.get(roles, "User"))', ""),
         ('use(await store.get("chat", "json"))', ""),
         ('use(config.get("MODEL", "model-4-5"))', "model-4-5="),

@@ -23,6 +23,10 @@ from promptlint.syntax.code.parser import parse_tree
 Handler = Callable[[Expr, TreeNode], None]
 
 _MAX_NAME = 100
+# A call that ends the program, or that is named for raising if its arguments are wrong.
+_MAY_LEAVE = re.compile(
+    r"(?:await )?(?:\w++\.)?_?(?:exit|stop|(?:validate|check|require|ensure|assert|verify)\w*+)\("
+)
 _LINE = re.compile(r"\S(?:[^\r\n]*\S)?")
 # Looking outwards from an expression takes a step for each level. A chain of calls is deep too.
 _MAX_LEVELS = 10_000
@@ -210,6 +214,8 @@ class Translator(ABC):
     def statement(self, expr: Expr, node: TreeNode) -> None:
         """An expression whose value is dropped."""
         expr.operator = "statement"
+        if _MAY_LEAVE.match(self.text, expr.start):
+            expr.scope.function.exits.append(expr)
         self.add_children(expr, node)
 
     def exit(self, expr: Expr, node: TreeNode) -> None:

@@ -62,6 +62,11 @@ CASES = [
         "from texts import PLAN_PROMPT\nPLAN_PROMPT.format(place=a)\n--- texts.py\n" + PLAN,
         f"error {MISSING}",
     ),
+    (
+        PLAN + 'prompt = PLAN_PROMPT if long else "Go to {place}."\n'
+        "if not long:\n    prompt.format(place=a)",
+        None,
+    ),
     # Loaders of the project's own.
     ('from loader import *\nrender_prompt("plan", place=a)' + LOADER + FILE, None),
     ('from loader import *\nrender_prompt("plan", town=a)' + LOADER + FILE, f"error {MISSING}"),
@@ -91,6 +96,12 @@ CASES = [
     (
         'from t import T\nT(".prompts:plan.usr")\n--- t.py\nimport yaml\nclass T:\n    pass' + DATA,
         "warning missing-file",
+    ),
+    (
+        "from pathlib import Path\ncache = {}\ndef get_prompt(n):\n    if n not in cache:\n"
+        '        cache[n] = Path(f"prompts/{n}.txt").read_text()\n    return cache[n]\n'
+        'get_prompt("plan").format(town=a)' + FILE,
+        f"error {MISSING}",
     ),
     # Jinja.
     (JINJA + 'prompt = Template("You plan {{ place }}.").render(place=a)', None),
@@ -191,6 +202,10 @@ CASES = [
     ),
     (CREW + 'Crew(agents=[Agent(goal="Study {topic}.")]).kickoff()', f"warning {MISSING}"),
     # `replace`.
+    (
+        '--- a.ts\nconst prompt = "You plan {{place}}.";\nprompt.replace(/\\{\\{town}}/g, a);',
+        "warning unfilled-placeholder",
+    ),
     (PLAN + SEND % 'PLAN_PROMPT.replace("{place}", a).replace("{month}", b)', None),
     (PLAN + SEND % 'PLAN_PROMPT.replace("{place}", a)', "warning unfilled-placeholder"),
     (PLAN + 'later(PLAN_PROMPT.replace("{place}", a))', None),

@@ -12,7 +12,7 @@ REFERENCE = r"\.?[A-Za-z_]\w*+(?:\.\w++)*+:[A-Za-z_]\w*+(?:\.\w++)*+"
 """A file and the keys in it, as in `agents.prompts:planner.system`. A first dot is the caller's."""
 FIXED_NAMES = rf"""(?:{"|".join(LLAMA_INDEX_NAMES)})["']?\s*+[=:]"""
 
-_NEAR = ("rompt", "PROMPT", "chain", "jinja", ".kickoff")
+_NEAR = ("rompt", "PROMPT", "chain", "jinja", ".kickoff", "invoke({", "invoke(\n")
 _FILLING = rf"\.({'|'.join(sorted(METHODS))})\s*+\("
 # These are far more often something else, unless the file names the library.
 _RARE = ("test", "train", "run", "arun", "predict")
@@ -25,7 +25,7 @@ _GIVEN = (
     r"""\w*+\((?=\s*+(?:\w++\s*+=\s*+)?(?:f?["'`\[{]|[A-Z_]{4}|[\w.]*(?:rompt|emplate|name)))"""
 )
 _OTHERS = (
-    r"""\.replace(?:All)?\((?=\s*+(?:f?["'`](?:\{|\$|\[\[|<<|__)|placeholder))""",
+    r"""\.replace(?:All)?\((?=\s*+(?:(?:f?["'`]|/\\?)[{$\[<_]|placeholder|new RegExp))""",
     rf"""\((?=\s*+["']{REFERENCE}["']\s*+\))""",
     *(word + _GIVEN for word in ("rompt", "emplate", "render", "interpolate", "fill", "from_")),
     *(word + _GIVEN for word in ("fromMessages", "load(?!s\\b)")),

@@ -1,6 +1,7 @@
 """Gathers the templates that a filled value holds, through the objects that libraries make."""
 
 import re
+from typing import NamedTuple
 
 from promptlint import templates
 from promptlint.formats.base import Hints
@@ -25,11 +26,38 @@ from promptlint.values import Evaluator, FilePath, Frame, Piece, Step, Value, cl
 from promptlint.values.containers import Entries, entries, given_entries
 from promptlint.values.paths import Paths
 
-MARKER = r"(\$\{|\{\{ ?|\{|\[\[ ?|<<|\$|__)([A-Za-z_]\w*?)( ?\}\}|\}| ?\]\]|>>|__|)"
+_MARKER = r"(\$\{|\{\{ ?|\{|\[\[ ?|<<|\$|__)([A-Za-z_]\w*?)( ?\}\}|\}| ?\]\]|>>|__|)"
 """A placeholder that `replace` may look for: how it opens, its name, and how it closes."""
 
 _MAX_OBJECTS = 100
 _CREW_FILES = {"agents_config": "config/agents.yaml", "tasks_config": "config/tasks.yaml"}
+
+
+class Sought(NamedTuple):
+    """A placeholder that `replace` looks for."""
+
+    opening: str
+    name: str
+    closing: str
+    written: Expr
+    key: Expr | None
+    """The code that gives the name, if that is not written out."""
+
+
+def sought_by(values: Evaluator, pattern: Expr, frame: Frame | None) -> Sought | None:
+    """The placeholder in a string, or in a regular expression that is only that placeholder."""
+    found = values.pick(pattern, frame).expr
+    is_expression = found.kind == "call" and found.parts[0].name == "RegExp"
+    found = next(iter(positional(found.parts[1])), found) if is_expression else found
+    text, key = found.text[1:].rpartition("/")[0] if found.text.startswith("/") else "", None
+    if found.kind == "string":
+        string = CodeString(found)
+        text = string.value
+        for start, end, piece in string.ranges:
+            if isinstance(piece, Expr):
+                text, key = "" if key else f"{text[:start]}name{text[end:]}", piece.bare
+    match = re.fullmatch(_MARKER, text.replace("\\", ""))
+    return Sought(match[1], match[2], match[3], found, key) if match else None
 
 
 class Gathered:
@@ -51,6 +79,8 @@ class Gathered:
         """The names that something other than a text takes, such as a list of messages."""
         self.own_step: Expr | None = None
         """The `replace` in a loop, which the text may have been through already."""
+        self.is_conditional = False
+        """Whether the fill is under a condition, which may go with the choice of the template."""
         self.is_open = False
         self.is_whole = True
 
@@ -239,16 +269,17 @@ class Gathered:
         if step.expr is self.own_step:
             return True
         given = positional(step.expr.parts[1]) if step.kind == "replace" else []
-        filled = given and re.fullmatch(MARKER, self._values.key(given[0], step.frame) or "")
-        if filled:
-            self.given.add(filled[2])
-        return bool(filled) or step.kind not in ("format", "replace")
+        sought = sought_by(self._values, given[0], step.frame) if given else None
+        if sought and not sought.key:
+            self.given.add(sought.name)
+        return bool(sought and not sought.key) or step.kind not in ("format", "replace")
 
     def _add_piece(self, piece: Piece, outer: Value) -> bool:
         value = piece.value.at_most(outer.choice)
         around = [step.expr for step in piece.steps if step.kind == "part"]
         is_part = any(e.kind in ("string", "sum", "list", "extension") for e in around)
         is_row = any(e.kind in ("member", "call") for e in (*around, outer.fork) if e)
+        is_row |= self.is_conditional and value.choice == "one-of"
         before = len(self.found)
         if value.expr.kind == "string":
             name = next((read.name for read in reversed(value.reads) if read.name), "")

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from promptlint.formats.code.journeys import name_given
 from promptlint.formats.generic.keys import LIKELY, classify
-from promptlint.formats.generic.wording import opens_with_persona
-from promptlint.formats.names import path_weight, suffix_of, words
+from promptlint.formats.generic.wording import wording_score
+from promptlint.formats.names import path_weight, suffix_of
 from promptlint.prompt.fills import Template
 from promptlint.source.files import Files
 from promptlint.syntax import TYPESCRIPT_SUFFIXES
@@ -21,13 +21,11 @@ _LOOKS_FIRST = r"(?i)exists|is_?file|\bin\b|\.has\w*\("
 
 def shows_a_prompt(templates: Sequence[Template], names: Iterable[str], call: Expr) -> bool:
     """`format`, `replace` and Jinja also fill mail, pages and SQL, which are not checked."""
-    held = (*names, name_given(call), call.parts[0].name, *(each.name for each in templates))
-    if any("prompt" in words(name) or classify(name).weight > LIKELY for name in held):
+    held = (*names, name_given(call), call.parts[0].text[-80:], *(each.name for each in templates))
+    if any("prompt" in name.lower() or classify(name).weight >= LIKELY for name in held):
         return True
     texts = (each.text for each in templates)
-    return any(
-        path_weight(t.node.source.path) or opens_with_persona(t.value.lstrip()) for t in texts
-    )
+    return any(path_weight(t.node.source.path) or wording_score(t.value) >= LIKELY for t in texts)
 
 
 def is_used_nearby(files: Files, templates: Sequence[Template], name: str) -> bool:
@@ -89,6 +87,9 @@ def is_caught(fill: Expr) -> bool:
 
 def is_optional(read: Expr, frame: Frame | None) -> bool:
     """Whether the code can do without what it reads: it looks first, or catches the error."""
+    function = read.scope.function.owner or read.module.root
+    if re.search(r"\.write\w*\(", function.text):  # It may have made the file itself.
+        return True
     for place in _places(read, frame):
         if any(not re.search(r"\b(?:raise|throw)\b", each.text) for each in _handlers(place)):
             return True

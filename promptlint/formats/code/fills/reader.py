@@ -38,7 +38,7 @@ from promptlint.prompt.fills import Engine, Fill, MissingTemplate
 from promptlint.syntax.code.expressions import Expr, call_of, key_of, keyword, positional
 from promptlint.syntax.code.strings import CodeString
 from promptlint.values import Evaluator, Frame, Value
-from promptlint.values.conditions import conditions_around
+from promptlint.values.conditions import conditions_around, conditions_before
 
 Found = Fill | MissingTemplate | RenderCall
 
@@ -91,6 +91,7 @@ class FillReader:
             yield rendered
             return
         gathered = Gathered(self._values, self._hints)
+        gathered.is_conditional = any(conditions_around(call)) or any(conditions_before(call))
         if call.parts[0].name.startswith("replace"):
             fill = self._replace_fill(site, gathered)
         else:
@@ -166,7 +167,7 @@ class FillReader:
         templates = gathered.templates(engine.language, marker)
         callee, files = site.outer.parts[0], self._hints.files
         named = callee.end - len(callee.name) if callee.text.endswith(callee.name) else callee.start
-        conditions = [each for each in _conditions(site) if each]
+        conditions = list(_conditions(site))
         return Fill(
             engine,
             callee.module.code.span(named if callee.name else site.outer.start, callee.end),

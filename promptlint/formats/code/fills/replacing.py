@@ -1,11 +1,8 @@
 """Fills by `replace`: a call that looks for one placeholder, or a loop over a mapping of values."""
 
-import re
-
-from promptlint.formats.code.fills.gathering import MARKER, Gathered
+from promptlint.formats.code.fills.gathering import Gathered, sought_by
 from promptlint.formats.code.sinks import destination
 from promptlint.syntax.code.expressions import ITEM, Expr, positional, symbol_of
-from promptlint.syntax.code.strings import CodeString
 from promptlint.values import Evaluator, Frame, Value
 from promptlint.values.flow import is_logged
 
@@ -15,27 +12,20 @@ def replaced(
 ) -> tuple[tuple[str, str], dict[str, Expr]] | None:
     """Gather a call's templates. Gives how its placeholders open and close, and its own names."""
     callee, given = call.parts[0], positional(call.parts[1])
-    sought = values.pick(given[0], frame) if len(given) > 1 and callee.kind == "member" else None
-    if sought is None or sought.expr.kind != "string":
-        return None
-    string = CodeString(sought.expr)
-    holes = [(a, b, piece) for a, b, piece in string.ranges if isinstance(piece, Expr)]
-    written = string.value
-    if len(holes) == 1:
-        written = f"{written[: holes[0][0]]}name{written[holes[0][1] :]}"
-    marker = re.fullmatch(MARKER, written)
-    looped = _looped_over(holes[0][2].bare) if len(holes) == 1 else None
-    if marker is None or (holes and looped is None):
+    is_method = len(given) > 1 and callee.kind == "member"
+    sought = sought_by(values, given[0], frame) if is_method else None
+    looped = _looped_over(sought.key) if sought and sought.key else None
+    if sought is None or (sought.key and looped is None):
         return None
     if looped:
         gathered.own_step = call
         keys = gathered.add_values(looped, frame)
     else:
-        keys = {marker[2]: sought.expr}
-        gathered.given.add(marker[2])
+        keys = {sought.name: sought.written}
+        gathered.given.add(sought.name)
     gathered.add_texts(callee.parts[0], Value(call, frame))
     _note_later_steps(values, gathered, call, frame)
-    return (marker[1], marker[3]), keys
+    return (sought.opening, sought.closing), keys
 
 
 def _looped_over(key: Expr) -> Expr | None:
