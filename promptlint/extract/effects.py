@@ -7,7 +7,8 @@ its arguments first. The two agree only if the later code changes nothing.
 import re
 from collections.abc import Iterator
 
-from promptlint.syntax.code.expressions import Expr, Symbol, symbol_of
+from promptlint.syntax.code.expressions import Expr, Symbol, call_of, symbol_of
+from promptlint.values.modules import Modules
 
 _MAX_DEPTH = 8
 _TEXT_FUNCTIONS = frozenset({"str", "repr", "ascii", "format", "chr", "String"})
@@ -43,8 +44,8 @@ def descendants(expr: Expr) -> Iterator[Expr]:
         pending += part.parts
 
 
-def may_have_effects(expr: Expr) -> bool:
-    """Whether it awaits, assigns, or calls anything but the standard functions that only read."""
+def may_have_effects(expr: Expr, modules: Modules) -> bool:
+    """Whether it awaits, assigns, or runs anything but the standard functions that only read."""
     for part in descendants(expr):
         sets_outer = part.is_target and (part.kind != "name" or not _is_inside(part, expr))
         is_awaited = part.kind == "group" and part.text.startswith("await")
@@ -52,16 +53,19 @@ def may_have_effects(expr: Expr) -> bool:
             return True
         if part.kind == "call" and not _only_reads(part):
             return True
+        if part.kind == "member" and not call_of(part) and _may_be_getter(part, modules):
+            return True
     return False
 
 
 def is_repeatable(expr: Expr) -> bool:
-    """Whether working it out twice gives one value, unless a getter stands behind a member."""
-    for part in descendants(expr):
-        may_exhaust = part.kind == "spread" or part.operator == "comprehension"
-        if may_exhaust or (part.kind == "call" and part.parts[0].name not in _STEADY_CALLS):
-            return False
-    return not may_have_effects(expr)
+    """Whether code without effects gives the same value when it is run again."""
+    return not any(
+        part.kind == "spread"
+        or part.operator == "comprehension"
+        or (part.kind == "call" and part.parts[0].name not in _STEADY_CALLS)
+        for part in descendants(expr)
+    )
 
 
 def is_text(expr: Expr, *, or_number: bool = False, depth: int = 0) -> bool:
@@ -156,6 +160,16 @@ def _is_inside(name: Expr, outer: Expr) -> bool:
 
 def _is_builtin(callee: Expr, names: frozenset[str]) -> bool:
     return callee.kind == "name" and callee.name in names and not _variable(callee)
+
+
+def _may_be_getter(member: Expr, modules: Modules) -> bool:
+    """Whether the repository has a getter of that name, or its file a way to compute any member."""
+    program, word = member.module, re.escape(member.name)
+    getter = rf"property\s++def {word}\b|\bget\s++{word}\s*+\(|\b{word}\s*+=\s*+property\("
+    if re.search(rf"{getter}|def __get(?:attr|item)|\bProxy\(|defineProperty", program.code.text):
+        return True
+    others = modules.mentioning(member.name, program) if member.name.isidentifier() else ()
+    return any(re.search(getter, code) for _, code in others)
 
 
 def _only_reads(call: Expr) -> bool:

@@ -40,7 +40,7 @@ def with_fills(plain: Draft, modules: Modules) -> Draft | None:
         return None
     names = _names(pieces, given[0] or {})
     sites = [
-        Site(call, _arguments(values or {}, pieces, names))
+        Site(call, _arguments(values or {}, pieces, names, modules))
         for call, values in zip(filter(None, calls), given, strict=True)
     ]
     comments = lost_comments(sites[0]) if found[0] == [whole] else plain.comments
@@ -112,15 +112,15 @@ def _names(pieces: list[str | _Field], given: dict[str, Expr]) -> dict[str, str]
 
 
 def _arguments(
-    given: dict[str, Expr], pieces: list[str | _Field], names: dict[str, str]
+    given: dict[str, Expr], pieces: list[str | _Field], names: dict[str, str], modules: Modules
 ) -> list[Argument]:
     conversions = dict(piece for piece in pieces if isinstance(piece, _Field))
-    values = list(given.values())
+    changes = [effects.may_have_effects(value, modules) for value in given.values()]
     return [
         Argument(
             names[key],
             Computed(value, value.end, "argument", conversions[key]),
-            "late" if any(map(effects.may_have_effects, values[number + 1 :])) else None,
+            "late" if any(changes[number + 1 :]) else None,
         )
         for number, (key, value) in enumerate(given.items())
     ]
@@ -183,6 +183,9 @@ def _other_uses(
         reads = [expr for expr in named if not expr.is_target]
         if not is_all or not all(imports) or not reads:  # With no reads, it is passed on.
             return None
+        # If the last import of a module goes, so does whatever that module does when it is loaded.
+        if imports and not _only_defines(module, modules):
+            return None
         uses += reads
         cuts += ((other, cut) for cut in imports if cut)
     return uses, cuts
@@ -198,20 +201,19 @@ def _import_removal(target: Expr, origin: Module) -> Cut | None:
     statement = target.parent and target.parent.parent
     if statement is None or not target.assigned or target.assigned.kind != "import":
         return None
-    # If the last import of a module goes, so does whatever that module does when it is loaded.
     is_direct = has_word(target.assigned.route[0], stem_of(origin))
-    if statement.parent is not target.module.root or not is_direct or not _only_defines(origin):
+    if statement.parent is not target.module.root or not is_direct:
         return None
     is_alone = "#" not in statement.text and _removal(statement) is not None
     return Cut(target.start, target.end, "") if is_alone else None
 
 
-def _only_defines(module: Module) -> bool:
+def _only_defines(module: Module, modules: Modules) -> bool:
     for statement in module.root.parts:
         pending = [statement]
         while pending:
             expr = pending.pop()
-            if expr.kind == "call" and effects.may_have_effects(expr):
+            if expr.kind == "call" and effects.may_have_effects(expr, modules):
                 return False
             pending += () if expr.kind == "function" else expr.parts
     return not any(each.route[0].startswith(".") for each in module.imports)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cache, partial
 from typing import NamedTuple
 
 from promptlint.compiling import existing_module, module_change
@@ -78,7 +77,7 @@ class _Planner:
         drafts: list[Draft] = []
         for string in strings:
             with _leaving(string, left):
-                drafts.append(read_string(string, cache(partial(self._has_getter, string.module))))
+                drafts.append(read_string(string, self._modules(string.module)))
         in_use = _names_in_use(self.files) if drafts else set()
         names = prompt_names(
             [draft.string for draft in drafts],
@@ -110,15 +109,6 @@ class _Planner:
             with suppress(LeftError):
                 return Moved(name, filled, prompt_file(self._linter, file, name, filled))
         return Moved(name, plain, prompt_file(self._linter, file, name, plain))
-
-    def _has_getter(self, program: Module, name: str) -> bool:
-        word = re.escape(name)
-        getter = rf"property\s++def {word}\b|\bget\s++{word}\s*+\(|\b{word}\s*+=\s*+property\("
-        texts = (code for _, code in self._modules(program).mentioning(name, program))
-        hook = r"__getattr|__getitem__|\bProxy\(|defineProperty"
-        return bool(re.search(f"{getter}|{hook}", program.code.text)) or any(
-            re.search(getter, code) for code in texts
-        )
 
     def _path_of(self, name: str) -> str:
         return self.files.join(self._folder, f"{name}.prompt.yaml")

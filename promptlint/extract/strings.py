@@ -3,7 +3,7 @@
 import ast
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from promptlint.compile.parts import Reference
 from promptlint.extract import effects
@@ -12,6 +12,7 @@ from promptlint.extract.naming import variable_name
 from promptlint.syntax.code.expressions import Expr, Quoted
 from promptlint.syntax.code.program import Program
 from promptlint.syntax.code.strings import CodeString
+from promptlint.values.modules import Modules
 
 _PRAGMA = r"(?:noqa|type:|pylint|pyright|fmt:|nosec|ruff:|eslint|prettier|@ts-|biome|promptlint)"
 
@@ -25,12 +26,13 @@ def whole_text(string: Expr) -> Expr:
     return call if call and _joined_lines(call) else string
 
 
-def read_string(whole: Expr, has_getter: Callable[[str], bool]) -> Draft:
-    """Raises `LeftError`. `has_getter` says whether reading a member of some name may run code."""
+def read_string(whole: Expr, modules: Modules) -> Draft:
+    """Raises `LeftError`."""
     _refuse_place(whole)
     pieces = list(_all_pieces(whole))
     values = [piece for piece in pieces if isinstance(piece, Computed)]
-    last_effect = max((n for n, value in enumerate(values) if _has_effects(value)), default=-1)
+    with_effects = [n for n, value in enumerate(values) if _has_effects(value, modules)]
+    last_effect = max(with_effects, default=-1)
     parts: list[str | Reference] = []
     arguments: dict[str, Argument] = {}
     known: dict[tuple[str, ...], str] = {}
@@ -40,9 +42,9 @@ def read_string(whole: Expr, has_getter: Callable[[str], bool]) -> Draft:
             parts.append(piece)
             continue
         key = piece.code, piece.conversion, piece.origin
-        if _has_effects(piece):
+        if number in with_effects:
             known.clear()
-        if key not in known or not _is_repeatable(piece, has_getter):
+        if key not in known or not effects.is_repeatable(piece.expr):
             before = parts[-1] if parts and isinstance(parts[-1], str) else ""
             known[key] = name = variable_name(piece.expr, before, arguments.__contains__)
             arguments[name] = Argument(name, piece, "early" if number < last_effect else None)
@@ -213,19 +215,7 @@ def _is_instance(expr: Expr) -> bool:
     return False
 
 
-def _operands(value: Computed) -> list[Expr]:
+def _has_effects(value: Computed, modules: Modules) -> bool:
     siblings = value.expr.parent.parts if value.expr.parent else [value.expr]
-    return [each for each in siblings if value.expr.start <= each.start < value.end]
-
-
-def _has_effects(value: Computed) -> bool:
-    return "(" in value.conversion or any(map(effects.may_have_effects, _operands(value)))
-
-
-def _is_repeatable(value: Computed, has_getter: Callable[[str], bool]) -> bool:
-    members = (part for part in effects.descendants(value.expr) if part.kind == "member")
-    return (
-        not _has_effects(value)
-        and effects.is_repeatable(value.expr)
-        and not any(has_getter(member.name) for member in members if member.name)
-    )
+    operands = (each for each in siblings if value.expr.start <= each.start < value.end)
+    return "(" in value.conversion or any(effects.may_have_effects(e, modules) for e in operands)

@@ -80,8 +80,8 @@ def test_a_call_to_a_model_does_not_lead_into_the_module(project):
     )
     project.write("a.py", code)
     assert project.findings() == [("prompts/hand-over.prompt.yaml", 1, "retired-model")]
-    listed = project.run("list", "--format", "json").out
-    assert "app/prompts.py" not in listed
-    assert listed.count('"claude-sonnet-4-5"') == 1
+    listed = project.run("list", "--format", "json").json
+    assert "app/prompts.py" not in [row["path"] for row in listed]
+    assert [row["path"] for row in listed if row["model"]] == ["prompts/hand-over.prompt.yaml"]
     assert project.run("fix", "--model", "claude-sonnet-4-6", "--unsafe").code == 0
     assert (project.findings(), project.read("a.py")) == ([], code)
