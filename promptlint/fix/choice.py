@@ -62,7 +62,8 @@ class Chooser(NamedTuple):
 
     def _for_move(self, plan: Plan, limit: int, skipped: list[Skipped]) -> Iterator[list[Finding]]:
         """A prompt is repaired for the new model only once it runs on it."""
-        moves_only = self.moves_only or plan.linter.config.old_models is not None
+        is_related = bool(plan.linted.loaded.file.related_to)
+        moves_only = self.moves_only or is_related or plan.linter.config.old_models is not None
         if moves_only and not (self.unsafe and any(r.migrating for r in self.plan.linted.requests)):
             return
         if not self.unsafe:

@@ -95,6 +95,7 @@ class Linter:
         if not loaded.is_prompt_file:
             return Linted(loaded, [], [], notices=_notices(loaded))
         settings, move = self.config.settings_for(file.path), self.config.move
+        move = move and move._replace(ids_in=file.related_to)
         requests = [r for p in loaded.prompts for r in requests_of(p, settings, move)]
         return self.run_rules(loaded, requests, limit)
 

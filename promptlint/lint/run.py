@@ -120,8 +120,7 @@ class _Run:
             inputs = Inputs([])
         paths = [path for path in inputs.paths if path != "-"]
         self._linter, self._inputs, self._notify = linter, inputs, notify
-        # A move takes only the files that it is given.
-        self.files = Selection(paths, config, notify, related and not config.move)
+        self.files = Selection(paths, config, notify, related)
         self.piped = _read_stdin(config, inputs)
 
     def lint_each(self) -> Iterator[Linted]:

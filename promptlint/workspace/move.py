@@ -37,10 +37,14 @@ class Move(NamedTuple):
     target: Resolved
     old: OldModels | None
     """None takes every prompt of the target's vendor."""
+    ids_in: frozenset[str] = frozenset()
+    """In a file that the user did not name: the named files, whose ids alone are moved."""
 
     def asks_for(self, request: Request) -> bool:
         """Whether the flags choose a request. A move stays within one vendor."""
-        if request.vendor != self.target.vendor:
+        model = request.call.model
+        is_named = not self.ids_in or (model is not None and model.node.source.path in self.ids_in)
+        if request.vendor != self.target.vendor or not is_named:
             return False
         # A fallback or an advisor is meant to differ from the main model.
         return self.old.include(request) if self.old else not request.call.nested

@@ -189,3 +189,13 @@ def test_a_call_that_also_gets_a_model_which_stays_gets_no_effort(project):
     other = f'{CHAT}(model=os.getenv("MODEL", "gpt-4o"), messages=m)'
     after, _ = moved(project, OPENAI + ask + other, *JANUARY)
     assert [OFF in line for line in after.splitlines() if CHAT in line] == [False, True]
+
+
+@pytest.mark.parametrize("flags", [JANUARY, JANUARY[2:]])
+def test_naming_the_file_of_an_id_repairs_its_calls_and_moves_no_other_id(project, flags):
+    project.init().write("config.py", 'MODEL = "gpt-4o"\n')
+    other = f'{CHAT}(model="gpt-4o", messages=m, max_tokens=9)\n'
+    text = f"{OPENAI}from config import MODEL\n{other}{CHAT}(model=MODEL, "
+    after, _ = moved(project, f"{text}max_tokens=9)", *flags, "config.py")
+    assert after == f"{text}max_completion_tokens=9, {OFF})"
+    assert project.read("config.py") == 'MODEL = "gpt-6-luna"\n'

@@ -48,7 +48,7 @@ class Mentions:
             if match.start() < done or (is_short and file.text[match.start() - 1] not in "\"'=/"):
                 continue
             is_old = self._id_of(written) in self._old
-            if topic := self._topic(file, match) if is_old else self._as_a_test(file, match):
+            if topic := self._topic(file, match) if is_old else self._test_of_family(file, match):
                 done = file.source.line_bounds(match.start())[1]
                 line = file.source.position(match.start())[0]
                 yield Reminder(topic, file.path, line, re.sub(_DATE, "", written))
@@ -85,7 +85,7 @@ class Mentions:
         return all(keys) and new_id not in keys and not self._old.isdisjoint(map(self._id_of, keys))
 
     def _id_of(self, written: str) -> str | None:
-        """`ClaudeOpus4_5` and `GPT_4O_MINI` are ids too. Words may follow in such a name."""
+        """The catalogue's id for a word. It also reads `ClaudeOpus4_5` and `GPT_4O_PRICE`."""
         spelt = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z]{2})(?=\d)|_", "-", written).lower()
         is_constant = "-" not in written and not written.islower()
         names = [written, re.sub(_DATE, "", spelt if is_constant else written.lower())]
@@ -97,7 +97,7 @@ class Mentions:
                     return found.model.id
         return None
 
-    def _as_a_test(self, file: TextFile, match: re.Match[str]) -> str | None:
+    def _test_of_family(self, file: TextFile, match: re.Match[str]) -> str | None:
         """Code that tests for a family, as `startswith("gpt-5")` does, may not know the new one."""
         start, end = file.source.line_bounds(match.start())
         if file.is_prose or file.is_record or end - start > _MAX_CONTEXT:
@@ -110,6 +110,7 @@ class Mentions:
         return topics.KEYED if parts and not is_known else None
 
     def _topic(self, file: TextFile, match: re.Match[str]) -> str | None:
+        """What kind of place a mention of an old id is in; None if it is of no interest."""
         if file.is_prose:
             return topics.PROSE
         if file.is_record:
