@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 from promptlint import formats
 from promptlint.errors import PromptlintError
-from promptlint.formats.registry import NO_READER, PROMPTS, Reader, reader_for
+from promptlint.formats.registry import NO_READER, PROMPTS, Reader, reader_for, usual_reader
 from promptlint.source.limits import max_bytes
 from promptlint.source.read import peek
 from promptlint.spelling import closest
+from promptlint.syntax import PROGRAM_SUFFIXES
 from promptlint.system import as_on_disk, is_within
 from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
@@ -125,7 +126,10 @@ class _Finder:
         by_reader: dict[int, tuple[Reader, list[str]]] = {}
         for name in names:
             included = self.has_includes and self.is_included(top + name)
-            if reader := reader_for(formats.Hints(name, included, scanned=True)):
+            reader = usual_reader(name)
+            if included or not (reader and name.endswith(PROGRAM_SUFFIXES)):
+                reader = reader_for(formats.Hints(name, included, scanned=True))
+            if reader:
                 by_reader.setdefault(id(reader), (reader, []))[1].append(name)
         for reader, taken in by_reader.values():
             is_many = reader.signs and _is_much([top + name for name in taken])

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import IO, TYPE_CHECKING
 
@@ -113,11 +113,27 @@ def files_without(root: str, words: Iterable[bytes], globs: list[str]) -> set[st
 
     It is empty if git lacks Perl's patterns, the only kind that it finds quicker than Python would.
     """
-    # Each pattern by itself takes a twentieth of the time that it takes in an alternation.
-    patterns = [re.escape(max(word.decode().split("\n"), key=len)) for word in words]
+    patterns = _few_patterns({max(word.decode().split("\n"), key=len) for word in words})
     options = ("-zaiLP", "--threads=1", "--untracked", *_PLAIN_GREP, r"-e\x00")
     command = ("--no-literal-pathspecs", "grep", *options, *(f"-e{each}" for each in patterns))
     return set(Command(root, *command, "--", *globs).names())
+
+
+def _few_patterns(words: set[str]) -> Iterator[str]:
+    """Patterns that find the words quickly. Each costs one pass over the files.
+
+    A pass for one word is twenty times quicker than one for a choice of words, unless all of the
+    choice hangs on one character, of those that are less common in code.
+    """
+    words = {word for word in words if not any(other in word for other in words - {word})}
+    for mark in "-\"'kxvwyg":
+        group = sorted(word for word in words if mark in word)
+        if len(group) > 2:
+            words -= set(group)
+            halves = (map(re.escape, word.partition(mark)) for word in group)
+            choice = "|".join(f"(?<={before}{at}){after}" for before, at, after in halves)
+            yield f"{re.escape(mark)}(?:{choice})"
+    yield from map(re.escape, sorted(words))
 
 
 class Grep(Command):

@@ -50,6 +50,8 @@ class Repository(Store):
         """The paths that the user gave. They count as a part of the commit."""
 
     def normal(self, path: str) -> str:
+        if os.sep == "/" and not path.startswith("/") and ".." not in path:  # It is already shown.
+            return os.path.normpath(path)
         return self.once(("normal", path), lambda: shown_path(os.path.abspath(path)))
 
     def real(self, path: str) -> str | None:
@@ -153,6 +155,10 @@ class Repository(Store):
         # To resolve `//host/share`, Windows would contact that host, and log in there.
         if os.path.splitdrive(os.path.abspath(path))[0].lower() not in self._drives:
             return None
+        folder, name = os.path.split(path)
+        if folder and name not in ("", ".", "..") and is_gone(path):  # Most that are asked for are.
+            real = self.real(folder)
+            return real and self.normal(f"{real}/{name}")
         real = os.path.realpath(path)
         return shown_path(real) if is_within(real, self._real_top) else None
 

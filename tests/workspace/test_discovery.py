@@ -7,6 +7,8 @@ import sys
 import pytest
 
 import promptlint
+from promptlint.formats.registry import READERS
+from promptlint.workspace import git
 from tests.support import TODAY
 
 GOOD = "messages: [{role: user, content: Hi}]\n"
@@ -175,6 +177,17 @@ def many_programs(project):
 def test_a_large_scan_finds_what_git_grep_alone_would_miss(many_programs, folder):
     names = [path.partition("/")[2] for path, _, _ in many_programs.findings(folder)]
     assert names == ["assumed.py", "ignored.py", "untracked.py", "wide.py"]
+
+
+def test_git_finds_every_sign_in_any_case(project):
+    signs = {sign for reader in READERS for sign in reader.signs}
+    for number, sign in enumerate(signs):
+        project.write(f"{number}.py", b"x = 1 " + sign.upper())
+    project.init().write("plain.py", "x = 'a-b' - k\n")
+    found = git.files_without(str(project.path), signs, ["*.py"])
+    if not found:
+        pytest.skip("this git lacks Perl's patterns")
+    assert found == {"plain.py"}
 
 
 def test_verbose_gives_a_reason_for_each_skipped_program(many_programs):
