@@ -93,7 +93,7 @@ def _name_of(value: Expr) -> str:
     Code that is long, or that could be taken for the text's own markup, is cut short.
     """
     code = re.sub(r"\s*+([^\w\s])\s*+", r"\1", " ".join(value.bare.text[:200].split()))
-    plain = re.match(r"[^{}<>`\\]{0,60}", code.replace("'", '"'))
+    plain = re.match(r"(?:(?!=>)[^{}<>`]){0,60}", code.replace("'", '"'))
     assert plain is not None
     return plain[0] if len(plain[0]) == len(code) else f"{plain[0]}..."
 
