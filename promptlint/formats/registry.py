@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol, cast
 
 from promptlint.catalog.vendors import signs
 from promptlint.formats.base import DATA_SUFFIXES, MARKDOWN_SUFFIXES, Hints, Reading
-from promptlint.formats.names import TEMPLATE_LANGUAGES, suffix_of
+from promptlint.formats.names import TEMPLATE_LANGUAGES, is_documentation, suffix_of
 from promptlint.source.file import WIDE_MARKS, Source
 from promptlint.syntax import TYPESCRIPT_SUFFIXES
 
@@ -158,6 +158,7 @@ READERS = (
     _AGENT_FILES,
     # A plugin's manifest can list an agent or a command in any folder. The reader of agents' files
     # hands any other Markdown to that of text files.
+    _AGENT_FILES._replace(suffixes=(".md",), place=is_documentation, signs=(b"\ndescription:",)),
     _AGENT_FILES._replace(
         suffixes=(".md",),
         place=None,

@@ -39,6 +39,13 @@ def file(project):
     return project.path / "a b é.prompt.yaml"
 
 
+def test_an_open_text_is_a_prompt_only_if_a_scan_would_take_it(editor, project):
+    text = "Name three ri\u200bvers."
+    for name, content in (("system_prompt.txt", text), ("a.py", f'SYSTEM_PROMPT = "{text}"')):
+        assert rules_of(editor.type(project.path / name, content)) == ["invisible-character"]
+    assert editor.type(project.path / "notes.txt", text) == []
+
+
 def test_findings_follow_the_unsaved_text(editor, file):
     file.write_text(TURN)
     (found,) = editor.type(file, RETIRED)

@@ -95,7 +95,9 @@ def candidate_offsets(text: str, path: str) -> list[int]:
         elif near_models or weight:
             is_wanted = len(literal) > _LONG or _may_go_on(lower, start, end, is_python)
         else:
-            is_wanted = _is_among(("prompt", "instruct", "system"), lower, start - 400, start)
+            is_sentence = literal.count(" ") > 1 or not literal.isascii()
+            names = ("system", "prompt", "instruct") if is_sentence else ("system",)
+            is_wanted = _is_among(names, lower, start - 400, start)
         offsets += [start] * is_wanted
     return offsets
 
