@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 
 from promptlint.source.tree import Node
-from promptlint.syntax.code.expressions import Expr, Module, Symbol, symbol_of
+from promptlint.syntax.code.expressions import Expr, Module
 from promptlint.syntax.code.strings import CodeString
-from promptlint.values import references, strings
+from promptlint.values import strings
 from promptlint.values.base import Changes, Frame, Origin, Value
 from promptlint.values.changes import ANYTHING, changes_of
 from promptlint.values.flow import Flow, Use, Uses
 from promptlint.values.following import Follower
-from promptlint.values.nodes import Budget, CodeMapping, Computed, NodeBuilder, frame_in, options_of
+from promptlint.values.nodes import CodeMapping, Computed, NodeBuilder, Trees, frame_in, options_of
 from promptlint.values.paths import FilePath, Paths
 from promptlint.values.strings import Piece, Step
 
@@ -63,20 +63,20 @@ class Evaluator(Follower):
         A string with values put into it is dynamic, unless it `is_text` for a model to read.
         """
         with self.thoroughly():
-            return NodeBuilder(self, expr, self._budget).build(frame, is_text)
+            return NodeBuilder(self, expr, self._trees).build(frame, is_text)
 
     def string(self, piece: Piece) -> CodeString:
         """The node of one piece of a string."""
-        return NodeBuilder(self, piece.site, self._budget).string(piece.value)
+        return NodeBuilder(self, piece.site, self._trees).string(piece.value)
 
     @cached_property
-    def _budget(self) -> Budget:
-        return Budget()
+    def _trees(self) -> Trees:
+        return Trees()
 
     @property
     def other_modules(self) -> list[Module]:
         """The other files in which the nodes that have been made stand."""
-        return [module for module in self._budget.modules if module is not self.program]
+        return [module for module in self._trees.modules if module is not self.program]
 
     def pieces(self, expr: Expr, frame: Frame | None = None) -> Iterator[Piece]:
         """The literals that a string is made of, as `TEXT` is in `dedent(TEXT).format(...)`."""
@@ -114,12 +114,3 @@ class Evaluator(Follower):
         """The places where the value ends up."""
         found = list(self.flow(expr, importers))
         return Uses([use for use in found if use.is_end], not any(use.is_lost for use in found))
-
-    def references(self, target: Expr) -> list[Expr] | None:
-        """Where a variable is read or imported, in every file; None if not all can be seen."""
-        symbol: Symbol | None = symbol_of(target)
-        return references.reads(self, symbol) if symbol else None
-
-    def calls_of(self, function: Expr, importers: bool = True) -> tuple[list[Expr], bool]:
-        """The calls of a function, and whether those are known to be all."""
-        return Flow(self, importers).calls_of(function)

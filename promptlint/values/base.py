@@ -81,8 +81,11 @@ class Value(NamedTuple):
         )
 
     def at_most(self, choice: Certainty) -> "Value":
-        is_weaker = _ORDER.index(choice) > _ORDER.index(self.choice)
-        return self._replace(choice=choice) if is_weaker else self
+        return self if choice == "certain" else self._replace(choice=weaker(self.choice, choice))
+
+
+def weaker(one: Certainty, other: Certainty) -> Certainty:
+    return max(one, other, key=_ORDER.index)
 
 
 def at_most(values: Iterable[Value], choice: Certainty) -> list[Value]:

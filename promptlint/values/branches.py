@@ -5,7 +5,7 @@ from typing import NamedTuple
 from promptlint.source.tree import Certainty
 from promptlint.syntax.code.expressions import Expr
 from promptlint.values import containers
-from promptlint.values.base import Evaluation, Frame, key_text
+from promptlint.values.base import Evaluation, Frame, weaker
 
 _FORKS = ("match", "switch", "for", "while", "do")
 
@@ -32,9 +32,9 @@ def outcome(values: Evaluation, condition: Expr, frame: Frame | None) -> Outcome
     elif right.string is None:
         return None
     else:
-        holds = key_text(left) == key_text(right)
+        holds = left.string == right.string
     return Outcome(
-        holds != test.operator.startswith(("!", "not")), left.at_most(right.choice).choice
+        holds != test.operator.startswith(("!", "not")), weaker(left.choice, right.choice)
     )
 
 
@@ -51,7 +51,7 @@ def is_reached(values: Evaluation, place: Expr, frame: Frame) -> Outcome | None:
         for clause in clauses if outer.operator == "if" else ():
             if (found := outcome(values, clause.parts[0], frame)) is None:
                 return None
-            choice = "default" if found.choice != "certain" else choice
+            choice = weaker(choice, found.choice)
             is_within = clause.parts[1].contains(place)
             if found.holds != is_within:
                 return Outcome(False, choice)
@@ -67,7 +67,7 @@ def taken(values: Evaluation, results: list[Expr], frame: Frame) -> tuple[Expr, 
     for result in results:
         if (found := is_reached(values, result, frame)) is None:
             return None
-        choice = "default" if found.choice != "certain" else choice
+        choice = weaker(choice, found.choice)
         if found.holds:
             return result, choice
     return None

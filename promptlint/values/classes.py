@@ -114,14 +114,16 @@ def mentions(values: Evaluation, definition: Expr, name: str, after: str) -> lis
     `after` is a pattern for what follows the name. Another file counts if it inherits from the
     class, or if it names the class or its module and has the member on anything but `self`.
     """
-    word = re.escape(name) + after
-    inherits = rf"\bclass\b[^\n]*[\s(.,]{re.escape(definition.name)}\b"
-    outside = rf"(?<!self)(?<!this)\.{word}"
-    signs = (definition.name, stem_of(definition.module))
-    found = list(definition.module.matching(rf"(?<![\w$]){word}"))
+    word = re.escape(name)  # A pattern that starts with a literal is searched for much faster.
+    anywhere = rf"{word}(?<![\w$]{word}){after}"
+    outside = rf"\.{word}(?<!self\.{word})(?<!this\.{word}){after}"
+    inherits = rf"class [^\n]*[\s(.,]{re.escape(definition.name)}\b"
+    stem = stem_of(definition.module)
+    signs = (definition.name, f"{stem} import", f"import {stem}", f"/{stem}")
+    found = list(definition.module.matching(anywhere))
     for path, text in values.modules.mentioning(name, definition.module):
         is_heir = definition.name in text and re.search(inherits, text) is not None
-        pattern = rf"(?<![\w$]){word}" if is_heir else outside
+        pattern = anywhere if is_heir else outside
         if any(sign in text for sign in signs) and re.search(pattern, text):
             other = values.modules.load(path)
             found += other.matching(pattern) if other else ()

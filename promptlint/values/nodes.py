@@ -1,7 +1,6 @@
 """Gives the node for an expression: the tree that rules read, with names followed."""
 
 from collections.abc import Collection
-from functools import cached_property
 from typing import NamedTuple
 
 from promptlint.source import limits
@@ -11,7 +10,7 @@ from promptlint.syntax.code.expressions import Expr, Module, call_of, positional
 from promptlint.syntax.code.strings import CodeString, ComputedText
 from promptlint.syntax.code.written import scalar_of
 from promptlint.values import conditions, containers
-from promptlint.values.base import LITERALS, Evaluation, Frame, Value, key_text
+from promptlint.values.base import LITERALS, Evaluation, Frame, Value, weaker
 from promptlint.values.containers import Entries, Slot
 from promptlint.values.flow import Flow, is_logged, place_of
 
@@ -44,6 +43,7 @@ class _Followed(Node):
     values: Evaluation
     start_of_flow: Expr | None = None
     """The expression to follow to the value's other uses; None if it is written in the call."""
+    is_key = False
     _is_shared: bool | None = None
 
     @property
@@ -68,23 +68,17 @@ class _Followed(Node):
                 return None
             # Code that takes an entry out needs it to be there, even if it only logs it.
             is_taken = is_entry and not use.route and use.expr.kind in ("member", "call")
-            takes_a_part = (
-                isinstance(self, Mapping)
-                and outer
-                and outer.kind == "member"
-                and outer.name
-                and not call_of(outer)
-            )
-            is_idle = (
-                is_logged(use.expr)
-                or takes_a_part
-                or (outer and outer.kind in ("assignment", "export"))
-            )
+            is_idle = is_logged(use.expr) or (outer is not None and self._is_idle_in(outer))
             if (use.is_end and not is_idle) or (is_taken and (use.is_end or self.is_key)):
                 places[place_of(use.expr).span] = None
         return list(places)
 
-    is_key = False
+    def _is_idle_in(self, outer: Expr) -> bool:
+        """Whether it is only stored there, or is a mapping from which one entry is taken."""
+        takes_an_entry = outer.kind == "member" and bool(outer.name) and not call_of(outer)
+        return outer.kind in ("assignment", "export") or (
+            takes_an_entry and isinstance(self, Mapping)
+        )
 
 
 class _String(_Followed, CodeString):
@@ -127,22 +121,23 @@ class _Place(NamedTuple):
     """Whether it is written elsewhere than in the call, so that other code may use it."""
 
 
-class Budget:
-    """The size of all the trees of one reading, and the other files that they lie in."""
+class Trees:
+    """What the trees of one reading share: their size, their files, and the guards of each call."""
 
     def __init__(self) -> None:
         self.nodes = self.characters = 0
         self.modules: dict[Module, None] = {}
+        self.guards: dict[Expr, conditions.Guards] = {}
 
 
 class NodeBuilder:
     """Makes the tree for one expression. Raises `SourceError` if it is past the limits."""
 
-    def __init__(self, values: Evaluation, site: Expr, budget: Budget) -> None:
+    def __init__(self, values: Evaluation, site: Expr, trees: Trees) -> None:
         self._values = values
         self._site = site
         self._call = place_of(site)
-        self._budget = budget
+        self._trees = trees
         self._reached: set[Expr | str] = set()
         self._others: set[Expr | str] | None = None
         """The values that the call has whatever its conditions say, once those are known."""
@@ -157,14 +152,12 @@ class NodeBuilder:
         self._others = self._reached | set(map(conditions.identity, picked))
         return self._node(self._site, frame, _Place(), is_text)
 
-    @cached_property
+    @property
     def _guards(self) -> conditions.Guards:
-        values, call = self._values, self._call
-        return values.once(
-            (conditions.guards, call),
-            lambda: conditions.guards(values, call),
-            conditions.Guards(set(), set()),
-        )
+        known = self._trees.guards
+        if self._call not in known:
+            known[self._call] = conditions.guards(self._values, self._call)
+        return known[self._call]
 
     def _is_tested(self, value: Value, tested: set[Expr | str] | None = None) -> bool:
         """Whether a condition depends on a literal, on what holds it, or on what chose it."""
@@ -175,21 +168,22 @@ class NodeBuilder:
 
     def _node(self, site: Expr, frame: Frame | None, place: _Place, is_text: bool = False) -> Node:
         """A string with values put into it is dynamic, unless it `is_text` for a model to read."""
-        values, budget = self._values, self._budget
+        values, trees = self._values, self._trees
         found = values.follow(site, frame)
         expr = found.expr
         self._reached.add(conditions.identity(values.pick(site, frame)))
         is_named = place.is_named or expr is not site.bare
-        place = _Place(place.depth + 1, found.at_most(place.certainty).choice, is_named)
-        budget.nodes += 1
-        if budget.nodes > _MAX_VALUES or budget.characters > limits.MAX_CHARACTERS:
+        place = _Place(place.depth + 1, weaker(found.choice, place.certainty), is_named)
+        trees.nodes += 1
+        if trees.nodes > _MAX_VALUES or trees.characters > limits.MAX_CHARACTERS:
             raise limits.exceeded(self._site.span, _TOO_MUCH)
         if place.depth > limits.MAX_DEPTH + 1:
             raise limits.exceeded(self._site.span, limits.TOO_DEEP)
         node: Node | None = None
+        is_prose = is_text and expr.kind == "string"
         if (entries := containers.entries(values, found)) is not None:
             node = self._mapping(found, entries, place)
-        elif is_named and not (is_text and expr.kind == "string") and self._is_tested(found):
+        elif is_named and not is_prose and any(map(self._is_tested, (found, Value(site)))):
             node = None
         elif expr.kind in ("list", "sum"):
             node = self._list(found, place)
@@ -223,7 +217,7 @@ class NodeBuilder:
         node._is_shared = None if place.is_named else False
         if place.is_named:
             node.start_of_flow = place_of(expr) if expr.kind == "arguments" else expr
-            self._budget.modules[expr.module] = None
+            self._trees.modules[expr.module] = None
 
     def _scalar(self, expr: Expr, place: _Place) -> Scalar:
         node: _String | _Constant
@@ -233,7 +227,7 @@ class NodeBuilder:
             written = scalar_of(expr)
             node = _Constant(*expr.span, written.value, "code")
             node.kind, node.typed = written.kind, written.typed
-        self._budget.characters += len(node.value)
+        self._trees.characters += len(node.value)
         self._note(node, expr, place)
         return node
 
@@ -244,36 +238,35 @@ class NodeBuilder:
         self._note(node, found.expr, place)
         branches: list[Expr | None] = []
         for name, slot in entries.slots.items():
-            is_named = place.is_named or not found.expr.contains(slot.key)
-            certainty = (
-                Value(slot.key, choice="default" if slot.is_default else "certain")
-                .at_most(place.certainty)
-                .choice
-            )
-            inner = _Place(place.depth, "one-of" if slot.only_if else certainty, is_named)
             self._has_optional |= slot.only_if is not None
-            if slot.only_if and self._others is None:
-                continue
-            value = (
-                self._node(slot.value, slot.frame, inner, name in _TEXT_KEYS)
-                if slot.is_sure
-                else Computed(slot.value.span, slot.value, slot.frame)
-            )
-            entry = Entry(self._key(name, slot, inner), value)
-            if slot.only_if:
+            if slot.only_if is None:
+                node.entries[name] = self._entry(name, slot, found, place)
+            elif self._others is not None:
+                entry = self._entry(name, slot, found, place._replace(certainty="one-of"))
                 tested = self._tested_for(slot.only_if)
-                if not tested.isdisjoint(self._others or ()):
+                if not tested.isdisjoint(self._others):
                     node.hidden.append(entry)
                     continue
-                # Two conditions may never hold together, so only one branch keeps its values.
-                branch = slot.only_if.branch if slot.only_if.kind != "mapping" else slot.only_if
-                branches += [] if value.dynamic else [branch]
-                is_own_test = self._values.pick(slot.value, slot.frame).expr in tested
-                if not value.dynamic and (is_own_test or branches[0] is not branch):
-                    entry = Entry(entry.key, Computed(slot.value.span, slot.value, slot.frame))
-            node.entries[name] = entry
+                if not entry.value.dynamic:
+                    # Two conditions may never hold together, so only one branch keeps its values.
+                    is_spread = slot.only_if.kind == "mapping"
+                    branches.append(slot.only_if if is_spread else slot.only_if.branch)
+                    is_own_test = self._values.pick(slot.value, slot.frame).expr in tested
+                    if is_own_test or branches[0] is not branches[-1]:
+                        entry = Entry(entry.key, _unknown(slot))
+                node.entries[name] = entry
         node.pairs = list(node.entries.values())
         return node
+
+    def _entry(self, name: str, slot: Slot, mapping: Value, place: _Place) -> Entry:
+        certainty = weaker(place.certainty, "default" if slot.is_default else "certain")
+        place = _Place(
+            place.depth, certainty, place.is_named or not mapping.expr.contains(slot.key)
+        )
+        key = self._key(name, slot, place)
+        if not slot.is_sure:
+            return Entry(key, _unknown(slot))
+        return Entry(key, self._node(slot.value, slot.frame, place, name in _TEXT_KEYS))
 
     def _tested_for(self, addition: Expr) -> set[Expr | str]:
         shared = set(conditions.conditions_around(self._call))
@@ -282,7 +275,7 @@ class NodeBuilder:
 
     def _key(self, name: str, slot: Slot, place: _Place) -> Scalar:
         key: _String | _Constant
-        if slot.key.kind == "string" and key_text(Value(slot.key)) == name:
+        if slot.key.kind == "string" and Value(slot.key).string == name:
             key = _String(slot.key)
         else:
             key = _Constant(*slot.key.span, name, "code")
@@ -309,3 +302,7 @@ class NodeBuilder:
                 node.items.append(Computed(part.span, part))
                 node.open = True
         return None if node.open and all(item.dynamic for item in node.items) else node
+
+
+def _unknown(slot: Slot) -> Computed:
+    return Computed(slot.value.span, slot.value, slot.frame)

@@ -48,10 +48,10 @@ def importers(values: Evaluation, module: Module, name: str) -> list[Expr] | Non
         found = whole_importers(values, module)
         return found and [expr for expr in found if expr.route[1:] in ((), ("default",))]
     word = re.escape(name)
-    pattern = (
-        rf"\.{word}\b|import \*|\b(?:import|export|const|let|var)\b[\w\s,{{}}()$:#/]*\b{word}\b"
-    )
-    found = _elsewhere(values, module, name, pattern)
+    imported = rf"import (?:\*|[\w ,]*\b{word}\b|\([^)]*\b{word}\b)"
+    if not module.dialect.is_python:
+        imported = rf"{word}\b[^{{}}();=]*+\}}\s*+(?:from|=)"
+    found = _elsewhere(values, module, name, rf"\.{word}(?<!self\.{word})\b", imported)
     if found is None:
         return None
     # A name that an import sets is reached from that import. Only `import *` leaves one unset.
@@ -76,17 +76,18 @@ def outside_targets(values: Evaluation, symbol: Symbol) -> list[Expr]:
     module = symbol.scope.module
     if symbol.scope.kind != "module" or not module.dialect.is_python:
         return []
-    pattern = rf"(?<!self)\.{re.escape(symbol.name)}[ \t]*+\+?=(?!=)"
+    word = re.escape(symbol.name)
+    pattern = rf"\.{word}(?<!self\.{word})[ \t]*+\+?=(?!=)"
     found = _elsewhere(values, module, symbol.name, pattern) or []
     targets = (expr for expr in found if expr.is_target and expr.kind == "member")
     return [target for target in targets if values.modules.meaning(target) is symbol]
 
 
-def _elsewhere(values: Evaluation, module: Module, name: str, pattern: str) -> list[Expr] | None:
-    """The names, members and imports called `name`, in the other files that match a pattern."""
+def _elsewhere(values: Evaluation, module: Module, name: str, *patterns: str) -> list[Expr] | None:
+    """The names, members and imports called `name`, in the other files that match any pattern."""
     found: list[Expr] = []
     for path, text in values.modules.mentioning(name, module):
-        if re.search(pattern, text) and (other := values.modules.load(path)):
+        if any(re.search(each, text) for each in patterns) and (other := values.modules.load(path)):
             found += other.named(name)
             found += (expr for expr in other.imports if expr.route[1:] == (name,))
     return None if values.modules.is_full else found

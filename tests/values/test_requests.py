@@ -122,6 +122,16 @@ def test_keys_that_are_added_later(change, expected):
     assert faults(code) == expected
 
 
+def test_a_test_of_a_mapping_is_one_of_its_values():
+    code = """
+        model = "NEW"
+        p = {"model": model}
+        if is_old(**p):
+            client.messages.create(**p, max_tokens=9, messages=m, top_k=5)
+    """
+    assert faults(code) == []
+
+
 def test_keys_of_two_branches_do_not_conflict():
     code = """
         const p = { model: "claude-haiku-4-5", max_tokens: 9, messages };

@@ -336,7 +336,7 @@ class Translator(ABC):
 def children(node: TreeNode | None) -> list[TreeNode]:
     """The named children, without comments."""
     found = node.named_children if node else []
-    return [child for child in found if child.is_error or not child.is_extra]
+    return [child for child in found if not child.is_extra or child.is_error]
 
 
 def operator_of(node: TreeNode) -> str:

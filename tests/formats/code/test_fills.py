@@ -21,9 +21,9 @@ LOADER = """
 from pathlib import Path
 def load_prompt(name, **values):
     text = (Path(__file__).parent / "prompts" / f"{name}.txt").read_text()
-    if values:
-        return text.format(**values)
-    return text
+    if not values:
+        return text
+    return text.format(**values)
 def render_prompt(name, **values):
     with open(Path(__file__).parent / "prompts" / f"{name}.txt") as file:
         return file.read().format(**values)

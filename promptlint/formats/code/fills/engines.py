@@ -15,7 +15,7 @@ class Values(NamedTuple):
     """Whether its keywords are the values."""
     position: int | None = None
     """The place of the argument that is a mapping of them."""
-    name: str = ""
+    name: str | None = None
     """The keyword of that argument."""
 
 
@@ -31,8 +31,8 @@ class Filler(NamedTuple):
     """The keywords by which a maker takes other templates, or a list of them."""
     partials: tuple[str, ...] = ()
     """The methods that give some values ahead."""
-    hiding: str = ""
-    """A pattern for the code, in the file that makes a template, that gives it unseen values."""
+    hiding: tuple[str, ...] = ()
+    """The code that may give a template unseen values, if the file that makes it has any."""
     has_other_uses: bool = False
     """Whether the values also go to other things than the templates."""
 
@@ -51,7 +51,7 @@ JINJA = Filler(  # Jinja2 3.1.
     {"render": _EITHER, "render_async": _EITHER},
     r"jinja2\.(?:\w+\.)?(?:Template|\w*Environment\(\)\.(?:from_string|get_template))",
     texts=("source",),
-    hiding=r"\bglobals\b|\bpass_context\b",
+    hiding=("globals", "pass_context"),
 )
 STRICT_JINJA = JINJA.engine._replace(without_value="raises")
 LANGCHAIN = Filler(  # langchain-core 1.9.6 and @langchain/core 1.5.1.
@@ -66,7 +66,7 @@ LANGCHAIN = Filler(  # langchain-core 1.9.6 and @langchain/core 1.5.1.
     texts=("template", "template_file"),
     parts=("messages", "prompt"),
     partials=("partial",),
-    hiding=r"\.partial_variables\b|\bmemory\s*[=:]|\.input_variables\b",
+    hiding=(".partial_variables", ".input_variables", "memory=", "memory:", "memory,", "memory }"),
 )
 LLAMA_INDEX = Filler(  # llama-index-core 0.14.26 leaves a placeholder that has no value as it is.
     Engine("LlamaIndex", "crewai", "kept"),
@@ -74,7 +74,7 @@ LLAMA_INDEX = Filler(  # llama-index-core 0.14.26 leaves a placeholder that has 
     r"llama_index\.(?:\w+\.)*PromptTemplate",
     texts=("template",),
     partials=("partial_format",),
-    hiding=r"template_var_mappings|function_mappings",
+    hiding=("template_var_mappings", "function_mappings"),
 )
 CREWAI = Filler(  # crewai 1.15.53 fills nothing if it is given no inputs at all.
     Engine("CrewAI", "crewai", "raises"),
@@ -85,7 +85,7 @@ CREWAI = Filler(  # crewai 1.15.53 fills nothing if it is given no inputs at all
     r"crewai\.(?:\w+\.)?(?:Crew|Agent|Task)",
     texts=("description", "expected_output", "role", "goal", "backstory"),
     parts=("agents", "tasks"),
-    hiding=r"before_kickoff",
+    hiding=("before_kickoff",),
     has_other_uses=True,
 )
 FILLERS = (JINJA, LANGCHAIN, LLAMA_INDEX, CREWAI)

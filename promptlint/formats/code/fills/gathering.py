@@ -146,7 +146,7 @@ class Gathered:
     def _add_made(self, filler: Filler, value: Value) -> None:
         callee, arguments = value.expr.parts
         self.filler, self.engine = filler, self.engine or filler.engine
-        self.is_open |= re.search(filler.hiding, arguments.module.code.text) is not None
+        self.is_open |= any(word in arguments.module.code.text for word in filler.hiding)
         given = positional(arguments)
         if given and (given[-1].kind == "mapping" or len(given) > 1):  # TypeScript's options.
             arguments = given.pop()
@@ -187,7 +187,7 @@ class Gathered:
         ):
             self.is_whole = False
             return False
-        self.is_open |= re.search(JINJA.hiding, made.module.code.text) is not None
+        self.is_open |= any(word in made.module.code.text for word in JINJA.hiding)
         undefined = keyword(made.parts[1], "undefined")
         if undefined and undefined.name == "StrictUndefined":
             self.engine = STRICT_JINJA
@@ -223,7 +223,7 @@ class Gathered:
         if not owner:
             return False
         self.filler, self.engine, self.is_whole = CREWAI, CREWAI.engine, False
-        self.is_open |= re.search(CREWAI.hiding, owner.text) is not None
+        self.is_open |= any(word in owner.text for word in CREWAI.hiding)
         for attribute, usual in _CREW_FILES.items():
             symbol = owner.scope.attribute(attribute)
             stated = symbol and symbol.targets[0].assigned

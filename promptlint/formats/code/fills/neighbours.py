@@ -93,13 +93,14 @@ def is_optional(read: Expr, frame: Frame | None) -> bool:
     for place in _places(read, frame):
         if any(not re.search(r"\b(?:raise|throw)\b", each.text) for each in _handlers(place)):
             return True
-        tests = [(each, True) for each in conditions_around(place)]
-        tests += ((each, False) for each in conditions_before(place))
-        for condition, is_around in tests:
-            statement = condition.decides.text if condition.decides else ""
-            gives_up = re.search(r"\b(?:raise|throw)\b", statement) and "return" not in statement
-            if re.search(_LOOKS_FIRST, condition.text) and (is_around or not gives_up):
-                is_cache = re.search(r"(?i)cache", condition.text) is not None
-                if not is_cache:
-                    return True
+        leaving = (each for each in conditions_before(place) if not only_raises(each))
+        tests = (each.text for each in (*conditions_around(place), *leaving))
+        if any(re.search(_LOOKS_FIRST, test) and "cache" not in test.lower() for test in tests):
+            return True
     return False
+
+
+def only_raises(condition: Expr) -> bool:
+    """Whether the statement that a condition decides leaves its function by an error alone."""
+    statement = condition.decides.text if condition.decides else "raise"
+    return re.search(r"\b(?:raise|throw)\b", statement) is not None and "return" not in statement

@@ -3,14 +3,14 @@
 A call of one of the project's own loaders is entered, and what is found in there is that call's.
 """
 
-import posixpath
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from promptlint.formats.base import Hints
-from promptlint.formats.code.elsewhere import file_prompt, locate
+from promptlint.formats.code.elsewhere import file_prompt
 from promptlint.formats.code.fills import FIXED_NAMES, METHODS, call_offsets, replacing, stored
 from promptlint.formats.code.fills.engines import (
     CREWAI,
@@ -23,17 +23,19 @@ from promptlint.formats.code.fills.engines import (
     Values,
 )
 from promptlint.formats.code.fills.gathering import Gathered
+from promptlint.formats.code.fills.missing import missing_among, missing_for
 from promptlint.formats.code.fills.neighbours import (
     is_caught,
     is_optional,
     is_passed_elsewhere,
     is_used_nearby,
+    only_raises,
     shows_a_prompt,
 )
 from promptlint.formats.code.fills.own_files import render_call
 from promptlint.formats.code.texts import CodeText
 from promptlint.formats.names import TEXT_SUFFIXES
-from promptlint.prompt import Prompt, RenderCall
+from promptlint.prompt import Prompt, RenderCall, Text
 from promptlint.prompt.fills import Engine, Fill, MissingTemplate
 from promptlint.syntax.code.expressions import Expr, call_of, key_of, keyword, positional
 from promptlint.syntax.code.strings import CodeString
@@ -42,6 +44,7 @@ from promptlint.values.conditions import conditions_around, conditions_before
 
 Found = Fill | MissingTemplate | RenderCall
 
+_MAX_SITES = 2000
 _MAX_DEPTH = 3
 _MAX_LOADER = 5000
 """The length of the longest function that may be a loader."""
@@ -70,15 +73,14 @@ class FillReader:
         sites = (
             site for call in _candidates(program.root) for site in self._sites(call, None, call)
         )
-        found = [each for site in sites for each in self._read(site)]
+        found = [each for site in islice(sites, _MAX_SITES) for each in self._read(site)]
         found += self._fixed_fills() if "llama_index" in program.code.text else ()
         return found
 
     def _sites(self, call: Expr, frame: Frame | None, outer: Expr) -> Iterator[_Site]:
         yield _Site(call, frame, outer)
-        is_given = bool(call.parts[1].parts) or frame is not None or call.parts[0].kind == "member"
         is_shallow = len(stored.frames_of(frame)) < _MAX_DEPTH
-        inner = self._values.enter(call, frame) if is_given and is_shallow else None
+        inner = self._values.enter(call, frame) if is_shallow else None
         if inner and inner.function.end - inner.function.start < _MAX_LOADER:
             if inner.function not in self._inner:
                 self._inner[inner.function] = _candidates(inner.function)
@@ -100,9 +102,10 @@ class FillReader:
             self._note(fill)
             yield fill
         if gathered.filler and not is_optional(call, frame):
-            yield from self._missing(gathered.places, outer, gathered.filler is not JINJA)
+            are_prompts = gathered.filler is not JINJA
+            yield from missing_among(self._values, gathered.places, outer, are_prompts)
         if frame is None:
-            yield from self._loads(call)
+            yield from missing_for(self._values, call)
 
     def _fill(self, site: _Site, gathered: Gathered) -> Fill | None:
         (callee, arguments), here = site.call.parts, Value(site.call, site.frame)
@@ -127,8 +130,7 @@ class FillReader:
         if filler is CREWAI and not gathered.given:
             gathered.engine = CREWAI.engine._replace(without_value="kept")
         gathered.is_whole &= not filler.has_other_uses
-        gathered.is_open |= filler.engine.without_value == "raises" and is_caught(site.call)
-        fill = self._made(site, gathered, keys)
+        fill = None if is_caught(site.call) else self._made(site, gathered, keys)
         loose = sum(part.kind != "pair" and part.name != "**" for part in arguments.parts)
         return fill and fill._replace(positions=loose if filler is FORMAT else 0)
 
@@ -137,18 +139,14 @@ class FillReader:
         given, keys = positional(arguments), {}
         if where.keywords:
             keys = gathered.add_values(arguments, site.frame)
-        if where.position is not None:
-            mapping = given[where.position] if where.position < len(given) else None
-            if mapping := mapping or keyword(arguments, where.name or "input"):
-                keys |= (
-                    {} if where.keywords and not given else gathered.add_values(mapping, site.frame)
-                )
-            else:
-                gathered.is_open |= any(
-                    p.kind == "spread" and (p.name != "**" or not where.keywords)
-                    for p in arguments.parts
-                )
-        return keys
+        if where.position is None:
+            return keys
+        mapping = next(iter(given[where.position :]), None) or (
+            keyword(arguments, where.name) if where.name else None
+        )
+        spreads = {part.name for part in arguments.parts if part.kind == "spread"}
+        gathered.is_open |= not mapping and bool(spreads - {"**"} if where.keywords else spreads)
+        return keys | gathered.add_values(mapping, site.frame) if mapping else keys
 
     def _replace_fill(self, site: _Site, gathered: Gathered) -> Fill | None:
         found = replacing.replaced(self._values, gathered, site.call, site.frame)
@@ -217,42 +215,7 @@ class FillReader:
                 )
             for span, text in self._held.items():
                 if span == node.span or (is_file and span.source.path == node.source.path):
-                    if isinstance(text, CodeText):
-                        text.may_be_filled = True
-                    if (
-                        fill.engine is not REPLACE
-                        and not template.text.holes
-                        and not (isinstance(text, CodeText) and text.formatted)
-                    ):
-                        text.language, text.certain = fill.engine.language, False
-
-    def _loads(self, call: Expr) -> Iterator[MissingTemplate]:
-        """The files and keys that a call reads a prompt from, and that are not there."""
-        values = self._values
-        if place := stored.referred_to(values, call):
-            is_there = locate(values.files, place.path, values.program) is not None
-            yield from self._missing([place], call, is_there)
-            return
-        is_loader = re.search(r"(?i)prompt", call.parts[0].text) is not None
-        for piece in values.sources(call):
-            value = piece.value
-            if value.expr.kind not in ("call", "member") or is_optional(value.expr, value.frame):
-                continue
-            if place := stored.stored_at(values, value):
-                site = call if value.frame else call.module.root
-                yield from self._missing([place], site, is_loader)
-            elif is_loader and value.frame and (row := stored.missing_row(values, value, call)):
-                yield row
-
-    def _missing(
-        self, places: list[stored.Stored], site: Expr, is_prompt: bool
-    ) -> Iterator[MissingTemplate]:
-        for place in places:
-            is_named = "prompt" in posixpath.normpath(place.path.text).lower()
-            if (is_prompt or is_named) and (
-                missing := stored.missing_at(self._values, place, site, self._hints)
-            ):
-                yield missing
+                    _mark(text, fill.engine)
 
     def _fixed_fills(self) -> Iterator[Fill]:
         """LlamaIndex fills the template that it is given under a keyword with names of its own."""
@@ -281,6 +244,15 @@ class FillReader:
                 )
 
 
+def _mark(text: Text, engine: Engine) -> None:
+    """The fill's rules judge the template, so those that go by the text alone keep silent."""
+    is_known = False
+    if isinstance(text, CodeText):
+        text.may_be_filled, is_known = True, text.formatted or text.string.is_interpolated
+    if engine is not REPLACE and not is_known:
+        text.language, text.certain = engine.language, False
+
+
 def _candidates(within: Expr) -> list[Expr]:
     """The calls in a function, or in a whole program, that may fill or load a template."""
     module = within.module
@@ -300,5 +272,6 @@ def _conditions(site: _Site) -> Iterator[Expr]:
     """The conditions that decide, in the project's own functions, whether a fill is run."""
     call = site.call
     for frame in stored.frames_of(site.frame):
-        yield from (each for each in conditions_around(call) if frame.function.contains(each))
+        leaving = (each for each in conditions_before(call) if not only_raises(each))
+        yield from filter(frame.function.contains, (*conditions_around(call), *leaving))
         call = (frame.arguments and frame.arguments.parent) or call

@@ -1,20 +1,16 @@
 """Finds the text that a program loads: a whole file, a key of a data file, or a row of a table."""
 
-import posixpath
 import re
 from typing import NamedTuple
 
-from promptlint.formats.base import Hints
 from promptlint.formats.code.elsewhere import locate
 from promptlint.formats.code.fills import REFERENCE
 from promptlint.formats.names import suffix_of
-from promptlint.prompt.fills import MissingTemplate
 from promptlint.source.files import Files
-from promptlint.source.tree import Mapping, Node, Scalar
+from promptlint.source.tree import Node, Scalar
 from promptlint.syntax import Document
 from promptlint.syntax.code.expressions import Expr, positional
 from promptlint.values import Evaluator, FilePath, Frame, Value
-from promptlint.values.containers import entries
 from promptlint.values.paths import Paths
 from promptlint.values.standard import name_of
 
@@ -107,76 +103,11 @@ def text_at(values: Evaluator, stored: Stored) -> tuple[str, Scalar] | None:
     if not stored.keys:
         source = values.files.read(path)
         return (path, Scalar.raw(source, 0, len(source.text))) if source else None
-    node = _root(values.files, path)
+    node = root_of(values.files, path)
     node = node and node.at(key for key, _ in stored.keys)
     return (path, node) if isinstance(node, Scalar) and node.is_text else None
 
 
-def _root(files: Files, path: str) -> Node | None:
+def root_of(files: Files, path: str) -> Node | None:
     document = data_in(files, path)
     return document.roots[0] if document and len(document.roots) == 1 else None
-
-
-def missing_at(
-    values: Evaluator, stored: Stored, site: Expr, hints: Hints
-) -> MissingTemplate | None:
-    """The file or the key that a load at `site` names, if it is not there."""
-    files, wanted = hints.files, stored.path
-    path = locate(files, wanted, values.program)
-    if path is None:
-        named = [name for name in wanted.names if site.contains(name)]
-        return _missing_file(files, wanted, named[-1]) if named else None
-    node = None if stored.is_optional else _root(files, path) if stored.keys else None
-    for key, written in stored.keys:
-        if not isinstance(node, Mapping) or node.dynamic or node.open:
-            break
-        if key not in node.entries:
-            is_own = site.contains(written)
-            return (
-                MissingTemplate(written.span, key, path, node.entries, wanted.is_certain)
-                if is_own
-                else None
-            )
-        node = node.get(key)
-    return None
-
-
-def _missing_file(files: Files, wanted: FilePath, written: Expr) -> MissingTemplate | None:
-    """Where the working folder matters, the file's folder has to show which one is meant."""
-    text = posixpath.normpath(wanted.text)
-    if wanted.module:
-        places = [files.beside(wanted.module.source.path, text)]
-    elif wanted.is_ending or text.startswith(("/", "~", "..")) or "/" not in text:
-        return None
-    else:
-        places = [
-            files.join(each, text) for each in files.folders_above(written.module.source.path)
-        ]
-        places = [place for place in places if files.is_folder(posixpath.dirname(place))]
-    if (
-        not places
-        or files.exists(places[0]) is not False
-        or (not wanted.module and files.ending_in(text))
-    ):
-        return None
-    others = files.glob(posixpath.dirname(places[0]) or ".", "*")
-    is_certain = wanted.is_certain and wanted.module is not None
-    return MissingTemplate(written.span, places[0], "", others, is_certain)
-
-
-def missing_row(values: Evaluator, value: Value, site: Expr) -> MissingTemplate | None:
-    """The key that a load at `site` takes from a mapping of the program, if it is not there."""
-    member = value.expr
-    if member.kind != "member" or not member.text.endswith("]") or member.is_target:
-        return None
-    key = values.pick(member.parts[1], value.frame) if len(member.parts) == 2 else None
-    name, written = (key.string, key.expr) if key else (member.name, member)
-    owner = values.pick(member.parts[0], value.frame)
-    if not name or not site.contains(written) or owner.expr.kind != "mapping":
-        return None
-    with values.thoroughly():
-        owner = values.pick(member.parts[0], value.frame)
-        table = entries(values, owner) if owner.choice == "certain" else None
-    if table is None or table.open or not table.slots or name in table.slots:
-        return None
-    return MissingTemplate(written.span, name, f"`{member.parts[0].text}`", table.slots, True)
