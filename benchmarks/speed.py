@@ -70,10 +70,9 @@ def _compare(title: str, folder: Path, commands: dict[str, list[str]], repeats: 
     """Time commands on good files. Returns the time of the first."""
     runs = dict(zip(commands, _medians(title, folder, commands, repeats), strict=True))
     for label, run in runs.items():
-        is_check = commands[label][1] == "check"
-        if (is_check and "no findings" not in run.output) or (
-            run.code and "--diff" not in commands[label]
-        ):
+        command = commands[label]
+        has_findings = command[1] == "check" and run.output and "no findings" not in run.output
+        if has_findings or (run.code and "--diff" not in command):
             raise SystemExit(f"{label} failed on {title}:\n{run.output[:2000]}")
     _print(title, runs)
     return next(iter(runs.values())).seconds
@@ -110,12 +109,12 @@ def programs(release: str | None) -> None:
         (folder / "a.prompt.yaml").write_text(inputs.block_prompt(0), encoding="utf-8")
         subprocess.run(["git", "add", "."], cwd=folder, check=True)
         hook = {
-            "1 prompt": _promptlint("check", "--hook", "a.prompt.yaml"),
-            "1 program with a call": _promptlint("check", "--hook", names[0]),
-            "20 other programs": _promptlint("check", "--hook", *names[1:21]),
+            "1 prompt": _promptlint("check", "--quiet", "--hook", "a.prompt.yaml"),
+            "1 program with a call": _promptlint("check", "--quiet", "--hook", names[0]),
+            "20 other programs": _promptlint("check", "--quiet", "--hook", *names[1:21]),
         }
         if release:
-            hook["the same, released"] = [release, "check", "--as-scan", *names[1:21]]
+            hook["the same, released"] = [release, "check", "--quiet", "--as-scan", *names[1:21]]
         _compare("A commit in that repository", folder, hook, repeats=11)
 
 

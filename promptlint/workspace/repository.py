@@ -106,12 +106,17 @@ class Repository(Store):
     def mentioning(self, word: str, suffixes: tuple[str, ...]) -> list[str]:
         from promptlint.workspace.words import WordSearch
 
-        def start() -> WordSearch:
-            names = [name for name in self.own_files() if name.lower().endswith(suffixes)]
-            return WordSearch(self.top, names)
+        def start(suffix: str) -> WordSearch:
+            return WordSearch(self.top, (name for name in names if name.lower().endswith(suffix)))
 
-        search = self.once(("search", suffixes), start)
-        return self.once(("word", word, suffixes), lambda: [*map(self.shown, search.find(word))])
+        def search(suffix: str) -> list[str]:
+            """Each suffix is searched apart, so that two sets of them share their work."""
+            texts = self.once(("search", suffix), lambda: start(suffix))
+            return self.once(("word", word, suffix), lambda: [*map(self.shown, texts.find(word))])
+
+        new = tuple(suffix for suffix in suffixes if ("search", suffix) not in self.memory)
+        names = [name for name in self.own_files() if name.lower().endswith(new)] if new else []
+        return [path for suffix in suffixes for path in search(suffix)]
 
     def shown(self, name: str) -> str:
         """The path of a file that is named from the root."""

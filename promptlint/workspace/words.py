@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterable
 
 from promptlint.source.file import WIDE_MARKS, SourceError, decode
 from promptlint.source.files import has_word
@@ -13,7 +14,7 @@ _SPACES_BETWEEN_WORDS = re.sub(rb"\W", b" ", bytes(range(256)))
 
 
 class WordSearch:
-    def __init__(self, root: str, names: list[str]) -> None:
+    def __init__(self, root: str, names: Iterable[str]) -> None:
         top = os.path.join(root, "")
         self._contents = {name: utf8_of(top + name) for name in names}
         self._searches = 0
