@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from promptlint.errors import PromptlintError
 from promptlint.extract.draft import Left
-from promptlint.extract.strings import whole_text
+from promptlint.extract.strings import is_one_of_joined_lines, whole_text
 from promptlint.formats.code.texts import CodeText
 from promptlint.formats.compiled import find_header
 from promptlint.formats.generic.wording import count_words
@@ -82,9 +82,8 @@ def choose(
             program = _program(files, file)
             for text in texts:
                 whole = whole_text(_counterpart(program, text.string.expr))
-                if whole.kind == "string" and _is_too_short(text):
-                    reason = "it is only a few words. Name its line to move it all the same"
-                    left.append(Left(whole.span, reason))
+                if whole.kind == "string" and (reason := _why_not_worth_a_file(text)):
+                    left.append(Left(whole.span, f"{reason}. Name its line to move it anyway"))
                 else:
                     chosen[whole] = None
     strings = sorted(chosen, key=lambda expr: (expr.module.source.path, expr.start, expr.level))
@@ -117,13 +116,16 @@ def _counterpart(program: Module, string: Expr) -> Expr:
     return program.at(quoted.literal_start)
 
 
-def _is_too_short(text: CodeText) -> bool:
+def _why_not_worth_a_file(text: CodeText) -> str | None:
+    if is_one_of_joined_lines(text.string.expr):
+        return "it is one line of a list that is put together at run time"
     literal = (text.value[a:b] for a, b, piece in text.string.ranges if isinstance(piece, Quoted))
     outer = text.string.expr.parent
     # A short argument with no role is as often a question for the user.
     is_doubtful = not text.role and outer is not None and outer.kind == "arguments"
     fewest = _MIN_WORDS_IN_DOUBT if is_doubtful else _MIN_WORDS_OF_A_PIECE if text.is_part else 0
-    return count_words(" ".join(literal)) < max(fewest, _MIN_WORDS)
+    is_short = count_words(" ".join(literal)) < max(fewest, _MIN_WORDS)
+    return "it is only a few words" if is_short else None
 
 
 def _string_at(program: Module, line: int, texts: list[CodeText]) -> Expr:

@@ -6,7 +6,12 @@ from typing import NamedTuple
 from promptlint.extract.draft import LeftError
 from promptlint.source.cuts import Cut
 from promptlint.syntax.code.expressions import Expr, Module
+from promptlint.values.modules import Modules
 
+_LOADING = (
+    r"\b(?:listdir|iterdir|scandir|r?glob|iter_modules|walk_packages|readdir|readdirSync)\(",
+    r"""\b(?:import_module|load_extension|__import__|spec_from)|\b(?:require|import)\((?!["'])""",
+)
 _FILE_HEADER = r"(?is)#!|#.*coding[:=]|///|// *@|.*(?:copyright|licen[sc]e|eslint-disable\s|@flow)"
 
 
@@ -25,6 +30,13 @@ def free_name(program: Module, *names: str) -> str:
     """The first of some names that the program has no use for, or else the last with a number."""
     choices = (*names, *(f"{names[-1]}{number}" for number in range(2, 1000)))
     return next(n for n in choices if not any(e.kind == "name" for e in program.named(n)))
+
+
+def is_loaded_whole(folder: str, program: Module, modules: Modules) -> bool:
+    """Whether some program may import every file in a folder of this name, as its plug-ins."""
+    named = rf"""["'/]{re.escape(folder)}["'/]|\b{re.escape(folder)}\.__path__"""
+    codes = (code for _, code in modules.mentioning(folder, program)) if folder else ()
+    return any(all(re.search(sign, code) for sign in (named, *_LOADING)) for code in codes)
 
 
 def imports_in(statement: Expr) -> list[Expr]:

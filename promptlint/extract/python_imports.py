@@ -19,6 +19,7 @@ from promptlint.extract.imports import (
     bound_name,
     free_name,
     imports_in,
+    is_loaded_whole,
 )
 from promptlint.source.cuts import Cut
 from promptlint.syntax.code.expressions import Expr, Module
@@ -75,9 +76,12 @@ class _Home:
 
     def default_module(self, planned: Collection[str]) -> Path:
         """One module serves a whole package. A script has one beside it."""
-        if self._top or self._is_member:
-            return (*(self._top or self._package()), _NAME)
-        folder = self._script_folder()
+        in_package = self._top or self._is_member
+        folder = (self._top or self._package()) if in_package else self._script_folder()
+        if folder and is_loaded_whole(folder[-1], self._program, self._modules):
+            folder = folder[:-1]
+        elif in_package:
+            return (*folder, _NAME)
         # Two modules of one name, outside any package, would take each other's place.
         paths = {*planned, *self._files.ending_in(f"{_NAME}.py")}
         others = {self.path_of(path)[:-1] for path in paths if path.endswith(f"{_NAME}.py")}
@@ -116,7 +120,7 @@ class _Home:
                 return [_absolute(target[len(root) :], alias)]
         raise LeftError(
             f"nothing shows that its program can import {'/'.join(target)}.py. Name a module in "
-            "its own package or folder, or leave out `--module`"
+            "its own package or folder with `--module`"
         )
 
     def insertion(self, lines: list[str]) -> Cut:

@@ -15,6 +15,7 @@ from promptlint.extract.imports import (
     bound_name,
     free_name,
     imports_in,
+    is_loaded_whole,
 )
 from promptlint.formats.compiled import find_header
 from promptlint.formats.names import suffix_of
@@ -41,7 +42,7 @@ def link(
     files, own = modules.files, program.source.path
     is_typed = suffix_of(own) in _TYPESCRIPT
     requires = _uses_require(program, files)
-    path = wanted or _default_module(files, own, requires)
+    path = wanted or _default_module(program, modules)
     existing = files.read(path)
     header = find_header(existing) if existing else None
     commonjs = header[0].commonjs if header else suffix_of(path) == ".cjs"
@@ -97,8 +98,9 @@ def _uses_require(program: Module, files: Files) -> bool:
     return suffix not in _TYPESCRIPT and not _is_module_package(files, program.source.path)
 
 
-def _default_module(files: Files, own: str, requires: bool) -> str:
+def _default_module(program: Module, modules: Modules) -> str:
     """One module serves a package. It stands in the top folder of the package's code."""
+    files, own = modules.files, program.source.path
     above = files.folders_above(own)
     is_project = (any(files.is_file(files.join(f, n)) for n in _PROJECT_FILES) for f in above)
     size = next((number for number, found in enumerate(is_project) if found), len(above) - 1)
@@ -107,6 +109,8 @@ def _default_module(files: Files, own: str, requires: bool) -> str:
     is_next = bool(files.glob(above[size], "next.config.*"))
     if size and posixpath.basename(home) in (*_ROUTES, *(("app", "components") * is_next)):
         home = files.join(above[size], "lib")
+    elif size and is_loaded_whole(posixpath.basename(home), program, modules):
+        home = above[size]
     suffix = suffix_of(own).removesuffix("x")
     # In TypeScript an import of `a.js` finds `a.ts`, so the two languages need different names.
     if suffix in _TYPESCRIPT:

@@ -26,6 +26,13 @@ def whole_text(string: Expr) -> Expr:
     return call if call and _joined_lines(call) else string
 
 
+def is_one_of_joined_lines(string: Expr) -> bool:
+    lines = without_brackets(string).parent
+    outer = lines.parent if lines and lines.kind == "list" and len(lines.parts) > 2 else None
+    outer = outer.parent.parts[0] if outer and outer.parent and outer.kind == "arguments" else outer
+    return outer is not None and outer.name in ("join", "filter") and "\n" not in string.text
+
+
 def read_string(whole: Expr, modules: Modules) -> Draft:
     """Raises `LeftError`."""
     _refuse_place(whole)
@@ -61,7 +68,7 @@ def _all_pieces(whole: Expr) -> Iterator[str | Computed]:
     separator, *lines = _joined_lines(whole) or []
     for number, line in enumerate(lines):
         yield from _pieces(separator) if number else ()
-        yield from _pieces(line)
+        yield from _pieces(line) if line.kind == "string" else [Computed(line, line.end, "operand")]
 
 
 def without_brackets(expr: Expr) -> Expr:
@@ -117,7 +124,7 @@ def comment_lines(comments: Iterator[str]) -> list[str]:
 
 
 def _joined_lines(call: Expr) -> list[Expr] | None:
-    """The separator and then the lines, if a call joins literals with a literal."""
+    """The separator and then the lines, if a call joins texts with a literal."""
     if call.kind != "call" or call.parts[0].name != "join" or len(call.parts[1].parts) != 1:
         return None
     sides = [*call.parts[0].parts[:1], call.parts[1].parts[0]]
@@ -125,8 +132,16 @@ def _joined_lines(call: Expr) -> list[Expr] | None:
     is_written = separator.kind == "string" and not separator.parts and lines.kind == "list"
     if not is_written or re.search(r"[\[,]\s*+,", _between(lines)):
         return None
-    strings = [line.bare for line in lines.parts]
-    return [separator, *strings] if all(line.kind == "string" for line in strings) else None
+    items = [line.bare if line.bare.kind == "string" else line for line in lines.parts]
+    # JavaScript joins `undefined`, which `stringify` may give, as an empty text.
+    is_text = (
+        effects.is_text(each)
+        and not effects.may_be_undefined(each)
+        and "stringify" not in each.text
+        for each in items
+        if each.kind != "string"
+    )
+    return [separator, *items] if all(is_text) else None
 
 
 def _between(expr: Expr) -> str:

@@ -7,7 +7,7 @@ import pytest
 
 import promptlint
 from promptlint.syntax.yaml.editing.emit import dump
-from tests.compile.tools import node_tool, output_of, python_tool
+from tests.compile.tools import needs_node_tools, node_tool, output_of, python_tool
 
 HOSTILE = (
     "\"\"\" ''' \" ' ` ${ x } \\` \\ \\n \\u0041 \\N{DASH} */ /* // # </script> %s $ \t é 😀 \n"
@@ -170,6 +170,7 @@ def test_python_gives_what_render_gives_and_mypy_checks_callers(prompts):
     assert places == {"caller.py:3", "caller.py:4", "caller.py:5"}, report
 
 
+@needs_node_tools
 def test_scripts_give_what_render_gives_and_tsc_checks_callers(prompts):
     prompts.write("package.json", '{"type": "module"}')
     prompts.write("old/package.json", "{}")
@@ -205,6 +206,7 @@ def test_the_api_is_passed_on_and_remembered(prompts):
     assert "holds a placeholder as encoded JSON" in said
 
 
+@needs_node_tools
 def test_a_formatter_does_not_make_a_module_stale_or_edited(prompts):
     modules = {name: compile_to(prompts, name) for name in ("a.py", "b.ts", "c.mjs")}
     style = "format = {quote-style = 'single', indent-style = 'tab', line-ending = 'cr-lf'}"

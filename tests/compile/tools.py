@@ -4,7 +4,12 @@ import subprocess
 import sys
 from functools import cache
 
+import pytest
+
 from tests.support import ROOT
+
+needs_node_tools = pytest.mark.xdist_group("node tools")
+"""Such tests share one worker, so that two never install the tools at once."""
 
 
 def output_of(*command, stdin=None, check=True):

@@ -233,6 +233,13 @@ def test_a_fault_that_the_move_would_hide_is_pointed_out(project):
     assert "Mend that first" in project.run("extract", "a.py").err
 
 
+def test_lines_move_together_or_not_at_all(project):
+    lines = f'["{ROLE}", "Never promise a refund to anyone.", %s].join("\\n");\n'
+    project.write("a.mjs", f"let prompt = {lines % 'a.trim()'}let userPrompt = {lines % '...a'}")
+    assert "a.mjs:2: left: it is one line of a list" in extract(project, "a.mjs")
+    assert "let prompt = compiledPrompts.a({ a: a.trim() });" in project.read("a.mjs")
+
+
 def test_diff_prints_the_patch_and_writes_nothing(project):
     project.write("a.py", f'PROMPT = "{ROLE}"\n')
     result = project.run("extract", "a.py", "--diff")

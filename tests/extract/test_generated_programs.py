@@ -120,6 +120,7 @@ def python_case(rng, number):
             ("", "(" + "  # Why.\n        ".join(literals) + ")"),
             ("", " + name + Colour.RED + str(step()) + ".join(literals)),
             ("", f'"\\n".join([{", ".join(literals)}])'),
+            ("", f'"-".join([{literals[0]}, name if flag else "", str(step()), "a"])'),
             ("", f"{template}.format({fill})"),
             (template, f"PROMPT_{number}.format({fill})"),
             (template, f"PROMPT_{number}.format(**dict({fill}))"),
@@ -154,6 +155,7 @@ def script_case(rng, number):
             f" + {rng.choice(SCRIPT_VALUES)} +\n    ".join(literals),
             f"price + count + {literals[0]}",
             f'[{", ".join(literals)}].join("\\n")',
+            f'[{literals[0]}, flag ? name.trim() : "", String(step()), "a"].join("-")',
         ]
     )
     return (

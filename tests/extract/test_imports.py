@@ -87,6 +87,17 @@ LAYOUTS = {
         "--module gen/prompts.py",
         "from gen import prompts\n",
     ),
+    "folder of plug-ins": (
+        {
+            "cogs/chat.py": "import util\n" + PYTHON + "setup = int\n",
+            "util.py": "",
+            "bot.py": "import importlib, os\nfor name in os.listdir('cogs'):\n"
+            "    importlib.import_module(f'cogs.{name[:-3]}').setup()\n",
+        },
+        ["bot.py"],
+        "",
+        "import util\nimport compiled_prompts\n",
+    ),
     "es module": (
         {"src/a/chat.js": SCRIPT, "package.json": json.dumps({"type": "module"})},
         ["src/a/chat.js"],
