@@ -1,6 +1,7 @@
 """Floors for the figures of `benchmarks/proposals`, and its way of scoring a comparison."""
 
 import json
+import shutil
 
 from benchmarks.proposals import comparison
 from benchmarks.proposals.measures import FOLDER, measure_rewrites, measure_values, read_set
@@ -17,6 +18,14 @@ def test_offline_templatize_keeps_its_figures():
     assert counts["found"] >= 71
     assert counts["shown"] >= 79
     assert counts["proposed"] - counts["good"] <= 10
+
+
+def test_the_answers_to_the_pairs_still_verify_and_name_the_changes(tmp_path):
+    """After a change to the comparing prompt, a model has to answer its new requests."""
+    answers = shutil.copytree(FOLDER / "pairs", tmp_path / "pairs")
+    counts = comparison.measure(read_set(FOLDER / "pairs.toml")["pair"], answers, [])
+    assert (counts["unanswered"], counts["not compared"]) == (0, 0)
+    assert (counts["named"], counts["faithful flagged"], counts["faithful"]) == (30, 0, 20)
 
 
 def test_only_a_verified_quote_of_the_slip_names_a_change(tmp_path):
