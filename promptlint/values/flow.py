@@ -191,9 +191,17 @@ class Flow:
         return [
             place
             for place in places
-            if place.module is not target.module
-            or target in variables.reaching(self._values, symbol, place)[0]
+            if place.module is not target.module or target in self._reaching(symbol, place)
         ]
+
+    def _reaching(self, symbol: Symbol, place: Expr) -> set[Expr]:
+        """The targets whose value a place may get. A long run of `+=` asks this many times."""
+
+        def find() -> set[Expr]:
+            return set(variables.reaching(self._values, symbol, place)[0])
+
+        found = self._values.once((Flow, symbol, place), find, None)
+        return set(symbol.targets) if found is None else found
 
     def _unpacked(self, use: Use, binder: Expr) -> list[Use]:
         targets = (part.parts[0] if part.kind == "default" else part for part in binder.parts)
