@@ -77,7 +77,7 @@ def _change(folder: Path, labels: list[Label]) -> dict[Label, str]:
 
 
 def _promptlint(folder: Path, *arguments: str) -> str:
-    command = [sys.executable, "-m", "promptlint", *arguments, "--allow-empty"]
+    command = [sys.executable, "-P", "-m", "promptlint", *arguments, "--allow-empty"]
     done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
     if done.returncode:
         raise click.ClickException(f"promptlint failed in {folder}:\n{done.stderr}")

@@ -36,7 +36,8 @@ class Results(NamedTuple):
 
 def _report(folder: Path, command: str) -> Any:
     done = subprocess.run(
-        [sys.executable, "-m", "promptlint", command, *_FLAGS, "--endpoint", "messages"],
+        # `-P` keeps the clone's own modules off the import path, so none of its code runs.
+        [sys.executable, "-P", "-m", "promptlint", command, *_FLAGS, "--endpoint", "messages"],
         cwd=folder,
         capture_output=True,
         encoding="utf-8",
