@@ -211,7 +211,9 @@ def _row(host: str, name: str, said: list[Claim], override: Row, last: Row) -> R
         stated = [f"{claim.source} says {claim.retired}" for claim in dated]
         stated += [f"the override says {override['retired']}"] if "retired" in override else []
         raise ConflictError(", ".join(dict.fromkeys(stated)))
-    if not (days or current or override) or (not days and name.startswith("claude")):
+    vendor = vendor_of(name, host)
+    has_own_list = vendor is not None and vendor.name == ANTHROPIC  # Only its dates are wanted.
+    if not days and (has_own_list or not (current or override)):
         return None
     agreeing = list(dict.fromkeys(claim.source for claim in dated))
     row: Row = {"kind": next((k for k, sign in _KINDS.items() if re.search(sign, name)), None)}

@@ -94,6 +94,8 @@ class Vendor:
     """Words in lower case. A program that calls it through one of its own libraries holds one."""
     words: tuple[str, ...] = ()
     """What programs call it in their names, as in `ANTHROPIC_MODEL`."""
+    family: str = ""
+    """The word that marks a text as the name of one of its models, in whatever spelling."""
     short_names: tuple[str, ...] = ()
     """Words that name one of its models, as the keys of a table of aliases do."""
     everyday_ids: tuple[str, ...] = ()

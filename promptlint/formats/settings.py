@@ -223,7 +223,9 @@ def _says_model(container: Container, key: str) -> bool:
         return True
     if isinstance(container.node, Sequence):
         return names_a_list(container.name, len(container.node.items))
-    if names_a_role(container.name, key) or (_is_provider(key) and names_models(container.name)):
+    # `models: {openai: {fast: id}}` has the vendor between the table and the role.
+    table = container.parent if container.parent and vendor_called(container.name) else container
+    if names_a_role(table.name, key) or (_is_provider(key) and names_models(container.name)):
         return True
     is_section = names_a_model(container.name) or vendor_called(container.name) is not None
     return is_section and key.lower() in _ID_KEYS

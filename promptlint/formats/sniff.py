@@ -6,7 +6,7 @@ with a literal and run only when that literal is present.
 
 import re
 
-from promptlint.catalog.vendors import families
+from promptlint.catalog.vendors import families, mentions_id
 
 PERSONA_OPENINGS = (
     *("you are ", "you're ", "you’re ", "act as ", "your task", "your job"),
@@ -69,4 +69,7 @@ def _has_sign(text: str) -> bool:
     for word in _SUFFICIENT:
         if word in text:
             return True
+    # Some ids are of no family, as `o3-mini` and `text-embedding-004` are.
+    if any(word in text for word in ("model", "llm", "embed", "engine")) and mentions_id(text):
+        return True
     return any(word in text and re.search(pattern, text) for word, pattern in _KEYS)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from promptlint.catalog import ANTHROPIC, Model
+from promptlint.catalog.vendors import vendor_of, vendors
 from promptlint.errors import PromptlintError
 from promptlint.propose import header, preflight
 from promptlint.propose.backends import Backend
@@ -111,7 +112,8 @@ class Trial:
         if target.prompt.format == "github-models" and not re.search(_PUBLISHERS, connection.host):
             # Only there has an id its publisher before it, and Claude's version a dot.
             name = request["model"].rpartition("/")[2]
-            request["model"] = name.replace(".", "-") if name.startswith("claude-") else name
+            is_anthropics = vendor_of(name) is vendors()[ANTHROPIC]
+            request["model"] = name.replace(".", "-") if is_anthropics else name
         resolved = context.catalog.resolve(request["model"])
         model = resolved.model if resolved else None
         is_retired = resolved is not None and resolved.has_ended(context.today)

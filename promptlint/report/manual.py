@@ -15,11 +15,11 @@ An **error** will fail, or is certainly not what the author meant. A **warning**
 mistake. A **note** never fails a run. `promptlint rule ID` prints any entry of this page, and
 [config.md](config.md) shows how to select and suppress rules, and how to change their levels.
 
-The model and request families apply where the model is Claude, in any provider's spelling, and
+The model and request families apply to the catalogue's models, in any provider's spelling, and
 only to what the file's runtime passes on. When a file in promptlint's own format names no model,
 `prefill-whitespace`, `blank-stop-sequence` and the rules on the structure of tools and cache marks
-still apply. None of them has been tried against the hosted API: they follow its documentation and
-the SDK's source.
+still apply. None of them has been tried against a hosted API: they follow the vendors'
+documentation and the source of their SDKs.
 """
 # The language of a Markdown code block, by the suffix of the example's file.
 _LANGUAGES = {

@@ -15,8 +15,8 @@ FAMILIES = {
     "prompt-tools": "The input rules of the vendor's templatize and improve endpoints, which "
     "`--backend prompt-tools` speaks to. promptlint's other back ends do not need them.",
     "code": "A program puts together other text than its author meant.",
-    "model": "Claude model ids that do not work, or soon will not.",
-    "request": "What the Messages API refuses, or takes and wastes, on the prompt's model.",
+    "model": "Model ids that do not work, or soon will not.",
+    "request": "What a vendor's API refuses, or takes and wastes, on the prompt's model.",
     "template": "Placeholders that will not be filled as their author expects.",
     "text": "Faults in the words themselves that a reviewer is unlikely to see.",
     "agents": "Skills, subagents and commands that do not load as they were written.",

@@ -75,7 +75,8 @@ def vendor_called(name: str) -> Vendor | None:
 
 def families() -> tuple[str, ...]:
     """Words that mark a text as some model's name, whether or not the catalogue has its vendor."""
-    return ("claude", "gpt", "gemini", "llama", "mistral", "deepseek", "qwen", "grok", "nova")
+    known = (vendor.family for vendor in vendors().values() if vendor.family)
+    return (*known, "llama", "deepseek", "qwen", "nova")
 
 
 def signs(libraries: bool = False) -> tuple[bytes, ...]:

@@ -25,6 +25,7 @@ _Version = tuple[str, tuple[int, ...]]
 class Anthropic(Vendor):
     name = home = "anthropic"
     title = "Anthropic"
+    family = "claude"
     id_pattern = r"claude-[a-z-]{0,20}+\d[\w.-]*"
     id_signs = ("claude",)
     library_signs = ("anthropic", ".messages.create(", "converse")

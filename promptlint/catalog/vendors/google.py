@@ -16,6 +16,7 @@ _IDS = (
 class Google(Vendor):
     name = "google"
     title = "Google"
+    family = "gemini"
     home = "gemini"
     id_pattern = _IDS
     id_signs = ("gemini-", "imagen-", "veo-", "embedding-", "modalembedding", "-bison", "-gecko")

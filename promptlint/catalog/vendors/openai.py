@@ -23,6 +23,7 @@ _PLAIN_WORDS = ("ada", "babbage", "curie", "davinci")
 class OpenAI(Vendor):
     name = home = "openai"
     title = "OpenAI"
+    family = "gpt"
     id_pattern = _IDS
     library_signs = (
         *("openai", "completions", "litellm", "pydantic_ai", "@ai-sdk", '"ai"', "'ai'"),

@@ -1,4 +1,4 @@
-"""Reads programs: their calls to Claude, and the model ids that they only name."""
+"""Reads programs: their calls to models, and the model ids that they only name."""
 
 import re
 from typing import TYPE_CHECKING
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from promptlint.syntax.code.language import CodeSyntax
     from promptlint.syntax.code.program import Program
 
-# Many programs mention Claude. Only those with an id, or a library's call, are worth parsing.
+# Many programs mention a vendor. Only those with an id, or a library's call, are worth parsing.
 _CALL = (
     r"(?:messages|completions|responses|embeddings)\s*+\.\s*+(?:create|stream|parse|count|tool|with_)"
     r"|/v1/(?:messages|responses)|chat/completions|[gG]enerate_?[cC]ontent|Chat(?:Anthropic|OpenAI)"

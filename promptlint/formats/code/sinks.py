@@ -6,6 +6,7 @@ Applications wrap their libraries in functions of their own, so this goes by the
 import re
 from typing import Literal, NamedTuple
 
+from promptlint.catalog.vendors import families
 from promptlint.formats.generic.candidates import SPEAKERS
 from promptlint.formats.generic.keys import LIKELY, classify
 from promptlint.formats.names import words
@@ -40,9 +41,9 @@ _ALWAYS_MODELS = (
     r"|from_text|run_sync"
 )
 _MODELS = _set(
-    "llm vlm gpt chatgpt openai gemini claude anthropic ollama groq mistral deepseek litellm ai "
+    "llm vlm chatgpt openai anthropic ollama groq litellm ai "
     "chain agent model completion completions responses runner"
-)
+) | set(families()) - {"nova"}  # That one names much else.
 REQUESTS = _set(
     "invoke ainvoke generate agenerate complete acomplete completion chat achat ask predict run "
     "arun call query stream astream request response create prompt"

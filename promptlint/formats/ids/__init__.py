@@ -10,6 +10,9 @@ from promptlint.syntax import TYPESCRIPT_SUFFIXES
 RUNTIME = Runtime("model-id", known=False, by_name=True)
 
 _MAX_LIST_LENGTH = 2000
+_ITEM = r"""[^\s,;"'\[\]]++(?:\[1m\])?"""
+_QUOTED_ITEM = rf"""\s*+["']?{_ITEM}["']?\s*+"""
+_LIST = rf"{_QUOTED_ITEM}(?:[,;]{_QUOTED_ITEM})++|\[{_QUOTED_ITEM}(?:,{_QUOTED_ITEM})*+\]"
 _MODEL_URL = r"https://\S{0,200}?\.googleapis\.com/\S{0,200}?/models/([\w.-]++):[a-z]"
 _TEST = (
     r"(?:^|/)(?:_*(?:tests?|specs?|e2e|cypress|mocks?|fixtures?|testdata|snapshots)_*/"
@@ -51,12 +54,12 @@ def is_id(value: str) -> bool:
 
 
 def ids_in(text: Text) -> list[Text]:
-    """The id that a text is, or those that it lists with commas between."""
+    """The id that a text is, or those that it lists, as `a,b`, `a;b` and `["a", "b"]` do."""
     if is_id(text.value):
         return [text]
-    parts = list(re.finditer(r"[^\s,]++", text.value[:_MAX_LIST_LENGTH]))
-    is_list = 1 < len(parts) == text.value.count(",") + 1
-    return [text.slice(*part.span()) for part in parts if is_list and is_id(part[0])]
+    if len(text.value) > _MAX_LIST_LENGTH or not re.fullmatch(_LIST, text.value):
+        return []
+    return [text.slice(*item.span()) for item in re.finditer(_ITEM, text.value) if is_id(item[0])]
 
 
 def id_in_url(text: Text) -> Text | None:

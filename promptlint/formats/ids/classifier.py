@@ -57,6 +57,7 @@ _DESCRIBING = frozenset(
     {"price", "pricing", "cost", "label", "display", "window", "usage", "latency", "timestamp"}
     | {"duration", "score", "reason", "supports", "capabilities"}
 )
+_LABELS = ("label", "displayName", "display_name")
 _REQUEST_KEYS = frozenset({"messages", "temperature", "system", "prompt"})
 # A function with one of these words in its name records the use of a model, or prices it.
 _RECORDING = frozenset(
@@ -74,6 +75,9 @@ _ASKING = frozenset(
     | {"validate", "normalize", "parse", "register", "estimate", "calculate", "replace", "find"}
     | {"info", "tokens", "token", "push", "append", "add", "define", "card", "entry", "spec"}
 )
+# A function whose name starts with one of the verbs and has one of the nouns measures a request.
+_MEASURING = frozenset({"estimate", "calculate", "calc", "compute", "count", "num", "get", "max"})
+_MEASURES = frozenset({"cost", "costs", "price", "pricing", "tokens", "token", "limit", "window"})
 
 Home = Literal["program", "settings", "prompt"]
 """Where an id stands: in code, in a file of settings, or in a file of data beside a prompt."""
@@ -105,7 +109,10 @@ def keeps_records(holder: Holder, home: Home) -> bool:
         if holder.name == "metadata":
             return True
         is_request = not _REQUEST_KEYS.isdisjoint(holder.keys)
-        return not is_request and any(_describes(key) or _is_record_key(key) for key in holder.keys)
+        # In a table by vendor, a label is the vendor's, and the model beside it is called.
+        is_by_vendor = vendor_called(holder.name) is not None
+        keys = [key for key in holder.keys if not (is_by_vendor and key in _LABELS)]
+        return not is_request and any(_describes(key) or _is_record_key(key) for key in keys)
     return any(map(_is_record_key, holder.keys))
 
 
@@ -127,7 +134,8 @@ def names_a_model(name: str, home: Home = "settings") -> bool:
         is_joined = any(part.endswith(("model", "modelname", "modelid")) for part in parts)
         is_version = parts[-1:] == ("version",) and any(map(vendor_called, parts))  # GPT_VERSION
         is_model = is_joined or is_version or not _MODEL_WORDS.isdisjoint(parts)
-    return is_model and not is_for_reference(name, home)
+    counts_tokens = parts[:2] in (("token", "model"), ("token", "count"), ("token", "counter"))
+    return is_model and not (counts_tokens or is_for_reference(name, home))
 
 
 def names_a_role(table: str, key: str) -> bool:
@@ -155,6 +163,13 @@ def names_models(name: str) -> bool:
 def asks_about(function: str) -> bool:
     """Whether a function's name says that it sends nothing to the model that it is given."""
     return _records(function) or not _ASKING.isdisjoint(words(function))
+
+
+def measures(function: str) -> bool:
+    """Whether a function works out a size or a price, as `count_tokens` and `estimateCost` do."""
+    parts = words(function)
+    does_more = not {"and", "with"}.isdisjoint(parts)  # `get_reply_and_cost`
+    return not (_MEASURING.isdisjoint(parts[:1]) or _MEASURES.isdisjoint(parts[1:]) or does_more)
 
 
 def _records(function: str) -> bool:

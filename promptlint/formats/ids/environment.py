@@ -24,7 +24,7 @@ _VERTEX_SWITCHES = ("GOOGLE_GENAI_USE_VERTEXAI", "GOOGLE_GENAI_USE_ENTERPRISE")
 _AZURE_CLIENTS = ("AzureOpenAI", "AsyncAzureOpenAI", "AzureChatOpenAI", "createAzure")
 _OPENAI_CLIENTS = ("OpenAI", "AsyncOpenAI", "ChatOpenAI", "createOpenAI", "openai")
 # These take `openai/ID` to OpenAI. Anywhere else, that is how a gateway spells the id.
-_ROUTERS = ("litellm", "crewai", "dspy", "instructor", "mastra")
+_ROUTERS = ("litellm", "litellm_params", "crewai", "dspy", "instructor", "mastra")
 
 # How a program sets a variable, and how a file of settings does. `%s` is the variable.
 _SET_IN_CODE = (

@@ -35,12 +35,20 @@ _GENERAL_WORDS = frozenset({"ai", "llm", "model", "default", "api", "base", "url
 # What a setting says, by the last words of its key.
 _MEANINGS = {
     "url": r"(?:base ?url|api base|api url|base path|api endpoint)",
+    "endpoint": r"(?:azure )?(?:endpoint|url)",
     "provider": rf"(?:api type|{'|'.join(sorted(_PROVIDER_WORDS))})",
     "deployment": r"deployment(?: name| id)?",
     "project": r"(?:(?:cloud|gcp) )?project(?: id)?",
     "location": r"(?:(?:cloud|gcp) )?(?:location|region)",
     "key": r"api key",
 }
+# Any service has an `endpoint`. This one is a server's that speaks OpenAI's API.
+_COMPATIBLE_URL = r"https?://.*(?:/v1|/chat/completions|/inference)/?"
+# The settings of a model's client may stand in a mapping of their own, whose key ends in these.
+_CLIENT_WORDS = frozenset(
+    {"config", "configuration", "connection", "client", "options", "params", "kwargs", "args"}
+)
+_ABOUT_CLIENT = _CLIENT_WORDS | _GENERAL_WORDS
 _MEANING = "(?P<about>.*?) ?\\b(?:" + "|".join(f"(?P<{k}>{v})" for k, v in _MEANINGS.items()) + ")"
 
 
@@ -73,8 +81,24 @@ def settings_in(entries: Iterable[tuple[str, str]]) -> list[Setting]:
             found.append(Setting("id", frozenset(), value))
         elif (match := re.fullmatch(_MEANING, " ".join(parts))) and not is_id(value):
             about = frozenset(match["about"].split())
-            found.append(Setting(match.lastgroup or "", about, value, parts[-1] == "provider"))
+            meaning = match.lastgroup or ""
+            if meaning == "endpoint":
+                is_known = host_of_url(value) in ("azure", "openrouter")
+                meaning = "url" if is_known or re.fullmatch(_COMPATIBLE_URL, value) else ""
+            if meaning:
+                found.append(Setting(meaning, about, value, parts[-1] == "provider"))
     return found
+
+
+def may_show_host(key: str) -> bool:
+    """Whether the value under a key is worth working out."""
+    return re.fullmatch(_MEANING, " ".join(words(key))) is not None
+
+
+def configures_client(key: str) -> bool:
+    """Whether a mapping beside a model holds more settings for it, as `clientOptions` does."""
+    parts = words(key)
+    return bool(parts) and parts[-1] in _CLIENT_WORDS and _ABOUT_CLIENT.issuperset(parts)
 
 
 def host_in(name: str, is_key: bool = True) -> str:
@@ -181,7 +205,12 @@ def _is_variable_or_list(container: Container) -> bool:
 
 def _level(container: Container) -> Level:
     node = container.node
-    entries = [(key, _text(value)) for key, (_, value) in entries_of(node).items()]
+    inner = (value for key, (_, value) in entries_of(node).items() if configures_client(key))
+    entries = [
+        (key, _text(value))
+        for mapping in (node, *inner)
+        for key, (_, value) in entries_of(mapping).items()
+    ]
     for item in items_of(node):  # Compose writes `- KEY=value`, and Kubernetes a mapping.
         key, _, value = _text(item).partition("=")
         entries.append((key, value if isinstance(item, Scalar) else item.string("value") or ""))

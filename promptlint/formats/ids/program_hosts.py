@@ -4,7 +4,14 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from promptlint.formats.ids.hosts import Level, host_around, host_in, settings_in
+from promptlint.formats.ids.hosts import (
+    Level,
+    configures_client,
+    host_around,
+    host_in,
+    may_show_host,
+    settings_in,
+)
 from promptlint.formats.ids.tokenizers import taken_by
 from promptlint.syntax.code.expressions import Expr, key_of
 from promptlint.values import Evaluator, Uses
@@ -79,7 +86,9 @@ def _entries(values: Evaluator, holder: Expr) -> Iterator[tuple[str, str]]:
         ]
         named += ((key, None) for key in holder.scope.annotations)
     for key, value in named[:_MAX_KEYS]:
-        if value and (settings_in([(key, "")]) or "@" in value.text[:200]):
+        if value and value.bare.kind == "mapping" and configures_client(key):
+            yield from _entries(values, value.bare)
+        elif value and (may_show_host(key) or "@" in value.text[:200]):
             # A member such as `Provider.AZURE` says as much by its name.
             member = value.bare.name if value.bare.kind == "member" else ""
             yield key, values.follow(value).string or (member if host_in(member) else "")

@@ -1,5 +1,6 @@
 """Finds the model ids of a program that no call is seen to send, by the names that they have."""
 
+import re
 from collections.abc import Collection, Iterator
 from itertools import chain, islice, pairwise
 
@@ -12,6 +13,7 @@ from promptlint.formats.ids.classifier import (
     asks_about,
     is_for_reference,
     keeps_records,
+    measures,
     names_a_list,
     names_a_model,
     names_a_role,
@@ -47,7 +49,8 @@ _VALUE_KEYS = ("default", "defaultValue", "default_value", "value", "initial", "
 # Functions that give one of their arguments back, as the value or as its default.
 _WRAPPERS = frozenset(
     {"getenv", "get", "getattr", "setdefault", "pop", "env", "config", "Field", "field", "default"}
-    | {"useState", "useLocalStorage", "ref", "signal", "writable", "atom", "Option", "str"}
+    | {"useState", "useLocalStorage", "ref", "signal", "writable", "atom", "str"}
+    | {"Option", "Argument", "Query", "Form", "Body"}
 )
 
 
@@ -68,13 +71,13 @@ def named_ids(values: Evaluator, besides: Collection[Expr]) -> Iterator[Prompt]:
         # Searching other files is slow, and no tokenizer or other server takes Claude's ids.
         is_open = any(vendor_of(text.value) is not vendors()[ANTHROPIC] for text in texts)
         uses = values.uses(expr, is_open) if is_followed else Uses([], complete=False)
-        for text in () if is_never_sent(uses) else texts:
+        for text in () if is_never_sent(values, uses) else texts:
             if is_meant_as_id(text.value, program.code.text):
                 yield named_model(text, name, host_of(values, expr, text.value, name, uses))
 
 
 def _ids_in(string: Expr) -> list[Text]:
-    may_be = is_id(string.name) or ("," in string.text[:300] and not string.parts)
+    may_be = is_id(string.name) or (not string.parts and re.search(r"[,;[]", string.text[:300]))
     return ids_in(Text(CodeString(string))) if may_be else []
 
 
@@ -189,8 +192,9 @@ def _variable_name(target: Expr, variables: int) -> str | None:
     if not _is_live(target):
         return None
     function = target.scope.function.owner if target.route else None
-    if function and keeps_records(Holder("call", "".join(words(function.name)[:1])), "program"):
-        return None  # A parameter of a function such as `track_request`.
+    verb = "".join(words(function.name)[:1]) if function else ""
+    if function and (keeps_records(Holder("call", verb), "program") or measures(function.name)):
+        return None  # A parameter of a function such as `track_request` or `estimate_cost`.
     symbol = symbol_of(target)
     uses = symbol.reads[:_MAX_USES] if symbol else []
     if names_a_model(target.name) or (_lists_ids(target.assigned) and names_models(target.name)):
@@ -281,6 +285,8 @@ def _default_row_name(pair: Expr) -> str | None:
     key = pair.parts[0].name
     rows = pair.parent if pair.parent and pair.parent.kind == "mapping" else None
     table = _holder_name(rows) if rows else ""
+    if rows and rows.parent and rows.parent.parent and vendor_called(table):
+        table = _holder_name(rows.parent.parent)  # `MODELS = {openai: {fast: id}}`
     is_short = rows is not None and len(rows.parts) < MIN_MODELS_IN_A_TABLE
     table_words = set(words(table))
     is_of_models = not table_words.isdisjoint(("model", "models"))
@@ -303,8 +309,9 @@ def _is_live(expr: Expr) -> bool:
         if outer.kind == "mapping" or outer.kind == "list":
             # A provider's row has a label too, but its `defaultModel` is called.
             is_row = outer is expr.parent and "default" not in words(key_of(expr))
-            keys = [key_of(part) for part in outer.parts[:_MAX_KEYS]] if is_row else []
-            holder = Holder(outer.kind, _holder_name(outer), keys, length=len(outer.parts))
+            keys = [key_of(part) for part in outer.parts[:_MAX_KEYS]]
+            models, name = sum(map(is_id, keys)), _holder_name(outer)
+            holder = Holder(outer.kind, name, keys if is_row else [], models, len(outer.parts))
             if keeps_records(holder, "program"):
                 return False
     return True

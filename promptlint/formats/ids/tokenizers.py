@@ -1,4 +1,4 @@
-"""Tells the uses of an id that send nothing: a tokenizer's argument, a comparison and a log.
+"""Tells the uses of an id that send nothing: a tokenizer's, a price's, a comparison and a log.
 
 A tokenizer keeps working for a retired id, and may raise for a new one, so its id must stay.
 """
@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from promptlint.catalog.vendors import mentions_id
 from promptlint.formats.ids import is_id
-from promptlint.formats.ids.classifier import TOKENIZERS, Holder, keeps_records
+from promptlint.formats.ids.classifier import TOKENIZERS, Holder, keeps_records, measures
 from promptlint.syntax.code.expressions import Expr, call_of
 from promptlint.values import Evaluator, Uses
 
@@ -18,17 +18,21 @@ _TESTING_METHODS = r"(?i)starts_?with|ends_?with|includes"
 
 def tokenizer_calls(values: Evaluator) -> Iterator[tuple[Expr, list[Expr]]]:
     """Each call of a tokenizer in a program, with the strings of the ids that it may be given."""
-    for call in values.program.calls(TOKENIZERS):
-        given = (part.parts[1] if part.kind == "pair" else part for part in call.parts[1].parts)
-        found = (value for argument in given for value in values.alternatives(argument))
-        if re.search(TOKENIZERS, call.parts[0].name):
+    for call in values.program.calls():
+        if _is_tokenizer(values, call):
+            given = (part.parts[1] if part.kind == "pair" else part for part in call.parts[1].parts)
+            found = (value for argument in given for value in values.alternatives(argument))
             yield call, [value.expr for value in found if is_id(value.string or "")]
 
 
-def is_never_sent(uses: Uses) -> bool:
-    """Whether an id only picks a tokenizer or is compared, besides being logged."""
+def is_never_sent(values: Evaluator, uses: Uses) -> bool:
+    """Whether an id only picks a tokenizer or a price, or is compared, besides being logged."""
     ends = [use.expr for use in uses.places]
-    counted = [end for end in ends if re.search(TOKENIZERS, _callee(end))]
+    counted = [
+        end
+        for end in ends
+        if _is_tokenizer(values, taken_by(end)) or (uses.complete and _is_measured(end))
+    ]
     compared = [end for end in ends if _is_compared(end)]
     others = [end for end in ends if end not in counted and end not in compared]
     if counted:  # A function that counts tokens also looks its model up, and names it in errors.
@@ -47,6 +51,23 @@ def taken_by(end: Expr) -> Expr | None:
 def _callee(end: Expr) -> str:
     call = taken_by(end)
     return call.parts[0].name if call else ""
+
+
+def _is_tokenizer(values: Evaluator, call: Expr | None) -> bool:
+    """Whether a call is a tokenizer's, by the function's name or by the package that it is from."""
+    if call is None or re.search(TOKENIZERS, call.parts[0].name):
+        return call is not None
+    if not any(re.search(TOKENIZERS, each.name) for each in call.module.imports):
+        return False
+    origin = values.origin(call.parts[0])
+    is_imported = not origin.calls and not origin.path.startswith("?")
+    return is_imported and re.search(TOKENIZERS, origin.path) is not None
+
+
+def _is_measured(end: Expr) -> bool:
+    """Whether a use is an argument of a function such as `estimate_cost`, or stands in one."""
+    function = end.scope.function.owner
+    return measures(_callee(end)) or (function is not None and measures(function.name))
 
 
 def _is_compared(end: Expr) -> bool:
