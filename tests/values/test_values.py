@@ -233,6 +233,8 @@ def test_imports(text):
             '--- b.py\nfrom main import S\nclass T(S):\n    x = "B"',
             "A? B?",
         ),
+        ('--- v2/app/m.py\nfrom app.s import X\nuse(X)\n--- app/s.py\nX = "A"', ""),
+        ('--- app/app/m.py\nfrom app.s import X\nuse(X)\n--- app/app/s.py\nX = "A"', "A"),
         ("from a import X\nuse(X)\n--- a.py\nfrom b import X\n--- b.py\nfrom a import X", ""),
         (
             '--- m.ts\nimport { X } from "./a";\nuse(X)\n--- a.ts\nexport * from "./b"\n'
