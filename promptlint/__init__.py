@@ -8,7 +8,7 @@ are not.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Imported on first use, so that each command loads only what it needs.
 _HOMES = {

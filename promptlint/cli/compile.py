@@ -11,7 +11,7 @@ from promptlint.system import named_paths
 from promptlint.workspace.config import Config
 
 
-@click.command("compile")
+@click.command("compile", short_help="Write prompt files as a Python or TypeScript module.")
 @click.argument("paths", nargs=-1, required=True, type=click.Path(readable=False))
 @click.option(
     "--output",

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _PATCH = "extract"
 
 
-@click.command("extract")
+@click.command("extract", short_help="Move prompts out of programs into prompt files, as a patch.")
 @click.argument("places", metavar="PATH[:LINE]...", nargs=-1, required=True)
 @click.option(
     "--to",

@@ -35,7 +35,9 @@ class _HelpByJob(click.Command):
                 formatter.write_dl([record for record in records if record])
 
 
-@click.command("fix", cls=_HelpByJob)
+@click.command(
+    "fix", short_help="Repair prompts, move to another model, or propose rewrites.", cls=_HelpByJob
+)
 @paths_argument
 @click.option("--unsafe", is_flag=True, help="Also make the fixes that guess, or change a request.")
 @click.option("--diff", is_flag=True, help="Print the changes, and write nothing.")

@@ -22,7 +22,7 @@ from promptlint.workspace.move import OldModels
 
 
 @hiding("--select", "--ignore", "--endpoint", "--base")
-@click.command("list")
+@click.command("list", short_help="List the prompts, with their models' status.")
 @paths_argument
 @shared_options
 @from_option

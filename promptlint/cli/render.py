@@ -16,7 +16,7 @@ from promptlint.rendering import load
 from promptlint.spelling import either
 
 
-@click.command("render")
+@click.command("render", short_help="Print the request that a prompt file becomes.")
 @click.argument("file", type=click.Path(readable=False))
 @click.option(
     "--var",
