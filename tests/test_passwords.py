@@ -66,6 +66,25 @@ DOUBTFUL = [
     ("a.yaml", "- {value: @, name: DB_PASSWORD}"),
     ("a.yaml", "- key: DB_PASSWORD\n  literal: '@'"),
     ("a.prompty", "api_key: @"),
+    ("a.py", 'smtp.login("me", "@")'),
+    ("a.py", 'if password == "@": pass'),
+    ("a.py", 'SECRETS = {\n    "db": "@",\n}'),
+    ("a.py", 'SECRET_KEY = "one two three four @"'),
+    ("a.py", 'run(["mysql", "-p@"])'),
+    ("a.ts", 'DB_PASSWORD: z\n  .string()\n  .default("@"),'),
+    ("a.env", "API_KEY_OPENAI=@"),
+    ("a.env", "TOKEN_TELEGRAM=@"),
+    ("a.env", "DB_PASSWORD=#@"),
+    ("a.env", "DB_PASSWORD=$A@"),
+    ("a.env", "DB_PASSWORD=your@"),
+    ("a.env", 'DB_PASSWORD="a\n@"'),
+    ("a.env", "SENTRY_DSN=https://@@sentry.example/1"),
+    ("a.env", "URL=postgres://app:a/@@db/app"),
+    ("a.yaml", "- value: @\n  name: DB_PASSWORD"),
+    ("a.yaml", "api_keys:\n- @"),
+    ("a.yaml", "secrets:\n  user: a\n  db: @"),
+    ("a.toml", '[secrets]\ndb = "@"\n[next]'),
+    ("Dockerfile", "RUN curl -u admin:@ host"),
 ]
 HARMLESS = {
     "a.env": [
@@ -73,6 +92,8 @@ HARMLESS = {
         "DB_PASSWORD=${PASSWORD}",
         "ANTHROPIC_API_KEY=sk-ant-api03-your-key",
         "MAX_TOKENS=4096",
+        "TOKEN_THRESHOLD=128000",
+        "PASSWORD_FILE=/run/db1",
         "# Your API token\nPORT=80",
     ],
     "a.yaml": [
@@ -178,3 +199,14 @@ def test_a_password_on_a_changed_line_is_masked_in_the_diff_and_gets_no_patch(pr
     diff, patched = project.run(*MOVE, "--diff"), project.run(*MOVE, "--patch")
     assert f'+llm = build(model="{NEW}", api_key="*******")' in diff.out
     assert (patched.code, "credential on line 1" in patched.err) == (2, True)
+
+
+def test_the_printed_command_applies_all_of_a_move_or_none(project):
+    project.init().write("a.py", f'MODEL = "{OLD}"\n')
+    project.write("b.py", f'MODEL = "{OLD}"\n')
+    command = re.search("git apply.*", project.run(*MOVE, "--patch").out)[0]
+    patches = command.rpartition("git apply ")[2]
+    assert command == f"git apply --check {patches} && git apply {patches}"
+    project.write("b.py", f'llm = build(model="{OLD}", api_key="hunter2")\n')
+    partial = project.run(*MOVE, "--patch")
+    assert ("git apply" in partial.out, "only a part of the move" in partial.out) == (False, True)

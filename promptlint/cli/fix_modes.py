@@ -104,8 +104,10 @@ class Delivery:
                 written.append(change)
                 lines.append(f"{path}: {self._describe(change)}")
         total = self._total("Wrote patches with", written)
-        if written:
-            command = folder.apply_command(written[0].file)
+        if written and self.failed and self.fixes.is_move:
+            total += " They are only a part of the move. Without `--patch`, all of it is made."
+        elif written:
+            command = folder.apply_command(written[0].file, whole=self.fixes.is_move)
             total += f" Apply them from the repository's root: {command}"
         return self._preview(emit, lines, total)
 

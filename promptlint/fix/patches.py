@@ -180,8 +180,11 @@ class PatchFolder:
         self._write_own(path, whole_patch_of(changes, header), _SIGNATURE)
         return path
 
-    def apply_command(self, file: File, name: str | None = None) -> str:
-        """The command for all the patches, or the one called `name`, to run in a file's root."""
+    def apply_command(self, file: File, name: str | None = None, whole: bool = False) -> str:
+        """The command for all the patches, or the one called `name`, to run in a file's root.
+
+        git applies patch files one by one. With `whole`, it first checks that all of them fit.
+        """
         relative = relative_path(self.path, file.root)
         folder = os.path.abspath(self.path) if relative.startswith("../") else relative
         if name or system.WINDOWS:  # No shell there expands a `*`.
@@ -189,7 +192,9 @@ class PatchFolder:
             patches = " ".join(system.shell_word(f"{folder}/{each}") for each in names)
         else:
             patches = f"{system.shell_word(folder)}/*.patch"
-        return f"git apply {self._apply_flags}{patches}"
+        arguments = self._apply_flags + patches
+        check = f"git apply --check {arguments} && " if whole and len(self._written) > 1 else ""
+        return f"{check}git apply {arguments}"
 
     def write_replies(self, file: File, markdown: str) -> str:
         """Write the report of `--try` beside the file's patch, and return its path."""

@@ -22,27 +22,47 @@ _CODE_SUFFIX = r"(?i)\.(?:pyi?|ipynb|[cm]?[jt]sx?)$"
 _WORD = r"(?<![\w-])[\w-]++"
 # The end of a credential's name, in snake case. `max_tokens` and `password_file` do not match.
 _NAME = r"""(?x)
-    (?: pass_?(?:word|wd|phrase|code) | secret | credentials? | requirepass
-      | (?:^|_) (?: pass | pwd? | auth | authorization | bearer | salt )
+    (?: pass_?(?:word|wd|phrase|code)s? | secret | credentials? | (?:require|db)pass
+      | (?:^|_) (?: pass | pwd? | psw | creds | auth | authorization | bearer | salt )
       | (?: api | secret | private | access | auth | account | encryption | signing | master
           | license | service | subscription | admin | app | client ) _?keys?
       | (?<!max_)(?<!eos_)(?<!bos_)(?<!pad_)(?<!end_)(?<!per_)(?<!stop_)(?<!tik) token
     ) (?: _? (?: \d+ | value | base | hash | default | prod | dev | test | staging | part_?\w ) )? $
+"""
+# A name that may hold a credential has one of these words anywhere, as `API_KEY_OPENAI` has.
+_DOUBTFUL_NAME = r"""(?x)
+    password | passwd | secret | api_?key | (?:api|access|auth|bot)_?tokens | ^token_
+  | (?:^|_) (?: cookie | login | dsn ) $
+"""
+# With one of these at its end, it only says something about a credential.
+_ABOUT_CREDENTIAL = r"""(?x)
+    _ (?: file|path|dir|ur[li]|name|env|var|ref|length|limit|budget|count(?:er)?|usage|type
+        | encoding|model|prompt ) s?$
 """
 # Any other `key` names too much, as in `output_key: answer`, so its value has to look random.
 _RANDOM = r"(?<![^\W_])(?=[A-Za-z]*+\d)(?=\d*+[A-Za-z])[^\W_]{10}"
 _VALUE_KEY = r"(?i:(?:default_?|string_?)?value|val|default|fallback|data|content)"
 
 # Stars show that `mask` has dealt with a value, and has kept its issuer's prefix.
-_PLACEHOLDER = r"(?i)\.\.\.|xxx|your|example|placeholder|change.?me|[-_]here|^<.*>$|\*\*\*"
+_PLACEHOLDER = r"""(?ix)
+    \.\.\. | \*\*\* | ^<.*>$ | x{5}
+  | (?<![^\W_]) (?: xxx++ | example | placeholder | change.?me | (?<=[-_])here
+                  | your (?:api|key|pass|secret|token|word|here)*+ ) (?![^\W_])
+"""
 _REFERENCE = r"""(?x)
     (?:Bearer|Basic)? \s*+
-    (?: \$?\{\{.*\}\} | \$\{[\w.:]++(?:-|\?[^}]*+)?\} | \$\(.*\) | \$[A-Z_]\w*+
+    (?: \$?\{\{.*\}\} | \$\{[\w.:]++(?:-|\?[^}]*+)?\} | \$\(.*\) | \$[A-Z_][A-Z\d_]*+
       | \{[\w.\[\]'"()]++\} | %s | ![a-z]++\s.* | (?:os\.environ/|env[:(]|process\.env\.).*
       | (?i:true|false|null|none|str|string|required|optional) | \W*+
     )"""
 _SENTENCE = r"\S++(?: \S++){2,}(?<=[.?!])"
-_IN_URL = r"://[^\s:/@]{0,100}+:([^\s/]{1,200})@"
+_IN_URL = r"://[^\s:/@]{0,100}+:(?!\d++/)(\S{1,200})@"
+# A token in the place of a URL's user, curl's `-u user:password`, and MySQL's `-ppassword`.
+_UNNAMED = (
+    r"""://[\w-]{16,}+@|\s(?:-u|--user)[ =]["']?\w++:[^\s$\d]|mysql\w*+\W.{0,200}(?<=\W)-p\w"""
+)
+# What follows a name that is given a value, or is compared with one.
+_GIVEN = r"""["']?\]?\s*+(?:[=!]=++|[:=])\s*+(?:(["'`])(.*?)(?:\1|$)|(?!#\s)(\S.*?)(?:\s#|$))"""
 _ANY_VALUE = rf"""(?x)
     ["'`] ([^\s"'`]++) ["'`] (?![ \t]*+:)
   | \b{_VALUE_KEY} ["' ]*+ [:=] ["' ]*+ (\w++) (?![.(\[])
@@ -62,6 +82,7 @@ _JOINS = ("+", "||", "??", "or")
 _ENDS = (";", "?", "&&", "and", "if", "else", "=>", "in", "from", "==", "===", "!=", "!==")
 _PASSED_ON = r"\w++(?:[=:] ?[A-Za-z_][\w.]*+[,)]|[,)])"
 _IMPORT = r"""(?:import [\w\s,{}*]*|\} )from ["'][\w@~./-]++["'];?\r?"""
+_BLOCK = r"\s*+(?:async )?(?:def|class|(?:el)?if|for|while|with)\b|.*(?:\)|=>) ?\{$"
 _LOOKUP = r"(?i)get|env|config|read|load|require|input|pop|describe|decode|includes"
 _MAX_PARTS = 60
 """A value has at most this many tokens in code, or lines in settings."""
@@ -101,17 +122,63 @@ def lines_to_leave_out(text: str, path: str) -> set[int]:
         for start, end in _passwords(text, path)
         for number in range(bisect_left(ends, start), bisect_left(ends, end - 1) + 1)
     }
-    # In code, an argument such as `api_key=key` has no literal, whatever stands beside it.
-    passed_on = re.compile(_PASSED_ON if re.search(_CODE_SUFFIX, path) else "(?!)")
+    is_code = re.search(_CODE_SUFFIX, path) is not None
     for number, line in enumerate(lines):
-        if re.fullmatch(_IMPORT, line):
+        if re.search(_UNNAMED, line):
+            found.add(number)
+        names = (word for word in re.finditer(_WORD, line) if _is_doubtful_name(word[0]))
+        # In code, an argument such as `api_key=key` has no literal, whatever stands beside it.
+        named = (
+            word for word in names if not (is_code and re.match(_PASSED_ON, line[word.start() :]))
+        )
+        if (name := next(named, None)) is None or re.fullmatch(_IMPORT, line):
             continue
-        names = (word for word in re.finditer(_WORD, line) if _is_name(word[0]))
-        if name := next((word for word in names if not passed_on.match(line, word.start())), None):
-            awaits_value = re.search(r"\w|[)\]]", line[name.end() :]) is None
-            nearby = range(number, min(number + 1 + awaits_value, len(lines)))
-            found.update(near for near in nearby if _may_hold_value(lines[near]))
+        if not _is_name(name[0]) and re.fullmatch(r"\W*+[\d_.]++\W*+", line[name.end() :]):
+            continue
+        if _may_hold_value(line) or _is_literal_value(line[name.end() :], is_code):
+            found.add(number)
+        awaits_value = re.search(r"\w|[)\]]", line[name.end() :]) is None
+        if awaits_value and any(map(_may_hold_value, lines[number + 1 : number + 2])):
+            found.add(number + 1)
+        for below in _lines_under(lines, number, is_code):
+            value = re.sub(r"^[\s-]*+(?:[\w.-]++(?=\s*+[:=]))?", "", lines[below])
+            if _may_hold_value(lines[below]) or (not is_code and _is_bare_value(value)):
+                found.add(below)
+        if number and re.match(rf"[\s{{-]*+\W?{_VALUE_KEY}\W?:", lines[number - 1]):
+            found.add(number - 1)  # A pair may have its value first.
     return found
+
+
+def _lines_under(lines: list[str], number: int, is_code: bool) -> Iterator[int]:
+    """The lines that continue a name's line: those indented further, its items or its section."""
+    head = lines[number].rstrip()
+    if is_code and re.match(_BLOCK, head):
+        return
+    is_section = not is_code and re.fullmatch(r"\[.*\]", head)
+    is_in_quotes = not is_code and head.count('"') % 2 == 1
+    for below, line in enumerate(lines[number + 1 : number + _MAX_PARTS], number + 1):
+        is_item = head.endswith(":") or re.fullmatch(r"\s*+- --\S++", head)
+        is_inside = _margin(line) > _margin(head) or (is_item and line.lstrip().startswith("- "))
+        if not (is_inside or is_in_quotes or (is_section and not line.startswith("["))):
+            return
+        is_in_quotes = is_in_quotes and '"' not in line
+        yield below
+
+
+def _margin(line: str) -> int:
+    return len(line) - len(line.lstrip())
+
+
+def _is_literal_value(rest: str, is_code: bool) -> bool:
+    """Whether what follows a name on its line gives it a value that is written out."""
+    given = re.match(_GIVEN, rest.rstrip())
+    value = (given[2] or ("" if is_code else given[3] or "")) if given else ""
+    return _is_bare_value(value)
+
+
+def _is_bare_value(value: str) -> bool:
+    value = value.strip().lstrip(":= ")
+    return not (_is_harmless(value) or _is_variable(value))
 
 
 def _may_hold_value(line: str) -> bool:
@@ -229,13 +296,24 @@ def _setting_values(text: str, start: int, before: str, is_one_word: bool) -> It
 
 @lru_cache(maxsize=4096)
 def _is_name(word: str) -> bool:
-    snake = re.sub(r"(?<=[a-z])(?=[A-Z])|[-.]", "_", word[-100:]).lower().strip("_")
-    return bool(re.search(_NAME, snake)) or (word.isupper() and word.endswith("_KEY"))
+    return bool(re.search(_NAME, _snake(word))) or (word.isupper() and word.endswith("_KEY"))
+
+
+@lru_cache(maxsize=4096)
+def _is_doubtful_name(word: str) -> bool:
+    snake = _snake(word)
+    is_about_one = re.search(_ABOUT_CREDENTIAL, snake)
+    is_key = re.fullmatch(r"KEY|(?i:(?:openai|anthropic|gemini|claude)_?key)", word)
+    return _is_name(word) or bool(is_key or (re.search(_DOUBTFUL_NAME, snake) and not is_about_one))
+
+
+def _snake(word: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|[-.]", "_", word[-100:]).lower().strip("_")
 
 
 def _may_be_name(word: str) -> bool:
     word = word[-100:]
-    return _is_name(word) or word[-3:].lower() == "key"
+    return _is_doubtful_name(word) or word[-3:].lower() == "key"
 
 
 def _is_value_of(name: str, value: str) -> bool:
