@@ -217,3 +217,27 @@ def test_tokenizer_calls_come_with_their_ids():
     values = Evaluator(parse_program(Source("a.py", code), "a.py"), Files())
     found = [(call.span.line, [each.name for each in ids]) for call, ids in tokenizer_calls(values)]
     assert found == [(2, ["gpt-4o"]), (3, [])]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "severity"),
+    [
+        (".env.ollama", "OPENAI_BASE_URL=http://llm/v1", "warning"),
+        ("deploy/env.txt", "OPENAI_API_BASE=http://llm/v1", "warning"),
+        ("Makefile", "export OPENAI_BASE_URL ?= http://llm/v1", "warning"),
+        ("run.ps1", '$env:OPENAI_BASE_URL = "http://llm/v1"', "warning"),
+        ("render.yaml", "- key: OPENAI_BASE_URL\n  value: http://llm/v1", "warning"),
+        ("pod.yaml", "- name: OPENAI_BASE_URL\n  valueFrom:\n    secretKeyRef: {}", "warning"),
+        ("task.json", '[{"name": "OPENAI_BASE_URL", "value": "http://llm/v1"}]', "warning"),
+        ("pm2.js", 'module.exports = {env: {OPENAI_BASE_URL: "http://llm/v1"}};', "warning"),
+        ("env.ts", "z.object({OPENAI_BASE_URL: z.string().optional()});", "error"),
+        ("README.md", "OPENAI_BASE_URL=http://llm/v1", "error"),
+        (".env.mine", "OPENAI_BASE_URL=http://llm/v1", "error"),  # Git ignores it.
+    ],
+)
+def test_a_base_url_that_is_set_anywhere_lowers_an_error(project, name, content, severity):
+    project.write("a.py", 'import openai\nopenai.OpenAI().responses.create(model="gpt-4")\n')
+    project.write(".gitignore", "*.mine\n")
+    project.write(name, content)
+    (finding,) = project.init().run("check", "a.py", "--format", "json").json["findings"]
+    assert finding["severity"] == severity

@@ -16,10 +16,13 @@ from promptlint.source.files import Files
 
 _SUFFIXES = (
     *PROGRAM_SUFFIXES,
-    *(".env", ".envrc", ".vars", "example", "sample", "template", ".dist", ".defaults"),
+    *("env", ".envrc", ".vars", "example", "sample", "template", ".dist", ".defaults"),
     *(".local", ".dev", ".development", ".staging", ".prod", ".production", ".docker"),
-    *(".yml", ".yaml", ".toml", ".json", ".sh", "dockerfile"),
+    *("env.txt", "example.txt", "template.txt", "dockerfile", "makefile", "justfile"),
+    *(".yml", ".yaml", ".toml", ".json", ".jsonc", ".ini", ".tf", ".tfvars", ".service"),
+    *(".sh", ".ps1", ".bat"),
 )
+"""The ends of the names of files that may set a variable."""
 _VERTEX_SWITCHES = ("GOOGLE_GENAI_USE_VERTEXAI", "GOOGLE_GENAI_USE_ENTERPRISE")
 _AZURE_CLIENTS = ("AzureOpenAI", "AsyncAzureOpenAI", "AzureChatOpenAI", "createAzure")
 _OPENAI_CLIENTS = ("OpenAI", "AsyncOpenAI", "ChatOpenAI", "createOpenAI", "openai")
@@ -30,8 +33,12 @@ _ROUTERS = ("litellm", "litellm_params", "crewai", "dspy", "instructor", "mastra
 _SET_IN_CODE = (
     r"""(?:environ\[["']%s["']\]|env\.%s|env\[["']%s["']\]) *+(?:\?\?|\|\|)?=(?!=)"""
     r"""|(?:environ\.setdefault|putenv)\(\s*+["']%s["'],"""
+    r"""|\b%s["']?: *+(?=["']https?://)"""
 )
-_SET_IN_DATA = r"""name: *+["']?%s["']?\s++value:|(?<![\w{$])%s["']? *+[=:]|ENV %s """
+_SET_IN_DATA = (
+    r"""(?:name|key)"?: *+["']?%s["']?,?\s*+(?:"?value"?:|(?=valueFrom))"""
+    r"""|(?<![\w{$])%s["']? *+(?:[:?]?=|:)|ENV %s """
+)
 # What stands before a variable in a comment, or in the middle of a stored text.
 _NO_SETTING = r"(?<!\S)(?:#|//|\* )|\\n|.{100}"
 
@@ -91,7 +98,10 @@ def _settings(files: Files, variable: str) -> list[tuple[str, str]]:
     """The path and the value of each place that sets a variable, and not only passes it on."""
 
     def search() -> Iterator[tuple[str, str]]:
-        for source in _sources(files, variable, _SUFFIXES):
+        # No list of suffixes covers names such as `.env.ollama`.
+        at_root = (files.join(files.root, name) for name in files.glob(files.root, ".env*"))
+        env_files = filter(None, (files.read(p) for p in at_root if not is_test_or_record(p)))
+        for source in (*_sources(files, variable, _SUFFIXES), *env_files):
             is_program = source.path.endswith(PROGRAM_SUFFIXES)
             start = (_SET_IN_CODE if is_program else _SET_IN_DATA).replace("%s", variable)
             for match in re.finditer(rf"(?:{start})[ \t]*+([^\r\n]*+)", source.text):
