@@ -59,7 +59,7 @@ _SENTENCE = r"\S++(?: \S++){2,}(?<=[.?!])"
 _IN_URL = r"://[^\s:/@]{0,100}+:(?!\d++/)(\S{1,200})@"
 # A token in the place of a URL's user, curl's `-u user:password`, and MySQL's `-ppassword`.
 _UNNAMED = (
-    r"""://[\w-]{16,}+@|\s(?:-u|--user)[ =]["']?\w++:[^\s$\d]|mysql\w*+\W.{0,200}(?<=\W)-p\w"""
+    r"""://[\w-]{8,}+@|\s(?:-u|--user)[ =]["']?\w++:[^\s$\d]|mysql\w*+\W.{0,200}(?<=\W)-p\w"""
 )
 # What follows a name that is given a value, or is compared with one.
 _GIVEN = r"""["']?\]?\s*+(?:[=!]=++|[:=])\s*+(?:(["'`])(.*?)(?:\1|$)|(?!#\s)(\S.*?)(?:\s#|$))"""
