@@ -143,6 +143,7 @@ CASES = [
         f"warning {MISSING}",
     ),
     (JINJA + 'prompt = Template("{% if not brief %}Say more.{% endif %}").render()', None),
+    (JINJA + 'Environment(loader=FileSystemLoader).get_template("prompt.j2").render()', None),
     # LangChain.
     (CHAT + '(p | llm).invoke({"tone": a, "q": b})', None),
     (CHAT + 'chain = p | llm | parser\nchain.invoke({"q": b})', f"error {MISSING}"),

@@ -200,19 +200,20 @@ class Gathered:
         path = paths.of(name, value.frame)
         if path and callee.name == "get_template":
             made = self._values.callee(callee.parts[0], value.frame)
-            given = keyword(made.expr.parts[1], "loader")
-            loader = self._values.pick(given, made.frame) if given else None
-            is_plain = loader and loader.expr.text.partition("(")[0].endswith("FileSystemLoader")
-            folders = loader.expr.parts[1].parts if loader and is_plain else []
-            first = (
-                folders[0].parts[1]
-                if folders and folders[0].kind == "pair"
-                else next(iter(folders), None)
-            )
-            folder = paths.of(first, loader.frame) if loader and first else None
+            folder = self._folder_of(made)
             path = _below(folder or FilePath(".", is_certain=False, is_ending=True), path)
         if not (path and self._add_stored(Stored(path), value.choice == "certain")):
             self.is_whole = False
+
+    def _folder_of(self, environment: Value) -> FilePath | None:
+        """The folder that Jinja's `FileSystemLoader` is given."""
+        given = keyword(environment.expr.parts[1], "loader")
+        loader = self._values.pick(given, environment.frame) if given else environment
+        if loader.expr.kind != "call" or loader.expr.parts[0].name != "FileSystemLoader":
+            return None
+        arguments = loader.expr.parts[1]
+        folder = next(iter(positional(arguments)), None) or keyword(arguments, "searchpath")
+        return Paths(self._values).of(folder, loader.frame) if folder else None
 
     def _add_crew(self, value: Value) -> bool:
         """Add the agents and tasks of a class with `@CrewBase`, which loads them from YAML."""
