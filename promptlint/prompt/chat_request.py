@@ -1,7 +1,8 @@
 """Turns a rendered prompt file into a request for OpenAI's Chat Completions.
 
 A file may be written in the shapes of the Messages API or in those of Chat Completions. The first
-are translated, and the second pass as they are.
+are translated, and the second pass as they are. Nothing here may depend on whether a text is
+empty, since a compiled module has this shape before its values are known.
 """
 
 import json
@@ -40,7 +41,7 @@ def chat_request(request: _Data, length: str) -> _Data:
     for key, value in request.items():
         if key == "messages":
             system = request.get("system")
-            first = [{"role": "system", "content": system}] if system else []
+            first = [{"role": "system", "content": system}] if system not in (None, []) else []
             translated[key] = [each for message in first + value for each in _messages(message)]
         elif key != "system":
             translated |= _parameters(length if key == "max_tokens" else key, value)
@@ -70,7 +71,7 @@ def _parameters(key: str, value: Any) -> _Data:
             )
             return {key: _CHOICES.get(kind, named)} | serial
         case "output_config", dict():
-            effort = {"reasoning_effort": value["effort"]} if value.get("effort") else {}
+            effort = {} if value.get("effort") is None else {"reasoning_effort": value["effort"]}
             return effort | _parameters("output_format", value.get("format"))
         case "output_format", {"schema": schema}:
             wanted = {"name": "output", "strict": True, "schema": schema}
@@ -122,7 +123,7 @@ def _part(block: Any) -> Any:
         case {"type": "image", "source": {"type": "base64"} as source}:
             return {"type": "image_url", "image_url": {"url": _data_url(source)}}
         case {"type": "document", "source": {"type": "base64"} as source}:
-            name = block.get("title") or "document.pdf"
+            name = "document.pdf" if block.get("title") is None else block["title"]
             return {"type": "file", "file": {"filename": name, "file_data": _data_url(source)}}
         case {"type": "document", "source": {"type": "text", "data": text}}:
             return {"type": "text", "text": text}

@@ -81,13 +81,13 @@ def removed_api(prompt: Prompt, context: Context) -> Iterator[Problem]:
     return _problems(prompt, "removed")
 
 
-@rule("request/inference-profile", "warning", Request, fix="unsafe", apis=(MESSAGES,))
+@rule("request/inference-profile", "warning", Request, apis=(MESSAGES,))
 def inference_profile(request: Request, context: Context) -> Iterator[Problem]:
     """A call to Bedrock names a Claude model without an inference profile that it has.
 
     Bedrock's runtime serves today's models only through a profile, such as `global.` or `us.`
-    before the id. Its Mantle endpoint needs none. The fix writes `global.`, which may send the
-    request to any region.
+    before the id. Its Mantle endpoint needs none. There is no fix, since the profile decides in
+    which regions the request may be served.
 
     File: app.py
 
@@ -100,7 +100,7 @@ def inference_profile(request: Request, context: Context) -> Iterator[Problem]:
     resolved, model, text = request.resolved, request.model, request.call.model
     if not (resolved and model and text) or request.host != "bedrock" or not request.call.api:
         return
-    route, slash, profile = resolved.prefix.rpartition("/")
+    route, _, profile = resolved.prefix.rpartition("/")
     # Other hosts go on serving models that Anthropic has retired, and those needed no profile.
     is_new = model.thinking is not None and "mantle" not in f"{request.call.provider} {route}"
     if profile == "anthropic." and is_new:
@@ -109,8 +109,5 @@ def inference_profile(request: Request, context: Context) -> Iterator[Problem]:
         message = f"Bedrock has no `apac.` profile of `{resolved.name}`"
     else:
         return
-    wanted = f"{route}{slash}global.anthropic."
-    is_written = text.value.startswith(resolved.prefix)
-    fix = unsafe_fix(text.replace(0, len(resolved.prefix), wanted)) if is_written else None
-    help = "Start the id with `global.anthropic.`, or with your region's profile."
-    yield Problem(text.span(), message, help, fix)
+    help = "Start the id with a profile such as `us.` or `eu.`, or `global.` if any region will do."
+    yield Problem(text.span(), message, help)

@@ -68,6 +68,7 @@ class _TypeScriptTranslator(Translator):
         return {
             "identifier": self.name,
             "this": self.name,
+            "undefined": self.name,
             "string": self.string,
             "template_string": self.string,
             "number": self.number,

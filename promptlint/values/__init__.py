@@ -65,6 +65,11 @@ class Evaluator(Follower):
         with self.thoroughly():
             return NodeBuilder(self, expr, self._trees).build(frame, is_text)
 
+    def node_as_written(self, expr: Expr) -> Node:
+        """The same tree, without asking whether other code changes its mappings and lists."""
+        with self.thoroughly(False):
+            return NodeBuilder(self, expr, self._trees).build(None, False)
+
     def string(self, piece: Piece) -> CodeString:
         """The node of one piece of a string."""
         return NodeBuilder(self, piece.site, self._trees).string(piece.value)

@@ -15,6 +15,8 @@ from promptlint.values.containers import Entries, Slot
 from promptlint.values.flow import Flow, is_logged, place_of
 
 _TEXT_KEYS = ("content", "text", "system")
+_LEFT_OUT = ("NOT_GIVEN", "not_given", "omit")
+"""The constants that a Python library takes for an argument that was not given."""
 _MAX_VALUES = 50_000
 _TOO_MUCH = (
     f"With its names written out, its calls hold over {_MAX_VALUES:,} values or "
@@ -237,9 +239,18 @@ class NodeBuilder:
         node.end, node.open, node.hidden = end, entries.open, []
         self._note(node, found.expr, place)
         branches: list[Expr | None] = []
+        model = entries.slots.get("model")
         for name, slot in entries.slots.items():
             self._has_optional |= slot.only_if is not None
-            if slot.only_if is None:
+            if model and slot.is_sure and self._stands_for_none(slot.value.bare):
+                null = _Constant(*slot.value.span, slot.value.text, "code")
+                null.kind, null.typed = "null", None
+                self._note(null, slot.value, place)
+                node.entries[name] = self._entry(name, slot, found, place)._replace(value=null)
+            elif model and name not in _TEXT_KEYS and self._is_left_out_by(model, slot):
+                node.hidden.append(self._entry(name, slot._replace(is_sure=False), found, place))
+                node.open = True
+            elif slot.only_if is None:
                 node.entries[name] = self._entry(name, slot, found, place)
             elif self._others is not None:
                 entry = self._entry(name, slot, found, place._replace(certainty="one-of"))
@@ -257,6 +268,20 @@ class NodeBuilder:
                 node.entries[name] = entry
         node.pairs = list(node.entries.values())
         return node
+
+    def _is_left_out_by(self, model: Slot, slot: Slot) -> bool:
+        """Whether a test of the model may leave an argument out, as in `isNew ? undefined : 9`."""
+        written = slot.value.bare
+        sides = written.parts[:2] if written.kind == "choice" else []
+        if not any(self._stands_for_none(e.bare) or e.text in ("None", "null") for e in sides):
+            return False
+        chosen = conditions.identity(self._values.pick(model.value, model.frame))
+        return chosen in self._tested_for(sides[0])
+
+    def _stands_for_none(self, expr: Expr) -> bool:
+        if expr.kind in ("name", "member") and expr.name in _LEFT_OUT:
+            return not self._values.origin(expr).path.startswith("?")
+        return expr.name == "undefined"
 
     def _entry(self, name: str, slot: Slot, mapping: Value, place: _Place) -> Entry:
         certainty = weaker(place.certainty, "default" if slot.is_default else "certain")

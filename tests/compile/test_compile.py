@@ -206,6 +206,17 @@ def test_the_api_is_passed_on_and_remembered(prompts):
     assert "holds a placeholder as encoded JSON" in said
 
 
+def test_an_empty_value_keeps_the_shape_of_a_chat_request(project):
+    turns = [{"role": "user", "content": "Hi"}]
+    prompt = {"variables": ["rules"], "system": "{{rules}}", "messages": turns}
+    project.write("ask.prompt.yaml", dump(prompt))
+    project.run("compile", "ask.prompt.yaml", "-o", "ask.py", "--api", "chat")
+    module = {}
+    exec(project.read("ask.py"), module)
+    said = project.run("render", "ask.prompt.yaml", "--api", "chat", "--var", "rules=")
+    assert module["ask"](rules="") == said.json
+
+
 @needs_node_tools
 def test_a_formatter_does_not_make_a_module_stale_or_edited(prompts):
     modules = {name: compile_to(prompts, name) for name in ("a.py", "b.ts", "c.mjs")}

@@ -39,9 +39,16 @@ OPENAI = "from openai import OpenAI\n"
         ),
         (
             "a.py",
-            'bedrock.converse(modelId="apac.anthropic.claude-sonnet-4-6", messages=turns)',
-            "apac.",
-            "global.",
+            'bedrock.converse(modelId="us.anthropic.claude-opus-5-5", messages=turns,\n'
+            '    toolConfig={"tools": tools, "toolChoice": {"tool": {"name": "grade"}}})',
+            ', "toolChoice": {"tool": {"name": "grade"}}',
+            "",
+        ),
+        (
+            "a.py",
+            OPENAI + 'OpenAI().chat.completions.create(model="gpt-5.4", max_tokens=None, n=1)',
+            " max_tokens=None,",
+            "",
         ),
         (
             "a.py",
@@ -56,6 +63,56 @@ def test_the_fix(project, name, code, old, new):
     project.write(name, code)
     project.run("fix", "--unsafe")
     assert (project.read(name), project.findings("--allow-empty")) == (code.replace(old, new), [])
+
+
+@pytest.mark.parametrize(
+    ("code", "rule"),
+    [
+        ('bedrock.converse(modelId="anthropic.claude-sonnet-4-6")', "inference-profile"),
+        ('bedrock.converse(modelId="apac.anthropic.claude-sonnet-4-6")', "inference-profile"),
+        (
+            "from google import genai\ngenai.Client().models.generate_content(\n"
+            '    model="gemini-3.8-flash", contents=turns, config={"thinking_config":\n'
+            '    {"thinking_level": genai.types.ThinkingLevel.MINIMAL}})',
+            "thinking-unsupported",
+        ),
+    ],
+)
+def test_no_fix_is_offered(project, code, rule):
+    project.write("a.py", code)
+    (finding,) = project.run("check", "--format", "json").json["findings"]
+    assert (finding["rule"], finding["fix"]) == (rule, None)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        ("max_tokens: undefined, tools: undefined", []),
+        ("max_tokens: isNew ? undefined : 900", []),
+        ('temperature: 0, reasoning_effort: isNew ? "none" : undefined', []),
+        (
+            'temperature: 0, tool_choice: messages ? "auto" : undefined, stop: undefined',
+            ["4 error sampling-unsupported"],
+        ),
+        ("max_tokens: isShort ? 90 : undefined", ["4 error option-unsupported"]),
+    ],
+)
+def test_an_argument_that_undefined_leaves_out(arguments, expected):
+    code = f"""
+        import OpenAI from "openai";
+        const model = process.env.MODEL ?? "gpt-6-luna";
+        const isNew = /^gpt-[56]/.test(model);
+        new OpenAI().chat.completions.create({{ model, messages, {arguments} }});
+    """
+    assert found(code, "a.ts") == expected
+
+
+def test_the_sdk_raises_for_sampling_that_is_not_given(project):
+    call = 'create(model=M, max_tokens=9, top_k=anthropic.NOT_GIVEN if "opus" in M else 5, **more)'
+    project.write("requirements.txt", "anthropic==2.25.0")
+    code = f'import anthropic\nM = "claude-haiku-4-5"\nanthropic.Anthropic().messages.{call}'
+    project.write("a.py", code)
+    assert project.findings() == [("a.py", 3, "sampling-unsupported")]
 
 
 @pytest.mark.parametrize(("version", "count"), [("^4.3.0", 0), ("latest", 0), ("5.0.0", 1)])
@@ -109,6 +166,13 @@ ARRAY = '{"type": "object", "properties": {"towns": {"type": "array"}}}'
     ("name", "code", "count"),
     [
         ("a.ts", f'export const tool = {{ name: "towns", inputSchema: {ARRAY} }};', 1),
+        (
+            "a.ts",
+            'import { Server } from "@modelcontextprotocol/sdk/server/index.js";\n'
+            "server.setRequestHandler(ListToolsRequestSchema, async () => ({\n"
+            f'  tools: [{{ name: "towns", inputSchema: {ARRAY} }}] }}));',
+            1,
+        ),
         ("a.py", f'SCHEMA = {ARRAY}\nTOOL = {{"name": "towns", "parameters": SCHEMA}}', 1),
         ("a.py", f'TOOL = {{"name": "towns", "input_schema": {ARRAY}}}  # For Anthropic.', 0),
         ("a.py", f'ROUTE = {{"path": "/towns", "parameters": {ARRAY}}}', 0),

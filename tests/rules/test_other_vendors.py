@@ -84,6 +84,7 @@ FAULTS = {
     ],
     "warning option-unsupported": [
         chat("gpt-5.4", 'stop=["END"]'),
+        chat("gpt-5.4", "max_tokens=None"),
         gemini("gemini-3.8-flash", "candidate_count=2"),
     ],
     "error max-tokens-limit": [chat("gpt-4o", "max_tokens=20000")],
@@ -135,6 +136,10 @@ GOOD = [
     chat("gpt-4o", 'max_tokens=9, stop=["\\n"]'),
     chat("gpt-5.4", JSON_MODE, '[{"role": "user", "content": "Name a river, in json."}]'),
     chat("gpt-5.4", JSON_MODE, '[{"role": "user", "content": f"Name a river in {country}."}]'),
+    "import os\n"
+    + chat("gpt-5.4", JSON_MODE, '[{"role": "user", "content": os.getenv("ASK", "A river?")}]'),
+    f"def ask(turns={ASK}):\n    " + chat("gpt-5.4", JSON_MODE, "turns").replace("\n", "\n    "),
+    "import openai\n" + chat("gpt-6-luna", "max_tokens=openai.NOT_GIVEN, tools=openai.omit"),
     chat("gpt-5.4", JSON_MODE, f"[*history, {ASK[1:-1]}]"),
     chat("gpt-5.4", messages=f"[{CALL}, {RESULT % 'a'}]"),
     chat("gpt-5.4", messages=f"[reply, {RESULT % 'a'}]"),

@@ -27,6 +27,8 @@ _WRITTEN_BY_A_MOVE = {
     "reasoning_effort": {CHAT: "reasoning_effort", RESPONSES: "reasoning.effort"},
     "max_completion_tokens": {CHAT: "max_completion_tokens"},
 }
+# These arguments may bring any parameter that the rows do not show, or in some releases an effort.
+_MORE_PARAMETERS = ("extra_body", "modelKwargs", "invocationKwargs", "reasoningEffort")
 
 
 class Passed(NamedTuple):
@@ -49,7 +51,7 @@ class Arguments:
         )
         self._options = [node for node in held if node and not is_null(node)]
         """The mappings that hold options. The first to have a key decides."""
-        extra = self.given("extra_body")
+        extra = first_given(self._options, _MORE_PARAMETERS)
         self.open = any(map(is_open, self._options)) or any(link.fields.open for link in links)
         """Whether more may be given at run time."""
         self.open |= extra is not None and (is_open(extra.value) or not self._library.as_written)
@@ -69,7 +71,12 @@ class Arguments:
         if self._library.as_written:
             fields = self._links[0].fields
             entries = fields.entries | entries_of(fields.get("extra_body"))
-            return Passed(route, {k: e for k, e in entries.items() if not is_null(e.value)}, set())
+            sent = {k: e for k, e in entries.items() if not is_null(e.value)}
+            # OpenAI has refused this one even as a null. `undefined` and `NOT_GIVEN` are not sent.
+            length = entries.get("max_tokens")
+            if route.api == CHAT and length and length.value.span.text in ("None", "null"):
+                sent["max_tokens"] = length
+            return Passed(route, sent, set())
         parameters: dict[str, Entry] = {}
         repairs = set()
         for row in route.passes:

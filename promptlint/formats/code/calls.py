@@ -15,7 +15,7 @@ from promptlint.formats.code.libraries.rows import Removal
 from promptlint.formats.code.links import Link, callee_of, calls_behind, fields_of, first_given
 from promptlint.formats.code.misuse import misuses_of, removal_of
 from promptlint.formats.code.requirements import Installed
-from promptlint.formats.code.schemas import strict_faults
+from promptlint.formats.code.schemas import schema_faults
 from promptlint.formats.code.sending import Sending
 from promptlint.formats.code.texts import collect_texts
 from promptlint.formats.messages import OWN_KEYS, mappings_with_known_keys
@@ -39,7 +39,7 @@ class CallReader:
         self._earlier: set[Expr] = set()
         """The calls that make a model for another call, whose prompt stands for both."""
         self._removals: set[Removal] = set()
-        """Those that a call has met. One finding stands for all of a file's calls."""
+        """The ended APIs that were reported. One finding stands for all of a file's calls."""
 
     def prompts(self) -> list[Prompt]:
         found = {call: self._read(call) for call in self._candidates()}
@@ -74,7 +74,7 @@ class CallReader:
         misuses = self._misuses(links, sending, sent)
         prompt = self._prompt(links, sent)
         prompt.misuses = misuses
-        # A library that serves many vendors shows nothing by itself.
+        # A call with no known API, model, text or fault has nothing to check.
         says_nothing = sent.api == OTHER and not (sending.model or sent.options)
         return None if says_nothing and not (prompt.texts or misuses) else prompt
 
@@ -110,7 +110,7 @@ class CallReader:
         installed, given, model = self._installed, sending.arguments, sending.model
         found = [each for link in links for each in misuses_of(link, installed, given, model)]
         for schema in given.strict_schemas(model):
-            found += strict_faults(self.values, installed, schema)
+            found += schema_faults(self.values, installed, schema, sent)
         removed = links[-1].library.removed
         is_met = removed and (not removed.argument or given.given(removed.argument))
         if removed and is_met and removed not in self._removals:

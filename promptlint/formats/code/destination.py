@@ -34,6 +34,8 @@ _HOLDS_A_CLIENT = (
 )
 _HEADERS = r"(?:default |extra )?headers"
 _URL_SET_LATER = r"\.base(?:_url|URL)(?<!self.base_url)(?<!this.baseURL)\s*+=(?!=)"
+# A variable that the SDKs read in any case, in a spelling that allows it to be unset.
+_OWN_VARIABLE = r"""^[\w.]*(?:env\.|get(?:env)?\(["'])OPENAI_(?:BASE_URL|API_BASE)(?:["']\))?$"""
 _FLAGS = ("vertexai", "enterprise")
 _MAX_CLIENTS = 20
 
@@ -66,7 +68,9 @@ class Destination:
     def _read(self, node: Node) -> None:
         for key, entry in entries_of(node).items():
             name, given = " ".join(words(key)), entry.value
-            if not is_null(given):
+            if re.fullmatch(_URL, name) and self._is_optional(given):
+                self.is_whole = False
+            elif not is_null(given):
                 self._settings.append((name, entry))
             if isinstance(given, Mapping) and re.fullmatch(_HOLDS_A_CLIENT, name):
                 self._read(given)
@@ -77,6 +81,15 @@ class Destination:
                     self.is_whole &= not path.startswith("?")
                     self._read_clients(client, given.frame)
 
+    def _is_optional(self, url: Node) -> bool:
+        """Whether a computed base URL leaves the client its own address unless someone sets it."""
+        if not isinstance(url, Computed):
+            return False
+        found = self._values.alternatives(url.expr, url.frame)
+        if any(value.expr.kind == "string" and not value.is_empty for value in found):
+            return False
+        return any(value.is_empty or re.search(_OWN_VARIABLE, value.expr.text) for value in found)
+
     def _read_clients(self, expr: Expr, frame: Frame | None) -> None:
         """Read the arguments of the calls that an expression comes from."""
         origin, known = self._values.origin(expr, frame), len(self._settings)
@@ -86,7 +99,7 @@ class Destination:
                 self._seen.add(client.expr)
                 self._read_client(client)
         if origin.path.count("()") != len(origin.calls):
-            # It is made in several ways, or only its type is known. No one setting then holds.
+            # The client is made in several ways, or only its type is known, so no setting is sure.
             shows_a_host = (re.fullmatch(f"{_URL}|{_VERTEX}", n) for n, _ in self._settings[known:])
             self.is_whole &= bool(clients) and not any(shows_a_host)
             del self._settings[known:]
@@ -150,7 +163,7 @@ class Destination:
         return host_of_url(url.strip("f\"'")) if url else ""
 
     def _host_of_imports(self) -> str:
-        """For a client that cannot be traced: the host whose client alone the file imports."""
+        """The host of a client that cannot be traced, if the file imports only that host's."""
         paths = sdk_imports(self._first) if self._first.library.is_lookalike else ()
         hosts = {_host_in_name(path) for path in paths if re.search(_SDK_CLIENT, path)}
         return hosts.pop() if len(hosts) == 1 else ""

@@ -39,12 +39,12 @@ def misuses_of(
             yield from (_misuse(link.library.package, keys, each, is_sure) for each in wrong)
 
 
-def removal_of(link: Link, installed: Installed, is_at_home: bool) -> Iterator[Misuse]:
-    """`is_at_home` says that the call is sure to go to the vendor's own API."""
+def removal_of(link: Link, installed: Installed, goes_to_openai: bool) -> Iterator[Misuse]:
+    """The fault of calling a method that is gone. Only OpenAI's own server has ended an API."""
     removed, callee = link.library.removed, link.call.parts[0].span
     assert removed
     if not removed.since:
-        if is_at_home:
+        if goes_to_openai:
             yield Misuse("removed", callee, removed.message, removed.help, not removed.argument)
         return
     # A program that also has the new client, or asks for the version, picks what fits.

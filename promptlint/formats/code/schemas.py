@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator
 
+from promptlint.catalog.hosts import GENERATE
 from promptlint.formats.code.links import name_constants
 from promptlint.formats.code.requirements import Installed
-from promptlint.prompt import Misuse, ToolSchema
-from promptlint.source.tree import Mapping, Node
+from promptlint.prompt import Call, Misuse, ToolSchema
+from promptlint.source.file import Span
+from promptlint.source.tree import Mapping, Node, is_open
 from promptlint.syntax.code.expressions import Expr, Module, key_of, keyword, positional
 from promptlint.values import Computed, Evaluator, Value
 
@@ -32,18 +34,23 @@ def tool_schemas(values: Evaluator, program: Module) -> Iterator[ToolSchema]:
         if key_of(pair) == "input_schema" and not serves_mcp:  # This is Claude's spelling.
             continue
         schema = values.node(pair.parts[1])
+        if is_open(schema) and serves_mcp:  # Its handler returns it to the SDK, which is not seen.
+            schema = values.node_as_written(pair.parts[1])
         if isinstance(schema, Mapping) and schema.get("properties"):
             name_constants(values, schema)
             yield ToolSchema(schema)
 
 
-def strict_faults(values: Evaluator, installed: Installed, schema: Node) -> Iterator[Misuse]:
-    """What keeps the model in an argument from giving a strict schema that OpenAI takes."""
+def schema_faults(
+    values: Evaluator, installed: Installed, schema: Node, sent: Call
+) -> Iterator[Misuse]:
+    """What keeps the Zod or Pydantic model in an argument from giving a schema that is taken."""
     if not isinstance(schema, Computed):
         return
     made = Value(schema.expr, schema.frame)
     if made.expr.kind == "class":
-        yield from _open_fields(values, made.expr)
+        for field in _dict_fields(values, made.expr) if sent.provider != "vertex" else ():
+            yield _dict_field(field, sent.api == GENERATE)
     elif made.expr.kind == "call":
         path = values.origin(made.expr.parts[0], made.frame).path
         given = next(iter(positional(made.expr.parts[1])), None)
@@ -97,7 +104,16 @@ def _optional_field(method: Expr, by_helper: bool) -> Misuse:
     return Misuse("schema", span, message, help)
 
 
-def _open_fields(values: Evaluator, root: Expr) -> Iterator[Misuse]:
+def _dict_field(name: Span, is_for_gemini: bool) -> Misuse:
+    start = f"`{name.text}` takes any keys, which"
+    help = "Give it a class with fixed fields, or a list of keys and values."
+    if is_for_gemini:
+        message = f"{start} `google-genai` raises an error for, except on Vertex"
+        return Misuse("refused", name, message, help, certain=False)
+    return Misuse("schema", name, f"{start} OpenAI refuses in the SDK's strict schema", help)
+
+
+def _dict_fields(values: Evaluator, root: Expr) -> Iterator[Span]:
     """The `dict` fields of a Pydantic class, and of the classes that its fields hold."""
     pending = [root]
     for model in pending:
@@ -106,12 +122,7 @@ def _open_fields(values: Evaluator, root: Expr) -> Iterator[Misuse]:
                 continue
             field = re.search(rf"(?m)^[ \t]++({re.escape(name)})\s*+:", model.text)
             if field and re.search(r"\b(?:[dD]ict|Mapping)\b", written):
-                span = model.module.code.span(*(model.start + at for at in field.span(1)))
-                message = (
-                    f"`{name}` takes any keys, which OpenAI refuses in the SDK's strict schema"
-                )
-                help = "Give it a class with fixed fields, or a list of keys and values."
-                yield Misuse("schema", span, message, help)
+                yield model.module.code.span(*(model.start + at for at in field.span(1)))
             outer = map(model.module.root.scope.lookup, re.findall(r"\w+", written))
             held = (values.definition(each.targets[0]) for each in outer if each and each.targets)
             new = [each for each in held if each and each.kind == "class" and each not in pending]

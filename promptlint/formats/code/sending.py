@@ -98,9 +98,10 @@ class Sending:
         parameters, sdk = dict(call.parameters), None
         if beta := self._destination.header("anthropic-beta"):
             parameters.setdefault("extra_headers", beta)
-        # The SDK raises for these as keywords, even for `None`, but not inside `extra_body`.
+        # The SDK raises for these as keywords, whatever the value, but not inside `extra_body`.
         keywords = self._links[0].fields.entries if self._library.as_written else parameters
-        sampling = {name: keywords[name] for name in SAMPLING if name in keywords}
+        left_out = {e.key.value: e for e in call.conditional if e.key.certainty != "one-of"}
+        sampling = {name: e for name, e in (left_out | keywords).items() if name in SAMPLING}
         if sampling and self._library.package == "anthropic":
             needed = self._installed.requirement("anthropic")
             if needed and (raises := needed.reaches(_FIRST_WITHOUT_SAMPLING)) is not False:

@@ -12,11 +12,13 @@ from promptlint.rules.request.other_vendors import (
     PENALTIES,
     STOPS,
     functions,
+    lowering,
     refuses,
     removal,
     setting,
     text_of,
     weight,
+    written_name,
     wrong_effort,
 )
 from promptlint.rules.request.sampling import max_tokens_limit, sampling_unsupported
@@ -26,7 +28,7 @@ from promptlint.rules.request.tools import tool_definition
 from promptlint.rules.request.turns import prefill_of, prefill_unsupported
 from promptlint.rules.shape.structure import invalid_role
 from promptlint.source.edits import SetValue
-from promptlint.source.tree import Node, Scalar, is_open, items_of
+from promptlint.source.tree import Node, is_open, items_of
 from promptlint.spelling import quote
 
 _LEVEL, _BUDGET = "thinking_config.thinking_level", "thinking_config.thinking_budget"
@@ -99,8 +101,7 @@ def length_over_the_limit_of_vertex(request: Request, context: Context) -> Itera
     cap, entry = request.model and request.model.max_output, setting(request, *LENGTHS)
     if request.host == "vertex" and cap and entry and (number(request, entry.value) or 0) > cap:
         message = f"Vertex is known to refuse a length over {cap:,} for {model_name(request)}"
-        fix = unsafe_fix(SetValue(entry.value, str(cap) if text_of(entry) else cap))
-        yield Problem(entry.value.site, message, f"Write {cap} or less.", fix, "warning")
+        yield lowering(entry, cap, message, "warning")
 
 
 @also(option_unsupported, GENERATE)
@@ -130,9 +131,8 @@ def options_that_clash(request: Request, context: Context) -> Iterator[Problem]:
 @also(tool_definition, GENERATE)
 def refused_functions(request: Request, context: Context) -> Iterator[Problem]:
     for function in functions(request):
-        name = function.get("name")
-        is_written = isinstance(name, Scalar) and name.is_text and "{" not in name.value
-        if name and is_written and not re.fullmatch(_FUNCTION_NAME, name.data(), re.ASCII):
+        name = written_name(function)
+        if name and not re.fullmatch(_FUNCTION_NAME, name.data(), re.ASCII):
             message = f"Gemini refuses a function that is named {quote(name.data())}"
             help = "Start with a letter or `_`, and use up to 128 letters, digits and `_.:-`."
             yield Problem(name.site, message, help, None, weight(request, "tools"))

@@ -13,6 +13,7 @@ from promptlint.rules.request.other_vendors import (
     PENALTIES,
     STOPS,
     functions,
+    lowering,
     refuses,
     removal,
     setting,
@@ -24,7 +25,7 @@ from promptlint.rules.request.sampling import max_tokens_limit, sampling_unsuppo
 from promptlint.rules.request.thinking import thinking_unsupported
 from promptlint.rules.request.tool_calls import tool_pairing
 from promptlint.source.edits import SetValue
-from promptlint.source.tree import Entry, Node, Scalar, is_open, items_of
+from promptlint.source.tree import Entry, Node, Scalar, is_null, is_open, items_of
 from promptlint.spelling import quote
 
 # The last is the key of a prompt file, which `render --api chat` turns into the first.
@@ -94,13 +95,18 @@ def most_effort_on_chat(request: Request, context: Context) -> Iterator[Problem]
 
 @also(option_unsupported, CHAT)
 def old_name_for_the_length(request: Request, context: Context) -> Iterator[Problem]:
-    entry, runtime = setting(request, "max_tokens"), request.prompt.runtime
+    runtime = request.prompt.runtime
+    # A program sends a null, where `render` leaves it out.
+    written = request.call.parameters.get("max_tokens") if runtime.program else None
+    entry = written or setting(request, "max_tokens")
     # In another layout, `max_tokens` is only what the file calls the length.
     if not entry or not refuses(request, "max_tokens") or not (runtime.program or runtime.verbatim):
         return
-    key, severity = entry.key, weight(request, "max_tokens")
+    key, severity = entry.key, weight(request, "max_tokens", is_sure=not is_null(entry.value))
     message = f"{model_name(request)} refuses `{key.value}` on Chat Completions"
-    if setting(request, "max_completion_tokens"):
+    if is_null(entry.value):
+        yield removal(entry, f"{message}, and has done so for a null", severity)
+    elif setting(request, "max_completion_tokens"):
         yield removal(entry, message, severity)
     else:
         name = "max_completion_tokens" if "_" in key.value else "maxCompletionTokens"
@@ -127,16 +133,15 @@ def length_over_the_limit(request: Request, context: Context) -> Iterator[Proble
     cap, entry = request.model and request.model.max_output, setting(request, *LENGTHS)
     if cap and entry and (number(request, entry.value) or 0) > cap:
         message = f"{model_name(request)} writes at most {cap:,} tokens, and refuses a higher limit"
-        fix = unsafe_fix(SetValue(entry.value, str(cap) if text_of(entry) else cap))
-        severity = weight(request, "max_completion_tokens")
-        yield Problem(entry.value.site, message, f"Write {cap} or less.", fix, severity)
+        yield lowering(entry, cap, message, weight(request, "max_completion_tokens"))
 
 
 @also(option_unsupported, CHAT, RESPONSES)
 def out_of_range(request: Request, context: Context) -> Iterator[Problem]:
-    has_schema = request.prompt.runtime.schema is not None  # That bounds the first two.
-    for name, (lowest, highest) in list(_RANGES.items())[2 if has_schema else 0 :]:
-        entry = setting(request, name)
+    # A prompt file's schema already reports these two.
+    reported = ("temperature", "top_p") if request.prompt.runtime.schema else ()
+    for name, (lowest, highest) in _RANGES.items():
+        entry = None if name in reported else setting(request, name)
         value = number(request, entry.value) if entry else None
         if entry and value is not None and not lowest <= value <= highest:
             message = (
@@ -225,8 +230,8 @@ def responses_only_model(request: Request, context: Context) -> Iterator[Problem
 def json_not_mentioned(request: Request, context: Context) -> Iterator[Problem]:
     """JSON mode is on, and no message has the word "JSON", so OpenAI refuses the request.
 
-    Nothing is reported unless all of the text is known. On the Responses API the word seems not to
-    count in `instructions`, which is a warning.
+    Nothing is reported unless all of the text is certain. On the Responses API the word seems not
+    to count in `instructions`, which is a warning.
 
     Bad:
         model: gpt-5.4
@@ -264,7 +269,9 @@ def _shows_all_turns(request: Request) -> bool:
 
 def _may_say_json(request: Request, message: Message) -> bool:
     nodes = list(message.content.walk()) if message.content else []
-    if any(is_open(n) or (isinstance(n, Scalar) and "json" in n.value.lower()) for n in nodes):
+    if any(is_open(node) or node.certainty != "certain" for node in nodes):
+        return True  # A caller may replace a default with a text that has the word.
+    if any(isinstance(node, Scalar) and "json" in node.value.lower() for node in nodes):
         return True
     texts = [text for text in request.prompt.texts if text.node in nodes]
     is_template = not request.prompt.runtime.program

@@ -6,11 +6,17 @@ from collections.abc import Iterator
 from promptlint.catalog.hosts import CHAT, RESPONSES
 from promptlint.rules.base import Context, Problem, Request, also, unsafe_fix
 from promptlint.rules.fields import head, is_true, subschemas, value_of
-from promptlint.rules.request.other_vendors import functions, schema_of, setting, weight
+from promptlint.rules.request.other_vendors import (
+    functions,
+    schema_of,
+    setting,
+    weight,
+    written_name,
+)
 from promptlint.rules.request.schemas import malformed, open_object, output_schema
 from promptlint.rules.request.tools import tool_definition, wrong_name
 from promptlint.source.edits import SetValue
-from promptlint.source.tree import Mapping, Node, Scalar, entries_of, is_open, items_of
+from promptlint.source.tree import Mapping, Node, entries_of, is_open, items_of
 from promptlint.spelling import either
 
 _NOT_STRICT = (
@@ -31,10 +37,9 @@ _MAX_LEVELS, _MAX_PROPERTIES, _MAX_CHOICES, _MAX_CHARACTERS = 10, 5_000, 1_000, 
 @also(tool_definition, CHAT, RESPONSES)
 def refused_tools(request: Request, context: Context) -> Iterator[Problem]:
     for function in functions(request):
-        name, schema = function.get("name"), schema_of(function)
-        if isinstance(name, Scalar) and name.is_text and "{" not in name.value:
-            for problem in wrong_name(name, set()):
-                yield problem._replace(severity=weight(request, "tools"))
+        name, schema = written_name(function), schema_of(function)
+        for problem in wrong_name(name, set()) if name else ():
+            yield problem._replace(severity=weight(request, "tools"))
         if schema and not is_true(function.get("strict")):
             for entry in filter(None, map(schema.entry, _NOT_AT_THE_ROOT)):
                 message = f"OpenAI is known to refuse `{entry.key.value}` at a tool schema's root"
@@ -47,8 +52,8 @@ def tools_past_the_limits_of_chat(request: Request, context: Context) -> Iterato
     for extra in [] if is_open(tools) else items_of(tools)[_MAX_TOOLS:][:1]:
         message = f"Chat Completions takes at most {_MAX_TOOLS} tools"
         yield Problem(head(extra), message, "Remove some.", None, weight(request, "tools"))
-    for name in (function.get("name") for function in functions(request)):
-        if isinstance(name, Scalar) and re.fullmatch(r"[\w-]{65,128}", name.value, re.ASCII):
+    for name in map(written_name, functions(request)):
+        if name and re.fullmatch(r"[\w-]{65,128}", name.value, re.ASCII):
             message = "Chat Completions documents a limit of 64 characters for a tool's name"
             yield Problem(name.site, message, "Shorten it.", None, "warning")
 

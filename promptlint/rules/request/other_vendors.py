@@ -42,7 +42,10 @@ def text_of(entry: Entry | None) -> str | None:
 
 
 def weight(request: Request, name: str, is_sure: bool = True) -> Severity | None:
-    """None for an error. In any other layout than ours, a loader may mend the request."""
+    """The level of a fault in a parameter: None for the rule's own, or else a warning.
+
+    It is a warning in a team's own layout too, since its loader may repair the request.
+    """
     prompt = request.prompt
     is_direct = prompt.runtime.program or (prompt.runtime.verbatim and not prompt.guessed)
     is_confirmed = request.model is None or name not in request.model.may_refuse
@@ -59,6 +62,11 @@ def removal(entry: Entry, message: str, severity: Severity | None, other_way: st
     return Problem(entry.span, message, help, unsafe_fix(RemoveKey(entry.key)), severity)
 
 
+def lowering(entry: Entry, most: int, message: str, severity: Severity | None) -> Problem:
+    fix = unsafe_fix(SetValue(entry.value, str(most) if text_of(entry) else most))
+    return Problem(entry.value.site, message, f"Write {most} or less.", fix, severity)
+
+
 def wrong_effort(request: Request, entry: Entry | None, levels: Sequence[str]) -> Iterator[Problem]:
     """An effort or a thinking level that is not among `levels`. The fix takes the nearest one."""
     written = text_of(entry) or ""
@@ -71,7 +79,9 @@ def wrong_effort(request: Request, entry: Entry | None, levels: Sequence[str]) -
     # Between `none` and `low`, `minimal` still asks for some thought.
     rank = _EFFORTS.index
     nearest = min(levels, key=lambda other: (abs(rank(other) - rank(level)), -rank(other)))
-    fix = unsafe_fix(SetValue(entry.value, nearest.upper() if written.isupper() else nearest))
+    edit = SetValue(entry.value, nearest.upper() if written.isupper() else nearest)
+    is_string = entry.value.span.text.strip("\"'`") == written  # Not `ThinkingLevel.MINIMAL`.
+    fix = unsafe_fix(edit) if is_string else None
     message = f"{model_name(request)} refuses the effort `{written}`"
     yield Problem(entry.value.site, message, f"Use {either(levels)}.", fix, severity)
 
@@ -85,6 +95,12 @@ def functions(request: Request) -> list[Mapping]:
         elif tool.string("type") == "function" or (tool.get("name") and not tool.get("type")):
             found.append(tool.get("function") or tool)
     return [node for node in found if isinstance(node, Mapping) and not node.dynamic]
+
+
+def written_name(function: Node) -> Scalar | None:
+    """A function's name, unless a program computes it or it has a placeholder."""
+    name = function.get("name")
+    return name if isinstance(name, Scalar) and name.is_text and "{" not in name.value else None
 
 
 def schema_of(function: Node) -> Node | None:

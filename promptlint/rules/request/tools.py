@@ -158,6 +158,10 @@ def tool_choice(request: Request, context: Context) -> Iterator[Problem]:
         edits += [RemoveKey(name.key)] if name else []
         message = f"{model_name(request)} cannot be forced to use a tool"
         help = "Write `type: auto`, and ask for the tool in the prompt."
+        if request.prompt.runtime.program and not request.call.as_written:
+            # Each library has its own spelling of `auto`, which is also its default.
+            edits = [RemoveKey(choice.key)]
+            help = f"Remove `{choice.key.value}`, and ask for the tool in the prompt."
         yield Problem(choice.key.site, message, help, unsafe_fix(*edits))
     elif request.prompt.runtime.verbatim:
         yield from _unmet_choice(request, choice, kind)

@@ -75,7 +75,7 @@ _GENAI_JS_KEYS = (
 _GENAI = Library(
     runtime("google-genai"),
     _GENAI_CLIENT + _GENERATE_METHOD,
-    (Route(GENERATE, _EITHER_CASE, host=GOOGLE),),
+    (Route(GENERATE, _EITHER_CASE, host=GOOGLE, strict=("response_schema",)),),
     "google-genai",
     "python",
     options=("config",),

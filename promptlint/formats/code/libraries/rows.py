@@ -19,7 +19,7 @@ class When(NamedTuple):
 
     vendor: str = ""
     model: str = ""
-    """A pattern that the model's id holds."""
+    """A pattern that is searched for in the model's id."""
     not_model: str = ""
     given: str = ""
     """The arguments that are given. `name=value` also asks for the value."""
@@ -62,7 +62,7 @@ class Route(NamedTuple):
     new_version_from: tuple[str, str] | None = None
     """The package that decides that version, and its first release to send the new one."""
     strict: tuple[str, ...] = ()
-    """The arguments from whose Zod or Pydantic model it makes a strict schema."""
+    """The arguments from whose Zod or Pydantic model it makes a schema with fixed keys."""
     strict_when: When = ALWAYS
 
 
@@ -121,7 +121,7 @@ class Library(NamedTuple):
     """The arguments that may hold the id, or a model that another row makes."""
     default_model: str = ""
     replaced_models: str = ""
-    """A pattern for the retired ids in whose place it sends another."""
+    """A pattern for the retired ids that the library replaces with a current one."""
     options: tuple[str, ...] = ("",)
     """The arguments that hold what `Route.passes` names. The empty name is the call itself."""
     serialized: str = ""
