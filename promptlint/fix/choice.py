@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from promptlint.fix.move import repairs
+from promptlint.fix.move.obstacles import Obstacles
 from promptlint.fix.move.plan import MIGRATION, Plan
 from promptlint.fix.move.reasoning import REASONING_OFF, keeping_settings, turn_reasoning_off
 from promptlint.fix.safety import is_blocking
@@ -56,8 +57,14 @@ class Chooser(NamedTuple):
             plan = self.plan.carried_to(linted)
             findings = keeping_settings(plan, repairs.findings_on(plan, plan.running(), limit))
             groups = [[*findings, *turn_reasoning_off(plan)]]
+        obstacles = Obstacles(self.plan.linter.config, linted)
         for findings in groups:
-            allowed = sorted(filter(self._allows, findings), key=self._order)
+            allowed = []
+            for finding in sorted(filter(self._allows, findings), key=self._order):
+                if _stage(finding) == _STAGES["request"] and (reason := obstacles.to_fix(finding)):
+                    skipped.append(Skipped(finding, reason))
+                else:
+                    allowed.append(finding)
             yield from (list(stage) for _, stage in groupby(allowed, key=self._order))
 
     def _for_move(self, plan: Plan, limit: int, skipped: list[Skipped]) -> Iterator[list[Finding]]:

@@ -6,20 +6,23 @@ from typing import TYPE_CHECKING, NamedTuple
 from promptlint.fix.changes import FileChange, write_whole
 from promptlint.fix.choice import Skipped
 from promptlint.fix.loop import fix_file
-from promptlint.fix.move.repairs import with_offered_fixes
+from promptlint.fix.move.repairs import joint_fixes, with_offered_fixes
 from promptlint.fix.move.review import Review, review_file
 from promptlint.lint.checked import Checked
+from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
 from promptlint.lint.outcome import Outcome, combine
 from promptlint.source.file import Source
 from promptlint.source.write import WriteError
+from promptlint.syntax import Document
+from promptlint.syntax.editing import apply_fixes
 from promptlint.workspace.discovery import File
 
 if TYPE_CHECKING:
     from promptlint.fix.move.summary import Summary
 
 # Prompts that share a file can each give the other something new to fix.
-_MAX_PASSES = 3
+_MAX_PASSES = 4
 
 
 class _Result(NamedTuple):
@@ -28,6 +31,14 @@ class _Result(NamedTuple):
     skipped: list[Skipped]
     changed: dict[str, Source]
     """The fixed texts that `after` rests on, by path."""
+
+
+class _JointFix(NamedTuple):
+    """A fix that one program needs in a value which others share."""
+
+    finding: Finding
+    document: Document
+    others: frozenset[str]
 
 
 class FixRun:
@@ -42,6 +53,8 @@ class FixRun:
         self._unsaved: dict[str, Source] = {}
         self._compiled_from: dict[str, set[str]] = {}
         """For each compiled module, the files whose fixes it has to follow."""
+        self._joint: dict[str, list[_JointFix]] = {}
+        """By the path of the program that needs them."""
         self._reviews: dict[str, Review] = {}
         """By path, if the run may move prompts to another model."""
 
@@ -62,14 +75,44 @@ class FixRun:
             newer=self._changed(before),
         )
         for change in fixed.changes:
-            first = self._changes.get(change.file.path, change)
-            self._changes[change.file.path] = change._replace(old=first.old)
+            self._keep(change)
         for (path, rule), number in fixed.counts.items():
             self._counts.setdefault(path, Counter())[rule] += number
         after = Checked.of(with_offered_fixes(fixed.plan))
         self._results[file.path] = _Result(before, after, fixed.skipped, self._changed(after))
         if self._unsafe and linted.loaded.prompts:
             self._reviews[file.path] = review_file(fixed.plan)
+            documents = {each.source.path: each for each in fixed.linted.loaded.documents}
+            self._joint[file.path] = [
+                _JointFix(finding, documents[finding.path], others)
+                for finding, others in joint_fixes(fixed.plan)
+            ]
+
+    def _keep(self, change: FileChange) -> None:
+        first = self._changes.get(change.file.path, change)
+        self._changes[change.file.path] = change._replace(old=first.old)
+
+    def _make_joint_fixes(self) -> None:
+        """Make each fix of a shared value that all the programs which use it need."""
+        needed_by: dict[tuple[object, str], set[str]] = {}
+        for path, fixes in self._joint.items():
+            for finding, document, _ in fixes:
+                needed_by.setdefault((finding.identity(), document.source.text), set()).add(path)
+        for path, fixes in self._joint.items():
+            agreed: dict[Document, list[Finding]] = {}
+            for finding, document, others in fixes:
+                if others <= needed_by[finding.identity(), document.source.text]:
+                    agreed.setdefault(document, []).append(finding)
+            for document, findings in agreed.items():
+                old = document.source
+                if old.path in self._changes and self._changes[old.path].new.text != old.text:
+                    continue  # It has been fixed since.
+                batch = apply_fixes(document, [each.repair for each in findings if each.repair])
+                if batch.applied:
+                    file = File(old.path, self._results[path].before.file.root)
+                    self._keep(FileChange(file, old, batch.document.source))
+                    counts = self._counts.setdefault(old.path, Counter())
+                    counts.update(findings[number].rule for number in batch.applied)
 
     @property
     def is_move(self) -> bool:
@@ -80,6 +123,7 @@ class FixRun:
     def finish(self) -> list[FileChange]:
         """Go back to the files that another's fixes have affected. Returns the changes by path."""
         for _ in range(_MAX_PASSES):
+            self._make_joint_fixes()
             for result in list(self._results.values()):
                 if self._changed(result.after) != result.changed:
                     self.add(self._linter.lint(result.before.file))

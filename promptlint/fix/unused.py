@@ -7,18 +7,17 @@ from collections.abc import Iterator
 from promptlint.fix.changes import FileChange
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.files import Files
-from promptlint.syntax import TYPESCRIPT_SUFFIXES, by_suffix
+from promptlint.syntax import PROGRAM_SUFFIXES, by_suffix
 from promptlint.syntax.code.expressions import symbol_of
 from promptlint.syntax.code.language import CodeSyntax
 
-_PROGRAMS = (".py", ".ipynb", *TYPESCRIPT_SUFFIXES)
 _Key = tuple[str, int]
 """A variable's name, and how many places before its own give that name a value."""
 
 
 def left_unused(change: FileChange) -> list[tuple[str, Span]]:
     """The name of each such variable, and where it is set in the new text."""
-    if not change.file.path.lower().endswith(_PROGRAMS):
+    if not change.file.path.lower().endswith(PROGRAM_SUFFIXES):
         return []
     before, after = (Counter(re.findall(r"\w++", each.text)) for each in (change.old, change.new))
     names = list(before - after)

@@ -16,26 +16,28 @@ class Sharing:
         self._anchored = {(alias.start, alias.end): alias for alias in self._aliases}.values()
         self._requests = requests
 
-    def suits_all(self, fix: Fix, needed_by: Collection[int]) -> bool:
-        """Whether only the requests with these indexes use the values that a fix edits."""
+    def other_files(self, fix: Fix, needed_by: Collection[int]) -> frozenset[str] | None:
+        """The other programs that use the values which a fix edits, and must need it too.
+
+        None if anything in this file uses them besides the requests with these indexes.
+        """
         others = [request for index, request in enumerate(self._requests) if index not in needed_by]
         calls = {self._requests[index].prompt.node.sent_at for index in needed_by}
+        paths: set[str] = set()
         for node in fix.shared_nodes():
             if node.sent_at:
                 uses = node.uses()
-                if (
-                    uses is None
-                    or not calls.issuperset(uses)
-                    or any(_uses(r, node) for r in others)
-                ):
-                    return False
+                paths.update(use.source.path for use in uses or () if use not in calls)
+                is_used_here = node.sent_at.source.path in paths
+                if uses is None or is_used_here or any(_uses(r, node) for r in others):
+                    return None
                 continue
             aliases = [alias for alias in self._aliases if _contains(alias, node)]
             # An alias inside another anchor stands for more uses than one.
             nested = any(_contains_site(outer, a) for a in aliases for outer in self._anchored)
             if nested or len(aliases) > len(needed_by) or any(_uses(r, node) for r in others):
-                return False
-        return True
+                return None
+        return frozenset(paths)
 
 
 def _contains(outer: Node, inner: Node) -> bool:

@@ -40,6 +40,7 @@ class Collector:
         self.findings: dict[object, Finding] = {}
         self.counts: dict[str, int] = {}
         self.withheld: dict[object, Fix] = {}
+        self.joint_fixes: list[tuple[Finding, frozenset[str]]] = []
         self.suppressions: dict[Source, Suppressions] = {}
         """For the files that may have an ignore comment."""
         files = [(document.source, document) for document in loaded.documents]
@@ -83,8 +84,11 @@ class Collector:
 
             sharing = Sharing(documents, requests)
             for identity, (fix, indexes) in islice(needed_by.items(), _MAX_SHARED_FIXES):
-                if sharing.suits_all(fix, indexes):
-                    self.findings[identity] = self.findings[identity].with_fix(fix)
+                finding = self.findings[identity].with_fix(fix)
+                if paths := sharing.other_files(fix, indexes):
+                    self.joint_fixes.append((finding, paths))
+                elif paths is not None:
+                    self.findings[identity] = finding
 
     def run_until_found(self, kind: type[_Subject], subjects: Iterable[_Subject]) -> None:
         """Report only the first rule that applies to each subject."""

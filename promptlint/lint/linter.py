@@ -38,6 +38,8 @@ class Linted(NamedTuple):
     """What the rules across files need to know; see `Index`."""
     notices: Sequence[str] = ()
     """What was not checked, where that is no finding."""
+    joint_fixes: Sequence[tuple[Finding, frozenset[str]]] = ()
+    """Fixes of values that other programs share, each with the paths that must need it too."""
 
     @property
     def sources(self) -> dict[str, Source]:
@@ -128,7 +130,8 @@ class Linter:
         if loaded.dependencies:  # An included file is read even if `exclude` matches it.
             own, excludes = loaded.file.path, self.config.excludes
             findings = [each for each in findings if each.path == own or not excludes(each.path)]
-        return Linted(loaded, requests, findings, facts_of(loaded, found.suppressions), notices)
+        facts = facts_of(loaded, found.suppressions)
+        return Linted(loaded, requests, findings, facts, notices, found.joint_fixes)
 
 
 def _undone(path: str, root: str, overlay: Overlay) -> Source | None:

@@ -27,8 +27,10 @@ class OldModels(NamedTuple):
     def include(self, request: Request) -> bool:
         if has_unknown_model(request):
             return DYNAMIC in self.written
-        named = request.resolved
-        if named is None or named.model is None:
+        return request.resolved is not None and self.has(request.resolved)
+
+    def has(self, named: Resolved) -> bool:
+        if named.model is None:
             return False
         return named.model.id in self.models or named.status(self.today) in self.written
 

@@ -314,7 +314,7 @@ def test_refused_settings_that_are_added_later_are_named(project, line, named):
 def test_a_repaired_call_that_may_get_another_model_is_named(project, passed, is_named):
     ask = f'def ask(model="{OLD}"):\n    {CREATE}(model=model, max_tokens=4000, top_k=4)\n'
     project.write("a.py", f'import anthropic\n{ask}ask(model="{passed}")\n')
-    assert (f"a.py:3: the file also names {passed}" in summary(*MOVE)) == is_named
+    assert (f"a.py:3: it may get {passed}" in summary(*MOVE)) == is_named
 
 
 def test_an_id_that_only_its_own_request_uses_starts_no_search_for_settings(project):

@@ -135,10 +135,9 @@ def _may_be_sent(file: TextFile, line: int, name: str) -> bool:
 
     A variable, or an argument of the repository's own function, is listed where it is sent.
     """
-    if file.values is None:
+    expr = file.expression_at(file.text.find(name, file.line_starts[line - 1]))
+    if expr is None or file.values is None:
         return True
-    start = file.line_starts[line - 1]
-    expr = file.values.program.at(file.text.find(name, start))
     outer = expr.parent
     if expr.kind == "member":
         return expr.is_target and expr.parts[0].name not in ("self", "this")

@@ -10,7 +10,6 @@ from promptlint.fix.move import topics
 from promptlint.fix.move.search import TextFile
 from promptlint.fix.move.topics import Reminder
 from promptlint.syntax.code.expressions import Expr, key_of
-from promptlint.values import Evaluator
 
 _DATE = r"[-_@]\d{4}-?\d\d-?\d\d.*"
 _COMMENT_START = r"(?:^|\s)(?:#|//|/\*|<!--)|^\s*+(?:\*|--|;)\s"
@@ -19,6 +18,8 @@ _WORDS_AFTER = r"^[`),.]* [A-Za-z]++,? [a-z]"
 _TEST_OF_ID = r"(?i)[=!]==?\s*+\W$|\b(?:case|startswith|includes|equals|contains)\W++$"
 _TEST_OF_FAMILY = r"""(?i)(?:starts_?with|includes|contains|match|search|\.test)\(|["'] in \w"""
 _TAKES_A_MODEL = r"(?i)for_?model|token_?counter"
+_TYPE = r"""Literal\[[^\]]*+\]|(?:["'][\w./:-]++["']\s*+\|\s*+)++["'][\w./:-]++["']"""
+_UNIQUE = r"@(?:enum\.)?unique\s++class\s++$"
 _MAX_USES = 500
 _MAX_CONTEXT = 200
 
@@ -64,24 +65,32 @@ class Mentions:
                 yield Reminder(topic, file.path, call.span.line, call.parts[0].name)
 
     def lookups_from(self, file: TextFile) -> Iterator[Reminder]:
-        """The places where a file's moved ids are looked up in a table that lacks them."""
+        """The places where a file's moved ids meet a table that lacks them, or meet each other."""
         if not (values := file.values):
             return
         strings = values.program.strings("|".join(map(re.escape, self._new)))
+        first_in: dict[tuple[Expr, str], Expr] = {}
         for string in (each for each in strings if each.name in self._new):
+            enum = _enum_around(string)
+            if enum and first_in.setdefault((enum, string.name), string) is not string:
+                is_unique = re.search(
+                    _UNIQUE, values.program.code.text[: enum.parts[0].start][-99:]
+                )
+                yield _at(topics.REPEATED if is_unique else topics.MERGED, string)
             for use in islice(values.flow(string), _MAX_USES):
-                lookup = use.expr.parent
-                if lookup and not use.route and self._fails(values, lookup, use.expr, string.name):
-                    topic = topics.KEYED if _is_in_try(lookup) else topics.LOOKUP
-                    place = lookup.span
-                    yield Reminder(topic, place.source.path, place.line, lookup.parts[0].name)
+                if use.route or use.steps:
+                    continue
+                keyed = _mapping_keyed_by(use.expr)
+                if keyed and first_in.setdefault((keyed, string.name), string) is not string:
+                    yield _at(topics.MERGED, use.expr)
+                table = _searched_for(use.expr)
+                if table and self._lacks(values.follow(table).expr, string.name):
+                    is_sure = not _is_in_try(table) and _must_be_found(use.expr)
+                    yield _at(topics.LOOKUP if is_sure else topics.KEYED, table, table.name)
 
-    def _fails(self, values: Evaluator, lookup: Expr, index: Expr, new_id: str) -> bool:
-        """Whether `table[index]` finds an old id, and not the new one."""
-        if lookup.kind != "member" or lookup.is_target or index not in lookup.parts[1:]:
-            return False
-        table = values.follow(lookup.parts[0]).expr
-        keys = [key_of(entry) for entry in table.parts] if table.kind == "mapping" else []
+    def _lacks(self, table: Expr, new_id: str) -> bool:
+        """Whether a mapping or a list has an old id, and not the new one."""
+        keys = _keys(table)
         return all(keys) and new_id not in keys and not self._old.isdisjoint(map(self._id_of, keys))
 
     def _id_of(self, written: str) -> str | None:
@@ -119,6 +128,10 @@ class Mentions:
         before = file.text[max(start, match.start() - _MAX_CONTEXT) : match.start()]
         after = file.text[match.end() : min(end, match.end() + _MAX_CONTEXT)]
         expr = file.expression_at(match.start())
+        if expr and self._limits_new_id(file, match, expr):
+            return topics.NOT_ALLOWED
+        if expr and expr.kind != "string" and _is_in_a_type(before, after):
+            return topics.MENTION
         if expr and expr.kind != "string":
             # A variable's name is not sent, and the string that it holds is found by itself.
             return None if expr.kind in ("name", "member", "key") else topics.COMMENTS
@@ -134,15 +147,79 @@ class Mentions:
         is_key = re.match(r"""["']\]?\s*+:|["']\s++(?:not )?in\b""", after) and "?" not in before
         return topics.KEYED if is_key or re.search(_TEST_OF_ID, before) else topics.MENTION
 
+    def _limits_new_id(self, file: TextFile, match: re.Match[str], expr: Expr) -> bool:
+        """Whether an old id is in the type of a value that now has a new one, or in its choices."""
+        new = f"""["'](?:{"|".join(map(re.escape, self._new))})["']"""
+        if expr.kind == "string":
+            choices = expr.parent if expr.parent and expr.parent.kind == "list" else None
+            calls = (outer for outer in islice(expr.ancestors(), 6) if outer.kind == "call")
+            if choices is None or re.search(new, choices.text):
+                return False
+            return any(re.search(rf"default\W{{1,3}}?{new}", call.text[:2000]) for call in calls)
+        start = max(0, match.start() - 2000)
+        around = re.finditer(_TYPE, file.text[start : match.end() + 2000])
+        own = next((t for t in around if t.start() <= match.start() - start < t.end()), None)
+        if own is None or re.search(new, own[0]):
+            return False
+        alias = re.search(r"(\w++)(?:: \w++)?\s*+=[\s|]*+$", own.string[: own.start()][-99:])
+        is_given = re.match(rf"[^=\n]*+=[^\n]*?{new}", own.string[own.end() :])
+        return bool(is_given or (alias and re.search(rf":\s*+{alias[1]}\b.*{new}", file.text)))
+
     def _stands_beside_new(self, string: Expr) -> bool:
         """Whether it is a key or an item of a collection that has the new model too."""
-        entry = string.parent if string.parent and string.parent.parts[0] is string else None
-        is_key = entry is not None and entry.kind == "pair"
-        outer = entry.parent if entry and is_key else string.parent
-        if outer is None or outer.kind not in ("mapping", "list"):
-            return False
-        names = (part.parts[0] if part.kind == "pair" else part for part in outer.parts)
-        return any(name.name.rpartition("/")[2] in self._new for name in names)
+        outer = _mapping_keyed_by(string) or string.parent
+        keys = _keys(outer) if outer else []
+        return any(key.rpartition("/")[2] in self._new for key in keys)
+
+
+def _at(topic: str, expr: Expr, detail: str = "") -> Reminder:
+    return Reminder(topic, expr.span.source.path, expr.span.line, detail)
+
+
+def _keys(table: Expr) -> list[str]:
+    """The keys of a mapping, or the items of a list. One that is computed is empty."""
+    if table.kind == "list":
+        return [item.name if item.kind == "string" else "" for item in table.parts]
+    return [key_of(entry) for entry in table.parts] if table.kind == "mapping" else []
+
+
+def _mapping_keyed_by(key: Expr) -> Expr | None:
+    while key.parent and key.parent.kind == "other" and key.parent.text == f"[{key.text}]":
+        key = key.parent  # JavaScript's computed key.
+    entry = key.parent
+    is_key = entry is not None and entry.kind == "pair" and entry.parts[0] is key
+    return entry.parent if entry and is_key else None
+
+
+def _searched_for(value: Expr) -> Expr | None:
+    """The `table` of `table[value]`, `value in table` or `table.index(value)`."""
+    outer = value.parent
+    if outer and outer.kind == "member" and not outer.is_target and value in outer.parts[1:]:
+        return outer.parts[0]
+    if outer and outer.operator in ("in", "not in") and outer.parts[0] is value:
+        return outer.parts[-1]
+    method = outer.parent.parts[0] if outer and outer.kind == "arguments" and outer.parent else None
+    is_search = method and method.kind == "member" and method.name in ("index", "includes")
+    return method.parts[0] if method and is_search else None
+
+
+def _must_be_found(value: Expr) -> bool:
+    """Whether a search for it fails with an error, and does not just choose a branch."""
+    if value.decides:
+        return re.search(r"\b(?:raise|throw|assert)\b", value.decides.text[:300]) is not None
+    return not (value.parent and value.parent.operator in ("in", "not in"))
+
+
+def _enum_around(string: Expr) -> Expr | None:
+    """The Python enum of which a string is a member's value."""
+    owner = string.scope.owner if string.scope.kind == "class" else None
+    is_value = string.parent is not None and string.parent.kind == "assignment"
+    return owner if owner and is_value and re.match(r"class .*Enum\b", owner.text) else None
+
+
+def _is_in_a_type(before: str, after: str) -> bool:
+    is_union = re.search(r"""\|\s*+["']$""", before) or re.match(r"""["']\s*+\|""", after)
+    return bool(is_union or "Literal[" in before) and not re.search(_COMMENT_START, before)
 
 
 def _is_docstring(string: Expr) -> bool:

@@ -1,14 +1,18 @@
-"""The reasons for which a move leaves an id as it is written."""
+"""The reasons for which a move leaves an id or a setting as it is written."""
 
+import os
 import re
+from collections.abc import Iterator
 from functools import cached_property
 
 from promptlint.catalog import Resolved
 from promptlint.catalog.hosts import GATEWAY
 from promptlint.formats.ids import is_id, is_test_or_record
+from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted
 from promptlint.rules import Request
-from promptlint.source.file import Span
+from promptlint.source.edits import RemoveKey
+from promptlint.source.file import Source, Span
 from promptlint.source.files import Files
 from promptlint.syntax import TYPESCRIPT_SUFFIXES
 from promptlint.workspace.config import Config
@@ -46,6 +50,35 @@ class Obstacles:
             return f"it may be a key of the table in {table}, which says what model it stands for"
         return _ALIASED if (text.node.source.path, text.node.start) in self._aliased else ""
 
+    def to_fix(self, finding: Finding) -> str:
+        """Why a key must stay in a file that the team's own code loads; empty if it need not."""
+        edits = finding.repair.edits if finding.repair else ()
+        prompts = self._linted.loaded.prompts
+        if any(prompt.runtime.known or prompt.runtime.program for prompt in prompts):
+            return ""
+        for key in (edit.node.value for edit in edits if isinstance(edit, RemoveKey)):
+            if reader := self._reader_of(key):
+                return f"{reader} reads `{key}`, and may fail without it. Remove it from both"
+        return ""
+
+    def _reader_of(self, key: str) -> str | None:
+        """A Python program that takes the key with `[]`, or names this file and takes it by `.`."""
+        name = os.path.basename(self._linted.loaded.file.path)
+        subscript = rf"""[\w\])]\[["']{re.escape(key)}["']\](?!\s*+=[^=])"""
+        for source in self._programs_with(key, (".py",)):
+            is_attribute = name in source.text and f".{key}" in source.text
+            if is_attribute or re.search(subscript, source.text):
+                return source.path
+        return None
+
+    @cached_property
+    def _files(self) -> Files:
+        return Files(repository_at(self._linted.loaded.file.root, self._config))
+
+    def _programs_with(self, word: str, suffixes: tuple[str, ...]) -> Iterator[Source]:
+        paths = (p for p in self._files.mentioning(word, suffixes) if not is_test_or_record(p))
+        return filter(None, map(self._files.read, paths))
+
     @cached_property
     def _aliased(self) -> set[tuple[str, int]]:
         """Where the values start that have an alias which is not the model of a moving request."""
@@ -56,15 +89,13 @@ class Obstacles:
     def _table_with(self, name: str) -> str | None:
         """Another file in which the application uses an id as its own name for a model."""
         own = self._linted.loaded.file
-        files = Files(repository_at(own.root, self._config))
         row = _TABLE_ROW.replace("ID", re.escape(name))
 
         def find_tables() -> list[str]:
-            paths = files.mentioning(name, (".py", *TYPESCRIPT_SUFFIXES))
-            sources = (files.read(path) for path in paths if not is_test_or_record(path))
-            return [source.path for source in sources if source and re.search(row, source.text)]
+            sources = self._programs_with(name, (".py", *TYPESCRIPT_SUFFIXES))
+            return [source.path for source in sources if re.search(row, source.text)]
 
-        tables = files.remember((Obstacles, name), find_tables)
+        tables = self._files.remember((Obstacles, name), find_tables)
         return tables[0] if tables and own.path not in tables else None
 
 

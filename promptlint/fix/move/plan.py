@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from promptlint.catalog import Model
+from promptlint.catalog import Model, Resolved
 from promptlint.catalog.hosts import GATEWAY
+from promptlint.fix.move.callers import passed_ids
 from promptlint.fix.move.obstacles import Obstacles
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted, Linter
@@ -80,14 +81,31 @@ class Plan(NamedTuple):
         return [step.written for step in self.steps.values()]
 
     def other_models(self, step: Step) -> list[str]:
-        """If a call's id is a parameter's default: the file's other ids, which may be passed."""
-        node = step.written.call.model and step.written.call.model.node
-        around = node.expr.ancestors() if isinstance(node, CodeString) else ()
-        if not any(outer.kind == "default" for outer in around):
+        """The models that a call may get besides its own: from its callers, or as fallbacks."""
+        request, own = step.written, known_model(step.running())
+        if not (own and request.call.model and request.prompt.runtime.program):
             return []
-        named = (known_model(r) for r in self.running(True) if not r.prompt.runtime.known)
-        own = known_model(step.running())
-        return sorted({m.id for m in named if m and own and m.id != own.id and m.kind == "text"})
+        node, call = request.call.model.node, request.prompt.node
+        around = node.expr.ancestors() if isinstance(node, CodeString) else ()
+        is_default = any(outer.kind == "default" for outer in around)
+        models = [
+            known_model(other)
+            for other in self.running(True)
+            if other.call.model and not other.prompt.runtime.known
+            if is_default or call.start <= other.call.model.node.start < call.end
+        ]
+        if node.certainty != "certain":
+            named = map(self.linter.config.settings.context.catalog.resolve, passed_ids(request))
+            models += (each.model for each in named if each and not self._is_moved(each))
+        return sorted({m.id for m in models if m and m.id != own.id and m.kind == "text"})
+
+    def _is_moved(self, named: Resolved) -> bool:
+        """Whether the run takes an id to a new model, in whichever file it is."""
+        config = self.linter.config
+        if config.move is None:
+            return named.status(config.today) != "active"
+        old = config.move.old
+        return named.vendor == config.move.target.vendor and (old is None or old.has(named))
 
     def id_changes(self) -> list[Finding]:
         return [step.id_change() for step in self.steps.values() if step.new_id]

@@ -31,6 +31,18 @@ def caused(
     return [found for found in findings if (found.identity(), found.message) not in known]
 
 
+def joint_fixes(plan: Plan) -> list[tuple[Finding, frozenset[str]]]:
+    """The fixes that the file needs in values which other programs share, with their paths."""
+    config, running = plan.linter.config, plan.running()
+    joint = list(plan.linted.joint_fixes)
+    if joint and running != plan.linted.requests:
+        joint = list(plan.linter.run_rules(plan.linted.loaded, running).joint_fixes)
+    findings = fixable(plan, [finding for finding, _ in joint])
+    if config.old_models or plan.linted.loaded.file.related_to:
+        findings = caused(plan, findings, on_old_models(plan))
+    return [each for each in joint if each[0] in findings and not config.excludes(each[0].path)]
+
+
 def on_old_models(plan: Plan) -> list[Request]:
     """The requests as they are now, but on the models that they had before any fix."""
     return [

@@ -6,9 +6,11 @@ from typing import NamedTuple
 from promptlint.catalog import Model
 from promptlint.catalog.hosts import TITLES
 from promptlint.fix.move import repairs, topics
+from promptlint.fix.move.callers import forwarded_keywords
 from promptlint.fix.move.plan import Plan, Step, known_model
 from promptlint.fix.move.reasoning import starts_to_reason
 from promptlint.fix.move.topics import Reminder
+from promptlint.formats.calls import SAMPLING
 from promptlint.formats.code.requirements import Installed
 from promptlint.formats.generic.wording import has_placeholder
 from promptlint.rules import Request, all_rules
@@ -16,7 +18,7 @@ from promptlint.rules.fields import forces_a_tool, head, number, parameter, role
 from promptlint.rules.request.openai import reasons
 from promptlint.source.file import Span
 from promptlint.source.files import Files
-from promptlint.syntax.code.expressions import Module
+from promptlint.syntax.code.expressions import Module, key_of
 from promptlint.workspace.move import Move, has_unknown_model, is_movable
 from promptlint.workspace.repository import repository_at
 
@@ -25,6 +27,13 @@ _SMALL_LENGTH = 2048
 _LENGTHS = ("max_tokens", "max_completion_tokens", "max_output_tokens")
 # The releases of OpenAI's SDKs that take `reasoning_effort` in Python, and "none" in TypeScript.
 _FIRST_WITH_EFFORT, _FIRST_TYPES_WITH_NONE = "1.58", "6.9"
+# By runtime and whether it is Python: a library that tells by a model's name what to send, and the
+# release below which it is not known to do that right for the models that reason.
+_ADAPTERS = {
+    ("langchain-call", True): ("langchain-openai", "0.3"),
+    ("langchain-call", False): ("@langchain/openai", "1.8"),
+    ("ai-sdk", False): ("@ai-sdk/openai", "4.0"),
+}
 
 ModelChange = tuple[Model | None, Model]
 """An old model, if it is known, and the new one."""
@@ -88,7 +97,8 @@ def _left_behind(step: Step, move: Move) -> Iterator[Reminder]:
     if repairs.may_get_new_model(request, move):
         yield _at(topics.UNKNOWN_MODEL, _model_span(request))
     elif model and move.old and move.asks_for(request) and not is_movable(request):
-        yield _at(topics.NOT_MOVED, _model_span(request), "only a text model is moved")
+        why = "this API or library" if model.kind == "text" else "a model that is not for text"
+        yield _at(topics.NOT_MOVED, _model_span(request), f"a move does not take {why}")
     elif model and step.new_id:
         is_sent = not request.prompt.runtime.by_name
         is_doomed = is_sent and model.retired and request.resolved and request.resolved.has_dates
@@ -120,30 +130,43 @@ def _doubts(plan: Plan, step: Step) -> Iterator[Reminder]:
     call = head(new.prompt.node)
     if starts_to_reason(plan, step):
         yield _at(topics.REASONS, call)
-    if outdated := _outdated_sdk(plan, old, new):
-        yield _at(topics.OLD_SDK, call, outdated)
+    yield from _outdated_library(plan, old, new)
+    model = known_model(new)
+    refused = model.refuses if model and new.call.as_written else ()
+    if model and new.call.as_written and model.sampling == "none":
+        refused = (*refused, *SAMPLING)
+    for keyword in forwarded_keywords(new) if refused else ():
+        if key_of(keyword) in refused:
+            yield _at(topics.UNSEEN, keyword.span, key_of(keyword))
     is_replaceable = new.call.model is not None and new.call.model.node.certainty != "certain"
     if is_replaceable and _written_parameters(old) != _written_parameters(new):
         if others := plan.other_models(step):
-            yield _at(topics.OTHER_MODEL, call, f"the file also names {others[0]}")
+            yield _at(topics.OTHER_MODEL, call, f"it may get {others[0]}")
         elif new.call.parameters.keys() - old.call.parameters.keys() - {*_LENGTHS}:
             yield _at(topics.OTHER_MODEL, call, "the old model refuses a reasoning effort")
 
 
-def _outdated_sdk(plan: Plan, old: Request, new: Request) -> str:
-    """What to raise, if the repository holds OpenAI's SDK below the release that takes the call."""
+def _outdated_library(plan: Plan, old: Request, new: Request) -> Iterator[Reminder]:
+    """A reminder if the repository holds a library below the release that takes the moved call."""
     program, own = plan.linted.loaded.documents[0], plan.linted.loaded.file
     added = new.call.parameters.keys() - old.call.parameters.keys()
-    if not added or not isinstance(program, Module) or new.prompt.runtime.name == "http":
-        return ""
-    is_typed = new.call.as_written and own.path.lower().endswith(("ts", "tsx"))
-    if not (program.dialect.is_python or is_typed):
-        return ""
-    release = _FIRST_WITH_EFFORT if program.dialect.is_python else _FIRST_TYPES_WITH_NONE
-    files = Files(repository_at(own.root, plan.linter.config))
-    needed = Installed(files, program).requirement("openai")
-    is_too_old = needed and new.vendor == "openai" and needed.reaches(release) is False
-    return f"raise `openai` to {release} or later in {needed.file}" if needed and is_too_old else ""
+    if not (added and isinstance(program, Module) and new.vendor == "openai"):
+        return
+    installed = Installed(Files(repository_at(own.root, plan.linter.config)), program)
+    runtime = new.prompt.runtime.name
+    wanted = []
+    if program.dialect.is_python:
+        # Before 1.0, the SDK passed on any keyword.
+        if runtime != "http" and installed.reaches("openai", "1.0") is not False:
+            wanted.append((topics.OLD_SDK, "openai", _FIRST_WITH_EFFORT))
+    elif runtime == "openai-sdk" and own.path.lower().endswith(("ts", "tsx")):
+        wanted.append((topics.OLD_SDK, "openai", _FIRST_TYPES_WITH_NONE))
+    if adapter := _ADAPTERS.get((runtime, program.dialect.is_python)):
+        wanted.append((topics.OLD_LIBRARY, *adapter))
+    for topic, package, release in wanted:
+        if (needed := installed.requirement(package)) and needed.reaches(release) is False:
+            advice = f"raise `{package}` to {release} or later in {needed.file}"
+            yield _at(topic, head(new.prompt.node), advice)
 
 
 def _written_parameters(request: Request) -> dict[str, str]:

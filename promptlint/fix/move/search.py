@@ -11,7 +11,7 @@ from promptlint.formats.ids import is_test_or_record
 from promptlint.formats.ids.classifier import TOKENIZERS
 from promptlint.source.file import LINE_END, Source
 from promptlint.source.files import Files
-from promptlint.syntax import TYPESCRIPT_SUFFIXES, by_suffix
+from promptlint.syntax import PROGRAM_SUFFIXES, by_suffix
 from promptlint.workspace import git
 from promptlint.workspace.config import Config
 from promptlint.workspace.discovery import shown_path
@@ -53,7 +53,7 @@ class TextFile:
     def values(self) -> "Evaluator | None":
         """An evaluator of the file's code, if it is in a language that promptlint reads."""
         syntax = by_suffix(self.path.lower())
-        if not (syntax and self.path.lower().endswith((".py", *TYPESCRIPT_SUFFIXES))):
+        if not (syntax and self.path.lower().endswith(PROGRAM_SUFFIXES)):
             return None
         from promptlint.syntax.code.program import Program
         from promptlint.values import Evaluator
@@ -71,7 +71,8 @@ class TextFile:
         return list(tokenizer_calls(self.values))
 
     def expression_at(self, offset: int) -> "Expr | None":
-        return self.values.program.at(offset) if self.values else None
+        is_code = not self.path.lower().endswith(".ipynb")  # Its offsets are not the code's.
+        return self.values.program.at(offset) if is_code and self.values else None
 
 
 def files_with(

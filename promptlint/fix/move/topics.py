@@ -9,12 +9,16 @@ PREFILL = (
 TOKENIZER = "A tokenizer gets the new id, which it may not know. Name an encoding there"
 OLD_SDK = "The pinned SDK does not know the parameters that the move added"
 LOOKUP = "The new id is looked up in a table that has only the old one"
+NOT_ALLOWED = "A type or a list of choices allows the old id, and not the new one. Add it there"
+REPEATED = "Two members of a unique enum now have the same id. Merge them"
 NOT_MOVED = "These are still on the old model"
-WILL_FAIL = (REFUSED, PREFILL, OLD_SDK, TOKENIZER, LOOKUP, NOT_MOVED)
+WILL_FAIL = (REFUSED, PREFILL, OLD_SDK, TOKENIZER, LOOKUP, NOT_ALLOWED, REPEATED, NOT_MOVED)
 
 NOT_REPAIRED = "The new model would refuse these calls. Add `dynamic` to `--from` to repair them"
 ANY_VENDOR = "These calls may go to any vendor, so they were left. The new model would refuse them"
 MAY_BE_REFUSED = "The new model may refuse these, and they were not repaired"
+OLD_LIBRARY = "The pinned library is older than the new model, and may send what that refuses"
+MERGED = "Two names now stand for the same id, and the code tells them apart here"
 REASONS = "The new model reasons, and then takes no temperature or tools. Set the effort to `none`"
 CONDITIONAL = "The code sends these only to some models. Check what the new one gets"
 KEYED = "The code looks a model up, or tests its name. Check what the new id gets"
@@ -32,7 +36,8 @@ SHARED = "Files that you did not name may use this id too. `promptlint check` ch
 PLATFORM = "Other platforms keep their own dates and ids. Check that yours offers the new model"
 MENTION = "The old id is still in code or settings"
 IN_DOUBT = (
-    *(NOT_REPAIRED, ANY_VENDOR, MAY_BE_REFUSED, REASONS, CONDITIONAL, KEYED, ANY_TOKENIZER),
+    *(NOT_REPAIRED, ANY_VENDOR, MAY_BE_REFUSED, OLD_LIBRARY, REASONS, CONDITIONAL, MERGED),
+    *(KEYED, ANY_TOKENIZER),
     *(UNKNOWN_MODEL, OTHER_MODEL, FORCED_TOOL, DROPPED, SMALL_LIMIT, BUDGET, UNSEEN),
     *(UNSEEN_ELSEWHERE, NESTED, SHARED, PLATFORM, MENTION),
 )

@@ -11,7 +11,7 @@ from promptlint.source.file import Source, Span
 from promptlint.source.files import Files
 from promptlint.source.tree import Node, Scalar
 from promptlint.syntax.base import Document
-from promptlint.syntax.code.expressions import Expr, Quoted
+from promptlint.syntax.code.expressions import Expr, Quoted, function_around, key_of, symbol_of
 from promptlint.syntax.code.program import Program
 from promptlint.syntax.code.strictness import COMMENT, new_fault
 from promptlint.syntax.code.strings import CodeString, ComputedText
@@ -21,6 +21,10 @@ from promptlint.syntax.editing.plan import Addition, Plan
 _COMMA = rf"(?:\s|{COMMENT})*+,"
 _REST_OF_LINE = rf"[ \t]*+,?[ \t]*+(?:{COMMENT})?[ \t]*+(?:\r\n?|\n)"
 _REMOVING = ("pop", "popleft", "popitem", "shift", "next")
+_OWN_TYPE = (
+    r"\binterface NAME\b|\btype NAME\b[^=]*+=[^;\n]*\{"
+    r"""|\bimport [^"']*\bNAME\b[^"']*+["'](?:\.|[@~]/)"""
+)
 
 
 class CodePlan(Plan):
@@ -40,6 +44,9 @@ class CodePlan(Plan):
             cuts += self._set_value(node, self.new_value(edit))
         for node, entries in self.entries.items():
             collection = self._expression(node)
+            keys = [key_of(collection.parts[number]) for number in entries.removed]
+            keys += (key or "" for added in entries.added.values() for key, _ in added)
+            _check_type(collection, keys)
             cuts += self._remove_entries(collection, entries.removed)
             for position, additions in entries.added.items():
                 cuts += self._add_entries(collection, position, additions)
@@ -91,8 +98,9 @@ class CodePlan(Plan):
     def _set_value(self, node: Node, value: Any) -> Iterator[Cut]:
         expr = self._expression(node)
         if expr.kind == "key":
-            assert expr.parent
-            is_shorthand = expr.parent.end == expr.end
+            entry, mapping, *_ = expr.ancestors()
+            _check_type(mapping, [expr.name, value])
+            is_shorthand = entry.end == expr.end
             yield Cut(expr.start, expr.end, f"{value}: {expr.name}" if is_shorthand else value)
         elif type(value) is str and len(expr.pieces) == 1 and isinstance(node, Scalar):
             yield from self._replace_text(node, [Cut(0, len(node.value), value)])
@@ -199,6 +207,32 @@ class CodePlan(Plan):
 
 def _insertion(offset: int, text: str) -> Cut:
     return Cut(offset, offset, text)
+
+
+def _check_type(mapping: Expr, keys: list[str]) -> None:
+    """Refuse to add or remove these keys where TypeScript's compiler may then refuse the object."""
+    code = mapping.module.code.text
+    declared = "" if mapping.module.dialect.is_python else _declared_type(mapping)
+    if mapping.kind != "mapping" or not declared:
+        return
+    # A library's own type has every key that a fix writes, and requires none that it removes.
+    is_own = declared.startswith("{") or any(
+        re.search(_OWN_TYPE.replace("NAME", name), code) for name in re.findall(r"\w++", declared)
+    )
+    if is_own and not all(re.search(rf"\b{re.escape(key)}\?:", code) for key in keys):
+        raise EditError("the object has a type of the program's own, which has to change with it")
+
+
+def _declared_type(value: Expr) -> str:
+    while value.parent and value.parent.kind == "group":
+        if stated := re.match(r"\s*+satisfies\s(.*)", value.parent.text[len(value.text) :], re.S):
+            return stated[1]
+        value = value.parent
+    outer, function = value.parent, function_around(value)
+    if outer and outer.kind == "assignment" and (symbol := symbol_of(outer.parts[0])):
+        return symbol.scope.annotations.get(symbol.name, "")
+    is_result = outer is not None and outer.kind in ("return", "function")
+    return function.scope.annotations.get("return", "") if function and is_result else ""
 
 
 def _has_side_effect(entry: Expr) -> bool:
