@@ -161,11 +161,15 @@ class Files:
 
     def folders_above(self, path: str) -> list[str]:
         """The folders that hold a file, from its own up to the root."""
-        folders = [self.beside(path, ".")]
-        depth = os.path.relpath(folders[0], self.root).split(os.sep)
-        for _ in () if depth[0] in (".", "..") else depth:
-            folders.append(self.join(folders[-1], ".."))
-        return folders
+        own = self.beside(path, ".")
+
+        def climb() -> list[str]:
+            folders, steps = [own], os.path.relpath(own, self.root).split(os.sep)
+            for _ in () if steps[0] in (".", "..") else steps:
+                folders.append(self.join(folders[-1], ".."))
+            return folders
+
+        return list(self.store.once(("above", own), climb))
 
     def open(self, path: str) -> Source | SourceError | str:
         """A file's text, or its fault, or a clause that says why it is not read."""
