@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from promptlint.catalog.vendors import ANTHROPIC, vendors
 from promptlint.propose.backends.offline.cues import (
     NAME_CUES,
     NATURAL_LANGUAGES,
@@ -24,9 +25,10 @@ _NAME = re.compile(
 _LIST_OF_NAMES = re.compile(
     r"(?:(?<= are )|(?<= with )|(?<=: ))(?:[A-Z][a-z]+, ){1,9}[A-Z][a-z]+,? and [A-Z][a-z]+\b"
 )
-# These name the reply's form, or a date that is found as such.
+# These name the model, the reply's form, or a date that is found as such.
 _NO_VALUE = re.compile(
-    rf"{NATURAL_LANGUAGES}|{PROGRAMMING_LANGUAGES}|{MONTH}.*|Markdown|Claude|[A-Z][A-Z' _-]*s?|"
+    rf"{NATURAL_LANGUAGES}|{PROGRAMMING_LANGUAGES}|{MONTH}.*|Markdown|[A-Z][A-Z' _-]*s?|"
+    rf"{vendors()[ANTHROPIC].family.title()}|"
     r"(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)days?|Yes|No|True|False|None"
 )
 _MORE_CUES = {
