@@ -54,7 +54,7 @@ def _run() -> int:
         with _optional("Some fixes have no patch."):
             _log(_promptlint(*fix, "--patch", "--unsafe", "--", *paths), findings=False)
     if proposals:
-        _propose(fix, proposals, checkout.changed_files(base, paths) if base else [])
+        _propose(fix, proposals, paths, checkout.changed_files(base, paths) if base else [])
     return verdict
 
 
@@ -102,7 +102,7 @@ def _proposals() -> list[str]:
     return [name for name in _PROPOSALS if name in names or "both" in names]
 
 
-def _propose(fix: list[str], proposals: list[str], changed: list[str]) -> None:
+def _propose(fix: list[str], proposals: list[str], paths: list[str], changed: list[str]) -> None:
     if key := _input("api-key"):
         os.environ["ANTHROPIC_API_KEY"] = key
     if "improve" in proposals and not any(map(os.environ.get, _MODEL_ACCESS)):
@@ -111,9 +111,12 @@ def _propose(fix: list[str], proposals: list[str], changed: list[str]) -> None:
     files = [path for path in changed if path.lower().endswith(formats.SUFFIXES)]
     if proposals and not files:
         print("No prompt is known to have changed, so there is nothing to propose.")
-    elif proposals:
-        with _optional("The proposals were not finished."):
-            _log(_promptlint(*fix, *(f"--{name}" for name in proposals), "--", *files))
+    # A named file is taken for a prompt on less evidence, so only those in `paths` count as named.
+    named = [path for path in files if os.path.abspath(path) in map(os.path.abspath, paths)]
+    for flags, some in (([], named), (["--as-scan"], [p for p in files if p not in named])):
+        if proposals and some:
+            with _optional("The proposals were not finished."):
+                _log(_promptlint(*fix, *flags, *(f"--{name}" for name in proposals), "--", *some))
 
 
 def _promptlint(*arguments: str) -> subprocess.CompletedProcess[str]:

@@ -89,12 +89,15 @@ def test_a_sparse_checkout_gets_the_bases_files(origin, runner, monkeypatch):
     assert runner.run(workspace, base="main").annotations == STALE
 
 
-def test_the_key_reaches_the_api_whose_failure_only_warns(origin, runner):
+def test_only_prompt_files_reach_the_api_whose_failure_only_warns(origin, runner):
+    origin.write("notes/plan.md", "Ship it on Monday.")
+    origin.write("prompts/system.md", "You are a support agent. Answer in two sentences.")
+    origin.commit()
     with Server() as server:
         env = {"ANTHROPIC_BASE_URL": server.url, "no_proxy": "127.0.0.1"}
         inputs = {"base": "main", "fail_on": "never", "propose": "improve", "api_key": KEY}
         job = runner.run(origin, env=env, **inputs)
-    assert server.requests[0].headers["x-api-key"] == KEY
+    assert [request.headers["x-api-key"] for request in server.requests] == [KEY]
     assert job.code == 0
     assert "::warning title=promptlint::The proposals were not finished" in job.log
     assert KEY not in job.log + job.summary
