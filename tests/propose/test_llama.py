@@ -110,18 +110,8 @@ def test_the_model_itself_writes_a_patch_over_chat_completions(project, monkeypa
     project.write(
         "a.prompt.yaml", system + "messages: [{role: user, content: Answer my question.}]\n"
     )
-
-    def pass_on(request):
-        # Left to itself, this model copies the `...` of the form that it is shown.
-        body = request.body | {"logit_bias": [[token, False] for token in (2026, 19110, 38956)]}
-        headers = {"authorization": request.headers["authorization"]}
-        reply = httpx.post(address + request.path, json=body, headers=headers, timeout=600)
-        return Response(reply.content, reply.status_code)
-
-    with llama_server("--temp", "0.3", "--repeat-penalty", "1.1") as address, Server() as gateway:
-        gateway.script(pass_on)
-        gateway.script_comparisons(pass_on)
-        flags = ["--backend", "openai", "--base-url", gateway.url, "--feedback", "Do not shout"]
+    with llama_server("--temp", "0.3", "--repeat-penalty", "1.1") as address:
+        flags = ["--backend", "openai", "--base-url", address, "--feedback", "Do not shout"]
         result = project.run("fix", "--improve", *flags, *MODEL)
     assert result.code == 0, result.err
     assert "# Meaning" in apply(project)

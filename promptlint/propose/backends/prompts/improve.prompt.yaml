@@ -1,5 +1,5 @@
 name: promptlint-improve
-version: 1.0.0
+version: 1.0.1
 description: Revises a prompt for `promptlint fix --improve`.
 model: claude-sonnet-5-6
 max_tokens: 64000
@@ -68,16 +68,16 @@ system: |
 
   ## Your answer
 
-  Answer with one JSON object and nothing else:
+  Answer with one JSON object and nothing else. It has these keys:
 
-  {"parts": [{"text": "...", "id": 1}], "changes": "...", "questions": "..."}
-
-  - `parts`: each part that you changed, with its complete new text and its `id`. Parts that you
-    leave out stay as they are. A part marked optional may be filled, or removed by giving it
-    empty text; the others cannot be emptied. A part marked locked cannot be changed.
-  - `changes`: for the reviewer, one short line for each real change, saying what and why.
-  - `questions`: one short line for each thing that the author has to decide, three at most.
-    Usually it is empty.
+  - `parts`: a list with an object for each part that you changed, which has the part's complete
+    new `text` and its `id` as a number. Parts that you leave out stay as they are. A part marked
+    optional may be filled, or removed by giving it empty text; the others cannot be emptied. A
+    part marked locked cannot be changed.
+  - `changes`: a string for the reviewer, with one short line for each real change, saying what
+    and why.
+  - `questions`: a string with one short line for each thing that the author has to decide, three
+    at most. Usually it is empty.
 messages:
   - role: user
     content: |

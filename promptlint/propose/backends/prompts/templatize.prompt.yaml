@@ -1,5 +1,5 @@
 name: promptlint-templatize
-version: 1.0.0
+version: 1.0.1
 description: Finds the values worth a variable for `promptlint fix --templatize`.
 model: claude-sonnet-5-6
 max_tokens: 32000
@@ -39,16 +39,15 @@ system: |
 
   ## Your answer
 
-  Answer with one JSON object and nothing else:
-
-  {"variables": [{"description": "...", "value": "...", "value_end": "", "places": [], "name": "..."}]}
+  Answer with one JSON object and nothing else. Its only key, `variables`, is a list with an object
+  for each variable, which has all of these keys:
 
   - `description`: a few words that tell a caller what to pass, in the language of the prompt.
   - `value`: the text to replace, copied exactly, since the program searches for it.
-  - `value_end`: empty, unless the value is longer than a line or two. Then put only its first
-    words in `value` and its last words here, enough of each to occur just once in the prompt. The
-    variable covers both and everything between.
-  - `places`: empty when the value means the same thing wherever it stands as a whole word, in
+  - `value_end`: an empty string, unless the value is longer than a line or two. Then put only its
+    first words in `value` and its last words here, enough of each to occur just once in the prompt.
+    The variable covers both and everything between.
+  - `places`: an empty list when the value means the same wherever it stands as a whole word, in
     every part; all of those are replaced. Otherwise list one exact excerpt for each place to
     replace: the value with a few words around it. To replace the language in "Answer in German
     about German cars", give ["in German about"].
