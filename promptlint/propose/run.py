@@ -127,7 +127,7 @@ class ProposalRun:
                 folder.discard(job.file)
             return
         job.header[:0] = self._opening_lines(job)
-        # The answer was searched as it came, but JSON escapes could have hidden the key there.
+        # Each answer was searched, but the key could be made of pieces of several.
         if preflight.holds_key("\n".join([*job.header, job.change.new.text]), self.backend):
             raise PromptlintError(f"No patch for {job.file.path}: it would hold the API key.")
         if folder:

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from promptlint.catalog import ANTHROPIC, Model
-from promptlint.catalog.vendors import vendor_of, vendors
 from promptlint.errors import PromptlintError
 from promptlint.propose import header, preflight
 from promptlint.propose.backends import Backend
@@ -110,10 +109,10 @@ class Trial:
         if not isinstance(request["model"], str):
             raise RefusedError("`--try` needs its model. Name one in the file or in the config.")
         if target.prompt.format == "github-models" and not re.search(_PUBLISHERS, connection.host):
-            # Only there has an id its publisher before it, and Claude's version a dot.
+            # Other hosts take no publisher before an id, and only the vendor's own spelling.
             name = request["model"].rpartition("/")[2]
-            is_anthropics = vendor_of(name) is vendors()[ANTHROPIC]
-            request["model"] = name.replace(".", "-") if is_anthropics else name
+            found = context.catalog.resolve(name)
+            request["model"] = found.model.id if found and found.model and not found.exact else name
         resolved = context.catalog.resolve(request["model"])
         model = resolved.model if resolved else None
         is_retired = resolved is not None and resolved.has_ended(context.today)

@@ -164,11 +164,19 @@ def decode(path: str, data: bytes) -> Source:
         raise SourceError("encoding", span, message, "Save the file as UTF-8.") from None
 
 
+def declared_encoding(path: str, data: bytes) -> str | None:
+    """The encoding that the `coding` line of a Python file names."""
+    line = re.match(_CODING_LINE, data[:1000]) if path.lower().endswith(".py") else None
+    with suppress(LookupError):
+        return codecs.lookup(line[1].decode()).name if line else None
+    return None
+
+
 def _as_declared(path: str, data: bytes) -> Source | None:
     """A Python file in the encoding of its `coding` line, if that gives the same bytes back."""
-    line = re.match(_CODING_LINE, data[:1000]) if path.lower().endswith(".py") else None
-    with suppress(LookupError, UnicodeError):
-        if line and (encoding := codecs.lookup(line[1].decode()).name).startswith(_CODE_PAGES):
+    encoding = declared_encoding(path, data)
+    with suppress(UnicodeError):
+        if encoding and encoding.startswith(_CODE_PAGES):
             source = Source(path, data.decode(encoding), encoding)
             return source if source.to_bytes() == data else None
     return None

@@ -44,12 +44,8 @@ def written(name, literal, text):
         ("a.py", r'"Caf\u00e9 is \"ok\""', 'Café was "ok"', r'"Caf\u00e9 was \"ok\""'),
         ("a.py", 'f"{a!r:>9} and {b}"', "{b} or {a} {x}", 'f"{b} or {a!r:>9} {{x}}"'),
         ("a.py", '"""Say hi"""', 'Say "hi" or\n"bye"', '"""Say "hi" or\n"bye\\""""'),
-        (
-            "a.py",
-            '"""\\\n  A\n    B\n  """',
-            "  A\nC\n\nD\n  ",
-            '"""\\\n  A\n    C\n\n    D\n  """',
-        ),
+        ("a.py", '"""\\\n  A\n    B\n  """', "A\n  C\n\nD\n  ", '"""\\\n  A\n    C\n\n  D\n  """'),
+        ("a.py", '"""\\\n    A\n"""', "A\nB\n", '"""\\\n    A\n    B\n"""'),
         ("a.py", '"""\r\n  A\r\n"""', "\nA\nB\n", '"""\r\n  A\r\n  B\r\n"""'),
         ("a.py", r'r"Match \d"', r"Find \d or \w", r'r"Find \d or \w"'),
         ("a.py", '("A.\\n"\n "B.\\n"\n "C.")', "A.\nC.\nD.", '("A.\\n"\n "C.\\n"\n "D.")'),
@@ -173,6 +169,13 @@ def test_a_rewrite_that_would_break_the_program_is_rejected(project, improve, co
     result = improve("prompts.py", f"SYSTEM_PROMPT = {code}\n", revised(p1=text))
     assert (result.code, patches(project)) == (1, []), result.err
     assert said in result.err
+
+
+@pytest.mark.parametrize(("coding", "code"), [("latin-1", 1), ("ascii", 1), ("utf8", 0)])
+def test_a_coding_line_limits_the_characters(improve, coding, code):
+    program = f'# coding: {coding}\nSYSTEM_PROMPT = "{PERSONA}."\n'
+    result = improve("prompts.py", program, revised(p1=f"{PERSONA} in the café."))
+    assert (result.code, "`coding` line" in result.err) == (code, bool(code))
 
 
 NOTEBOOK = {

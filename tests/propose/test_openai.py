@@ -85,6 +85,9 @@ def test_a_generated_prompt_is_for_the_writing_model(project, server):
     server.script(chat(DRAFT))
     assert run(project, "generate", "Greet", "-o", "b.prompt.yaml").code == 0
     assert load("b.prompt.yaml", api="chat").render(NAME="Ana")["model"] == "gpt-6-luna"
+    project.write(".promptlint.toml", "[models.small]\nmax-output = 500\n")
+    assert run(project, "generate", "Greet", "-o", "c.prompt.yaml", model="small").code == 0
+    assert "max_tokens: 500" in project.read("c.prompt.yaml")
 
 
 @pytest.mark.parametrize(
@@ -112,6 +115,8 @@ def completion(content):
         [completion(json.dumps(REWRITE))],
         [completion([{"type": "thinking"}, {"type": "text", "text": json.dumps(REWRITE)}])],
         [chat("<think>Perhaps {this}?</think>" + json.dumps(REWRITE))],
+        [chat("Perhaps {this}?</think>" + json.dumps(REWRITE))],
+        [chat(REWRITE, "eos")],
         [chat_stream(chunks(REWRITE), end="")],
         [chat_stream(chunks(REWRITE)[:3], end=""), chat(REWRITE)],
         [chat_stream([{"error": {"message": "Busy", "type": "server_error"}}]), chat(REWRITE)],
@@ -128,6 +133,9 @@ def test_servers_differ_and_passing_faults_are_retried(project, server, replies)
     ("reply", "code", "said"),
     [
         (chat("{", "length"), 1, "cut off"),
+        (failure(400, "max_tokens is too large"), 2, '`max-output` under `[models."gpt-6-luna"]`'),
+        (whole({"detail": [{"msg": "Not loaded"}]}, 422), 2, "Not loaded"),
+        (chat(json.dumps(REWRITE | {"changes": KEY}).replace("-", r"\u002d")), 1, "the API key"),
         (chat("", "content_filter"), 1, "declined to answer."),
         (chat("", refusal="Not this."), 1, "declined to answer (Not this.)"),
         (chat(KEY), 1, "contains the API key"),
@@ -143,6 +151,15 @@ def test_a_failure_is_one_request_and_one_line(project, server, reply, code, sai
     assert (result.code, len(server.requests), patches(project)) == (code, 1, [])
     assert said in result.err
     assert KEY not in result.err
+
+
+def test_a_server_that_refuses_the_schema_is_asked_without_it(project, server):
+    server.script(failure(400, "This response_format type is unavailable"), chat(REWRITE))
+    assert run(project).code == 0
+    sent = [request.body for request in (*server.requests, *server.comparisons)]
+    assert ["response_format" in body for body in sent] == [True, False, False]
+    server.script(failure(400, "This response_format type is unavailable"))
+    assert (run(project).code, len(server.requests)) == (2, 4)
 
 
 def test_it_is_never_chosen_unasked_but_suggested(project, server):

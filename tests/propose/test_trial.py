@@ -273,6 +273,6 @@ def test_a_github_models_file_runs_on_its_test_data(project, server, attempt):
     assert f'"schema": {json.dumps(STEPS)}' in server.requests[0].body["messages"][0]["content"]
     bodies = [request.body for request in server.requests[1::2]]
     assert [b["messages"][0]["content"] for b in bodies] == ["recipe for rice", "recipe for 1.10"]
-    assert (bodies[0]["model"], bodies[0]["temperature"]) == ("claude-haiku-4-5", 0.2)
+    assert (bodies[0]["model"], bodies[0]["temperature"]) == ("claude-haiku-4-5-20251001", 0.2)
     assert "cannot run an evaluator" in result.err
     assert "it is not JSON" in cells(project)[0]

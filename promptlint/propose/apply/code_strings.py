@@ -57,11 +57,13 @@ class StringEditor:
             else:
                 self._runs.append([])
         self._names = re.compile("|".join(re.escape(t.text) for t in self.computed) or "(?!)")
-        margins = re.findall(r"\n([ \t]*)(?=\S)", string.value)
+        # A first line that follows a line continuation is indented like the others.
+        self._line_start = r"(?:\A|(?<=\n))" if re.match(r"  |\t", string.value) else r"(?<=\n)"
+        margins = re.findall(rf"{self._line_start}[ \t]*(?=\S)", string.value)
         is_block = any("\n" in self._code[q.start : q.literal_end] for q, _ in self._literals())
         least, most = min(margins, default=""), max(margins, default="")
         self._margin = least[: common_start(least, most)] if is_block else ""
-        self.text = re.sub(rf"\n{self._margin}(?=[ \t]*\S)", "\n", string.value)
+        self.text = re.sub(rf"{self._line_start}{self._margin}(?=[ \t]*\S)", "", string.value)
         """The value without the indentation that it has from the code around it."""
 
     @property
@@ -83,7 +85,7 @@ class StringEditor:
 
     def value_for(self, text: str) -> str:
         """The value that the string has once it is rewritten to `text`."""
-        return re.sub(r"\n(?=[ \t]*\S)", "\n" + self._margin, text)
+        return re.sub(rf"{self._line_start}(?=[ \t]*\S)", self._margin, text)
 
     def splices(self, text: str) -> Iterator[Splice]:
         """Raises `RejectedError`. The caller must read the result back, and compare its value."""

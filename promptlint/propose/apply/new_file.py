@@ -24,7 +24,9 @@ class NewFile:
         self.linter, self.file, self.model = linter, file, model
         self.notes: list[str] = []
         resolved = linter.config.settings_for(file.path).context.catalog.resolve(model)
-        self._takes_prefill = bool(resolved and resolved.model and resolved.model.prefill)
+        known = resolved.model if resolved else None
+        self._takes_prefill = bool(known and known.prefill)
+        self._max_tokens = min(_MAX_TOKENS, (known and known.max_output) or _MAX_TOKENS)
         try:
             self.compose(NewPrompt("", "Hello"))
         except RejectedError as error:
@@ -53,7 +55,7 @@ class NewFile:
             "version": "1.0.0",
             "description": whole_sentences(new.description, 200),
             "model": self.model,
-            length_key(self.model): _MAX_TOKENS,
+            length_key(self.model): self._max_tokens,
             "template_format": "simple",
             "variables": {name: _details(new, name) for name in names},
             "system": system,

@@ -112,8 +112,10 @@ def _edit_program(target: Target, texts: list[str]) -> EditedFile:
         for index, text in enumerate(after.prompts[target.index].texts)
         if index in wanted and isinstance(text, CodeText)
     }
-    if written != wanted or new_fault(before.document, after.document):
+    if written != wanted:
         raise RejectedError("its quotes, backslashes or line breaks do not fit the code's literal.")
+    if fault := new_fault(before.document, after.document):
+        raise RejectedError(f"its characters do not fit the code's literal: {fault}.")
     return after
 
 

@@ -24,7 +24,8 @@ _MOST_NOTES = 12
 
 def parse(text: str, schema: dict[str, Any]) -> Any:
     """Some servers ignore the schema, and models put thoughts, fences or remarks around JSON."""
-    text = re.sub(r"(?s)\A\s*<think>.*?</think>", "", text)
+    if not text.lstrip().startswith(("{", "`")):  # A chat template may write `<think>` itself.
+        text = text.split("</think>", 1)[-1]
     try:
         answer = json.loads(text[max(0, text.find("{")) : text.rfind("}") + 1], strict=False)
     except (ValueError, RecursionError):

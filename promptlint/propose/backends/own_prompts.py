@@ -1,5 +1,6 @@
 """The `messages` and `openai` back ends: promptlint's own prompts, sent over either API."""
 
+import json
 import re
 from collections.abc import Callable
 from dataclasses import asdict
@@ -13,7 +14,7 @@ from promptlint.prompt_file import PromptFile
 from promptlint.propose.backends import Backend, T, answers
 from promptlint.propose.cost import UsageLog
 from promptlint.propose.draft import Difference, Draft, Extraction, NewPrompt, Rewrite
-from promptlint.propose.errors import AnswerError, RefusedError, RejectedError
+from promptlint.propose.errors import AnswerError, ApiError, RefusedError, RejectedError
 from promptlint.propose.http.client import Client
 from promptlint.propose.http.replies import Reply
 from promptlint.source.read import read_source
@@ -25,6 +26,9 @@ _MOST_CHARACTERS_PER_TOKEN = 6
 # For a model that the catalogue does not know. Most local ones refuse or ignore more.
 _ASSUMED_OUTPUT = 16_000
 _ASSUMED_CONTEXT = 1_000_000
+# What a server names when it refuses a request for its schema, or for its length.
+_SCHEMA_WORDS = r"(?i)response.?format|output_config|schema|structured.output"
+_LENGTH_WORDS = r"max_(?:completion_)?tokens|context (?:length|size|window)"
 
 
 class OwnPromptsBackend(Backend):
@@ -35,6 +39,7 @@ class OwnPromptsBackend(Backend):
         self._model_id = model_id
         self._context_window = (model and model.context) or _ASSUMED_CONTEXT
         self._max_output = (model and model.max_output) or _ASSUMED_OUTPUT
+        self._takes_schema = True
 
     def check(self, draft: Draft, *, rewriting: bool) -> None:
         tokens = sum(len(part.text) for part in draft.parts) // _MOST_CHARACTERS_PER_TOKEN
@@ -99,20 +104,25 @@ class OwnPromptsBackend(Backend):
 
     def _ask(self, request: dict[str, Any], accept: Callable[[Any], T], usage: UsageLog) -> T:
         """Ask, and once more with the reason if the answer is rejected."""
-        schema = request["output_config"]["format"]["schema"]
+
+        def read(text: str) -> T:
+            answer = answers.parse(text, request["output_config"]["format"]["schema"])
+            # JSON escapes could have hidden the key in the text.
+            self.client.connection.require_no_key(json.dumps(answer))
+            return accept(answer)
+
         text = self.cache.get(request, lambda: self._complete(request, usage))
         try:
-            return accept(answers.parse(text, schema))
+            return read(text)
         except RejectedError as error:
             turn = _own_prompt("retry").render(problem=str(error))["messages"]
         said = [{"role": "assistant", "content": text}] if text.strip() else []
         retry = request | {"messages": [*request["messages"], *said, *turn]}
-        text = self.cache.get(retry, lambda: self._complete(retry, usage))
-        return accept(answers.parse(text, schema))
+        return read(self.cache.get(retry, lambda: self._complete(retry, usage)))
 
     def _complete(self, request: dict[str, Any], usage: UsageLog) -> str:
         for _ in range(2):
-            reply = self.client.message(self.client.connection.body_of(request))
+            reply = self._send(request)
             usage.record(reply.usage, self.model)
             if reply.stop_reason != "schema_enforcement_failed":
                 break
@@ -121,8 +131,32 @@ class OwnPromptsBackend(Backend):
         self.client.connection.require_no_key(reply.text)
         return reply.text
 
+    def _send(self, request: dict[str, Any]) -> Reply:
+        """A server that refuses the schema is asked without it, and its answer is checked here."""
+        has_schema = self._takes_schema
+        sent = {k: value for k, value in request.items() if has_schema or k != "output_config"}
+        try:
+            return self.client.message(self.client.connection.body_of(sent))
+        except ApiError as error:
+            is_refused = error.status in (400, 422)
+            if is_refused and has_schema and re.search(_SCHEMA_WORDS, error.problem):
+                self._takes_schema = False
+                return self._send(request)
+            if is_refused and re.search(_LENGTH_WORDS, error.problem):
+                raise ApiError(error.problem, error.status, self._length_advice) from None
+            raise
+
+    @property
+    def _length_advice(self) -> str:
+        return (
+            f"The model was allowed up to {self._max_output:,} output tokens. To change that, set "
+            f'`max-output` under `[models."{self._model_id}"]` in the config.'
+        )
+
     def _why_it_stopped(self, reply: Reply) -> str:
         match reply.stop_reason:
+            case "max_tokens" if self._max_output <= _ASSUMED_OUTPUT:
+                return f"the answer was cut off (`max_tokens`). {self._length_advice}"
             case "max_tokens" | "model_context_window_exceeded":
                 return f"the answer was cut off (`{reply.stop_reason}`)."
             case "refusal":

@@ -13,6 +13,8 @@ _Block = tuple[dict[str, Any], list[str]]
 _DONE = {"type": "done"}
 _STOP_REASONS = {
     "stop": "end_turn",
+    "eos": "end_turn",
+    "eos_token": "end_turn",
     "length": "max_tokens",
     "tool_calls": "tool_use",
     "function_call": "tool_use",

@@ -6,6 +6,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator
 
+from promptlint.source.file import declared_encoding
 from promptlint.syntax.code.expressions import Expr, key_of
 from promptlint.syntax.code.program import Program
 
@@ -24,6 +25,11 @@ def new_fault(old: Program, new: Program) -> str | None:
 
 def _faults(program: Program) -> Iterator[str]:
     yield from ("a syntax error" for _ in program.errors)
+    source = program.source
+    declared = declared_encoding(source.path, source.text[:1000].encode(errors="replace"))
+    if declared and not declared.startswith(source.encoding):  # ASCII was read as UTF-8.
+        fault = "a character outside ASCII, which the file's `coding` line would garble"
+        yield from (fault for char in source.text if not char.isascii())
     for expr in program.expressions:
         if expr.kind in ("arguments", "mapping", "list"):
             yield from ("a comma with no value before it" for _ in range(_stray_commas(expr)))
