@@ -17,10 +17,9 @@ from promptlint.errors import COULD_NOT_RUN
 from promptlint.propose.backends import Backend
 from promptlint.propose.cost import UsageLog
 from promptlint.propose.errors import one_line
-from promptlint.propose.estimate import estimate_jobs
 from promptlint.propose.http.client import Client
 from promptlint.propose.job import Job, PromptResult, Status
-from promptlint.propose.run import ProposalRun
+from promptlint.propose.run import ProposalRun, estimate_jobs
 from promptlint.redact import visible
 from promptlint.report.plain import plural
 

@@ -1,9 +1,12 @@
-"""A whole run of `fix --templatize` or `fix --improve`: files in, patches out."""
+"""A whole run of `fix --templatize` or `fix --improve`, and what it would cost."""
 
+import json
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from queue import Empty, SimpleQueue
+from typing import NamedTuple
 
+from promptlint.catalog import Model
 from promptlint.errors import PromptlintError
 from promptlint.fix.patches import PatchFolder
 from promptlint.lint.linter import Linted, Linter
@@ -12,15 +15,18 @@ from promptlint.propose import preflight
 from promptlint.propose.backends import Backend
 from promptlint.propose.backends.locate import NamedValues
 from promptlint.propose.backends.offline.finder import OfflineFinder
-from promptlint.propose.cost import UsageLog
+from promptlint.propose.cost import TokenUsage, UsageLog, estimate_size
 from promptlint.propose.errors import RefusedError, whole_sentences
 from promptlint.propose.job import Job, ValueFinder
 from promptlint.propose.options import ProposalOptions
-from promptlint.propose.target import has_text_to_offer
-from promptlint.propose.trial_report import trial_report
+from promptlint.propose.target import Target, has_text_to_offer
+from promptlint.propose.trial import trial_report
 from promptlint.spelling import did_you_mean
 
 _REQUESTS_AT_A_TIME = 4
+# Guesses, in tokens, for what a model writes: a list of variables or of changes, and a reply.
+_SHORT_ANSWER = 200
+_TRIAL_REPLY = 500
 
 
 class ProposalRun:
@@ -184,3 +190,41 @@ def _as_finished(
                 yield result[0]
     finally:
         stop.set()
+
+
+class _Planned(NamedTuple):
+    step: str
+    body: object
+    output_tokens: int
+    model: Model | None
+
+
+def estimate_jobs(jobs: list[Job], options: ProposalOptions, backend: Backend) -> list[UsageLog]:
+    """For each job, its requests. A request counts for the first job that would send it."""
+    logs, seen = [], set()
+    for job in jobs:
+        logs.append(log := UsageLog())
+        for target in job.targets:
+            for step, body, output_tokens, model in _planned(job, target, options, backend):
+                if (identity := step + json.dumps(body)) not in seen:
+                    seen.add(identity)
+                    log.record(TokenUsage(estimate_size(body, model), output_tokens), model)
+    return logs
+
+
+def _planned(
+    job: Job, target: Target, options: ProposalOptions, backend: Backend
+) -> Iterator[_Planned]:
+    draft, model = target.draft, backend.model
+    asks_for_values = options.templatize and not options.variables
+    if asks_for_values and not preflight.why_no_variables(target, options):
+        yield _Planned("templatize", backend.templatize_request(draft), _SHORT_ANSWER, model)
+    if options.improve:
+        size = estimate_size([part.text for part in draft.parts], model) + _SHORT_ANSWER
+        yield _Planned("improve", backend.improve_request(draft, options.feedback), size, model)
+        # The new text is taken to be as long as the old one.
+        if comparison := backend.compare_request(draft, draft, options.feedback):
+            yield _Planned("compare", comparison, _SHORT_ANSWER, model)
+    for old in job.trials[target.index].old if options.samples else ():
+        for side in ("new",) if old.is_retired else ("old", "new"):
+            yield _Planned(side, old.body, _TRIAL_REPLY, old.model)

@@ -2,11 +2,13 @@
 
 import os
 import re
-import subprocess
+import sys
+from unittest import mock
 
 import pytest
 
-from tests.propose.helpers import CHEF, COMMAND, apply, extracted, patches, posix_only, revised
+from promptlint.cli import main
+from tests.propose.helpers import CHEF, apply, extracted, patches, posix_only, revised
 from tests.propose.server import stream
 from tests.support import TODAY
 
@@ -69,12 +71,16 @@ def test_a_terminal_is_asked_before_many_prompts_are_sent(project, server, count
     server.script(revised())
     ours, theirs = os.openpty()
     os.write(ours, f"{answer}\n".encode())
-    command = [*COMMAND, "fix", "--improve", "--quiet", "--as-of", TODAY]
-    done = subprocess.run(command, stdin=theirs, stderr=theirs, stdout=subprocess.PIPE, timeout=60)
-    shown = os.read(ours, 4096)
+    with (
+        open(theirs, encoding="utf-8") as keyboard,
+        open(os.dup(theirs), "w", encoding="utf-8") as screen,
+        mock.patch.multiple(sys, stdin=keyboard, stderr=screen),
+    ):
+        code = main(["fix", "--improve", "--quiet", "--as-of", TODAY])
+        screen.flush()
+        shown = os.read(ours, 4096)
     os.close(ours)
-    os.close(theirs)
-    assert (done.returncode, len(server.requests)) == (0 if sent else 2, sent)
+    assert (code, len(server.requests)) == (0 if sent else 2, sent)
     assert (b"Estimate: 2 requests" in shown) == (count > 20)
 
 

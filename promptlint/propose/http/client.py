@@ -201,8 +201,8 @@ class Client:
         return _RetryableError(ApiError(message, status), wait)
 
     def _describe(self, response: httpx.Response, body: dict[str, Any] | None) -> str:
-        said = _dig(body, "error", "message") or _dig(body, "error") or _dig(body, "message")
-        said = said or (body and (body.get("detail") or body.get("message")))  # As in FastAPI.
+        other = body and (body.get("message") or body.get("detail"))
+        said = _dig(body, "error", "message") or _dig(body, "error") or other
         status = f"{self.connection.host} answered {response.status_code}"
         if request_id := response.headers.get("request-id") or response.headers.get("x-request-id"):
             status += f" (request {self.quote(request_id)})"
