@@ -61,6 +61,7 @@ def test_options_from_elsewhere_cannot_hold_an_effort_for_a_certain_model(projec
     after, _ = moved(project, OPENAI + f'{CHAT}(model="gpt-4o", **options)', *JANUARY)
     assert after.endswith(f"**options, {OFF})")
     text = f'{OPENAI}def ask(model="gpt-4o", **options):\n    {CHAT}(model=model, **options)'
+    text += '\nask(name, reasoning_effort="low")'
     after, left = moved(project, text, *JANUARY)
     assert after == text.replace("gpt-4o", "gpt-6-luna")
     assert ("Set the effort to `none`" in left[0], left[1]) == (True, "    a.py:4")

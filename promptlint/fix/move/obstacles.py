@@ -11,9 +11,10 @@ from promptlint.formats.ids import is_id, is_test_or_record
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted
 from promptlint.rules import Request
-from promptlint.source.edits import RemoveKey
+from promptlint.source.edits import RemoveKey, ReplaceText
 from promptlint.source.file import Source, Span
 from promptlint.source.files import Files
+from promptlint.source.tree import Scalar
 from promptlint.syntax import TYPESCRIPT_SUFFIXES
 from promptlint.workspace.config import Config
 from promptlint.workspace.repository import repository_at
@@ -51,15 +52,27 @@ class Obstacles:
         return _ALIASED if (text.node.source.path, text.node.start) in self._aliased else ""
 
     def to_fix(self, finding: Finding) -> str:
-        """Why a key must stay in a file that the team's own code loads; empty if it need not."""
-        edits = finding.repair.edits if finding.repair else ()
+        """Why a key must stay, for code that is not followed; empty if it need not."""
         prompts = self._linted.loaded.prompts
-        if any(prompt.runtime.known or prompt.runtime.program for prompt in prompts):
-            return ""
-        for key in (edit.node.value for edit in edits if isinstance(edit, RemoveKey)):
-            if reader := self._reader_of(key):
-                return f"{reader} reads `{key}`, and may fail without it. Remove it from both"
+        is_own_layout = not any(each.runtime.known or each.runtime.program for each in prompts)
+        for edit in finding.repair.edits if finding.repair else ():
+            if not isinstance(edit, RemoveKey | ReplaceText):
+                continue
+            key = edit.node
+            if reader := self._reader_of(key.value) if is_own_layout else self._importer_of(key):
+                return f"{reader} reads `{key.value}`, and may fail without it. Change both by hand"
         return ""
+
+    def _importer_of(self, key: Scalar) -> str | None:
+        """A notebook or a component that imports a program's module, and names its key."""
+        call = key.sent_at
+        if call is None or (call.source is key.source and call.start <= key.start < call.end):
+            return None
+        stem, suffix = os.path.splitext(os.path.basename(key.source.path))
+        imports = rf"\b(?:import|from)\b.*\b{re.escape(stem)}\b"
+        suffixes = (".ipynb",) if suffix == ".py" else (".vue", ".svelte", ".astro")
+        others = (s for s in self._programs_with(key.value, suffixes) if s.path != call.source.path)
+        return next((each.path for each in others if re.search(imports, each.text)), None)
 
     def _reader_of(self, key: str) -> str | None:
         """A Python program that takes the key with `[]`, or names this file and takes it by `.`."""

@@ -43,8 +43,12 @@ class Step(NamedTuple):
         else:
             is_moved = _names_a_model(self.written) or goes_to_its_vendor(self.written)
         request = self.judged if is_moved else self.written
-        is_on_old_model = known_model(request) == known_model(self.origin)
-        return request if is_on_old_model else _past_gateway(request)
+        if known_model(request) == known_model(self.origin):
+            return request
+        # Rules report a computed value only in a move, and that goes on after the id is replaced.
+        if any(entry.value.dynamic for entry in request.call.parameters.values()):
+            request = request._replace(migrating=True)
+        return _past_gateway(request)
 
     def id_change(self) -> Finding:
         """The replacement of the id. If the finding has no fix, its `help` says why."""

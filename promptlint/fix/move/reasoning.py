@@ -13,12 +13,17 @@ from promptlint.rules import Problem, Request
 from promptlint.rules.base import unsafe_fix
 from promptlint.rules.fields import head
 from promptlint.source.edits import AddKey, Edit
+from promptlint.source.files import Files
 from promptlint.source.tree import Mapping
+from promptlint.syntax import PROGRAM_SUFFIXES
+from promptlint.workspace.repository import repository_at
 
 REASONING_OFF = "reasoning-off"
 """Stands for a rule's id in the findings made here, which `check` never reports."""
-_SAMPLING_RULE = "sampling-unsupported"
+SAMPLING_RULE = "sampling-unsupported"
 _EFFORTS = ("reasoning_effort", "reasoning", "output_config", "thinking")
+_EFFORT_WORDS = ("reasoning_effort", "reasoningEffort", "effort")
+_OPTION_FILES = (*PROGRAM_SUFFIXES, ".yaml", ".yml", ".toml", ".json")
 
 
 def turn_reasoning_off(plan: Plan) -> Iterator[Finding]:
@@ -38,7 +43,7 @@ def keeping_settings(plan: Plan, findings: list[Finding]) -> list[Finding]:
     calls = (step.written.call for step in steps if starts_to_reason(plan, step))
     keys = (entry.key.site for call in calls for entry in call.parameters.values())
     kept = {(key.source.path, key.line) for key in keys}
-    return [f for f in findings if not (f.rule == _SAMPLING_RULE and (f.path, f.line) in kept)]
+    return [f for f in findings if not (f.rule == SAMPLING_RULE and (f.path, f.line) in kept)]
 
 
 def starts_to_reason(plan: Plan, step: Step) -> bool:
@@ -61,7 +66,8 @@ def starts_to_reason(plan: Plan, step: Step) -> bool:
 
 
 def _sets_effort(request: Request) -> bool:
-    return any(name in request.call.parameters for name in _EFFORTS)
+    entries = filter(None, map(request.call.parameters.get, _EFFORTS))
+    return any(entry.key.certainty != "one-of" for entry in entries)
 
 
 def _edit(plan: Plan, step: Step) -> Edit | None:
@@ -74,4 +80,11 @@ def _edit(plan: Plan, step: Step) -> Edit | None:
     if call.conditional or plan.other_models(step):
         return None  # A model that does not reason refuses any effort, even `none`.
     # For that reason the options that the old model took from elsewhere cannot hold one.
-    return call.adding("reasoning_effort", "none", is_absent=is_certain)
+    is_absent = is_certain or (call.open and not _is_effort_named(plan))
+    return call.adding("reasoning_effort", "none", is_absent)
+
+
+def _is_effort_named(plan: Plan) -> bool:
+    """Whether any code or settings of the repository name an effort, which a call may be passed."""
+    files = Files(repository_at(plan.linted.loaded.file.root, plan.linter.config))
+    return any(files.mentioning(word, _OPTION_FILES) for word in _EFFORT_WORDS)

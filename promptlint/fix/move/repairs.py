@@ -1,5 +1,6 @@
 """What a move breaks: the findings that a file has on the new model, and not on the old one."""
 
+from promptlint.fix.move.obstacles import Obstacles
 from promptlint.fix.move.plan import Plan, plan_move
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import MAX_FINDINGS_PER_RULE, Linted, Linter
@@ -37,7 +38,8 @@ def joint_fixes(plan: Plan) -> list[tuple[Finding, frozenset[str]]]:
     joint = list(plan.linted.joint_fixes)
     if joint and running != plan.linted.requests:
         joint = list(plan.linter.run_rules(plan.linted.loaded, running).joint_fixes)
-    findings = fixable(plan, [finding for finding, _ in joint])
+    obstacles = Obstacles(config, plan.linted)
+    findings = fixable(plan, [finding for finding, _ in joint if not obstacles.to_fix(finding)])
     if config.old_models or plan.linted.loaded.file.related_to:
         findings = caused(plan, findings, on_old_models(plan))
     return [each for each in joint if each[0] in findings and not config.excludes(each[0].path)]

@@ -8,7 +8,7 @@ from promptlint.catalog.hosts import TITLES
 from promptlint.fix.move import repairs, topics
 from promptlint.fix.move.callers import forwarded_keywords
 from promptlint.fix.move.plan import Plan, Step, known_model
-from promptlint.fix.move.reasoning import starts_to_reason
+from promptlint.fix.move.reasoning import SAMPLING_RULE, starts_to_reason
 from promptlint.fix.move.topics import Reminder
 from promptlint.formats.calls import SAMPLING
 from promptlint.formats.code.requirements import Installed
@@ -83,7 +83,14 @@ def review_file(plan: Plan) -> Review:
 def _refusals(plan: Plan, reminders: list[Reminder]) -> Iterator[Reminder]:
     """The faults that the move has caused, and has not repaired."""
     prefills = {(each.path, each.line) for each in reminders if each.topic == topics.PREFILL}
-    findings = (f for f in repairs.findings_on(plan, plan.running()) if f.severity != "note")
+    running = plan.running()
+    # A computed temperature is only a note, as is one that Gemini ignores.
+    is_ignored = any(each.model and each.model.sampling == "ignored" for each in running)
+    findings = (
+        found
+        for found in repairs.findings_on(plan, running)
+        if found.severity != "note" or (found.rule == SAMPLING_RULE and not is_ignored)
+    )
     faults = [finding for finding in findings if all_rules()[finding.rule].family == "request"]
     for fault in repairs.caused(plan, faults, repairs.on_old_models(plan)):
         if (fault.path, fault.line) not in prefills:

@@ -102,6 +102,10 @@ class CodePlan(Plan):
             _check_type(mapping, [expr.name, value])
             is_shorthand = entry.end == expr.end
             yield Cut(expr.start, expr.end, f"{value}: {expr.name}" if is_shorthand else value)
+        elif expr.kind == "member":
+            _check_renaming(expr, value)
+            start = expr.start + expr.text.rindex(expr.name)
+            yield Cut(start, start + len(expr.name), value)
         elif type(value) is str and len(expr.pieces) == 1 and isinstance(node, Scalar):
             yield from self._replace_text(node, [Cut(0, len(node.value), value)])
         else:
@@ -207,6 +211,20 @@ class CodePlan(Plan):
 
 def _insertion(offset: int, text: str) -> Cut:
     return Cut(offset, offset, text)
+
+
+def _check_renaming(key: Expr, name: str) -> None:
+    """An assigned key is renamed only if nothing else can give its mapping either of the names."""
+    symbol = symbol_of(key.parts[0])
+    mapping = symbol.targets[0].assigned if symbol and len(symbol.targets) == 1 else None
+    if not (symbol and mapping and mapping.bare.kind == "mapping"):
+        raise EditError("the mapping that gets the key is not written out")
+    keys = list(map(key_of, mapping.bare.parts))
+    members = [e.parent for e in symbol.reads if e.parent and e.parent.kind == "member"]
+    keys += (each.name for each in members if each is not key)
+    if not {"", key.name, name, "update", "setdefault"}.isdisjoint(keys):
+        raise EditError("the mapping may get the key in another place too")
+    _check_type(mapping.bare, [key.name, name])
 
 
 def _check_type(mapping: Expr, keys: list[str]) -> None:

@@ -71,9 +71,19 @@ class WrittenTree:
             part = pending.pop()
             if _is_literal(part):
                 node.items.append(self._node(part))
+            elif _is_assigned_key(part):
+                key = Scalar(*part.span, part.name, "code")
+                self.expressions[key] = part
+                node.items.append(key)
             else:
                 pending += reversed(part.parts)
         return node
+
+
+def _is_assigned_key(expr: Expr) -> bool:
+    """Whether it is the `options["key"]` or `options.key` that an assignment sets."""
+    is_named = expr.kind == "member" and len(expr.parts) == 1 and expr.parts[0].kind == "name"
+    return is_named and bool(expr.name) and expr.assigned is not None
 
 
 def _is_literal(expr: Expr) -> bool:

@@ -67,7 +67,9 @@ class Plan(ABC):
         if place.parent is None or not (
             place.is_key if is_key else not isinstance(place.parent, Mapping)
         ):
-            raise EditError("it is not a key" if is_key else "it is not an item of a list")
+            raise EditError(
+                "the key is not written in a mapping" if is_key else "it is not an item of a list"
+            )
         self.entries.setdefault(place.parent, EntryChanges()).removed.add(place.position)
 
     @abstractmethod

@@ -16,7 +16,8 @@ _OPENAI_CLIENT = r"(?:npm:|jsr:@openai/|https://\S+/)?openai\b.*"
 _CHAT_METHOD = rf"\.chat\.completions{RAW}\.(?:create|parse|stream|runTools)"
 _RESPONSES_METHOD = rf"\.responses{RAW}\.(?:create|parse|stream)"
 _OTHER_METHOD = (
-    r"\.(?:(?:embeddings|completions|moderations|audio\.\w+)\.create|images\.(?:generate|edit))"
+    r"\.(?:(?:embeddings|completions|moderations|audio\.\w+|fine_?[tT]uning\.jobs)\.create"
+    r"|images\.(?:generate|edit))"
 )
 _TO_CHAT = Route(CHAT, host="openai", strict=("response_format",))
 _TO_RESPONSES = Route(RESPONSES, host="openai", strict=("text_format", "text.format"))
