@@ -57,17 +57,18 @@ class Collector:
         if not subjects:
             return
         context = self.settings.context
-        rules = self.settings.rules(kind, self.languages)
-        if only:
-            rules = [rule for rule in rules if rule.family in only or rule.id in only]
+        exhausted: set[str] = set()
         for subject in subjects:
             apis = subject.apis if isinstance(subject, Request) else None
+            rules = self.settings.rules(kind, self.languages, apis)
+            if only:
+                rules = [rule for rule in rules if rule.family in only or rule.id in only]
+            if exhausted:
+                rules = [rule for rule in rules if rule.id not in exhausted]
             for rule in rules:
-                if rule.apis and apis is not None and rule.apis.isdisjoint(apis):
-                    continue
                 for problem in rule.check(subject, context):
                     if self.counts.get(rule.id, 0) >= self.limit:
-                        rules = [other for other in rules if other is not rule]
+                        exhausted.add(rule.id)
                         break
                     self.add(rule, problem, subject)
 

@@ -48,18 +48,25 @@ class Settings:
             values.get("strict", False),
         )
         self._last_first = layers[::-1]
-        self._rules: dict[tuple[type, frozenset[str]], list[Rule[Any]]] = {}
+        self._rules: dict[object, list[Rule[Any]]] = {}
 
     def rules(
-        self, subject: type[_Subject], languages: frozenset[str] = frozenset()
+        self,
+        subject: type[_Subject],
+        languages: frozenset[str] = frozenset(),
+        apis: frozenset[str] | None = None,
     ) -> list[Rule[_Subject]]:
-        """The enabled rules for a class of subject, in a file with these syntaxes."""
-        rules = self._rules.get((subject, languages))
+        """The enabled rules for a class of subject, in a file with these syntaxes.
+
+        With `apis`, only those that are true of one of these APIs, or of any request.
+        """
+        rules = self._rules.get((subject, languages, apis))
         if rules is None:
-            rules = self._rules[subject, languages] = [
+            rules = self._rules[subject, languages, apis] = [
                 rule
                 for rule in all_checks()
                 if subject in rule.subjects and rule.language in (None, *languages)
+                if apis is None or not rule.apis or rule.apis & apis
                 if self.enables(rule)
             ]
         return rules

@@ -214,9 +214,8 @@ def mistaken_tag(prompt: Prompt, context: Context) -> Iterator[Problem]:
         system: !env VOICE
         messages: [{role: user, content: Name three rivers.}]
     """
-    text = prompt.node.source.text
-    may_have_tag = re.compile(_TAG).search(text, prompt.node.start, prompt.node.end)
-    for node in prompt.node.walk() if may_have_tag else ():
+    written = prompt.node.span.text
+    for node in prompt.node.walk() if "!" in written and re.search(_TAG, written) else ():
         if not node.tag or not isinstance(node, Scalar) or node.tag == INCLUDE_TAG:
             continue
         if re.fullmatch(r"\S+\.\w+", node.value) and near_miss(node.tag, [INCLUDE_TAG]):
