@@ -205,7 +205,7 @@ def test_a_silent_server_times_out(ask, monkeypatch):
 
 
 def test_a_reply_is_bounded_in_size(server, ask):
-    server.script(Response(b": filler\n" * 2_000_000))
+    server.script(Response((b":" * 9_000 + b"\n") * 2_000))
     with pytest.raises(ApiError, match="is over 16 MiB"):
         ask()
 
