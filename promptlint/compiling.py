@@ -2,9 +2,9 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from promptlint.compile.module import SUFFIXES, code_of, module_of
+from promptlint.compile.module import SUFFIXES, checksum, code_of, module_of
 from promptlint.errors import PromptlintError
 from promptlint.fix.changes import FileChange
 from promptlint.formats.base import DATA_SUFFIXES
@@ -23,11 +23,19 @@ from promptlint.workspace.repository import repository_at
 
 
 def compile_files(
-    linter: Linter, paths: Sequence[str], output: str, api: str, notify: Callable[[str], None]
+    linter: Linter,
+    paths: Sequence[str],
+    output: str,
+    api: str | None,
+    notify: Callable[[str], None],
 ) -> tuple[FileChange, int]:
-    """The change that writes the module, and the number of its functions."""
+    """The change that writes the module, and the number of its functions.
+
+    With no `api`, a module that is there keeps its own.
+    """
     file = virtual_file(output, linter.config)
     old, header = existing_module(file)
+    api = api or (header or Header(())).api
     files = Files(repository_at(file.root, linter.config), origin=file.path)
     sources = list(_sources(linter, paths, notify))
     if not sources:
@@ -49,7 +57,24 @@ def compile_files(
                 )
     commonjs = header.commonjs if header else is_commonjs(files, file.path)
     change = module_change(file, old, Header((), api, commonjs), sources)
+    for loss in _losses(change, files):
+        notify(f"warning: {file.path}: {loss}")
     return change, sum(len(renderable_prompts(linted)) for linted in sources)
+
+
+def _losses(change: FileChange, files: Files) -> Iterator[str]:
+    """What the old module had, and a program may miss in the new one."""
+    old, new, path = find_header(change.old), find_header(change.new), change.file.path
+    if old is None or new is None:
+        return
+    dropped = (files.beside(path, name) for name in old[0].sources if name not in new[0].sources)
+    if names := list(filter(files.is_file, dropped)):
+        yield (
+            f"It no longer has the functions of {either(names, 'and')}. To keep them, compile "
+            "again and name all of its prompt files."
+        )
+    if checksum(path, change.old.text[old[1].end :]) not in (old[0].checksum, new[0].checksum):
+        yield "It was edited by hand, and those edits are gone."
 
 
 def is_commonjs(files: Files, path: str) -> bool:

@@ -1,6 +1,7 @@
 """`promptlint compile`."""
 
 import click
+from click.core import ParameterSource
 
 from promptlint.cli.options import api_option, config_option
 from promptlint.cli.output import emit, notice, stdout_encoding
@@ -37,7 +38,9 @@ def command(paths: tuple[str, ...], output: str, api: str, config: str | None) -
     from promptlint.fix.changes import write_whole
 
     linter = Linter(Config({"base": "none"}, path=config))
-    change, number = compile_files(linter, named_paths(paths), output, api, notice)
+    origin = click.get_current_context().get_parameter_source("api")
+    chosen = None if origin is ParameterSource.DEFAULT else api
+    change, number = compile_files(linter, named_paths(paths), output, chosen, notice)
     path, functions = change.file.path, plural(number, "function")
     if change.old.text == change.new.text:
         said = f"{path} is up to date, with {functions}."

@@ -29,7 +29,7 @@ _PATCH = "extract"
     "folder",
     metavar="DIR",
     type=click.Path(file_okay=False, readable=False),
-    help="Where the prompt files go.  [default: prompts, at the repository's root]",
+    help="Where the prompt files go.  [default: prompts or else prompt_files, at the root]",
 )
 @click.option(
     "--module",

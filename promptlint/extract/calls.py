@@ -41,10 +41,13 @@ def is_converted(argument: Argument, language: str) -> bool:
 def call_code(site: Site, callee: str, language: str, code_of: CodeOf) -> str:
     module, start = site.expr.module, site.expr.start
     is_python, source = module.dialect.is_python, module.source
+    step, newline = _indentation(source.text, is_python), source.newline
     arguments = []
     for argument in site.arguments:
         value = argument.value
         code = code_of(value.expr.start, value.end)
+        if value.expr.span.line == site.expr.span.line and not _has_long_string(value):
+            code = re.sub(r"\n(?![\r\n])", f"\n{step}", code)  # It moves to a line of its own.
         code = f"({code})" if is_sequence(value.expr) else code
         if is_converted(argument, language):
             code = _as_text(value, code)
@@ -59,10 +62,15 @@ def call_code(site: Site, callee: str, language: str, code_of: CodeOf) -> str:
     if not listed or (len(f"{line}{callee}({listed}){after}") <= _WIDTH and "\n" not in listed):
         return f"{callee}({listed})"
     margin = line[: len(line) - len(line.lstrip())]
-    step, newline = _indentation(source.text, is_python), source.newline
     lines = "".join(f"{newline}{margin}{step}{argument}," for argument in arguments)
     opening, closing = ("(", ")") if is_python else ("({", "})")
     return f"{callee}{opening}{lines}{newline}{margin}{closing}"
+
+
+def _has_long_string(value: Computed) -> bool:
+    """Whether a line break in a value's code may be a part of some text."""
+    inner = (each for each in effects.descendants(value.expr) if each.kind == "string")
+    return value.end > value.expr.end or any("\n" in each.text for each in inner)
 
 
 def _as_text(value: Computed, code: str) -> str:

@@ -12,12 +12,14 @@ from promptlint.extract.draft import Argument, Computed, Draft, Site
 from promptlint.extract.naming import variable_name
 from promptlint.extract.strings import comment_lines, lost_comments, without_brackets
 from promptlint.formats.ids import is_test_or_record
+from promptlint.formats.names import suffix_of
 from promptlint.source.cuts import Cut
-from promptlint.source.files import has_word
+from promptlint.source.files import Files, has_word
 from promptlint.syntax.code.expressions import Expr, Module, Symbol, call_of, key_of
 from promptlint.values.modules import Modules, stem_of
 
 _IMPORTED = r"\w++(?:\s++as\s++\w++)?"
+_OTHER_USERS = (".ipynb", ".pyi", ".yaml", ".yml", ".toml", ".json")
 _LOOKS_UP_NAMES = r"\b(?:globals|locals|vars|eval|exec|import_module|__import__)\(|sys\.modules"
 
 
@@ -70,6 +72,8 @@ def _pieces(template: str) -> list[str | _Field] | None:
     except ValueError:
         return None
     fields = {piece for piece in pieces if isinstance(piece, _Field)}
+    if automatic and automatic < sum(isinstance(p, _Field) and p.key.isdigit() for p in pieces):
+        return None  # Python refuses `{}` beside `{0}`.
     return pieces if len(fields) == len({field.key for field in fields}) else None
 
 
@@ -144,6 +148,9 @@ def _uses(whole: Expr, modules: Modules) -> tuple[list[Expr], list[tuple[Module,
     cut = _removal(assignment)
     home = (symbol.scope.owner or module.root).text
     is_all = _count(home, symbol.name) == len(symbol.reads) + 1
+    block = assignment.parent and assignment.parent.parent
+    if block and block is not module.root and len(block.parts) == 1:
+        return None  # It would leave its block empty.
     if cut is None or not is_all or re.search(_LOOKS_UP_NAMES, home) or assignment.branch:
         return None
     uses, cuts = list(symbol.reads), [(module, cut)]
@@ -160,13 +167,10 @@ def _other_uses(
 ) -> tuple[list[Expr], list[tuple[Module, Cut]]] | None:
     """None unless every mention of a constant in another file is an import of it, or a read."""
     module, name = symbol.scope.module, symbol.name
-    stem = re.escape(stem_of(module))
-    for _, code in modules.mentioning(stem_of(module), module):
-        if re.search(
-            rf"\b(?:getattr|vars|dir|getmembers)\([\w.]*\b{stem}\b|{stem}\.__dict__", code
-        ):
-            return None
-    if modules.files.mentioning(name, (".ipynb", ".pyi", ".yaml", ".yml", ".toml", ".json")):
+    if _is_searched(module, modules) or modules.files.mentioning(name, _OTHER_USERS):
+        return None
+    files = modules.files
+    if any(has_word(code, name) for code in files.remember(_scripts, lambda: _scripts(files))):
         return None
     uses: list[Expr] = []
     cuts: list[tuple[Module, Cut]] = []
@@ -189,6 +193,26 @@ def _other_uses(
         uses += reads
         cuts += ((other, cut) for cut in imports if cut)
     return uses, cuts
+
+
+def _scripts(files: Files) -> list[str]:
+    """The code of the repository's scripts whose names have no suffix."""
+    names = (name for name in files.glob(files.root, "**/*") if not suffix_of(name))
+    sources = (files.read(files.join(files.root, name)) for name in names)
+    return [source.text for source in sources if source and source.text.startswith("#!")]
+
+
+def _is_searched(module: Module, modules: Modules) -> bool:
+    """Whether another program may look a module's names up at run time."""
+    stem = re.escape(stem_of(module))
+    for _, code in modules.mentioning(stem_of(module), module):
+        names = "|".join([stem, *re.findall(rf"\b{stem} +as +(\w++)", code)])
+        searches = rf"\b(?:getattr|vars|dir|getmembers)\([\w.]*\b(?:{names})\b"
+        if re.search(rf"{searches}|\b(?:{names})\.__dict__", code):
+            return True
+    place = "|".join([stem, *map(re.escape, module.source.path.split("/")[-2:-1])])
+    codes = (code for _, code in modules.mentioning("import_module", module))
+    return any(re.search(rf"""["'.](?:{place})\b""", code) for code in codes)
 
 
 def _count(code: str, name: str) -> int:

@@ -1,18 +1,27 @@
 """What Python's and JavaScript's ways of importing a compiled module have in common."""
 
+import posixpath
 import re
 from typing import NamedTuple
 
 from promptlint.extract.draft import LeftError
 from promptlint.source.cuts import Cut
+from promptlint.source.files import Files
+from promptlint.syntax import TYPESCRIPT_SUFFIXES
 from promptlint.syntax.code.expressions import Expr, Module
-from promptlint.values.modules import Modules
 
-_LOADING = (
-    r"\b(?:listdir|iterdir|scandir|r?glob|iter_modules|walk_packages|readdir|readdirSync)\(",
-    r"""\b(?:import_module|load_extension|__import__|spec_from)|\b(?:require|import)\((?!["'])""",
+_PROGRAMS = (".py", *TYPESCRIPT_SUFFIXES)
+_LISTING = (
+    r"\b(?:listdir|iterdir|scandir|walk|r?glob|iter_modules|walk_packages|readdir)(?:Sync)?\("
 )
-_FILE_HEADER = r"(?is)#!|#.*coding[:=]|///|// *@|.*(?:copyright|licen[sc]e|eslint-disable\s|@flow)"
+_OWN_FOLDER = r"\(__path__|\(__dirname\)|dirname\(__file__\)\)|__file__\)\.parent\.(?:glob|iter)"
+_IMPORTING = (
+    r"""\b(?:import_module|load_extension|__import__|spec_from)|\b(?:require|import)\((?!["'])"""
+)
+_FILE_HEADER = (
+    r"(?is)#!|#.*coding[:=]|///|// *@"
+    r"|.*(?:copyright|licen[sc]e|eslint-disable\s|@flow|\w\.(?:py|[cm]?[jt]sx?)\b)"
+)
 
 
 class Link(NamedTuple):
@@ -32,11 +41,25 @@ def free_name(program: Module, *names: str) -> str:
     return next(n for n in choices if not any(e.kind == "name" for e in program.named(n)))
 
 
-def is_loaded_whole(folder: str, program: Module, modules: Modules) -> bool:
-    """Whether some program may import every file in a folder of this name, as its plug-ins."""
-    named = rf"""["'/]{re.escape(folder)}["'/]|\b{re.escape(folder)}\.__path__"""
-    codes = (code for _, code in modules.mentioning(folder, program)) if folder else ()
-    return any(all(re.search(sign, code) for sign in (named, *_LOADING)) for code in codes)
+def texts_with(files: Files, word: str, suffixes: tuple[str, ...] = _PROGRAMS) -> list[str]:
+    """The text of each file that holds a word."""
+    return [source.text for source in map(files.read, files.mentioning(word, suffixes)) if source]
+
+
+def code_that_lists(files: Files, folder: str) -> list[str]:
+    """The programs that may go through all of a folder's files, and so would meet a new one."""
+    name = posixpath.basename(folder)
+    named = rf"""["'/]{re.escape(name)}["'/]|\b{re.escape(name)}\.__path__"""
+    codes = [code for code in texts_with(files, name) if re.search(named, code)]
+    for index in ("__init__.py", "index.js", "index.ts"):
+        source = files.read(files.join(folder, index))
+        codes += [source.text] if source and re.search(_OWN_FOLDER, source.text) else []
+    return [code for code in codes if re.search(_LISTING, code)]
+
+
+def is_loaded_whole(files: Files, folder: str) -> bool:
+    """Whether some program may import every file in a folder, as its plug-ins."""
+    return any(re.search(_IMPORTING, code) for code in code_that_lists(files, folder))
 
 
 def imports_in(statement: Expr) -> list[Expr]:

@@ -18,10 +18,16 @@ _FILLER = frozenset(
     | {"str", "string", "self", "this", "lines", "parts", "get", "build", "make", "init", "main"}
     | {"post", "handler", "index", "route", "page", "src", "app", "lib", "api", "utils", "const"}
     | {"response", "result", "res", "completion", "payload", "body", "data", "run", "call"}
+    | {"to"}
 )
 _ROLES = frozenset(
     {"system", "sys", "user", "human", "assistant", "instruction", "instructions", "base", "full"}
     | {"final", "default", "description", "input", "query", "context", "question", "role"}
+)
+# Words that say too little to be a name by themselves.
+_VAGUE = frozenset(
+    {"create", "generate", "format", "render", "handle", "process", "analyze", "invoke", "send"}
+    | {"chat", "test", "custom", "enhanced", "extra", "first", "next", "prefix", "suffix"}
 )
 _EMPTY = frozenset(
     {"your", "this", "that", "these", "with", "from", "have", "will", "must", "should", "please"}
@@ -100,9 +106,13 @@ def _names_of(path: str, route: str) -> list[str]:
         is_telling = any(word.isalpha() and word not in _ROLES for word in words)
         if new and is_telling and words[0].isidentifier():
             names.append(words)
-    names = [each for each in names if len(each) > 1] or names
+    names = [each for each in names if each[1:] or _stands_alone(each[0])] or names
     fallback = [word for word in (*words, "prompt") if word.isalpha()]
     return ["_".join(each) for each in names or [fallback]]
+
+
+def _stands_alone(word: str) -> bool:
+    return len(word) > 3 and word not in _VAGUE
 
 
 def variable_name(expr: Expr, before: str, is_taken: Callable[[str], bool]) -> str:

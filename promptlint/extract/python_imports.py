@@ -20,13 +20,17 @@ from promptlint.extract.imports import (
     free_name,
     imports_in,
     is_loaded_whole,
+    texts_with,
 )
 from promptlint.source.cuts import Cut
 from promptlint.syntax.code.expressions import Expr, Module
 from promptlint.values.modules import Modules, stem_of
 
 _NAME = "compiled_prompts"
-_MAIN = r"""(?m)^if +(?:__name__ *== *["']__main__|["']__main__["'] *==)"""
+_MAIN = r"""(?m)\A#!|^if +(?:__name__ *== *["']__main__|["']__main__["'] *==)"""
+_DEFINITION = r"(?:async +)?def |class |@"
+_WITH_COMMANDS = (".md", ".sh", ".yml", ".yaml", ".toml", "dockerfile", "procfile", "makefile")
+_LOADS_A_PATH = r"\b(?:spec_from_file_location|SourceFileLoader|run_path|exec|Page)\("
 
 Path = tuple[str, ...]
 """The names that lead to a folder or a module from the repository's root."""
@@ -38,7 +42,7 @@ def link(
     """`wanted` is the module that the user names, and `planned` are those of other programs."""
     home = _Home(program, modules, first_use)
     target = home.path_of(wanted) if wanted else home.default_module(planned)
-    path = modules.files.join(modules.files.root, *target) + ".py"
+    path = home.path(target) + ".py"
     stem = target[-1]
     for imported in home.imports:
         if home.names(imported, target) and (name := bound_name(imported)):
@@ -62,11 +66,12 @@ class _Home:
         """The outermost package around it, if it imports from that by name."""
         self._importers = set(self._ways_imported())
         self._is_relative = any(each.route[0].startswith(".") for each in self.imports)
-        is_run = re.search(_MAIN, program.code.text) or self._own[-1] == "__main__"
         self._is_member = (
             self._is_relative
             or self._own[-1] == "__init__"
-            or (bool(self._importers) and self._folder not in self._importers and not is_run)
+            or (
+                bool(self._importers) and self._folder not in self._importers and not self._is_run()
+            )
         )
         """Whether it is only ever loaded as a part of a package."""
 
@@ -78,14 +83,18 @@ class _Home:
         """One module serves a whole package. A script has one beside it."""
         in_package = self._top or self._is_member
         folder = (self._top or self._package()) if in_package else self._script_folder()
-        if folder and is_loaded_whole(folder[-1], self._program, self._modules):
+        if folder and is_loaded_whole(self._files, self.path(folder)) and not self._ships(folder):
             folder = folder[:-1]
         elif in_package:
             return (*folder, _NAME)
         # Two modules of one name, outside any package, would take each other's place.
         paths = {*planned, *self._files.ending_in(f"{_NAME}.py")}
         others = {self.path_of(path)[:-1] for path in paths if path.endswith(f"{_NAME}.py")}
-        if not folder or folder in others or not others:
+        if not folder:
+            codes = texts_with(self._files, _NAME, (".py",)) if () not in others else []
+            is_taken = any(re.search(rf"(?m)^ *+import {_NAME}\b", code) for code in codes)
+            return ("root_prompts" if is_taken else _NAME,)
+        if not others or (folder in others and () not in others):
             return (*folder, _NAME)
         return (*folder, re.sub(r"\W|^(?=\d)", "_", f"{folder[-1]}_prompts").lower())
 
@@ -106,6 +115,7 @@ class _Home:
         if self._is_member and _is_within(target, package):
             return [self._relative(target, alias)]
         if not self._top and not self._is_member and _is_within(target, self._script_folder()):
+            self._refuse_loading_by_path()
             plain = _absolute(target[len(self._script_folder()) :], alias)
             if self._is_script():
                 return [plain]
@@ -126,13 +136,42 @@ class _Home:
     def insertion(self, lines: list[str]) -> Cut:
         last = next((each for each in reversed(self._statements) if _is_opening(each)), None)
         if last is None:
-            is_definition = re.match(r"(?:async +)?def |class |@", self._program.root.parts[0].text)
+            is_definition = re.match(_DEFINITION, self._program.root.parts[0].text)
             return at_the_top(self._program, [*lines, *[""] * (2 if is_definition else 1)])
         is_grouped = len(lines) == 1 and any(map(self._is_local, imports_in(last)))
         return below(last, lines if is_grouped else ["", *lines])
 
+    def path(self, names: Path) -> str:
+        return self._files.join(self._files.root, *names)
+
+    def _is_run(self) -> bool:
+        """Whether its code, or a command in the repository, shows that it is run as a script."""
+        name = f"{self._own[-1]}.py"
+        command = rf"\b(?:python[\d.]*+|run)\W++[\w./-]*?\b{re.escape(name)}"
+        if name == "__main__.py" or re.search(_MAIN, self._program.code.text):
+            return True
+        return any(re.search(command, t) for t in texts_with(self._files, name, _WITH_COMMANDS))
+
+    def _ships(self, package: Path) -> bool:
+        """Whether a package is installed, so that a module outside it would be left behind."""
+        top = package[:-2] if package[-2:-1] == ("src",) else package[:-1]
+        names = ("pyproject.toml", "setup.py", "setup.cfg")
+        found = (self._files.read(self.path((*top, name))) for name in names)
+        return any(source and package[-1] in source.text.replace("-", "_") for source in found)
+
+    def _refuse_loading_by_path(self) -> None:
+        """A file that is loaded by its path has neither a package nor its own folder to import."""
+        if not self._folder or self._imports_a_neighbour():
+            return
+        name = f"{self._own[-1]}.py"
+        for path, code in self._modules.mentioning(name, self._program):
+            is_named = re.search(rf"""["'/]{re.escape(name)}["']""", code)
+            is_apart = self.path_of(path)[:-1] != self._script_folder()
+            if is_named and is_apart and re.search(_LOADS_A_PATH, code):
+                raise LeftError(f"{path} may load its program by path, and an import would fail")
+
     def _exists(self, path: Path) -> bool:
-        name = self._files.join(self._files.root, *path)
+        name = self.path(path)
         return self._files.is_file(f"{name}.py") or self._files.is_folder(name)
 
     def _roots_of(self, imported: Expr) -> list[Path]:
@@ -144,7 +183,7 @@ class _Home:
         return [
             folder
             for folder in folders
-            if self._files.is_file(self._files.join(self._files.root, *folder, f"{names[0]}.py"))
+            if self._files.is_file(self.path((*folder, f"{names[0]}.py")))
             or self._exists((*folder, *names[:2]))
         ]
 
@@ -183,11 +222,12 @@ class _Home:
         is_page = self._folder[-1:] == ("pages",) and "streamlit" in self._program.code.text
         return self._folder[:-1] if is_page else self._folder
 
+    def _imports_a_neighbour(self) -> bool:
+        return [self._folder] in map(self._roots_of, self.imports)
+
     def _is_script(self) -> bool:
         """Whether its own folder is certain to be on the path of imports."""
-        if not self._folder or self._script_folder() != self._folder:
-            return True
-        if [self._folder] in map(self._roots_of, self.imports):
+        if not self._folder or self._script_folder() != self._folder or self._imports_a_neighbour():
             return True
         is_package = self._exists((*self._folder, "__init__"))
         is_named = all(map(str.isidentifier, self._own[-2:]))
@@ -204,7 +244,7 @@ class _Home:
         """Importing a module runs the `__init__.py` above it, which may import the program back."""
         for size in range(1, len(target)):
             package = target[:size]
-            source = self._files.read(self._files.join(self._files.root, *package, "__init__.py"))
+            source = self._files.read(self.path((*package, "__init__.py")))
             is_loaded = _is_within(self._own, package) or any(
                 package[-1] in _dotted(imported)[1] for imported in self.imports
             )
@@ -257,7 +297,7 @@ def _is_within(path: Path, folder: Path) -> bool:
 def _opening_statements(program: Module, first_use: int) -> Iterator[Expr]:
     """The statements before the first that needs a prompt, or that defines code which may."""
     for statement in program.root.parts:
-        if statement.end > first_use or re.match(r"(?:async +)?def |class |@", statement.text[:20]):
+        if statement.end > first_use or re.match(_DEFINITION, statement.text[:20]):
             return
         yield statement
 

@@ -10,7 +10,7 @@ from promptlint.errors import PromptlintError
 from promptlint.extract import fills, python_imports, script_imports
 from promptlint.extract.choice import choose, requests_for
 from promptlint.extract.draft import Draft, Left, LeftError
-from promptlint.extract.imports import Link
+from promptlint.extract.imports import Link, code_that_lists
 from promptlint.extract.naming import compact, prompt_names
 from promptlint.extract.programs import (
     Moved,
@@ -68,7 +68,7 @@ class _Planner:
     def __init__(self, linter: Linter, root: str, folder: str | None, module: str | None) -> None:
         self._linter, self._root, self._module = linter, root, module
         self.files = Files(repository_at(root, linter.config))
-        self._folder = folder or self.files.join(self.files.root, "prompts")
+        self._folder = folder or _default_folder(self.files)
 
     def run(self, strings: Sequence[Expr], left: list[Left]) -> Extraction:
         """`strings` are in programs that `self.files` has parsed, outer ones first."""
@@ -119,9 +119,9 @@ class _Planner:
         ]
         links: dict[str, Link] = {}
         sources: dict[str, dict[str, Linted]] = {}
-        for program in sorted(
-            {m for each in moved for m in each.edited}, key=lambda m: m.source.path
-        ):
+        programs = {program.source.path: program for each in moved for program in each.edited}
+        # The outermost program has the first choice of a name for its module.
+        for _, program in sorted(programs.items(), key=lambda p: (p[0].count("/"), p[0])):
             own = [each for each in moved if program in each.programs]
             try:
                 link = self._link(program, own, links) if own else None
@@ -172,6 +172,14 @@ def _leaving(string: Expr, left: list[Left]) -> Iterator[None]:
         yield
     except LeftError as error:
         left.append(Left(string.span, str(error)))
+
+
+def _default_folder(files: Files) -> str:
+    """`prompts`, unless git ignores that folder, or a program reads all that is in it."""
+    usual = files.join(files.root, "prompts")
+    is_ignored = files.exists(files.join(usual, "NAME.prompt.yaml")) is None
+    is_listed = files.is_folder(usual) and code_that_lists(files, usual)
+    return files.join(files.root, "prompt_files") if is_ignored or is_listed else usual
 
 
 def _names_in_use(files: Files) -> set[str]:

@@ -16,6 +16,7 @@ from promptlint.extract.imports import (
     free_name,
     imports_in,
     is_loaded_whole,
+    texts_with,
 )
 from promptlint.formats.compiled import find_header
 from promptlint.formats.names import suffix_of
@@ -26,12 +27,15 @@ from promptlint.values.modules import Modules, stem_of
 
 _NAME = "compiledPrompts"
 _TYPESCRIPT = (".ts", ".tsx", ".mts", ".cts")
-_PROJECT_FILES = ("package.json", "tsconfig.json", "deno.json")
+_CONFIG = "tsconfig.json"
+_PROJECT_FILES = ("package.json", _CONFIG, "deno.json")
 # A server sends such a folder to browsers, and nothing above it.
 _SERVED = ("public", "static", "assets", "www")
 # A framework makes a route of each file in such a folder, or keeps the folder for its routes.
 _ROUTES = ("pages", "api")
 _RELATIVE = r"""\b(?:from|import) *["'](\.\.?/[^"'\n]++)["']"""
+_DENO = r"""\bDeno\.\w|\bfrom *+["'](?:https://|npm:|jsr:)"""
+_PAGES = (".html", ".htm", ".ejs", ".hbs", ".php", "manifest.json")
 _EXTENSION = r"\.[cm]?[jt]sx?$"
 
 
@@ -93,9 +97,20 @@ def _uses_require(program: Module, files: Files) -> bool:
     ):
         return False
     is_commonjs = re.search(r"\brequire\(|\bmodule\.exports\b|\bexports\.\w++ *+=", code)
-    if not is_commonjs and re.search(r"\b(?:document|window|chrome|browser|self)\.\w", code):
-        raise LeftError("its program imports and exports nothing, and may be a script in a page")
+    asks_if_module = re.search(r"\btypeof +(?:module|exports|require)\b", code)
+    if asks_if_module or (not is_commonjs and _may_be_plain_script(program, files)):
+        raise LeftError("its program may be a script in a page, which cannot import")
     return suffix not in _TYPESCRIPT and not _is_module_package(files, program.source.path)
+
+
+def _may_be_plain_script(program: Module, files: Files) -> bool:
+    """Whether it uses a page, a page names it, or it declares a name that only others can use."""
+    name = posixpath.basename(program.source.path)
+    return bool(
+        re.search(r"\b(?:document|window|chrome|browser|self)\.\w", program.code.text)
+        or texts_with(files, name, _PAGES)
+        or any(not symbol.reads for symbol in program.root.scope.symbols.values())
+    )
 
 
 def _default_module(program: Module, modules: Modules) -> str:
@@ -106,10 +121,20 @@ def _default_module(program: Module, modules: Modules) -> str:
     size = next((number for number, found in enumerate(is_project) if found), len(above) - 1)
     served = [folder for folder in above[:size] if posixpath.basename(folder) in _SERVED]
     home = served[0] if served else above[max(size - 1, 0)]
-    is_next = bool(files.glob(above[size], "next.config.*"))
-    if size and posixpath.basename(home) in (*_ROUTES, *(("app", "components") * is_next)):
+    has_router = files.glob(above[size], "next.config.*") or "expo-router" in _package_text(
+        files, own, "package.json"
+    )
+    routes = (*_ROUTES, "app", "components") if has_router else _ROUTES
+    root = re.search(
+        r'(?m)^[^/\n]*"rootDir"\s*+:\s*+"([^"]++)"', _package_text(files, own, _CONFIG)
+    )
+    if root and files.join(above[size], root[1]) in above[: max(size - 1, 0)]:
+        home = files.join(above[size], root[1])  # `tsc` refuses a file outside it.
+    elif size > 1 and above[size - 2].endswith("supabase/functions"):
+        home = files.join(above[size - 2], "_shared")  # Supabase's place for common code.
+    elif size and posixpath.basename(home) in routes:
         home = files.join(above[size], "lib")
-    elif size and is_loaded_whole(posixpath.basename(home), program, modules):
+    elif size and is_loaded_whole(files, home):
         home = above[size]
     suffix = suffix_of(own).removesuffix("x")
     # In TypeScript an import of `a.js` finds `a.ts`, so the two languages need different names.
@@ -120,7 +145,7 @@ def _default_module(program: Module, modules: Modules) -> str:
 
 def _with_alias(program: Module, modules: Modules, path: str) -> str | None:
     """A module's name as in `@/lib/a`, if the program names other modules so."""
-    config = _package_text(modules.files, program.source.path, "tsconfig.json")
+    config = _package_text(modules.files, program.source.path, _CONFIG)
     for imported in program.imports:
         alias, _, rest = re.sub(_EXTENSION, "", imported.route[0]).partition("/")
         other = modules.imported(program, imported.route[0]) if f'"{alias}/*"' in config else None
@@ -139,10 +164,13 @@ def _extension(program: Module, modules: Modules, path: str) -> str:
         name for code in others for name in re.findall(_RELATIVE, code) if stem_of(program) in name
     ]
     endings = {suffix_of(name) for name in written}
-    config = _package_text(modules.files, own, "tsconfig.json").lower()
-    if not endings.isdisjoint(_TYPESCRIPT) or _package_text(modules.files, own, "deno.json"):
+    config = _package_text(modules.files, own, _CONFIG).lower()
+    is_deno = re.search(_DENO, program.code.text) or _package_text(modules.files, own, "deno.json")
+    if is_deno or not endings.isdisjoint(_TYPESCRIPT):
         return suffix
-    is_node = re.search(r'"module(?:resolution)?"\s*+:\s*+"node(?:next|\d\d)"', config)
+    is_node = re.search(r'"module(?:resolution)?"\s*+:\s*+"node(?:next|\d\d)"', config) or (
+        '"extends"' in config and "bundler" not in config and _is_module_package(modules.files, own)
+    )
     is_bundled = "" in endings or (config and not is_node and ".js" not in endings)
     if re.search(r'"allowimportingtsextensions"\s*+:\s*+true', config) and is_node and not written:
         return suffix

@@ -15,6 +15,7 @@ from promptlint.syntax.code.strings import CodeString
 from promptlint.values.modules import Modules
 
 _PRAGMA = r"(?:noqa|type:|pylint|pyright|fmt:|nosec|ruff:|eslint|prettier|@ts-|biome|promptlint)"
+_SENDS_CODE = ("evaluate", "evaluateHandle", "$eval", "$$eval", "executeScript", "addInitScript")
 
 
 def whole_text(string: Expr) -> Expr:
@@ -99,6 +100,12 @@ def _refuse_place(whole: Expr) -> None:
         raise LeftError("it is an attribute of an element. Put it in braces first")
     if re.match(r"[\s)]*+as\s", code[whole.end : whole.end + 20]):
         raise LeftError("its type is the literal itself, which a function's result is not")
+    for function in (each for each in whole.ancestors() if each.kind == "function"):
+        call = next((each for each in function.ancestors() if each.kind == "call"), None)
+        if call and call.parts[0].name in _SENDS_CODE:
+            raise LeftError(
+                f"`{call.parts[0].name}` may run its function in a page, with no imports"
+            )
     if any(re.match(r"(?:const |declare )*enum ", each.text[:30]) for each in whole.ancestors()):
         raise LeftError("a member of an enum has to be a literal")
 

@@ -84,7 +84,9 @@ def find_header(source: Source) -> tuple[Header, Span, list[Span]] | None:
     if start < 0:
         return None
     match = re.compile(_HEADER).match(source.text, source.line_bounds(start)[0])
-    if match is None:
+    above = re.sub(r"(?m)^[ \t]*+(?:#|//|/?\*).*", "", source.text[:start])
+    is_in_string = any(above.count(quote) % 2 for quote in ('"""', "'''", "`"))
+    if match is None or is_in_string:
         return None
     fields = list(re.compile(_FIELD).finditer(source.text, *match.span()))
     options = {field[1]: field[2] for field in fields}

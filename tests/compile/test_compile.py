@@ -197,6 +197,7 @@ def test_the_api_is_passed_on_and_remembered(prompts):
     compile_to(prompts, "chat.py", "--api", "chat")
     assert python_results("chat.py") == rendered(api="chat") != rendered()
     assert prompts.findings("--select", "stale-module") == []
+    assert "is up to date" in prompts.run("compile", "prompts", "-o", "chat.py").out
 
     call = {"type": "tool_use", "id": "a", "name": "b", "input": {"query": "{{query}}"}}
     turns = [{"role": "user", "content": "Hi"}, {"role": "assistant", "content": [call]}]

@@ -64,7 +64,7 @@ def test_a_python_program(project):
 
 
         def build_offer_prompt(user, bikes, price):
-            return compiled_prompts.shop_offer(
+            return compiled_prompts.offer(
                 user_name=user.name,
                 bikes_count=len(bikes),
                 bikes=json.dumps(bikes),
@@ -73,13 +73,13 @@ def test_a_python_program(project):
 
 
         def grade(answer, strict):
-            prompt = compiled_prompts.shop_grade(answer=f"{answer!r}", strict=f"{strict}")
+            prompt = compiled_prompts.grade(answer=f"{answer!r}", strict=f"{strict}")
             return prompt
         '''
     )
-    assert project.read("prompts/shop_offer.prompt.yaml") == clean(
+    assert project.read("prompts/offer.prompt.yaml") == clean(
         """
-        name: shop_offer
+        name: offer
         version: 1.0.0
         template_format: format
         variables: [user_name, bikes_count, bikes, price]
@@ -89,7 +89,7 @@ def test_a_python_program(project):
           Price: {price}. Thank {user_name}.
         """
     )
-    assert 'reply as {"strict": {{strict}}}.' in project.read("prompts/shop_grade.prompt.yaml")
+    assert 'reply as {"strict": {{strict}}}.' in project.read("prompts/grade.prompt.yaml")
     assert "# Agreed with sales.\n" in project.read("prompts/shop_system.prompt.yaml")
     assert project.findings() == []
     assert project.run("extract", "shop.py").code == 1
@@ -120,11 +120,11 @@ def test_a_typescript_program(project):
         import { Lesson } from '../types'
 
         export function explain(topic: string, lesson: Lesson, hint?: string) {
-          const prompt = compiledPrompts.tutorExplain({
+          const prompt = compiledPrompts.explain({
             topic,
             lessonTitle: String(lesson.title),
             hint: String(hint),
-            hardText: lesson.hard ? compiledPrompts.tutorExplainSlowlyCheck({ topic }) : '',
+            hardText: lesson.hard ? compiledPrompts.explainSlowlyCheck({ topic }) : '',
           })
           return prompt
         }
@@ -136,9 +136,7 @@ def test_a_module_is_extended_and_a_line_names_any_string(project):
     project.write("a.py", f'PROMPT = "{ROLE}"\nGREETING = (\n    "Hi"\n)\n')
     extract(project, "a.py", "--to", "texts", "--module", "mine.py")
     extract(project, "a.py:4", "--to", "texts", "--module", "mine.py")
-    assert (
-        project.read("a.py") == "import mine\n\nPROMPT = mine.a()\nGREETING = mine.a_greeting()\n"
-    )
+    assert project.read("a.py") == "import mine\n\nPROMPT = mine.a()\nGREETING = mine.greeting()\n"
     assert project.read("mine.py").count("# source: texts/") == 2
     assert project.findings() == []
 
@@ -163,10 +161,10 @@ def test_the_fills_of_a_template_become_calls_in_every_file(project):
     assert project.read("texts.py") == '"""Templates."""\n\nOTHER = 1\n'
     assert project.read("a.py") == (
         "from texts import OTHER\nimport compiled_prompts\n\n"
-        "compiled_prompts.texts_greet(other=f\"{OTHER!r}\", name='A')\n"
+        "compiled_prompts.greet(other=f\"{OTHER!r}\", name='A')\n"
     )
-    assert 'compiled_prompts.texts_greet(other=f"{texts.OTHER!r}", name=2)' in project.read("b.py")
-    assert "# For new customers.\n" in project.read("prompts/texts_greet.prompt.yaml")
+    assert 'compiled_prompts.greet(other=f"{texts.OTHER!r}", name=2)' in project.read("b.py")
+    assert "# For new customers.\n" in project.read("prompts/greet.prompt.yaml")
 
 
 @pytest.mark.parametrize(
@@ -179,6 +177,8 @@ def test_the_fills_of_a_template_become_calls_in_every_file(project):
         "import texts\ntexts.GREET_PROMPT.format(1, name=2)\ngetattr(texts, key)",
         "import texts\ntexts.GREET_PROMPT.format(1, name=2)\npatch('texts.GREET_PROMPT')",
         "import texts\ntexts.GREET_PROMPT.format(items, name=items.pop())",
+        "import texts as t\nt.GREET_PROMPT.format(1, name=2)\ngetattr(t, key)",
+        "import texts\ntexts.GREET_PROMPT.format(1, name=2)\nimport_module('texts')",
         "import texts",
     ],
 )
@@ -186,9 +186,41 @@ def test_a_template_with_any_other_use_moves_as_it_is(project, user):
     project.write("texts.py", TEMPLATES)
     project.write("user.py", user)
     extract(project, "texts.py")
-    assert "GREET_PROMPT = compiled_prompts.texts_greet()\n" in project.read("texts.py")
+    assert "GREET_PROMPT = compiled_prompts.greet()\n" in project.read("texts.py")
     assert project.read("user.py") == user
-    assert "template_format: none\n" in project.read("prompts/texts_greet.prompt.yaml")
+    assert "template_format: none\n" in project.read("prompts/greet.prompt.yaml")
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"a.py": f'PROMPT = "{ROLE} {{}} {{0}}"\nPROMPT.format(1)\n'},
+        {"a.py": f'with lock:\n    PROMPT = "{ROLE} {{}}"\nPROMPT.format(1)\n'},
+        {"a.py": f'PROMPT = "{ROLE} {{}}"\nPROMPT.format(1)\n', "run": "#!python\na.PROMPT"},
+    ],
+)
+def test_a_template_that_is_still_needed_keeps_its_name(project, files):
+    for name, content in files.items():
+        project.write(name, content)
+    extract(project, "a.py")
+    assert "PROMPT = compiled_prompts.a()\n" in project.read("a.py")
+
+
+@pytest.mark.parametrize(
+    "files", [{".gitignore": "prompts/"}, {"prompts/a.txt": "", "b.py": "os.listdir('prompts')"}]
+)
+def test_a_folder_that_is_ignored_or_read_whole_gets_no_prompt_file(project, files):
+    for name, content in {"a.py": f'PROMPT = "{ROLE}"\n', **files}.items():
+        project.write(name, content)
+    assert extract(project, "a.py").startswith("a.py:1: prompt_files/a.prompt.yaml\n")
+
+
+def test_an_argument_of_several_lines_is_indented_unless_they_are_text(project):
+    project.write("a.py", f'PROMPT = "{ROLE}" + str(\n    a\n)\n')
+    project.write("b.py", f'PROMPT = "{ROLE}" + str(\n    """b\n"""\n)\n')
+    extract(project, ".")
+    assert project.read("a.py").endswith("(\n    a=str(\n        a\n    ),\n)\n")
+    assert '\n    """b\n"""\n' in project.read("b.py")
 
 
 @pytest.mark.parametrize(
@@ -206,6 +238,7 @@ def test_a_template_with_any_other_use_moves_as_it_is(project, user):
         ("a.ts", f'export enum P {{\n  A = "{ROLE}" }}', "enum"),
         ("a.tsx", f'export const a =\n  <Chat prompt="{ROLE}" />', "an attribute"),
         ("a.js", f'document.title = "a"\nvar p = "{ROLE}"', "a script in a page"),
+        ("a.mjs", f'page.evaluate(() =>\n  ask("{ROLE}"))', "`evaluate` may run its function"),
     ],
 )
 def test_what_cannot_be_proved_is_left(project, name, code, reason):

@@ -98,6 +98,39 @@ LAYOUTS = {
         "",
         "import util\nimport compiled_prompts\n",
     ),
+    "installed package that a script goes through": (
+        {
+            "app/chat.py": "import app.util\n" + PYTHON,
+            "pyproject.toml": '[project]\nname = "app"\n',
+            "docs/make.py": "for name in os.listdir('app'): importlib.import_module(name)\n",
+            **PACKAGE,
+        },
+        ["-m app.chat"],
+        "",
+        "from app import compiled_prompts\n",
+    ),
+    "imported, and run by a command in the manual": (
+        {"app/chat.py": PYTHON, "m.py": "import app.chat", "README.md": "python app/chat.py"},
+        ["app/chat.py", "m.py"],
+        "",
+        "if __package__:",
+    ),
+    "folder that its index goes through": (
+        {
+            "commands/chat.js": SCRIPT + "exports.run = Date;\n",
+            "commands/index.js": "for (const name of require('fs').readdirSync(__dirname))\n"
+            "  if (name !== 'index.js') require(`./${name}`).run();\n",
+        },
+        ["commands/index.js"],
+        "",
+        '"../compiled-prompts.js"',
+    ),
+    "comment that names the file": (
+        {"chat.cjs": "// chat.cjs\n" + SCRIPT},
+        ["chat.cjs"],
+        "",
+        "// chat.cjs\nconst compiledPrompts",
+    ),
     "es module": (
         {"src/a/chat.js": SCRIPT, "package.json": json.dumps({"type": "module"})},
         ["src/a/chat.js"],
@@ -149,12 +182,34 @@ def test_the_program_still_runs(project, files, commands, flags, added):
         ({"tsconfig.json": '{"compilerOptions": {"module": "commonjs"}}'}, "../compiledPrompts"),
         ({"app/main.ts": 'import "./bots/chat.ts";'}, "../compiledPrompts.ts"),
         ({"tsconfig.json": "{}", "next.config.js": ""}, "../../lib/compiledPrompts"),
+        ({"tsconfig.json": "{}", "package.json": '["expo-router"]'}, "../../lib/compiledPrompts"),
+        ({"tsconfig.json": '{"compilerOptions": {"rootDir": "app/bots"}}'}, "./compiledPrompts"),
+        (
+            {"tsconfig.json": '{"extends": "node20"}', "package.json": '{"type": "module"}'},
+            "../compiledPrompts.js",
+        ),
     ],
 )
 def test_a_typescript_import_is_written_as_the_project_resolves_it(project, files, expected):
     for name, content in {"app/bots/chat.ts": SCRIPT, **files}.items():
         project.write(name, content)
     assert f'from "{expected}";' in project.init().run("extract", "app", "--diff").out
+
+
+def test_a_supabase_function_is_a_deno_program(project):
+    project.write("tsconfig.json", "{}")
+    project.write("supabase/functions/chat/index.ts", SCRIPT + "Deno.serve(handle);\n")
+    assert '"../_shared/compiledPrompts.ts";' in project.init().run("extract", ".", "--diff").out
+
+
+@pytest.mark.parametrize("steps", [["."], ["lib", "main.py"], ["main.py", "lib"]])
+def test_two_folders_on_the_path_do_not_get_modules_of_one_name(project, steps):
+    project.init().write("lib/chat.py", PYTHON)
+    project.write("main.py", "import sys\nsys.path.append('lib')\nimport chat\n" + PYTHON)
+    for step in steps:
+        assert project.run("extract", step).code == 0
+        project.git("apply", "promptlint-patches/extract.patch")
+    assert output_of(sys.executable, "-BS", "main.py") == f"{ROLE}\n" * 2
 
 
 def test_an_alias_is_used_where_the_program_uses_it(project):
@@ -172,6 +227,10 @@ def test_an_alias_is_used_where_the_program_uses_it(project):
         ({"chat.py": PYTHON}, "my-prompts.py", "cannot import `my-prompts`"),
         ({"chat.py": PYTHON}, "prompts.ts", "not in its program's language"),
         ({"chat.cjs": SCRIPT}, "prompts.mjs", "cannot `require`"),
+        ({"a/chat.py": PYTHON, "m.py": "runpy.run_path('a/chat.py')"}, "a/p.py", "by path"),
+        ({"chat.js": SCRIPT, "a.html": '<script src="chat.js">'}, "p.js", "a script in a page"),
+        ({"chat.js": f'const PROMPT = "{ROLE}";'}, "p.js", "a script in a page"),
+        ({"chat.js": SCRIPT + "if (typeof module) module.exports = 1;"}, "p.js", "in a page"),
     ],
 )
 def test_a_module_that_the_program_may_not_reach(project, files, module, reason):
