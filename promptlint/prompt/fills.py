@@ -55,6 +55,8 @@ class Fill(NamedTuple):
     """How many values are given without a name."""
     is_certain: bool = True
     """False if a condition in the project's own loader may keep the fill from being run."""
+    is_global: Callable[[str], bool] | None = None
+    """Tells whether the engine has a value for a name in every template."""
 
     @property
     def placeholders(self) -> list[tuple[Template, Placeholder]]:

@@ -53,6 +53,8 @@ class Value(NamedTuple):
     """The first expression on the way that has several values."""
     receiver: "Value | None" = None
     """For a method: what it was taken from."""
+    converted: float | None = None
+    """The number that a call such as `int` has made of a string."""
 
     @property
     def certainty(self) -> Certainty:
@@ -69,10 +71,14 @@ class Value(NamedTuple):
         return not expr.parts if expr.kind in COLLECTIONS else expr.name == "undefined"
 
     @property
+    def number(self) -> float | None:
+        return self.expr.value if self.converted is None else self.converted
+
+    @property
     def string(self) -> str | None:
         """The text, if it is a string that no value is put into."""
         expr = self.expr
-        if expr.kind != "string" or expr.parts:
+        if expr.kind != "string" or expr.parts or self.converted is not None:
             return None
         return (
             expr.name

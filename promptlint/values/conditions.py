@@ -65,6 +65,17 @@ def conditions_before(place: Expr) -> Iterator[Expr]:
         function = function.parent.function
 
 
+def handlers(expr: Expr) -> Iterator[Expr]:
+    """The clauses that catch what an expression raises."""
+    inner = expr
+    for outer in expr.ancestors():
+        if outer.kind == "function":
+            return
+        if outer.operator == "try" and inner is outer.parts[0]:
+            yield from (part for part in outer.parts[1:] if not part.text.startswith("finally"))
+        inner = outer
+
+
 class Guards(NamedTuple):
     """The values that are tested on the way to a place."""
 
@@ -109,8 +120,7 @@ def _is_settled(value: Value, test: Test) -> bool:
     """Whether a test asks only if a value is there, which this one is."""
     if test == "other" or value.expr.kind not in LITERALS or value.is_empty:
         return False
-    is_flag = value.expr.kind == "constant" and value.expr.value in (0, 1)
-    return test == "null" or not is_flag
+    return test == "null" or value.number not in (0, 1)
 
 
 def _inputs(values: Evaluation, value: Value, tested: _Tested) -> Iterator[_Tested]:

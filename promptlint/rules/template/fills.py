@@ -12,9 +12,14 @@ from promptlint.templates import Placeholder
 _BLOCK = r"\{%[-+]?\s*+(end)?(?:if|for|macro)\b"
 
 
-def _is_in_a_block(template: Template, use: Placeholder) -> bool:
-    tags = re.compile(_BLOCK).findall(template.text.value, 0, use.start)
-    return len(tags) > 2 * tags.count("end")
+def _may_be_skipped(template: Template, use: Placeholder) -> bool:
+    """Whether a placeholder is in one of Jinja's blocks, or is one side of an inline `if`."""
+    text = template.text.value
+    tags = re.compile(_BLOCK).findall(text, 0, use.start)
+    is_inline = re.match(r"[^{}\n]*?\sif\s[^{}\n]*\}\}", text[use.end : use.end + 200])
+    is_other_side = re.search(r"\{\{[^{}\n]*\selse\s[^{}\n]*\Z", text[: use.start][-200:])
+    is_bare = text[use.start] != "{"
+    return len(tags) > 2 * tags.count("end") or (is_bare and bool(is_inline or is_other_side))
 
 
 def _lacking(fill: Fill) -> dict[str, Template]:
@@ -27,9 +32,9 @@ def _lacking(fill: Fill) -> dict[str, Template]:
         # The row that the code picks may be one that has no such placeholder.
         is_avoidable = template.is_row and not all(use.name in names for names in rows)
         is_needed = not (use.optional or is_avoidable or _is_text(fill, template, use))
-        if is_needed and use.name not in fill.given and not _is_in_a_block(template, use):
+        if is_needed and use.name not in fill.given and not _may_be_skipped(template, use):
             lacking.setdefault(use.name, template)
-    return lacking
+    return {n: each for n, each in lacking.items() if not (fill.is_global and fill.is_global(n))}
 
 
 def _is_text(fill: Fill, template: Template, use: Placeholder) -> bool:
@@ -114,6 +119,8 @@ def _unset_conditions(fill: Fill) -> Iterator[Problem]:
         if not use.condition or use.name in fill.given or template.is_row:
             continue
         if not _hides_a_section(template, use) or fill.is_passed_elsewhere(template, use.name):
+            continue
+        if fill.is_global and fill.is_global(use.name):
             continue
         message = (
             f"No fill sets `{use.name}`, so a section of {_place(template)} never reaches "

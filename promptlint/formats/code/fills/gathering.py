@@ -148,7 +148,10 @@ class Gathered:
         self.filler, self.engine = filler, self.engine or filler.engine
         self.is_open |= any(word in arguments.module.code.text for word in filler.hiding)
         given = positional(arguments)
-        if given and (given[-1].kind == "mapping" or len(given) > 1):  # TypeScript's options.
+        language = None
+        if len(given) > 1 and given[1].kind == "string":
+            language = given[1]
+        elif given and (given[-1].kind == "mapping" or len(given) > 1):  # TypeScript's options.
             arguments = given.pop()
         first = given[0] if given else None
         named = self._entries(arguments, value.frame)
@@ -160,7 +163,8 @@ class Gathered:
             self.given.update(named.slots)
         if partial := options.get("partialvariables"):
             self.add_values(partial.value, partial.frame)
-        if (stated := options.get("templateformat")) and stated.value.name != "f-string":
+        language = stated.value if (stated := options.get("templateformat")) else language
+        if language and language.name != "f-string":
             self.is_whole = False
             return
         taken = [(key, s.value, s.frame) for key, s in named.slots.items()]
@@ -281,6 +285,7 @@ class Gathered:
         is_part = any(e.kind in ("string", "sum", "list", "extension") for e in around)
         is_row = any(e.kind in ("member", "call") for e in (*around, outer.fork) if e)
         is_row |= self.is_conditional and value.choice == "one-of"
+        self.is_whole &= value.choice != "default"  # The text that replaces it may use more values.
         before = len(self.found)
         if value.expr.kind == "string":
             name = next((read.name for read in reversed(value.reads) if read.name), "")

@@ -11,6 +11,7 @@ from promptlint.source.files import Files
 from promptlint.source.tree import Mapping
 from promptlint.syntax.code.expressions import Expr
 from promptlint.values import Evaluator, FilePath, Value
+from promptlint.values.base import Changes
 from promptlint.values.containers import entries
 
 
@@ -54,12 +55,13 @@ def _missing_at(values: Evaluator, stored: Stored, site: Expr) -> MissingTemplat
         if not isinstance(node, Mapping) or node.dynamic or node.open:
             break
         if key not in node.entries:
-            is_own = site.contains(written)
-            return (
-                MissingTemplate(written.span, key, path, node.entries, wanted.is_certain)
-                if is_own
-                else None
-            )
+            if not site.contains(written):
+                return None
+            with values.thoroughly():
+                added = values.changes(stored.load) if stored.load else Changes({})
+            is_certain = wanted.is_certain and not added.anything
+            missing = MissingTemplate(written.span, key, path, node.entries, is_certain)
+            return None if key in added.keys else missing
         node = node.get(key)
     return None
 
@@ -84,6 +86,8 @@ def _missing_file(files: Files, wanted: FilePath, written: Expr) -> MissingTempl
         return None
     others = files.glob(posixpath.dirname(places[0]) or ".", "*")
     is_certain = wanted.is_certain and wanted.module is not None
+    if wanted.module and not wanted.module.dialect.is_python:  # A build may put it beside the file.
+        is_certain = is_certain and not files.ending_in(text.lstrip("./"))
     return MissingTemplate(written.span, places[0], "", others, is_certain)
 
 

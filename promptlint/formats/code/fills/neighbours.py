@@ -13,7 +13,7 @@ from promptlint.source.files import Files
 from promptlint.syntax import TYPESCRIPT_SUFFIXES
 from promptlint.syntax.code.expressions import Expr, Module
 from promptlint.values import Frame
-from promptlint.values.conditions import conditions_around, conditions_before
+from promptlint.values.conditions import conditions_around, conditions_before, handlers
 
 _MAX_SIBLINGS = 50
 _LOOKS_FIRST = r"(?i)exists|is_?file|\bin\b|\.has\w*\("
@@ -60,6 +60,14 @@ def is_passed_elsewhere(files: Files, program: Module, template: Template, name:
     return any(source and re.search(pattern, source.text) for source in sources)
 
 
+def is_global(files: Files, name: str) -> bool:
+    """Whether any program gives Jinja a global of this name."""
+    word = re.escape(name)
+    pattern = rf"""\.globals(?:\[["']{word}["']\]|(?:\.update\(|\s*+\|?=)[^)]*?\b{word}\b)"""
+    sources = map(files.read, files.mentioning("globals", (".py",)))
+    return any(source and re.search(pattern, source.text) for source in sources)
+
+
 def _places(expr: Expr, frame: Frame | None) -> Iterator[Expr]:
     """An expression, and then each call that leads to it."""
     yield expr
@@ -68,21 +76,11 @@ def _places(expr: Expr, frame: Frame | None) -> Iterator[Expr]:
         frame = frame.caller
 
 
-def _handlers(expr: Expr) -> Iterator[Expr]:
-    """The clauses that catch what an expression raises."""
-    inner = expr
-    for outer in expr.ancestors():
-        if outer.kind == "function":
-            return
-        if outer.operator == "try" and inner is outer.parts[0]:
-            yield from (part for part in outer.parts[1:] if not part.text.startswith("finally"))
-        inner = outer
-
-
 def is_caught(fill: Expr) -> bool:
-    """Whether the code expects a fill to lack a value, and then goes another way."""
-    caught = (each for each in _handlers(fill) if "KeyError" in each.text.partition(":")[0])
-    return any("raise" not in each.text for each in caught)
+    """Whether the code expects a fill to fail: it catches `KeyError`, or reuses the template."""
+    template = re.escape(fill.parts[0].parts[0].text[:200])
+    expects = rf"\A[^:]*KeyError|(?:return|=)\s++{template}(?!\w)"
+    return any("raise" not in e.text and re.search(expects, e.text) for e in handlers(fill))
 
 
 def is_optional(read: Expr, frame: Frame | None) -> bool:
@@ -91,7 +89,7 @@ def is_optional(read: Expr, frame: Frame | None) -> bool:
     if re.search(r"\.write\w*\(", function.text):  # It may have made the file itself.
         return True
     for place in _places(read, frame):
-        if any(not re.search(r"\b(?:raise|throw)\b", each.text) for each in _handlers(place)):
+        if any(not re.search(r"\b(?:raise|throw)\b", each.text) for each in handlers(place)):
             return True
         leaving = (each for each in conditions_before(place) if not only_raises(each))
         tests = (each.text for each in (*conditions_around(place), *leaving))

@@ -26,6 +26,7 @@ from promptlint.formats.code.fills.gathering import Gathered
 from promptlint.formats.code.fills.missing import missing_among, missing_for
 from promptlint.formats.code.fills.neighbours import (
     is_caught,
+    is_global,
     is_optional,
     is_passed_elsewhere,
     is_used_nearby,
@@ -181,6 +182,7 @@ class FillReader:
             partial(is_used_nearby, files, templates),
             partial(is_passed_elsewhere, files, self._values.program),
             is_certain=not conditions,
+            is_global=partial(is_global, files) if engine.language == "jinja" else None,
         )
 
     def _is_its_own(self, site: _Site, fill: Fill) -> bool:

@@ -28,6 +28,8 @@ class Stored(NamedTuple):
     """The keys that lead to it in a data file, each with the code that gives it."""
     is_optional: bool = False
     """Whether the code does without a key that is not there."""
+    load: Expr | None = None
+    """The call that decodes the data file."""
 
     @property
     def name(self) -> str:
@@ -53,7 +55,7 @@ def _in_data(values: Evaluator, value: Value, depth: int) -> Stored | None:
     elif given and re.fullmatch(_DECODERS, name_of(values, expr.parts[0], frame)):
         content = values.pick(given[0], frame)
         path = Paths(values).read_by(content) or Paths(values).opened_by(content)
-        return Stored(path) if path else None
+        return Stored(path, load=expr) if path else None
     else:
         return None
     written = values.pick(key, frame) if key is not expr else None
@@ -63,7 +65,7 @@ def _in_data(values: Evaluator, value: Value, depth: int) -> Stored | None:
     if outer is None or not name:
         return None
     keys = (*outer.keys, (name, written.expr if written else expr))
-    return Stored(outer.path, keys, outer.is_optional or expr.kind == "call")
+    return outer._replace(keys=keys, is_optional=outer.is_optional or expr.kind == "call")
 
 
 def referred_to(values: Evaluator, call: Expr) -> Stored | None:
