@@ -85,7 +85,7 @@ class Modules:
         if expr.kind == "name":
             symbol = expr.scope.lookup(expr.name)
             if symbol is None and expr.module.dialect.is_python:
-                return self._starred(expr.module, expr.name)
+                return self.starred(expr.module, expr.name)
             return self._behind(symbol) if symbol else None
         if expr.kind == "import":
             name, *taken = expr.route
@@ -124,11 +124,13 @@ class Modules:
             targets = [e for e in module.named(name) if e.is_target and commonjs_name(e) == name]
             value = targets[0].assigned if len(targets) == 1 else None
         if value is None:
-            return self._starred(module, name)
+            return self.starred(module, name)
         return (value.bare.kind in ("name", "import") and self.meaning(value)) or value
 
-    def _starred(self, module: Module, name: str) -> Meaning | None:
-        for star in reversed(module.stars) if self._depth <= _MAX_LINKS else ():
+    def starred(self, module: Module, name: str) -> Meaning | None:
+        """What the last `import *` or `export *` that has a name gives it."""
+        last_first = sorted(module.stars, key=lambda star: -star.start)
+        for star in last_first if self._depth <= _MAX_LINKS else ():
             other = self.imported(module, star.route[0])
             if other and (other.stars or has_word(other.code.text, name)):
                 self._depth += 1

@@ -190,7 +190,7 @@ class NodeBuilder:
         elif expr.kind in ("list", "sum"):
             node = self._list(found, place)
         elif expr.kind in ("string", "constant") and (is_text or not expr.parts):
-            node = self._scalar(expr, place)
+            node = self._scalar(found, place)
         node = node or Computed(site.span, found.expr, found.frame)
         if isinstance(node, Computed | _String):
             node.frame = found.frame
@@ -221,9 +221,13 @@ class NodeBuilder:
             node.start_of_flow = place_of(expr) if expr.kind == "arguments" else expr
             self._trees.modules[expr.module] = None
 
-    def _scalar(self, expr: Expr, place: _Place) -> Scalar:
+    def _scalar(self, value: Value, place: _Place) -> Scalar:
         node: _String | _Constant
-        if expr.kind == "string":
+        expr, number = value.expr, value.converted
+        if number is not None:
+            node = _Constant(*expr.span, str(number), "code")
+            node.kind, node.typed = "int" if isinstance(number, int) else "float", number
+        elif expr.kind == "string":
             node = _String(expr)
         else:
             written = scalar_of(expr)

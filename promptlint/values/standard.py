@@ -23,6 +23,11 @@ _DEFAULTS = {
 }
 # By origin, the position of the argument that a function gives back.
 _UNCHANGED = {"typing.cast": 1, "cast": 1, "Object.freeze": 0, "types.MappingProxyType": 0}
+# By origin, the numbers that a conversion leaves as they are written.
+_NUMBERS = {
+    **dict.fromkeys(("int", "parseInt", "Number.parseInt"), r"-?\d{1,15}"),
+    **dict.fromkeys(("float", "parseFloat", "Number"), r"-?\d{1,15}(?:\.\d{1,15})?"),
+}
 _RECORDS = ("dict", "types.SimpleNamespace")
 # A second argument of `get` like this is as likely a key, as in configparser, or an option.
 _WORD = r"[A-Za-z_][A-Za-z_.-]*+|\w{1,8}"
@@ -81,9 +86,20 @@ def result(values: Evaluation, call: Expr, frame: Frame | None) -> list[Value] |
     if name in ("str", "String", "String.raw"):
         found = values.resolve(given[0] if given else arguments, frame)
         return found if all(value.expr.kind == "string" for value in found) else None
+    if name in _NUMBERS and given and all(base.value == 10 for base in given[1:]):
+        numbers = [_as_number(value, _NUMBERS[name]) for value in values.resolve(given[0], frame)]
+        return None if None in numbers else list(filter(None, numbers))
     if name == "random.choice" and given:
         return containers.part_of(values, values.pick(given[0], frame), ITEM)
     return _method(values, call, frame) if callee.kind == "member" else None
+
+
+def _as_number(value: Value, pattern: str) -> Value | None:
+    text = key_text(value) or ""
+    if not re.fullmatch(pattern, text):
+        return None
+    number = float(text) if "." in text else int(text)
+    return value._replace(converted=number) if value.string else value
 
 
 def _default(

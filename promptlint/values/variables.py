@@ -74,7 +74,7 @@ def fills_a_gap(target: Expr) -> bool:
 
 def or_else(first: list[Value], second: list[Value], keeps_zero: bool = True) -> list[Value]:
     """The values of `first or second`. If the first is not known, the second is the default."""
-    given = [v for v in first if not v.is_empty and (keeps_zero or v.expr.value != 0)]
+    given = [v for v in first if not v.is_empty and (keeps_zero or v.number != 0)]
     known = [value for value in given if value.certainty != "unknown"]
     if any(value.choice != "one-of" for value in known):
         return given
