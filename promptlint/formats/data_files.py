@@ -1,6 +1,7 @@
 """Reads TOML and JSON: the prompts in it, found as in a team's own YAML, and its model ids."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 
 from promptlint.formats import settings
@@ -9,9 +10,9 @@ from promptlint.formats.ids import is_test_or_record
 from promptlint.formats.names import PLAINLY_NAMED, path_weight, without_subject
 from promptlint.formats.registry import TEXTS
 from promptlint.formats.sniff import data_may_hold_prompts
-from promptlint.prompt import Message, Prompt
+from promptlint.prompt import Message, Prompt, Text
 from promptlint.source.file import Source, SourceError
-from promptlint.source.tree import Node
+from promptlint.source.tree import Node, entries_of, items_of
 
 _NOT_PROMPTS = (
     r"(?i)(?:^|/)(?:package|composer|manifest|[^/]*(?:lock|schema))\.json$"
@@ -27,9 +28,9 @@ def read_file(source: Source, hints: Hints) -> Reading:
         return _read_included(source, hints)
     path = hints.path
     is_other = re.search(_NOT_PROMPTS, path) and not path_weight(path)
-    is_wanted = not (
-        is_other or TEXTS in hints.excluded_kinds or is_test_or_record(without_subject(path))
-    )
+    # People write TOML, so `test` in its name is more likely its subject.
+    place = path.rpartition("/")[0] + "/" if path.endswith(".toml") else without_subject(path)
+    is_wanted = not (is_other or TEXTS in hints.excluded_kinds or is_test_or_record(place))
     if is_wanted and data_may_hold_prompts(source.text, path):
         return _read(source, hints)
     return settings.read_file(source, hints)
@@ -65,6 +66,8 @@ def _find_prompts(root: Node, hints: Hints) -> tuple[list[Prompt], str]:
     is_json = not hints.path.lower().endswith(".toml")
     if lookalikes.kind_of(root, hints.path):
         return [], ""
+    if tools := list(_tools(root)):
+        return tools, "it describes a tool"
     candidates = Candidates(root, named=path_score > 0)
     # JSON is mostly what programs have stored, and a conversation in it mostly a record of one.
     strict = is_json or lookalikes.needs_strong_signs(root)
@@ -92,6 +95,27 @@ def _find_prompts(root: Node, hints: Hints) -> tuple[list[Prompt], str]:
         if not path_score:  # It is likely to be the version of the application.
             prompt.version = None
     return prompts, reason
+
+
+def _tools(root: Node) -> Iterator[Prompt]:
+    """The descriptions in a file that is one tool's definition, or a list of them."""
+    from promptlint.formats.generic.assemble import RUNTIME
+
+    listed = root.get("tools") if len(entries_of(root)) == 1 else root
+    for item in items_of(listed) or [root]:
+        tool = item.get("function") or item.get("toolSpec") or item
+        schemas = filter(None, map(tool.get, ("parameters", "input_schema", "inputSchema")))
+        is_tool = any((schema.get("json") or schema).get("properties") for schema in schemas)
+        if is_tool and (name := tool.string("name")) and (texts := list(_descriptions(tool))):
+            prompt = Prompt(RUNTIME._replace(loose=True), tool, name)
+            prompt.texts = texts
+            yield prompt
+
+
+def _descriptions(schema: Node) -> Iterator[Text]:
+    for key, (_, value) in entries_of(schema).items():
+        text = Text.of(value) if key == "description" else None
+        yield from [text] if text else _descriptions(value)
 
 
 def _is_template(messages: list[Message]) -> bool:

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-_PROMPT = frozenset({"prompt", "prompts", "prompting"})
+_PROMPT = frozenset({"prompt", "prompts", "prompting", "preprompts"})
 # Words that may stand beside `prompts` in a name without changing what it says.
 _NEUTRAL = _PROMPT | {"template", "templates", "system", "llm", "ai", "library", "default"}
 _NEGATIONS = frozenset({"no", "non", "not", "without"})

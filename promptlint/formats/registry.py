@@ -108,6 +108,16 @@ def _says_prompt(path: str) -> bool:
     return "prompt" in path.lower()
 
 
+def _says_prompt_or_tool(path: str) -> bool:
+    return _says_prompt(path) or "tool" in path.lower()
+
+
+def _is_bare_prompt(path: str) -> bool:
+    """Whether a file has no suffix, and is in a folder of prompts."""
+    folder, _, name = path.rpartition("/")
+    return folder.endswith("prompts") and "." not in name
+
+
 def _may_name_a_text(path: str) -> bool:
     said = ("prompt", "templat", "persona", "instruct", "system", ".j2", ".jinja", ".hbs")
     return any(map(path.lower().__contains__, said))
@@ -127,6 +137,7 @@ _CODE_SIGNS = (
     *_TEXT_SIGNS,
     *(b'"role"', b"'role'", b"role:", b"llm", b"langchain", b"crewai", b"agents", b"mcp"),
     *(b"modelcontextprotocol", b".kickoff", b".invoke(", b".ainvoke(", b"jinja"),
+    *(b"input_schema", b"parameters: {", b"parameters = {"),
 )
 _DATA_SIGNS = (*signs(), *_TEXT_SIGNS, b'"system', b"\nsystem", b"backstory")
 FEEDING_SIGNS = (
@@ -170,8 +181,9 @@ READERS = (
     _PYTHON,
     _PYTHON._replace(kind="notebooks", suffixes=(".ipynb",)),
     _PYTHON._replace(kind="typescript", suffixes=TYPESCRIPT_SUFFIXES, consults=_NODE_PROJECT),
-    _DATA_FILES._replace(signs=_DATA_SIGNS, named_like=_says_prompt),
+    _DATA_FILES._replace(signs=_DATA_SIGNS, named_like=_says_prompt_or_tool),
     Reader("settings", SETTINGS, ("",), is_dockerfile, signs()),
+    _TEXT_FILES._replace(suffixes=("",), place=_is_bare_prompt),
 )
 """The first that takes a path has it."""
 

@@ -10,7 +10,8 @@ from promptlint.catalog.vendors import families, mentions_id
 
 PERSONA_OPENINGS = (
     *("you are ", "you're ", "you’re ", "act as ", "your task", "your job"),
-    *("你是", "あなたは", "당신은", "ты ", "du bist ", "tu es ", "eres ", "você é ", "sei un"),
+    *("你是", "您是", "あなたは", "당신은"),
+    *("ты ", "du bist ", "tu es ", "eres ", "você é ", "sei un"),
 )
 _FAMILIES = tuple(word for word in families() if word != "nova")  # Ordinary words hold that one.
 _SUFFICIENT = (
@@ -49,8 +50,8 @@ _MAX_DATA_LENGTH = 60_000
 
 
 def data_may_hold_prompts(text: str, path: str) -> bool:
-    """Whether a TOML or JSON file has a key that may hold a prompt."""
-    if "prompt" in path.lower():
+    """Whether a TOML or JSON file has a key that may hold a prompt, or may define a tool."""
+    if "prompt" in path.lower() or ("tool" in path.lower() and '"properties"' in text):
         return True
     is_list = path.lower().endswith(".json") and text.lstrip().startswith("[")
     text = "" if is_list or len(text) > _MAX_DATA_LENGTH else text.lower()

@@ -4,7 +4,12 @@ import re
 
 from promptlint.formats.base import MARKDOWN_SUFFIXES, Hints, Reading
 from promptlint.formats.generic.keys import LIKELY, classify, names_a_fragment
-from promptlint.formats.generic.wording import has_placeholder, opens_with_persona, wording_score
+from promptlint.formats.generic.wording import (
+    count_words,
+    has_placeholder,
+    opens_with_persona,
+    wording_score,
+)
 from promptlint.formats.ids import is_test_or_record
 from promptlint.formats.names import (
     TEMPLATE_LANGUAGES,
@@ -70,7 +75,7 @@ def _why_prompt(text: str, path: str) -> str:
         return ""
     stem, suffix = _stem(path), suffix_of(path)
     key, body = classify(stem), re.sub(_HEADINGS, "", text[:2000])
-    if _is_for_readers(text, below or stem):
+    if _is_for_readers(text, below or stem) or not (suffix or _is_prose(text)):
         return ""
     if opens_with_persona(body) and (below or key.weight or wording_score(body) >= LIKELY):
         return "it opens as a prompt does"
@@ -90,6 +95,12 @@ def _why_prompt(text: str, path: str) -> str:
     if is_enough(stem, key, text, around, is_block=False):
         return "its name and wording are those of a prompt"
     return ""
+
+
+def _is_prose(text: str) -> bool:
+    """A file with no suffix may as well be a script that draws a shell's prompt."""
+    sample = re.sub(r"(?m)^\s*+#.*", "", text)[:400]
+    return not text.startswith("#!") and count_words(sample) > 0.7 * len(sample.split())
 
 
 def _is_for_readers(text: str, name: str) -> bool:

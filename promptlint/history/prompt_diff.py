@@ -37,6 +37,9 @@ class DiffEntry(NamedTuple):
     tokens: tuple[int, int] = (0, 0)
     details: Sequence[Setting | Passage] = ()
     place: Place = Place()
+    edited: frozenset[tuple[str, str]] = frozenset()
+    """The texts that only one side has, each after the path of its file."""
+    is_call: bool = False
 
     @property
     def unbumped(self) -> bool:
@@ -94,7 +97,20 @@ def diff_prompts(
 def _each_once(changes: list[DiffEntry], homes: list[Place]) -> Iterator[DiffEntry]:
     """A text's own file shows its changes, and not each program that uses it too."""
     repeated = repeats([*homes, *(change.place for change in changes)])[len(homes) :]
-    return (change for change, is_repeat in zip(changes, repeated, strict=True) if not is_repeat)
+    kept = [change for change, is_repeat in zip(changes, repeated, strict=True) if not is_repeat]
+    shown = {text for change in kept if not change.is_call for text in change.edited}
+    for change in kept:
+        is_edited_call = change.is_call and change.status == "changed" and change.edited
+        if not (is_edited_call and change.edited <= shown):
+            yield change
+        elif settings := [each for each in change.details if not _is_of_the_text(each)]:
+            yield change._replace(details=settings)
+
+
+def _is_of_the_text(detail: Setting | Passage) -> bool:
+    if isinstance(detail, Setting):
+        return detail.name.startswith("variable ")
+    return detail.label.partition(" ")[0] in ("system", "developer", "user", "assistant", "text")
 
 
 def _file_changes(
@@ -151,7 +167,8 @@ def _prompt_changes(old: Loaded, new: Loaded, config: Config) -> Iterator[DiffEn
         is_string = prompt.runtime.program and prompt.runtime.loose
         is_file = prompt.runtime.loose and not prompt.route and not is_string
         is_named = (several and not is_file) or prompt.runtime.by_name or is_string
-        place = Place.of(prompt, path if now else old.file.path)
+        is_call = prompt.runtime.program and not is_string
+        place = Place() if is_call else Place.of(prompt, path if now else old.file.path)
         yield DiffEntry(
             path if place.is_home else prompt.node.source.path,
             "changed" if was and now else "added" if now else "removed",
@@ -161,7 +178,14 @@ def _prompt_changes(old: Loaded, new: Loaded, config: Config) -> Iterator[DiffEn
             (_tokens(was, path, config), _tokens(now, path, config)),
             list(differences(was.sent if was else _NOTHING, now.sent)) if now else (),
             place,
+            _texts(was) ^ _texts(now),
+            is_call,
         )
+
+
+def _texts(side: SentPrompt | None) -> frozenset[tuple[str, str]]:
+    texts = side.prompt.texts if side else ()
+    return frozenset((text.node.source.path, text.value) for text in texts)
 
 
 def _tokens(side: SentPrompt | None, path: str, config: Config) -> int:

@@ -7,7 +7,7 @@ from promptlint.prompt.model import Prompt
 
 
 class Place(NamedTuple):
-    """Where the texts of a loose prompt are written. For any other prompt, `texts` is empty."""
+    """Where the texts of a loose prompt are written, or those of a call that imports them all."""
 
     texts: frozenset[tuple[str, int]] = frozenset()
     is_home: bool = True
@@ -16,10 +16,11 @@ class Place(NamedTuple):
     @classmethod
     def of(cls, prompt: Prompt, path: str) -> "Place":
         """`path` is the file that was read."""
-        if not prompt.runtime.loose:
-            return cls()
         texts = frozenset((text.node.source.path, text.node.start) for text in prompt.texts)
-        return cls(texts, prompt.node.source.path == path)
+        if prompt.runtime.loose:
+            return cls(texts, prompt.node.source.path == path)
+        is_imported = prompt.runtime.program and texts and all(file != path for file, _ in texts)
+        return cls(texts, is_home=False) if is_imported else cls()
 
 
 def repeats(places: Sequence[Place]) -> list[bool]:

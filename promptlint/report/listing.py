@@ -69,8 +69,11 @@ def describe(linted: Linted, today: date) -> Iterator[Listed]:
 
 
 def each_once(prompts: list[Listed]) -> list[Listed]:
-    """A text that several programs use is listed once, with the others of its own file."""
-    repeated = repeats([prompt.place for prompt in prompts])
+    """A text that several programs use is listed once, with the others of its own file.
+
+    A call keeps its row, which shows its model.
+    """
+    repeated = repeats([each.place if each.runtime.loose else Place() for each in prompts])
     kept = (prompt for prompt, is_repeat in zip(prompts, repeated, strict=True) if not is_repeat)
     return sorted(kept, key=lambda prompt: (prompt.path, prompt.runtime.program * prompt.line))
 
@@ -175,7 +178,8 @@ def _summary(prompts: list[Listed]) -> str:
     model_ids = sum(prompt.runtime.by_name for prompt in prompts)
     unseen = sum(prompt.is_unseen for prompt in prompts)
     files = len({prompt.path for prompt in prompts})
-    parts = [count_prompts(len(prompts), model_ids, unseen, files)]
+    total = repeats([prompt.place for prompt in prompts]).count(False)
+    parts = [count_prompts(total, model_ids, unseen, files)]
     for status in ("retired", "deprecated"):
         if count := sum(any(use.status == status for use in each.models) for each in prompts):
             parts.append(f"{count:,} on a {status} model")

@@ -35,10 +35,11 @@ def count_prompts(total: int, model_ids: int, unseen: int, files: int) -> str:
     """
     seen = total - model_ids - unseen
     parts = [plural(seen, "prompt")] if seen or not total else []
-    parts += [f"{plural(unseen, 'call')} with no text in sight"] if unseen else []
     parts += [plural(model_ids, "model id")] if model_ids else []
+    parts += [f"{plural(unseen, 'call')} whose text could not be read"] if unseen else []
     listed = " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
-    return f"{listed}{',' * (bool(unseen) and not model_ids)} in {plural(files, 'file')}"
+    where = plural(files, "file")
+    return f"{where}, with {listed}" if unseen else f"{listed} in {where}"
 
 
 def plural(count: int, noun: str) -> str:

@@ -164,7 +164,14 @@ def is_overridden(values: Evaluation, method: Expr, receiver: Value | None) -> b
     definition = class_of_value(values, receiver) if receiver else None
     if not receiver or definition is None or receiver.expr.kind != "name":
         return False
-    found = mentions(values, definition, method.name, r"\(")
-    owners = (owner_class(values, expr) for expr in found or () if expr.is_target)
-    heirs = (each for each in owners if each and each is not definition)
-    return found is None or any(definition in lineage(values, heir) for heir in heirs)
+    return overriding(values, definition, method.name) != []
+
+
+def overriding(values: Evaluation, definition: Expr, name: str) -> list[Expr] | None:
+    """The methods of this name that subclasses define; None if there is no telling."""
+    found, methods = mentions(values, definition, name, r"\("), []
+    for target in found or ():
+        owner = owner_class(values, target) if target.is_target else None
+        if owner and target.parent and definition in lineage(values, owner)[1:]:
+            methods.append(target.parent)
+    return None if found is None else methods

@@ -20,6 +20,7 @@ def listed(project, *arguments):
 
 def test_which_files_a_scan_takes(project):
     taken = {
+        "app/preprompts/plan": "Think step by step, and list the files to write.",
         "app/prompts/de/kurz.txt": "Fasse dich kurz.",
         "app/prompts/reports/plan.md": "# Plan\n\nWrite a plan for {goal}.",
         "app/prompts/test_writer.txt": "Schreibe Tests.",
@@ -34,6 +35,8 @@ def test_which_files_a_scan_takes(project):
         "ai-prompt-guide.md": "# A guide\n\nKeep each prompt short.",
         "PROMPT_FIXES.md": "# Fixes\n\nWe changed the prompt to be shorter.",
         "app/prompts/README.md": PERSONA,
+        "zsh/prompts/pure": "# Draws the prompt\nautoload -U colors\nPS1='%n@%m %~ $ '\n",
+        "stored/a.yml": f"a:\n  prompt: {PERSONA}  response: ok\n  completion_tokens: 1\n",
         "app/prompts/weekly_report.md": "# Weekly report\n\n## Summary\n{{ summary }}\n",
         "docs/prompts/guide.md": PERSONA,
         "notes/prompt-engineering.md": "# On prompts\n\nA good prompt is short, and has one aim.",
@@ -167,8 +170,79 @@ def test_the_summary_counts_calls_with_no_text_apart(project):
     call = "client.messages.create(model='claude-opus-5-5', max_tokens=9, messages=turns)"
     project.write("a.py", f'SYSTEM_PROMPT = "Be brief."\n{call}')
     assert project.run("check").out == (
-        "Checked 1 prompt and 1 call with no text in sight, in 1 file: no findings.\n"
+        "Checked 1 file, with 1 prompt and 1 call whose text could not be read: no findings.\n"
     )
+
+
+def test_an_imported_text_is_shown_and_counted_once(project):
+    call = "client.messages.create(model='claude-opus-5-5', max_tokens=9, system=A, messages=m)"
+    texts = 'A = "You are an expert on rivers. Answer in JSON."\nB = A + " Be brief."\n'
+    project.init().write("a.py", f"from texts import A, B\n{call}")
+    project.write("texts.py", texts)
+    project.commit()
+
+    def headings():
+        return [line for line in project.run("diff").out.splitlines() if ".py" in line]
+
+    project.write("texts.py", texts.replace("rivers", "lakes"))
+    assert headings() == ["texts.py (A): changed"]
+    assert project.run("check").out == "Checked 1 prompt in 2 files: no findings.\n"
+    assert project.run("list").out.endswith("\n1 prompt in 2 files.\n")
+
+    project.write("a.py", f"from texts import A, B\n{call.replace('=9', '=99')}")
+    assert headings() == ["a.py: changed", "texts.py (A): changed"]
+    assert project.run("diff").out.count("lakes") == 1
+
+    project.write("a.py", f"from texts import A, B\n{call.replace('=A', '=B')}")
+    assert "Be brief." in project.run("diff").out
+
+
+def test_schemas_count_where_a_program_gives_them_to_a_model(project):
+    project.write(
+        "shapes.py",
+        "class Stop(BaseModel):\n    name: str = Field(description=('The stop'))\n"
+        "class Walk(BaseModel):\n    stops: list[Stop] = Field(description='In order')\n"
+        "class Reply(BaseModel):\n    code: int = Field(description='The status')\n",
+    )
+    project.write(
+        "web.py",
+        "import openai\nfrom shapes import Reply, Walk\n"
+        "@app.post('/', response_model=Reply)\ndef plan():\n    llm.with_structured_output(Walk)\n",
+    )
+    project.write(
+        "shapes.ts",
+        "export const card = z.object({ front: z.string().describe('The question') });\n"
+        "export const env = z.object({ port: z.string().describe('The port') });\n",
+    )
+    project.write(
+        "ask.ts",
+        "import { generateObject } from 'ai';\nimport { card as schema } from './shapes';\n"
+        "export const ask = (run) => run({ schema, retries: 1 });\n",
+    )
+    tool = {"name": "tide", "description": "Get tides", "parameters": {"properties": {"a": {}}}}
+    project.write("tools.json", json.dumps([{"type": "function", "function": tool}]))
+    assert listed(project) == [
+        ("shapes.py", "Stop"),
+        ("shapes.py", "Walk"),
+        ("shapes.ts", "card"),
+        ("tools.json", "tide"),
+    ]
+
+
+def test_texts_of_subclasses_and_instances(project):
+    project.write(
+        "base.py",
+        "import openai\nclass Worker:\n    def __init__(self, job):\n        self.job = job\n"
+        "    def tone(self): ...\n    def run(self):\n"
+        "        send({'role': 'system', 'content': self.job})\n"
+        "        send({'role': 'user', 'content': self.tone()})\n",
+    )
+    project.write(
+        "team.py",
+        "from base import Worker\ncritic = Worker('Find the weak points.')\n"
+        "class Poet(Worker):\n    def tone(self):\n        return 'Rhyme every line.'\n",
+    )
+    assert listed(project) == [("team.py", "critic"), ("team.py", "Poet.tone")]
 
 
 def test_list_gives_each_text_one_short_line(project):

@@ -50,6 +50,7 @@ def read_file(source: Source, hints: Hints) -> Reading:
     if not (has_calls or has_texts or has_fills or may_call_module):
         return Reading(None, [], "it has no call to a model, no model id and no prompt")
     from promptlint.formats.code.calls import CallReader
+    from promptlint.formats.code.descriptions import described_schemas
     from promptlint.formats.code.elsewhere import texts_from_elsewhere
     from promptlint.formats.code.loose import find_texts
     from promptlint.formats.code.schemas import tool_schemas
@@ -61,6 +62,7 @@ def read_file(source: Source, hints: Hints) -> Reading:
     if has_texts:
         prompts += find_texts(calls.values, program, hints.path, besides=prompts)
         prompts += texts_from_elsewhere(calls.values, program, hints, besides=prompts)
+        prompts += described_schemas(calls.values, program, hints, besides=prompts)
     prompts += named_ids(calls.values, besides=calls.model_ids)
     tools = list(tool_schemas(calls.values, program)) if has_tools else []
     rendered: list[RenderCall | Fill | MissingTemplate | compiled.CompiledCall] = []

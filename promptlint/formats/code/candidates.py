@@ -42,10 +42,19 @@ _TAKEN = (
 _KEYS = {
     "content": ("role", "message("),
     "text": ("role",),
-    "descri": ("tool", "task(", "parameters"),
+    "descri": ("tool", "task(", "parameters", "input_schema", "inputschema"),
 }
 _HOLDS_A_PLACEHOLDER = r"prompt|content|human|user|system|message\(|template|invoke"
 _TURN = r"""role["']?\s*+[:=]\s*+["'](?:system|developer|user["'],\s*+["']?content)"""
+_TOOL = r"""parameters["']?\s*+[:=]\s*+\{\s*+["']?type["']?: *+["']object"""
+_ASSISTANT = r"you are [^.\n]{0,60}assistant\b(?! \w+(?:er|or)\b)"
+# For the text in lower case. The match ends where the schema begins.
+_TAKES_A_SCHEMA = (
+    r"""(?:schema|parameters|tools|response_?(?:format|model)|text_format|pydantic(?:_object)?"""
+    r"""|(?:output|result)_?type)["']?[ \t]*+[:=][ \t]*+(?=[\w\[{])"""
+    r"|(?:structured_?output|bind_?tools|zod\w+(?:format|schema))\(\s*+"
+    r"|[ {](?=schema[,\s]\s*+[\w}])|[\s(=](?=[\w.]++(?<=\.model_json_schema))"
+)
 _IN_A_BUILDER = ("prompt", '"role"', "'role'", "role:", "llm", "invoke(", "message(", "instruction")
 _HOLDER_WORDS = (
     *("prompt", "instruction", "system", "content", "template", "message", "human", "invoke"),
@@ -64,9 +73,13 @@ TOOL_DECORATOR = r"@(?:\w++\.)?(?:\w++_)?(?:tool|tool_plain|kernel_function)\b"
 
 @lru_cache(maxsize=1)
 def speaks_of_models(text: str) -> bool:
-    """Whether a program names a vendor, or a library for models, or builds a chat message."""
+    """Whether a program names a vendor or a library, or has a message, a tool or a persona."""
     lower = _lower(text)
     if any(word in lower for word in MODEL_WORDS):
+        return True
+    if "input_schema" in lower or re.search(_TOOL, lower) or re.search(_ASSISTANT, lower):
+        return True
+    if not text.isascii() and re.search("[你您]是一[个名位].{0,20}(?:助手|专家)", text):
         return True
     return "role" in lower and "content" in lower and re.search(_TURN, lower) is not None
 
@@ -75,7 +88,17 @@ def may_hold_texts(source: Source, path: str) -> bool:
     if path.lower().endswith(".ipynb"):  # Its code is not at hand until it is parsed.
         return speaks_of_models(source.text)
     is_tool = "@" in source.text and re.search(TOOL_DECORATOR, source.text) is not None
-    return is_tool or bool(candidate_offsets(source.text, path) or holder_offsets(source.text))
+    text = source.text
+    return is_tool or bool(
+        candidate_offsets(text, path) or holder_offsets(text) or schema_offsets(text)
+    )
+
+
+@lru_cache(maxsize=1)
+def schema_offsets(text: str) -> list[int]:
+    """The place of each value that may be the schema of a tool, or of a model's answer."""
+    found = re.finditer(_TAKES_A_SCHEMA, _lower(text)) if speaks_of_models(text) else ()
+    return [match.end() for match in found]
 
 
 @lru_cache(maxsize=1)
@@ -155,7 +178,7 @@ def _lower(text: str) -> str:
 
 @lru_cache(maxsize=1)
 def holder_offsets(text: str) -> list[int]:
-    """The place of each imported name, or call that may load a file, where a prompt belongs."""
+    """The place of each import, attribute or call that may load a file, where a prompt belongs."""
     lower = _lower(text)
     if not ("prompt" in lower or speaks_of_models(text)):
         return []
@@ -171,7 +194,8 @@ def holder_offsets(text: str) -> list[int]:
         is_shown = "prompt" in match[1] and not match[2]
         is_class = re.match(r"[A-Z][a-z]", path) is not None and (match[2] or ".from" in path)
         is_imported = path.partition(".")[0] in imported and not (is_shown or is_class)
-        if is_imported or (names_a_file and not is_class):
+        is_attribute = path.startswith(("self.", "this.")) and speaks_of_models(text)
+        if is_imported or is_attribute or (names_a_file and not is_class):
             offsets.add(match.start(1))
     return sorted(offsets)
 

@@ -47,6 +47,9 @@ class Journey:
         """Whether it reaches the model only inside a text that is written elsewhere."""
         self._near_models = near_models
         self._follow(values, string)
+        owner = string.scope.owner
+        if owner and owner.kind == "class" and words(owner.name)[-1:] == ("prompts",):
+            self.names.append(owner.name)
 
     def _follow(self, values: Evaluator, string: Expr) -> None:
         function, parts_at_home = string.scope.function, 0
@@ -109,8 +112,9 @@ class Journey:
         call = call_taking(use.expr)
         if call is None:  # A message that holds it is done with. A text may be used elsewhere.
             return bool(self.sent and use.route)
-        if not call.parts[0].name.lstrip("_")[:1].islower():  # A class may keep it for later.
-            return False
+        is_setting = bool(use.route) and not self.sent  # As in `setup({"user": text})`.
+        if is_setting or not call.parts[0].name.lstrip("_")[:1].islower():
+            return False  # It may be kept for later, as a class does.
         said = words(f"{callee_of(call)} {key_for(use.expr)} {' '.join(self.names)}")
         names = set(re.findall(r"\{(\w++)", self.string.value))
         is_given = any(_may_give(argument, names) for argument in call.parts[1].parts)

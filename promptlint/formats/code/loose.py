@@ -87,6 +87,13 @@ def _stands_alone(string: Expr) -> bool:
     return statement.start == string.start and statement.parts == [string]
 
 
+def _is_constant(string: Expr) -> bool:
+    """Whether it is outside any function, or is given to an attribute."""
+    outer = string.parent
+    is_attribute = outer and outer.kind == "assignment" and outer.parts[0].kind == "member"
+    return bool(is_attribute) or string.scope.function.kind != "function"
+
+
 class _Judge:
     def __init__(self, path: str, near_models: bool) -> None:
         self._path_score = path_weight(path)
@@ -117,7 +124,7 @@ class _Judge:
         fewest = 1 if is_template else 2 if key.weight == SURE else SENTENCE
         if count < fewest or _is_for_others(journey):
             return False
-        is_constant = journey.string.expr.scope.function.kind != "function"
+        is_constant = _is_constant(journey.string.expr)
         is_put_in = journey.sent or any(classify(n).weight >= LIKELY for n in journey.outer_names)
         if is_put_in and (is_constant or count >= _HALF_A_PARAGRAPH):
             return True

@@ -33,7 +33,7 @@ _INPUT_KEYS = _set(
     "content contents text template input message messages query question task system user"
 )
 _AGENT_KEYS = _set("role goal backstory description expected_output handoff_description task")
-_SCHEMA_KEYS = ("parameters", "input_schema", "inputSchema", "args_schema", "execute")
+SCHEMA_KEYS = ("parameters", "input_schema", "inputSchema", "args_schema", "execute")
 _MESSAGE_CLASS = r"(?i)(system|human|user|ai|assistant|developer|chat)_?(?:message|promptpart)"
 _TEMPLATE_CLASS = r"PromptTemplate|\.from_?[tT]emplate$|\.from_?[mM]essages$"
 _ALWAYS_MODELS = (
@@ -119,6 +119,8 @@ def _describes_a_tool(value: Expr, key: str) -> bool:
     """The description of a tool, or of one of its parameters."""
     call = call_taking(value)
     callee = words(call.parts[0].name) if call else ()
+    if value.parent and value.parent.kind == "assignment":  # An attribute of a tool's class.
+        key = value.parent.parts[0].name
     if key != "description" and callee != ("describe",):
         is_later = call is not None and call.parts[1].parts[0] is not value
         return not key and callee[-1:] == ("tool",) and is_later  # As in `tool(name, description)`.
@@ -128,7 +130,7 @@ def _describes_a_tool(value: Expr, key: str) -> bool:
         if outer.kind == "call" and {"tool", "declaration"} & set(words(callee_of(outer))[-3:]):
             return True
         is_entries = outer.kind in ("mapping", "arguments") and keyword(outer, "description")
-        if is_entries and any(keyword(outer, name) for name in _SCHEMA_KEYS):
+        if is_entries and any(keyword(outer, name) for name in SCHEMA_KEYS):
             return True
     owner = value.scope.owner
     return bool(owner and owner.kind == "class" and words(owner.name)[-1:] == ("tool",))

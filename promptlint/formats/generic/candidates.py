@@ -84,8 +84,8 @@ class Candidates:
 
     def _mapping(self, container: Container) -> None:
         entries = entries_of(container.node)
-        if "request" in entries and "response" in entries:
-            return
+        if "response" in entries and ("request" in entries or "completion_tokens" in entries):
+            return  # It is the record of a call.
         self.mappings.append(container)
         for name, entry in entries.items():
             self._value(

@@ -25,7 +25,7 @@ _FOR_A_MODEL = (
     r"reviewer|summari[sz]er|writer|engineer|researcher|tutor)\b"
 )
 _FOREIGN_PERSONA = (
-    r"你是一[个名位]|あなたは.{2,40}です|당신은 .{2,40}입니다|"
+    r"[你您]是一[个名位]|あなたは.{2,40}です|당신은 .{2,40}입니다|"
     r"\b(?:ты [-—–]|du bist eine?|tu es une?|eres una?|você é uma?|sei una?) "
 )
 _REQUESTS = (
@@ -33,6 +33,7 @@ _REQUESTS = (
     r"\b(?:respond|reply|answer|output|return)\b[^.\n]{0,30}\b(?:only|json|concise|the question)",
     r"\b(?:following|given|provided|below) (?:[\w-]++ ){0,2}(?:text|question|context|document|code|"
     r"conversation|problem|passage|article|input|query|information|content|sentence|task)",
+    r"\b(?:antworte|réponds|responde|responda|rispondi|отвечай)\b|请(?:根据|分析|生成|回答|输出|返回)",
     r"\[inst\]|<\|im_start\|>|(?:^|\n)#{1,3} ?(?:task|role|instructions?|output format|context)\b",
     r"\bstep[- ]by[- ]step\b|\byou (?:will be|are) (?:given|provided)\b|"
     r"\bthe user(?:'s| asks| wants)\b",

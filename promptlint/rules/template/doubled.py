@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from promptlint.prompt import Prompt
+from promptlint.prompt import Prompt, Text
 from promptlint.rules.base import Context, Problem, rule, unsafe_fix
 from promptlint.rules.markup import contains
 
@@ -17,7 +17,7 @@ def doubled_braces(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """A JSON example has its braces doubled, and nothing makes them single again.
 
     Only a `format` template reads `{{` as one brace. Elsewhere the model is shown JSON that is not
-    valid, and tends to copy it.
+    valid, and tends to copy it. In a program, the rule reports a string that is sent as it is.
 
     Bad:
 
@@ -33,23 +33,34 @@ def doubled_braces(prompt: Prompt, context: Context) -> Iterator[Problem]:
           - role: user
             content: 'Read {{text}} and reply as {"places": []}.'
     """
-    runtime = prompt.runtime
     for text in prompt.texts:
-        if text.language not in _LANGUAGES or not text.certain or not contains(text.value, "{{"):
-            continue
-        found = re.search(_DOUBLED_JSON, text.value)
-        # Without a placeholder in it, the text does not show which language its author wrote.
-        is_stated = runtime.known and (not runtime.own_format or prompt.node.get("template_format"))
-        if found is None or not (is_stated or text.scan.placeholders):
+        found = re.search(_DOUBLED_JSON, text.value) if contains(text.value, "{{") else None
+        if found is None or not _keeps_braces(prompt, text):
             continue
         filled = {edge for use in text.scan.placeholders for edge in (use.start, use.end - 2)}
-        pairs = _pairs(text.value, found.start(), filled)
+        # Other code may give the same string to `format`.
+        pairs = [] if prompt.runtime.program else _pairs(text.value, found.start(), filled)
         yield Problem(
             text.span(found.start(), found.start() + 2),
             "The model gets these braces doubled: only Python's `format` makes `{{` into `{`",
             "Write single braces around the JSON.",
             unsafe_fix(*(text.replace(start, start + 1, "") for start in pairs)) if pairs else None,
         )
+
+
+def _keeps_braces(prompt: Prompt, text: Text) -> bool:
+    runtime = prompt.runtime
+    if runtime.program:
+        from promptlint.formats.code.texts import CodeText
+
+        return isinstance(text, CodeText) and not (
+            text.formatted or text.may_be_filled or text.replacements
+        )
+    # Without a placeholder in it, the text does not show which language its author wrote.
+    is_stated = runtime.known and (not runtime.own_format or prompt.node.get("template_format"))
+    return (
+        text.language in _LANGUAGES and text.certain and bool(is_stated or text.scan.placeholders)
+    )
 
 
 def _pairs(text: str, start: int, filled: set[int]) -> list[int]:

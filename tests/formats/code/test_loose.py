@@ -47,6 +47,16 @@ PROMPTS = [
         SDK + 'TOOLS = [{"name": "tide", "description": "Get tides", "parameters": {}}]',
         "TOOLS.tide",
     ),
+    ('T = {"name": "tide", "description": "Get tides", "input_schema": {}}', "T.tide"),
+    (
+        'class TideTool:\n  description = "Get tides"\n  parameters = {"type": "object"}',
+        "TideTool.description",
+    ),
+    (
+        'class SystemPrompts(Enum):\n  SHORT = "Keep replies under ten words."',
+        "SystemPrompts.SHORT",
+    ),
+    ('def f(ai, p):\n  ai.generate("你是一个邮件分析助手。", p)', "f"),
 ]
 SCRIPTS = [
     ("export const systemPrompt = `Be brief.`;", "systemPrompt"),
