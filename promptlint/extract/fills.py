@@ -203,16 +203,26 @@ def _scripts(files: Files) -> list[str]:
 
 
 def _is_searched(module: Module, modules: Modules) -> bool:
-    """Whether another program may look a module's names up at run time."""
+    """Whether another program may look a module's names up at run time, or replace them."""
     stem = re.escape(stem_of(module))
-    for _, code in modules.mentioning(stem_of(module), module):
-        names = "|".join([stem, *re.findall(rf"\b{stem} +as +(\w++)", code)])
-        searches = rf"\b(?:getattr|vars|dir|getmembers)\([\w.]*\b(?:{names})\b"
-        if re.search(rf"{searches}|\b(?:{names})\.__dict__", code):
+    for path, code in modules.mentioning(stem_of(module), module):
+        other = modules.load(path)
+        names = [stem_of(module), *re.findall(rf"\b{stem} +as +(\w++)", code)]
+        if other is None or any(_is_used_whole(e, modules) for n in names for e in other.named(n)):
             return True
     place = "|".join([stem, *map(re.escape, module.source.path.split("/")[-2:-1])])
     codes = (code for _, code in modules.mentioning("import_module", module))
     return any(re.search(rf"""["'.](?:{place})\b""", code) for code in codes)
+
+
+def _is_used_whole(expr: Expr, modules: Modules) -> bool:
+    """Whether it names a module for more than one of its members, as `setattr(texts, …)` does."""
+    outer = expr.parent
+    if expr.is_target or (outer and outer.kind == "member" and outer.name[:2] not in ("", "__")):
+        return False
+    found = modules.meaning(expr)
+    values = (target.assigned for target in found.targets) if isinstance(found, Symbol) else ()
+    return isinstance(found, Module) or any(each and each.kind == "import" for each in values)
 
 
 def _count(code: str, name: str) -> int:

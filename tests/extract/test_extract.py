@@ -179,6 +179,8 @@ def test_the_fills_of_a_template_become_calls_in_every_file(project):
         "import texts\ntexts.GREET_PROMPT.format(items, name=items.pop())",
         "import texts as t\nt.GREET_PROMPT.format(1, name=2)\ngetattr(t, key)",
         "import texts\ntexts.GREET_PROMPT.format(1, name=2)\nimport_module('texts')",
+        "import texts\ntexts.GREET_PROMPT.format(1, name=2)\nsetattr(texts, key, other)",
+        "import texts\ntexts.GREET_PROMPT.format(1, name=2)\ntexts.__dict__.update(other)",
         "import texts",
     ],
 )
