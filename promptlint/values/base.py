@@ -23,6 +23,8 @@ _MAX_DEPTH = 50
 _MAX_STEPS = 3000
 """For one question, with all the questions that it leads to."""
 _MAX_STEPS_IN_ALL = 500_000
+_NOTHING = _MAX_STEPS_IN_ALL
+"""A step at which no question is asked."""
 
 
 class Frame(NamedTuple):
@@ -87,7 +89,9 @@ class Value(NamedTuple):
         )
 
     def at_most(self, choice: Certainty) -> "Value":
-        return self if choice == "certain" else self._replace(choice=weaker(self.choice, choice))
+        if choice == "certain" or choice == self.choice:
+            return self
+        return self._replace(choice=weaker(self.choice, choice))
 
 
 def weaker(one: Certainty, other: Certainty) -> Certainty:
@@ -133,28 +137,47 @@ class Evaluation(ABC):
         self.is_thorough = False
         """Whether to search for the code that changes a value. Few questions are worth that."""
         self._answers: dict[Hashable, Any] = {}
-        self._open: set[Hashable] = set()
-        self._steps = self._steps_before = self._given_up = 0
+        self._open: dict[Hashable, int] = {}
+        """The questions that are being answered, each with the step at which it was asked."""
+        self._partial: dict[Hashable, tuple[Any, int]] = {}
+        """The answers that lack that of an open question, each with the step of that question."""
+        self._lacks = _NOTHING
+        """The step of the earliest question that the current one has had to do without."""
+        self._steps = self._steps_before = 0
 
     def once(self, key: Hashable, compute: Callable[[], _T], otherwise: _Other) -> _T | _Other:
-        """The answer to a question; `otherwise` if it depends on itself or takes too long."""
+        """The answer to a question; `otherwise` if it depends on itself or takes too long.
+
+        Questions that depend on one another are each answered once, until the first of them has
+        its answer. The others are then forgotten, since they may do better when asked alone.
+        """
         key = key, self.is_thorough
         if key in self._answers:
             return cast(_T, self._answers[key])
         is_first = not self._open
         if is_first:
             self._steps_before = self._steps
-        if key in self._open or len(self._open) > _MAX_DEPTH or not self.step():
-            self._given_up += 1
+        if key in self._open or key in self._partial:
+            found, lacks = self._partial.get(key) or (otherwise, self._open[key])
+            self._lacks = min(self._lacks, lacks)
+            return found
+        if len(self._open) > _MAX_DEPTH or not self.step():
+            self._lacks = 0
             return otherwise
-        given_up = self._given_up
-        self._open.add(key)
+        asked = self._open[key] = self._steps
+        outer, earlier, self._lacks = self._lacks, len(self._partial), _NOTHING
         try:
             answer = compute()
         finally:
-            self._open.discard(key)
-        if is_first or given_up == self._given_up:  # Or else it may be better when asked alone.
+            del self._open[key]
+            lacks, self._lacks = self._lacks, min(outer, self._lacks)
+            is_whole = is_first or lacks >= asked
+            while is_whole and len(self._partial) > earlier:
+                self._partial.popitem()
+        if is_whole:
             self._answers[key] = answer
+        else:
+            self._partial[key] = answer, lacks
         return answer
 
     @contextmanager
@@ -167,6 +190,8 @@ class Evaluation(ABC):
 
     def callee(self, expr: Expr, frame: Frame | None = None) -> Value:
         """`pick` for a function, a class or an object, which is taken not to be replaced."""
+        if not self.is_thorough:
+            return self.pick(expr, frame)
         with self.thoroughly(False):
             return self.pick(expr, frame)
 
@@ -176,7 +201,7 @@ class Evaluation(ABC):
         is_quick = not self._open or self._steps - self._steps_before < _MAX_STEPS
         if is_quick and self._steps < _MAX_STEPS_IN_ALL:
             return True
-        self._given_up += 1
+        self._lacks = 0
         return False
 
     @abstractmethod

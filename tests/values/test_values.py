@@ -344,3 +344,8 @@ def test_the_file_that_is_read(text, expected):
     values, expr = marked(text)
     path = values.file_read(expr)
     assert (path.text, path.module is not None, path.is_certain) == expected
+
+
+def test_values_that_depend_on_one_another_leave_time_for_the_next():
+    steps = "    if x.startswith(p):\n        x = x.replace(p, q)\n" * 12
+    assert known(f'x = read()\nwhile go:\n{steps}y = "A"\nuse(x if go else y)') == "A?"
