@@ -1,6 +1,7 @@
 """Reads programs: their calls to models, and the model ids that they only name."""
 
 import re
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from promptlint.catalog.vendors import mentions_id
@@ -21,19 +22,30 @@ if TYPE_CHECKING:
     from promptlint.syntax.code.program import Program
 
 # Many programs mention a vendor. Only those with an id, or a library's call, are worth parsing.
-_CALL = (
-    r"(?:messages|completions|responses|embeddings)\s*+\.\s*+(?:create|stream|parse|count|tool|with_)"
-    r"|/v1/(?:messages|responses)|chat/completions|[gG]enerate_?[cC]ontent|Chat(?:Anthropic|OpenAI)"
+# Each pattern starts with a literal, which is searched for twenty times as fast as a choice is.
+_METHOD = r"\s*+\.\s*+(?:create|stream|parse|count|tool|with_)"
+_CALLS = (
+    *(owner + _METHOD for owner in ("messages", "completions", "responses", "embeddings")),
+    *("/v1/(?:messages|responses)", "chat/completions", "Chat(?:Anthropic|OpenAI)"),
+    r"enerate(?<=[gG]enerate)_?[cC]ontent",
 )
-_LIBRARY = (
-    r"(?m)^[ \t]*+(?:from|import) (?:openai|litellm|ollama|instructor|pydantic_ai|claude_\w+_sdk"
+_PYTHON_PACKAGES = (
+    r"(?:openai|litellm|ollama|instructor|pydantic_ai|claude_\w+_sdk"
     r"|langchain_(?:openai|google|ollama)|llama_index\.llms|google\.gen|google import genai)"
-    r"""|["'](?:ai|openai|ollama|@ai-sdk/.*|@google/gen.*|@anthropic-ai/claude-.*)["'][;)\r\n]"""
-    r"|api\.(?:anthropic|openai)\.com/v1|/api/(?:chat|generate)"
-    r"|[cC]onverse(?:Stream|Comm|_stream|\()|[iI]nvoke_?[mM]odel"
 )
-_IMPORT_OF_PROMPTS = r"\b(?:from|import|require)\b[^\n]{0,100}[pP]rompt"
-_TOOL_WITH_AN_ARRAY = (r"""['"]array['"]|ARRAY\b""", r"input_?[sS]chema|parameters")
+_NODE_PACKAGES = r"(?:ai|openai|ollama|@ai-sdk/.*|@google/gen.*|@anthropic-ai/claude-.*)"
+_LIBRARIES = (
+    rf"\n[ \t]*+(?:from|import) {_PYTHON_PACKAGES}",
+    *(rf"""{quote}{_NODE_PACKAGES}["'][;)\r\n]""" for quote in "\"'"),
+    *(r"api\.(?:anthropic|openai)\.com/v1", "/api/(?:chat|generate)"),
+    r"onverse(?<=[cC]onverse)(?:Stream|Comm|_stream|\()",
+    r"nvoke(?<=[iI]nvoke)_?[mM]odel",
+)
+_IMPORTS_OF_PROMPTS = [
+    rf"{word}(?<!\w{word})\b[^\n]{{0,100}}[pP]rompt" for word in ("from", "import", "require")
+]
+_ARRAYS = (r"""array(?<=['"]array)['"]""", r"ARRAY\b")
+_TOOLS = (r"input_?[sS]chema", "parameters")
 
 
 def read_file(source: Source, hints: Hints) -> Reading:
@@ -41,12 +53,12 @@ def read_file(source: Source, hints: Hints) -> Reading:
         return reading
     if reason := _why_skip(source.text, hints.path):
         return Reading(None, [], reason)
-    has_tools = all(re.search(sign, source.text) for sign in _TOOL_WITH_AN_ARRAY)
-    signs = (_CALL, _LIBRARY, *(_TOOL_WITH_AN_ARRAY if has_tools else ()))
-    has_calls = any(re.search(sign, source.text) for sign in signs) or mentions_id(source.text)
+    text = source.text
+    has_tools = _has_any(_ARRAYS, text) and _has_any(_TOOLS, text)
+    has_calls = has_tools or _has_any((*_CALLS, *_LIBRARIES), f"\n{text}") or mentions_id(text)
     has_texts = TEXTS not in hints.excluded_kinds and may_hold_texts(source, hints.path)
-    may_call_module = re.search(_IMPORT_OF_PROMPTS, source.text) is not None
-    has_fills = may_hold_fills(source.text, has_calls or has_texts)
+    may_call_module = "rompt" in text and _has_any(_IMPORTS_OF_PROMPTS, text)
+    has_fills = may_hold_fills(text, has_calls or has_texts)
     if not (has_calls or has_texts or has_fills or may_call_module):
         return Reading(None, [], "it has no call to a model, no model id and no prompt")
     from promptlint.formats.code.calls import CallReader
@@ -88,6 +100,10 @@ def parse_program(source: Source, path: str) -> "Program":
     return _syntax_of(path).parse(source)
 
 
+def _has_any(patterns: Iterable[str], text: str) -> bool:
+    return any(re.search(pattern, text) for pattern in patterns)
+
+
 def _syntax_of(path: str) -> "CodeSyntax":
     from promptlint.syntax.code.language import CodeSyntax
 
@@ -114,6 +130,6 @@ def _unread(program: "Program") -> str:
             and program.code.text.startswith("(", call.parts[1].start)
         )
     for span in broken:
-        if re.search(_CALL, span.text):
+        if _has_any(_CALLS, span.text):
             return f"{WARNING}line {span.line} does not parse, so a call there is not checked"
     return ""

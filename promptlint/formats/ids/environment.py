@@ -6,6 +6,7 @@ of settings goes to whichever clients the programs make.
 
 import re
 from collections.abc import Iterator
+from functools import partial
 
 from promptlint.catalog import builtin_catalog
 from promptlint.catalog.hosts import GATEWAY, GOOGLE, host_of_url
@@ -39,6 +40,8 @@ _SET_IN_DATA = (
     r"""(?:name|key)"?: *+["']?%s["']?,?\s*+(?:"?value"?:|(?=valueFrom))"""
     r"""|(?<![\w{$])%s["']? *+(?:[:?]?=|:)|ENV %s """
 )
+_MAX_LEAD = 200
+"""How far before the variable such a setting may start."""
 # What stands before a variable in a comment, or in the middle of a stored text.
 _NO_SETTING = r"(?<!\S)(?:#|//|\* )|\\n|.{100}"
 
@@ -104,7 +107,7 @@ def _settings(files: Files, variable: str) -> list[tuple[str, str]]:
         for source in (*_sources(files, variable, _SUFFIXES), *env_files):
             is_program = source.path.endswith(PROGRAM_SUFFIXES)
             start = (_SET_IN_CODE if is_program else _SET_IN_DATA).replace("%s", variable)
-            for match in re.finditer(rf"(?:{start})[ \t]*+([^\r\n]*+)", source.text):
+            for match in _near(variable, rf"(?:{start})[ \t]*+([^\r\n]*+)", source.text):
                 before = source.text[max(match.start() - 200, 0) : match.start()].rpartition("\n")
                 value = re.sub(r"(?<!\S)#.*", "", match[1])
                 value = re.sub(rf"\$\{{?{variable}(?::?-)?", "", value).strip(" \t\"',;{}")
@@ -112,6 +115,17 @@ def _settings(files: Files, variable: str) -> list[tuple[str, str]]:
                     yield source.path, value
 
     return files.remember((_settings, variable), lambda: list(search()))
+
+
+def _near(word: str, pattern: str, text: str) -> Iterator[re.Match[str]]:
+    """The matches of a slow pattern, which is tried only just before each place of a word."""
+    end = 0
+    while (at := text.find(word, end)) >= 0:
+        starts = range(max(at - _MAX_LEAD, end), at + 1)
+        match = next(filter(None, map(partial(re.compile(pattern).match, text), starts)), None)
+        end = match.end() if match else at + 1
+        if match:
+            yield match
 
 
 def _sources(files: Files, word: str, suffixes: tuple[str, ...]) -> Iterator[Source]:

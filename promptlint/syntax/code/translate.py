@@ -140,7 +140,9 @@ class Translator(ABC):
 
     def add(self, parent: Expr, node: TreeNode) -> Expr:
         """Add a part that its handler fills in later."""
-        expr = self.new(parent, node, "other")
+        expr = Expr(node.start_byte, node.end_byte, parent.scope, parent)
+        parent.parts.append(expr)
+        self._new.append(expr)
         self._pending.append((expr, node))
         return expr
 
@@ -193,7 +195,7 @@ class Translator(ABC):
         self.add_children(expr, node)
 
     def name(self, expr: Expr, node: TreeNode) -> None:
-        expr.kind, expr.name = "name", self.text_of(node)
+        expr.kind, expr.name = "name", self.text[expr.start : expr.end]
 
     def number(self, expr: Expr, node: TreeNode) -> None:
         """A number with its sign, or else another unary operation."""

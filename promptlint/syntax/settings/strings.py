@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from promptlint.source.file import Source
 from promptlint.source.offsets import OffsetMap, Run, verbatim
@@ -26,7 +27,8 @@ class QuotedString(Scalar):
         super().__init__(source, start, end, written, "code" if has_escapes else "raw")
         self.quote = quote
         if has_escapes or len(quote) == 3:
-            self.value = self.typed = "".join(text for text, _ in self._stretches())
+            body = source.text[self._first() : end]
+            self.value = self.typed = self._special().sub(lambda m: _unescaped(m[0]), body)
 
     def offset_map(self) -> OffsetMap:
         return OffsetMap((run for _, run in self._stretches()), self.start)
@@ -39,13 +41,17 @@ class QuotedString(Scalar):
             text = text.replace("\\", "\\\\").replace('"""', '""\\"')
         return text.replace("\n", "\r\n") if "\r\n" in self.span.text else text
 
+    def _first(self) -> int:
+        """Where the value starts. TOML drops a line break that follows the opening quotes."""
+        line_break = re.compile(r"\r?\n").match(self.source.text, self.start, self.end)
+        return line_break.end() if line_break else self.start
+
+    def _special(self) -> re.Pattern[str]:
+        return re.compile(f"{_LINE_END}|{_ESCAPE}" if self.quote[0] == '"' else _LINE_END)
+
     def _stretches(self) -> Iterator[tuple[str, Run]]:
-        text, start = self.source.text, self.start
-        # TOML drops a line break that follows the opening quotes.
-        if first := re.compile(r"\r?\n").match(text, start, self.end):
-            start = first.end()
-        special = f"{_LINE_END}|{_ESCAPE}" if self.quote[0] == '"' else _LINE_END
-        for match in re.compile(special).finditer(text, start, self.end):
+        text, start = self.source.text, self._first()
+        for match in self._special().finditer(text, start, self.end):
             value = _unescaped(match[0])
             yield text[start : match.start()], verbatim(start, match.start())
             yield value, (len(value), *match.span())
@@ -53,6 +59,7 @@ class QuotedString(Scalar):
         yield text[start : self.end], verbatim(start, self.end)
 
 
+@lru_cache(maxsize=1024)
 def _unescaped(written: str) -> str:
     if written[0] == "\r":
         return "\n"

@@ -18,7 +18,6 @@ _STRING = re.compile(
 _BARE_KEY = re.compile(r"[\w$-]++")
 # A number, a boolean, or a date, which may have a space before its time.
 _BARE_VALUE = re.compile(r"[\w.+:-]++(?: \d\d:[\w.+:-]++)?")
-_SPACE = re.compile(r"\s*+")
 
 
 class ValueParser:
@@ -29,17 +28,13 @@ class ValueParser:
         self.document = document
         self.source = document.source
         self.offset = 0
-        self._comment = re.compile(comment)
+        self._space = re.compile(rf"\s*+({comment})?")
         self._separator = separator
         self._nodes = 0
 
     def skip_space(self) -> None:
-        while True:
-            self._match(_SPACE)
-            comment = self._match(self._comment)
-            if comment is None:
-                return
-            self.document.comments.append(Span(self.source, *comment.span()))
+        while (match := self._match(self._space)) and match.lastindex:
+            self.document.comments.append(Span(self.source, *match.span(1)))
 
     def at_end(self) -> bool:
         self.skip_space()
