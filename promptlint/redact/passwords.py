@@ -56,7 +56,7 @@ _REFERENCE = r"""(?x)
       | (?i:true|false|null|none|str|string|required|optional) | \W*+
     )"""
 _SENTENCE = r"\S++(?: \S++){2,}(?<=[.?!])"
-_IN_URL = r"://[^\s:/@]{0,100}+:(?!\d++/)(\S{1,200})@"
+_IN_URL = r"""://[^\s:/@]{0,100}+:([^\s/]{1,200}|(?![\d${])[^\s"']{1,200})@"""
 # A token in the place of a URL's user, curl's `-u user:password`, and MySQL's `-ppassword`.
 _UNNAMED = (
     r"""://[\w-]{8,}+@|\s(?:-u|--user)[ =]["']?\w++:[^\s$\d]|mysql\w*+\W.{0,200}(?<=\W)-p\w"""
@@ -123,14 +123,13 @@ def lines_to_leave_out(text: str, path: str) -> set[int]:
         for number in range(bisect_left(ends, start), bisect_left(ends, end - 1) + 1)
     }
     is_code = re.search(_CODE_SUFFIX, path) is not None
+    # In code, an argument such as `api_key=key` has no literal, whatever stands beside it.
+    passed_on = re.compile(_PASSED_ON if is_code else "(?!)")
     for number, line in enumerate(lines):
         if re.search(_UNNAMED, line):
             found.add(number)
         names = (word for word in re.finditer(_WORD, line) if _is_doubtful_name(word[0]))
-        # In code, an argument such as `api_key=key` has no literal, whatever stands beside it.
-        named = (
-            word for word in names if not (is_code and re.match(_PASSED_ON, line[word.start() :]))
-        )
+        named = (word for word in names if not passed_on.match(line, word.start()))
         if (name := next(named, None)) is None or re.fullmatch(_IMPORT, line):
             continue
         if not _is_name(name[0]) and re.fullmatch(r"\W*+[\d_.]++\W*+", line[name.end() :]):

@@ -71,7 +71,7 @@ def test_a_default_that_a_deployment_may_replace_is_named(project):
     text = OPENAI + f'{CHAT}(model=os.getenv("MODEL", "gpt-4o"), messages=m)'
     after, left = moved(project, text, *JANUARY)
     assert OFF in after
-    assert "    a.py:3: the old model refuses a reasoning effort" in left
+    assert ("A setting may replace this id" in left[0], left[1]) == (True, "    a.py:3")
 
 
 def test_what_cannot_be_kept_is_listed_with_the_price(project):

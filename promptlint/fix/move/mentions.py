@@ -8,7 +8,7 @@ from itertools import islice
 from promptlint.catalog import Catalog, Model
 from promptlint.fix.move import topics
 from promptlint.fix.move.search import TextFile
-from promptlint.fix.move.topics import Reminder
+from promptlint.fix.move.topics import Reminder, at
 from promptlint.syntax.code.expressions import Expr, key_of
 
 _DATE = r"[-_@]\d{4}-?\d\d-?\d\d.*"
@@ -76,17 +76,17 @@ class Mentions:
                 is_unique = re.search(
                     _UNIQUE, values.program.code.text[: enum.parts[0].start][-99:]
                 )
-                yield _at(topics.REPEATED if is_unique else topics.MERGED, string)
+                yield at(topics.REPEATED if is_unique else topics.MERGED, string.span)
             for use in islice(values.flow(string), _MAX_USES):
                 if use.route or use.steps:
                     continue
                 keyed = _mapping_keyed_by(use.expr)
                 if keyed and first_in.setdefault((keyed, string.name), string) is not string:
-                    yield _at(topics.MERGED, use.expr)
+                    yield at(topics.MERGED, use.expr.span)
                 table = _searched_for(use.expr)
                 if table and self._lacks(values.follow(table).expr, string.name):
                     is_sure = not _is_in_try(table) and _must_be_found(use.expr)
-                    yield _at(topics.LOOKUP if is_sure else topics.KEYED, table, table.name)
+                    yield at(topics.LOOKUP if is_sure else topics.KEYED, table.span, table.name)
 
     def _lacks(self, table: Expr, new_id: str) -> bool:
         """Whether a mapping or a list has an old id, and not the new one."""
@@ -170,10 +170,6 @@ class Mentions:
         outer = _mapping_keyed_by(string) or string.parent
         keys = _keys(outer) if outer else []
         return any(key.rpartition("/")[2] in self._new for key in keys)
-
-
-def _at(topic: str, expr: Expr, detail: str = "") -> Reminder:
-    return Reminder(topic, expr.span.source.path, expr.span.line, detail)
 
 
 def _keys(table: Expr) -> list[str]:

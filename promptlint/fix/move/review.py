@@ -9,7 +9,7 @@ from promptlint.fix.move import repairs, topics
 from promptlint.fix.move.callers import forwarded_keywords
 from promptlint.fix.move.plan import Plan, Step, known_model
 from promptlint.fix.move.reasoning import SAMPLING_RULE, starts_to_reason
-from promptlint.fix.move.topics import Reminder
+from promptlint.fix.move.topics import Reminder, at
 from promptlint.formats.calls import SAMPLING
 from promptlint.formats.code.requirements import Installed
 from promptlint.formats.generic.wording import has_placeholder
@@ -68,7 +68,7 @@ def review_file(plan: Plan) -> Review:
             reminders += _left_behind(step, move)
         is_moved = new_model is not None and new_model != old_model and bool(move or old_model)
         if is_moved or (move and repairs.is_candidate(new, move)):
-            reminders += (_at(topics.CONDITIONAL, k.site, k.value) for k, _ in new.call.conditional)
+            reminders += (at(topics.CONDITIONAL, k.site, k.value) for k, _ in new.call.conditional)
         if new_model and is_moved:
             review.changes.add((old_model, new_model))
             reminders += _differences(old, new, new_model)
@@ -102,14 +102,14 @@ def _left_behind(step: Step, move: Move) -> Iterator[Reminder]:
     """A request that the flags ask for, and that does not name the new model."""
     request, model = step.written, known_model(step.written)
     if repairs.may_get_new_model(request, move):
-        yield _at(topics.UNKNOWN_MODEL, _model_span(request))
+        yield at(topics.UNKNOWN_MODEL, _model_span(request))
     elif model and move.old and move.asks_for(request) and not is_movable(request):
         why = "this API or library" if model.kind == "text" else "a model that is not for text"
-        yield _at(topics.NOT_MOVED, _model_span(request), f"a move does not take {why}")
+        yield at(topics.NOT_MOVED, _model_span(request), f"a move does not take {why}")
     elif model and step.new_id:
         is_sent = not request.prompt.runtime.by_name
         is_doomed = is_sent and model.retired and request.resolved and request.resolved.has_dates
-        yield _at(topics.NOT_MOVED if is_doomed else topics.MENTION, _model_span(request), model.id)
+        yield at(topics.NOT_MOVED if is_doomed else topics.MENTION, _model_span(request), model.id)
 
 
 def _is_judged(request: Request, move: Move | None) -> bool:
@@ -136,21 +136,22 @@ def _doubts(plan: Plan, step: Step) -> Iterator[Reminder]:
     old, new = step.origin, step.running()
     call = head(new.prompt.node)
     if starts_to_reason(plan, step):
-        yield _at(topics.REASONS, call)
+        yield at(topics.REASONS, call)
     yield from _outdated_library(plan, old, new)
-    model = known_model(new)
-    refused = model.refuses if model and new.call.as_written else ()
-    if model and new.call.as_written and model.sampling == "none":
-        refused = (*refused, *SAMPLING)
-    for keyword in forwarded_keywords(new) if refused else ():
-        if key_of(keyword) in refused:
-            yield _at(topics.UNSEEN, keyword.span, key_of(keyword))
-    is_replaceable = new.call.model is not None and new.call.model.node.certainty != "certain"
-    if is_replaceable and _written_parameters(old) != _written_parameters(new):
+    if (model := known_model(new)) and new.call.as_written:
+        refused = (*model.refuses, *(SAMPLING if model.sampling == "none" else ()))
+        keywords = (each for each in forwarded_keywords(new) if key_of(each) in refused)
+        yield from (at(topics.UNSEEN, each.span, key_of(each)) for each in keywords)
+    written = new.call.model and new.call.model.node
+    if (
+        written
+        and written.certainty != "certain"
+        and _written_parameters(old) != _written_parameters(new)
+    ):
         if others := plan.other_models(step):
-            yield _at(topics.OTHER_MODEL, call, f"it may get {others[0]}")
+            yield at(topics.OTHER_MODEL, call, f"it may get {others[0]}")
         elif new.call.parameters.keys() - old.call.parameters.keys() - {*_LENGTHS}:
-            yield _at(topics.OTHER_MODEL, call, "the old model refuses a reasoning effort")
+            yield at(topics.OVERRIDDEN, written.span)  # Once, however many calls it feeds.
 
 
 def _outdated_library(plan: Plan, old: Request, new: Request) -> Iterator[Reminder]:
@@ -173,7 +174,7 @@ def _outdated_library(plan: Plan, old: Request, new: Request) -> Iterator[Remind
     for topic, package, release in wanted:
         if (needed := installed.requirement(package)) and needed.reaches(release) is False:
             advice = f"raise `{package}` to {release} or later in {needed.file}"
-            yield _at(topic, head(new.prompt.node), advice)
+            yield at(topic, head(new.prompt.node), advice)
 
 
 def _written_parameters(request: Request) -> dict[str, str]:
@@ -198,24 +199,24 @@ def _differences(old: Request, new: Request, model: Model) -> Iterator[Reminder]
     """What is different about a request on its new model, beyond the id."""
     named = old.resolved
     if named and named.platform not in named.maker.confirmed_hosts:
-        yield _at(topics.PLATFORM, _model_span(new), TITLES.get(named.platform, named.platform))
+        yield at(topics.PLATFORM, _model_span(new), TITLES.get(named.platform, named.platform))
     if _model_span(new).source.path != new.prompt.node.source.path:
-        yield _at(topics.SHARED, _model_span(new))
+        yield at(topics.SHARED, _model_span(new))
     if new.call.nested:
-        yield _at(topics.NESTED, _model_span(new))
+        yield at(topics.NESTED, _model_span(new))
     if forces_a_tool(old) and not forces_a_tool(new):
-        yield _at(topics.FORCED_TOOL, _parameter_span(new, "tool_choice"))
+        yield at(topics.FORCED_TOOL, _parameter_span(new, "tool_choice"))
     if (budget := _budget(old)) and not _budget(new):
-        yield _at(topics.BUDGET, _parameter_span(new, "thinking"), f"it was {budget}")
+        yield at(topics.BUDGET, _parameter_span(new, "thinking"), f"it was {budget}")
     if new.foreign:  # Every move to a new Claude model drops the sampling, so that is not listed.
         gone = old.call.parameters.keys() - new.call.parameters.keys() - {*_LENGTHS}
-        yield from (_at(topics.DROPPED, head(new.prompt.node), name) for name in gone)
+        yield from (at(topics.DROPPED, head(new.prompt.node), name) for name in gone)
     for limit in filter(None, (parameter(new, name) for name in _LENGTHS)):
         tokens = number(new, limit.value)
         if tokens and tokens <= _SMALL_LENGTH and _thinks(new) and not _thinks(old):
-            yield _at(topics.SMALL_LIMIT, limit.key.site, f"it is {tokens:.0f}")
+            yield at(topics.SMALL_LIMIT, limit.key.site, f"it is {tokens:.0f}")
     if model.prefill is False and new.call.has_turns and (prefill := new.prompt.prefill):
-        yield _at(topics.PREFILL, role_span(prefill))
+        yield at(topics.PREFILL, role_span(prefill))
 
 
 def _budget(request: Request) -> str | None:
@@ -241,7 +242,3 @@ def _parameter_span(request: Request, name: str) -> Span:
 
 def _model_span(request: Request) -> Span:
     return request.call.model.node.site if request.call.model else head(request.prompt.node)
-
-
-def _at(topic: str, span: Span, detail: str = "") -> Reminder:
-    return Reminder(topic, span.source.path, span.line, detail)

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from promptlint.source.file import Span
+
 REFUSED = "The new model refuses these, and they could not be repaired"
 PREFILL = (
     "The new model takes no prefill. `promptlint fix --improve` removes one from a prompt file"
@@ -25,6 +27,7 @@ KEYED = "The code looks a model up, or tests its name. Check what the new id get
 ANY_TOKENIZER = "These tokenizers may get the new id, and may not know it"
 UNKNOWN_MODEL = "The model is chosen elsewhere. Change it there, and in deployed settings too"
 OTHER_MODEL = "This call was repaired for the new model. Check whether it also gets another one"
+OVERRIDDEN = "A setting may replace this id. Its calls now send an effort, which old models refuse"
 FORCED_TOOL = "`tool_choice` no longer forces a tool. Ask for it in the prompt, and expect text too"
 DROPPED = "The new model does not take these, so they were removed"
 SMALL_LIMIT = "The new model thinks by default, and that counts against a small `max_tokens`"
@@ -37,9 +40,8 @@ PLATFORM = "Other platforms keep their own dates and ids. Check that yours offer
 MENTION = "The old id is still in code or settings"
 IN_DOUBT = (
     *(NOT_REPAIRED, ANY_VENDOR, MAY_BE_REFUSED, OLD_LIBRARY, REASONS, CONDITIONAL, MERGED),
-    *(KEYED, ANY_TOKENIZER),
-    *(UNKNOWN_MODEL, OTHER_MODEL, FORCED_TOOL, DROPPED, SMALL_LIMIT, BUDGET, UNSEEN),
-    *(UNSEEN_ELSEWHERE, NESTED, SHARED, PLATFORM, MENTION),
+    *(KEYED, ANY_TOKENIZER, UNKNOWN_MODEL, OTHER_MODEL, OVERRIDDEN, FORCED_TOOL, DROPPED),
+    *(SMALL_LIMIT, BUDGET, UNSEEN, UNSEEN_ELSEWHERE, NESTED, SHARED, PLATFORM, MENTION),
 )
 
 COMMENTS, TESTS, PROSE = "comments", "tests and records", "prose"
@@ -53,3 +55,7 @@ class Reminder(NamedTuple):
     line: int
     """In the file as it is after the move."""
     detail: str = ""
+
+
+def at(topic: str, span: Span, detail: str = "") -> Reminder:
+    return Reminder(topic, span.source.path, span.line, detail)
