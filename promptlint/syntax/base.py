@@ -2,13 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from promptlint.source.file import Source, Span
 from promptlint.source.tree import Entry, Mapping, Node
-
-if TYPE_CHECKING:
-    from promptlint.syntax.editing.plan import Planner
 
 
 class Unloadable(NamedTuple):
@@ -59,6 +56,8 @@ class Syntax(ABC):
 
     languages: tuple[str, ...]
     """Its name, and those of the languages inside it. A rule about one of them runs on it."""
+    plan_class: str
+    """The `Plan` that edits it, as a dotted name below this package. Only a fix imports it."""
     between_comments = r"\s++"
     """A pattern for what may stand between a comment and the line that it is about."""
     comment_forms: tuple[str, ...] = ("# %s",)
@@ -71,10 +70,6 @@ class Syntax(ABC):
     @abstractmethod
     def comments(self, document: Document) -> list[Span]:
         """Every comment, with its marks, in order."""
-
-    @abstractmethod
-    def planner(self, document: Document) -> "Planner":
-        """What turns edits of the document into splices. Only a fix needs it, so import it late."""
 
     def extents(self, document: Document) -> Extents:
         return Extents({}, {})

@@ -1,11 +1,14 @@
-"""Template languages: find the placeholders in a string, or fill them in.
+"""Template languages: tell which one a text is in, find its placeholders, or fill them in.
 
 Offsets count code points.
 """
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
 
 from promptlint.templates.base import (
+    NAME,
     Include,
     IncludedTemplate,
     MissingValueError,
@@ -14,7 +17,7 @@ from promptlint.templates.base import (
     Scan,
     TemplateFault,
 )
-from promptlint.templates.registry import DIALECTS, LANGUAGES, Inference, find, infer
+from promptlint.templates.registry import DIALECTS, LANGUAGES, find
 
 __all__ = [
     "DIALECTS",
@@ -34,6 +37,30 @@ __all__ = [
     "spell",
     "unescape",
 ]
+
+_PLAIN = re.compile(rf"\{{\{{ *+({NAME}) *+\}}\}}")
+_OTHER_BRACE = re.compile(r"\{(?:[%#]|(?<!\{\{)[^\W\d])")  # JSON has none.
+
+
+class Inference(NamedTuple):
+    language: str
+    certain: bool
+
+
+def infer(texts: Sequence[str], declared: Collection[str] | None) -> Inference:
+    """The language of `texts`. `declared` is None where the variables are not known.
+
+    A weak guess never picks a language in which the text would be an error.
+    """
+    text = "\n".join([text for text in texts if "{" in text or "$" in text])
+    names = _PLAIN.findall(text)
+    plain = text.count("{{") == len(names) and not _OTHER_BRACE.search(text)
+    if plain and not ("$" in text and re.search(r"\$[^\W\d]", text)):
+        return Inference("simple", bool(names))
+
+    from promptlint.templates.guessing import LanguageGuesser
+
+    return Inference(*LanguageGuesser(texts, declared).guess())
 
 
 def scan(language: str, text: str) -> Scan:

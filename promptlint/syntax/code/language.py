@@ -1,8 +1,7 @@
 """The `Syntax` that the programming languages have in common."""
 
 from collections.abc import Iterable
-from functools import lru_cache, partial
-from typing import TYPE_CHECKING
+from functools import lru_cache
 
 from promptlint.source import limits
 from promptlint.source.file import Source, SourceError, Span
@@ -11,13 +10,11 @@ from promptlint.syntax.code.program import Program
 from promptlint.syntax.code.text import Code, Dialect
 from promptlint.syntax.code.translate import LimitError, Translator
 
-if TYPE_CHECKING:
-    from promptlint.syntax.editing.plan import Planner
-
 
 class CodeSyntax(Syntax):
     dialect: Dialect
     translator: type[Translator]
+    plan_class = "code.editing.CodePlan"
 
     def code(self, source: Source) -> Code:
         return Code(source)
@@ -32,12 +29,6 @@ class CodeSyntax(Syntax):
     def comments(self, document: Document) -> list[Span]:
         assert isinstance(document, Program)
         return [document.code.span(*comment) for comment in document.translator.comments()]
-
-    def planner(self, document: Document) -> "Planner":
-        from promptlint.syntax.code.editing import CodePlan
-        from promptlint.syntax.editing.layout import Layout
-
-        return partial(CodePlan, Layout(document))
 
     def extents(self, document: Document) -> Extents:
         """A comment covers the statement or entry below it, or the brackets that open beside it."""

@@ -11,7 +11,7 @@ from promptlint.source.edits import Edit, Fix, Splice
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.offsets import merged
 from promptlint.syntax.base import Document
-from promptlint.syntax.editing.plan import Plan
+from promptlint.syntax.editing.plan import Plan, planner
 from promptlint.syntax.editing.verify import verify
 
 # Each try parses the file, so the search for the fixes that fail has to end somewhere.
@@ -35,7 +35,7 @@ class Batch(NamedTuple):
 
 def apply_edits(document: Document, edits: Iterable[Edit]) -> Edited:
     """Make all of the edits, or raise `EditError`. `document` itself is never changed."""
-    return _apply(document.syntax.planner(document)(edits))
+    return _apply(planner(document)(edits))
 
 
 def _apply(plan: Plan) -> Edited:
@@ -85,7 +85,7 @@ class Splicer:
     """Gives the verified splices of single fixes to one document, each as if made alone."""
 
     def __init__(self, document: Document) -> None:
-        self._plan = document.syntax.planner(document)
+        self._plan = planner(document)
 
     def splices(self, fix: Fix) -> list[Splice]:
         """Raises `EditError`. Each call parses the file once."""
@@ -106,7 +106,7 @@ class _FixSelection:
     """Finds the fixes that fail by halving the group that they are in."""
 
     def __init__(self, document: Document, fixes: Sequence[Fix]) -> None:
-        self.plan = document.syntax.planner(document)
+        self.plan = planner(document)
         self.fixes = fixes
         self.result = document
         self.applied: list[int] = []

@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from importlib import import_module
 from typing import Any
 
 from promptlint.source import edits as kinds
@@ -27,6 +29,8 @@ class EntryChanges:
 
 class Plan(ABC):
     """What is to change, by node. An edit of an alias's value is filed under its anchor."""
+
+    layout_class = Layout
 
     def __init__(self, layout: Layout, edits: Iterable[Edit]) -> None:
         self.layout = layout
@@ -103,8 +107,11 @@ class Plan(ABC):
         }
 
 
-Planner = Callable[[Iterable[Edit]], Plan]
-"""Makes plans for one document."""
+def planner(document: Document) -> Callable[[Iterable[Edit]], Plan]:
+    """A function that makes plans for one document, in its syntax. They share one layout."""
+    module, _, name = document.syntax.plan_class.rpartition(".")
+    plan: type[Plan] = getattr(import_module(f"promptlint.syntax.{module}"), name)
+    return partial(plan, plan.layout_class(document))
 
 
 def _in_host(layout: Layout, edit: Edit) -> Edit:

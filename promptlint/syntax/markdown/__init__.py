@@ -1,8 +1,6 @@
 """Markdown, with or without a YAML header. The tree is the header's mapping, then the body."""
 
 import re
-from functools import partial
-from typing import TYPE_CHECKING
 
 from promptlint.source.file import Source, Span
 from promptlint.syntax.base import Document
@@ -12,9 +10,6 @@ from promptlint.syntax.markdown.header import read_header
 from promptlint.syntax.markdown.repair import Quoting
 from promptlint.syntax.yaml import Yaml
 
-if TYPE_CHECKING:
-    from promptlint.syntax.editing.plan import Planner
-
 # Other HTML comments are text like any other: the model gets them, and a fix may change them.
 _OWN_COMMENT = r"<!--[ \t]*+promptlint[ \t]*+:[^\r\n<>]*?-->"
 
@@ -22,6 +17,7 @@ _OWN_COMMENT = r"<!--[ \t]*+promptlint[ \t]*+:[^\r\n<>]*?-->"
 class Markdown(Yaml):
     languages = ("markdown", "yaml")
     comment_forms = ("# %s", "<!-- %s -->")
+    plan_class = "markdown.plan.MarkdownPlan"
 
     def __init__(self, quoting: Quoting | None, notes_duplicates: bool = True) -> None:
         self.quoting = quoting
@@ -45,12 +41,6 @@ class Markdown(Yaml):
                 if not start <= match.start() < end:
                     found.append(Span(source, *match.span()))
         return sorted(found, key=lambda span: span.start)
-
-    def planner(self, document: Document) -> "Planner":
-        from promptlint.syntax.markdown.plan import MarkdownPlan
-        from promptlint.syntax.yaml.editing.layout import YamlLayout
-
-        return partial(MarkdownPlan, YamlLayout(document))
 
 
 parse_headerless = Markdown(None).parse

@@ -1,14 +1,8 @@
 """What the settings syntaxes share: their document, and how it is edited."""
 
-from functools import partial
-from typing import TYPE_CHECKING
-
 from promptlint.source.file import Source, Span
 from promptlint.source.tree import Entry, Mapping, Node, Scalar
 from promptlint.syntax.base import Document, Syntax
-
-if TYPE_CHECKING:
-    from promptlint.syntax.editing.plan import Planner
 
 
 class SettingsDocument(Document):
@@ -20,15 +14,11 @@ class SettingsDocument(Document):
 
 
 class SettingsSyntax(Syntax):
+    plan_class = "settings.plan.TextPlan"
+
     def comments(self, document: Document) -> list[Span]:
         assert isinstance(document, SettingsDocument)
         return document.comments
-
-    def planner(self, document: Document) -> "Planner":
-        from promptlint.syntax.editing.layout import Layout
-        from promptlint.syntax.settings.plan import TextPlan
-
-        return partial(TextPlan, Layout(document))
 
 
 def add_entry(mapping: Mapping, key: Scalar, value: Node) -> None:

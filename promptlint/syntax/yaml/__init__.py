@@ -1,8 +1,7 @@
 """YAML, and JSON as a part of it."""
 
 from collections.abc import Iterable
-from functools import lru_cache, partial
-from typing import TYPE_CHECKING
+from functools import lru_cache
 
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.tree import Node
@@ -10,15 +9,13 @@ from promptlint.syntax.base import Document, Extents, Syntax
 from promptlint.syntax.yaml.parse import parse_region
 from promptlint.syntax.yaml.structure import find_comments, find_extents, route_to
 
-if TYPE_CHECKING:
-    from promptlint.syntax.editing.plan import Planner
-
 _MAX_INDENT = 200
 
 
 class Yaml(Syntax):
     languages: tuple[str, ...] = ("yaml",)
     between_comments = r"\s++|---(?!\S)"
+    plan_class = "yaml.editing.plan.YamlPlan"
 
     def parse(self, source: Source) -> Document:
         document = Document(source, self)
@@ -27,12 +24,6 @@ class Yaml(Syntax):
 
     def comments(self, document: Document) -> list[Span]:
         return find_comments(document)
-
-    def planner(self, document: Document) -> "Planner":
-        from promptlint.syntax.yaml.editing.layout import YamlLayout
-        from promptlint.syntax.yaml.editing.plan import YamlPlan
-
-        return partial(YamlPlan, YamlLayout(document))
 
     def extents(self, document: Document) -> Extents:
         return find_extents(document)

@@ -19,6 +19,7 @@ from promptlint.syntax.yaml.structure import is_block_scalar
 
 
 class YamlPlan(Plan):
+    layout_class = YamlLayout
     layout: YamlLayout
 
     def ways(self) -> Iterator[list[Cut]]:
