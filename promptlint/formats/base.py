@@ -45,7 +45,7 @@ class References:
         return None
 
     def include(self, reference: str, parser: Parser, site: Span) -> Document | str | None:
-        """The same for a file that the prompt includes at `site`.
+        """Like `open`, for a file that the prompt includes at `site`.
 
         A string says why it is not read, such as `ABSENT`. None means that it is broken, which has
         been reported.
@@ -67,12 +67,11 @@ class References:
         """The text of a file that is not itself to be checked."""
         return None
 
-    def prompts_in(self, reference: str) -> "list[Prompt]":
-        """The prompts of a file that is not itself to be checked."""
-        return []
-
     def prompts_at(self, path: str) -> "list[Prompt] | None":
-        """The same for a path from the working folder; None if the file does not parse."""
+        """The prompts of a file that is not itself to be checked; None if it does not parse.
+
+        Unlike a reference, `path` starts from the working folder.
+        """
         return []
 
     def report(self, failure: SourceError) -> None:

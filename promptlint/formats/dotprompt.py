@@ -5,8 +5,8 @@ import re
 from promptlint import templates
 from promptlint.formats import calls, plain
 from promptlint.formats.base import Hints, Reading
+from promptlint.formats.chat import split_at_roles
 from promptlint.formats.declarations import add_if_used, read_version
-from promptlint.formats.turns import split_at_roles
 from promptlint.formats.variable_edits import (
     add_entries,
 )

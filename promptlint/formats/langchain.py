@@ -1,8 +1,8 @@
 """Prompts that LangChain saves, and loads with `load_prompt`."""
 
 from promptlint.formats.base import Hints, YamlFormat
+from promptlint.formats.chat import whole_message
 from promptlint.formats.declarations import add_if_used, read_variables
-from promptlint.formats.turns import whole_message
 from promptlint.prompt import (
     Call,
     InvalidField,

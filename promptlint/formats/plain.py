@@ -2,7 +2,7 @@
 
 from promptlint import templates
 from promptlint.formats.base import Hints, Reading
-from promptlint.formats.turns import whole_message
+from promptlint.formats.chat import whole_message
 from promptlint.prompt import Call, Prompt, Runtime, Text
 from promptlint.source.file import Source
 from promptlint.syntax import Document

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from promptlint.formats import calls
 from promptlint.formats.base import Hints, Reading
+from promptlint.formats.chat import split_at_roles
 from promptlint.formats.declarations import add_if_used, read_variables, read_version
-from promptlint.formats.turns import split_at_roles
 from promptlint.formats.variable_edits import (
     add_entries,
     append_items,
@@ -66,10 +66,10 @@ _OPTIONS = frozenset(
 
 def read_file(source: Source, hints: Hints) -> Reading:
     document = parse_front_matter(source)
-    return Reading(document, _read(document, hints), hints.claim or "")
+    return Reading(document, _read(document), hints.claim or "")
 
 
-def _read(document: Document, hints: Hints) -> list[Prompt]:
+def _read(document: Document) -> list[Prompt]:
     header, body = split(document)
     root = header if isinstance(header, Mapping) else body
     prompt, text = Prompt(RUNTIME, root), Text(body)

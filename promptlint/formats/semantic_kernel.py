@@ -5,8 +5,8 @@ from typing import Any
 
 from promptlint.formats import calls
 from promptlint.formats.base import Hints, YamlFormat
+from promptlint.formats.chat import split_at_roles
 from promptlint.formats.declarations import read_variables
-from promptlint.formats.turns import split_at_roles
 from promptlint.formats.variable_edits import (
     append_items,
     undeclared_names,

@@ -195,9 +195,9 @@ def parents_of(root: str, commit: str) -> list[str]:
     return [line.split()[1] for line in header.split("\n") if line.startswith("parent ")]
 
 
-def left_out(root: str, under: str = ".") -> set[str]:
+def left_out(root: str) -> set[str]:
     """The tracked files that a sparse checkout keeps off the disk."""
-    entries = Command(root, "ls-files", "-z", "-t", "--", under).names()
+    entries = Command(root, "ls-files", "-z", "-t", "--", ".").names()
     return {entry[2:] for entry in entries if entry.startswith("S ")}
 
 

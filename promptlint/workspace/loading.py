@@ -133,9 +133,8 @@ def _record_failure(loaded: Loaded, error: SourceError, hints: formats.Hints) ->
         loaded.reason = "it cannot be read, and its name or text is that of a prompt"
         return
     loaded.reason = "it cannot be read, and does not look like a prompt"
-    if error.kind == "limit" and hints.path.lower().endswith(
-        PROGRAM_SUFFIXES
-    ):  # The text is a sample.
+    if error.kind == "limit" and hints.path.lower().endswith(PROGRAM_SUFFIXES):
+        # The text is only a sample of the file.
         pieces = pieces_of(loaded.file.path)
         text = next((piece for piece in pieces if mentions_id(piece)), text)
     if formats.may_be_missed(text, hints, error):
@@ -144,9 +143,6 @@ def _record_failure(loaded: Loaded, error: SourceError, hints: formats.Hints) ->
 
 
 class _References(FileReferences):
-    def prompts_in(self, reference: str) -> list[Prompt]:
-        return self.prompts_at(self.path_of(reference)) or []
-
     def prompts_at(self, path: str) -> list[Prompt] | None:
         source = self.files.open(path) if path.lower().endswith(DATA_SUFFIXES) else None
         if not isinstance(source, Source):

@@ -11,8 +11,7 @@ from promptlint.syntax.markdown import Markdown
 from promptlint.syntax.markdown.document import MarkdownDocument
 from promptlint.syntax.markdown.repair import Quoting
 
-CLAUDE_CODE_VERSION = "2.1.358"
-
+# What follows is true of Claude Code 2.1.358.
 MARKDOWN = Markdown(Quoting(key=r"[A-Za-z_-]++", value_holds=r"[{}\[\]*&#!|>%@`]|: "))
 """With Claude Code's repair of a header. It also reads Cursor's bare globs."""
 OTHER_MARKDOWN = Markdown(MARKDOWN.quoting, notes_duplicates=False)

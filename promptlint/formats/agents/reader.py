@@ -14,8 +14,8 @@ from promptlint.formats.agents.places import (
     placement_of,
 )
 from promptlint.formats.base import Hints, Reading
+from promptlint.formats.chat import whole_message
 from promptlint.formats.registry import NO_LOADER, TEXTS
-from promptlint.formats.turns import whole_message
 from promptlint.prompt import Call, KnownKeys, Runtime, Text
 from promptlint.source.file import Source
 from promptlint.source.tree import Mapping, Scalar

@@ -4,12 +4,12 @@ from collections import Counter
 from functools import cache, lru_cache
 
 from promptlint import templates
+from promptlint.formats.chat import whole_message
 from promptlint.formats.declarations import read_version
 from promptlint.formats.generic.candidates import ChatField, Container, TextField
 from promptlint.formats.generic.declared import declared_variables, stated_language
 from promptlint.formats.generic.keys import classify
 from promptlint.formats.names import words
-from promptlint.formats.turns import whole_message
 from promptlint.prompt import Prompt, Runtime
 from promptlint.source.tree import Mapping, Node, Scalar, entries_of
 

@@ -1,5 +1,8 @@
 """promptfoo's configs, the prompt files that they name, and its chat files."""
 
+import re
+from collections.abc import Iterator
+
 from promptlint import templates
 from promptlint.formats.base import Hints, YamlFormat
 from promptlint.formats.chat import read_messages, texts_of
@@ -7,10 +10,9 @@ from promptlint.formats.declarations import add_if_used
 from promptlint.formats.names import is_promptfoo_config, path_weight
 from promptlint.formats.promptfoo.prompts import RUNTIME, is_chat, read_prompts
 from promptlint.formats.promptfoo.providers import graders, read_providers
-from promptlint.formats.promptfoo.references import missing_files
 from promptlint.formats.promptfoo.variables import BUILT_IN, read_values
-from promptlint.prompt import Call, KnownKeys, Prompt, Variable
-from promptlint.source.tree import Mapping, Node, entries_of, items_of
+from promptlint.prompt import Call, KnownKeys, MissingFile, Prompt, Variable
+from promptlint.source.tree import Mapping, Node, Scalar, entries_of, items_of
 
 _KEYS = frozenset(
     {"description", "prompts", "providers", "targets", "tests", "defaultTest", "scenarios"}
@@ -18,6 +20,9 @@ _KEYS = frozenset(
 )
 # Each prompt is judged on each provider, so their product has to be bounded.
 _MAX_PAIRS = 10_000
+# A function's name or a spreadsheet's tab may follow the path. A glob or a template is left alone.
+_REFERENCE = r"file://(?P<path>[^*?\[{$:#\n]++)(?:[:#][\w.: -]++)?"
+_BARE_PATH = r"(?P<path>[\w./-]+\.(?:txt|md|j2|jsonl?|ya?ml|csv))"
 
 
 def recognise(root: Node, hints: Hints) -> str | None:
@@ -60,7 +65,7 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
     judged = {id(call) for prompt in prompts for call in prompt.calls}
     spare = [provider.call for provider in providers if id(provider.call) not in judged]
     prompts[0].calls += [call._replace(has_turns=False) for call in (*spare, *graders(root, hints))]
-    prompts[0].missing_files += missing_files(root, hints)
+    prompts[0].missing_files += _missing_files(root, hints)
     prompts[0].known_keys.append(KnownKeys(root, _KEYS))
     for prompt in prompts:
         prompt.calls = prompt.calls or [Call(None, {})]
@@ -80,6 +85,20 @@ def _read_chat_file(root: Node, hints: Hints) -> Prompt:
         text.certain = certain or hints.template_format is not None
     prompt.calls = [Call(None, {}, has_turns=False)]
     return prompt
+
+
+def _missing_files(root: Node, hints: Hints) -> Iterator[MissingFile]:
+    """The files that a config names, and that are not there."""
+    # Under these keys, a path needs no `file://`.
+    values = filter(None, map(root.get, ("prompts", "tests")))
+    listed = {item for value in values for item in items_of(value) or [value]}
+    for node in root.walk():
+        if isinstance(node, Scalar) and node.is_text and not node.alias:
+            match = re.fullmatch(_REFERENCE, node.value)
+            if match is None and node in listed:
+                match = re.fullmatch(_BARE_PATH, node.value[:300])
+            if match and hints.references.exists(match["path"]) is False:
+                yield MissingFile(node.locate(*match.span("path")), match["path"], certain=False)
 
 
 FORMAT = YamlFormat(RUNTIME.name, recognise, read)

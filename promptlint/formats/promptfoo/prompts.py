@@ -5,9 +5,8 @@ from collections.abc import Iterator
 
 from promptlint.formats.base import DATA_SUFFIXES, Hints
 from promptlint.formats.calls import SAMPLING
-from promptlint.formats.chat import read_messages, texts_of
+from promptlint.formats.chat import read_messages, texts_of, whole_message
 from promptlint.formats.promptfoo.variables import WRITER
-from promptlint.formats.turns import whole_message
 from promptlint.prompt import Prompt, Runtime, Text
 from promptlint.source.file import Source, SourceError
 from promptlint.source.offsets import trimmed

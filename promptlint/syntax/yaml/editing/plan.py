@@ -1,19 +1,19 @@
 """Turns a plan of edits into cuts of a YAML file."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from promptlint.source import edits as kinds
 from promptlint.source.cuts import Cut, EditError, in_order, narrowed, spliced
-from promptlint.source.file import Span
+from promptlint.source.file import LINE_END, Span
 from promptlint.source.tree import Node, Scalar
 from promptlint.syntax.editing.layout import Collection
 from promptlint.syntax.editing.plan import Plan, Rewrite
 from promptlint.syntax.yaml.editing import replacing
 from promptlint.syntax.yaml.editing.emit import WrittenScalar
 from promptlint.syntax.yaml.editing.entries import EntryEditor, comments_of_entry
-from promptlint.syntax.yaml.editing.layout import YamlLayout, last_leaf
-from promptlint.syntax.yaml.editing.moves import written_forms
+from promptlint.syntax.yaml.editing.layout import BLOCK_HEADER, YamlLayout, last_leaf
 from promptlint.syntax.yaml.editing.text import TextEditor, absorbed
 from promptlint.syntax.yaml.structure import is_block_scalar
 
@@ -51,7 +51,7 @@ class YamlPlan(Plan):
             if isinstance(node, Collection)
             for position in changes.removed
         )
-        return written_forms(self.layout, removed)
+        return _written_forms(self.layout, removed)
 
     def _ways(self, moved: dict[str, WrittenScalar]) -> Iterator[list[Cut]]:
         layout, text = self.layout, self.layout.document.source.text
@@ -113,3 +113,27 @@ def _without_padding(layout: YamlLayout, cuts: list[Cut]) -> Iterator[list[Cut]]
     if not inner or inner[-1].end <= bare.start:
         yield [*inner, narrowed(text, bare)]
     yield [*inner, narrowed(text, Cut(start, len(text), ending))]
+
+
+def _written_forms(layout: YamlLayout, removed: Iterable[Node]) -> dict[str, WrittenScalar]:
+    """How each removed text was written, by its value, so that a moved text keeps its lines."""
+    return {
+        node.value: written
+        for outer in removed
+        for node in outer.walk()
+        if isinstance(node, Scalar) and node.is_text and node.value and not node.alias
+        if (written := _written(layout, node))
+    }
+
+
+def _written(layout: YamlLayout, node: Scalar) -> WrittenScalar | None:
+    place = layout.place(node)
+    end = layout.last_line_end(node) if is_block_scalar(node) else node.end
+    head, *lines = re.split(LINE_END, layout.text[node.start : end])
+    margin = " " * layout.indent(place)
+    is_outdented = any(line.strip() and not line.startswith(f"{margin} ") for line in lines)
+    if place.is_key or is_outdented or (lines and place.brackets):
+        return None
+    if header := BLOCK_HEADER.match(head):
+        head = header.group()  # A comment after it stays where it is.
+    return WrittenScalar(head, [line[len(margin) :] for line in lines])
