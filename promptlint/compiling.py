@@ -55,7 +55,7 @@ def compile_files(
                     f"warning: {linted.loaded.file.path}: The request leaves out "
                     f"{either(keys, 'and')}, which `--api {api}` does not send."
                 )
-    commonjs = header.commonjs if header else is_commonjs(files, file.path)
+    commonjs = header.commonjs if header else _is_commonjs(files, file.path)
     change = module_change(file, old, Header((), api, commonjs), sources)
     for loss in _losses(change, files):
         notify(f"warning: {file.path}: {loss}")
@@ -77,14 +77,21 @@ def _losses(change: FileChange, files: Files) -> Iterator[str]:
         yield "It was edited by hand, and those edits are gone."
 
 
-def is_commonjs(files: Files, path: str) -> bool:
+def _is_commonjs(files: Files, path: str) -> bool:
     """Whether a module is best written with `module.exports`, going by its package."""
     if suffix_of(path) != ".js":
         return suffix_of(path) == ".cjs"
-    for folder in files.folders_above(path):
-        if package := files.read(files.join(folder, "package.json")):
-            return not re.search(r'"type"\s*+:\s*+"module"', package.text)
-    return False
+    return bool(nearest_text(files, path, "package.json")) and not is_module_package(files, path)
+
+
+def nearest_text(files: Files, path: str, name: str) -> str:
+    """The text of the nearest file of some name above a program, such as its `package.json`."""
+    found = (files.read(files.join(folder, name)) for folder in files.folders_above(path))
+    return next((source.text for source in found if source), "")
+
+
+def is_module_package(files: Files, path: str) -> bool:
+    return bool(re.search(r'"type"\s*+:\s*+"module"', nearest_text(files, path, "package.json")))
 
 
 def existing_module(file: File) -> tuple[Source | None, Header | None]:

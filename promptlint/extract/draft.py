@@ -39,7 +39,8 @@ class Argument(NamedTuple):
     name: str
     value: Computed
     timing: Literal["early", "late"] | None = None
-    """Set if a later argument may change the value: when the program turned it into text."""
+    """Set if a later argument may change the value. It is `early` if the program turns the value
+    into text before that, as an f-string does, and `late` if after, as `format` does."""
 
 
 class Site(NamedTuple):

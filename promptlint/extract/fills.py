@@ -243,13 +243,13 @@ def _import_removal(target: Expr, origin: Module) -> Cut | None:
 
 
 def _only_defines(module: Module, modules: Modules) -> bool:
-    for statement in module.root.parts:
-        pending = [statement]
-        while pending:
-            expr = pending.pop()
-            if expr.kind == "call" and effects.may_have_effects(expr, modules):
-                return False
-            pending += () if expr.kind == "function" else expr.parts
+    """Whether importing a module does nothing that its importer could miss."""
+    pending = list(module.root.parts)
+    while pending:
+        expr = pending.pop()
+        if expr.kind == "call" and effects.may_have_effects(expr, modules):
+            return False
+        pending += () if expr.kind == "function" else expr.parts
     return not any(each.route[0].startswith(".") for each in module.imports)
 
 

@@ -71,6 +71,11 @@ def imports_in(statement: Expr) -> list[Expr]:
     return [each for each in found if each.scope is module.root.scope]
 
 
+def is_lone_string(statement: Expr) -> bool:
+    """Whether a statement is a docstring, or a directive such as `"use strict"`."""
+    return statement.operator == "statement" and [p.kind for p in statement.parts] == ["string"]
+
+
 def bound_name(imported: Expr) -> str | None:
     """The name that an import sets, if nothing else in the file sets a name like it."""
     name = imported.parent.parts[0].name if imported.parent else ""

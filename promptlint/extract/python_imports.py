@@ -20,6 +20,7 @@ from promptlint.extract.imports import (
     free_name,
     imports_in,
     is_loaded_whole,
+    is_lone_string,
     texts_with,
 )
 from promptlint.source.cuts import Cut
@@ -304,7 +305,5 @@ def _opening_statements(program: Module, first_use: int) -> Iterator[Expr]:
 
 def _is_opening(statement: Expr) -> bool:
     """Whether it is an import, or the docstring."""
-    is_docstring = statement is statement.module.root.parts[0] and [
-        part.kind for part in statement.parts
-    ] == ["string"]
+    is_docstring = statement is statement.module.root.parts[0] and is_lone_string(statement)
     return is_docstring or re.match(r"(?:import|from)\s", statement.text) is not None

@@ -7,6 +7,7 @@ from collections.abc import Collection
 
 from promptlint.compile.functions import words_of
 from promptlint.compile.javascript import JavaScriptWriter
+from promptlint.compiling import is_module_package, nearest_text
 from promptlint.extract.draft import LeftError
 from promptlint.extract.imports import (
     Link,
@@ -16,6 +17,7 @@ from promptlint.extract.imports import (
     free_name,
     imports_in,
     is_loaded_whole,
+    is_lone_string,
     texts_with,
 )
 from promptlint.formats.compiled import find_header
@@ -51,7 +53,7 @@ def link(
     header = find_header(existing) if existing else None
     commonjs = header[0].commonjs if header else suffix_of(path) == ".cjs"
     if suffix_of(path) == ".js" and not header:
-        commonjs = requires or (suffix_of(own) == ".mjs" and not _is_module_package(files, path))
+        commonjs = requires or (suffix_of(own) == ".mjs" and not is_module_package(files, path))
     if is_typed != (suffix_of(path) in _TYPESCRIPT):
         raise LeftError(f"{path} is not in its program's language. Name another module")
     if requires and not commonjs:
@@ -76,17 +78,6 @@ def link(
     return Link(path, name, _insertion(program, name, specifier, requires), commonjs)
 
 
-def _package_text(files: Files, path: str, name: str) -> str:
-    """The nearest file of some name above a program, such as its `package.json`."""
-    found = (files.read(files.join(folder, name)) for folder in files.folders_above(path))
-    return next((source.text for source in found if source), "")
-
-
-def _is_module_package(files: Files, path: str) -> bool:
-    package = _package_text(files, path, "package.json")
-    return re.search(r'"type"\s*+:\s*+"module"', package) is not None
-
-
 def _uses_require(program: Module, files: Files) -> bool:
     """Whether it is a CommonJS module. Raises `LeftError` if it may be no module at all."""
     suffix, code = suffix_of(program.source.path), program.code.text
@@ -100,7 +91,7 @@ def _uses_require(program: Module, files: Files) -> bool:
     asks_if_module = re.search(r"\btypeof +(?:module|exports|require)\b", code)
     if asks_if_module or (not is_commonjs and _may_be_plain_script(program, files)):
         raise LeftError("its program may be a script in a page, which cannot import")
-    return suffix not in _TYPESCRIPT and not _is_module_package(files, program.source.path)
+    return suffix not in _TYPESCRIPT and not is_module_package(files, program.source.path)
 
 
 def _may_be_plain_script(program: Module, files: Files) -> bool:
@@ -121,13 +112,11 @@ def _default_module(program: Module, modules: Modules) -> str:
     size = next((number for number, found in enumerate(is_project) if found), len(above) - 1)
     served = [folder for folder in above[:size] if posixpath.basename(folder) in _SERVED]
     home = served[0] if served else above[max(size - 1, 0)]
-    has_router = files.glob(above[size], "next.config.*") or "expo-router" in _package_text(
+    has_router = files.glob(above[size], "next.config.*") or "expo-router" in nearest_text(
         files, own, "package.json"
     )
     routes = (*_ROUTES, "app", "components") if has_router else _ROUTES
-    root = re.search(
-        r'(?m)^[^/\n]*"rootDir"\s*+:\s*+"([^"]++)"', _package_text(files, own, _CONFIG)
-    )
+    root = re.search(r'(?m)^[^/\n]*"rootDir"\s*+:\s*+"([^"]++)"', nearest_text(files, own, _CONFIG))
     if root and files.join(above[size], root[1]) in above[: max(size - 1, 0)]:
         home = files.join(above[size], root[1])  # `tsc` refuses a file outside it.
     elif size > 1 and above[size - 2].endswith("supabase/functions"):
@@ -145,7 +134,7 @@ def _default_module(program: Module, modules: Modules) -> str:
 
 def _with_alias(program: Module, modules: Modules, path: str) -> str | None:
     """A module's name as in `@/lib/a`, if the program names other modules so."""
-    config = _package_text(modules.files, program.source.path, _CONFIG)
+    config = nearest_text(modules.files, program.source.path, _CONFIG)
     for imported in program.imports:
         alias, _, rest = re.sub(_EXTENSION, "", imported.route[0]).partition("/")
         other = modules.imported(program, imported.route[0]) if f'"{alias}/*"' in config else None
@@ -164,12 +153,12 @@ def _extension(program: Module, modules: Modules, path: str) -> str:
         name for code in others for name in re.findall(_RELATIVE, code) if stem_of(program) in name
     ]
     endings = {suffix_of(name) for name in written}
-    config = _package_text(modules.files, own, _CONFIG).lower()
-    is_deno = re.search(_DENO, program.code.text) or _package_text(modules.files, own, "deno.json")
+    config = nearest_text(modules.files, own, _CONFIG).lower()
+    is_deno = re.search(_DENO, program.code.text) or nearest_text(modules.files, own, "deno.json")
     if is_deno or not endings.isdisjoint(_TYPESCRIPT):
         return suffix
     is_node = re.search(r'"module(?:resolution)?"\s*+:\s*+"node(?:next|\d\d)"', config) or (
-        '"extends"' in config and "bundler" not in config and _is_module_package(modules.files, own)
+        '"extends"' in config and "bundler" not in config and is_module_package(modules.files, own)
     )
     is_bundled = "" in endings or (config and not is_node and ".js" not in endings)
     if re.search(r'"allowimportingtsextensions"\s*+:\s*+true', config) and is_node and not written:
@@ -180,7 +169,7 @@ def _extension(program: Module, modules: Modules, path: str) -> str:
 def _insertion(program: Module, name: str, specifier: str, requires: bool) -> Cut:
     """It goes before the program's other modules, which may import this one back and call it."""
     statements = [each for each in program.root.parts if not each.text.startswith("#!")]
-    samples = [each.text for each in statements if imports_in(each) or _is_directive(each)]
+    samples = [each.text for each in statements if imports_in(each) or is_lone_string(each)]
     quote = next((q for text in samples for q in re.findall("[\"']", text)), '"')
     needs_end = (each.text[-1] == ";" or each.text[0] in "([`+-/" for each in statements)
     end = ";" if not samples or any(needs_end) else ""
@@ -188,16 +177,12 @@ def _insertion(program: Module, name: str, specifier: str, requires: bool) -> Cu
     line = f"const {name} = require({quoted})" if requires else f"import * as {name} from {quoted}"
     last = None
     for statement in statements:
-        if not (_is_directive(statement) or _imports_a_library(statement)):
+        if not (is_lone_string(statement) or _imports_a_library(statement)):
             break
         last = statement
     if last is None:
         return at_the_top(program, [line + end, *([] if imports_in(statements[0]) else [""])])
-    return below(last, [*([""] if _is_directive(last) else []), line + end])
-
-
-def _is_directive(statement: Expr) -> bool:
-    return statement.operator == "statement" and [p.kind for p in statement.parts] == ["string"]
+    return below(last, [*([""] if is_lone_string(last) else []), line + end])
 
 
 def _imports_a_library(statement: Expr) -> bool:
