@@ -192,7 +192,7 @@ class Vendor:
         return models
 
     def models_on(self, host: str) -> dict[str, Model]:
-        """Those of its models that the generated catalogue lists for a host, by id."""
+        """The vendor's models that the generated catalogue lists for a host, by id."""
         own = (name for name in dates.rows(host) if self.split(name, host))
         return {name: self._listed(name, host) for name in own}
 

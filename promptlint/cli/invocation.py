@@ -27,7 +27,7 @@ class Invocation(NamedTuple):
 
     @classmethod
     def of(cls, **flags: Any) -> "Invocation":
-        """Any flag beyond the shared ones must be named like a config key."""
+        """An invocation with these flags. Any but the shared ones is named like a config key."""
         verbose, quiet = flags.get("verbose", False), flags.pop("quiet", False)
         names = ("config", "as_of", "model", "old_models")
         path, today, model, old_models = (flags.pop(name, None) or None for name in names)
@@ -58,7 +58,7 @@ class Invocation(NamedTuple):
         self.printed.add(unchecked_notice(loaded))  # It would say the same.
 
     def as_shown(self, outcome: Outcome, unfixable: Iterable[Finding] = ()) -> Outcome:
-        """Without notes under `--quiet`, and with no offer of a fix that would not be made."""
+        """The outcome without notes under `--quiet`, and without fixes that would not be made."""
         refused = {finding.identity() for finding in unfixable}
         findings = [
             found.with_fix(None) if found.identity() in refused else found

@@ -25,7 +25,7 @@ _FIELD = r"(?m)^(?:#|//) (source|api|exports): (.*?)[ \t\r]*+$"
 
 
 class Header(NamedTuple):
-    """All that is needed to write a module again."""
+    """A compiled module's header, which has all that is needed to write the module again."""
 
     sources: tuple[str, ...]
     """The prompt files, from the module's folder and in order."""

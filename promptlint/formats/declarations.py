@@ -42,7 +42,7 @@ def add_if_used(prompt: Prompt, supplied: Iterable[Variable]) -> None:
 
 
 def default_model(prompt: Prompt, model: Text | None) -> Text | None:
-    """For `{{model}}` or `${MODEL:-id}`, the default; any other model as it is."""
+    """The default of a model written as `{{model}}` or `${MODEL:-id}`; any other model as it is."""
     if model is None or not model.value.startswith(("{", "$")):
         return model
     match = re.fullmatch(r"(?:\{\{|\$?\{|\$) *+([\w-]++) *+\}{0,2}", model.value)

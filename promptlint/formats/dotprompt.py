@@ -43,7 +43,7 @@ def _parse(source: Source) -> Document:
 
 
 def _has_header(text: str) -> bool:
-    """In plain text, `---` is a rule under a title, or the start of a file that is all YAML."""
+    """Whether a file has a header. `---` can also be a rule, or the start of a YAML file."""
     start = header_start(text)
     if start is None:
         return False
@@ -132,7 +132,7 @@ def _declare(prompt: Prompt, inputs: Node | None) -> None:
 
 
 def _schema_variables(schema: Node | None) -> dict[str, Variable] | None:
-    """From JSON Schema or Picoschema. None for a schema that is registered in code, or open."""
+    """The variables of a JSON Schema or Picoschema; None if it is registered in code, or open."""
     if not isinstance(schema, Mapping):
         return None
     if schema.string("type") in _JSON_TYPES or isinstance(schema.get("properties"), Mapping):

@@ -80,7 +80,7 @@ def message_settings(message: Node) -> dict[str, Entry]:
 
 
 def holds_one_text(root: Node) -> bool:
-    """Whether it is a `text:` file, whose role and model the program decides."""
+    """Whether a document is a `text:` file, whose role and model the program decides."""
     keys = entries_of(root).keys()
     return keys >= {"text", "template_format"} and keys.isdisjoint({"messages", "system"})
 

@@ -103,7 +103,7 @@ def _model_ids(root: Node, path: str) -> Iterator[Prompt]:
 
 
 def _gateway_names(root: Node) -> set[str | None]:
-    """What a LiteLLM gateway calls its routes."""
+    """The names that a LiteLLM gateway gives its routes."""
     rows = items_of(root.get("model_list"))
     return {row.string("model_name") for row in rows if row.get("litellm_params")}
 
@@ -232,6 +232,6 @@ def _says_model(container: Container, key: str) -> bool:
 
 
 def _is_commented_out(match: re.Match[str]) -> bool:
-    """Whether it stands in a comment of a script."""
+    """Whether a match is in a comment of a script."""
     before = match.string[max(match.start() - 500, 0) : match.start()].rpartition("\n")[2]
     return re.search(r"(?<!\S)#", before) is not None

@@ -35,7 +35,7 @@ class BaseCommit(Commit):
         return path if self.blob(path) else self.renames.origin(loaded, taken)
 
     def is_unchanged(self, loaded: Loaded, origin: str) -> bool:
-        """Whether it and the files that it refers to have the same bytes as they had."""
+        """Whether a file and those that it refers to have the same bytes as they had."""
         own, *referred = (document.source for document in loaded.documents)
         return self.holds(origin, own) and all(self.holds(self.path_of(s), s) for s in referred)
 

@@ -20,7 +20,7 @@ class SentPrompt(NamedTuple):
 
     @property
     def place(self) -> str:
-        """Its route without the positions of documents and items, which shift as one is added."""
+        """The prompt's route without the numbers of documents and items, which can shift."""
         return re.sub(r"\A#[0-9]++\.?|\b[0-9]++\b", "", self.prompt.route)
 
     @property
@@ -42,7 +42,7 @@ _MATCH_KEYS: tuple[Callable[[SentPrompt], Hashable], ...] = (
 def pair_prompts(
     old: Sequence[Prompt], new: Sequence[Prompt]
 ) -> list[tuple[SentPrompt | None, SentPrompt | None]]:
-    """Each new prompt with what it was, if anything; then the old ones that are gone."""
+    """Each new prompt with its old self, if it had one; then the old prompts that are gone."""
     before, after = ([SentPrompt(p, snapshot(p)) for p in prompts] for prompts in (old, new))
     if len(before) == len(after) == 1:
         return [(before[0], after[0])]

@@ -141,7 +141,7 @@ class Collector:
         return False
 
     def run_on_ignore_comments(self, own: Document, migrating: bool) -> None:
-        """Those of a file that is referred to are left alone, since another user may need them."""
+        """Judge the file's own ignore comments. Another prompt may need those of a shared file."""
         comments = self.suppressions[own.source].comments if own.source in self.suppressions else []
         if not comments:
             return

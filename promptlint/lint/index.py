@@ -19,7 +19,7 @@ _Subject = TypeVar("_Subject")
 
 
 class Index:
-    """Its findings depend on the files' latest facts, and not on the order in which they came."""
+    """Finds faults across files, from each file's latest facts and whatever their order."""
 
     def __init__(self, config: Config) -> None:
         self._config = config

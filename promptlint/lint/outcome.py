@@ -73,7 +73,7 @@ def combine(
 def all_findings(
     config: Config, results: Sequence[Checked], unsaved: Mapping[str, Source]
 ) -> list[Finding]:
-    """Those in the files and those across them, each once and in order."""
+    """The findings within files and across them, each once and in order."""
     in_files = (finding for result in results for finding in result.findings)
     findings = _each_once([*in_files, *_across_files(config, results, unsaved)])
     return sorted(findings, key=Finding.order)

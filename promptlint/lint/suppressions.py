@@ -82,7 +82,7 @@ class _Coverage:
         self.skipped = (0, 0)
 
     def of(self, comment: int) -> tuple[int, int]:
-        """Its own line if it follows something there; otherwise what begins on the next line."""
+        """The range that a comment covers: its line if it follows code, else what begins below."""
         line_bounds = self.source.line_bounds
         start, end = line_bounds(comment)
         if self.source.text[start:comment].strip() not in ("", '"', "{"):

@@ -97,7 +97,7 @@ def _check(linter: Linter, file: File, adjustments: Sequence[Adjustment]) -> Che
 
 
 def _picklable(finding: Finding) -> Finding:
-    """Any edit but a splice holds its node, and through it a parse tree."""
+    """The finding without a fix that holds a node, and with it a parse tree. Splices hold none."""
     if finding.repair and not all(isinstance(edit, Splice) for edit in finding.repair.edits):
         return finding._replace(repair=None)
     return finding

@@ -77,7 +77,7 @@ class Runtime(NamedTuple):
 
     @property
     def one_text(self) -> bool:
-        """Whether it is a `text:` file of promptlint's own format, and not a request."""
+        """Whether the prompt is a `text:` file of promptlint's own format, and not a request."""
         return self.own_format and not self.verbatim
 
 
@@ -296,7 +296,7 @@ class Prompt:
 
     @property
     def is_unseen(self) -> bool:
-        """Whether it is a call in a program, none of whose text could be followed."""
+        """Whether the prompt is a call in a program, none of whose text could be followed."""
         return self.runtime.program and not self.runtime.by_name and not self.texts
 
     @property

@@ -167,7 +167,7 @@ def _private_keys(text: str) -> Iterator[Credential]:
 
 
 def _is_placeholder(secret: str) -> bool:
-    """Whether it is made of a word, a few repeated characters or a run like `abcdef012345`."""
+    """Whether a key is made of a word, a few repeated characters or a run like `abcdef012345`."""
     steps = sum(0 <= ord(b) - ord(a) <= 1 for a, b in pairwise(secret[:200].lower()))
     return (
         len(set(secret)) < 6

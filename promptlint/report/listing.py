@@ -145,7 +145,7 @@ def _texts_by_file(texts: list[Listed], encoding: str) -> Iterator[str]:
 
 
 def _last_names(route: str) -> str:
-    """As much of the end of `Class.function.variable` as fits."""
+    """The longest ending of `Class.function.variable` that fits."""
     while len(route) > _NAME_WIDTH and "." in route:
         route = route.partition(".")[2]
     return _clipped(route, _NAME_WIDTH)

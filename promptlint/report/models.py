@@ -24,7 +24,7 @@ _AFTER = {"routed": "routed", "limited": "limited", "unknown": "?", "fails": "pr
 
 
 def models_table(catalog: Catalog, day: date, vendor: Vendor | None = None) -> str:
-    """One vendor in full. With none, Anthropic's and the config's, and a line for each vendor."""
+    """A table of one vendor's models; with none, Anthropic's, the config's and a line a vendor."""
     own = list((catalog.models_of(vendor) if vendor else catalog.models).values())
     tables = [_in_use(own, day)]
     if vendor is None:
@@ -99,7 +99,7 @@ def models_json(catalog: Catalog, day: date, vendor: Vendor | None = None) -> st
 
 
 def capabilities(model: Model) -> dict[str, str]:
-    """Each fact by its name. `?` is unconfirmed."""
+    """A model's facts by name. `?` is unconfirmed."""
     return {name: _cell(getattr(model, field)) for name, field in _FACTS.items()}
 
 

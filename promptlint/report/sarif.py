@@ -94,5 +94,5 @@ def _message(text: str) -> dict[str, str]:
 
 
 def _escape_braces(text: str) -> str:
-    """In SARIF `{0}` is a placeholder, and a literal brace is doubled."""
+    """Double the literal braces, since in SARIF `{0}` is a placeholder."""
     return text.replace("{", "{{").replace("}", "}}")

@@ -22,7 +22,7 @@ def render(outcome: Outcome, options: ReportOptions) -> str:
 
 
 def is_endpoint_note(finding: Finding, endpoint: str) -> bool:
-    """Whether it is about the retired prompt-tools endpoints, and the user did not ask for it."""
+    """Whether a finding is about the retired prompt-tools endpoints, and nobody asked for it."""
     if finding.severity != "note" or endpoint != "auto":
         return False
     return all_rules()[finding.rule].family == "prompt-tools"  # Last, as it imports every rule.
@@ -105,5 +105,5 @@ def left_out(outcome: Outcome) -> Iterator[str]:
 
 
 def most_serious_first(findings: Iterable[Finding]) -> list[Finding]:
-    """For a report that may be cut short: by level, and within a level leaked credentials first."""
+    """The findings by level, with leaked credentials first, for a report that may be cut short."""
     return sorted(findings, key=lambda f: (_LEVELS.index(f.severity), f.rule != "secret"))

@@ -78,7 +78,7 @@ class Request(NamedTuple):
 
     @property
     def direct(self) -> bool:
-        """Whether it names a Claude model, and no library reshapes it on the way there."""
+        """Whether the request names a Claude model, and no library reshapes it on the way."""
         return not self.foreign and self.resolved is not None and not self.resolved.via_library
 
     @property

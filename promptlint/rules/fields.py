@@ -82,7 +82,7 @@ def is_sent_as_written(request: Request) -> bool:
 
 
 def repair(request: Request, edit: Edit) -> Fix:
-    """The one way to repair what the API refuses. It is safe if the API is sure to see it.
+    """A fix for what the API refuses. It is safe if the API is sure to get the value.
 
     In a program, a value that is written outside the call may have other uses too.
     """
@@ -142,7 +142,7 @@ def has_block_lists(prompt: Prompt) -> bool:
 
 
 def only_sets_effort(message: Message) -> bool:
-    """Whether it is a system message with `output_config` and no content."""
+    """Whether a message is a system message with `output_config` and no content."""
     if message.role != "system" or message.blocks or is_open(message.content):
         return False
     return message.node.get("output_config") is not None
@@ -260,7 +260,7 @@ def _other_prose(prompt: Prompt) -> Iterator[Node | None]:
 
 
 def closed_texts(prompt: Prompt) -> list[Text]:
-    """All but the prefill, where whatever is opened is for the model to close."""
+    """A prompt's texts without the prefill, in which the model closes what is opened."""
     prefill = prompt.prefill
     if prefill is None:
         return prompt.texts

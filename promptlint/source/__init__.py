@@ -1,1 +1,1 @@
-"""Bytes to text to a YAML tree with exact positions, and edits back to bytes. Knows no prompts."""
+"""Bytes to text to a tree with exact positions, and edits back to bytes. Knows no prompts."""

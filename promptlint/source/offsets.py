@@ -53,7 +53,7 @@ def raw_runs(text: str, start: int, end: int) -> Iterator[Run]:
 
 
 def merged(ranges: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
-    """In order, with those that overlap made one. Those that only touch stay apart."""
+    """The ranges in order, with those that overlap made one. Those that only touch stay apart."""
     joined: list[tuple[int, int]] = []
     for start, end in sorted(ranges):
         if joined and start < joined[-1][1]:

@@ -63,7 +63,7 @@ class Node:
         return self.alias or self.span
 
     def uses(self) -> list[Span] | None:
-        """For a value of a program: each call or other code that gets it, if all are seen."""
+        """Each call or other code that gets this value of a program; None unless all are seen."""
         return None
 
     def data(self) -> Any:

@@ -162,7 +162,7 @@ class LanguageGuesser:
         return any(not prose.doubtful_brace(match.start()) for prose, match in self._find(_SINGLE))
 
     def _placeholders(self) -> Guess:
-        """For texts without logic, the way that names are marked decides the language."""
+        """The language of texts without logic, by the way that they mark names."""
         doubled_json = self._has(_DOUBLED_JSON)
         if self._declared is not None:
             if self._declares(_SINGLE) and (doubled_json or not self._declares(_DOUBLE)):

@@ -64,7 +64,7 @@ def mentions_id(text: str) -> bool:
 
 @cache
 def action_defaults() -> dict[str, str]:
-    """By a step's `uses`, the model that the action sends if the step names none."""
+    """The model that each GitHub action sends if its step names none, by the step's `uses`."""
     return dict(pair for vendor in vendors().values() for pair in vendor.action_defaults)
 
 

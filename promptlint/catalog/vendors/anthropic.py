@@ -123,7 +123,7 @@ def family_and_version(name: str) -> _Version:
 
 
 def _by_version(known: Mapping[str, Model]) -> dict[_Version, Model]:
-    """Of two snapshots of one version, the catalogue lists the newer first, and that one counts."""
+    """The models by version. Of two snapshots the newer counts, which is listed first."""
     models = [model for name, model in known.items() if name == model.id]
     return {family_and_version(model.id): model for model in reversed(models)}
 

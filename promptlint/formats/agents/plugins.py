@@ -40,7 +40,7 @@ def folders_in_plugin(hints: Hints) -> list[str] | None:
 
 
 def _plugins_around(hints: Hints) -> Iterator[tuple[_Plugin, str]]:
-    """From the nearest on, each plugin that holds the file, with the file's path inside it."""
+    """Each plugin that holds the file, nearest first, with the file's path inside it."""
     parts = hints.path.split("/")
     for depth in range(len(parts)):
         path = "/".join(parts[-depth - 1 :])

@@ -41,7 +41,7 @@ def declared_variables(prompt: Prompt) -> dict[str, Variable] | None:
 
 
 def _read(node: Node) -> dict[str, Variable] | None:
-    """Also reads a JSON Schema, and names that are divided into `required` and `optional`."""
+    """The variables in a list, a mapping, a JSON Schema, or under `required` and `optional`."""
     if isinstance(node.get("properties"), Mapping):
         return read_variables(node.get("properties"))
     entries = entries_of(node)

@@ -50,7 +50,7 @@ def find_mentions(
 
 
 def unnamed_call(container: Container, providers: Providers) -> Call:
-    """For a prompt that names no model, which the config or `--model` may supply."""
+    """The call of a prompt that names no model. The config or `--model` may supply one."""
     return Call(
         None,
         NearbyParameters([container]).of(container),
@@ -78,7 +78,7 @@ def is_model_key(key: str) -> bool:
 
 
 def _ids(container: Container, key: str, value: Node) -> Iterator[Text]:
-    """One id, a list of them, or several with commas between."""
+    """The model ids in a value: one, a list of them, or several with commas between."""
     if isinstance(value, Mapping):
         return
     for node in items_of(value) or [value]:

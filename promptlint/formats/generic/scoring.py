@@ -70,7 +70,10 @@ _FORM_KEYS = frozenset({"default", "choices", "options", "answer", "private", "v
 
 
 class Scorer:
-    """With `strict`, only a text's key and wording count, unless the path speaks of prompts."""
+    """Scores how much a file's texts look like prompts.
+
+    With `strict`, only a text's key and wording count, unless the path speaks of prompts.
+    """
 
     def __init__(self, candidates: Candidates, path: str, path_score: int, strict: bool) -> None:
         self._candidates = candidates
@@ -138,7 +141,7 @@ class Scorer:
         return is_enough(field.name, key, value, around, field.text.node.style in ("|", ">"))
 
     def _describes_an_agent(self, field: TextField, count: int) -> bool:
-        """In a file that defines one named agent, the wording and language do not matter."""
+        """Whether a text instructs the one agent that its file defines, whatever its wording."""
         if not field.key.weight or not self._is_an_agents_file:
             return False
         if self._has_own_model:

@@ -74,7 +74,7 @@ def opens_with_persona(text: str) -> bool:
 
 
 def wording_score(text: str) -> int:
-    """From 0 to 4. A persona such as "You are an expert" gives 3, and each kind of request 1."""
+    """A score from 0 to 4: 3 for a persona such as "You are an expert", 1 a kind of request."""
     sample = text[:_SAMPLE].lower().lstrip()
     score = _persona_score(sample) if any(word in sample for word in PERSONA_OPENINGS) else 0
     if score < 2 and re.match(_NAMED_PERSONA, text):

@@ -73,7 +73,7 @@ class Level(NamedTuple):
 
 
 def settings_in(entries: Iterable[tuple[str, str]]) -> list[Setting]:
-    """Those of a level's keys and values that may show a host."""
+    """The keys and values that may show a model's host."""
     found = []
     for key, value in entries:
         parts = words(key)

@@ -49,7 +49,7 @@ def _host_of_client(values: Evaluator, call: Expr, written: str) -> str | None:
 
 
 def _levels(values: Evaluator, value: Expr) -> Iterator[Level]:
-    """What stands around an id, from its own mapping, call or class outwards."""
+    """The names and settings around an id, from its own mapping, call or class outwards."""
     around = list(islice(value.ancestors(), _MAX_LEVELS))
     # The id's neighbours are those of the setting that it is the value or the default of.
     setting = next((outer for outer in around if _is_setting(outer)), None)

@@ -241,7 +241,7 @@ def _argument_name(call: Expr, value: Expr) -> str | None:
 
 
 def _position(call: Expr, value: Expr) -> int | None:
-    """Which of the arguments without a keyword holds the value."""
+    """The index of the positional argument that holds the value."""
     given = enumerate(positional(call.parts[1]))
     return next((number for number, argument in given if argument.contains(value)), None)
 

@@ -73,7 +73,7 @@ def read(root: Node, hints: Hints) -> list[Prompt]:
 
 
 def _read_chat_file(root: Node, hints: Hints) -> Prompt:
-    """With no config in sight, any loader may be the one that reads a list of messages."""
+    """Read a list of messages. With no config in sight, its loader is not known."""
     prompt = Prompt(RUNTIME._replace(known=False, roles=None), root)
     prompt.messages = read_messages(root)
     prompt.texts = texts_of(prompt)

@@ -150,7 +150,7 @@ def _needs_no_description(header: Node) -> bool:
 
 
 def _other_kind(value: Node, must_be_text: bool) -> str | None:
-    """What a value is in place of text. `{{name}}` is a slot that a script has yet to fill."""
+    """The kind of a value that is not text. `{{name}}` is a slot that a script has yet to fill."""
     if isinstance(value, Scalar):
         is_number = value.kind in ("int", "float") and re.fullmatch(r"[-+]?[\d.]++", value.value)
         return "a number" if is_number and must_be_text else None

@@ -1,1 +1,1 @@
-"""The request family: what the Messages API refuses or wastes."""
+"""The request family: what a vendor's API refuses or wastes."""

@@ -168,7 +168,7 @@ def _misplaced_in_message(turn: Message) -> Iterator[Problem]:
 
 
 def _with_inner_tags(request: Request) -> Iterator[Problem]:
-    """Only a note, since a team that has tags may also have a loader of its own."""
+    """Parameters that hold a YAML tag. It is a note, since the team may have its own loader."""
     for name in NEWER_KEYS.intersection(request.call.parameters):
         value = request.call.parameters[name].value
         tagged = next((node for node in value.walk() if node.dynamic), value)

@@ -122,7 +122,7 @@ class VariableUsage:
                             yield text, found
 
     def _fills_double_braces(self, text: Text) -> bool:
-        """Whether it is sure that `{{name}}` is filled, and that no second step fills `{name}`."""
+        """Whether `{{name}}` is sure to be filled, and no second step fills `{name}`."""
         runtime = self._prompt.runtime
         if text.language == "none" or not templates.spell(text.language, "").startswith("{{"):
             return False

@@ -211,7 +211,7 @@ def _is_mentioned(match: re.Match[str]) -> bool:
 
 
 def _repair(garbled: str) -> str | None:
-    """What it was before; empty if that is lost, and None if it was never UTF-8."""
+    """The original of garbled text; empty if that is lost, and None if it was never UTF-8."""
     # The third byte of a closing quote has no character in Windows-1252.
     if garbled == "â€" or garbled[0] == "\ufffd":
         return ""

@@ -25,7 +25,7 @@ class DynamicText:
 
 
 def _containers(prompt: Prompt) -> Iterator[Node | None]:
-    """All that holds the prompt's texts. A string with holes is one of those texts."""
+    """The nodes that hold the prompt's texts. A string with holes is one of those texts."""
     known = {text.node for text in prompt.texts}
     nodes: list[Node | None] = [prompt.turns.value if prompt.turns else prompt.node]
     for message in prompt.conversation:

@@ -39,13 +39,13 @@ class _TagInText(NamedTuple):
 
     @property
     def begins_line(self) -> bool:
-        """Whether it is first on its line, and does not continue a sentence from the line above."""
+        """Whether the tag is first on its line, and does not continue the sentence above."""
         wrapped = len(self.before) > 1 and re.search(_LEADS_TO_A_MENTION, self.before[0])
         return not self.before[-1].strip() and not wrapped
 
     @property
     def wraps(self) -> bool:
-        """Whether it sets off a section, as opposed to being mentioned in a sentence."""
+        """Whether the tag sets off a section, and is not just mentioned in a sentence."""
         left, right = self.before[-1], self.after[0]
         if self.tag.closes:
             return not right.strip() and (self.begins_line or left.endswith("}"))

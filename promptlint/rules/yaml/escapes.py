@@ -64,7 +64,10 @@ def literal_escape(prompt: Prompt, context: Context) -> Iterator[Problem]:
 
 
 def _real_breaks(text: Text, start: int, end: int) -> Edit:
-    """In a `>` block, a space left at the start of the new line would change how it folds."""
+    """An edit that turns written `\\n` into line breaks.
+
+    In a `>` block it drops the spaces after them, which would change how the line folds.
+    """
     breaks = "\n" * ((end - start) // 2)
     while text.node.style == ">" and text.value.startswith(" ", end):
         end += 1

@@ -148,7 +148,7 @@ class Expr:
 
     @property
     def assigned(self) -> "Expr | None":
-        """For a target: the value that it gets, if the code spells that out."""
+        """The value that this target gets, if the code spells that out."""
         parent = self.parent
         if parent and parent.kind in ("assignment", "default") and parent.parts[0] is self:
             return parent.parts[1]
@@ -206,7 +206,10 @@ class Symbol:
         return found + [member for member in members if class_of(member.parts[0]) is scope]
 
     def _may_be_set_in_a_body(self) -> bool:
-        """For a variable of a module. A Python function with `global` is translated at once."""
+        """Whether a function that is not translated yet may set this variable of a module.
+
+        A Python function with `global` is translated at once.
+        """
         module = self.scope.module
         targets = (e for e in module.translated(self.name) if e.is_target and e.scope is self.scope)
         statement = next((e.parent and e.parent.parent for e in targets), None)

@@ -37,7 +37,7 @@ def _faults(program: Program) -> Iterator[str]:
 
 
 def _stray_commas(collection: Expr) -> int:
-    """In a JavaScript array each one is a hole. Anywhere else it is a syntax error."""
+    """A count of the commas that follow no item: holes in a JavaScript array, else errors."""
     text, parts = collection.module.code.text, collection.parts
     starts = [collection.start, *(part.end for part in parts)]
     ends = [*(part.start for part in parts), collection.end]

@@ -60,7 +60,7 @@ class CodeString(Scalar):
         return ComputedText(self.value) if self.is_interpolated or self.reference else self.value
 
     def offset_map(self) -> OffsetMap:
-        """Its offsets are in the code, which in a notebook is not the text of the file."""
+        """A map to offsets in the code, which in a notebook is not the text of the file."""
         return OffsetMap(self.runs, self.expr.pieces[0].start)
 
     def locate(self, start: int, end: int) -> Span:

@@ -187,7 +187,7 @@ class Translator(ABC):
         return handle
 
     def skip(self, expr: Expr, node: TreeNode) -> None:
-        """For types and the like, which hold no values."""
+        """Leave a node untranslated. Types and the like hold no values."""
         expr.kind = "other"
 
     def block(self, expr: Expr, node: TreeNode) -> None:

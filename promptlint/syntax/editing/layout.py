@@ -66,7 +66,7 @@ class Layout:
         return place
 
     def host(self, node: Scalar) -> tuple[Scalar, int] | None:
-        """For raw text that a reader cut out of a scalar: that scalar, and the index in it."""
+        """The scalar that a reader cut a raw text out of, and the text's index in it."""
         if node.style != "raw" or _key(node) in self._written:
             return None
         number = bisect_right(self._scalars, node.start, key=lambda scalar: scalar.start)

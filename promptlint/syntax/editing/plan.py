@@ -90,7 +90,7 @@ class Plan(ABC):
         return self.layout.document.syntax.parse(edited)
 
     def new_fault(self, result: Document) -> str | None:
-        """For a syntax that reads past errors: one that the edits have added."""
+        """A syntax error that the edits have added, where the syntax reads past errors."""
         return None
 
     def verified_roots(self, document: Document) -> list[Node]:

@@ -34,5 +34,5 @@ def blank_fences(text: str) -> str:
 
 
 def blank_code(text: str) -> str:
-    """As `blank_fences`, and with spaces in place of inline code too."""
+    """The text at the same length, with spaces in place of fenced blocks and inline code."""
     return re.sub(r"`++[^`\r\n]++`++|`++", lambda code: " " * len(code[0]), blank_fences(text))

@@ -30,7 +30,7 @@ class Env(SettingsSyntax):
     languages = ("env",)
 
     def matches(self, text: str) -> Iterator[re.Match[str]]:
-        """Each has a `key` with a `double`, `single` or `bare` value, a `comment`, or neither."""
+        """Matches of a `key` with a `double`, `single` or `bare` value, a `comment`, or neither."""
         return re.finditer(_LINE, text)
 
     def parse(self, source: Source) -> Document:

@@ -82,7 +82,10 @@ def key_inside(value: Span) -> str | None:
 
 
 def _ends_a_phrase(before: str, word: str, after: str) -> bool:
-    """As in `Read this content: ...`, `Customer name: {{name}}` and `Reply as: name: value`."""
+    """Whether the word before a colon is prose, and no key.
+
+    Examples are `Read this content: ...`, `Customer name: {{name}}` and `Reply as: name: value`.
+    """
     is_noun = re.search(_BEFORE_A_NOUN, before) and not re.match(_SETTING, after)
     labels_placeholder = word in _LABELS and before[-2:-1].isalpha() and after.startswith(" {")
     return bool(is_noun) or labels_placeholder or before.endswith(": ")
