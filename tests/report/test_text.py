@@ -75,7 +75,7 @@ def test_an_example_is_shown_in_the_language_of_its_file():
 
 
 def test_the_documented_problem_matcher_reads_concise(project):
-    tasks = re.search(r"(?s)```json\n(.*?)```", (ROOT / "docs/editor.md").read_text())[1]
+    tasks = re.search(r"(?s)```json\n(.*?)```", (ROOT / "docs/checking.md").read_text())[1]
     (task,) = json.loads(tasks)["tasks"]
     pattern = task["problemMatcher"]["pattern"]
     project.write("a b:c.prompt.yaml", REFUSED + "system: 'Close #4: <a>'\n")
