@@ -61,7 +61,7 @@ from_option = click.option(
     "old_models",
     multiple=True,
     metavar="IDS",
-    help="With --model: take only the prompts on these models. Also takes `deprecated`, `retired`, "
+    help="The models to move off, with commas between them. Also takes `deprecated`, `retired`, "
     "and `dynamic` for calls whose model is chosen elsewhere.",
 )
 _SHARED = (
@@ -72,13 +72,13 @@ _SHARED = (
     click.option(
         "--endpoint",
         type=click.Choice(ENDPOINTS),
-        help="Make the prompt-tools rules notes, errors or silent.",
+        help="The level of the rules for the retired prompt-tools API: notes, errors or off.",
     ),
     click.option(
-        "--model", metavar="ID", help="The new model. It is tried on its own vendor's prompts only."
+        "--model", metavar="ID", help="Treat the prompts of this model's vendor as moving to it."
     ),
     as_of_option,
-    click.option("--base", metavar="REF|auto|none", help="What versions are compared with."),
+    click.option("--base", metavar="REF|auto|none", help="The commit to compare with."),
     config_option,
     click.option("--allow-empty", is_flag=True, help="Pass even if a folder holds no prompt."),
     click.option("--verbose", "-v", is_flag=True, help="Say why each file is taken or skipped."),
@@ -116,7 +116,7 @@ as_scan_option = option_group(
     click.option(
         "--hook",
         is_flag=True,
-        help="As --as-scan, but with no PATHS check only what the staged deletions affect.",
+        help="For pre-commit: as --as-scan, but no PATHS means only what staged deletions affect.",
     ),
 )
 shared_options = option_group(*_SHARED)

@@ -1,4 +1,4 @@
-"""The whole of a move, in a repository on three models. `docs/moving.md` tells the same story."""
+"""The whole of a move, in a repository on three models."""
 
 from tests.support import ROOT
 
@@ -123,7 +123,7 @@ def test_one_command_moves_only_the_deprecated_model_and_names_what_it_left(proj
             text = text.replace(old, new)
         assert project.read(name) == text
     assert (done.code, done.err) == (0, "")
-    assert f"```text\n{done.out}```" in (ROOT / "docs" / "moving.md").read_text(encoding="utf-8")
+    assert done.out == (ROOT / "tests" / "fix" / "story.txt").read_text(encoding="utf-8")
     assert dry.err.endswith(done.out[done.out.index("Price") :])
     assert project.findings() == []
     assert "top_k" in project.run("check", *MOVE).err

@@ -93,7 +93,7 @@ def penalties_and_ignored_sampling(request: Request, context: Context) -> Iterat
     entry = setting(request, "temperature", "top_p", "top_k")
     if entry and request.model and request.model.sampling == "ignored":
         message = f"{model_name(request)} ignores `{entry.key.value}` and all other sampling"
-        yield Problem(entry.span, message, "Do not count on it.", None, "note")
+        yield Problem(entry.span, message, "Remove it, or steer by the prompt.", None, "note")
 
 
 @also(max_tokens_limit, GENERATE)
