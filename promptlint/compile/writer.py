@@ -58,7 +58,7 @@ class Writer(ABC):
         return self.number(value)
 
     def number(self, value: object) -> str:
-        """In the form that formatters leave alone."""
+        """A number in the form that formatters leave alone."""
         return re.sub(r"e\+?(-?)0*", r"e\1", json.dumps(value))
 
     def listed(self, brackets: str, items: list[str], margin: str, room: int = 24) -> str:

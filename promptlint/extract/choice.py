@@ -157,7 +157,7 @@ def _is_value_from(expr: Expr, line: int) -> bool:
 
 
 def _outermost(strings: list[Expr]) -> Iterator[Expr]:
-    """Without the strings that are only bracketed pieces of another, which moves them too."""
+    """The strings but for bracketed pieces of another, which move with that one."""
     for string in strings:
         inner = string
         while inner.parent and inner.parent.kind == "group" and inner.parent.text.startswith("("):

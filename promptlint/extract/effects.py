@@ -45,7 +45,7 @@ def descendants(expr: Expr) -> Iterator[Expr]:
 
 
 def may_have_effects(expr: Expr, modules: Modules) -> bool:
-    """Whether it awaits, assigns, or runs anything but the standard functions that only read."""
+    """Whether code awaits, assigns, or runs anything but standard functions that only read."""
     for part in descendants(expr):
         sets_outer = part.is_target and (part.kind != "name" or not _is_inside(part, expr))
         is_awaited = part.kind == "group" and part.text.startswith("await")

@@ -304,6 +304,6 @@ def _opening_statements(program: Module, first_use: int) -> Iterator[Expr]:
 
 
 def _is_opening(statement: Expr) -> bool:
-    """Whether it is an import, or the docstring."""
+    """Whether a statement is an import, or the docstring."""
     is_docstring = statement is statement.module.root.parts[0] and is_lone_string(statement)
     return is_docstring or re.match(r"(?:import|from)\s", statement.text) is not None

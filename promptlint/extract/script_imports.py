@@ -79,7 +79,7 @@ def link(
 
 
 def _uses_require(program: Module, files: Files) -> bool:
-    """Whether it is a CommonJS module. Raises `LeftError` if it may be no module at all."""
+    """Whether a program is a CommonJS module. Raises `LeftError` if it may be no module at all."""
     suffix, code = suffix_of(program.source.path), program.code.text
     if suffix in (".mjs", ".mts", ".cjs"):
         return suffix == ".cjs"
@@ -167,7 +167,7 @@ def _extension(program: Module, modules: Modules, path: str) -> str:
 
 
 def _insertion(program: Module, name: str, specifier: str, requires: bool) -> Cut:
-    """It goes before the program's other modules, which may import this one back and call it."""
+    """A new import, before those of modules that may import this program back and call it."""
     statements = [each for each in program.root.parts if not each.text.startswith("#!")]
     samples = [each.text for each in statements if imports_in(each) or is_lone_string(each)]
     quote = next((q for text in samples for q in re.findall("[\"']", text)), '"')

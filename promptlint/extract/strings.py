@@ -215,7 +215,7 @@ def _field(hole: Expr) -> Computed:
 
 
 def is_sequence(expr: Expr) -> bool:
-    """Whether it needs parentheses as an argument, as `a, b` and `yield a` do."""
+    """Whether an expression needs parentheses as an argument, as `a, b` and `yield a` do."""
     own = _between(expr) if expr.kind == "other" else ""
     return expr.operator == "yield" or (own.startswith("_") and "," in own)
 

@@ -31,7 +31,7 @@ class PatchError(PromptlintError):
 
 
 def patched_path(file: File) -> str:
-    """From the root. Links are followed, since git would patch the link itself."""
+    """A file's path from the root. Links are followed, since git would patch the link itself."""
     return relative_path(os.path.realpath(file.path), os.path.realpath(file.root))
 
 
@@ -109,7 +109,7 @@ def _body_of(change: FileChange) -> str:
 
 
 def _is_stored_as_utf8(root: str, path: str) -> bool:
-    """With `working-tree-encoding`, git converts a file before it applies a patch."""
+    """Whether `working-tree-encoding` makes git convert a file before it applies a patch."""
     found = git.run_git(root, "check-attr", "-z", "working-tree-encoding", "--", path)
     return found is not None and found.split(b"\0")[2].upper().startswith(b"UTF")
 

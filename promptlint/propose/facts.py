@@ -99,7 +99,7 @@ def _settings(prompt: Prompt, file: EditedFile, keys: tuple[str, ...]) -> dict[s
 
 
 def _is_prompt_text(prompt: Prompt, node: Node | None) -> bool:
-    """In some formats, `description` or `output` is one of the texts."""
+    """Whether a node is one of the prompt's texts, as `description` is in some formats."""
     return any(text.node is node for text in prompt.texts)
 
 

@@ -50,7 +50,7 @@ def describe_variables(prompt: Prompt, label: str, result: Substituted) -> list[
 
 
 def values_in_tool_calls(prompt: Prompt, variables: list[NewVariable]) -> Iterator[str]:
-    """Only text gets placeholders, so a sample tool call keeps the old value."""
+    """A reminder for each value that stays in a sample tool call, where no placeholder can go."""
     for number, message in enumerate(prompt.messages, 1):
         for block in message.blocks:
             if not block.type.endswith(("tool_use", "tool_result")):

@@ -206,7 +206,7 @@ def _syntax(prompt: Prompt, origin: PartOrigin) -> tuple[Range, ...]:
 
 
 def _is_removable(prompt: Prompt, origin: PartOrigin) -> bool:
-    """Only where nothing goes with the text, and no unknown loader may count on its place."""
+    """Whether a part can go: nothing goes with it, and no unknown loader counts on its place."""
     message, block = origin.message, origin.block
     if not (message and block) or prompt.runtime.program or len(entries_of(block.node)) > 2:
         return False

@@ -154,6 +154,6 @@ def _decode(path: str, text: str) -> Content:
 
 
 def _opened(path: str, config: Config) -> File:
-    """To open a text file in an editor is not to say that it is a prompt."""
+    """A file that is open in the editor. Opening a text file does not make it a prompt."""
     is_text = not path.lower().endswith(DATA_SUFFIXES)
     return virtual_file(path, config)._replace(scanned=is_text)

@@ -66,7 +66,7 @@ class Evaluator(Follower):
             return NodeBuilder(self, expr, self._trees).build(frame, is_text)
 
     def node_as_written(self, expr: Expr) -> Node:
-        """The same tree, without asking whether other code changes its mappings and lists."""
+        """The tree of `node`, without asking whether other code changes its mappings and lists."""
         with self.thoroughly(False):
             return NodeBuilder(self, expr, self._trees).build(None, False)
 
@@ -88,7 +88,7 @@ class Evaluator(Follower):
         return strings.pieces(self, expr, frame)
 
     def sources(self, expr: Expr, frame: Frame | None = None) -> Iterator[Piece]:
-        """Those literals, and the code that computes each of the string's other parts."""
+        """The literals of `pieces`, and the code that computes each of the string's other parts."""
         return strings.sources(self, expr, frame)
 
     def text(self, expr: Expr, frame: Frame | None = None) -> str | None:

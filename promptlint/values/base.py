@@ -64,7 +64,7 @@ class Value(NamedTuple):
 
     @property
     def is_empty(self) -> bool:
-        """Whether it is null, `""` or a collection with nothing in it."""
+        """Whether the value is null, `""` or a collection with nothing in it."""
         expr = self.expr
         if expr.kind == "string":
             return all(isinstance(p, Quoted) and p.start == p.end for p in expr.pieces)

@@ -93,7 +93,7 @@ def _written(values: Evaluation, value: Value) -> Entries | None:
 def _merged(
     values: Evaluation, parts: list[Expr], frame: Frame | None, last_wins: bool = True
 ) -> Entries:
-    """In a mapping the last entry wins. Python refuses a keyword that is given twice."""
+    """The entries that parts add up to. The last wins, unless Python refuses a repeated keyword."""
     slots: dict[str, Slot] = {}
     unsure: list[tuple[str, Slot]] = []
     is_open = False

@@ -76,7 +76,7 @@ class _Followed(Node):
         return list(places)
 
     def _is_idle_in(self, outer: Expr) -> bool:
-        """Whether it is only stored there, or is a mapping from which one entry is taken."""
+        """Whether `outer` only stores this value, or takes one entry of this mapping."""
         takes_an_entry = outer.kind == "member" and bool(outer.name) and not call_of(outer)
         return outer.kind in ("assignment", "export") or (
             takes_an_entry and isinstance(self, Mapping)

@@ -145,7 +145,7 @@ class Config:
         return self._flags.get(key, self._table.get(key, default))
 
     def require_target(self) -> None:
-        """For the commands in which `--from` means nothing without `--model`."""
+        """Refuse `--from` without `--model`, in the commands where it would mean nothing."""
         if self.old_models and not self.move:
             raise PromptlintError(
                 "`--from` needs `--model`, which names the model to move to. `promptlint list "

@@ -74,7 +74,7 @@ def discover(
 
 
 def wanted_files(root: str, names: list[str], config: Config) -> list[File]:
-    """Those of some files that a scan would read. They are named from the root."""
+    """The given files that a scan would read. They are named from the root."""
     finder = _Finder(config, lambda notice: None)
     finder.add_wanted(root, names)
     return [file for file in finder.found.values() if not file.skip]
@@ -88,7 +88,7 @@ def virtual_file(path: str, config: Config) -> File:
 
 
 def shown_path(absolute: str) -> str:
-    """From the working folder, unless the two have nothing in common."""
+    """A path from the working folder, unless the two have nothing in common."""
     here = os.getcwd()
     if is_within(absolute, here) or is_within(absolute, git.working_root()):
         return relative_path(absolute, here)

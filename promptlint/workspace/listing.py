@@ -47,7 +47,7 @@ def files_under(folder: str, root: str, notify: Callable[[str], None]) -> list[s
 
 
 def some_files_under(root: str) -> list[str]:
-    """For searches where git does not list the files. The root may then be a whole home folder."""
+    """The first files under a root that git does not list, which may be a whole home folder."""
     return list(islice(_walk(root, root, IgnoreFiles(root, root), lambda _: None), _MAX_UNLISTED))
 
 

@@ -131,7 +131,7 @@ def _settings_elsewhere(
 
 
 def _may_be_sent(file: TextFile, line: int, name: str) -> bool:
-    """In a program: whether it is an entry of some options, or an argument of a library's function.
+    """Whether a setting in a program is an entry of options, or a library function's argument.
 
     A variable, or an argument of the repository's own function, is listed where it is sent.
     """

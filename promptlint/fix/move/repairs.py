@@ -23,7 +23,7 @@ def findings_on(
 def caused(
     plan: Plan, findings: list[Finding], before: list[Request], limit: int = MAX_FINDINGS_PER_RULE
 ) -> list[Finding]:
-    """Those of the findings that the file does not have on the models of `before`."""
+    """The findings that the file does not have on the models of `before`."""
     # The user chose the new model, so a finding about its id is no reason to move on again.
     findings = [found for found in findings if not _is_about_id(found)]
     if not findings:

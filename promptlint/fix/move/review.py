@@ -53,7 +53,10 @@ class Review(NamedTuple):
 
 
 def review_file(plan: Plan) -> Review:
-    """Without `--model`, the move is that of retired and deprecated models to their successors."""
+    """What a move leaves to look at in a file.
+
+    Without `--model`, the move is that of retired and deprecated models to their successors.
+    """
     move, doubts = plan.linter.config.move, repairs.doubtful_findings(plan)
     reminders = [Reminder(topics.NOT_REPAIRED, f.path, f.line, f.message) for f in doubts]
     doubts = repairs.doubtful_findings(plan, of_any_vendor=True)

@@ -82,13 +82,13 @@ def _candidates(program: Module, path: str) -> list[Expr]:
 
 
 def _stands_alone(string: Expr) -> bool:
-    """Whether it is a statement, such as a docstring."""
+    """Whether a string is a whole statement, as a docstring is."""
     statement = statement_of(string)
     return statement.start == string.start and statement.parts == [string]
 
 
 def _is_constant(string: Expr) -> bool:
-    """Whether it is outside any function, or is given to an attribute."""
+    """Whether a string is outside any function, or is given to an attribute."""
     outer = string.parent
     is_attribute = outer and outer.kind == "assignment" and outer.parts[0].kind == "member"
     return bool(is_attribute) or string.scope.function.kind != "function"
@@ -150,7 +150,10 @@ class _Judge:
 
 
 def _best_name(journey: Journey) -> tuple[str, KeyMeaning]:
-    """As in YAML, `PROMPTS = {"greeting": ...}` names a prompt, unless the key is like `label`."""
+    """The name that says most of a string, and its meaning.
+
+    As in YAML, `PROMPTS = {"greeting": ...}` names a prompt, unless the key is like `label`.
+    """
     named = [(name, _meaning(name)) for name in journey.names]
     is_short = count_words(journey.string.value) < PARAGRAPH
     if named and named[0][1].metadata and (is_short or not wording_score(journey.string.value)):
@@ -159,14 +162,14 @@ def _best_name(journey: Journey) -> tuple[str, KeyMeaning]:
 
 
 def _meaning(name: str) -> KeyMeaning:
-    """In `PROMPT_SQL`, unlike in a key of YAML, the last word is the prompt's subject."""
+    """What a name says. In `PROMPT_SQL`, unlike a YAML key, the last word is only the subject."""
     key, said = classify(name), words(name)
     is_subject = key.metadata and name.isupper() and said[-1] in ("sql", "code", "title", "name")
     return classify(" ".join(said[:-1])) if is_subject and "prompt" in said else key
 
 
 def _is_for_others(journey: Journey) -> bool:
-    """Whether it is SQL, a page or a label, or is only seen to go to a person."""
+    """Whether a string is SQL, a page or a label, or is only seen to go to a person."""
     value, key = journey.string.value, _best_name(journey)[1]
     kinds = [goal and goal.kind for goal, _ in journey.ends]
     if "question" in kinds or re.match(SQL_OR_HTML, value):

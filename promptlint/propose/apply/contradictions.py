@@ -49,7 +49,10 @@ _INLINE_COMMAND = r"(?<!`)`([^`\n]+)`"
 
 
 def require_no_contradiction(target: Target, new_texts: Sequence[str], feedback: str) -> None:
-    """Only a name that the rewrite brings in counts: the author's own text may know better."""
+    """Reject a rewrite that contradicts the prompt's tools or output settings.
+
+    Only a name that the rewrite brings in counts: the author's own text may know better.
+    """
     prompt, draft = target.prompt, target.draft
     tools = tool_settings(prompt, target.file).values()
     outputs = output_settings(prompt, target.file).values()
@@ -97,7 +100,7 @@ def _named(patterns: list[re.Pattern[str]], text: str) -> set[str]:
 
 
 def _words(texts: Iterable[str]) -> set[str]:
-    """With and without dots and hyphens, so that `address.city` is known if its parts are."""
+    """Words with and without dots and hyphens, so `address.city` is known if its parts are."""
     return {
         word
         for text in texts

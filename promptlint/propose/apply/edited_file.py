@@ -72,7 +72,7 @@ class EditedFile:
 
     @cached_property
     def findings(self) -> dict[int | None, list[Finding]]:
-        """By the index of the prompt that they stand in. Under None if that is not just one."""
+        """The findings by their prompt's index; under None if they are not in exactly one."""
         texts = _NodeIndex((t.node, i) for i, p in enumerate(self.prompts) for t in p.texts)
         prompts = _NodeIndex((prompt.node, index) for index, prompt in enumerate(self.prompts))
         grouped = defaultdict(list)

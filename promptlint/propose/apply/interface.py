@@ -61,7 +61,7 @@ def _check_fills(text: Text, rewritten: Text) -> None:
 
 
 def _check_templates(old: list[Text], new: list[Text], *, cautious: bool) -> None:
-    """Both are read in the old language: the program that fills them in has not changed."""
+    """Reject a changed template interface. Both sides are read in the old texts' language."""
     language = old[0].language
     before, after = ([text.value for text in texts] for texts in (old, new))
     for text in after:

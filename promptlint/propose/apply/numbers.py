@@ -147,7 +147,7 @@ def _value(match: re.Match[str]) -> str:
 
 
 def _unit(match: re.Match[str], after: str) -> str:
-    """It may stand after the end of a range, and after one adjective."""
+    """A number's unit, which may stand after the end of a range, and after one adjective."""
     after = re.sub(r"^ ?(?:-|–|to|and|or) ?[$€£]?\d[\d.,]*", "", after)
     clause = re.split(r"[,.;:()]", re.sub(r"\b([ap])\.m\b", r"\1m", after))[0]
     words = re.findall(rf"(?!个)[{_UNSPACED}]|\w+|[%€]", clause)[:2]

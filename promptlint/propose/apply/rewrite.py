@@ -137,7 +137,7 @@ def _edits(target: Target, texts: list[str]) -> Iterator[Edit]:
 
 
 def _addition(prompt: Prompt, role: str, text: str) -> Edit:
-    """Only promptlint's own format has room for new parts."""
+    """An edit that adds a part. Only promptlint's own format has room for new parts."""
     turns = prompt.node.get("messages")
     assert isinstance(prompt.node, Mapping)
     assert isinstance(turns, Sequence)

@@ -23,7 +23,10 @@ _MOST_NOTES = 12
 
 
 def parse(text: str, schema: dict[str, Any]) -> Any:
-    """Some servers ignore the schema, and models put thoughts, fences or remarks around JSON."""
+    """The JSON in an answer, checked against its schema.
+
+    Some servers ignore the schema, and models put thoughts, fences or remarks around JSON.
+    """
     if not text.lstrip().startswith(("{", "`")):  # A chat template may write `<think>` itself.
         text = text.split("</think>", 1)[-1]
     try:

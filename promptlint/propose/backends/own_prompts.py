@@ -172,7 +172,7 @@ class OwnPromptsBackend(Backend):
 
 @cache
 def _own_prompt(name: str) -> PromptFile:
-    """Not through `load`, which would let the user's config decide how these files are read."""
+    """One of the package's prompts. `load` would let the user's config decide how it is read."""
     path = str(PROMPTS / f"{name}.prompt.yaml")
     (prompt,) = formats.read(read_source(path), formats.Hints(path)).prompts
     return PromptFile(prompt)

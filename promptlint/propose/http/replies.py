@@ -128,7 +128,7 @@ def _chat_reply(events: list[dict[str, Any]], key: str) -> Reply:
 
 
 def _text(content: Any) -> str:
-    """Some servers give a list of parts, with the model's thinking among them."""
+    """A reply's text. Some servers give a list of parts, with the model's thinking among them."""
     return _string(content) or "".join(_string(_object(p).get("text")) for p in _list(content))
 
 

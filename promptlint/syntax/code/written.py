@@ -56,7 +56,7 @@ class WrittenTree:
         return node
 
     def _pair(self, expr: Expr) -> tuple[Node, Node]:
-        """Each entry is a pair, so that their numbers agree. A spread has a blank key."""
+        """An entry's key and value. A spread gets a blank key, so that entries keep their index."""
         if expr.kind == "pair":
             return self._node(expr.parts[0]), self._node(expr.parts[1])
         source, start, _ = expr.span

@@ -48,7 +48,7 @@ def is_used_nearby(files: Files, templates: Sequence[Template], name: str) -> bo
 
 
 def is_passed_elsewhere(files: Files, program: Module, template: Template, name: str) -> bool:
-    """Any program that refers to the template counts, if it has the name as a keyword or a key."""
+    """Whether any program that refers to the template has the name as a keyword or a key."""
     pattern = rf"""\b{re.escape(name)}\s*+=(?!=)|["']{re.escape(name)}["']"""
     if re.search(pattern, program.code.text):
         return True
