@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from promptlint.cli.diffs import print_diff
 from promptlint.cli.options import config_option
 from promptlint.cli.output import emit, notice, stdout_encoding
+from promptlint.cli.patch_output import print_diff
 from promptlint.fix.patches import DEFAULT_FOLDER, PatchFolder
 from promptlint.lint.linter import Linter
 from promptlint.redact import mask, visible

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from promptlint import report
-from promptlint.cli.diffs import print_diff
 from promptlint.cli.invocation import Invocation, inputs_of
 from promptlint.cli.output import emit, notice
+from promptlint.cli.patch_output import print_diff
 from promptlint.errors import COULD_NOT_RUN
 from promptlint.fix.changes import FileChange
 from promptlint.fix.move.plan import MIGRATION

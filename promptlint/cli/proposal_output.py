@@ -11,8 +11,8 @@ from typing import Self
 
 import click
 
-from promptlint.cli.diffs import print_diff
 from promptlint.cli.output import emit, notice, stdout_encoding
+from promptlint.cli.patch_output import print_diff
 from promptlint.errors import COULD_NOT_RUN
 from promptlint.propose.backends import Backend
 from promptlint.propose.cost import UsageLog

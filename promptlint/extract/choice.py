@@ -15,12 +15,11 @@ from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linter
 from promptlint.source.file import Span
 from promptlint.source.files import Files
-from promptlint.syntax import TYPESCRIPT_SUFFIXES, by_suffix
+from promptlint.syntax import PROGRAM_SUFFIXES, by_suffix
 from promptlint.syntax.code.expressions import Expr, Module, Quoted
 from promptlint.system import named_paths
 from promptlint.workspace.discovery import File, discover
 
-_PROGRAMS = (".py", *TYPESCRIPT_SUFFIXES)
 _ONLY_IN_CODE = ("unfilled-placeholder", "fused-words", "lost-backslash", "stray-string")
 _MIN_WORDS = 2
 _MIN_WORDS_OF_A_PIECE = 5
@@ -47,7 +46,7 @@ def requests_for(
         if line is not None and os.path.isdir(path):
             raise PromptlintError(f"{path} is a folder, which has no line {line}. Name a file.")
         for file in discover(named_paths([path]), linter.config, notify):
-            is_program = file.path.lower().endswith((*_PROGRAMS, ".ipynb"))
+            is_program = file.path.lower().endswith(PROGRAM_SUFFIXES)
             if not file.scanned and (file.skip or not is_program):
                 reason = file.skip if is_program else "it is not Python, TypeScript or JavaScript"
                 raise PromptlintError(f"Nothing can be extracted from {file.path}: {reason}.")

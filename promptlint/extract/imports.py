@@ -7,10 +7,9 @@ from typing import NamedTuple
 from promptlint.extract.draft import LeftError
 from promptlint.source.cuts import Cut
 from promptlint.source.files import Files
-from promptlint.syntax import TYPESCRIPT_SUFFIXES
+from promptlint.syntax import MODULE_SUFFIXES
 from promptlint.syntax.code.expressions import Expr, Module
 
-_PROGRAMS = (".py", *TYPESCRIPT_SUFFIXES)
 _LISTING = (
     r"\b(?:listdir|iterdir|scandir|walk|r?glob|iter_modules|walk_packages|readdir)(?:Sync)?\("
 )
@@ -41,7 +40,7 @@ def free_name(program: Module, *names: str) -> str:
     return next(n for n in choices if not any(e.kind == "name" for e in program.named(n)))
 
 
-def texts_with(files: Files, word: str, suffixes: tuple[str, ...] = _PROGRAMS) -> list[str]:
+def texts_with(files: Files, word: str, suffixes: tuple[str, ...] = MODULE_SUFFIXES) -> list[str]:
     """The text of each file that holds a word."""
     return [source.text for source in map(files.read, files.mentioning(word, suffixes)) if source]
 

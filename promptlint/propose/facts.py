@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from promptlint.formats.agents.loaders import AgentFile
+from promptlint.formats.base import DATA_SUFFIXES
 from promptlint.prompt import Prompt, Variable
 from promptlint.propose.apply.edited_file import EditedFile
 from promptlint.propose.errors import one_line
@@ -63,7 +64,7 @@ def referenced(file: EditedFile, reference: str) -> Node | None:
     """The data in a JSON or YAML file that is named as `${file:PATH}` or as `PATH`."""
     own, name = file.linted.loaded.file, re.sub(r"^\$\{file:(.*)\}$", r"\1", reference)
     files = Files(repository_at(own.root, file.linter.config), origin=own.path)
-    is_data = name.lower().endswith((".json", ".yaml", ".yml"))
+    is_data = name.lower().endswith(DATA_SUFFIXES)
     return _parsed(files.read(files.beside(own.path, name))) if is_data else None
 
 

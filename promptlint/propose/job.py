@@ -158,7 +158,7 @@ class Job:
 
     @property
     def _blame(self) -> Status:
-        """It is no failure if promptlint's own finds cannot be used."""
+        """The status for unusable values. It is no failure if promptlint itself found them."""
         if self._backend:
             return "rejected"
         return "refused" if self._options.variables else "skipped"

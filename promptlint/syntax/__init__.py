@@ -7,6 +7,8 @@ from promptlint.syntax.base import Document, Extents, Syntax
 __all__ = ["Document", "Extents", "Syntax", "by_suffix"]
 
 TYPESCRIPT_SUFFIXES = (".ts", ".tsx", ".mts", ".cts", ".js", ".jsx", ".mjs", ".cjs")
+MODULE_SUFFIXES = (".py", *TYPESCRIPT_SUFFIXES)
+"""The programs that others can import, which a notebook is not."""
 PROGRAM_SUFFIXES = (".py", ".ipynb", *TYPESCRIPT_SUFFIXES)
 # The modules whose `SYNTAX` knows the routes in files with these suffixes.
 _MODULES = {

@@ -15,7 +15,7 @@ from promptlint.source.edits import RemoveKey, ReplaceText
 from promptlint.source.file import Source, Span
 from promptlint.source.files import Files
 from promptlint.source.tree import Scalar
-from promptlint.syntax import TYPESCRIPT_SUFFIXES
+from promptlint.syntax import MODULE_SUFFIXES
 from promptlint.workspace.config import Config
 from promptlint.workspace.repository import repository_at
 
@@ -105,7 +105,7 @@ class Obstacles:
         row = _TABLE_ROW.replace("ID", re.escape(name))
 
         def find_tables() -> list[str]:
-            sources = self._programs_with(name, (".py", *TYPESCRIPT_SUFFIXES))
+            sources = self._programs_with(name, MODULE_SUFFIXES)
             return [source.path for source in sources if re.search(row, source.text)]
 
         tables = self._files.remember((Obstacles, name), find_tables)

@@ -5,7 +5,7 @@ import re
 from promptlint.catalog.vendors import vendor_of
 from promptlint.formats.names import words
 from promptlint.prompt import Call, Prompt, Runtime, Text
-from promptlint.syntax import TYPESCRIPT_SUFFIXES
+from promptlint.syntax import PROGRAM_SUFFIXES
 
 RUNTIME = Runtime("model-id", known=False, by_name=True)
 
@@ -29,7 +29,6 @@ _DATA_WORDS = frozenset(
     | {"transcripts", "trajectories", "traces", "reports", "recordings", "leaderboard"}
     | {"pricing", "prices", "changelog"}
 )
-PROGRAM_SUFFIXES = (".py", ".ipynb", *TYPESCRIPT_SUFFIXES)
 
 
 def is_test_or_record(path: str) -> bool:

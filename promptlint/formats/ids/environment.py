@@ -10,10 +10,11 @@ from functools import partial
 
 from promptlint.catalog import builtin_catalog
 from promptlint.catalog.hosts import GATEWAY, GOOGLE, host_of_url
-from promptlint.formats.ids import PROGRAM_SUFFIXES, is_test_or_record
+from promptlint.formats.ids import is_test_or_record
 from promptlint.prompt import Call, Prompt
 from promptlint.source.file import Source
 from promptlint.source.files import Files
+from promptlint.syntax import PROGRAM_SUFFIXES
 
 _SUFFIXES = (
     *PROGRAM_SUFFIXES,

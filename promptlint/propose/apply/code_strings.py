@@ -105,7 +105,7 @@ class StringEditor:
                 yield Splice(Span(code.source, start, end), written)
 
     def _cuts(self, literals: list[_Literal], code: str) -> Iterator[Cut]:
-        """Only the lines that differ, since a notebook keeps each line in a string of its own."""
+        """Cuts of only the lines that differ, since a notebook keeps each line in a string."""
         start, end = literals[0].quoted.literal_start, literals[-1].quoted.literal_end
         old, new = (re.findall(r"[^\n]+|\n", text) for text in (self._code[start:end], code))
         edges = list(accumulate(map(len, old), initial=start))
