@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from promptlint.lint.finding import Finding
 from promptlint.prompt import Prompt
 from promptlint.rules import AnyRule, Problem, Request, all_rules
-from promptlint.rules.base import in_doubt
+from promptlint.rules.base import Check, Context, in_doubt
 from promptlint.source.edits import Fix
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.syntax import Document
@@ -103,6 +103,10 @@ class Collector:
 
     def add(self, rule: AnyRule, problem: Problem, subject: object) -> None:
         self.counts[rule.id] = self.counts.get(rule.id, 0) + 1
+        if isinstance(subject, Request):
+            if (sent := _as_sent(problem, rule, subject, self.settings.context)) is None:
+                return
+            problem = sent
         if self.suppressions and self._is_hidden(rule, problem.span):
             return
         is_shared = problem.span.source.path in self.include_sites
@@ -158,20 +162,34 @@ class Collector:
         self.run(SuppressionUse, [SuppressionUse(comment, judged) for comment in comments])
 
 
+def _as_sent(problem: Problem, rule: AnyRule, request: Request, context: Context) -> Problem | None:
+    """None for a model's refusal, if the program only ever sends the value to other models."""
+    is_error = (problem.severity or rule.severity) == "error"
+    find = request.call.models_sent if is_error and rule.apis and not request.migrating else None
+    ids = find(problem.span) if find else None
+    if ids is None:
+        return problem
+    for written in set(ids) or {""}:  # With no model, a rule finds what is wrong for all of them.
+        resolved = context.catalog.resolve(written, request.call.provider) if written else None
+        other = request._replace(resolved=resolved, model=resolved.model if resolved else None)
+        check = cast("Check[Request]", rule.check)
+        if any(each.span == problem.span for each in check(other, context)):
+            return problem
+    if "" not in ids:
+        return None
+    return in_doubt(problem, "every caller passes a model in place of this default")
+
+
 def _with_doubt(problem: Problem, rule: AnyRule, request: Request) -> Problem:
     """An error becomes a warning, which says why, if the request may go where it does not hold."""
     doubt = request.doubt if rule.apis or rule.family == "model" else ""
     if rule.apis and not rule.apis >= request.apis:
         doubt = "the file does not show which of the vendor's APIs it goes to"
     for key, value in request.call.parameters.values():
-        if key.certainty == "one-of" and any(_is_in(problem.span, n.span) for n in (key, value)):
+        if key.certainty == "one-of" and any(problem.span.starts_in(n.span) for n in (key, value)):
             doubt = f"the program sets `{key.value}` only under a condition"
     is_error = (problem.severity or rule.severity) == "error"
     return in_doubt(problem, doubt) if doubt and is_error else problem
-
-
-def _is_in(inner: Span, outer: Span) -> bool:
-    return inner.source is outer.source and outer.start <= inner.start < outer.end
 
 
 def _with_call(problem: Problem, request: Request) -> Problem:

@@ -179,6 +179,8 @@ class Call(NamedTuple):
     """The arguments that the code adds only under a condition on its model or other values."""
     any_host: bool = False
     """Whether its address is chosen at run time, so that it may also be the vendor's own."""
+    models_sent: Callable[[Span], list[str] | None] | None = None
+    """Gives the ids that the value at a place is really sent with, if those may not be `model`."""
 
     def on_model(self, written: str) -> "Call":
         """The call as its library would send it to another model."""

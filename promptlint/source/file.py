@@ -96,6 +96,9 @@ class Span(NamedTuple):
             return source.text.count("\n", 0, self.start) + 1
         return source.position(self.start)[0]
 
+    def starts_in(self, outer: "Span") -> bool:
+        return self.source is outer.source and outer.start <= self.start < outer.end
+
 
 class Repair(NamedTuple):
     """Text to put in place of a span of a file that does not parse."""

@@ -83,19 +83,22 @@ class Guards(NamedTuple):
     before: set[Expr | str]
 
 
-def guards(values: Evaluation, place: Expr, levels: int = 2) -> Guards:
-    """A test that stands before every call of the function around the place counts too."""
+def guards(values: Evaluation, place: Expr, levels: int = 2, importers: bool = False) -> Guards:
+    """A test that stands before every call of the function around the place counts too.
+
+    Only with `importers` are calls searched for in other files.
+    """
     around = tested_by(values, conditions_around(place))
     before = tested_by(values, conditions_before(place))
     function = function_around(place)
-    calls = _calls_in_file(values, function) if function and levels else []
-    if outer := [guards(values, call, levels - 1) for call in calls]:
+    calls = _calls_of(values, function, importers) if function and levels else []
+    if outer := [guards(values, call, levels - 1, importers) for call in calls]:
         before |= set.intersection(*(each.around | each.before for each in outer))
     return Guards(around, before)
 
 
-def _calls_in_file(values: Evaluation, function: Expr) -> list[Expr]:
-    calls = Flow(values, importers=False).calls_of(function)[0]
+def _calls_of(values: Evaluation, function: Expr, importers: bool = False) -> list[Expr]:
+    calls = Flow(values, importers).calls_of(function)[0]
     return calls if len(calls) <= _MAX_CALLERS else []
 
 
@@ -160,7 +163,7 @@ def _arguments(values: Evaluation, value: Value, test: Test) -> Iterator[_Tested
     target = holder.parts[0] if holder and holder.kind == "default" else value.expr
     function = function_around(target) if target.is_target and target.route else None
     if function and value.frame is None and target.scope is function.scope:
-        for call in _calls_in_file(values, function):
+        for call in _calls_of(values, function):
             frame = Frame(
                 function, call.parts[1], None, None, values.callee(call.parts[0]).receiver
             )

@@ -256,9 +256,16 @@ class Flow:
         return holders
 
     def calls_of(self, function: Expr) -> tuple[list[Expr], bool]:
-        """The calls of a function, and whether those are all."""
+        """The calls of a function, or of a class and its subclasses, and whether those are all."""
         self._is_lost = False
-        holders = self._holders(function)
+        callees, holders = [function], []
+        for callee in callees:
+            for holder in self._holders(callee):
+                heir = next((e for e in holder.ancestors() if e.kind == "class"), None)
+                if heir is None or holder not in classes.bases(heir):
+                    holders.append(holder)
+                elif heir not in callees:
+                    callees.append(heir)
         calls = list(filter(None, map(call_of, holders)))
         return calls, not self._is_lost and len(calls) == len(holders)
 

@@ -86,6 +86,12 @@ class _Followed(Node):
 class _String(_Followed, CodeString):
     frame: Frame | None = None
     options: Collection[CodeString] = ()
+    given_by: Expr | None = None
+
+
+def site_of(node: Node) -> Expr | None:
+    """The code that gives a string, such as a variable's name. None within an entered call."""
+    return node.given_by if isinstance(node, _String) else None
 
 
 def options_of(node: Node) -> Collection[CodeString]:
@@ -195,6 +201,8 @@ class NodeBuilder:
         if isinstance(node, Computed | _String):
             node.frame = found.frame
             node.options = self._options(site, frame, besides=None if node.dynamic else expr)
+        if isinstance(node, _String) and frame is None:
+            node.given_by = site
         if node.span != site.span:
             node.reference = site.span
         return node

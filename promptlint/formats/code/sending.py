@@ -1,7 +1,7 @@
 """Works out what the calls that make a request send, and to which host."""
 
 import re
-from functools import cached_property
+from functools import cached_property, partial
 
 from promptlint.catalog.hosts import GATEWAY, MESSAGES, host_of_provider
 from promptlint.formats.calls import SAMPLING
@@ -10,12 +10,14 @@ from promptlint.formats.code.destination import COMPUTED, Destination
 from promptlint.formats.code.http import Post
 from promptlint.formats.code.libraries.rows import NEW_API_VERSION, OLD_API_VERSION, Route
 from promptlint.formats.code.links import Link, first_given
+from promptlint.formats.code.reach import models_sent
 from promptlint.formats.code.requirements import Installed
 from promptlint.prompt import Call, SdkVersion, Text
 from promptlint.source.tree import Entry
 from promptlint.syntax.code.expressions import Expr
 from promptlint.syntax.code.strings import CodeString
 from promptlint.values import CodeMapping, Computed, Evaluator, options_of
+from promptlint.values.nodes import site_of
 
 _FIRST_WITHOUT_SAMPLING = "1.0"
 """The release of Anthropic's Python SDK from which it raises `TypeError` for sampling."""
@@ -32,6 +34,8 @@ class Sending:
         makers = {link.call for link in links}
         entries = (first_given([link.fields], link.library.model) for link in reversed(links))
         self._model = next((e.value for e in entries if e and not _is_made(e, makers)), None)
+        site = site_of(self._model) if self._model else None
+        self._models_sent = partial(models_sent, values, links[-1].call, site) if site else None
 
     @cached_property
     def text(self) -> Text | None:
@@ -71,6 +75,7 @@ class Sending:
             spellings=self.arguments.spellings(route),
             with_model=self.call,
             repairs=repairs,
+            models_sent=self._models_sent,
             conditional=tuple(entry for each in fields for entry in each.hidden),
             any_host=host == GATEWAY and self._destination.host == COMPUTED,
         )
