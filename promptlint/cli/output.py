@@ -6,7 +6,6 @@ import os
 import sys
 
 from promptlint.errors import PromptlintError
-from promptlint.redact import visible
 from promptlint.system import WINDOWS, enable_terminal_escapes
 
 
@@ -61,5 +60,7 @@ def write_report(path: str, report: str) -> None:
 
 def notice(message: str) -> None:
     """Print one line that may hold users' text."""
+    from promptlint.redact import visible
+
     if sys.stderr is not None:
         print(visible(message, sys.stderr.encoding or "utf-8"), file=sys.stderr)

@@ -64,7 +64,8 @@ class Reader(NamedTuple):
         return bool(self.signs) and not (self.named_like and self.named_like(path))
 
     def may_consult(self, path: str) -> bool:
-        return any(fnmatchcase(f"/{path}", f"*/{glob}") for glob in self.consults)
+        likely = (glob for glob in self.consults if all(part in path for part in glob.split("*")))
+        return any(fnmatchcase(f"/{path}", f"*/{glob}") for glob in likely)
 
     def may_hold_prompts(self, content: str | bytes, path: str) -> bool:
         """Whether a file holds one of the signs, or may do so once it is decoded."""
@@ -140,14 +141,15 @@ _CODE_SIGNS = (
     *(b"input_schema", b"parameters: {", b"parameters = {"),
 )
 _DATA_SIGNS = (*signs(), *_TEXT_SIGNS, b'"system', b"\nsystem", b"backstory")
-FEEDING_SIGNS = (
-    *(b"model", b"system", b"message", b"tool"),
-    *(b"temp", b"top_", b"topp", b"topk", b"token", b"thinking", b"effort", b"budget", b"reason"),
-    *(b"import *", b"export *"),
-)
-"""Beside the readers' signs, the words of a module that may give a value to another's call."""
 _PYTHON_PROJECT = ("*.lock", "requirements*.txt", "pyproject.toml", "Pipfile", ".env*")
-_NODE_PROJECT = ("*.lock", "package*.json", "pnpm-lock.yaml", "[jt]sconfig*.json", ".env*")
+_NODE_PROJECT = (
+    "*.lock",
+    "package*.json",
+    "pnpm-lock.yaml",
+    "tsconfig*.json",
+    "jsconfig.json",
+    ".env*",
+)
 _PLUGIN = (".claude-plugin/*.json",)
 _YAML = Reader("yaml_files", PROMPTS, (".yaml", ".yml"))
 _PROMPTY = Reader("prompty", PROMPTS, (".prompty",))

@@ -19,7 +19,6 @@ from promptlint.prompt import Prompt
 from promptlint.source.file import Source, SourceError
 from promptlint.source.tree import Node, Scalar, entries_of, is_null
 from promptlint.syntax import Document
-from promptlint.syntax.yaml import parse_yaml
 
 # The YAML formats in the order in which they are tried, each with the top-level keys of which
 # it needs one, if any. A format is the module of its name, imported when it is first needed.
@@ -69,10 +68,17 @@ def _read_prompts(source: Source, hints: Hints) -> Reading:
         return plain.read_file(source, hints)._replace(
             reason="it is a prompt inside a Markdown fence"
         )
-    document = parse_yaml(source)
+    document = _parse(source)
     if not claim and document.complex_keys and _is_generated(document):
         return Reading(document, [], "it is a template that generates YAML")
     return _read_documents(document, hints, claim)
+
+
+def _parse(source: Source) -> Document:
+    """Most YAML is no prompt, and is passed over before the parser has to be imported."""
+    from promptlint.syntax.yaml import parse_yaml
+
+    return parse_yaml(source)
 
 
 def looks_like_prompt(text: str, hints: Hints) -> bool:
@@ -80,7 +86,7 @@ def looks_like_prompt(text: str, hints: Hints) -> bool:
         return False
     source = Source(hints.path, text)
     try:
-        roots = parse_yaml(source).roots
+        roots = _parse(source).roots
     except SourceError:
         from promptlint.formats.outline import outline
 

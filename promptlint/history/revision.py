@@ -1,6 +1,7 @@
 """The files of one commit, read only as far as they are asked for."""
 
 import os
+import posixpath
 import re
 from functools import cached_property
 from io import BytesIO
@@ -14,7 +15,8 @@ from promptlint.workspace.config import Config, relative_path
 from promptlint.workspace.discovery import File, shown_path
 from promptlint.workspace.loading import Content, Loaded, load_file
 
-_FOLDER, _SUBMODULE, _REGULAR_FILE = b"40000", b"160000", b"100"
+_FOLDER, _SUBMODULE, _LINK, _REGULAR_FILE = b"40000", b"160000", b"120000", b"100"
+_MAX_PATH = 4096
 _FEW = 10
 """Asking git for this many files is quicker than importing `hashlib`."""
 _Entries = dict[str, tuple[bytes, str]]
@@ -47,8 +49,11 @@ class Commit:
         return self._objects.read(blob, max_bytes(path) + 1) if blob else None
 
     def text(self, path: str) -> Content | None:
-        """A regular file's text, or why it has none."""
-        return self._content(path, self.shown(path))
+        """The text of a file or of a link's target, or why it has none."""
+        folder, _, name = path.rpartition("/")
+        mode, link = self._folder(folder).get(name, (b"", ""))
+        target = os.fsdecode(self._objects.read(link, _MAX_PATH)) if mode == _LINK else name
+        return self._content(posixpath.normpath(posixpath.join(folder, target)), self.shown(path))
 
     def path_of(self, source: Source) -> str:
         return self._place(source.path)

@@ -1,5 +1,6 @@
 """Lints one file. The result depends only on the file, the files it refers to and the config."""
 
+import os
 from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,10 +17,10 @@ from promptlint.rules.version import PromptChange
 from promptlint.source.file import Source, SourceError
 from promptlint.source.files import Overlay
 from promptlint.syntax import Document
-from promptlint.workspace import git
-from promptlint.workspace.config import Config, relative_path
-from promptlint.workspace.discovery import File, is_gone
+from promptlint.workspace.config import Config
+from promptlint.workspace.discovery import File
 from promptlint.workspace.loading import Content, Loaded, load_file
+from promptlint.workspace.repository import repository_at
 from promptlint.workspace.requests import requests_of
 
 if TYPE_CHECKING:
@@ -85,12 +86,26 @@ class Linter:
             causes = linted.loaded.causes
             if not (causes and linted.findings):
                 return linted._replace(findings=[], notices=linted.notices if causes else ())
-            undone = {path: _undone(path, file.root, overlay) for path in causes}
-            alone = self._lint(file, content, {**overlay, **undone}, limit)
-            return linted._replace(findings=_caused_by(causes, linted, alone))
+            undone = {path: self._undone(path, file.root) for path in file.related_to}
+            before = self._lint(file, content, {**overlay, **undone}, limit)
+            return linted._replace(findings=_caused_by(causes, linted, before))
         except Exception as error:
             error.add_note(f"on {file.path}")
             raise
+
+    def _undone(self, path: str, root: str) -> Source | None:
+        """What stands for a named file to show what it causes.
+
+        For a file that a commit changes, that is its text in HEAD, so that an old fault in another
+        file does not stop the commit. Any other is taken away.
+        """
+        if not self.config.get("as-scan") or self.config.move or os.path.islink(path):
+            return None if os.path.lexists(path) else Source(path, "")
+        repository = repository_at(root, self.config)
+        before, now = repository.committed(path), repository.read(path)
+        if before and isinstance(now, Source):
+            return None if before.text.splitlines() == now.text.splitlines() else before
+        return before
 
     def _lint(self, file: File, content: Content | None, overlay: Overlay, limit: int) -> Linted:
         loaded = load_file(file, self.config, content, overlay)
@@ -134,22 +149,18 @@ class Linter:
         return Linted(loaded, requests, findings, facts, notices, found.joint_fixes)
 
 
-def _undone(path: str, root: str, overlay: Overlay) -> Source | None:
-    """What stands for a named file to show what it causes: nothing, unless it was removed."""
-    if path in overlay or not is_gone(path):
-        return None
-    content = git.committed(root, relative_path(path, root)) or b""
-    return Source(path, content.decode(errors="replace"))
-
-
-def _caused_by(named: Collection[str], linted: Linted, alone: Linted) -> list[Finding]:
-    """The findings that some named files cause. `alone` is the same file's lint without them."""
+def _caused_by(named: Collection[str], linted: Linted, before: Linted) -> list[Finding]:
+    """The findings that some named files hold or cause. `before` is the lint with them undone."""
     # A module that was stale before is stale in one more way now.
-    own = {finding.identity() for finding in alone.findings if finding.rule != "stale-module"}
+    old = {(f.identity(), f.severity) for f in before.findings if f.rule != "stale-module"}
     # A file that cannot be included is missing in both.
     sites = linted.loaded.include_sites
     gone = [sites[path] for path in named if path in sites]
-    return [f for f in linted.findings if f.identity() not in own or f.span in gone]
+    return [
+        f
+        for f in linted.findings
+        if (f.identity(), f.severity) not in old or f.path in named or f.span in gone
+    ]
 
 
 def _notices(loaded: Loaded) -> list[str]:

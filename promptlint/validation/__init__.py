@@ -4,7 +4,6 @@
 accepts the good inputs, and the library is loaded only to explain the bad ones.
 """
 
-import json
 import os
 from functools import cache
 from typing import Any
@@ -18,6 +17,8 @@ _PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 
 @cache
 def load_schema(name: str) -> dict[str, Any]:
+    import json
+
     # A wheel holds the schemas inside the package; a checkout, beside it.
     folder = os.path.join(_PACKAGE, "schemas")
     if not os.path.isdir(folder):

@@ -28,6 +28,8 @@ _PLAIN_GREP = ("--no-color", "--no-line-number", "--no-column", "--no-recurse-su
 UNTRACKED = "?"
 LEFT_OUT = "S"
 """The state of a tracked file that a sparse checkout keeps off the disk."""
+MODIFIED, DELETED, LINK = "M", "D", "L"
+_LINK_MODE = "120000"
 
 
 class MissingObjectError(PromptlintError):
@@ -153,30 +155,30 @@ def staged(root: str, path: str) -> bytes | None:
     return run_git(root, "cat-file", "blob", f":0:{path}")
 
 
-class Removals(Command):
-    """The files of HEAD that the next commit removes or renames."""
+class StagedChanges(Command):
+    """How the next commit differs from HEAD."""
 
     def __init__(self, root: str) -> None:
-        self._root = root
-        options = ("-z", "--cached", "--name-only", "--diff-filter=D")
-        super().__init__(root, "diff-index", *options, "HEAD")
+        super().__init__(root, "diff-index", "-z", "--cached", "--no-renames", "HEAD", "--")
 
-    def names(self, also_unstaged: bool = False) -> list[str]:
-        staged = super().names()
-        if also_unstaged and not _own_index(self._root):  # A hook's index is what is committed.
-            return staged + Command(self._root, "ls-files", "-z", "--deleted").names()
-        return staged
+    def states(self) -> dict[str, str]:
+        """By name, git's letter for each change, or `LINK` if the file is now a link."""
+        fields = self.names()
+        changes = zip(fields[1::2], map(str.split, fields[::2]), strict=True)
+        return {
+            name: LINK if mode == _LINK_MODE else state for name, (_, mode, *_, state) in changes
+        }
+
+
+def unstaged_removals(root: str) -> list[str]:
+    """None are listed during a commit, since its own index says what it removes."""
+    return [] if _own_index(root) else Command(root, "ls-files", "-z", "--deleted").names()
 
 
 def changed(root: str, commit: str) -> list[str]:
     """The files that may differ from a commit's: edited, removed, added and untracked ones."""
     differing = Command(root, "diff-index", "-z", "--name-only", "--no-renames", commit, "--")
     return Command(root, "ls-files", "-zo", "--exclude-standard").names() + differing.names()
-
-
-def committed(root: str, path: str) -> bytes | None:
-    """What HEAD holds of a file."""
-    return run_git(root, "cat-file", "blob", f"HEAD:{path}")
 
 
 def tracks_all(root: str, paths: list[str]) -> bool:
@@ -186,7 +188,7 @@ def tracks_all(root: str, paths: list[str]) -> bool:
 def links(root: str) -> list[str]:
     """The tracked symbolic links."""
     entries = Command(root, "ls-files", "-z", "--stage").names()
-    return [entry.partition("\t")[2] for entry in entries if entry.startswith("120000 ")]
+    return [entry.partition("\t")[2] for entry in entries if entry.startswith(_LINK_MODE)]
 
 
 def parents_of(root: str, commit: str) -> list[str]:

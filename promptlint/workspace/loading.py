@@ -26,6 +26,7 @@ class Loaded:
     """A file, read as far as it can be."""
 
     __slots__ = (
+        "causes",
         "documents",
         "failures",
         "file",
@@ -48,6 +49,8 @@ class Loaded:
         """Set if `promptlint compile` wrote the file."""
         self.reads = Reads()
         """What was asked about other files on its account."""
+        self.causes: set[str] = set()
+        """Those of the named files that it is read for on which its findings depend."""
         self.include_sites: dict[str, Span] = {}
         """By path, where each file that its prompts include is first named."""
         self.documents: list[Document] = []
@@ -63,11 +66,6 @@ class Loaded:
     def dependencies(self) -> set[str]:
         """The paths of the other files that it refers to, whether they are there or not."""
         return self.reads.paths - {self.file.path}
-
-    @property
-    def causes(self) -> set[str]:
-        """Those of the named files that it is read for on which its findings depend."""
-        return set(filter(self.reads.touched_by, self.file.related_to))
 
     @property
     def is_prompt_file(self) -> bool:
@@ -92,7 +90,8 @@ def load_file(
     settings = config.settings_for(file.path)
     if isinstance(content, Source):
         overlay = {**(overlay or {}), file.path: content}
-    files = Files(repository_at(file.root, config), overlay, file.path)
+    repository = repository_at(file.root, config)
+    files = Files(repository, overlay, file.path)
     references = _References(file, config, files)
     hints = formats.Hints(
         file.repo_path,
@@ -115,6 +114,13 @@ def load_file(
     loaded.module, loaded.tool_schemas = reading.module, reading.tool_schemas
     loaded.failures, loaded.reads = references.failures, files.reads
     loaded.include_sites = references.include_sites
+    # A search for a word depends on a file that held the word before it was edited, too.
+    searched = files.reads.words and config.get("as-scan")
+    loaded.causes = {
+        path
+        for path in file.related_to
+        if files.reads.touched_by(path, repository.committed(path) if searched else None)
+    }
     if document and loaded.has_subjects:
         document.unique_keys = all(
             p.runtime.unique_keys and p.runtime.known for p in loaded.prompts

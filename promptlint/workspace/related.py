@@ -14,11 +14,12 @@ from itertools import count
 from typing import NamedTuple
 
 from promptlint.formats import SUFFIXES
-from promptlint.formats.registry import FEEDING_SIGNS, PROMPTS, READERS, usual_reader
+from promptlint.formats.registry import PROMPTS, READERS, usual_reader
 from promptlint.syntax import PROGRAM_SUFFIXES, TYPESCRIPT_SUFFIXES
 from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
 from promptlint.workspace.discovery import File, wanted_files
+from promptlint.workspace.feeding import drops_a_redirect, may_feed
 from promptlint.workspace.listing import is_vendored
 from promptlint.workspace.repository import repository_at
 from promptlint.workspace.words import utf8_of
@@ -30,8 +31,6 @@ _REFERENCE = r"!include|\{%[-+]?\s*+(?:include|import|from|extends)\s|file://|te
 _REFERENCE_WORDS = ("!include", "{%", "file://", "template_path")
 _NAME_KEY = r"""(?m)(?:^|[ {,"'])(?:name|id)["']? *: *["']?"""
 _DOCUMENTATION = r"(?:^|/)(?:docs?/|(?:README|CHANGELOG|CONTRIBUTING|LICENSE)[^/]*$)"
-_SETTINGS = r"conf|settings|const|default|option|param|env"
-_CODE = (b"def ", b"function", b"=>")
 _MAX_IMPORTS = 4
 """How many imports may lie between a changed module and a call that it feeds."""
 _MAX_CHANGED = 2000
@@ -92,15 +91,17 @@ class _Search:
         self._repository = repository_at(root, config)
         self._repository.named_files.update(map(self._repository.shown, named))
         self._for_hook = config.get("as-scan", False)
-        self._removals = git.Removals(root) if self._for_hook else None
-        self._removed: list[str] = []
+        self._changes = git.StagedChanges(root) if self._for_hook else None
+        self._staged: dict[str, str] = {}
+        self._unnamed: list[str] = []
+        """The removed files and the changed links, of which pre-commit names none."""
         self._referring = git.Grep(root, _REFERENCE_WORDS, SUFFIXES, not self._for_hook)
         self._has_references = False
         self._text = cache(lambda name: utf8_of(f"{root}/{name}").decode(errors="replace"))
 
     def files(self, names: Iterable[str], besides: Container[str]) -> list[File]:
         shown = self._repository.shown
-        related_to = frozenset(map(shown, (*self._named, *self._removed)))
+        related_to = frozenset(map(shown, (*self._named, *self._unnamed)))
         others = [name for name in names if shown(name) not in besides]
         wanted = wanted_files(self.root, others, self._config) if others else []
         return [file._replace(related_to=related_to) for file in wanted if file.path not in besides]
@@ -109,10 +110,13 @@ class _Search:
         """`taken` has the paths of the named files that are worth reading themselves."""
         referring = [n for n in self._referring.names() if re.search(_REFERENCE, self._text(n))]
         self._has_references = bool(referring)
-        if self._removals:
-            self._removed = self._removals.names(also_unstaged=self._has_references)
+        if self._changes:
+            self._staged = self._changes.states()
+            if referring:
+                self._staged |= dict.fromkeys(git.unstaged_removals(self.root), git.DELETED)
+            self._unnamed = [n for n, s in self._staged.items() if s in (git.DELETED, git.LINK)]
         found = {name for name in referring if re.search(r"file://\S*\*", self._text(name))}
-        changed = {*self._named, *self._removed}
+        changed = {*self._named, *self._unnamed}
         if len(changed) > _MAX_CHANGED:
             return set(self._repository.own_files(vendored=True))
         followed, searched = set(changed), set[Clue]()
@@ -126,23 +130,30 @@ class _Search:
             found.update(name for name, _ in holders)
             new = {name for name, clue in holders if clue.leads_on} - followed
             followed |= new
-            may_feed = steps < _MAX_IMPORTS
-            clues = {clue for name in new for clue in self._clues(name, may_feed)}
+            clues = {clue for name in new for clue in self._clues(name, steps < _MAX_IMPORTS)}
         if clues:
             return set(self._repository.own_files(vendored=True))
         return found if changed else set()
 
     def _first_clues(self, name: str, taken: Container[str]) -> Iterator[Clue]:
-        yield from self._clues(name, self._repository.shown(name) in taken or self._may_feed(name))
-        if name in self._removed:  # A skill links to the files in its folder.
+        path, state = self._repository.shown(name), self._staged.get(name)
+        is_edited = state in (git.MODIFIED, git.DELETED) and not name.endswith(".md")
+        committed = self._repository.committed(path) if is_edited else None
+        before = committed.text if committed else None
+        if before and drops_a_redirect(self._text(name), before):
+            yield Clue(_ANY_FILE, "", leads_on=False)
+        is_module = name.lower().endswith(PROGRAM_SUFFIXES)
+        is_spared = self._for_hook and is_module and path not in taken
+        yield from self._clues(name, not is_spared or may_feed(name, self._text(name), before))
+        if state == git.DELETED:  # A skill links to the files in its folder.
             yield Clue((".md",), name.rpartition("/")[2], leads_on=False)
         elif name.lower().endswith((*SUFFIXES, ".json")) and "version" in self._text(name):
             yield from _namesake_clues(self._text(name), SUFFIXES)
         elif name.endswith(".md") and "agents/" in name:
             yield from _namesake_clues(self._text(name), (".md",))
 
-    def _clues(self, name: str, may_feed: bool) -> Iterator[Clue]:
-        """What the files that use a file hold. Without `may_feed`, importers are left out."""
+    def _clues(self, name: str, with_importers: bool) -> Iterator[Clue]:
+        """What the files that use a file hold."""
         last = name.rpartition("/")[2]
         if self._has_references:
             for alias in (name, *self._links.get(name, ())):
@@ -150,7 +161,7 @@ class _Search:
         consulting = [reader for reader in READERS if reader.may_consult(name)]
         yield from (Clue(reader.suffixes, "", leads_on=False) for reader in consulting)
         if name.lower().endswith(PROGRAM_SUFFIXES):
-            if may_feed and not is_vendored(name):
+            if with_importers and not is_vendored(name):
                 yield from _import_clues(name)
         elif name.lower().endswith(_READ_SUFFIXES) and not re.search(_DOCUMENTATION, name):
             stem = last.partition(".")[0] or last
@@ -159,14 +170,6 @@ class _Search:
             for word in (stem + end for end in "\"'`:"):
                 escaped = re.escape(word)
                 yield Clue(PROGRAM_SUFFIXES, word, rf"""{escaped}(?<=["'`/.]{escaped})""")
-
-    def _may_feed(self, name: str) -> bool:
-        """Whether a module may hold a value for a call. Most commits are spared a search so."""
-        if not self._for_hook or not name.lower().endswith(PROGRAM_SUFFIXES):
-            return True
-        text = self._text(name).encode().lower()
-        is_settings = re.search(_SETTINGS, name.lower()) or not any(map(text.__contains__, _CODE))
-        return bool(is_settings and text.strip()) or any(map(text.__contains__, FEEDING_SIGNS))
 
     def _holders(self, clues: set[Clue]) -> Iterator[tuple[str, Clue]]:
         by_kind: dict[tuple[str, ...], list[Clue]] = {}
@@ -190,7 +193,8 @@ class _Search:
     @cached_property
     def _untracked(self) -> bool:
         """Whether to search the files that git does not track, which are no part of a commit."""
-        return not self._for_hook or not git.tracks_all(self.root, self._named)
+        unstaged = [name for name in self._named if name not in self._staged]
+        return not self._for_hook or not git.tracks_all(self.root, unstaged)
 
     @cached_property
     def _links(self) -> dict[str, list[str]]:

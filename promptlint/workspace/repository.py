@@ -131,6 +131,17 @@ class Repository(Store):
 
         return self.once(("own", vendored), listed)
 
+    def committed(self, path: str) -> Source | None:
+        """A file's text in HEAD, which is empty if it is no text. None if HEAD lacks the file."""
+
+        def read() -> Source | None:
+            try:
+                return self._stored("HEAD", path, os.path.abspath(path))
+            except SourceError:
+                return Source(path, "")
+
+        return self.once(("committed", path), read)
+
     def is_ignored(self, path: str) -> bool:
         """Whether a file is ignored and not tracked."""
         return self.once(("ignored", path), lambda: self._is_ignored(os.path.abspath(path)))
@@ -182,7 +193,7 @@ class Repository(Store):
                 is_absent = self.kind(path) != "file" and os.path.exists(path)
                 source = None if is_absent else read_source(path)
             elif self._state(os.path.abspath(real)) == git.LEFT_OUT:
-                source = self._staged(path, os.path.abspath(real))
+                source = self._stored(":0", path, os.path.abspath(real))
             else:
                 return None
         except SourceError as error:
@@ -190,12 +201,12 @@ class Repository(Store):
         self._kept_characters += len(source.text) if source else 0
         return source
 
-    def _staged(self, path: str, absolute: str) -> Source | None:
+    def _stored(self, revision: str, path: str, absolute: str) -> Source | None:
         top = self._top_of(absolute) or self.top
-        name = relative_path(absolute, top)
+        name, limit = relative_path(absolute, top), max_bytes(path) + 1
         objects = self.once(("objects", top), lambda: git.Objects(top))
         try:
-            stored = None if "\n" in name else objects.read(f":0:{name}", max_bytes(path) + 1)
+            stored = None if "\n" in name else objects.read(f"{revision}:{name}", limit)
         except git.MissingObjectError:
             return None
         return None if stored is None else read_stream(path, BytesIO(stored))

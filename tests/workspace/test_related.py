@@ -4,6 +4,7 @@ import os
 
 import pytest
 
+from promptlint.workspace.feeding import may_feed
 from tests.support import installs
 
 INCLUDING = "system: !include shared/{}\nmessages: [{{role: user, content: Hi}}]\n"
@@ -207,6 +208,82 @@ def test_an_id_that_its_own_file_and_two_calls_report_is_reported_once(project):
     for paths in ([], ["--hook", "conf.py"], ["--hook", "a.py"]):
         (finding,) = project.run("check", "--format", "json", *paths).json["findings"]
         assert (finding["path"], finding["severity"]) == ("conf.py", "error")
+
+
+LOGIC = "def slug(text):\n    message = text.lower()\n    return message\n"
+LIMITED = PYTHON_CALL.replace("=5, top_k=5", "=util.MOST").format(
+    "import util", "'claude-haiku-4-5'"
+)
+REFUSED = PYTHON_CALL.format("from conf import BEST", "BEST")
+RETIRED = 'import openai\nopenai.OpenAI().chat.completions.create(model="gpt-4-32k", messages=m)\n'
+URL = "OPENAI_BASE_URL=https://llm.example.com/v1\n"
+# The staged file, its text in HEAD and now, the other files, and the rules that the hook reports.
+EDITS = {
+    "a constant beside functions": (
+        ("util.py", "MOST = 500\n" + LOGIC, "MOST = 5000000\n" + LOGIC),
+        {"ask.py": LIMITED},
+        ["max-tokens-limit"],
+    ),
+    "a returned number": (
+        ("util.py", "def MOST():\n    return 500\n", "def MOST():\n    return 5000000\n"),
+        {"ask.py": LIMITED.replace("MOST", "MOST()")},
+        ["max-tokens-limit"],
+    ),
+    "a package's import": (
+        ("util/__init__.py", "from .a import MOST\n" + LOGIC, "from .b import MOST\n" + LOGIC),
+        {"ask.py": LIMITED, "util/a.py": "MOST = 500\n", "util/b.py": "MOST = 5000000\n"},
+        ["max-tokens-limit"],
+    ),
+    "a base URL dropped": (("run.sh", f"export {URL}", ""), {"ask.py": RETIRED}, ["retired-model"]),
+    "a base URL's file removed": ((".env.dev", URL, None), {"ask.py": RETIRED}, ["retired-model"]),
+    "another setting, beside an old fault": (
+        ("conf.py", 'BEST = "claude-opus-5-5"\n', 'BEST = "claude-opus-5-5"\nPORT = 80\n'),
+        {"ask.py": REFUSED},
+        [],
+    ),
+    "another requirement, beside an old fault": (
+        ("requirements.txt", "anthropic==2.25.0\n", "anthropic==2.25.0\nflask\n"),
+        {"ask.py": CALL},
+        [],
+    ),
+}
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_the_hook_reports_just_what_a_staged_edit_causes(project, edit):
+    (name, before, after), others, rules = EDITS[edit]
+    for path, content in {**others, name: before}.items():
+        project.write(path, content)
+    project.init().commit()
+    if after is None:
+        os.remove(name)
+    else:
+        project.write(name, after)
+    project.git("add", "--all")
+    found = project.run("check", "--hook", "--format", "json", *[name] * (after is not None))
+    assert [finding["rule"] for finding in found.json["findings"]] == rules
+    assert (found.code, project.run("check").code) == (int(bool(rules)), 1)
+
+
+def test_an_edit_to_logic_spares_the_hook_a_search_for_importers():
+    before = "import os\nMOST = 500\n" + LOGIC
+    after = "import re\n" + before.replace("lower", "upper") + "# Done.\n"
+    assert not may_feed("settings.py", after, before)
+    assert may_feed("util.py", after.replace("500", "600"), before)
+    script = "class A {\n  run(a: B): void {\n    const message = a.%s();\n  }\n}\n"
+    assert not may_feed("a.ts", script % "b", script % "c")
+
+
+def test_a_link_that_now_leads_nowhere_fails_the_hook(including):
+    including.write("a.prompt.yaml", INCLUDING.format("current.md"))
+    os.symlink("voice.md", "shared/current.md")
+    including.commit()
+    os.remove("shared/current.md")
+    os.symlink("gone.md", "shared/current.md")
+    including.git("add", "--all")
+    missing = [("a.prompt.yaml", 1, "missing-file")]
+    assert including.findings("--hook") == missing  # pre-commit names no link.
+    assert including.findings("--only-new", "--base", "HEAD") == missing
 
 
 TEMPLATE = "You are a clerk. Answer the ticket {{ticket}}{}.\n"

@@ -1,6 +1,5 @@
 """The generated part of the catalogue: one file a host, written by `scripts/update_catalog.py`."""
 
-import json
 import os
 from datetime import timedelta
 from functools import cache
@@ -16,6 +15,8 @@ _FOLDER = os.path.dirname(__file__)
 
 def read_json(path: str) -> dict[str, Any]:
     """The content of a data file of the catalogue; empty if there is no such file."""
+    import json
+
     try:
         with open(path, encoding="utf-8") as file:
             data: dict[str, Any] = json.load(file)
