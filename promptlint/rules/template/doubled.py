@@ -53,9 +53,11 @@ def _keeps_braces(prompt: Prompt, text: Text) -> bool:
     if runtime.program:
         from promptlint.formats.code.texts import CodeText
 
-        return isinstance(text, CodeText) and not (
-            text.formatted or text.may_be_filled or text.replacements
-        )
+        if not isinstance(text, CodeText) or text.formatted or text.may_be_filled:
+            return False
+        # With a placeholder in it, it is a template for a wrapper that is out of sight.
+        fields = (match.span() for match in re.finditer(r"\{\w++\}", text.value))
+        return not text.replacements and all(field in text.holes for field in fields)
     # Without a placeholder in it, the text does not show which language its author wrote.
     is_stated = runtime.known and (not runtime.own_format or prompt.node.get("template_format"))
     return (
