@@ -48,12 +48,18 @@ _HOLDS_A_PLACEHOLDER = r"prompt|content|human|user|system|message\(|template|inv
 _TURN = r"""role["']?\s*+[:=]\s*+["'](?:system|developer|user["'],\s*+["']?content)"""
 _TOOL = r"""parameters["']?\s*+[:=]\s*+\{\s*+["']?type["']?: *+["']object"""
 _ASSISTANT = r"you are [^.\n]{0,60}assistant\b(?! \w+(?:er|or)\b)"
-# For the text in lower case. The match ends where the schema begins.
+_SCHEMA_KEYWORDS = (
+    *("schema", "parameters", "tools", "response_?(?:format|model)", "text_format"),
+    *("pydantic(?:_object)?", "output_?type", "result_?type"),
+)
+# For the text in lower case. Each opens with a literal, for speed, and ends in the schema's code.
 _TAKES_A_SCHEMA = (
-    r"""(?:schema|parameters|tools|response_?(?:format|model)|text_format|pydantic(?:_object)?"""
-    r"""|(?:output|result)_?type)["']?[ \t]*+[:=][ \t]*+(?=[\w\[{])"""
-    r"|(?:structured_?output|bind_?tools|zod\w+(?:format|schema))\(\s*+"
-    r"|[ {](?=schema[,\s]\s*+[\w}])|[\s(=](?=[\w.]++(?<=\.model_json_schema))"
+    *(word + r"""["']?[ \t]*+[:=][ \t]*+(?=[\w\[{])""" for word in _SCHEMA_KEYWORDS),
+    *(
+        word + r"\(\s*+"
+        for word in ("structured_?output", "bind_?tools", r"zod\w+(?:format|schema)")
+    ),
+    *(r"schem(?<=[ {]schem)(?=a[,\s]\s*+[\w}])", "model_json_(?=schema)"),
 )
 _IN_A_BUILDER = ("prompt", '"role"', "'role'", "role:", "llm", "invoke(", "message(", "instruction")
 _HOLDER_WORDS = (
@@ -97,8 +103,8 @@ def may_hold_texts(source: Source, path: str) -> bool:
 @lru_cache(maxsize=1)
 def schema_offsets(text: str) -> list[int]:
     """The place of each value that may be the schema of a tool, or of a model's answer."""
-    found = re.finditer(_TAKES_A_SCHEMA, _lower(text)) if speaks_of_models(text) else ()
-    return [match.end() for match in found]
+    patterns = _TAKES_A_SCHEMA if speaks_of_models(text) else ()
+    return [match.end() for pattern in patterns for match in re.finditer(pattern, _lower(text))]
 
 
 @lru_cache(maxsize=1)
