@@ -5,8 +5,7 @@ import re
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.tree import Node, Scalar
 from promptlint.syntax.base import Document
-from promptlint.syntax.yaml import Yaml
-from promptlint.syntax.yaml.parse import parse_region
+from promptlint.syntax.yaml import Yaml, parse_region
 
 # Blank lines and comments, such as a licence, may come before the header.
 _OPENING = r"(?:[ \t]*+(?:#[^\r\n]*+)?(?:\r\n?|\n))*+[ \t]*+(---)[ \t]*+(?:\r\n?|\n)"

@@ -33,13 +33,13 @@ def test_any_other_line_is_left_to_click(line):
     assert check_flags(line.split()) is None
 
 
-def test_a_call_with_computed_values_does_not_import_jsonschema(project):
+def test_a_call_with_computed_values_imports_neither_jsonschema_nor_yaml(project):
     call = 'model="claude-sonnet-5-5", max_tokens=limit, messages=[{"role": role, "content": q}]'
     project.write("a.py", f"import anthropic\nanthropic.Anthropic().messages.create({call})\n")
     script = "import sys, promptlint.cli as c; c.main(['check']); print(*sys.modules)"
     out = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert "no findings" in out
-    assert "jsonschema" not in out.split()
+    assert {"jsonschema", "yaml"}.isdisjoint(out.split())
 
 
 def test_a_commit_with_no_prompt_does_not_import_the_linter(project):

@@ -20,7 +20,6 @@ from promptlint.source.file import Span
 from promptlint.source.tree import Mapping, Node, Scalar, items_of
 from promptlint.spelling import near_miss, quote
 from promptlint.syntax.yaml.quoting import end_before_comment
-from promptlint.syntax.yaml.scalars import construct
 
 # Languages that only paste a value in, so that `no` or `0.50` can only have been meant as text.
 _PASTING_LANGUAGES = ("simple", "dollar", "none")
@@ -85,6 +84,8 @@ def _coerced_choices(prompt: Prompt) -> Iterator[Scalar]:
 
 def _loads(node: Scalar) -> bool:
     """Whether a loader can build the value. yaml-syntax reports one that it cannot."""
+    from promptlint.syntax.yaml.scalars import construct  # PyYAML is slow to import.
+
     try:
         construct(node.value, node.kind)
     except ValueError:

@@ -12,7 +12,7 @@ from promptlint.source.file import Repair, Source, SourceError, Span
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, Sequence, entries_of
 from promptlint.syntax.base import Document
 from promptlint.syntax.yaml import SYNTAX as YAML
-from promptlint.syntax.yaml.parse import parse_region
+from promptlint.syntax.yaml import parse_region
 
 _GOES_ON = r"(?:\s*?[\r\n][ \t]*+#[^\r\n]*+)*+\s*?[\r\n](?:[ \t]++\S|- )"
 # PyYAML refuses these or breaks lines at them. To the loaders they are ordinary characters, so

@@ -6,7 +6,6 @@ from functools import lru_cache
 from promptlint.source.file import Source, SourceError, Span
 from promptlint.source.tree import Node
 from promptlint.syntax.base import Document, Extents, Syntax
-from promptlint.syntax.yaml.parse import parse_region
 from promptlint.syntax.yaml.structure import find_comments, find_extents, route_to
 
 _MAX_INDENT = 200
@@ -33,6 +32,13 @@ class Yaml(Syntax):
         if source.text[line_start : line_start + _MAX_INDENT].lstrip().startswith("#"):
             return ()  # A comment on a line of its own belongs to no key.
         return route_to(_roots(source), offset)
+
+
+def parse_region(document: Document, start: int, end: int) -> None:
+    """Add the YAML in a part of a file to its document. PyYAML is slow to import, so that waits."""
+    from promptlint.syntax.yaml import parse
+
+    parse.parse_region(document, start, end)
 
 
 SYNTAX = Yaml()
