@@ -125,12 +125,13 @@ class _PythonTranslator(Translator):
         pieces: list[Quoted | Expr] = []
         for literal in [node] if node.type == "string" else children(node):
             opening, *inner, _ = literal.children
-            prefix = self.text_of(opening).rstrip("'\"`")
-            quote = self.text_of(opening)[len(prefix) :]
-            if prefix.lower().strip("rfu"):  # Bytes and templates are not text.
+            written = self.text_of(opening).lower()
+            prefix = written.rstrip("'\"`")
+            quote = written[len(prefix) :]
+            if prefix.strip("rfu"):  # Bytes and templates are not text.
                 return None
             start, end = literal.start_byte, literal.end_byte
-            whole = Quoted(opening.end_byte, end - len(quote), quote, prefix.lower(), start, end)
+            whole = Quoted(opening.end_byte, end - len(quote), quote, prefix, start, end)
             values = [child for child in inner if child.type == "interpolation"]
             pieces += self.interpolated(expr, whole, values)
         return pieces

@@ -1,6 +1,7 @@
 """Whether a text reads as if it were written to a model."""
 
 import re
+from functools import lru_cache
 
 from promptlint.formats.sniff import PERSONA_OPENINGS
 
@@ -49,6 +50,7 @@ _TO_A_PERSON = (
 )
 
 
+@lru_cache(maxsize=64)
 def count_words(text: str) -> int:
     """The words of natural language at the start of a text, leaving out names, paths and code."""
     sample = text[:400]
@@ -73,6 +75,7 @@ def opens_with_persona(text: str) -> bool:
     return re.match(_PERSONA, text[:100].lower().lstrip()) is not None
 
 
+@lru_cache(maxsize=64)
 def wording_score(text: str) -> int:
     """A score from 0 to 4: 3 for a persona such as "You are an expert", 1 a kind of request."""
     sample = text[:_SAMPLE].lower().lstrip()

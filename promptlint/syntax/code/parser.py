@@ -14,7 +14,7 @@ _MAX_READINGS = 50
 # Checked before parsing, since the parser is very slow to recover from brackets that do not match.
 _MAX_BRACKETS = 100_000
 _MAX_COMMAS = 500_000
-_COMMENT_LINES = rb"(?m)^(?:[ \t]*+%b[^\n]*+\n\s*+){20,}"
+_COMMENT_LINES = rb"\n(?:[ \t]*+%b[^\n]*+\n\s*+){20,}"
 
 
 class LimitError(Exception):
@@ -57,8 +57,12 @@ def parse_tree(text: str, grammar: tree_sitter.Language, comment_mark: str) -> t
 def _one_byte_each(text: str) -> bytes:
     """The text with `_` for all that is not ASCII, so that the parser counts in characters."""
     if "\0" in text or not text.isascii():
-        text = re.sub(r"[^\x01-\x7f]+", lambda run: "_" * len(run[0]), text)
-    return re.sub(rb"\r(?!\n)", b"\n", text.encode("ascii"))
+        # Encoding writes `?` for those characters, so the text's own are set aside as NUL.
+        marked = text.replace("\0", "_").replace("?", "\0").encode("ascii", "replace")
+        data = marked.replace(b"?", b"_").replace(b"\0", b"?")
+    else:
+        data = text.encode("ascii")
+    return re.sub(rb"\r(?!\n)", b"\n", data) if b"\r" in data else data
 
 
 def _with_comments_joined(data: bytes, mark: bytes) -> bytes:
@@ -66,6 +70,8 @@ def _with_comments_joined(data: bytes, mark: bytes) -> bytes:
 
     def joined(run: re.Match[bytes]) -> bytes:
         lines = run[0].rstrip()
-        return re.sub(rb"[\r\n]", b" ", lines) + run[0][len(lines) :]
+        return b"\n" + re.sub(rb"[\r\n]", b" ", lines[1:]) + run[0][len(lines) :]
 
-    return re.sub(_COMMENT_LINES % mark, joined, data) if data.count(mark) >= 20 else data
+    if data.count(mark) < 20:
+        return data
+    return re.sub(_COMMENT_LINES % mark, joined, b"\n" + data)[1:]

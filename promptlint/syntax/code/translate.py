@@ -287,7 +287,7 @@ class Translator(ABC):
             self.shaped("group")(value, node)
             pieces += whole._replace(start=start, end=node.start_byte), value
             start = node.end_byte
-        return [*pieces, whole._replace(start=start)]
+        return [*pieces, whole._replace(start=start)] if pieces else [whole]
 
     def fork(self, expr: Expr, node: TreeNode, besides: TreeNode | None = None) -> None:
         """A statement whose parts may each be skipped or repeated."""

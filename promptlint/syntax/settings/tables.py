@@ -31,10 +31,13 @@ class ValueParser:
         self._space = re.compile(rf"\s*+({comment})?")
         self._separator = separator
         self._nodes = 0
+        self._token_start = -1
 
     def skip_space(self) -> None:
-        while (match := self._match(self._space)) and match.lastindex:
-            self.document.comments.append(Span(self.source, *match.span(1)))
+        if self.offset != self._token_start:
+            while (match := self._match(self._space)) and match.lastindex:
+                self.document.comments.append(Span(self.source, *match.span(1)))
+            self._token_start = self.offset
 
     def at_end(self) -> bool:
         self.skip_space()
