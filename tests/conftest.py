@@ -1,3 +1,4 @@
+import contextlib
 import os
 
 import pytest
@@ -38,6 +39,21 @@ def pytest_configure(config):
         ):
             del os.environ[name]
     os.environ.update(_GIT_ENVIRONMENT, PROMPTLINT_TRACEBACK="1")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("posix") and os.name == "nt":
+        pytest.skip("Windows has no such names, modes, signals or scripts")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _links(tmp_path_factory):
+    """On Windows, making a link takes a privilege. Without it, a test that tries is skipped."""
+    link = tmp_path_factory.mktemp("links") / "link"
+    with contextlib.suppress(OSError):
+        link.symlink_to("target")
+    if not link.is_symlink():
+        os.symlink = lambda *arguments: pytest.skip("this system makes no links")
 
 
 @pytest.fixture

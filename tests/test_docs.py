@@ -32,6 +32,7 @@ _PINNED = f"""promptlint() {{
 
 
 @pytest.mark.parametrize("block", blocks("console"))
+@pytest.mark.posix
 def test_console_blocks(project, block):
     shutil.copytree(ROOT / "examples", project.path, dirs_exist_ok=True)
     project.init().commit()

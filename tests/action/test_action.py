@@ -16,6 +16,8 @@ from tests.propose.server import KEY, Server
 from tests.report.kinds import FILES
 from tests.support import ROOT, TODAY
 
+pytestmark = pytest.mark.posix
+
 STALE = [("error", NAME, 1, "version-not-bumped")]
 OTHER_OWNER = {"GIT_TEST_ASSUME_DIFFERENT_OWNER": "1"}
 

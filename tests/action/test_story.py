@@ -1,8 +1,12 @@
 """The whole story, with the hook and the action installed as a user's would be."""
 
+import pytest
+
 from tests.action.runner import Runner, pull_request
 from tests.branches import NAME, edited, prompt
 from tests.support import installs
+
+pytestmark = pytest.mark.posix
 
 
 @installs

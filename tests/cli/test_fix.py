@@ -68,7 +68,8 @@ def test_patches_apply_from_the_root_and_do_not_go_stale(project, monkeypatch):
     project.write(".promptlint.toml", 'include = ["app/**"]\n')
     monkeypatch.chdir("app")
     result = project.run("fix", "--patch")
-    assert "git apply app/promptlint-patches/*.patch" in result.out
+    patches = "app__prompts__a.prompt.yaml.patch app/" if os.name == "nt" else "*.patch"
+    assert f"git apply app/promptlint-patches/{patches}" in result.out
     assert project.read("app/prompts/a.prompt.yaml") == BROKEN
 
     project.git("apply", "app/promptlint-patches/app__prompts__a.prompt.yaml.patch")

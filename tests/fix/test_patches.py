@@ -57,6 +57,7 @@ def test_a_binary_patch_in_a_sha256_repository(project):
     assert_applies(project, [change(project, "a.yaml", "a".encode("utf-16"), "b".encode("utf-16"))])
 
 
+@pytest.mark.posix
 def test_any_name_gets_its_own_visible_patch(project):
     names = ["a b/c d.yaml", "ü/日本 語.yaml", 'q"\\\t.yaml', "a/b", "a__b", "a_/b", "a/_b", "-x"]
     names += [

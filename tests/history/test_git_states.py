@@ -21,6 +21,7 @@ def merge_with_hook(project, branch):
 
 
 @pytest.mark.parametrize("own", ["nothing", "an edit"])
+@pytest.mark.posix
 def test_a_merge_hook_judges_only_its_own_side(project, monkeypatch, own):
     project.write("b.prompt.yaml", prompt())
     committed(project)

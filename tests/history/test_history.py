@@ -121,6 +121,7 @@ def test_from_a_subfolder_through_a_link_and_on_standard_input(branch, monkeypat
     assert "a.prompt.yaml:1:10: error[version-not-bumped]" in piped.out
 
 
+@pytest.mark.posix
 def test_a_sha256_repository_and_an_odd_name(project):
     project.git("init", "--quiet", "--object-format=sha256")
     name = "a b/ü:\n*.prompt.yaml"
@@ -130,6 +131,7 @@ def test_a_sha256_repository_and_an_odd_name(project):
     assert project.findings() == [(name, 1, "version-not-bumped")]
 
 
+@pytest.mark.posix
 def test_inside_a_hook_in_a_worktree(branch):
     tree = branch.path.parent / "tree"
     branch.git("worktree", "add", "--quiet", "--detach", str(tree), "main")
@@ -175,6 +177,7 @@ def test_a_copy_is_a_new_prompt(project):
     assert project.findings() == []
 
 
+@pytest.mark.posix
 def test_git_runs_as_often_for_many_files_as_for_one(project, git_calls):
     project.init()
     counts = []
@@ -188,6 +191,7 @@ def test_git_runs_as_often_for_many_files_as_for_one(project, git_calls):
     assert counts[0] == counts[1]
 
 
+@pytest.mark.posix
 def test_history_is_not_read_for_a_prompt_without_a_version(project, git_calls):
     committed(project, prompt().replace("version: 1.2.0\n", ""))
     assert all("grep" in call for call in git_calls(lambda: project.findings(NAME)))

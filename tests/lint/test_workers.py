@@ -7,6 +7,8 @@ import pytest
 from promptlint.lint import run
 from tests.support import CASES
 
+pytestmark = pytest.mark.posix
+
 NAMED = "name: same\nversion: 1\nmessages: [{role: user, content: Hi}]\n"
 PROGRAM = 'import anthropic\nanthropic.Anthropic().messages.create(model="claude-2.1", **rest)\n'
 

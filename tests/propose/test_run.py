@@ -160,6 +160,7 @@ def test_a_files_prompts_share_a_patch_and_not_a_failure(project, server):
 
 
 @posix_only
+@pytest.mark.posix
 def test_an_interrupt_keeps_the_patches_made(project, server):
     write_chefs(project, "a", "b")
     released = threading.Event()

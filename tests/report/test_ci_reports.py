@@ -133,6 +133,7 @@ def test_no_report_shows_a_credential(project, form):
     assert fake_key()[13:25] not in out
 
 
+@pytest.mark.posix
 def test_users_text_stays_text(project):
     name = f"::x{HOSTILE.replace('/', '')}.prompt.yaml"
     project.write(name, prompt().replace("user", json.dumps(HOSTILE)).encode())
@@ -158,6 +159,7 @@ def test_users_text_stays_text(project):
     assert unquote(result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"]) == name
 
 
+@pytest.mark.posix
 def test_users_text_stays_text_in_the_diff(project):
     name = f"::x{HOSTILE.replace('/', '')}.prompt.yaml"
     old = "##\n\n::warning::kept\n</pre>\n\n# Title\n:"
@@ -188,6 +190,7 @@ def test_a_long_summary_is_cut_at_a_row(project, monkeypatch):
     assert f"|\n\n{11 - tags_of(out).count('tr')} more findings did not fit" in out
 
 
+@pytest.mark.posix
 def test_an_annotation_names_a_file_that_starts_like_a_command(project):
     name = "::a,%\n::b.prompt.yaml"
     project.write(name, "messages: []\n")

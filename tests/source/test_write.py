@@ -5,6 +5,8 @@ import pytest
 
 from promptlint.source.write import Replacement, WriteError, replace_files, write_file
 
+ABSENT = "no such file|not found|cannot find"
+
 
 @pytest.fixture
 def file(tmp_path):
@@ -21,6 +23,7 @@ def untouched(file, content=b"old"):
     return file.read_bytes() == content and os.listdir(file.parent) == [file.name]
 
 
+@pytest.mark.posix
 def test_the_mode_survives_and_the_time_moves_on(file):
     file.chmod(0o750)
     os.utime(file, (0, 0))
@@ -47,7 +50,7 @@ def test_a_file_that_changed_is_not_overwritten(file, read):
 
 def test_a_file_that_was_deleted_is_not_brought_back(file):
     file.unlink()
-    with pytest.raises(WriteError, match="no such file"):
+    with pytest.raises(WriteError, match=ABSENT):
         replace_file(str(file), b"old", b"new")
     assert not os.listdir(file.parent)
 
@@ -94,13 +97,14 @@ def test_several_files_are_written_together(file):
 
 @pytest.mark.parametrize(
     ("name", "old", "reason"),
-    [("c", b"stale", "changed after"), ("c", None, "that name exists"), ("d", b"", "no such file")],
+    [("c", b"stale", "changed after"), ("c", None, "that name exists"), ("d", b"", ABSENT)],
 )
 def test_if_one_file_cannot_be_written_none_is(file, name, old, reason):
     file.chmod(0o750)
+    mode = file.stat().st_mode
     file.with_name("c").write_bytes(b"mine")
     with pytest.raises(WriteError, match=reason):
         replace_files(three_changes(file, Replacement(str(file.with_name(name)), old, b"new")))
     files = {path.name: path.read_bytes() for path in file.parent.iterdir()}
     assert files == {"a.yaml": b"old", "c": b"mine"}
-    assert file.stat().st_mode & 0o777 == 0o750
+    assert file.stat().st_mode == mode

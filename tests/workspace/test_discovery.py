@@ -64,6 +64,7 @@ def test_a_scan_that_finds_nothing_fails_unless_allowed(project):
     assert project.run("check", "--allow-empty").code == 0
 
 
+@pytest.mark.posix
 def test_a_broken_prompt_is_one_finding_and_the_rest_is_checked(project):
     project.write("a.prompt.yaml", b"\x89PNG\x00")
     project.write("b.yaml", "messages:\n  - role: user\n    content: Say: hi\n")
@@ -129,6 +130,7 @@ def test_a_scan_passes_over_vendored_settings_unless_their_folder_is_named(proje
     assert paths(project, "vendor") == paths(project, "vendor/a.toml") == ["vendor/a.toml"]
 
 
+@pytest.mark.posix
 def test_tracked_prompts_in_an_unreadable_folder_are_findings(project):
     project.init().write("closed/a.prompt.yaml", GOOD)
     project.write("closed/b.yaml", GOOD)
