@@ -49,8 +49,10 @@ _TOOLS = (r"input_?[sS]chema", "parameters")
 
 
 def read_file(source: Source, hints: Hints) -> Reading:
-    if reading := compiled.read_file(source, hints):
-        return reading
+    if (written := compiled.read_module(source, hints)) is not None:
+        from promptlint.formats.code.compiled_calls import read_compiled
+
+        return read_compiled(source, written, hints)
     if reason := _why_skip(source.text, hints.path):
         return Reading(None, [], reason)
     text = source.text

@@ -1,19 +1,33 @@
-"""Finds the calls of a compiled module's functions, from the caller or from the module."""
+"""Reads a compiled module, and finds the calls of its functions, from the caller or from it."""
 
 import posixpath
 import re
 from collections.abc import Iterator
 
-from promptlint.formats.base import Hints
+from promptlint.formats.base import Hints, Reading
 from promptlint.formats.compiled import CompiledCall, CompiledModule, find_header, read_module
 from promptlint.formats.ids import is_test_or_record
 from promptlint.source.file import Source, SourceError
-from promptlint.syntax import TYPESCRIPT_SUFFIXES, by_suffix
+from promptlint.syntax import TYPESCRIPT_SUFFIXES, Document, by_suffix
 from promptlint.syntax.code.expressions import Expr, Module, Symbol, key_of
+from promptlint.syntax.text import PlainText
 from promptlint.values.modules import Modules
 
 
-def calls_from_importers(source: Source, hints: Hints) -> Iterator[CompiledCall]:
+class _Generated(PlainText):
+    """A module is only ever replaced whole, so it has no tree that an edit must keep."""
+
+    def parse(self, source: Source) -> Document:
+        return Document(source, self)
+
+
+def read_compiled(source: Source, module: CompiledModule, hints: Hints) -> Reading:
+    """A compiled module has no prompts of its own: its prompt files have them."""
+    calls = list(_calls_from_importers(source, hints))
+    return Reading(_Generated().parse(source), [], "it is a compiled module", "", calls, module)
+
+
+def _calls_from_importers(source: Source, hints: Hints) -> Iterator[CompiledCall]:
     """The calls of a module's functions. A caller may hold no word that a scan looks for."""
     folder, name = posixpath.split(source.path)
     stem = name.rpartition(".")[0]
