@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any, NamedTuple
 
-from promptlint import validation
 from promptlint.errors import PromptlintError
 from promptlint.source.file import SourceError
 from promptlint.source.read import read_source
@@ -76,6 +75,8 @@ def _read(path: str) -> ConfigFile | None:
     elif shared:
         return None
     config = ConfigFile(path, text, table)
+    from promptlint import validation
+
     for violation in validation.explain("config", table):
         words = [step for step in (*violation.route, violation.key) if isinstance(step, str)]
         raise config.error(f"{violation.message}. {violation.help}", *words)

@@ -1,7 +1,7 @@
-"""Tells, without parsing, whether an edit may change what another file's call is given.
+"""Tells, without parsing, whether an edit may change what a call in another file sends.
 
-Linting every importer of a module can take seconds, and most commits only change the logic inside
-functions. The hook is spared that search unless a changed line may hold a value.
+To lint all of a module's importers, or all the programs under a lock file, can take seconds. Most
+commits change only logic or some other package, and the hook is spared that work.
 """
 
 import re
@@ -16,6 +16,8 @@ _VALUE_IN_FUNCTION = (
 )
 _RETURNED = r"(?:return|.*=>) (?:\d[\d_.]|[\w.]*[A-Z_]{3};?$)"
 _REDIRECT = r"(?:OPENAI|GOOGLE)_\w*(?:BASE|VERTEXAI|ENTERPRISE)"
+_REQUIREMENTS_NAME = r"(?:\.txt|\.toml|(?<!Pipfile)\.lock|package(?:-lock)?\.json|lock\.yaml)$"
+_LIBRARY = r"ai\b|anthropic|claude|lang|llm|llama|boto|bedrock|groq|agent|instructor|dspy|mastra"
 _MAX_WIDTH = 200
 _MAX_FUNCTION_LINES = 500
 
@@ -38,11 +40,27 @@ def may_feed(name: str, text: str, before: str | None) -> bool:
     return False
 
 
-def drops_a_redirect(text: str, before: str) -> bool:
-    """Whether an edit removes or changes a line with a variable such as `OPENAI_BASE_URL`."""
-    if "OPENAI_" not in before and "GOOGLE_" not in before:
+def changes_a_redirect(text: str, before: str) -> bool:
+    """Whether an edit touches a line with a variable such as `OPENAI_BASE_URL`."""
+    if not any(maker in each for maker in ("OPENAI_", "GOOGLE_") for each in (text, before)):
         return False
-    return any(re.search(_REDIRECT, line) for line in {*before.split("\n")} - {*text.split("\n")})
+    return any(re.search(_REDIRECT, line) for line in {*before.split("\n")} ^ {*text.split("\n")})
+
+
+def keeps_the_libraries(name: str, text: str, before: str) -> bool:
+    """Whether a project's file is one of requirements, whose lines on models' libraries stay."""
+    is_list = re.search(_REQUIREMENTS_NAME, name)
+    return bool(is_list) and _library_lines(text) == _library_lines(before)
+
+
+def _library_lines(text: str) -> list[tuple[str, str]]:
+    """Each with the next line, if that is where a lock file has the version."""
+    lines = text.lower().split("\n")
+    return [
+        (line, after if after.lstrip(' "').startswith("version") else "")
+        for line, after in zip(lines, [*lines[1:], ""], strict=True)
+        if re.search(_LIBRARY, line)
+    ]
 
 
 def _has_only_logic(name: str, text: str) -> bool:

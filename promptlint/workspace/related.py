@@ -19,7 +19,7 @@ from promptlint.syntax import PROGRAM_SUFFIXES, TYPESCRIPT_SUFFIXES
 from promptlint.workspace import git
 from promptlint.workspace.config import Config, relative_path
 from promptlint.workspace.discovery import File, wanted_files
-from promptlint.workspace.feeding import drops_a_redirect, may_feed
+from promptlint.workspace.feeding import changes_a_redirect, keeps_the_libraries, may_feed
 from promptlint.workspace.listing import is_vendored
 from promptlint.workspace.repository import repository_at
 from promptlint.workspace.words import utf8_of
@@ -131,6 +131,7 @@ class _Search:
             new = {name for name, clue in holders if clue.leads_on} - followed
             followed |= new
             clues = {clue for name in new for clue in self._clues(name, steps < _MAX_IMPORTS)}
+            clues.update(clue for name in new for clue in _governed_by(name))
         if clues:
             return set(self._repository.own_files(vendored=True))
         return found if changed else set()
@@ -140,8 +141,12 @@ class _Search:
         is_edited = state in (git.MODIFIED, git.DELETED) and not name.endswith(".md")
         committed = self._repository.committed(path) if is_edited else None
         before = committed.text if committed else None
-        if before and drops_a_redirect(self._text(name), before):
+        if before is not None and changes_a_redirect(self._text(name), before):
             yield Clue(_ANY_FILE, "", leads_on=False)
+        if governed := _governed_by(name):
+            if before and keeps_the_libraries(name, self._text(name), before):
+                return
+            yield from governed
         is_module = name.lower().endswith(PROGRAM_SUFFIXES)
         is_spared = self._for_hook and is_module and path not in taken
         yield from self._clues(name, not is_spared or may_feed(name, self._text(name), before))
@@ -158,8 +163,6 @@ class _Search:
         if self._has_references:
             for alias in (name, *self._links.get(name, ())):
                 yield Clue(_ANY_FILE, alias.rpartition("/")[2], _REFERENCE)
-        consulting = [reader for reader in READERS if reader.may_consult(name)]
-        yield from (Clue(reader.suffixes, "", leads_on=False) for reader in consulting)
         if name.lower().endswith(PROGRAM_SUFFIXES):
             if with_importers and not is_vendored(name):
                 yield from _import_clues(name)
@@ -208,6 +211,11 @@ class _Search:
         return links
 
 
+def _governed_by(name: str) -> list[Clue]:
+    """The files that a lock file or the like concerns, although they do not mention it."""
+    return [Clue(each.suffixes, "", leads_on=False) for each in READERS if each.may_consult(name)]
+
+
 def _namesake_clues(text: str, suffixes: tuple[str, ...]) -> Iterator[Clue]:
     """What the files hold whose prompts have the same names as those in a text."""
     for word in re.findall(rf"{_NAME_KEY}([\w.-]+)", text):
@@ -241,4 +249,4 @@ def _may_have_users(name: str) -> bool:
     reader = usual_reader(name)
     if reader is None or reader.kind == PROMPTS or name.startswith("../"):
         return False
-    return not any(each.may_consult(name) for each in READERS)
+    return not _governed_by(name)

@@ -4,7 +4,8 @@ import os
 
 import pytest
 
-from promptlint.workspace.feeding import may_feed
+from promptlint.formats.code.libraries import LIBRARIES
+from promptlint.workspace.feeding import keeps_the_libraries, may_feed
 from tests.support import installs
 
 INCLUDING = "system: !include shared/{}\nmessages: [{{role: user, content: Hi}}]\n"
@@ -272,6 +273,15 @@ def test_an_edit_to_logic_spares_the_hook_a_search_for_importers():
     assert may_feed("util.py", after.replace("500", "600"), before)
     script = "class A {\n  run(a: B): void {\n    const message = a.%s();\n  }\n}\n"
     assert not may_feed("a.ts", script % "b", script % "c")
+
+
+def test_only_the_libraries_of_models_make_a_lock_file_matter():
+    def matters(package):
+        before, after = (LOCK.replace("anthropic", package).format(v) for v in ("1.0", "2.0"))
+        return not keeps_the_libraries("uv.lock", after, before)
+
+    assert not matters("flask")
+    assert [each.package for each in LIBRARIES if each.package and not matters(each.package)] == []
 
 
 def test_a_link_that_now_leads_nowhere_fails_the_hook(including):
