@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Generic, Literal, NamedTuple, Never, TypeVar, 
 from promptlint.catalog import ANTHROPIC, Catalog, Model, Resolved
 from promptlint.catalog.hosts import MESSAGES, host_of_provider
 from promptlint.catalog.vendors import vendors
-from promptlint.source.edits import Edit, Fix
 from promptlint.source.file import Span
 
 if TYPE_CHECKING:
     from promptlint.prompt import Call, Prompt
+    from promptlint.source.edits import Edit, Fix
 
 DEFAULT_API_VERSION = "2023-06-01"
 
@@ -26,7 +26,7 @@ class Problem(NamedTuple):
     """What is wrong and why, without a final full stop."""
     help: str
     """What to write instead, as a sentence."""
-    fix: Fix | None = None
+    fix: "Fix | None" = None
     severity: Severity | None = None
     """Set where this case weighs less than the rule's default."""
 
@@ -194,9 +194,11 @@ def also(main: object, *apis: str) -> Callable[[Check[Request]], Check[Request]]
     return register
 
 
-def safe_fix(*edits: Edit) -> Fix:
-    return Fix(edits, safe=True)
+def safe_fix(*edits: "Edit") -> "Fix":
+    return unsafe_fix(*edits)._replace(safe=True)
 
 
-def unsafe_fix(*edits: Edit) -> Fix:
+def unsafe_fix(*edits: "Edit") -> "Fix":
+    from promptlint.source.edits import Fix  # A hook with no file to read needs no edits.
+
     return Fix(edits, safe=False)
