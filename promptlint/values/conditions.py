@@ -5,6 +5,7 @@ Code that tests a value may already keep it from the place, so nothing is sure a
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from promptlint.syntax.code.expressions import Expr, function_around
@@ -76,25 +77,34 @@ def handlers(expr: Expr) -> Iterator[Expr]:
         inner = outer
 
 
-class Guards(NamedTuple):
-    """The values that are tested on the way to a place."""
+class Guards:
+    """The values that are tested on the way to a place.
 
-    around: set[Expr | str]
-    before: set[Expr | str]
-
-
-def guards(values: Evaluation, place: Expr, levels: int = 2, importers: bool = False) -> Guards:
-    """A test that stands before every call of the function around the place counts too.
-
-    Only with `importers` are calls searched for in other files.
+    A test that stands before every call of the function around the place counts too. Only with
+    `importers` are calls searched for in other files.
     """
-    around = tested_by(values, conditions_around(place))
-    before = tested_by(values, conditions_before(place))
-    function = function_around(place)
-    calls = _calls_of(values, function, importers) if function and levels else []
-    if outer := [guards(values, call, levels - 1, importers) for call in calls]:
-        before |= set.intersection(*(each.around | each.before for each in outer))
-    return Guards(around, before)
+
+    def __init__(
+        self, values: Evaluation, place: Expr, levels: int = 2, importers: bool = False
+    ) -> None:
+        self._values, self._place, self._levels, self._importers = values, place, levels, importers
+
+    @cached_property
+    def around(self) -> set[Expr | str]:
+        return tested_by(self._values, conditions_around(self._place))
+
+    @cached_property
+    def before(self) -> set[Expr | str]:
+        values, function = self._values, function_around(self._place)
+        found = tested_by(values, conditions_before(self._place))
+        calls = _calls_of(values, function, self._importers) if function and self._levels else []
+        shared: set[Expr | str] | None = None
+        for call in calls:
+            outer = Guards(values, call, self._levels - 1, self._importers)
+            tested = outer.around | outer.before
+            if not (shared := tested if shared is None else shared & tested):
+                break
+        return found | (shared or set())
 
 
 def _calls_of(values: Evaluation, function: Expr, importers: bool = False) -> list[Expr]:
@@ -106,14 +116,14 @@ def tested_by(values: Evaluation, conditions: Iterable[Expr]) -> set[Expr | str]
     """The `identity` of each value that conditions depend on, also through flags and helpers."""
     found: set[Expr | str] = set()
     pending = [_condition(condition, None) for condition in dict.fromkeys(conditions)]
-    seen = set(pending)
+    seen, places = set(pending), set[tuple[Expr, Frame | None]]()
     for each in pending:
         if len(seen) > _MAX_EXPRESSIONS + len(found):
             break
         for value in values.resolve(each.expr, each.frame):
             if not _is_settled(value, each.test):
                 found.add(identity(value))
-            new = [more for more in _inputs(values, value, each) if more not in seen]
+            new = [more for more in _inputs(values, value, each, places) if more not in seen]
             seen.update(new)
             pending += new
     return found
@@ -126,8 +136,13 @@ def _is_settled(value: Value, test: Test) -> bool:
     return test == "null" or value.number not in (0, 1)
 
 
-def _inputs(values: Evaluation, value: Value, tested: _Tested) -> Iterator[_Tested]:
-    """What a value is computed from, and what decides that the expression has this value."""
+def _inputs(
+    values: Evaluation, value: Value, tested: _Tested, places: set[tuple[Expr, Frame | None]]
+) -> Iterator[_Tested]:
+    """What a value is computed from, and what decides that the expression has this value.
+
+    `places` are those whose conditions were given earlier, and new ones are added to it.
+    """
     expr, frame = value.expr, value.frame
     if expr.operator in _LOGIC:
         yield from (_Tested(part, frame, "truth") for part in expr.parts)
@@ -140,8 +155,10 @@ def _inputs(values: Evaluation, value: Value, tested: _Tested) -> Iterator[_Test
     elif expr.kind not in ("function", "class", "block", *COLLECTIONS) or expr.kind == "arguments":
         yield from (_Tested(part, frame, "other") for part in expr.parts)
     for place in (expr, *value.reads[1:]) if expr is not tested.expr.bare else ():
-        deciding = (*conditions_around(place), *(conditions_before(place) if frame else ()))
-        yield from (_condition(condition, frame) for condition in deciding)
+        if (place, frame) not in places:
+            places.add((place, frame))
+            deciding = (*conditions_around(place), *(conditions_before(place) if frame else ()))
+            yield from (_condition(condition, frame) for condition in deciding)
     for read in value.reads[1:]:  # The key by which a table gave the value is among them.
         if all(other.expr is not expr for other in values.resolve(read)):
             yield _Tested(read, frame, "other" if frame is None else tested.test)

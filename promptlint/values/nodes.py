@@ -164,7 +164,7 @@ class NodeBuilder:
     def _guards(self) -> conditions.Guards:
         known = self._trees.guards
         if self._call not in known:
-            known[self._call] = conditions.guards(self._values, self._call)
+            known[self._call] = conditions.Guards(self._values, self._call)
         return known[self._call]
 
     def _is_tested(self, value: Value, tested: set[Expr | str] | None = None) -> bool:
@@ -189,14 +189,13 @@ class NodeBuilder:
             raise limits.exceeded(self._site.span, limits.TOO_DEEP)
         node: Node | None = None
         is_prose = is_text and expr.kind == "string"
+        is_scalar = expr.kind in ("string", "constant") and (is_text or not expr.parts)
         if (entries := containers.entries(values, found)) is not None:
             node = self._mapping(found, entries, place)
-        elif is_named and not is_prose and any(map(self._is_tested, (found, Value(site)))):
-            node = None
-        elif expr.kind in ("list", "sum"):
-            node = self._list(found, place)
-        elif expr.kind in ("string", "constant") and (is_text or not expr.parts):
-            node = self._scalar(found, place)
+        elif is_scalar or expr.kind in ("list", "sum"):
+            may_be_tested = is_named and not is_prose
+            if not (may_be_tested and any(map(self._is_tested, (found, Value(site))))):
+                node = self._scalar(found, place) if is_scalar else self._list(found, place)
         node = node or Computed(site.span, found.expr, found.frame)
         if isinstance(node, Computed | _String):
             node.frame = found.frame

@@ -9,7 +9,7 @@ from promptlint.formats.ids import is_test_or_record
 from promptlint.source.file import Span
 from promptlint.syntax.code.expressions import Expr, class_of, function_around, key_of
 from promptlint.values import Evaluator, Frame, Value
-from promptlint.values.conditions import guards, handlers
+from promptlint.values.conditions import Guards, handlers
 from promptlint.values.flow import Flow
 
 # The handlers that catch a refusal: of any error, or of one that the libraries raise for a 400.
@@ -25,7 +25,7 @@ def models_sent(values: Evaluator, call: Expr, model: Expr, fault: Span) -> list
     """
     with values.thoroughly():
         usual = values.pick(model)
-        tested = guards(values, call, importers=True)
+        tested = Guards(values, call, importers=True)
         if usual.expr in tested.before or _is_retried_without(call, fault):
             return []
         if usual.choice != "default":
