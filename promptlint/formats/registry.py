@@ -133,10 +133,10 @@ _PERSONA_SIGNS = (
     *(opening.encode() for opening in ("你是", "あなたは", "당신은", "Ты ", "você é ")),
 )
 _TEXT_SIGNS = (b"prompt", b"instruction", *_PERSONA_SIGNS)
-_CODE_SIGNS = (
+_CODE_SIGNS = (  # The search ends at the first that is found, so the commonest come first.
+    *(b"llm", *_TEXT_SIGNS),
     *signs(libraries=True),
-    *_TEXT_SIGNS,
-    *(b'"role"', b"'role'", b"role:", b"llm", b"langchain", b"crewai", b"agents", b"mcp"),
+    *(b'"role"', b"'role'", b"role:", b"langchain", b"crewai", b"agents", b"mcp"),
     *(b"modelcontextprotocol", b".kickoff", b".invoke(", b".ainvoke(", b"jinja"),
     *(b"input_schema", b"parameters: {", b"parameters = {"),
 )

@@ -54,7 +54,8 @@ class Use(NamedTuple):
 
     def at(self, expr: Expr, *route: str) -> "Use":
         """The use at another expression, which has these further keys around the value."""
-        return self._replace(expr=expr, route=(*route, *self.route)[:_MAX_ROUTE])
+        route = (*route, *self.route)[:_MAX_ROUTE]
+        return Use(expr, self.steps, route, self.is_end, self.is_lost, self.calls)
 
     def taken(self, expr: Expr, *keys: str) -> "list[Use]":
         """The use at an expression that takes these keys, if they lead to the value."""
@@ -130,7 +131,7 @@ class Flow:
             self._is_lost = False
             carried = carrier(use)
             onward = [carried] if carried else self._onward(use)
-            yield use._replace(is_end=onward is None, is_lost=self._is_lost)
+            yield Use(use.expr, use.steps, use.route, onward is None, self._is_lost, use.calls)
             for each in onward or ():
                 if (each.expr, each.route) not in seen:
                     seen.add((each.expr, each.route))
@@ -188,11 +189,14 @@ class Flow:
         places = [*(symbol.reads if found is None else found), *updates]
         if target is None or len(symbol.targets) == 1 or symbol.scope.kind == "class":
             return places
-        return [
-            place
-            for place in places
-            if place.module is not target.module or target in self._reaching(symbol, place)
-        ]
+
+        def reached() -> list[Expr]:
+            home = target.module
+            return [
+                p for p in places if p.module is not home or target in self._reaching(symbol, p)
+            ]
+
+        return self._values.once((Flow, symbol, target, found is None), reached, places)
 
     def _reaching(self, symbol: Symbol, place: Expr) -> set[Expr]:
         """The targets whose value a place may get. A long run of `+=` asks this many times."""
