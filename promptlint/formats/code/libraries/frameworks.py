@@ -1,5 +1,7 @@
 """LiteLLM, the AI SDK, pydantic-ai, instructor and LlamaIndex."""
 
+# promptlint: ignore-file[model] The rows record each library's default model, retired or not.
+
 from promptlint.catalog.hosts import CHAT, GATEWAY, GENERATE, GOOGLE, MESSAGES, RESPONSES
 from promptlint.formats.code.libraries.claude import PYTHON_SDK
 from promptlint.formats.code.libraries.rows import (

@@ -1,5 +1,7 @@
 """Google's SDK for Gemini, and its predecessors."""
 
+# promptlint: ignore-file[model] The rows record each library's default model, retired or not.
+
 from promptlint.catalog.hosts import GENERATE, GOOGLE
 from promptlint.formats.code.libraries.rows import (
     Keys,

@@ -1,5 +1,7 @@
 """LangChain's chat models, and their methods."""
 
+# promptlint: ignore-file[model] The rows record each library's default model, retired or not.
+
 from promptlint.catalog.hosts import CHAT, GATEWAY, GENERATE, GOOGLE, MESSAGES, RESPONSES
 from promptlint.formats.code.libraries.rows import (
     OLD_API_VERSION,
