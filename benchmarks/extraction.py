@@ -17,6 +17,7 @@ import click
 
 from promptlint.formats.code import parse_program
 from promptlint.source.read import read_source
+from promptlint.syntax import PROGRAM_SUFFIXES
 
 _CHECK = ("check", "--format", "json", "--base", "none", "--allow-empty")
 _PATCH = "promptlint-patches/extract.patch"
@@ -100,7 +101,8 @@ def main(table: Iterable[str], clones: Path, keep: Path | None, details: bool) -
     """
     labels = defaultdict(list)
     for row in csv.DictReader(table, delimiter="\t"):
-        labels[row["repo"]].append((row["path"], int(row["line"])))
+        if row["path"].endswith(PROGRAM_SUFFIXES):
+            labels[row["repo"]].append((row["path"], int(row["line"])))
     moved = harms = 0
     for repo, places in labels.items():
         name = repo.replace("/", "+")
