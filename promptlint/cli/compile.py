@@ -34,7 +34,7 @@ def command(paths: tuple[str, ...], output: str, api: str, config: str | None) -
     Example:
       promptlint compile prompts/ -o app/compiled_prompts.py
     """
-    from promptlint.compiling import compile_files
+    from promptlint.compile import compile_files
     from promptlint.fix.changes import write_whole
 
     linter = Linter(Config({"base": "none"}, path=config))

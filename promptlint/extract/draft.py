@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from promptlint.compile.parts import Reference
+from promptlint.codegen.parts import Reference
 from promptlint.source.cuts import Cut
 from promptlint.source.file import Span
 from promptlint.syntax.code.expressions import Expr, Module

@@ -6,7 +6,7 @@ from itertools import pairwise
 from string import Formatter
 from typing import NamedTuple
 
-from promptlint.compile.parts import Reference
+from promptlint.codegen.parts import Reference
 from promptlint.extract import effects
 from promptlint.extract.draft import Argument, Computed, Draft, Site
 from promptlint.extract.naming import variable_name

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import chain, count
 
-from promptlint.compile.functions import words_of
+from promptlint.codegen.functions import words_of
 from promptlint.formats.code.journeys import route_of
 from promptlint.syntax.code.expressions import Expr, positional
 from promptlint.syntax.code.expressions import keyword as keyword_value

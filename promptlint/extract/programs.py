@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from promptlint.compile.functions import words_of
-from promptlint.compile.module import writer_for
+from promptlint.codegen.functions import words_of
+from promptlint.codegen.module import writer_for
 from promptlint.extract import fills
 from promptlint.extract.calls import call_code, is_converted
 from promptlint.extract.draft import Draft, LeftError, Site

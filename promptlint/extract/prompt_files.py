@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from promptlint import templates
-from promptlint.compile.parts import CompileError, Part, Reference, Shown, joined, parts_of
+from promptlint.codegen.parts import CompileError, Part, Reference, Shown, joined, parts_of
 from promptlint.extract.calls import is_converted
 from promptlint.extract.draft import Draft, LeftError
 from promptlint.lint.linter import Linted, Linter

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
-from promptlint.compiling import existing_module, module_change
+from promptlint.compile import existing_module, module_change
 from promptlint.errors import PromptlintError
 from promptlint.extract import fills, python_imports, script_imports
 from promptlint.extract.choice import choose, requests_for

@@ -5,9 +5,9 @@ import posixpath
 import re
 from collections.abc import Collection
 
-from promptlint.compile.functions import words_of
-from promptlint.compile.javascript import JavaScriptWriter
-from promptlint.compiling import is_module_package, nearest_text
+from promptlint.codegen.functions import words_of
+from promptlint.codegen.javascript import JavaScriptWriter
+from promptlint.compile import is_module_package, nearest_text
 from promptlint.extract.draft import LeftError
 from promptlint.extract.imports import (
     Link,

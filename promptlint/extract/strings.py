@@ -5,7 +5,7 @@ import re
 import warnings
 from collections.abc import Iterator
 
-from promptlint.compile.parts import Reference
+from promptlint.codegen.parts import Reference
 from promptlint.extract import effects
 from promptlint.extract.draft import Argument, Computed, Draft, LeftError, Site
 from promptlint.extract.naming import variable_name

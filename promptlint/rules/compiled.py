@@ -69,8 +69,8 @@ def _has_faults(module: CompiledModule) -> bool:
 
 
 def _differences(module: CompiledModule) -> Iterator[Problem]:
-    from promptlint.compile.module import checksum, code_of, module_of
-    from promptlint.compile.parts import CompileError
+    from promptlint.codegen.module import checksum, code_of, module_of
+    from promptlint.codegen.parts import CompileError
 
     source, start, end = module.span
     title = Span(source, start, source.line_bounds(start)[1])

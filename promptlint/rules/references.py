@@ -82,7 +82,7 @@ def render_arguments(call: RenderCall | CompiledCall, context: Context) -> Itera
         prompt = call.prompt
         yield from _compare(call, prompt, prompt.accepted_names(), prompt.required_names())
         return
-    from promptlint.compile.module import signature_of
+    from promptlint.codegen.module import signature_of
 
     source = call.module.span.source
     defined = re.findall(r"\b(?:def|function) (\w++)", source.text)

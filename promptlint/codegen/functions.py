@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple
 
-from promptlint.compile.parts import (
+from promptlint.codegen.parts import (
     Branch,
     CompileError,
     Condition,

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from promptlint.compile.module import SUFFIXES, checksum, code_of, module_of
+from promptlint.codegen.module import SUFFIXES, checksum, code_of, module_of
 from promptlint.errors import PromptlintError
 from promptlint.fix.changes import FileChange
 from promptlint.formats.base import DATA_SUFFIXES

@@ -5,11 +5,11 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
-from promptlint.compile.functions import function_of, name_words
-from promptlint.compile.javascript import JavaScriptWriter
-from promptlint.compile.parts import CompileError
-from promptlint.compile.python import PythonWriter
-from promptlint.compile.writer import Writer
+from promptlint.codegen.functions import function_of, name_words
+from promptlint.codegen.javascript import JavaScriptWriter
+from promptlint.codegen.parts import CompileError
+from promptlint.codegen.python import PythonWriter
+from promptlint.codegen.writer import Writer
 from promptlint.formats.code import parse_program
 from promptlint.formats.compiled import CompiledModule, Header, find_header
 from promptlint.formats.names import suffix_of

@@ -3,9 +3,9 @@
 import re
 from typing import ClassVar
 
-from promptlint.compile.functions import Function, Kind, Names, Parameter, Template
-from promptlint.compile.parts import Branch, Condition, Equals, Loop, Part, Reference, Shown
-from promptlint.compile.writer import Writer, escaped, paragraph, quoted
+from promptlint.codegen.functions import Function, Kind, Names, Parameter, Template
+from promptlint.codegen.parts import Branch, Condition, Equals, Loop, Part, Reference, Shown
+from promptlint.codegen.writer import Writer, escaped, paragraph, quoted
 
 # What stands between « and » is written only in TypeScript. The helpers keep to the library of
 # ES5, which is all that an older `tsc` assumes.

@@ -6,7 +6,7 @@ import textwrap
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from promptlint.compile.functions import Function, Template
+from promptlint.codegen.functions import Function, Template
 
 WIDTH = 88
 

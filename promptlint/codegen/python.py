@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import ClassVar
 
-from promptlint.compile.functions import Function, Kind, Names, Parameter, Template
-from promptlint.compile.parts import Branch, Condition, Equals, Logic, Loop, Part, Reference, Shown
-from promptlint.compile.writer import WIDTH, Writer, escaped, paragraph, quote_for, quoted
+from promptlint.codegen.functions import Function, Kind, Names, Parameter, Template
+from promptlint.codegen.parts import Branch, Condition, Equals, Logic, Loop, Part, Reference, Shown
+from promptlint.codegen.writer import WIDTH, Writer, escaped, paragraph, quote_for, quoted
 
 _HELPERS = {
     "_text": '''\
