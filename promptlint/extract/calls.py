@@ -6,9 +6,11 @@ from collections.abc import Callable
 from promptlint.extract import effects
 from promptlint.extract.draft import Argument, Computed, LeftError, Site
 from promptlint.extract.strings import is_sequence
+from promptlint.source.cuts import Cut
 from promptlint.syntax.code.expressions import Quoted
 
 _WIDTH = 88
+_WIDTH_IN_BRACKETS = 120
 
 CodeOf = Callable[[int, int], str]
 """A stretch of the program, with the calls in place of any prompts within it."""
@@ -38,8 +40,8 @@ def is_converted(argument: Argument, language: str) -> bool:
     return needed
 
 
-def call_code(site: Site, callee: str, language: str, code_of: CodeOf) -> str:
-    module, start = site.expr.module, site.expr.start
+def call_cut(site: Site, callee: str, language: str, code_of: CodeOf) -> Cut:
+    module, start, end = site.expr.module, site.expr.start, site.expr.end
     is_python, source = module.dialect.is_python, module.source
     step, newline = _indentation(source.text, is_python), source.newline
     arguments = []
@@ -58,13 +60,26 @@ def call_code(site: Site, callee: str, language: str, code_of: CodeOf) -> str:
     callee = f" {callee}" if line[-1:].isalnum() else callee  # As in `return"text"`.
     listed = ", ".join(arguments)
     listed = listed if is_python or not listed else f"{{ {listed} }}"
-    after = source.text[site.expr.end : source.line_bounds(site.expr.end)[1]]
-    if not listed or (len(f"{line}{callee}({listed}){after}") <= _WIDTH and "\n" not in listed):
-        return f"{callee}({listed})"
+    after = source.text[end : source.line_bounds(end)[1]]
+    call, above = f"{callee}({listed})", source.text[max(0, start - 200) : start]
+    # A long string may have stood below its key or variable, where the call need not.
+    opener = re.search(r"""(?m)^[ \t\w."']++ ?[:=](\r?\n[ \t]*+)\Z""", above)
+    is_below = opener and site.expr.parent and site.expr.parent.start < start - len(opener[1])
+    if (
+        opener
+        and is_below
+        and len(f"{opener[0].rstrip()} {call}{after}") <= _WIDTH
+        and "\n" not in call
+    ):
+        return Cut(start - len(opener[1]), end, f" {call}")
+    # Inside brackets that open and close on its line, a call over several lines is hard to read.
+    width = _WIDTH_IN_BRACKETS if line.strip() and re.match(r" ?[)\]}]", after) else _WIDTH
+    if not listed or (len(line + call + after) <= width and "\n" not in call):
+        return Cut(start, end, call)
     margin = line[: len(line) - len(line.lstrip())]
     lines = "".join(f"{newline}{margin}{step}{argument}," for argument in arguments)
     opening, closing = ("(", ")") if is_python else ("({", "})")
-    return f"{callee}{opening}{lines}{newline}{margin}{closing}"
+    return Cut(start, end, f"{callee}{opening}{lines}{newline}{margin}{closing}")
 
 
 def _has_long_string(value: Computed) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from promptlint.errors import PromptlintError
 from promptlint.extract.draft import Left
-from promptlint.extract.strings import is_one_of_joined_lines, whole_text
+from promptlint.extract.strings import is_one_of_joined_lines, whole_text, without_brackets
 from promptlint.formats.code.texts import CodeText
 from promptlint.formats.compiled import find_header
 from promptlint.formats.generic.wording import count_words
@@ -16,7 +16,7 @@ from promptlint.lint.linter import Linter
 from promptlint.source.file import Span
 from promptlint.source.files import Files
 from promptlint.syntax import PROGRAM_SUFFIXES, by_suffix
-from promptlint.syntax.code.expressions import Expr, Module, Quoted
+from promptlint.syntax.code.expressions import Expr, Module, Quoted, key_of, keyword
 from promptlint.system import named_paths
 from promptlint.workspace.discovery import File, discover
 
@@ -24,6 +24,8 @@ _ONLY_IN_CODE = ("unfilled-placeholder", "fused-words", "lost-backslash", "stray
 _MIN_WORDS = 2
 _MIN_WORDS_OF_A_PIECE = 5
 _MIN_WORDS_IN_DOUBT = 8
+_MIN_WORDS_OF_A_FIELD = 20
+_SAMPLE_DATA = r"(?i)(?:^|/)(?:seeds?|mock[-_]?data)\.\w++$"
 
 
 class Request(NamedTuple):
@@ -81,7 +83,9 @@ def choose(
             program = _program(files, file)
             for text in texts:
                 whole = whole_text(_counterpart(program, text.string.expr))
-                if whole.kind == "string" and (reason := _why_not_worth_a_file(text)):
+                if file.scanned and re.search(_SAMPLE_DATA, file.path):
+                    left.append(Left(whole.span, "it is sample data. Name its file to move it"))
+                elif whole.kind == "string" and (reason := _why_not_worth_a_file(text)):
                     left.append(Left(whole.span, f"{reason}. Name its line to move it anyway"))
                 else:
                     chosen[whole] = None
@@ -119,12 +123,29 @@ def _why_not_worth_a_file(text: CodeText) -> str | None:
     if is_one_of_joined_lines(text.string.expr):
         return "it is one line of a list that is put together at run time"
     literal = (text.value[a:b] for a, b, piece in text.string.ranges if isinstance(piece, Quoted))
-    outer = text.string.expr.parent
+    words = count_words(" ".join(literal))
+    outer = without_brackets(text.string.expr).parent
+    if words < _MIN_WORDS_OF_A_FIELD and outer and _describes_a_field(outer):
+        return "it describes one field of a schema"
     # A short argument with no role is as often a question for the user.
     is_doubtful = not text.role and outer is not None and outer.kind == "arguments"
-    fewest = _MIN_WORDS_IN_DOUBT if is_doubtful else _MIN_WORDS_OF_A_PIECE if text.is_part else 0
-    is_short = count_words(" ".join(literal)) < max(fewest, _MIN_WORDS)
-    return "it is only a few words" if is_short else None
+    is_piece = text.is_part or any(map(_builds_a_text, text.string.expr.ancestors()))
+    fewest = _MIN_WORDS_IN_DOUBT if is_doubtful else _MIN_WORDS_OF_A_PIECE if is_piece else 0
+    return "it is only a few words" if words < max(fewest, _MIN_WORDS) else None
+
+
+def _describes_a_field(pair: Expr) -> bool:
+    """Whether an entry is the `description` beside a `type` such as `string`."""
+    is_description = pair.kind == "pair" and key_of(pair) == "description"
+    kind = keyword(pair.parent, "type") if is_description and pair.parent else None
+    return kind is not None and kind.name != "function"
+
+
+def _builds_a_text(expr: Expr) -> bool:
+    """Whether an expression is another string, or adds a string to a list, as `append` does."""
+    if expr.kind == "call" and expr.parts[0].name in ("append", "push"):
+        return all(part.bare.kind == "string" for part in expr.parts[1].parts)
+    return expr.kind == "string"
 
 
 def _string_at(program: Module, line: int, texts: list[CodeText]) -> Expr:

@@ -4,10 +4,10 @@ import keyword
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from itertools import chain, count
+from itertools import chain, count, takewhile
 
 from promptlint.codegen.functions import words_of
-from promptlint.formats.code.journeys import route_of
+from promptlint.formats.code.journeys import name_given, route_of
 from promptlint.syntax.code.expressions import Expr, positional
 from promptlint.syntax.code.expressions import keyword as keyword_value
 
@@ -16,7 +16,7 @@ _MAX_WORDS = 5
 _FILLER = frozenset(
     {"prompt", "prompts", "template", "templates", "text", "content", "message", "messages", "msg"}
     | {"str", "string", "self", "this", "lines", "parts", "get", "build", "make", "init", "main"}
-    | {"post", "handler", "index", "route", "page", "src", "app", "lib", "api", "utils", "const"}
+    | {"async", "handler", "index", "route", "page", "src", "app", "lib", "api", "utils", "const"}
     | {"response", "result", "res", "completion", "payload", "body", "data", "run", "call"}
     | {"to"}
 )
@@ -28,6 +28,7 @@ _ROLES = frozenset(
 _VAGUE = frozenset(
     {"create", "generate", "format", "render", "handle", "process", "analyze", "invoke", "send"}
     | {"chat", "test", "custom", "enhanced", "extra", "first", "next", "prefix", "suffix"}
+    | {"loop", "post", "openai", "anthropic", "claude", "gemini", "groq", "ollama"}
 )
 _EMPTY = frozenset(
     {"your", "this", "that", "these", "with", "from", "have", "will", "must", "should", "please"}
@@ -60,18 +61,20 @@ def prompt_names(
 ) -> list[str]:
     """For each prompt, the shortest name that says what it is for and that no other has.
 
-    Prompts with one place, such as the pieces of a variable, differ by their first words.
+    Prompts with one place differ by their keys or variables, or else by their first words.
     """
-    places = [
-        (string.module.source.path, f"{route_of(string)}.{_role_of(string)}") for string in strings
-    ]
+    places = [(string.module.source.path, *_route(string), _role_of(string)) for string in strings]
     choices = {place: _names_of(*place) for place in places}
+    keys = list(map(_key_words, strings))
+    sharing, alike = Counter(places), Counter(zip(places, keys, strict=True))
     wanted = Counter(name for names in choices.values() for name in names)
     given: list[str] = []
     used: set[str] = set()
-    for place, text in zip(places, texts, strict=True):
+    for place, key, text in zip(places, keys, texts, strict=True):
         own = (name for name in choices[place] if wanted[name] == 1 and not is_taken(name))
         base = next(own, choices[place][0])
+        if sharing[place] > 1 and alike[place, key] == 1:
+            base = "_".join([base, *(word for word in key if word not in base)])
         opening = [w for w in words_of(text[:200]) if w.isascii() and w.isalpha() and len(w) > 3]
         opening = [w for w in dict.fromkeys(opening) if w not in _EMPTY and w not in base]
         described = ("_".join([base, *opening[:size]]) for size in (2, 3) if opening)
@@ -86,6 +89,29 @@ def compact(name: str) -> str:
     return "".join(words_of(name))
 
 
+def _route(string: Expr) -> tuple[str, str]:
+    """The names that lead to a string: the outermost, and then the others."""
+    names = (name_given(each) for each in string.ancestors() if each.kind == "call")
+    is_wrapped = any(each.kind == "function" and not each.name for each in string.ancestors())
+    # A function that is passed to a wrapper, as in `const a = wrap(() => …)`, has no name itself.
+    outer = list(filter(None, names))[-1:] if is_wrapped else []
+    first, *rest = dict.fromkeys([*outer, *route_of(string).split(".")])
+    return first, ".".join(rest)
+
+
+def _key_words(string: Expr) -> tuple[str, ...]:
+    """The words of the nearest key or variable that holds a string, or what a call makes of it."""
+    holders = takewhile(lambda each: each.kind != "function", [string, *string.ancestors()])
+    named = (tuple(w for w in _words(name_given(each)) if w not in _FILLER) for each in holders)
+    return next((words for words in named if words and not _ROLES.issuperset(words)), ())[:2]
+
+
+def _words(name: str) -> list[str]:
+    """Without the `for` of `itemsForPrompt`, and without the `POST` that names a web handler."""
+    name = re.sub(r"(?i:_?for_?prompt)$|^POST$", "", name)
+    return words_of(name.replace("OpenAI", "Openai").replace("YouTube", "Youtube"))
+
+
 def _role_of(string: Expr) -> str:
     """The role that is written beside a text, as in `{"role": "user", "content": text}`."""
     outer = next((each for each in string.ancestors() if each.kind not in ("group", "pair")), None)
@@ -93,20 +119,22 @@ def _role_of(string: Expr) -> str:
     return role.name if role and role.kind == "string" and role.name in _ROLES else ""
 
 
-def _names_of(path: str, route: str) -> list[str]:
+def _names_of(path: str, outermost: str, inner: str, role: str) -> list[str]:
     """The names that a place suggests, from the shortest on. Each adds what is around the last."""
     folders = [name for name in re.sub(r"\.\w+$", "", path).split("/") if name[:1] not in "[(."]
     words: list[str] = []
     names: list[list[str]] = []
-    for name in reversed([*folders, *route.split(".")]):
-        new = [word for word in words_of(name) if word not in _FILLER and word not in words]
+    for name in reversed([*folders, outermost, *inner.split("."), role]):
+        new = [word for word in _words(name) if word not in _FILLER and word not in words]
         if names and len(new + words) > _MAX_WORDS:
             break
         words = new + words
         is_telling = any(word.isalpha() and word not in _ROLES for word in words)
         if new and is_telling and words[0].isidentifier():
             names.append(words)
-    names = [each for each in names if each[1:] or _stands_alone(each[0])] or names
+    # One word of a local variable, as in `second_prompt`, means little outside its function.
+    local = set(_words(inner)) - set(_words(outermost))
+    names = [n for n in names if n[1:] or (_stands_alone(n[0]) and n[0] not in local)] or names
     fallback = [word for word in (*words, "prompt") if word.isalpha()]
     return ["_".join(each) for each in names or [fallback]]
 

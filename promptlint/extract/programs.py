@@ -10,7 +10,7 @@ from typing import NamedTuple
 from promptlint.codegen.functions import words_of
 from promptlint.codegen.module import writer_for
 from promptlint.extract import fills
-from promptlint.extract.calls import call_code, is_converted
+from promptlint.extract.calls import call_cut, is_converted
 from promptlint.extract.draft import Draft, LeftError, Site
 from promptlint.extract.imports import Link
 from promptlint.extract.prompt_files import NewPromptFile
@@ -53,8 +53,8 @@ def program_change(program: Module, root: str, link: Link | None, moved: list[Mo
     for each, site in sorted(sites_in(program, moved), key=lambda s: -s[1].expr.level):
         assert link
         function = writer_for(link.path, Header(())).name_of(words_of(each.name))
-        code = call_code(site, f"{link.name}.{function}", each.file.language, code_of)
-        calls.append(Cut(site.expr.start, site.expr.end, code))
+        cut = call_cut(site, f"{link.name}.{function}", each.file.language, code_of)
+        calls.append(cut)
     removals = [cut for each in moved for owner, cut in each.draft.removals if owner is program]
     cuts = [*calls, *fills.removal_cuts(program, removals)]
     cuts = _in_order(cuts, link.statement if link else None)

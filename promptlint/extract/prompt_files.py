@@ -1,5 +1,6 @@
 """Writes a draft as a `text:` prompt file, and proves that the file gives the program's text."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -99,7 +100,20 @@ def _yaml(name: str, language: str, draft: Draft, template: str) -> str:
         line = f"variables: {emit.inline(variables, emit.Conventions())}"
         lines += [line] if len(line) <= _WIDTH else emit.dump({"variables": variables}).splitlines()
     lines += (f"# {comment}" for comment in draft.comments)
-    return "\n".join([*lines, *_text_lines(template), ""])
+    return "\n".join([*lines, *(_folded(language, draft, template) or _text_lines(template)), ""])
+
+
+def _folded(language: str, draft: Draft, template: str) -> list[str]:
+    """A paragraph that its author wrapped over several literals keeps those line breaks."""
+    lines = [""]
+    for before, part in zip(["", *draft.parts], draft.parts, strict=False):
+        if isinstance(before, str) and isinstance(part, str) and re.search(r"\S \Z", lines[-1]):
+            lines[-1:] = [lines[-1] + part] if part[:1].isspace() else [lines[-1][:-1], part]
+        else:
+            lines[-1] += part if isinstance(part, str) else templates.spell(language, part.name)
+    is_plain = all(line and line == line.strip() and line.isprintable() for line in lines)
+    is_wrapped = len(lines) > 1 and len(template) > _WIDTH and " ".join(lines) == template
+    return ["text: >-", *(f"  {line}" for line in lines)] if is_plain and is_wrapped else []
 
 
 def _text_lines(text: str) -> list[str]:

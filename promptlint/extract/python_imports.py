@@ -23,6 +23,7 @@ from promptlint.extract.imports import (
     is_lone_string,
     texts_with,
 )
+from promptlint.formats.compiled import find_header
 from promptlint.source.cuts import Cut
 from promptlint.syntax.code.expressions import Expr, Module
 from promptlint.values.modules import Modules, stem_of
@@ -65,7 +66,8 @@ class _Home:
         """Those that run before any prompt is needed."""
         self._top = next(filter(None, map(self._package_named, self.imports)), None)
         """The outermost package around it, if it imports from that by name."""
-        self._importers = set(self._ways_imported())
+        ways = list(self._ways_imported())
+        self._importers = {root for root, _ in ways}
         self._is_relative = any(each.route[0].startswith(".") for each in self.imports)
         self._is_member = (
             self._is_relative
@@ -75,6 +77,9 @@ class _Home:
             )
         )
         """Whether it is only ever loaded as a part of a package."""
+        if self._importers == {None} and self._is_member and not self._top:
+            tops = {self._package_named_first(other) for _, other in ways}
+            self._top = tops.pop() if len(tops) == 1 else None
 
     def path_of(self, path: str) -> Path:
         relative = os.path.relpath(path, self._files.root).replace(os.sep, "/")
@@ -85,19 +90,22 @@ class _Home:
         in_package = self._top or self._is_member
         folder = (self._top or self._package()) if in_package else self._script_folder()
         if folder and is_loaded_whole(self._files, self.path(folder)) and not self._ships(folder):
-            folder = folder[:-1]
-        elif in_package:
-            return (*folder, _NAME)
+            folder, in_package = folder[:-1], False
         # Two modules of one name, outside any package, would take each other's place.
         paths = {*planned, *self._files.ending_in(f"{_NAME}.py")}
         others = {self.path_of(path)[:-1] for path in paths if path.endswith(f"{_NAME}.py")}
+        if in_package and (folder in others or () not in others or not folder):
+            return (*folder, _NAME)
         if not folder:
             codes = texts_with(self._files, _NAME, (".py",)) if () not in others else []
             is_taken = any(re.search(rf"(?m)^ *+import {_NAME}\b", code) for code in codes)
             return ("root_prompts" if is_taken else _NAME,)
         if not others or (folder in others and () not in others):
             return (*folder, _NAME)
-        return (*folder, re.sub(r"\W|^(?=\d)", "_", f"{folder[-1]}_prompts").lower())
+        stem = re.sub(r"\W|^(?=\d)", "_", folder[-1]).lower()
+        old = self._files.read(self.path((*folder, f"{stem}_prompts.py")))
+        is_taken = old is not None and not find_header(old)
+        return (*folder, f"{stem}_{_NAME}" if is_taken else f"{stem}_prompts")
 
     def names(self, imported: Expr, target: Path) -> bool:
         """Whether an import is of this module."""
@@ -139,8 +147,26 @@ class _Home:
         if last is None:
             is_definition = re.match(_DEFINITION, self._program.root.parts[0].text)
             return at_the_top(self._program, [*lines, *[""] * (2 if is_definition else 1)])
+        later = self._first_sorted_after(lines[0], last) if len(lines) == 1 else None
+        if later:
+            return Cut(later.start, later.start, lines[0] + self._program.source.newline, rank=-1)
         is_grouped = len(lines) == 1 and any(map(self._is_local, imports_in(last)))
         return below(last, lines if is_grouped else ["", *lines])
+
+    def _first_sorted_after(self, line: str, last: Expr) -> Expr | None:
+        """The first of the closing imports from modules within the package that `line` names."""
+        package = re.match(r"from (\.*+)([\w.]*+) ", line)
+        inner = package and rf"from {re.escape(package[1] + (package[2] and package[2] + '.'))}\w"
+        statements, source = self._statements, self._program.source
+        first = None
+        for statement in reversed(statements[: statements.index(last) + 1]):
+            is_below_a_comment = re.search(r"#.*\n\Z", source.text[: statement.start][-200:])
+            if not inner or not re.match(inner, statement.text) or is_below_a_comment:
+                break
+            first = (
+                statement if source.text[statement.start - 1 : statement.start] in "\n" else None
+            )
+        return first
 
     def path(self, names: Path) -> str:
         return self._files.join(self._files.root, *names)
@@ -196,8 +222,16 @@ class _Home:
         package = (*roots[0], _dotted(imported)[1][0]) if len(roots) == 1 else None
         return package if package and _is_within(self._own, package) else None
 
-    def _ways_imported(self) -> Iterator[Path | None]:
-        """For each import of the program, the folder that it starts from, unless it is relative."""
+    def _package_named_first(self, importer: Module) -> Path | None:
+        """The package that a neighbour imports by name, with no need to set the path first."""
+        is_neighbour = self.path_of(importer.source.path)[:-1] == self._folder
+        if not is_neighbour or "sys.path" in importer.code.text:
+            return None
+        imports = (each for part in importer.root.parts for each in imports_in(part))
+        return next(filter(None, map(self._package_named, imports)), None)
+
+    def _ways_imported(self) -> Iterator[tuple[Path | None, Module]]:
+        """Each importer, after the folder that its import starts from, unless it is relative."""
         own = self._folder if self._own[-1] == "__init__" else self._own
         for path, _ in self._modules.mentioning(stem_of(self._program), self._program):
             other, folder = self._modules.load(path), self.path_of(path)[:-1]
@@ -205,11 +239,11 @@ class _Home:
                 level, dotted = _dotted(imported)
                 for names in filter(None, (dotted, dotted[:-1])):
                     if level and (*folder[: len(folder) - level + 1], *names) == own:
-                        yield None
+                        yield None, imported.module
                     elif not level and own[-len(names) :] == names:
                         root = own[: -len(names)]
                         if root == folder or not self._exists((*folder, names[0])):
-                            yield root
+                            yield root, imported.module
 
     def _package(self) -> Path:
         """The package around it that every import of it goes through."""

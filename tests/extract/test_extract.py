@@ -327,3 +327,56 @@ def test_a_value_in_a_field_and_the_same_after_a_plus_stay_apart(project):
     project.write("a.mjs", f"export const prompt = (x) => `{ROLE} ${{x}}` + x;\n")
     extract(project, "a.mjs:1")
     assert '({ x: String(x), x2: "" + x })' in project.read("a.mjs")
+
+
+@pytest.mark.parametrize(
+    ("second", "expected"),
+    [
+        ('f"{x} is the name of the customer, who is in a hurry."', f">-\n  {ROLE}\n  {{x}} is"),
+        ('"" " That is two spaces, which folding would lose."', f"|-\n  {ROLE}  That"),
+        ('"The next line is the last of this prompt.\\nBye."', f"|-\n  {ROLE} The next"),
+    ],
+)
+def test_a_paragraph_stays_wrapped_as_its_author_wrapped_it(project, second, expected):
+    project.write("a.py", f'PROMPT = (\n    "{ROLE} "\n    {second}\n)\n')
+    extract(project, "a.py")
+    assert f"text: {expected}" in project.read("prompts/a.prompt.yaml")
+
+
+def test_a_call_moves_up_beside_its_key(project):
+    project.write("a.mjs", f'export const systemPrompt =\n  "{ROLE}";\n')
+    extract(project, "a.mjs")
+    assert project.read("a.mjs").endswith("systemPrompt = compiledPrompts.aSystem();\n")
+
+
+def test_names_say_where_a_prompt_is_used(project):
+    project.write(
+        "a.mjs",
+        f"""
+        export const summarize = guarded(async () => {{ const prompt = "{ROLE}"; return prompt }})
+        export function review() {{ const secondPrompt = "{ROLE}"; return secondPrompt }}
+        export const TONE_PROMPT = {{ calm: "{ROLE}", loud: "{ROLE}" }}
+        """,
+    )
+    said = extract(project, "a.mjs")
+    for name in ("summarize", "review_second", "tone_calm", "tone_loud"):
+        assert f"prompts/{name}.prompt.yaml" in said
+
+
+def test_fields_and_sample_data_move_only_on_request(project):
+    project.write("seed.mjs", f'export const prompt = "{ROLE}";')
+    project.write(
+        "a.py",
+        f"""
+        from openai import OpenAI
+        city = {{"type": "string", "description": "The name of the city to look up"}}
+        schema = {{"type": "object", "properties": {{"city": city}}}}
+        tool = {{"name": "weather", "description": "{ROLE}", "parameters": schema}}
+        OpenAI().chat.completions.create(tools=[{{"type": "function", "function": tool}}])
+        """,
+    )
+    said = project.run("extract", ".").out
+    assert "a.py:2: left: it describes one field" in said
+    assert "a.py:4: prompts/" in said
+    assert "seed.mjs:1: left: it is sample data" in said
+    assert "The patch moves 2 prompts" in project.run("extract", "a.py:2", "seed.mjs").out

@@ -46,6 +46,28 @@ LAYOUTS = {
         "",
         "from .. import compiled_prompts\n",
     ),
+    "sorted among its package's imports": (
+        {"app/chat.py": "import os\n\nfrom app.bots import *\n" + PYTHON, **PACKAGE},
+        ["-m app.chat"],
+        "",
+        "\nfrom app import compiled_prompts\nfrom app.bots import *\n",
+    ),
+    "imported only by a neighbour": (
+        {
+            "app/bots/texts.py": PYTHON,
+            "app/bots/chat.py": "from . import texts\nfrom app import util",
+            **PACKAGE,
+        },
+        ["-m app.bots.chat"],
+        "",
+        "from app import compiled_prompts\n",
+    ),
+    "the usual names are taken": (
+        {"app/chat.py": MAIN, "app/app_prompts.py": "x = 1", "compiled_prompts.py": "", **PACKAGE},
+        ["app/chat.py", "-m app.chat"],
+        "",
+        "import app_compiled_prompts\n",
+    ),
     "imported from a folder that is no package": (
         {"src/bots/chat.py": PYTHON, "src/__init__.py": "", "src/main.py": "import bots.chat"},
         ["src/main.py"],
