@@ -1,5 +1,6 @@
 import contextlib
 import os
+from unittest import SkipTest, mock
 
 import pytest
 import yaml
@@ -53,7 +54,8 @@ def _links(tmp_path_factory):
     with contextlib.suppress(OSError):
         link.symlink_to("target")
     if not link.is_symlink():
-        os.symlink = lambda *arguments: pytest.skip("this system makes no links")
+        # pytest tries to link to each `tmp_path`. It catches this, but not `pytest.skip`.
+        os.symlink = mock.Mock(side_effect=SkipTest("this system makes no links"))
 
 
 @pytest.fixture
