@@ -95,6 +95,8 @@ class _Search:
         self._staged: dict[str, str] = {}
         self._unnamed: list[str] = []
         """The removed files and the changed links, of which pre-commit names none."""
+        self._cut_off: set[str] = set()
+        """The files that refer through one of those, as through a submodule or a linked folder."""
         self._referring = git.Grep(root, _REFERENCE_WORDS, SUFFIXES, not self._for_hook)
         self._has_references = False
         self._text = cache(lambda name: utf8_of(f"{root}/{name}").decode(errors="replace"))
@@ -104,7 +106,9 @@ class _Search:
         related_to = frozenset(map(shown, (*self._named, *self._unnamed)))
         others = [name for name in names if shown(name) not in besides]
         wanted = wanted_files(self.root, others, self._config) if others else []
-        return [file._replace(related_to=related_to) for file in wanted if file.path not in besides]
+        whole = set(map(shown, self._cut_off))  # No earlier text shows what a folder's loss causes.
+        files = (f if f.path in whole else f._replace(related_to=related_to) for f in wanted)
+        return [file for file in files if file.path not in besides]
 
     def finish(self, taken: Container[str]) -> set[str]:
         """`taken` has the paths of the named files that are worth reading themselves."""
@@ -115,6 +119,8 @@ class _Search:
             if referring:
                 self._staged |= dict.fromkeys(git.unstaged_removals(self.root), git.DELETED)
             self._unnamed = [n for n, s in self._staged.items() if s in (git.DELETED, git.LINK)]
+            ends = {f"{name.rpartition('/')[2]}/" for name in self._unnamed}
+            self._cut_off = {n for n in referring if not ends.isdisjoint(_folders(self._text(n)))}
         found = {name for name in referring if re.search(r"file://\S*\*", self._text(name))}
         changed = {*self._named, *self._unnamed}
         if len(changed) > _MAX_CHANGED:
@@ -209,6 +215,12 @@ class _Search:
                 target = relative_path(os.path.realpath(os.path.join(top, link)), top)
                 links.setdefault(target, []).append(link)
         return links
+
+
+def _folders(text: str) -> list[str]:
+    """The folders that a text's references pass through, each with its `/`."""
+    paths = re.findall(rf"""(?:{_REFERENCE})[\s"':]*+(\S++)""", text)
+    return [folder for path in paths for folder in re.findall(r"[^/]++/", path)]
 
 
 def _governed_by(name: str) -> list[Clue]:

@@ -6,7 +6,7 @@ import pytest
 
 from promptlint.formats.code.libraries import LIBRARIES
 from promptlint.workspace.feeding import keeps_the_libraries, may_feed
-from tests.support import installs
+from tests.support import Project, installs
 
 INCLUDING = "system: !include shared/{}\nmessages: [{{role: user, content: Hi}}]\n"
 DAMAGED = "Answer kindly\u200b.\n"
@@ -294,6 +294,20 @@ def test_a_link_that_now_leads_nowhere_fails_the_hook(including):
     missing = [("a.prompt.yaml", 1, "missing-file")]
     assert including.findings("--hook") == missing  # pre-commit names no link.
     assert including.findings("--only-new", "--base", "HEAD") == missing
+
+
+@pytest.mark.parametrize("kind", ["link", "submodule"])
+def test_removing_the_way_to_an_included_file_fails_the_hook(including, kind):
+    including.write("a.prompt.yaml", INCLUDING.format("lib/voice.md"))
+    if kind == "link":
+        os.symlink(".", "shared/lib")
+    else:
+        Project(including.write("shared/lib/voice.md", "Be kind.").parent).init().commit()
+    including.commit()
+    assert including.findings("--hook") == []
+    including.git("rm", "--cached", "shared/lib")
+    os.rename("shared/lib", "../lib")
+    assert including.findings("--hook") == [("a.prompt.yaml", 1, "missing-file")]
 
 
 TEMPLATE = "You are a clerk. Answer the ticket {{ticket}}{}.\n"
