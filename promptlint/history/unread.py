@@ -4,8 +4,9 @@ import os
 import re
 from collections.abc import Iterator
 
+from promptlint.catalog.vendors import mentions_id
 from promptlint.formats.base import Hints
-from promptlint.formats.generic.wording import wording_score
+from promptlint.formats.generic.wording import asks_a_person, wording_score
 from promptlint.formats.ids import is_test_or_record
 from promptlint.formats.names import is_documentation, path_weight
 from promptlint.formats.registry import reader_for
@@ -16,13 +17,15 @@ from promptlint.workspace.listing import is_vendored
 
 _LEFTOVERS = (".patch", ".diff", ".bak", ".orig", ".rej", ".lock", ".log", ".map", ".snap")
 _NOT_TEXT = (*_LEFTOVERS, ".svg", ".css")
-_STRING = r"""["'`]|<<"""
-# These hold in any language: a prompt's name before a sentence, a system turn, and a persona.
+# These hold in any language: a prompt's name before a sentence, a system turn, a model's
+# setting, and a persona.
 _NAMED = (
-    r"(?i)(?:(?<![a-z])(?:system|user|llm)_?(?:prompt|message|instruction)|\w_?prompt|instructions)"
-    rf"\w*+[^\n\"'`<]{{0,30}}[=:(]\s*+[@$\w#]{{0,3}}(?:{_STRING})++\s*+(?:\S++\s++){{3}}"
-    r"""|role["']?\s*+(?:=>|[:=])\s*+["']system["']"""
+    r"(?i)(?:(?<![a-z])(?:system|user|llm)_?(?:chat)?message|prompt|instruction|preamble)"
+    r"""\w{0,30}+[^\n"'`<]{0,30}[=:(]\s*+[@$\w#]{0,3}(?:["'`]++|<<\S++)\s*+"""
+    r"""((?:[^\s"`]++\s++){3}[^"`]{0,300})"""
 )
+_SYSTEM_TURN = r"""(?i)role["']?\s*+(?:=>|[:=])\s*+["']system["']"""
+_MODEL_SETTING = r"""(?i)model\w{0,20}+[^\n=:(]{0,12}[=:(].{0,80}"""
 _PERSONA = r"You are |You're |你是|あなたは|당신은 |Ты |Du bist |Tu es |Eres |Você é "
 _SURE_WORDING = 2
 
@@ -60,7 +63,11 @@ def _text(data: bytes | None) -> str:
 
 
 def _looks_like_prompt(path: str, text: str) -> bool:
-    if text and (path_weight(path) or re.search(_NAMED, text)):
+    if text and (path_weight(path) or re.search(_SYSTEM_TURN, text)):
+        return True
+    if any(map(mentions_id, re.findall(_MODEL_SETTING, text))):
+        return True
+    if any(wording_score(words) or not asks_a_person(words) for words in re.findall(_NAMED, text)):
         return True
     openings = (match.start() for match in re.finditer(_PERSONA, text))
     return any(wording_score(text[start : start + 300]) >= _SURE_WORDING for start in openings)

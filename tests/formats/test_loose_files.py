@@ -166,6 +166,24 @@ def test_diff_names_only_the_changed_files_that_may_hold_a_prompt(project):
     ).replace("</code>", "`")
 
 
+@pytest.mark.parametrize(
+    ("name", "code", "is_named"),
+    [
+        ("a.rb", "PROMPT = <<~TEXT\n  Sum up the ticket for the team.\nTEXT", True),
+        ("a.cs", 'var m = new SystemChatMessage("Sort the mail into one box.");', True),
+        ("a.vue", "<script>const prompt = `Write a poem about ${x}:`</script>", True),
+        ("a.rs", 'agent.preamble("Tell a joke about bicycles.")', True),
+        ("a.go", 'model := "gpt-4o"', True),
+        ("a.go", 'prompt := "Enter the name of your shop: "', False),
+        ("a.html", '<script>prompt("What is your name, then?")</script>', False),
+    ],
+)
+def test_diff_sees_the_signs_of_a_prompt_in_other_languages(project, name, code, is_named):
+    project.init().commit()
+    project.write(name, code)
+    assert (name in project.run("diff").out) == is_named
+
+
 def test_the_summary_counts_calls_with_no_text_apart(project):
     call = "client.messages.create(model='claude-opus-5-5', max_tokens=9, messages=turns)"
     project.write("a.py", f'SYSTEM_PROMPT = "Be brief."\n{call}')
