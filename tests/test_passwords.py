@@ -210,3 +210,20 @@ def test_the_printed_command_applies_all_of_a_move_or_none(project):
     project.write("b.py", f'llm = build(model="{OLD}", api_key="hunter2")\n')
     partial = project.run(*MOVE, "--patch")
     assert ("git apply" in partial.out, "only a part of the move" in partial.out) == (False, True)
+
+
+@pytest.mark.parametrize("password", ["Zq7hunterXv", "Zq7hunterXv" * 9])
+def test_the_prompt_diff_shows_no_password(project, password):
+    prompt = """
+        system: Query postgres://app:{0}@db/shop {1}. The password is in the vault.
+        mcp_servers: [{{type: url, name: {2}, url: "https://x.test", authorization_token: {0}{1}}}]
+        messages: [{{role: user, content: Hi}}]
+    """
+    project.init().write("a.prompt.yaml", prompt.format(password, "once", "shop"))
+    project.commit()
+    for server in ("shop", "renamed"):
+        project.write("a.prompt.yaml", prompt.format(password, "twice", server))
+        shown = project.run("diff", "HEAD").out
+        assert "[-once.-]{+twice.+} The password is in the vault." in shown
+        assert "authorization_token" in shown
+        assert "hunter" not in shown + project.run("list").out

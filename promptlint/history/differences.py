@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from promptlint.history.snapshot import SentText, Snapshot, pair_calls, same
 from promptlint.history.words import Piece, compare_words, kept_places
-from promptlint.redact import mask
+from promptlint.redact.passwords import mask_prose, mask_setting
 
 _SHORT = 60
 """A parameter's text that is longer than this is compared word by word."""
@@ -45,7 +45,7 @@ def differences(old: Snapshot, new: Snapshot) -> Iterator[Setting | Passage]:
 
 def _variable(sent: Snapshot, name: str) -> str | None:
     if name in sent.defaults:
-        return f"default {_json(sent.defaults[name])}"
+        return f"default {mask_setting(name, _json(sent.defaults[name]))}"
     if name not in sent.variables:
         return None
     return "required" if name in sent.required else "no default"
@@ -61,9 +61,9 @@ def _values(name: str, old: Any, new: Any) -> Iterator[Setting | Passage]:
         for key in before | after:
             yield from _values(f"{name}.{key}", before.get(key), after.get(key))
     elif isinstance(old, str) and isinstance(new, str) and max(len(old), len(new)) > _SHORT:
-        yield _passage(name, old, new)
+        yield _passage(name, mask_setting(name, old), mask_setting(name, new))
     else:
-        yield Setting(name, _shown(old), _shown(new))
+        yield Setting(name, _shown(name, old), _shown(name, new))
 
 
 def _by_name(value: Any) -> dict[str, Any] | None:
@@ -76,14 +76,15 @@ def _by_name(value: Any) -> dict[str, Any] | None:
     return named if len(named) == len(value) else None
 
 
-def _shown(value: Any) -> str | None:
+def _shown(name: str, value: Any) -> str | None:
     if value is None:
         return None
-    return mask(value) if isinstance(value, str) and value.split() == [value] else _json(value)
+    is_one_word = isinstance(value, str) and value.split() == [value]
+    return mask_setting(name, value if is_one_word else _json(value))
 
 
 def _json(value: Any) -> str:
-    return mask(json.dumps(value, ensure_ascii=False, default=str))
+    return json.dumps(value, ensure_ascii=False, default=str)
 
 
 def _passages(old: list[SentText], new: list[SentText]) -> Iterator[Setting | Passage]:
@@ -117,4 +118,4 @@ def _changed_runs(
 
 
 def _passage(label: str, old: str, new: str) -> Passage:
-    return Passage(label, compare_words(mask(old), mask(new)))
+    return Passage(label, compare_words(mask_prose(old), mask_prose(new)))

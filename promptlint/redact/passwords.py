@@ -7,7 +7,7 @@ comments of code, it may also be bare.
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from promptlint.redact.credentials import mask
@@ -100,11 +100,24 @@ _KEYED = r"""(?m)[ \t-]*+["']?([\w.-]++)["']?[ \t]*+(?::(?:\s|$)|=(?!=*+\s*+$))"
 def mask_file(text: str, path: str) -> str:
     """A file's text, as a diff or an excerpt may quote it. Lines and columns do not move."""
     masked = mask(text)
-    if path.lower().endswith(_PROMPT_SUFFIXES):
-        return masked
-    characters = list(masked)
-    for start, end in _passwords(masked, path):
-        characters[start:end] = re.sub(r"[^\r\n]", "*", masked[start:end])
+    is_prompt = path.lower().endswith(_PROMPT_SUFFIXES)
+    return masked if is_prompt else _starred(masked, _passwords(masked, path))
+
+
+def mask_setting(name: str, value: str) -> str:
+    """A parameter's value, which may be a password by its name or hold one."""
+    return mask_file(f"{name}: {value}", "")[len(name) + 2 :]
+
+
+def mask_prose(text: str) -> str:
+    """A prompt's words. A name proves nothing there, so only a URL shows a password."""
+    return _starred(mask(text), _in_urls(text)) if "://" in text else mask(text)
+
+
+def _starred(text: str, ranges: Iterable[_Range]) -> str:
+    characters = list(text)
+    for start, end in ranges:
+        characters[start:end] = re.sub(r"[^\r\n]", "*", text[start:end])
     return "".join(characters)
 
 
@@ -190,8 +203,12 @@ def _passwords(text: str, path: str) -> Iterator[_Range]:
     if path.lower().endswith(".ipynb"):  # Its code is in JSON strings.
         blanks = {'\\"': ' "', "\\\\": "\\\\"}
         text = re.sub(r'\\.|",?', lambda found: blanks.get(found[0], " " * len(found[0])), text)
-    yield from (url.span(1) for url in re.finditer(_IN_URL, text) if not _is_harmless(url[1]))
+    yield from _in_urls(text)
     yield from _in_code(text) if re.search(_CODE_SUFFIX, path) else _in_settings(text)
+
+
+def _in_urls(text: str) -> Iterator[_Range]:
+    return (url.span(1) for url in re.finditer(_IN_URL, text) if not _is_harmless(url[1]))
 
 
 def _in_code(text: str) -> Iterator[_Range]:
