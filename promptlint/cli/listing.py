@@ -33,8 +33,9 @@ def command(
 ) -> int:
     """List the prompts among and under PATHS, with their models and variables.
 
-    Shows which prompts use a model that is retired or about to be. Token counts are estimates,
-    before any variable is filled. --from without --model lists only the prompts on those models.
+    A prompt's row has its line, name, estimated tokens, first words and model. The other calls and
+    model ids follow, with retired models first. --from without --model lists only what is on
+    those models.
 
     \b
     Examples:

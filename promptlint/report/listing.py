@@ -1,4 +1,4 @@
-"""The inventory of prompts: a row for each prompt on each of its models, then the other texts."""
+"""The inventory of prompts: the texts file by file, then the other places that name a model."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -10,11 +10,11 @@ from promptlint.prompt import Prompt, Runtime
 from promptlint.prompt.places import Place, repeats
 from promptlint.prompt.tokens import estimate_tokens
 from promptlint.redact import mask, visible
+from promptlint.redact.passwords import mask_prose
 from promptlint.report.json import dump
 from promptlint.report.plain import count_prompts, table
 from promptlint.rules import Request
 
-_MAX_VARIABLES_SHOWN = 5
 _NAME_WIDTH, _OPENING_WIDTH = 32, 50
 # The status that matters most comes first.
 _URGENCY = ("retired", "deprecated", "unknown", "active")
@@ -64,7 +64,7 @@ def describe(linted: Linted, today: date) -> Iterator[Listed]:
             prompt.runtime,
             Place.of(prompt, linted.loaded.file.path),
             prompt.is_unseen,
-            " ".join(mask(prompt.texts[0].value[:2000]).split()[:20]) if prompt.texts else "",
+            " ".join(mask_prose(prompt.texts[0].value[:2000]).split()[:20]) if prompt.texts else "",
         )
 
 
@@ -123,25 +123,54 @@ def _to_json(prompt: Listed) -> dict[str, Any]:
 def render_table(prompts: list[Listed], encoding: str = "utf-8") -> str:
     if not prompts:
         return "No prompts.\n"
-    texts = [prompt for prompt in prompts if prompt.runtime.loose and not prompt.models]
-    others = [prompt for prompt in prompts if not prompt.runtime.loose or prompt.models]
-    blocks = [_models_table(others, encoding)] if others else []
-    return "\n".join([*blocks, *_texts_by_file(texts, encoding), f"{_summary(prompts)}\n"])
+    readable = (prompt for prompt in prompts if _has_text(prompt))
+    by_file = groupby(readable, lambda prompt: prompt.path)
+    blocks = [_file_block(list(group), encoding) for _, group in by_file]
+    if rest := [prompt for prompt in prompts if not _has_text(prompt)]:
+        blocks.append(f"Other calls and model ids\n{_places_by_model(rest, encoding)}")
+    return "\n".join([*blocks, f"{_summary(prompts)}\n"])
 
 
-def _texts_by_file(texts: list[Listed], encoding: str) -> Iterator[str]:
-    """An application has hundreds of these, so each gets one short line under its file's path."""
-    for path, group in groupby(texts, lambda text: text.path):
-        rows = [
-            [
-                f"{text.line:>5}",
-                _last_names(text.name or "-"),
-                f"~{text.tokens:,}",
-                _clipped(text.opening, _OPENING_WIDTH),
-            ]
-            for text in group
-        ]
-        yield f"{visible(path, encoding)}\n{table(rows, encoding)}"
+def _has_text(prompt: Listed) -> bool:
+    return not (prompt.runtime.by_name or prompt.is_unseen)
+
+
+def _file_block(prompts: list[Listed], encoding: str) -> str:
+    """An application has hundreds of prompts, so each gets one short line for each model."""
+    rows = []
+    for prompt in prompts:
+        name, opening = _last_names(prompt.name or "-"), _clipped(prompt.opening, _OPENING_WIDTH)
+        first, *others = [_with_status(use) for use in prompt.models] or [""]
+        rows.append([f"{prompt.line:>5}", name, f"~{prompt.tokens:,}", opening, first])
+        rows += [["", "", "", "", other] for other in others]
+        if prompt.variables and _is_data(prompt):
+            names = _clipped(f"variables: {', '.join(prompt.variables)}", _OPENING_WIDTH)
+            rows.append(["", "", "", names, ""])
+    kind = f" ({prompts[0].format})" if _is_data(prompts[0]) else ""
+    return f"{visible(prompts[0].path, encoding)}{kind}\n{table(rows, encoding)}"
+
+
+def _is_data(prompt: Listed) -> bool:
+    return not (prompt.runtime.program or prompt.runtime.loose)
+
+
+def _places_by_model(prompts: list[Listed], encoding: str) -> str:
+    """The same few models are named in many places. The most urgent comes first."""
+    unknown = ModelUse("(model not known)", None, None, 0)
+    uses = [(use, prompt) for prompt in prompts for use in prompt.models or [unknown]]
+    uses.sort(key=lambda pair: (_urgency(pair[0]), pair[0] is unknown, _with_status(pair[0])))
+    blocks = []
+    for model, group in groupby(uses, lambda pair: _with_status(pair[0])):
+        rows = [["  ", f"{each.path}:{each.line}", each.name or ""] for _, each in group]
+        blocks.append(f"  {visible(model, encoding)}\n{table(rows, encoding)}")
+    return "".join(blocks)
+
+
+def _with_status(use: ModelUse) -> str:
+    status = [use.status] if use.status else []
+    if use.retirement:
+        status.append(f"{'since' if use.status == 'retired' else 'until'} {use.retirement}")
+    return f"{use.model} ({' '.join(status)})" if status else use.model
 
 
 def _last_names(route: str) -> str:
@@ -153,25 +182,6 @@ def _last_names(route: str) -> str:
 
 def _clipped(text: str, limit: int) -> str:
     return text if len(text) <= limit else f"{text[: limit - 3].rstrip()}..."
-
-
-def _models_table(prompts: list[Listed], encoding: str) -> str:
-    rows = [["PATH", "NAME", "FORMAT", "MODEL", "STATUS", "RETIREMENT", "TOKENS", "VARIABLES"]]
-    for prompt in prompts:
-        # A program or a settings file is about other things too, so its line is shown.
-        in_code = prompt.runtime.program or prompt.runtime.by_name
-        place = f"{prompt.path}:{prompt.line}" if in_code else prompt.path
-        names = prompt.variables[:_MAX_VARIABLES_SHOWN]
-        if rest := len(prompt.variables) - len(names):
-            names.append(f"and {rest} more")
-        for use in prompt.models or [ModelUse("", None, None, prompt.tokens)]:
-            cells = [place, prompt.name, prompt.format, use.model, use.status]
-            cells += [
-                str(use.retirement or ""),
-                f"~{use.tokens:,}" if use.tokens or not in_code else "",
-            ]
-            rows.append([cell or "-" for cell in (*cells, ", ".join(names))])
-    return table(rows, encoding)
 
 
 def _summary(prompts: list[Listed]) -> str:

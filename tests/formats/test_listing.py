@@ -38,12 +38,26 @@ def test_json(project):
 def test_table(project):
     project.write("a.prompt.yaml", TRIAGE)
     project.write("promptfooconfig.yaml", EVAL)
-    lines = project.run("list").out.splitlines()
-    assert " ".join(lines[1].split()) == (
-        "a.prompt.yaml triage messages claude-opus-4-5 deprecated 2027-01-22 ~9 ticket"
-    )
-    assert [line.split()[3] for line in lines[2:4]] == ["anthropic:claude-2.1", "openai:gpt-5.5"]
-    assert lines[-1] == "2 prompts in 2 files; 1 on a retired model; 1 on a deprecated model."
+    project.write(".env.example", "A_MODEL=gpt-5.5\nB_MODEL=claude-2.1\nC_MODEL=gpt-5.5")
+    assert [" ".join(line.split()) for line in project.run("list").out.splitlines()] == [
+        "a.prompt.yaml (messages)",
+        "1 triage ~9 Sort {{ticket}} by how urgent it is. "
+        "claude-opus-4-5 (deprecated until 2027-01-22)",
+        "variables: ticket",
+        "",
+        "promptfooconfig.yaml (promptfoo)",
+        "1 prompts.0 ~3 Hello there anthropic:claude-2.1 (retired since 2025-07-21)",
+        "openai:gpt-5.5 (active)",
+        "",
+        "Other calls and model ids",
+        "claude-2.1 (retired since 2025-07-21)",
+        ".env.example:2 B_MODEL",
+        "gpt-5.5 (active)",
+        ".env.example:1 A_MODEL",
+        ".env.example:3 C_MODEL",
+        "",
+        "2 prompts and 3 model ids in 3 files; 2 on a retired model; 1 on a deprecated model.",
+    ]
 
 
 def test_the_day_and_the_configs_model(project):

@@ -27,8 +27,6 @@ def test_model_ids_are_counted_apart_from_prompts(everything):
     assert "Checked 1 model id in 1 file: " in everything.run("check", ".env.example").out
     listed = everything.run("list").out
     assert listed.endswith("4 prompts and 3 model ids in 7 files; 7 on a retired model.\n")
-    row = next(line for line in listed.splitlines() if line.startswith(".env.example"))
-    assert row.split()[:3] + row.split()[-2:] == [".env.example:1", "MODEL", "model-id", "-", "-"]
 
 
 def test_a_report_replaces_an_older_one_but_no_input(everything):
