@@ -115,8 +115,7 @@ def _says_prompt_or_tool(path: str) -> bool:
 
 def _is_bare_prompt(path: str) -> bool:
     """Whether a file has no suffix, and is in a folder of prompts."""
-    folder, _, name = path.rpartition("/")
-    return folder.endswith("prompts") and "." not in name
+    return "prompts/" in path and "." not in path.rpartition("/")[2]
 
 
 def _may_name_a_text(path: str) -> bool:

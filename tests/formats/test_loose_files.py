@@ -22,6 +22,7 @@ def test_which_files_a_scan_takes(project):
     taken = {
         "app/preprompts/plan": "Think step by step, and list the files to write.",
         "app/prompts/de/kurz.txt": "Fasse dich kurz.",
+        "app/prompts/debug/find_file": "Name the file that holds the fault, and nothing else.",
         "app/prompts/reports/plan.md": "# Plan\n\nWrite a plan for {goal}.",
         "app/prompts/test_writer.txt": "Schreibe Tests.",
         "bot/system_prompt.txt": "Sois bref.",

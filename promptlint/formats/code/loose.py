@@ -212,9 +212,12 @@ def _is_closed_elsewhere(values: Evaluator, text: CodeText) -> bool:
 
 def _tool_docstrings(values: Evaluator, program: Module) -> Iterator[Prompt]:
     """A decorator makes a function's docstring the description of a tool."""
-    pattern = rf"{TOOL_DECORATOR}(?s:(?>.{{0,600}}?\bdef ).{{0,1500}}?):[ \t\r]*+\n\s*+"
-    for match in re.finditer(pattern, program.code.text) if program.dialect.is_python else ():
-        string = program.at(match.end())
+    code, header = program.code.text, r"(?s:(?>.{0,600}?\bdef ).{0,1500}?):[ \t\r]*+\n\s*+"
+    pattern = rf"{TOOL_DECORATOR}(?=({header}))"
+    for match in re.finditer(pattern, code) if program.dialect.is_python else ():
+        if code[code.rfind("\n", 0, match.start()) + 1 : match.start()].strip():
+            continue  # A comment or a docstring speaks of the decorator.
+        string = program.at(match.end(1))
         if string.kind == "string" and _stands_alone(string):
             text = CodeText(values, CodeString(string), "", string, ())
             text.may_be_filled = True

@@ -78,6 +78,7 @@ LOOK_ALIKES = [
     SDK + 'x = Prompt.ask("You are the owner of this folder, are you not")',
     SDK + 'def f(p):\n    logger.info(f"Sending the prompt {p} to the model now")',
     SDK + 'def f():\n    """You are an expert. Answer the question in JSON."""',
+    CHAIN + '# The @tool wrappers.\ndef number(text):\n    """Make a number of the text."""',
     SDK + 'def f():\n    raise ValueError("The system prompt must not be empty")',
     SDK + 'ERROR_EMPTY_PROMPT = "The prompt must not be empty"',
     SDK + 'p.add_argument("--prompt", help="The system prompt to send to the model")',
