@@ -137,7 +137,7 @@ _CODE_SIGNS = (  # The search ends at the first that is found, so the commonest 
     *signs(libraries=True),
     *(b'"role"', b"'role'", b"role:", b"langchain", b"crewai", b"agents", b"mcp"),
     *(b"modelcontextprotocol", b".kickoff", b".invoke(", b".ainvoke(", b"jinja"),
-    *(b"input_schema", b"parameters: {", b"parameters = {"),
+    *(b"input_schema", b"parameters: {", b"parameters = {", b"dspy"),
 )
 _DATA_SIGNS = (*signs(), *_TEXT_SIGNS, b'"system', b"\nsystem", b"backstory")
 _PYTHON_PROJECT = ("*.lock", "requirements*.txt", "pyproject.toml", "Pipfile", ".env*")

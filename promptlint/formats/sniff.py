@@ -39,7 +39,8 @@ MODEL_WORDS = (
     *("llm", "openai", "anthropic", "genai", "groq", "bedrock", "langchain", "langgraph", "crewai"),
     *("autogen", "pydantic_ai", "ai-sdk", "from agents ", 'from "ai"', "from 'ai'", "smolagents"),
     *("modelcontextprotocol", "fastmcp", "mcp.server", "google.adk", "@mastra", "from agno"),
-    *("chat.completions", "chat/completions", "system_prompt", "systemprompt"),
+    *("chat.completions", "chat/completions", "system_prompt", "systemprompt", "dspy"),
+    *(".generate_content(", ".generatecontent("),
 )
 """A program that holds one of these, in any case, has to do with models."""
 _DATA_WORDS = ("prompt", "instruction", "system", "backstory", "persona")

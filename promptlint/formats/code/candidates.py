@@ -61,7 +61,10 @@ _TAKES_A_SCHEMA = (
     ),
     *(r"schem(?<=[ {]schem)(?=a[,\s]\s*+[\w}])", "model_json_(?=schema)"),
 )
-_IN_A_BUILDER = ("prompt", '"role"', "'role'", "role:", "llm", "invoke(", "message(", "instruction")
+_IN_A_BUILDER = (
+    *("prompt", '"role"', "'role'", "role:", "llm", "invoke(", "message(", "instruction"),
+    *("generate_content(", "generatecontent("),
+)
 _HOLDER_WORDS = (
     *("prompt", "instruction", "system", "content", "template", "message", "human", "invoke"),
 )
@@ -74,7 +77,12 @@ _IMPORT = r"import\s++(\([^)]*+|(?:\w++,\s*+)?\{[^}]*+|[^\n]*+)"
 _TEXT_FILE = r"""\.(?:txt|md|j2|jinja2?|hbs|tmpl|tpl)["'`]"""
 _SENTENCE = 7  # In words.
 _LOOK_BACK, _AROUND, _LONG = 100, 1500, 100  # In characters.
-TOOL_DECORATOR = r"@(?:\w++\.)?(?:\w++_)?(?:tool|tool_plain|kernel_function)\b"
+# What stands before a docstring that a library sends: a tool's, or that of a DSPy signature.
+_SENT_DOCSTRINGS = (
+    r"@(?:\w++\.)?(?:\w++_)?(?:tool|tool_plain|kernel_function)\b"
+    r"(?=((?s:(?>.{0,600}?\bdef ).{0,1500}?):[ \t\r]*+\n\s*+))",
+    r"class \w++\((?:dspy\.)?Signature\)(:[ \t\r]*+\n\s*+)",
+)
 
 
 @lru_cache(maxsize=1)
@@ -93,11 +101,24 @@ def speaks_of_models(text: str) -> bool:
 def may_hold_texts(source: Source, path: str) -> bool:
     if path.lower().endswith(".ipynb"):  # Its code is not at hand until it is parsed.
         return speaks_of_models(source.text)
-    is_tool = "@" in source.text and re.search(TOOL_DECORATOR, source.text) is not None
     text = source.text
-    return is_tool or bool(
-        candidate_offsets(text, path) or holder_offsets(text) or schema_offsets(text)
+    return bool(
+        candidate_offsets(text, path)
+        or holder_offsets(text)
+        or schema_offsets(text)
+        or docstring_offsets(text)
     )
+
+
+def docstring_offsets(text: str) -> list[int]:
+    """The place of each docstring that a library gives to a model."""
+    patterns = _SENT_DOCSTRINGS if speaks_of_models(text) else ()
+    return [
+        match.end(1)
+        for pattern in patterns
+        for match in re.finditer(pattern, text)
+        if not text[text.rfind("\n", 0, match.start()) + 1 : match.start()].strip()
+    ]
 
 
 @lru_cache(maxsize=1)
@@ -169,8 +190,10 @@ def _may_go_on(lower: str, start: int, end: int, is_python: bool) -> bool:
     if lower.count(" ", start, end) < _SENTENCE and not re.search(_KEPT, before):
         return False
     first, last = max(0, start - _AROUND), end + _AROUND
-    if is_python:  # Only its own function counts.
-        first = max(first, lower.rfind("def ", first, start))
+    if is_python:  # Only its own function counts, with a decorator such as `@system_prompt`.
+        opening = lower.rfind("def ", first, start)
+        decorator = lower.rfind("@", max(opening - _LOOK_BACK, 0), max(opening, 0))
+        first = max(first, opening if decorator < 0 else decorator)
         last = following if (following := lower.find("def ", end, last)) >= 0 else last
     is_constant = re.search(r"\n(?:(?:export )?const )?\w++ = \(?\s*+\Z", before) is not None
     return is_constant or _is_among(_IN_A_BUILDER, lower, first, last)

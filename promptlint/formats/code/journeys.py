@@ -17,6 +17,7 @@ from promptlint.formats.names import words
 from promptlint.syntax.code.expressions import Expr, key_of, keyword, positional, symbol_of
 from promptlint.syntax.code.strings import CodeString
 from promptlint.values import Evaluator, Step, Use
+from promptlint.values.classes import decorators
 from promptlint.values.flow import ADDING, MERGING
 
 _MAX_USES = 60
@@ -66,7 +67,8 @@ class Journey:
                 self.is_bound, parts_at_home = True, parts
             is_embedded = not is_home and parts > parts_at_home
             if name := given or returned or _name_in_call(use.expr):
-                (self.outer_names if is_embedded else self.names).append(name)
+                marks = _decorators_around(use.expr) if returned else ()
+                (self.outer_names if is_embedded else self.names).extend((name, *marks))
             goal = destination(use.expr, self._near_models)
             if goal and goal.is_model and not self.sent and _carries_text(use):
                 self.sent, self.is_embedded = (goal, use), is_embedded
@@ -214,3 +216,11 @@ def _returned_by(value: Expr) -> str:
     if not outer or not function or outer.kind not in ("return", "function"):
         return ""
     return function.name or name_given(function)
+
+
+def _decorators_around(value: Expr) -> list[str]:
+    """Those that call a function's result a prompt, as `@agent.system_prompt` does."""
+    function = value.scope.function.owner
+    marks = decorators(function) if function else ()
+    names = (mark.partition("(")[0].rpartition(".")[2] for mark in marks)
+    return [name for name in names if classify(name).weight >= LIKELY]

@@ -10,8 +10,8 @@ from itertools import islice
 
 from promptlint.formats.code.candidates import (
     SQL_OR_HTML,
-    TOOL_DECORATOR,
     candidate_offsets,
+    docstring_offsets,
     speaks_of_models,
 )
 from promptlint.formats.code.journeys import Journey, route_of
@@ -36,6 +36,7 @@ RUNTIME = Runtime("string", known=False, program=True, loose=True)
 
 _MAX_USES = 100
 _HALF_A_PARAGRAPH = PARAGRAPH // 2
+_LABELS = r"(?i)(?:^|/)(?:locales?|i18n|l10n)[/.]"
 _FOR_THE_INTERFACE = frozenset(
     {"example", "sample", "suggested", "suggestion", "suggestions", "starter", "quick", "demo"}
     | {"error", "errors", "keywords", "placeholder", "label", "required", "cli", "shell", "repl"}
@@ -66,7 +67,7 @@ def find_texts(
     for (_, route), group in groups.items():
         if taken := judge.pieces_among(group):
             prompts.append(text_prompt((_text(values, each, taken) for each in taken), route))
-    return [*prompts, *(_tool_docstrings(values, program) if near_models else ())]
+    return [*prompts, *_sent_docstrings(values, program)]
 
 
 def _candidates(program: Module, path: str) -> list[Expr]:
@@ -98,6 +99,7 @@ class _Judge:
     def __init__(self, path: str, near_models: bool) -> None:
         self._path_score = path_weight(path)
         self._is_interface = path.endswith("x") or "component" in path.lower()
+        self._holds_labels = not self._path_score and re.search(_LABELS, path) is not None
         self._near_models = near_models
 
     def pieces_among(self, group: list[Journey]) -> list[Journey]:
@@ -119,6 +121,8 @@ class _Judge:
             is_piece = any(step.kind == "part" for step in use.steps)
             # An assistant's turn alone is a greeting or an apology for the user to read.
             return goal.role not in ("assistant", "tool") and (count >= SENTENCE or not is_piece)
+        if self._holds_labels:  # A label is named for its subject, which may be a prompt.
+            return wording_score(value) >= Score.ENOUGH - 1
         name, key = _best_name(journey)
         is_template = key.weight >= LIKELY and has_placeholder(value) and "\n" in value
         fewest = 1 if is_template else 2 if key.weight == SURE else SENTENCE
@@ -210,14 +214,10 @@ def _is_closed_elsewhere(values: Evaluator, text: CodeText) -> bool:
     return any(step.kind == "part" for use in uses for step in use.steps)
 
 
-def _tool_docstrings(values: Evaluator, program: Module) -> Iterator[Prompt]:
-    """A decorator makes a function's docstring the description of a tool."""
-    code, header = program.code.text, r"(?s:(?>.{0,600}?\bdef ).{0,1500}?):[ \t\r]*+\n\s*+"
-    pattern = rf"{TOOL_DECORATOR}(?=({header}))"
-    for match in re.finditer(pattern, code) if program.dialect.is_python else ():
-        if code[code.rfind("\n", 0, match.start()) + 1 : match.start()].strip():
-            continue  # A comment or a docstring speaks of the decorator.
-        string = program.at(match.end(1))
+def _sent_docstrings(values: Evaluator, program: Module) -> Iterator[Prompt]:
+    """The docstrings that a library sends, as it does that of a function which is a tool."""
+    for offset in docstring_offsets(program.code.text) if program.dialect.is_python else ():
+        string = program.at(offset)
         if string.kind == "string" and _stands_alone(string):
             text = CodeText(values, CodeString(string), "", string, ())
             text.may_be_filled = True

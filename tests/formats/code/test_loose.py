@@ -56,6 +56,9 @@ PROMPTS = [
         'class SystemPrompts(Enum):\n  SHORT = "Keep replies under ten words."',
         "SystemPrompts.SHORT",
     ),
+    ('def f(m, t):\n  aviso = "Nunca des precios."\n  m.generate_content([aviso, t])', "f.aviso"),
+    ('import dspy\nclass Tides(dspy.Signature):\n  """Give the tide."""\n  port: str', "Tides"),
+    (SDK + '@agent.system_prompt\ndef tone(c):\n  return f"Be formal with {c.name}."', "tone"),
     ('def f(ai, p):\n  ai.generate("你是一个邮件分析助手。", p)', "f"),
 ]
 SCRIPTS = [
@@ -184,3 +187,9 @@ def test_faults_in_python(code, expected):
 @pytest.mark.parametrize(("code", "expected"), SCRIPT_FAULTS)
 def test_faults_in_typescript(code, expected):
     assert [finding.rule for finding in lint(code, "app.ts")] == expected
+
+
+def test_a_label_is_no_prompt_though_it_is_named_for_one():
+    code = 'const en = { systemPrompt: "System prompt", seed: "You are a helpful assistant." }'
+    assert list(found(code, "locales/en.ts")) == ["en"]
+    assert list(found(code, "en.ts")) == ["en.systemPrompt", "en"]

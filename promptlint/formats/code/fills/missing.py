@@ -29,7 +29,7 @@ def missing_for(values: Evaluator, call: Expr) -> Iterator[MissingTemplate]:
         if place := stored_at(values, value):
             site = call if value.frame else call.module.root
             yield from missing_among(values, [place], site, is_loader)
-        elif is_loader and value.frame and (row := _missing_row(values, value, call)):
+        elif is_loader and (row := _missing_row(values, value, call)):
             yield row
 
 
