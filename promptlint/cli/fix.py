@@ -84,7 +84,7 @@ def command(
         raise click.UsageError("`--diff` prints what `--patch` writes to files. Give one of them.")
     if from_stdin and set(paths) - {"-"}:
         raise click.UsageError("Standard input cannot be fixed together with other paths.")
-    run = Invocation.of(**flags)
+    run = Invocation.of(**flags, unsafe=unsafe)
     run.linter.config.require_target()
     folder = patch_dir or DEFAULT_FOLDER
     if proposal:

@@ -15,10 +15,12 @@ from promptlint.fix.changes import FileChange
 from promptlint.fix.move.plan import MIGRATION
 from promptlint.fix.patches import PatchError, PatchFolder
 from promptlint.fix.run import FixRun
+from promptlint.lint.finding import Finding
 from promptlint.lint.outcome import Outcome
 from promptlint.lint.run import lint_inputs
 from promptlint.redact import mask, visible
 from promptlint.report.plain import plural
+from promptlint.rules import all_rules
 from promptlint.source.write import WriteError
 from promptlint.workspace.git import working_root
 
@@ -142,9 +144,13 @@ class Delivery:
             options = options._replace(colour=options.colour and sys.stderr.isatty())
         outcome = self.run.as_shown(outcome, (skip.finding for skip in self.fixes.skipped()))
         summary = self.fixes.move_summary(self.is_whole) if self.fixes.is_move else None
+        shown = [found for found in outcome.findings if not self._is_beside_the_move(found)]
+        unrelated, outcome = len(outcome.findings) - len(shown), outcome._replace(findings=shown)
         rest = report.render("text", outcome, options)
-        if summary and summary.leaves_live_code and not outcome.findings:
+        if not shown and (unrelated or (summary and summary.leaves_live_code)):
             rest = ""  # It would say "no findings".
+        if unrelated:
+            rest += f"`promptlint check` shows {plural(unrelated, 'finding')} not about models.\n"
         done = [*lines, *self._unused_variables(), *total.splitlines()]
         if not rest:
             done = [line.removesuffix(_CHECK_WOULD_SAY) for line in done]
@@ -152,6 +158,14 @@ class Delivery:
         write(_printable(done, options.encoding) + gap + rest)
         if left := summary and summary.lines(self.run.verbose):
             write(_printable(["", *left] if done or rest else left, options.encoding))
+
+    def _is_beside_the_move(self, finding: Finding) -> bool:
+        """Whether a finding fails nothing, and is not about what `--from` asked for."""
+        config, rule = self.run.linter.config, all_rules().get(finding.rule)
+        if config.old_models is None or self.run.verbose or rule is None:
+            return False
+        fails = config.settings_for(finding.path).fails(finding.severity)
+        return not fails and rule.family not in ("model", "request", "version")
 
     def _unused_variables(self) -> list[str]:
         if not self.changes:

@@ -168,7 +168,7 @@ class _Loop:
     def _repair_syntax(self, state: _State, first: Finding) -> _State | None:
         """Repair a file's syntax errors one after another; None unless it parses in the end."""
         path = first.path
-        if path in self.beyond_repair:
+        if path in self.beyond_repair or path not in state.sources:
             return None
         finding: Finding | None = first
         parsed = 0

@@ -94,6 +94,8 @@ class Hints(NamedTuple):
     """The kinds of file that the config turns off; see `Reader.kind`."""
     files: Files = Files()
     """The way to every other file."""
+    follows_callers: bool = False
+    """Whether to search for the ids that a function's callers pass. Only a move needs them."""
 
     @property
     def claim(self) -> str | None:

@@ -172,6 +172,8 @@ class Call(NamedTuple):
     """The parameters that its library may drop or change when the model would refuse them."""
     options: tuple[Text, ...] = ()
     """Besides `model`: the ids that the program chooses among, or tests before it calls."""
+    sends_any_option: bool = False
+    """Whether it is known that no test of the model keeps one of `options` from the call."""
     is_option: bool = False
     """Whether `model` is one of another call's options, so that only its dates are judged."""
 

@@ -20,7 +20,8 @@ def refused_argument(prompt: Prompt, context: Context) -> Iterator[Problem]:
     """The client library raises an error for this argument, so no request is sent.
 
     It is usually the name that another API has for the same thing. A name that no API is known to
-    have is left alone, since a newer release may take it.
+    have is left alone, since a newer release may take it. In JavaScript and over plain HTTP, the
+    Responses API itself refuses the names of Chat Completions.
 
     File: app.py
 

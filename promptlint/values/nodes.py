@@ -226,7 +226,7 @@ class NodeBuilder:
         node._is_shared = None if place.is_named else False
         if place.is_named:
             node.start_of_flow = place_of(expr) if expr.kind == "arguments" else expr
-            self._trees.modules[expr.module] = None
+        self._trees.modules[expr.module] = None
 
     def _scalar(self, value: Value, place: _Place) -> Scalar:
         node: _String | _Constant

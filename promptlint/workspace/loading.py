@@ -102,6 +102,7 @@ def load_file(
         file.scanned,
         config.get("exclude-kinds", ()),
         files,
+        follows_callers=config.get("unsafe", False),
     )
     try:
         if isinstance(content, SourceError):

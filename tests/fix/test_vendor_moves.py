@@ -78,7 +78,7 @@ def test_what_cannot_be_kept_is_listed_with_the_price(project):
     project.write("a.py", OPENAI + f'{CHAT}(model="gpt-4o-mini", messages=m, stop=["."])')
     out = project.run("fix", "--unsafe", "--model", "gpt-5.6-terra").out
     assert "stop" not in project.read("a.py")
-    assert "so they were removed.\n    a.py:3: stop\n" in out
+    assert "so they are no longer sent.\n    a.py:3: stop\n" in out
     assert "gpt-4o-mini to gpt-5.6-terra: input $0.15 to $" in out
 
 
@@ -200,3 +200,11 @@ def test_naming_the_file_of_an_id_repairs_its_calls_and_moves_no_other_id(projec
     after, _ = moved(project, f"{text}max_tokens=9)", *flags, "config.py")
     assert after == f"{text}max_completion_tokens=9, {OFF})"
     assert project.read("config.py") == 'MODEL = "gpt-6-luna"\n'
+
+
+def test_a_move_only_counts_the_findings_that_are_not_about_models(project):
+    messages = '[{"role": "user", "content": "<rules>Be brief.</rulse>"}]'
+    project.write("a.py", OPENAI + f'{CHAT}(model="gpt-4o", messages={messages})')
+    out = project.run("fix", "--unsafe", *JANUARY).out
+    assert "unbalanced-tag" not in out
+    assert "`promptlint check` shows 1 finding not about models." in out

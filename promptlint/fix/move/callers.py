@@ -1,14 +1,23 @@
-"""What the callers of a function pass to it, where that function sends a moved request."""
+"""What callers and settings give to the code that sends a moved request."""
 
+import os
+import re
 from collections.abc import Iterator
 
 from promptlint.formats.ids import is_id, is_test_or_record
+from promptlint.formats.ids.environment import SETTING_SUFFIXES
 from promptlint.rules import Request
+from promptlint.source.files import Files
+from promptlint.source.tree import Node
+from promptlint.syntax import PROGRAM_SUFFIXES
 from promptlint.syntax.code.expressions import Expr, function_around, key_of, parameters
+from promptlint.syntax.code.strings import CodeString
 from promptlint.values import CodeMapping, Evaluator
 from promptlint.values.flow import Flow
 
 _MAX_CALLERS = 100
+# What stands before a default, as in `getenv("KEY", `, `cfg.get("key", ` and `env.KEY ?? `.
+_KEY_BEFORE = r"""(?:\(\s*+["']([\w.]++)["'](?:,|\) or)|env\.(\w++) *+(?:\?\?|\|\|))\s*+$"""
 
 
 def passed_ids(request: Request) -> Iterator[str]:
@@ -21,6 +30,32 @@ def passed_ids(request: Request) -> Iterator[str]:
             for given in (each.parts[1] if each.kind == "pair" else each for each in entries):
                 strings = (value.string or "" for value in values.alternatives(given))
                 yield from filter(is_id, strings)
+
+
+def is_default(node: Node) -> bool:
+    """Whether an id is the default of a variable, a key, a parameter or a class's field."""
+    expr = node.expr if isinstance(node, CodeString) else None
+    is_fallback = expr and expr.parent and expr.parent.kind in ("fallback", "default")
+    return bool(is_fallback or (expr and expr.scope.kind == "class") or _key_before(node))
+
+
+def _key_before(default: Node) -> str:
+    before = re.search(
+        _KEY_BEFORE, default.source.text[max(default.start - 200, 0) : default.start]
+    )
+    return before[1] or before[2] if before else ""
+
+
+def set_ids(default: Node, files: Files) -> Iterator[tuple[str, str]]:
+    """Each file of settings that sets the key which a default stands in for, with its value."""
+    key = _key_before(default)
+    setting = rf"""(?m)^[ \t"'-]*+{re.escape(key)}["']? *+[:=] *+["']?([\w./:-]++)"""
+    for path in files.mentioning(key, SETTING_SUFFIXES) if key else ():
+        # Many files have a `model`, so that key counts only in one that the code names.
+        is_read = key.lower() != "model" or os.path.basename(path) in default.source.text
+        is_setting = not (path.endswith(PROGRAM_SUFFIXES) or is_test_or_record(path))
+        if is_read and is_setting and (source := files.read(path)):
+            yield from ((path, each) for each in re.findall(setting, source.text))
 
 
 def forwarded_keywords(request: Request) -> Iterator[Expr]:

@@ -34,7 +34,8 @@ _GIVEN = r"""(?:
     | ,\s*+$ | [ ]\}  # JavaScript's `{ model, temperature }`.
     )"""
 _ON_CHAT = r"(?i)chat[./_]?completion"
-_SAMPLING = _Setting("temperature|top[_-]?[pk]", _GIVEN)
+_SAMPLING = _Setting("temperature|top[_-]?p", _GIVEN)
+_TOP_K = _Setting("top[_-]?k", _GIVEN)
 _BUDGET = _Setting("budget_?tokens", _GIVEN)
 _GEMINI_BUDGET = _Setting("thinking_?budget", _GIVEN)
 _FORCED_TOOL = _Setting("tool_?choice", r"""\b.{0,40}?["'](?:any|tool|required)["']""")
@@ -100,6 +101,7 @@ def _refused_by(model: Model) -> set[_Setting]:
     has_no_budget = model.thinking is not None and "enabled" not in model.thinking
     is_refused = {
         _SAMPLING: model.sampling == "none" or (model.sampling == "without-reasoning" and reasons),
+        _TOP_K: model.sampling == "none",
         _BUDGET: has_no_budget,
         _GEMINI_BUDGET: "thinking_budget" in model.refuses,
         _FORCED_TOOL: model.forced_tool is False,

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from promptlint.catalog import Resolved
 from promptlint.catalog.hosts import GATEWAY
+from promptlint.fix.move.callers import set_ids
 from promptlint.formats.ids import is_id, is_test_or_record
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted
@@ -14,7 +15,7 @@ from promptlint.rules import Request
 from promptlint.source.edits import RemoveKey, ReplaceText
 from promptlint.source.file import Source, Span
 from promptlint.source.files import Files
-from promptlint.source.tree import Scalar
+from promptlint.source.tree import Node, Scalar
 from promptlint.syntax import MODULE_SUFFIXES
 from promptlint.workspace.config import Config
 from promptlint.workspace.repository import repository_at
@@ -49,7 +50,21 @@ class Obstacles:
             return f"the name `{name}` stands for this very model. Pick another where it is used"
         if written.prompt.runtime.by_name and (table := self._table_with(text.value)):
             return f"it may be a key of the table in {table}, which says what model it stands for"
+        if reason := self._replaced_by_setting(text.node, moved):
+            return reason
         return _ALIASED if (text.node.source.path, text.node.start) in self._aliased else ""
+
+    def _replaced_by_setting(self, default: Node, moved: Request) -> str:
+        """The calls of a moved id get an effort, which a model that takes its place may refuse."""
+        old, catalog = self._config.old_models, self._config.settings.context.catalog
+        if not (old and moved.model and "none" in (moved.model.effort or ())):
+            return ""
+        for path, written in set_ids(default, self._files):
+            named = catalog.resolve(written)
+            stays = named and named.vendor == moved.vendor and not old.has(named)
+            if stays and named and named.model and named.model.effort == ():
+                return f"{path} sets `{written}` in its place. Add that to `--from`, to move both"
+        return ""
 
     def to_fix(self, finding: Finding) -> str:
         """Why a key must stay, for code that is not followed; empty if it need not."""

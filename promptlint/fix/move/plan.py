@@ -145,7 +145,8 @@ def plan_move(
 def _with_options(step: Step, options: list[Step], settings: Settings) -> Step:
     """A call that chooses among several ids runs on the new model once all of them name it."""
     models = {known_model(option.running()) for option in options}
-    if len(options) < 2 or len(options) != len(step.written.call.options) or len(models) > 1:
+    is_choice = len(options) > 1 or step.written.call.sends_any_option
+    if not is_choice or len(options) != len(step.written.call.options) or len(models) != 1:
         return step
     moved = [option for option in options if known_model(option.origin) not in models]
     target = options[0].running().resolved

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from promptlint.catalog import Model
 from promptlint.catalog.hosts import TITLES
 from promptlint.fix.move import repairs, topics
-from promptlint.fix.move.callers import forwarded_keywords
+from promptlint.fix.move.callers import forwarded_keywords, is_default
 from promptlint.fix.move.plan import Plan, Step, known_model
 from promptlint.fix.move.reasoning import SAMPLING_RULE, starts_to_reason
 from promptlint.fix.move.topics import Reminder, at
@@ -27,12 +27,13 @@ _SMALL_LENGTH = 2048
 _LENGTHS = ("max_tokens", "max_completion_tokens", "max_output_tokens")
 # The releases of OpenAI's SDKs that take `reasoning_effort` in Python, and "none" in TypeScript.
 _FIRST_WITH_EFFORT, _FIRST_TYPES_WITH_NONE = "1.58", "6.9"
-# By runtime and whether it is Python: a library that tells by a model's name what to send, and the
-# release below which it is not known to do that right for the models that reason.
+# By runtime and whether it is Python: the packages that tell by a model's name what to send, and
+# the release below which each is not known to do that right for the models that reason.
 _ADAPTERS = {
-    ("langchain-call", True): ("langchain-openai", "0.3"),
-    ("langchain-call", False): ("@langchain/openai", "1.8"),
-    ("ai-sdk", False): ("@ai-sdk/openai", "4.0"),
+    ("langchain-call", True): {"langchain-openai": "0.3", "langchain": "0.3"},
+    ("langchain-call", False): {"@langchain/openai": "1.8"},
+    ("llama-index", True): {"llama-index-llms-openai": "0.9"},
+    ("ai-sdk", False): {"@ai-sdk/openai": "4.0"},
 }
 
 ModelChange = tuple[Model | None, Model]
@@ -107,7 +108,7 @@ def _left_behind(step: Step, move: Move) -> Iterator[Reminder]:
     if repairs.may_get_new_model(request, move):
         yield at(topics.UNKNOWN_MODEL, _model_span(request))
     elif model and move.old and move.asks_for(request) and not is_movable(request):
-        why = "this API or library" if model.kind == "text" else "a model that is not for text"
+        why = "this API or library" if model.kind == "text" else f"{model.kind} models"
         yield at(topics.NOT_MOVED, _model_span(request), f"a move does not take {why}")
     elif model and step.new_id:
         is_sent = not request.prompt.runtime.by_name
@@ -145,16 +146,14 @@ def _doubts(plan: Plan, step: Step) -> Iterator[Reminder]:
         refused = (*model.refuses, *(SAMPLING if model.sampling == "none" else ()))
         keywords = (each for each in forwarded_keywords(new) if key_of(each) in refused)
         yield from (at(topics.UNSEEN, each.span, key_of(each)) for each in keywords)
-    written = new.call.model and new.call.model.node
-    if (
-        written
-        and written.certainty != "certain"
-        and _written_parameters(old) != _written_parameters(new)
-    ):
+    defaults = [text.node for text in new.call.options if is_default(text.node)]
+    if new.call.model and new.call.model.node.certainty != "certain":
+        defaults = [new.call.model.node]
+    if defaults and _written_parameters(old) != _written_parameters(new):
         if others := plan.other_models(step):
             yield at(topics.OTHER_MODEL, call, f"it may get {others[0]}")
         elif new.call.parameters.keys() - old.call.parameters.keys() - {*_LENGTHS}:
-            yield at(topics.OVERRIDDEN, written.span)  # Once, however many calls it feeds.
+            yield from (at(topics.OVERRIDDEN, each.span) for each in defaults)
 
 
 def _outdated_library(plan: Plan, old: Request, new: Request) -> Iterator[Reminder]:
@@ -172,8 +171,8 @@ def _outdated_library(plan: Plan, old: Request, new: Request) -> Iterator[Remind
             wanted.append((topics.OLD_SDK, "openai", _FIRST_WITH_EFFORT))
     elif runtime == "openai-sdk" and own.path.lower().endswith(("ts", "tsx")):
         wanted.append((topics.OLD_SDK, "openai", _FIRST_TYPES_WITH_NONE))
-    if adapter := _ADAPTERS.get((runtime, program.dialect.is_python)):
-        wanted.append((topics.OLD_LIBRARY, *adapter))
+    adapters = _ADAPTERS.get((runtime, program.dialect.is_python), {})
+    wanted += ((topics.OLD_LIBRARY, *adapter) for adapter in adapters.items())
     for topic, package, release in wanted:
         if (needed := installed.requirement(package)) and needed.reaches(release) is False:
             advice = f"raise `{package}` to {release} or later in {needed.file}"
@@ -203,6 +202,8 @@ def _differences(old: Request, new: Request, model: Model) -> Iterator[Reminder]
     named = old.resolved
     if named and named.platform not in named.maker.confirmed_hosts:
         yield at(topics.PLATFORM, _model_span(new), TITLES.get(named.platform, named.platform))
+    elif new.foreign and new.call.doubt and "AzureOpenAI" in new.prompt.node.source.text:
+        yield at(topics.PLATFORM, _model_span(new), "Azure, if the client is that one")
     if _model_span(new).source.path != new.prompt.node.source.path:
         yield at(topics.SHARED, _model_span(new))
     if new.call.nested:

@@ -40,7 +40,8 @@ class TextFile:
         self.source, self.path, self.text = source, source.path, source.text
         self._files = files
         self.is_prose = re.search(_PROSE, repo_path.lower()) is not None
-        self.is_record = is_test_or_record(repo_path) or repo_path.lower().endswith(_RECORDS)
+        is_test = is_test_or_record(repo_path, self.text, files)
+        self.is_record = is_test or repo_path.lower().endswith(_RECORDS)
 
     def lines(self) -> Iterator[tuple[int, str]]:
         return enumerate(re.split(LINE_END, self.text), 1)

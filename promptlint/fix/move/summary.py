@@ -18,6 +18,7 @@ from promptlint.workspace.discovery import File
 from promptlint.workspace.move import DYNAMIC
 
 _MAX_SHOWN = 5
+_ABOUT_RELEASES = (topics.OLD_SDK, topics.OLD_LIBRARY)
 _ABOUT_OLD_IDS = (topics.NOT_MOVED, topics.MENTION)
 
 
@@ -74,6 +75,10 @@ def summarise(
     reminders = {reminder for review in reviews.values() for reminder in review.reminders}
     if is_whole:
         reminders = {reminder for reminder in reminders if reminder.topic != topics.SHARED}
+    # One release has to be raised once, however many calls need it.
+    releases = sorted((each for each in reminders if each.topic in _ABOUT_RELEASES), reverse=True)
+    first = {each.detail: each for each in releases}
+    reminders = {each for each in reminders if first.get(each.detail, each) == each}
     notices = [*_about_choice(config, left), *sorted(set(_prices(changes)))]
     old, new = set(left), {model for _, model in changes}
     if config.move and config.move.old:

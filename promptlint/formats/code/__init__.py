@@ -53,7 +53,7 @@ def read_file(source: Source, hints: Hints) -> Reading:
         from promptlint.formats.code.compiled_calls import read_compiled
 
         return read_compiled(source, written, hints)
-    if reason := _why_skip(source.text, hints.path):
+    if reason := _why_skip(source.text, hints):
         return Reading(None, [], reason)
     text = source.text
     has_tools = _has_any(_ARRAYS, text) and _has_any(_TOOLS, text)
@@ -114,10 +114,10 @@ def _syntax_of(path: str) -> "CodeSyntax":
     return syntax
 
 
-def _why_skip(text: str, path: str) -> str | None:
-    if is_test_or_record(path):
+def _why_skip(text: str, hints: Hints) -> str | None:
+    if is_test_or_record(hints.path, text, hints.files):
         return "it is a test or a migration"
-    return why_not_written_by_hand(text, path)
+    return why_not_written_by_hand(text, hints.path)
 
 
 def _unread(program: "Program") -> str:

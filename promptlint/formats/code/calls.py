@@ -36,6 +36,7 @@ class CallReader:
         self.model_ids: set[Expr] = set()
         """The strings that were found to be the model of a call."""
         self._installed = Installed(hints.files, program)
+        self._follows_callers = hints.follows_callers
         self._earlier: set[Expr] = set()
         """The calls that make a model for another call, whose prompt stands for both."""
         self._removals: set[Removal] = set()
@@ -64,7 +65,7 @@ class CallReader:
         links = [post.link] if post else links
         if not (links and links[0].library.routes):
             return None
-        sending = Sending(self.values, self._installed, links, post)
+        sending = Sending(self.values, self._installed, links, post, self._follows_callers)
         sent = sending.call(sending.model)
         if post and sent.api == MESSAGES and sent.provider not in ("anthropic", "foundry"):
             return None  # Many other services have a `/v1/messages`.
@@ -100,6 +101,7 @@ class CallReader:
         if library is None:
             return None
         fields = fields_of(self.values, call, library.positional if callee is expr.parts[0] else ())
+        fields.open |= callee is not expr.parts[0] and expr.parts[0].name == "partial"
         if text := fields.entry(library.serialized):
             body = unserialized(self.values, text.value)
             fields.entries[library.serialized] = text._replace(value=body or text.value)
@@ -108,14 +110,15 @@ class CallReader:
 
     def _misuses(self, links: list[Link], sending: Sending, sent: Call) -> list[Misuse]:
         installed, given, model = self._installed, sending.arguments, sending.model
-        found = [each for link in links for each in misuses_of(link, installed, given, model)]
+        to_openai = sent.provider == "openai" and not sent.doubt
+        found = [m for link in links for m in misuses_of(link, installed, given, model, to_openai)]
         for schema in given.strict_schemas(model):
             found += schema_faults(self.values, installed, schema, sent)
         removed = links[-1].library.removed
         is_met = removed and (not removed.argument or given.given(removed.argument))
         if removed and is_met and removed not in self._removals:
             self._removals.add(removed)
-            found += removal_of(links[-1], installed, sent.provider == "openai" and not sent.doubt)
+            found += removal_of(links[-1], installed, to_openai)
         return found
 
     def _prompt(self, links: list[Link], sent: Call) -> Prompt:

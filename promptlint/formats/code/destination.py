@@ -36,6 +36,7 @@ _HEADERS = r"(?:default |extra )?headers"
 _URL_SET_LATER = r"\.base(?:_url|URL)(?<!self.base_url)(?<!this.baseURL)\s*+=(?!=)"
 # A variable that the SDKs read in any case, in a spelling that allows it to be unset.
 _OWN_VARIABLE = r"""^[\w.]*(?:env\.|get(?:env)?\(["'])OPENAI_(?:BASE_URL|API_BASE)(?:["']\))?$"""
+_TAKES_A_KEY = r"(?i)key|^GoogleGenerativeAI "
 _FLAGS = ("vertexai", "enterprise")
 _MAX_CLIENTS = 20
 
@@ -59,7 +60,7 @@ class Destination:
             self._read(node)
         for link in reversed(links):
             self._read(link.fields)
-            if link.library.as_written and not (post or link.call.module.dialect.is_python):
+            if not (post or link.call.module.dialect.is_python):
                 for options in positional(link.call.parts[1])[1:2]:
                     self._read(values.node(options, frame=link.frame))
         for link in links:
@@ -113,7 +114,9 @@ class Destination:
         self.is_whole &= not re.search(_URL_SET_LATER, arguments.module.code.text)
         # Some clients take the key as their first argument, and a wrapper takes a client.
         first = next(iter(positional(arguments)), None)
-        if first is None or "key" not in first.text.lower():
+        if first is None or not re.search(
+            _TAKES_A_KEY, f"{client.expr.parts[0].name} {first.text}"
+        ):
             self.is_whole &= not fields.open
         if first and (path := self._values.origin(first, client.frame).path).endswith("()"):
             self._paths.append(path)

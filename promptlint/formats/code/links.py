@@ -27,8 +27,8 @@ class Link(NamedTuple):
 
 
 def callee_of(call: Expr) -> Expr:
-    """`asyncio.to_thread(client.messages.create, ...)` passes its keywords on."""
-    passed = positional(call.parts[1]) if call.parts[0].name == "to_thread" else []
+    """`to_thread(client.messages.create, ...)` and `partial(...)` pass their keywords on."""
+    passed = positional(call.parts[1]) if call.parts[0].name in ("to_thread", "partial") else []
     return passed[0] if passed else call.parts[0]
 
 

@@ -19,13 +19,16 @@ class _Wrong(NamedTuple):
     description: str
     instead: str
     """What to write in its place; empty if nothing can stand there."""
+    is_sent: bool = True
+    """Whether it is sure to reach the API, if the library passes it on."""
 
 
 def misuses_of(
-    link: Link, installed: Installed, arguments: Arguments, model: str
+    link: Link, installed: Installed, arguments: Arguments, model: str, goes_to_openai: bool
 ) -> Iterator[Misuse]:
     for keys in link.library.keys:
-        if not re.search(f"{keys.callee}$", link.origin.path):
+        is_refused = goes_to_openai or not keys.by_openai
+        if not (is_refused and re.search(f"{keys.callee}$", link.origin.path)):
             continue
         holders = _holders(link.fields, keys.inside)
         wrong = [each for holder in holders for each in _wrong_keys(holder, keys)]
@@ -76,11 +79,12 @@ def _holders(node: Node | None, path: str) -> Iterator[Mapping]:
 def _wrong_keys(holder: Mapping, keys: Keys) -> Iterator[_Wrong]:
     for key, entry in holder.entries.items():
         word = holder.string(key)
-        if is_null(entry.value) and not keys.raises:
+        if is_null(entry.value) and (keys.by_openai or not keys.raises):
             continue
         if key in keys.lacks or (keys.takes and key not in keys.takes):
             instead = keys.lacks.get(key) or near_miss(key, keys.takes) or ""
-            yield _Wrong(entry.key, quote(key), "" if instead in holder.entries else instead)
+            instead = "" if instead in holder.entries else instead
+            yield _Wrong(entry.key, quote(key), instead, entry.value.certainty == "certain")
         elif f"{key}[]" in keys.lacks and items_of(entry.value):
             yield _Wrong(entry.key, f"a list as `{key}`", "")
         elif isinstance(entry.value, Scalar) and f"{key}={word}" in keys.lacks:
@@ -88,10 +92,12 @@ def _wrong_keys(holder: Mapping, keys: Keys) -> Iterator[_Wrong]:
 
 
 def _misuse(package: str, keys: Keys, wrong: _Wrong, is_sure: bool) -> Misuse:
-    node, what, instead = wrong
+    node, what, instead, is_sent = wrong
     subject = f"From version {keys.since} on, `{package}`" if keys.since else f"`{package}`"
     holder = keys.inside.removesuffix(".**").rpartition(".")[2]
     effect = "raises an error for" if keys.raises else "ignores"
+    if keys.by_openai:  # JavaScript leaves out a key whose value turns out to be `undefined`.
+        subject, effect, is_sure = "OpenAI", "refuses", is_sent
     message = f"{subject} {effect} {what} " + (f"in `{holder}`" if holder else "in this call")
     help = f"Write `{instead}`." if instead else keys.help or "Remove it."
     edit = ReplaceText(node, 0, len(node.value), instead) if instead else None

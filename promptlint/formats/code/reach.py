@@ -1,6 +1,6 @@
-"""Works out whether a program keeps a call's model from the call, or expects it to be refused.
+"""Works out which models reach a call, and whether the program expects it to be refused.
 
-This searches the repository for callers, so it is asked only about a call that has an error.
+This searches the repository for callers, so it is asked only in a move, or about a faulty call.
 """
 
 import re
@@ -8,14 +8,17 @@ import re
 from promptlint.formats.ids import is_test_or_record
 from promptlint.source.file import Span
 from promptlint.syntax.code.expressions import Expr, class_of, function_around, key_of
-from promptlint.values import Evaluator, Frame, Value
-from promptlint.values.conditions import Guards, handlers
+from promptlint.syntax.code.strings import CodeString
+from promptlint.values import Computed, Evaluator, Frame, Piece, Value
+from promptlint.values.conditions import Guards, handlers, identity
 from promptlint.values.flow import Flow
 
 # The handlers that catch a refusal: of any error, or of one that the libraries raise for a 400.
 _CATCHES = r"catch\b|except\s*:|except[^:]*(?:BadRequest|API(?:Status)?Error|\bException\b)"
 _MODEL = r"\bmodel\b(?:\s*[=:]\s*([^\s,)}]+))?"
 _MAX_CALLERS = 50
+_DEPTH = 3
+"""Through how many functions an id is followed back."""
 
 
 def models_sent(values: Evaluator, call: Expr, model: Expr, fault: Span) -> list[str] | None:
@@ -30,9 +33,27 @@ def models_sent(values: Evaluator, call: Expr, model: Expr, fault: Span) -> list
             return []
         if usual.choice != "default":
             return None
-        return [
-            values.pick(model, each).string or "" for each in _runs(values, model, usual)
-        ] or None
+        runs = _runs(values, model, usual)
+        return [values.pick(model, each).string or "" for each in runs] or None
+
+
+def ids_passed(values: Evaluator, call: Expr, model: Computed) -> list[CodeString]:
+    """The strings that a computed model may be, if every caller is seen to pass one."""
+    with values.thoroughly():
+        guards, usual = Guards(values, call), values.pick(model.expr, model.frame)
+        if identity(usual) in guards.around | guards.before:
+            return []
+        found = {value.expr: value for value in _strings(values, model.expr, model.frame, _DEPTH)}
+    return [values.string(Piece(v.at_most("one-of"), (), model.expr)) for v in found.values()]
+
+
+def _strings(values: Evaluator, expr: Expr, frame: Frame | None, depth: int) -> list[Value]:
+    if written := [value for value in values.resolve(expr, frame) if value.string]:
+        return written
+    usual = values.pick(expr, frame)
+    runs = _runs(values, usual.expr, usual) if depth and usual.frame is None else []
+    by_run = [_strings(values, usual.expr, run, depth - 1) for run in runs]
+    return [value for each in by_run for value in each] if all(by_run) else []
 
 
 def _runs(values: Evaluator, model: Expr, usual: Value) -> list[Frame]:
@@ -42,12 +63,15 @@ def _runs(values: Evaluator, model: Expr, usual: Value) -> list[Frame]:
         return []
     owners = (class_of(read.parts[0]) for read in usual.reads if read.kind == "member")
     owner = next((each.owner for each in owners if each and each is model.scope.instance), None)
+    is_constructor = function.name in ("__init__", "constructor") and model.scope.instance
+    owner = model.scope.instance.owner if is_constructor and model.scope.instance else owner
     calls, are_all = Flow(values).calls_of(owner or function)
     calls = [each for each in calls if not is_test_or_record(each.module.source.path)]
     if not are_all or len(calls) > _MAX_CALLERS:
         return []
     if owner:
-        return [Frame(function, None, None, None, Value(each)) for each in calls]
+        given = (each.parts[1] if is_constructor else None for each in calls)
+        return [Frame(function, a, None, None, Value(c)) for a, c in zip(given, calls, strict=True)]
     return list(filter(None, map(values.enter, calls)))
 
 

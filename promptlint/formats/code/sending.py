@@ -4,13 +4,14 @@ import re
 from functools import cached_property, partial
 
 from promptlint.catalog.hosts import GATEWAY, MESSAGES, host_of_provider
+from promptlint.catalog.vendors import vendor_called, vendor_of
 from promptlint.formats.calls import SAMPLING
 from promptlint.formats.code.arguments import Arguments
 from promptlint.formats.code.destination import COMPUTED, Destination
 from promptlint.formats.code.http import Post
 from promptlint.formats.code.libraries.rows import NEW_API_VERSION, OLD_API_VERSION, Route
 from promptlint.formats.code.links import Link, first_given
-from promptlint.formats.code.reach import models_sent
+from promptlint.formats.code.reach import ids_passed, models_sent
 from promptlint.formats.code.requirements import Installed
 from promptlint.prompt import Call, SdkVersion, Text
 from promptlint.source.tree import Entry
@@ -19,13 +20,20 @@ from promptlint.syntax.code.strings import CodeString
 from promptlint.values import CodeMapping, Computed, Evaluator, options_of
 from promptlint.values.nodes import site_of
 
+_ONE_VENDOR = ("anthropic", "openai")
+"""The hosts that serve only their own models."""
 _FIRST_WITHOUT_SAMPLING = "1.0"
 """The release of Anthropic's Python SDK from which it raises `TypeError` for sampling."""
 
 
 class Sending:
     def __init__(
-        self, values: Evaluator, installed: Installed, links: list[Link], post: Post | None
+        self,
+        values: Evaluator,
+        installed: Installed,
+        links: list[Link],
+        post: Post | None,
+        follows_callers: bool,
     ) -> None:
         self._installed, self._links, self._post = installed, links, post
         self._library = links[0].library
@@ -36,6 +44,9 @@ class Sending:
         self._model = next((e.value for e in entries if e and not _is_made(e, makers)), None)
         site = site_of(self._model) if self._model else None
         self._models_sent = partial(models_sent, values, links[-1].call, site) if site else None
+        self._passed: list[CodeString] = []
+        if follows_callers and isinstance(self._model, Computed):
+            self._passed = ids_passed(values, links[-1].call, self._model)
 
     @cached_property
     def text(self) -> Text | None:
@@ -60,7 +71,9 @@ class Sending:
         host, doubt = self._host(route)
         if self._default and not self._links[-1].library.messages:
             doubt = doubt or "the code that uses it may still name a model"
-        options = options_of(self._model) if self._model else ()
+        options = self._passed or (options_of(self._model) if self._model else ())
+        if host in _ONE_VENDOR and not doubt:  # The code must keep other vendors' ids from it.
+            options = [o for o in options if vendor_of(o.value) in (None, vendor_called(host))]
         fields = (link.fields for link in self._links if isinstance(link.fields, CodeMapping))
         call = Call(
             self.text,
@@ -70,6 +83,7 @@ class Sending:
             api=route.api,
             doubt=doubt,
             options=tuple(map(Text, options)),
+            sends_any_option=bool(self._passed),
             as_written=self._library.as_written,
             default_model=self._default,
             spellings=self.arguments.spellings(route),

@@ -5,6 +5,7 @@ import re
 from promptlint.catalog.vendors import vendor_of
 from promptlint.formats.names import words
 from promptlint.prompt import Call, Prompt, Runtime, Text
+from promptlint.source.files import Files
 from promptlint.syntax import PROGRAM_SUFFIXES
 
 RUNTIME = Runtime("model-id", known=False, by_name=True)
@@ -16,9 +17,11 @@ _LIST = rf"{_QUOTED_ITEM}(?:[,;]{_QUOTED_ITEM})++|\[{_QUOTED_ITEM}(?:,{_QUOTED_I
 _MODEL_URL = r"https://\S{0,200}?\.googleapis\.com/\S{0,200}?/models/([\w.-]++):[a-z]"
 _TEST = (
     r"(?:^|/)(?:_*(?:tests?|specs?|e2e|cypress|mocks?|fixtures?|testdata|snapshots)_*/"
-    r"|(?:unit|integration|e2e)[-_]tests?/|conftest\.py$|tests?\.py$|test[-_][^/]*$)"
-    r"|[_-]test\.\w+$|\.(?:test|spec|mock|fixture|stories|cy|e2e)s?\.\w+$"
+    r"|(?:unit|integration|e2e)[-_]tests?/|conftest\.py$|tests?\.py$)"
+    r"|\.(?:test|spec|mock|fixture|stories|cy|e2e)s?\.\w+$"
 )
+_NAMED_LIKE_A_TEST = r"(?:^|/)test[-_][^/]*$|[_-]test\.\w+$"
+_TEST_CASE = r"(?m)^[ \t]*+(?:(?:async )?def test_|(?:describe|it|test)[.(])"
 _MIGRATION = r"(?:^|/)(?:migrations|alembic/versions)/"  # What a database's defaults once were.
 # These run for real whatever they are called: a workflow, and a route such as `api/key/test`.
 _LIVE = r"(?:^|/)(?:\.github/workflows/[^/]*|api/.*/route\.[jt]s)$"
@@ -31,16 +34,31 @@ _DATA_WORDS = frozenset(
 )
 
 
-def is_test_or_record(path: str) -> bool:
-    """Whether a path is that of a test, a migration, or the recorded result of a run."""
+def is_test_or_record(path: str, text: str = "", files: Files | None = None) -> bool:
+    """Whether a path is that of a test, a migration, or the recorded result of a run.
+
+    Given its `text` and the `files`, a program such as `visual-test.ts` may prove to be live code.
+    """
     lower = path.lower()
     if re.search(_LIVE, lower):
         return False
     if re.search(_TEST, lower) or re.search(_MIGRATION, lower):
         return True
+    if re.search(_NAMED_LIKE_A_TEST, lower):
+        may_be_live = lower.endswith(PROGRAM_SUFFIXES) and not re.search(_TEST_CASE, text)
+        return not (may_be_live and files and _is_imported(path, files))
     found = (word for part in path.split("/") for word in words(part))
     is_data = not lower.endswith(PROGRAM_SUFFIXES)
     return is_data and ("e2e" in lower or not _DATA_WORDS.isdisjoint(found))
+
+
+def _is_imported(path: str, files: Files) -> bool:
+    """Whether a program that is no test imports a module of this name."""
+    stem = path.rpartition("/")[2].partition(".")[0]
+    name = re.escape(stem)
+    imports = rf"""(?m)^[ \t]*+(?:from|import) [\w.]*\b{name}\b|(?:from |\()["']\S*/{name}[."']"""
+    others = (p for p in files.mentioning(stem, PROGRAM_SUFFIXES) if not is_test_or_record(p))
+    return any(re.search(imports, each.text) for each in filter(None, map(files.read, others)))
 
 
 def is_id(value: str) -> bool:

@@ -16,7 +16,7 @@ from promptlint.source.file import Source
 from promptlint.source.files import Files
 from promptlint.syntax import PROGRAM_SUFFIXES
 
-_SUFFIXES = (
+SETTING_SUFFIXES = (
     *PROGRAM_SUFFIXES,
     *("env", ".envrc", ".vars", "example", "sample", "template", ".dist", ".defaults"),
     *(".local", ".dev", ".development", ".staging", ".prod", ".production", ".docker"),
@@ -84,7 +84,7 @@ def _uses_vertex(files: Files) -> bool:
 
 
 def _has_router(files: Files) -> bool:
-    return any(any(_sources(files, name, _SUFFIXES)) for name in _ROUTERS)
+    return any(any(_sources(files, name, SETTING_SUFFIXES)) for name in _ROUTERS)
 
 
 def _uses_only_azure(files: Files) -> bool:
@@ -105,7 +105,7 @@ def _settings(files: Files, variable: str) -> list[tuple[str, str]]:
         # No list of suffixes covers names such as `.env.ollama`.
         at_root = (files.join(files.root, name) for name in files.glob(files.root, ".env*"))
         env_files = filter(None, (files.read(p) for p in at_root if not is_test_or_record(p)))
-        for source in (*_sources(files, variable, _SUFFIXES), *env_files):
+        for source in (*_sources(files, variable, SETTING_SUFFIXES), *env_files):
             is_program = source.path.endswith(PROGRAM_SUFFIXES)
             start = (_SET_IN_CODE if is_program else _SET_IN_DATA).replace("%s", variable)
             for match in _near(variable, rf"(?:{start})[ \t]*+([^\r\n]*+)", source.text):

@@ -214,7 +214,9 @@ def _level(container: Container) -> Level:
     for item in items_of(node):  # Compose writes `- KEY=value`, and Kubernetes a mapping.
         key, _, value = _text(item).partition("=")
         entries.append((key, value if isinstance(item, Scalar) else item.string("value") or ""))
-    return Level(container.name, settings_in(entries), is_section=True)
+    is_arm_template = host_of_url(node.string("$schema") or "") == "azure"
+    name = "azure" if is_arm_template else container.name
+    return Level(name, settings_in(entries), is_section=True)
 
 
 def _text(node: Node) -> str:

@@ -44,6 +44,7 @@ _MAX_KEYS = 50
 _MAX_INDEX = 3
 _MAX_FOLLOWED = 100
 """How many of a file's ids are followed to their uses."""
+_ENVIRONMENT = r"""(?:(?:os\.)?(?:getenv|environ\.get)\(\s*+["']|process\.env\.)(\w++)"""
 # The keys under which an option, a field or a setting gives its value.
 _VALUE_KEYS = ("default", "defaultValue", "default_value", "value", "initial", "fallback")
 # Functions that give one of their arguments back, as the value or as its default.
@@ -160,6 +161,8 @@ def _name_from(outer: Expr, inner: Expr, value: Expr) -> str | None:
         return key_of(outer) if names_a_model(key_of(outer)) else _default_row_name(outer)
     if outer.kind == "call" and inner is outer.parts[1]:
         return _argument_name(outer, value)
+    if outer.kind == "fallback" and inner is outer.parts[1]:
+        return _variable_read(outer.parts[0])
     if outer.kind == "list":
         return _item_name(outer, inner)
     if outer.kind in ("return", "function"):
@@ -231,6 +234,8 @@ def _argument_name(call: Expr, value: Expr) -> str | None:
         # `getenv("MODELS", "a,b")` and `add_argument("--models", default=[a, b])`.
         if earlier.kind == "string" and names_models(earlier.name):
             return earlier.name
+    if call.parts[0].name in _WRAPPERS and (variable := _variable_read(call)):
+        return variable
     if asks_about(call.parts[0].name):
         return None
     if position is not None and names_a_model(parameter := _parameter_name(call, position)):
@@ -238,6 +243,13 @@ def _argument_name(call: Expr, value: Expr) -> str | None:
     is_row = call.parent is not None and call.parent.kind == "list"
     is_first = position == 0 or not given
     return call.parts[0].name if is_first and _makes_a_model(call) and not is_row else None
+
+
+def _variable_read(expr: Expr) -> str | None:
+    """The environment variable that some code reads. Its default is a setting under any name."""
+    match = re.match(_ENVIRONMENT, expr.text[:200])
+    is_plain = match and not (is_for_reference(match[1]) or "token" in match[1].lower())
+    return match[1] if match and is_plain else None
 
 
 def _position(call: Expr, value: Expr) -> int | None:

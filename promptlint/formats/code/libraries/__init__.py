@@ -23,7 +23,7 @@ PACKAGES = (
 )
 """Matches the start of an import whose name a program may call."""
 METHODS = (
-    r"\b(?:a?create\w*|a?stream|parse|count_?[tT]okens|tool_?[rR]unner|runTools|to_thread|edit"
+    r"\b(?:a?create\w*|a?stream|parse|count_?[tT]okens|tool_?[rR]unner|runTools|to_thread|partial|edit"
     r"|converse\w*|generate\w*|embed_?[cC]ontent|getGenerativeModel|chat|a?invoke\w*|send_?[mM]essage\w*|bind\w*)\b"
 )
 """Matches the last name of every other callee."""

@@ -180,6 +180,9 @@ _INSTRUCTOR = Library(runtime("instructor"), "", _INSTRUCTOR_ROUTES, "anthropic"
 # LlamaIndex drops the temperature that a model refuses.
 
 _LLAMA_INDEX = passes("max_tokens") + passes("temperature", When(model=_TAKES_SAMPLING))
+_LLAMA_INDEX_CHAT = passes("max_tokens temperature", When(not_model=REASONS)) + passes(
+    "max_tokens>max_completion_tokens reasoning_effort", When(model=REASONS)
+)
 
 ROWS = (
     _LITELLM,
@@ -269,7 +272,10 @@ ROWS = (
     Library(
         runtime("llama-index"),
         r"llama_index\.llms\.openai\.OpenAI",
-        (Route(host="openai"),),
+        (
+            Route(when=When(model="-instruct"), host="openai"),
+            Route(CHAT, _LLAMA_INDEX_CHAT, host="openai"),
+        ),
         positional=("model",),
         default_model="gpt-3.5-turbo",
     ),

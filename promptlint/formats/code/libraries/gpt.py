@@ -53,11 +53,14 @@ _NOT_ON_CHAT = lacking(
     "max_output_tokens>max_completion_tokens stop_sequences>stop input>messages"
     " reasoning text instructions system top_k thinking"
 )
-_NOT_ON_RESPONSES = lacking(
+_ONLY_ON_CHAT = lacking(
     "max_tokens>max_output_tokens max_completion_tokens>max_output_tokens messages>input"
-    " system>instructions response_format reasoning_effort stop seed n top_k"
-    " frequency_penalty presence_penalty logit_bias"
+    " response_format reasoning_effort"
 )
+_NOT_ON_RESPONSES = _ONLY_ON_CHAT | lacking(
+    "system>instructions stop seed n top_k frequency_penalty presence_penalty logit_bias"
+)
+_RESPONSES_BODY = _RESPONSES._replace(keys=(Keys(_ONLY_ON_CHAT, raises=True, by_openai=True),))
 
 _OLLAMA_OPTIONS = Keys(
     lacking(
@@ -107,7 +110,7 @@ ROWS = (
     ),
     _CHAT._replace(callee=r"openai\.OpenAIApi\(\)\.createChatCompletion"),
     _RESPONSES._replace(language="python", keys=(Keys(_NOT_ON_RESPONSES, raises=True),)),
-    _RESPONSES,
+    _RESPONSES_BODY,
     _OTHER,
     _OLLAMA._replace(
         language="python",
@@ -118,8 +121,8 @@ ROWS = (
     # These have the methods of OpenAI's SDK, and servers of their own.
     Library(
         runtime("compatible-sdk"),
-        r"(?:groq|together|@?cerebras|fireworks|portkey|zhipuai|huggingface_hub|llama_api_client)"
-        rf"[\w./-]*\(\){_CHAT_METHOD}",
+        r"(?:groq|together|@?cerebras|fireworks|portkey|zhipuai|huggingface_hub|llama_api_client"
+        rf"|g4f)[\w./-]*\(\){_CHAT_METHOD}|g4f\.ChatCompletion\.create\w*",
         (Route(CHAT, host=GATEWAY),),
         messages=("messages",),
         as_written=True,
@@ -131,7 +134,7 @@ LOOKALIKES = (
 )
 ENDPOINTS = (
     _CHAT._replace(runtime=runtime("http"), callee=r"/chat/completions", settings_module=""),
-    _RESPONSES._replace(runtime=runtime("http"), callee=r"/v1/responses", settings_module=""),
+    _RESPONSES_BODY._replace(runtime=runtime("http"), callee=r"/v1/responses", settings_module=""),
     Library(runtime("http"), r"/v1/(?:embeddings|completions|images/\w+|audio/speech)", (Route(),)),
     _OLLAMA._replace(runtime=runtime("http"), callee=r"/api/(?:chat|generate)"),
 )

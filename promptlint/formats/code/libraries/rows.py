@@ -86,6 +86,8 @@ class Keys(NamedTuple):
     """Where this is set, a setting that is not seen may turn the error off."""
     callee: str = ""
     """A pattern for the end of the callee's path, if this is true of only some methods."""
+    by_openai: bool = False
+    """Whether the library passes them on, and it is OpenAI's own server that refuses them."""
 
 
 class Removal(NamedTuple):
