@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 _FENCE = r"(?m)^[ \t]*+(?:[-*] ++|\d++\. ++)?(?P<marks>`{3,}+|~{3,}+)(?P<info>[^`\n]*+)$"
+# An attribute's value is quoted, or bare. In a template or in JSX, a bare one holds code in braces.
+_VALUE = r""""[^"<\n]*+"|'[^'<\n]*+'|(?:\{[^{}<\n]*+\}|[^\s<>"'])++"""
 _TAG = (
     r"<(?P<slash>/?)(?P<name>[^\W\d][\w-]*+(?:[.:][\w-]++)*+)(?:=[^\s<>]++)?"
-    r"""(?:\s++[\w:.-]++=(?:"[^"<\n]*+"|'[^'<\n]*+'|[^\s<>"']++))*+[ \t]*+>"""
+    rf"(?:\s++[\w:.-]++=(?:{_VALUE}))*+[ \t]*+>"
 )
 
 

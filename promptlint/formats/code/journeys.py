@@ -109,17 +109,17 @@ class Journey:
         return not all(self._leaves_as_it_is(goal, use) for goal, use in self.ends)
 
     def _leaves_as_it_is(self, goal: Destination | None, use: Use) -> bool:
-        if goal:
-            return goal.kind != "template"
         call = call_taking(use.expr)
+        names = set(re.findall(r"\{(\w++)", self.string.value))
+        is_given = call and any(_may_give(argument, names) for argument in call.parts[1].parts)
+        if goal:
+            return goal.kind != "template" and not (goal.kind == "model" and is_given)
         if call is None:  # A message that holds it is done with. A text may be used elsewhere.
             return bool(self.sent and use.route)
         is_setting = bool(use.route) and not self.sent  # As in `setup({"user": text})`.
         if is_setting or not call.parts[0].name.lstrip("_")[:1].islower():
             return False  # It may be kept for later, as a class does.
         said = words(f"{callee_of(call)} {key_for(use.expr)} {' '.join(self.names)}")
-        names = set(re.findall(r"\{(\w++)", self.string.value))
-        is_given = any(_may_give(argument, names) for argument in call.parts[1].parts)
         return _FILLING.isdisjoint(said) and not is_given
 
 

@@ -63,14 +63,11 @@ class CodeText(Text):
 
     def has_in_scope(self, name: str) -> bool:
         """Whether this is a variable where the string is written, or where it is sent."""
-        return self.is_visible_from_string(name) or _variable(self.call, name) is not None
+        return self.is_visible_from_string(name) or _is_set_before(self.call, name)
 
     def is_visible_from_string(self, name: str) -> bool:
         """Whether this variable has been set by the time that the string is evaluated."""
-        string = self.string.expr
-        first = _variable(string, name)
-        is_outer = first is not None and first.scope.function is not string.scope.function
-        return first is not None and (is_outer or _set_at(first) <= string.start)
+        return _is_set_before(self.string.expr, name)
 
     def leaves_unused(self, name: str) -> bool:
         """Whether this is a variable of the string's own function that nothing reads."""
@@ -106,17 +103,16 @@ def statement_of(expr: Expr) -> Expr:
     return expr
 
 
-def _variable(place: Expr, name: str) -> Expr | None:
-    """Where a variable is first set. A function, a class or an import is no value for a text."""
+def _is_set_before(place: Expr, name: str) -> bool:
+    """Whether a variable has a value there. A function, a class or an import is none for a text."""
     symbol = place.scope.lookup(name)
     first = symbol.targets[0] if symbol and symbol.targets else None
     if first is None or (first.parent and first.parent.name == name):
-        return None
-    return None if first.assigned and first.assigned.kind in ("import", "function") else first
-
-
-def _set_at(target: Expr) -> int:
-    return target.assigned.end if target.assigned else target.end
+        return False
+    if first.assigned and first.assigned.kind in ("import", "function"):
+        return False
+    is_outer = first.scope.function is not place.scope.function
+    return is_outer or (first.assigned or first).end <= place.start
 
 
 def collect_texts(values: Evaluator, prompt: Prompt, call: Expr) -> None:

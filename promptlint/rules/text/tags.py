@@ -209,7 +209,8 @@ def _encloses(start: _TagInText, end: _TagInText) -> bool:
 
 
 def _lacks_slash(start: _TagInText, end: _TagInText) -> bool:
-    if start.text is not end.text:
+    has_attributes = "=" in end.text.value[end.tag.start : end.tag.end]
+    if start.text is not end.text or has_attributes:
         return False
     return end.before[-1].endswith("}") or (
         end.wraps and not _is_blank_to_fill(start) and not end.after[0]
