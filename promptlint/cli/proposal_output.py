@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain, repeat
-from typing import Self
+from typing import Self, get_args
 
 import click
 
@@ -27,13 +27,6 @@ _MOST_WITHOUT_ASKING = 20
 # After this many seconds, a log gets its first line of progress.
 _SLOW = 5.0
 _EXIT_CODES: dict[Status, int] = {"refused": 1, "rejected": 1, "failed": COULD_NOT_RUN}
-_WORDS: dict[Status, str] = {
-    "unchanged": "unchanged",
-    "skipped": "skipped",
-    "refused": "refused",
-    "rejected": "answer rejected",
-    "failed": "failed",
-}
 
 
 class Progress:
@@ -184,7 +177,7 @@ class ProposalPrinter:
                 where = (
                     places[0] if len(places) == 1 else f"{job.file.path} ({len(places)} prompts)"
                 )
-                notice(f"{where}: {_WORDS[status]}: {reason}")
+                notice(f"{where}: {'answer ' * (status == 'rejected')}{status}: {reason}")
 
     def _print_patch(self, job: Job) -> None:
         if job.error:
@@ -208,7 +201,7 @@ class ProposalPrinter:
             return
         count = len(self._patched)
         made = plural(count, "patch") if count else "No patch"
-        rest = ", ".join(f"{self._statuses[s]:,} {s}" for s in _WORDS if self._statuses[s])
+        rest = ", ".join(f"{n:,} {s}" for s in get_args(Status) if (n := self._statuses[s]))
         notice(f"{made}. Prompts without one: {rest}." if rest else f"{made}.")
         if (
             not (self._backend or count or self._run.options.variables)

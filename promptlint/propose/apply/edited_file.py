@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 from promptlint.lint.finding import Finding
@@ -28,21 +28,17 @@ class EditedFile:
 
     def edited(self, edits: Iterable[Edit]) -> "EditedFile":
         """Raises `RejectedError` unless the result parses and holds the same prompts."""
-        try:
-            source = apply_edits(self.document, edits).document.source
-        except EditError as error:
-            raise RejectedError(f"it cannot be written into the file: {error}.") from None
-        return self._with(source)
+        return self._with(lambda: apply_edits(self.document, edits).document.source)
 
     def spliced(self, splices: Iterable[Edit]) -> "EditedFile":
         """Replace the file's characters directly. The caller must verify the result."""
+        return self._with(lambda: repair(self.document.source, splices))
+
+    def _with(self, write: Callable[[], Source]) -> "EditedFile":
         try:
-            source = repair(self.document.source, splices)
+            source = write()
         except EditError as error:
             raise RejectedError(f"it cannot be written into the file: {error}.") from None
-        return self._with(source)
-
-    def _with(self, source: Source) -> "EditedFile":
         linted = self.linter.lint(self.linted.loaded.file, source)
         if _outline(linted) != _outline(self.linted):
             raise RejectedError("the file would no longer be read as the same prompts.")

@@ -136,17 +136,13 @@ def _places(draft: Draft, text: str) -> tuple[PartRange, ...]:
 
 def _nearest(text: str, drafts: Sequence[Draft]) -> str | None:
     """The most similar run of about as many words."""
-    size, runs, compared = len(text.split()), dict[str, str](), 0
-    for part in (part for draft in drafts for part in draft.parts if not part.locked):
-        words = part.text.split()
-        for start in range(len(words)):
-            for length in range(max(1, size - 1), size + 2):
-                run = re.sub(
-                    r"^[\"'(]+|[\"').,:;!?]+$", "", " ".join(words[start : start + length])
-                )
-                runs.setdefault(run.casefold(), run)
-                compared += len(run)
-            if compared > _MOST_COMPARED:
-                break
+    size = len(text.split())
+    found = (
+        " ".join(words[start : start + length]).lstrip("\"'(").rstrip("\"').,:;!?")
+        for words in (p.text.split() for draft in drafts for p in draft.parts if not p.locked)
+        for start in range(len(words))
+        for length in range(max(1, size - 1), size + 2)
+    )
+    runs = {run.casefold(): run for run in islice(found, _MOST_COMPARED // len(text))}
     matches = get_close_matches(text.casefold(), runs, n=1, cutoff=0.4)
     return runs[matches[0]] if matches else None
