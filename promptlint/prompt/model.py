@@ -174,6 +174,8 @@ class Call(NamedTuple):
     """Besides `model`: the ids that the program chooses among, or tests before it calls."""
     sends_any_option: bool = False
     """Whether it is known that no test of the model keeps one of `options` from the call."""
+    maker: Node | None = None
+    """The arguments of a function's call that makes its model, and may make it for others too."""
     is_option: bool = False
     """Whether `model` is one of another call's options, so that only its dates are judged."""
 

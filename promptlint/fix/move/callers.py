@@ -21,15 +21,16 @@ _KEY_BEFORE = r"""(?:\(\s*+["']([\w.]++)["'](?:,|\) or)|env\.(\w++) *+(?:\?\?|\|
 
 
 def passed_ids(request: Request) -> Iterator[str]:
-    """The ids that are given to the function, or to its class when an instance is made."""
+    """The models that are given to the function, or to its class when an instance is made."""
     if found := _sender(request):
         values, function = found
         owner = function.scope.instance and function.scope.instance.owner
         for argument in (a for each in (function, owner) if each for a in _arguments(values, each)):
             entries = argument.parts if argument.kind == "mapping" else [argument]
-            for given in (each.parts[1] if each.kind == "pair" else each for each in entries):
-                strings = (value.string or "" for value in values.alternatives(given))
-                yield from filter(is_id, strings)
+            for entry in entries:
+                given = values.alternatives(entry.parts[1] if entry.kind == "pair" else entry)
+                strings = filter(None, (value.string for value in given))
+                yield from (each for each in strings if key_of(entry) == "model" or is_id(each))
 
 
 def is_default(node: Node) -> bool:
@@ -68,12 +69,15 @@ def forwarded_keywords(request: Request) -> Iterator[Expr]:
 
 
 def _sender(request: Request) -> tuple[Evaluator, Expr] | None:
-    node, call = request.prompt.node, request.prompt.node.sent_at
+    node = request.call.maker or request.prompt.node
+    call = node.sent_at
     if not (call and isinstance(node, CodeMapping) and isinstance(node.values, Evaluator)):
         return None
-    is_notebook = call.source.path.lower().endswith(".ipynb")  # Its offsets are not the code's.
-    function = None if is_notebook else function_around(node.values.program.at(call.start))
-    return (node.values, function) if function else None
+    values, path = node.values, call.source.path
+    module = next((m for m in values.other_modules if m.source.path == path), values.program)
+    is_notebook = path.lower().endswith(".ipynb")  # Its offsets are not the code's.
+    function = None if is_notebook else function_around(module.at(call.start))
+    return (values, function) if function else None
 
 
 def _arguments(values: Evaluator, callee: Expr) -> Iterator[Expr]:

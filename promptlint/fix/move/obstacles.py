@@ -46,6 +46,8 @@ class Obstacles:
             return _OWN_NAME
         if text is None:
             return "" if written.call.adding("model", "") else _NO_MODEL
+        if self._config.excludes(text.node.source.path):
+            return "the config's `exclude` matches this file. Change it by hand"
         if name := _version_name(text.span(), named.name):
             return f"the name `{name}` stands for this very model. Pick another where it is used"
         if written.prompt.runtime.by_name and (table := self._table_with(text.value)):

@@ -98,10 +98,12 @@ class Plan(NamedTuple):
             if other.call.model and not other.prompt.runtime.known
             if is_default or call.start <= other.call.model.node.start < call.end
         ]
-        if node.certainty != "certain":
-            named = map(self.linter.config.settings.context.catalog.resolve, passed_ids(request))
-            models += (each.model for each in named if each and not self._is_moved(each))
-        return sorted({m.id for m in models if m and m.id != own.id and m.kind == "text"})
+        may_differ = node.certainty != "certain" or request.call.maker is not None
+        resolve = self.linter.config.settings.context.catalog.resolve
+        passed = {each: resolve(each) for each in (passed_ids(request) if may_differ else ())}
+        models += (each.model for each in passed.values() if each and not self._is_moved(each))
+        known = {m.id for m in models if m and m.id != own.id and m.kind == "text"}
+        return sorted(known | {written for written, named in passed.items() if named is None})
 
     def _is_moved(self, named: Resolved) -> bool:
         """Whether the run takes an id to a new model, in whichever file it is."""

@@ -30,7 +30,7 @@ _FIRST_WITH_EFFORT, _FIRST_TYPES_WITH_NONE = "1.58", "6.9"
 # By runtime and whether it is Python: the packages that tell by a model's name what to send, and
 # the release below which each is not known to do that right for the models that reason.
 _ADAPTERS = {
-    ("langchain-call", True): {"langchain-openai": "0.3", "langchain": "0.3"},
+    ("langchain-call", True): {"langchain-openai": "0.3", "langchain": "0.1"},
     ("langchain-call", False): {"@langchain/openai": "1.8"},
     ("llama-index", True): {"llama-index-llms-openai": "0.9"},
     ("ai-sdk", False): {"@ai-sdk/openai": "4.0"},
@@ -149,7 +149,7 @@ def _doubts(plan: Plan, step: Step) -> Iterator[Reminder]:
     defaults = [text.node for text in new.call.options if is_default(text.node)]
     if new.call.model and new.call.model.node.certainty != "certain":
         defaults = [new.call.model.node]
-    if defaults and _written_parameters(old) != _written_parameters(new):
+    if (defaults or new.call.maker) and _written_parameters(old) != _written_parameters(new):
         if others := plan.other_models(step):
             yield at(topics.OTHER_MODEL, call, f"it may get {others[0]}")
         elif new.call.parameters.keys() - old.call.parameters.keys() - {*_LENGTHS}:

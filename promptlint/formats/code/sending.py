@@ -3,7 +3,7 @@
 import re
 from functools import cached_property, partial
 
-from promptlint.catalog.hosts import GATEWAY, MESSAGES, host_of_provider
+from promptlint.catalog.hosts import GATEWAY, GOOGLE, MESSAGES, host_of_provider
 from promptlint.catalog.vendors import vendor_called, vendor_of
 from promptlint.formats.calls import SAMPLING
 from promptlint.formats.code.arguments import Arguments
@@ -13,6 +13,7 @@ from promptlint.formats.code.libraries.rows import NEW_API_VERSION, OLD_API_VERS
 from promptlint.formats.code.links import Link, first_given
 from promptlint.formats.code.reach import ids_passed, models_sent
 from promptlint.formats.code.requirements import Installed
+from promptlint.formats.ids.hosts import host_around
 from promptlint.prompt import Call, SdkVersion, Text
 from promptlint.source.tree import Entry
 from promptlint.syntax.code.expressions import Expr
@@ -20,7 +21,7 @@ from promptlint.syntax.code.strings import CodeString
 from promptlint.values import CodeMapping, Computed, Evaluator, options_of
 from promptlint.values.nodes import site_of
 
-_ONE_VENDOR = ("anthropic", "openai")
+_ONE_VENDOR = ("anthropic", "openai", "gemini", GOOGLE)
 """The hosts that serve only their own models."""
 _FIRST_WITHOUT_SAMPLING = "1.0"
 """The release of Anthropic's Python SDK from which it raises `TypeError` for sampling."""
@@ -45,7 +46,8 @@ class Sending:
         site = site_of(self._model) if self._model else None
         self._models_sent = partial(models_sent, values, links[-1].call, site) if site else None
         self._passed: list[CodeString] = []
-        if follows_callers and isinstance(self._model, Computed):
+        # A caller may also pass the client, and with it another host.
+        if follows_callers and isinstance(self._model, Computed) and not self._library.is_lookalike:
             self._passed = ids_passed(values, links[-1].call, self._model)
 
     @cached_property
@@ -71,7 +73,9 @@ class Sending:
         host, doubt = self._host(route)
         if self._default and not self._links[-1].library.messages:
             doubt = doubt or "the code that uses it may still name a model"
-        options = self._passed or (options_of(self._model) if self._model else ())
+        # Code that chooses among providers may seem to pass one id to all of them.
+        passed = self._passed if host in ("", "litellm", *_ONE_VENDOR) else []
+        options = passed or (options_of(self._model) if self._model else ())
         if host in _ONE_VENDOR and not doubt:  # The code must keep other vendors' ids from it.
             options = [o for o in options if vendor_of(o.value) in (None, vendor_called(host))]
         fields = (link.fields for link in self._links if isinstance(link.fields, CodeMapping))
@@ -83,7 +87,8 @@ class Sending:
             api=route.api,
             doubt=doubt,
             options=tuple(map(Text, options)),
-            sends_any_option=bool(self._passed),
+            sends_any_option=bool(passed),
+            maker=self._links[0].fields if self._links[0].frame else None,
             as_written=self._library.as_written,
             default_model=self._default,
             spellings=self.arguments.spellings(route),
@@ -108,7 +113,10 @@ class Sending:
         if host:
             return GATEWAY if host == COMPUTED else host, ""
         if self._library.is_lookalike and route.host != "bedrock":
-            return route.host, "its client is made elsewhere"
+            # The name of the id's variable, such as `AZURE_DEPLOYMENT`, may show the host.
+            name = self._model.reference.text if self._model and self._model.reference else ""
+            named = host_around(self.model, name, []) if route.api != MESSAGES else ""
+            return named or route.host, "its client is made elsewhere"
         is_whole = self._destination.is_whole
         return route.host, "" if is_whole else "its client may be given another address"
 

@@ -63,7 +63,7 @@ def _with_host(prompt: Prompt, call: Call, files: Files) -> Call:
         return call._replace(provider="vertex", doubt=doubt)
     if found.platform not in (found.maker.home, GOOGLE):
         return call
-    if not prompt.runtime.known and not call.provider and found.vendor == "openai":
+    if (call.doubt or not prompt.runtime.known) and not call.provider and found.vendor == "openai":
         if found.prefix == "openai/" and not _has_router(files):
             return call._replace(provider=GATEWAY)
         if not found.prefix and _uses_only_azure(files):

@@ -3,16 +3,18 @@
 import re
 from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from promptlint.catalog.hosts import GATEWAY, RESELLERS, host_of_provider, host_of_url
 from promptlint.catalog.vendor import Vendor
 from promptlint.catalog.vendors import ANTHROPIC, vendor_called, vendor_of
 from promptlint.formats.calls import RUN_TIME
-from promptlint.formats.generic.candidates import Container
 from promptlint.formats.ids import is_id
 from promptlint.formats.names import words
 from promptlint.source.tree import Mapping, Node, Scalar, entries_of, items_of
+
+if TYPE_CHECKING:  # That package imports this module.
+    from promptlint.formats.generic.candidates import Container
 
 # Words in a name that show a host wherever they stand, even joined to others.
 _IN_NAMES = {
@@ -175,12 +177,12 @@ def _implied(settings: list[Setting], vendor: Vendor) -> str:
 class Providers:
     """The hosts in one document. It looks through each mapping once, however many ids it has."""
 
-    def __init__(self, mappings: Sequence[Container] = ()) -> None:
+    def __init__(self, mappings: Sequence["Container"] = ()) -> None:
         """A host that one of `mappings` states holds for an id that has none nearer."""
         self._mappings = mappings
         self._level = cache(_level)
 
-    def of(self, container: Container, model: str, name: str | None = None) -> str:
+    def of(self, container: "Container", model: str, name: str | None = None) -> str:
         # Without a version, `claude-fast` is the team's or a gateway's own name for a model.
         if model and not any(map(str.isdigit, model)) and not is_id(model):
             return RUN_TIME
@@ -197,13 +199,13 @@ class Providers:
         return "" if ANTHROPIC in stated else min(stated & set(RESELLERS), default="")
 
 
-def _is_variable_or_list(container: Container) -> bool:
+def _is_variable_or_list(container: "Container") -> bool:
     """Whether the id's neighbours are one level up, as in a list of `{name: MODEL, value: id}`."""
     node = container.node
     return not isinstance(node, Mapping) or node.entries.keys() == {"name", "value"}
 
 
-def _level(container: Container) -> Level:
+def _level(container: "Container") -> Level:
     node = container.node
     inner = (value for key, (_, value) in entries_of(node).items() if configures_client(key))
     entries = [
