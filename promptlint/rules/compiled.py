@@ -80,15 +80,19 @@ def _differences(module: CompiledModule) -> Iterator[Problem]:
         reason, _, help = str(error).partition(". ")
         yield Problem(title, f"This module can no longer be compiled: {reason}", help)
         return
-    if source.text[end:].replace("\r\n", "\n") == code:
+    has_conflict = "\n<<<<<<<" in module.span.text
+    if source.text[end:].replace("\r\n", "\n") == code and not has_conflict:
         return
-    present = checksum(source.path, source.text[end:])
-    if present == checksum(source.path, code):
+    present, wanted = checksum(source.path, source.text[end:]), checksum(source.path, code)
+    if present == wanted and not has_conflict:
         return
     whole = Span(source, 0, len(source.text))
-    is_untouched = present == module.header.checksum
+    is_untouched = present in (module.header.checksum, wanted)
     fix = Fix((Splice(whole, module_of(source, module.header, code).text),), safe=is_untouched)
-    if is_untouched:
+    if has_conflict:
+        help = f"Run `promptlint fix{'' if is_untouched else ' --unsafe'}` to write it again."
+        yield Problem(title, "This module has a merge conflict", help, fix)
+    elif is_untouched:
         message = "This module is not what its prompt files give now"
         yield Problem(title, message, "Run `promptlint fix` to write it again.", fix)
     else:

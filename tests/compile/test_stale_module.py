@@ -1,5 +1,7 @@
 """`stale-module`, and how the other commands treat a compiled module."""
 
+from contextlib import suppress
+
 import pytest
 
 GREET = """\
@@ -111,3 +113,21 @@ def test_list_diff_and_moves_see_only_the_prompt_files(project, module, flags):
     assert '"claude-sonnet-4-6"' in project.read(module)
     assert stale(project) == []
     assert module not in project.run("diff").out
+
+
+@pytest.mark.parametrize("style", ["merge", "diff3"])
+def test_fix_resolves_the_conflict_of_two_branches(project, module, style):
+    project.git("checkout", "-qb", "one")
+    project.git("branch", "other")
+    for branch in ("other", "one"):
+        project.git("checkout", "-q", branch)
+        project.write(f"prompts/{branch}.prompt.yaml", GREET.replace("greet", branch))
+        project.run("compile", "prompts", "-o", module)
+        project.commit()
+    with suppress(AssertionError):  # git exits with 1.
+        project.git("-c", f"merge.conflictStyle={style}", "merge", "other")
+    assert "<<<<<<<" in project.read(module)
+    assert project.run("fix", "--unsafe", "--select", "stale-module").code == 0
+    assert "<<<<<<<" not in project.read(module)
+    assert project.read(module).count(" source: ") == 3
+    assert stale(project) == []
