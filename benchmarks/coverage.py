@@ -8,6 +8,7 @@ import csv
 import json
 import random
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -17,6 +18,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import click
+
+from benchmarks.inputs import commit_all
 
 _PROGRAMS = (".py", ".ts", ".tsx", ".js", ".jsx", ".mjs", ".cjs", ".mts", ".cts")
 _LITERAL = (
@@ -86,8 +89,9 @@ def _promptlint(folder: Path, *arguments: str) -> str:
 
 def _shown(checkout: Path, labels: list[Label]) -> dict[Label, bool]:
     with tempfile.TemporaryDirectory() as folder:
-        clone = ["git", "-c", "advice.detachedHead=false", "clone", "--quiet", "--shared"]
-        subprocess.run([*clone, checkout, folder], check=True)
+        without_git = shutil.ignore_patterns(".git")
+        shutil.copytree(checkout, folder, symlinks=True, ignore=without_git, dirs_exist_ok=True)
+        commit_all(Path(folder))
         words = _change(Path(folder), labels)
         output = _promptlint(Path(folder), "diff", "HEAD")
     return {label: word in output for label, word in words.items()}

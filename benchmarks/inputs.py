@@ -1,6 +1,7 @@
 """Seeded files for the benchmarks."""
 
 import random
+import subprocess
 import textwrap
 from pathlib import Path
 
@@ -136,3 +137,10 @@ def write(folder: Path, texts: list[str], suffix: str = ".prompt.yaml") -> list[
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, encoding="utf-8")
     return names
+
+
+def commit_all(folder: Path) -> None:
+    """Make a folder a git repository whose one commit holds all its files."""
+    author = ["-c", "user.name=Bench", "-c", "user.email=bench@example.com"]
+    for step in (["init", "-q"], ["add", "--force", "."], [*author, "commit", "-qm."]):
+        subprocess.run(["git", "-c", "core.safecrlf=false", *step], cwd=folder, check=True)

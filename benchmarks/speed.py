@@ -18,7 +18,6 @@ from benchmarks.measure import Run, measure, tool
 from promptlint.syntax import TYPESCRIPT_SUFFIXES
 
 _SCHEMA = Path(__file__).resolve().parent.parent / "schemas" / "prompt.schema.json"
-_COMMIT = ["git", "-c", "user.name=Bench", "-c", "user.email=bench@example.com", "commit", "-qm."]
 _YAMLLINT_RULES = "{extends: relaxed, rules: {line-length: disable}}"
 
 
@@ -28,8 +27,7 @@ def _repository(texts: list[str], suffix: str = ".prompt.yaml") -> Iterator[tupl
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         names = inputs.write(folder, texts, suffix)
-        for step in (["git", "init", "-q"], ["git", "add", "."], _COMMIT):
-            subprocess.run(step, cwd=folder, check=True)
+        inputs.commit_all(folder)
         yield folder, names
 
 
