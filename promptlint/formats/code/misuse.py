@@ -19,8 +19,8 @@ class _Wrong(NamedTuple):
     description: str
     instead: str
     """What to write in its place; empty if nothing can stand there."""
-    is_sent: bool = True
-    """Whether it is sure to reach the API, if the library passes it on."""
+    is_sure: bool = True
+    """Whether the call is sure to be given it."""
 
 
 def misuses_of(
@@ -81,10 +81,15 @@ def _wrong_keys(holder: Mapping, keys: Keys) -> Iterator[_Wrong]:
         word = holder.string(key)
         if is_null(entry.value) and (keys.by_openai or not keys.raises):
             continue
+        is_optional = entry.key.certainty == "one-of"
+        if is_optional and entry.key.shared:  # Its condition may also choose another call.
+            continue
         if key in keys.lacks or (keys.takes and key not in keys.takes):
             instead = keys.lacks.get(key) or near_miss(key, keys.takes) or ""
             instead = "" if instead in holder.entries else instead
-            yield _Wrong(entry.key, quote(key), instead, entry.value.certainty == "certain")
+            # JavaScript leaves out a key whose value turns out to be `undefined`.
+            is_optional |= keys.by_openai and entry.value.dynamic
+            yield _Wrong(entry.key, quote(key), instead, not is_optional)
         elif f"{key}[]" in keys.lacks and items_of(entry.value):
             yield _Wrong(entry.key, f"a list as `{key}`", "")
         elif isinstance(entry.value, Scalar) and f"{key}={word}" in keys.lacks:
@@ -92,13 +97,14 @@ def _wrong_keys(holder: Mapping, keys: Keys) -> Iterator[_Wrong]:
 
 
 def _misuse(package: str, keys: Keys, wrong: _Wrong, is_sure: bool) -> Misuse:
-    node, what, instead, is_sent = wrong
+    node, what, instead, _ = wrong
     subject = f"From version {keys.since} on, `{package}`" if keys.since else f"`{package}`"
     holder = keys.inside.removesuffix(".**").rpartition(".")[2]
     effect = "raises an error for" if keys.raises else "ignores"
-    if keys.by_openai:  # JavaScript leaves out a key whose value turns out to be `undefined`.
-        subject, effect, is_sure = "OpenAI", "refuses", is_sent
+    if keys.by_openai:
+        subject, effect = "OpenAI", "refuses"
     message = f"{subject} {effect} {what} " + (f"in `{holder}`" if holder else "in this call")
     help = f"Write `{instead}`." if instead else keys.help or "Remove it."
     edit = ReplaceText(node, 0, len(node.value), instead) if instead else None
+    is_sure &= wrong.is_sure
     return Misuse("refused" if keys.raises else "ignored", node.site, message, help, is_sure, edit)

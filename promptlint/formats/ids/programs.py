@@ -288,7 +288,8 @@ def _constructor(definition: Expr) -> Expr | None:
 
 def _makes_a_model(call: Expr) -> bool:
     name = call.parts[0].name
-    is_maker = names_a_model(name) or name == "LM" or any(map(vendor_called, words(name)))
+    is_vendors = "OpenAI" in name or any(map(vendor_called, words(name)))
+    is_maker = names_a_model(name) or name == "LM" or is_vendors
     return is_maker and not asks_about(name)
 
 
