@@ -16,7 +16,8 @@ _LIST_BRANCHES = (
     "--format=%(objectname) %(refname) %(symref)",
     *(f"refs/remotes/*/{name}" for name in _DEFAULT_BRANCHES),
 )
-_UNSHALLOW = "git fetch --unshallow origin '+refs/heads/*:refs/remotes/origin/*'"
+# Windows' cmd knows only double quotes.
+_UNSHALLOW = 'git fetch --unshallow origin "+refs/heads/*:refs/remotes/origin/*"'
 
 
 class Base(NamedTuple):
