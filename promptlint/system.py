@@ -27,12 +27,15 @@ def named_paths(arguments: Iterable[str]) -> list[str]:
     return paths
 
 
-def as_on_disk(path: str) -> str:
-    """A path in the letter case of its files, where the file system takes any. Links stay."""
+def as_on_disk(path: str, start: str = "") -> str:
+    """A path in the letter case of its files, where the file system takes any. Links stay.
+
+    `start` is the folder that it starts from, with a `/` at its end.
+    """
     drive, rest = os.path.splitdrive(path)
     done = drive.upper() if drive.endswith(":") else drive
     for name in re.split(r"([/\\])" if WINDOWS else "(/)", rest):
-        done += _stored_name(done, name)
+        done += _stored_name(start + done, name)
     return done
 
 
@@ -61,7 +64,7 @@ def _composed(name: str) -> str:
 
 def is_in_another_case(top: str, name: str) -> bool:
     """Whether a path from the folder `top` leads to a file only where case is ignored."""
-    return not as_on_disk(f"{top}/{name}").endswith(_composed(name))
+    return as_on_disk(name, f"{top}/") != _composed(name)
 
 
 def is_within(path: str, folder: str) -> bool:

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from promptlint.redact.passwords import lines_to_leave_out, mask_file
+from promptlint.system import WINDOWS
 
 OLD, NEW = "claude-opus-4-5", "claude-sonnet-5-6"
 MOVE = ("fix", "--unsafe", "--from", OLD, "--model", NEW)
@@ -188,7 +189,8 @@ def test_the_printed_command_applies_a_patch_that_holds_no_password(project, tex
     diff, patched = project.run(*MOVE, "--diff"), project.run(*MOVE, "--patch")
     patch = "promptlint-patches/settings.py.patch"
     assert "hunter2" not in "".join([*diff[1:], *patched[1:], project.read(patch)])
-    assert " ".join(["git apply", *flags, "promptlint-patches/*.patch"]) in patched.out
+    named = patch if WINDOWS else "promptlint-patches/*.patch"
+    assert " ".join(["git apply", *flags, named]) in patched.out
     assert ("--unidiff-zero" in diff.out) == bool(flags)
     project.git("apply", *flags, patch)
     assert project.read("settings.py") == text.replace("ID", NEW)
