@@ -28,6 +28,7 @@ _STAGES = {
     "meta": 7,
     "version": 8,
 }
+_ID_STAYS = "its model was not moved"
 _NOT_MOVED = "the prompt does not name the new model. Name it there, or as `model` in the config"
 
 
@@ -82,7 +83,9 @@ class Chooser(NamedTuple):
         if moves_only:
             yield own  # No rule has to run for these.
         waiting = repairs.caused(plan, repairs.fixable(plan, plan.linted.findings), running, limit)
-        skipped += (Skipped(finding, _NOT_MOVED) for finding in waiting)
+        has_obstacle = any(finding.repair is None for finding in ids)
+        reason = _ID_STAYS if has_obstacle else _NOT_MOVED
+        skipped += (Skipped(finding, reason) for finding in waiting)
         findings = repairs.fixable(plan, repairs.findings_on(plan, running, limit))
         findings = keeping_settings(plan, findings)
         if moves_only:
