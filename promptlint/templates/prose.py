@@ -9,6 +9,7 @@ from promptlint.templates.braces import closing_braces
 _CODE = r"(?ms)^[ \t]*+(`{3,}+|~{3,}+)[^`\n]*+$.*?(?:^[ \t]*+\1|\Z)|`[^`\n]++`"
 # What stands before the brace of `\frac{a}{b}`, `x^{n}`, `${HOME}` or `#{ruby}`.
 _NOTATION = r"(?:\\(?![nt]\Z)[A-Za-z]+\*?|\\\w+\{[^{}]*\}|[\\^$#%]|\b\w_)\Z"
+_OPEN_F_STRING = r"""(?<![\w'"-])f(?:"[^"\n]*+|'[^'\n]*+)\Z"""
 
 
 class Prose:
@@ -40,7 +41,9 @@ class Prose:
         return offset in self._closers
 
     def doubtful_brace(self, offset: int) -> bool:
-        return self.in_code(offset) or self.in_notation(offset)
+        """Whether a brace is in code, in notation, or in the f-string of a sample program."""
+        is_in_f_string = re.search(_OPEN_F_STRING, self.text[max(0, offset - 200) : offset])
+        return self.in_code(offset) or self.in_notation(offset) or is_in_f_string is not None
 
     def doubtful_dollar(self, name: str, start: int, end: int) -> bool:
         """Whether `$name` reads as a shell variable, mathematics or a JSON Schema keyword."""

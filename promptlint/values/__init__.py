@@ -5,6 +5,7 @@ The package knows Python and TypeScript with their standard libraries, and nothi
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import islice
 
 from promptlint.source.tree import Node
 from promptlint.syntax.code.expressions import Expr, Module
@@ -33,6 +34,8 @@ __all__ = [
     "frame_in",
     "options_of",
 ]
+
+_MAX_USES = 50
 
 
 class Evaluator(Follower):
@@ -116,6 +119,8 @@ class Evaluator(Follower):
         return Flow(self, importers, enters).walk(expr)
 
     def uses(self, expr: Expr, importers: bool = True) -> Uses:
-        """The places where the value ends up."""
-        found = list(self.flow(expr, importers))
+        """The places where the value ends up. One that spreads far is taken to be lost."""
+        found = list(islice(self.flow(expr, importers), _MAX_USES))
+        if len(found) == _MAX_USES:
+            found[-1] = found[-1]._replace(is_end=True, is_lost=True)
         return Uses([use for use in found if use.is_end], not any(use.is_lost for use in found))
