@@ -39,10 +39,12 @@ def unread_changes(commit: Commit, folders: tuple[str, ...]) -> Iterator[str]:
             continue
         if path.lower().endswith(_NOT_TEXT) or os.path.islink(shown):
             continue
-        if reader_for(Hints(path, commit.config.includes(shown), scanned=True)):
+        reader = reader_for(Hints(path, commit.config.includes(shown), scanned=True))
+        if reader and reader.module != "settings":  # That one reads only the model ids.
             continue
-        old, new = (_text(data) for data in (commit.content(path), peek(shown)))
-        if old != new and (_looks_like_prompt(path, old) or _looks_like_prompt(path, new)):
+        texts = {_text(data) for data in (commit.content(path), peek(shown))}
+        signs = (re.search(_NAMED, t) if reader else _looks_like_prompt(path, t) for t in texts)
+        if len(texts) > 1 and any(signs):
             yield shown
 
 

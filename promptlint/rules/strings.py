@@ -181,7 +181,7 @@ def _seams(text: "CodeText") -> Iterator[tuple[int, str, str]]:
     string = text.string
     for (start, seam, left), (_, end, right) in pairwise(string.ranges):
         is_written = string.quoted_at(seam - 1) is left and string.quoted_at(seam) is right
-        if is_written and "\n" in string.program.code.text[left.end : right.start]:
+        if is_written and re.search("[\r\n]", string.program.code.text[left.end : right.start]):
             value = text.value
             yield seam, value[max(start, seam - 33) : seam], value[seam : min(end, seam + 33)]
 

@@ -1,5 +1,7 @@
 """Runs the real type checkers, formatters and interpreters on compiled modules."""
 
+import os
+import shutil
 import subprocess
 import sys
 from functools import cache
@@ -14,7 +16,7 @@ needs_node_tools = pytest.mark.xdist_group("node tools")
 
 def output_of(*command, stdin=None, check=True):
     done = subprocess.run(command, input=stdin, capture_output=True, timeout=120)
-    output = done.stdout.decode()
+    output = done.stdout.decode().replace(os.linesep, "\n")
     assert not check or done.returncode == 0, output + done.stderr.decode()
     return output
 
@@ -24,10 +26,10 @@ def python_tool(name, *arguments, **options):
 
 
 def node_tool(name, *arguments, **options):
-    return output_of(_node_tools() / name, *arguments, **options)
+    return output_of(shutil.which(name, path=_node_tools()), *arguments, **options)
 
 
 @cache
 def _node_tools():
-    output_of(ROOT / "scripts" / "install-typescript")
+    output_of(shutil.which("bash"), ROOT / "scripts" / "install-typescript")
     return ROOT / ".venv" / "node" / "node_modules" / ".bin"

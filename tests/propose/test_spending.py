@@ -117,7 +117,7 @@ def test_another_kind_of_run_leaves_a_models_patch(project, server, flags, code,
     project.run("fix", "--improve")
     (patch,) = patches(project)
     if released:
-        patch.write_text(re.sub("# A model wrote it.*\n", "", patch.read_text()))
+        patch.write_bytes(re.sub(b"# A model wrote it.*\n", b"", patch.read_bytes()))
     before = patch.read_bytes()
     result = project.run("fix", *flags)
     assert (result.code, patch.read_bytes(), len(server.requests)) == (code, before, 1)

@@ -82,3 +82,10 @@ def test_removing_a_comment_from_markdown_changes_the_text():
     text = "---\nname: a\ndescription: Plan\n---\n<!-- promptlint: ignore-file[mojibake] -->\nGo"
     [found] = lint(text, ".claude/skills/a/SKILL.md")
     assert (found.rule, found.fix) == ("unused-suppression", "unsafe")
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_the_joins_of_lines_with_any_line_end(end):
+    code = 'SYSTEM_PROMPT = ("Check the tide and"\n  "suggest a route.")\n'
+    code += 'USER_PROMPT = "Answer the following question. "\n"Be brief about it."\n'
+    assert rules(code.replace("\n", end), "app.py") == ["fused-words", "stray-string"]

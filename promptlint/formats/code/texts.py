@@ -90,7 +90,7 @@ class CodeText(Text):
         code = stray.module.code.text
         if stray.kind != "string" or stray.start != siblings[number].start:
             return None
-        if code.count("\n", statement.end, stray.start) != 1:
+        if len(code[statement.end - 1 : stray.start + 1].splitlines()) != 2:
             return None
         # By custom, a string in three quotes documents the variable above it.
         return None if stray.text.startswith(('"""', "'''")) else stray
