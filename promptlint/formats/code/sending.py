@@ -60,7 +60,9 @@ class Sending:
     @cached_property
     def _default(self) -> str:
         is_named = self._model is not None or self._links[0].fields.open
-        return "" if is_named or self._destination.host else self._library.default_model
+        # A client with an address and no model is most often for a server that has only one.
+        may_go_elsewhere = self._destination.host or not self._destination.is_whole
+        return "" if is_named or may_go_elsewhere else self._library.default_model
 
     @property
     def model(self) -> str:
