@@ -58,7 +58,10 @@ def code_that_lists(files: Files, folder: str) -> list[str]:
 
 def is_loaded_whole(files: Files, folder: str) -> bool:
     """Whether some program may import every file in a folder, as its plug-ins."""
-    return any(re.search(_IMPORTING, code) for code in code_that_lists(files, folder))
+    return files.remember(
+        (is_loaded_whole, folder),
+        lambda: any(re.search(_IMPORTING, code) for code in code_that_lists(files, folder)),
+    )
 
 
 def imports_in(statement: Expr) -> list[Expr]:

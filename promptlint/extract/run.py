@@ -1,8 +1,9 @@
 """Plans the move of some programs' prompts as one change, and says which prompts it leaves."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import NamedTuple
 
 from promptlint.compile import existing_module, module_change
@@ -22,10 +23,11 @@ from promptlint.extract.programs import (
 from promptlint.extract.prompt_files import prompt_file
 from promptlint.extract.strings import read_string
 from promptlint.fix.changes import FileChange
+from promptlint.fix.patches import quotes_a_credential
 from promptlint.formats.base import DATA_SUFFIXES
 from promptlint.formats.compiled import Header
 from promptlint.formats.names import suffix_of
-from promptlint.lint.linter import Linted, Linter
+from promptlint.lint.linter import Linter
 from promptlint.source.files import ABSENT, Files
 from promptlint.syntax.code.expressions import Expr, Module
 from promptlint.values.modules import Modules
@@ -57,11 +59,11 @@ def extract(
     return planner.run(strings, left)
 
 
-class _ProgramError(Exception):
-    """None of the prompts that touch this program can move."""
+class _LeftLateError(Exception):
+    """Some prompts turn out, as the files are written, not to be movable."""
 
-    def __init__(self, program: Module, reason: str) -> None:
-        self.program, self.reason = program, reason
+    def __init__(self, failed: list[Moved], reason: str) -> None:
+        self.failed, self.reason = failed, reason
 
 
 class _Planner:
@@ -91,10 +93,9 @@ class _Planner:
         while True:
             try:
                 return Extraction(self._changes(moved), moved, left)
-            except _ProgramError as error:
-                failed = [each for each in moved if error.program in each.edited]
-                left += (Left(each.draft.string.span, error.reason) for each in failed)
-                moved = [each for each in moved if each not in failed]
+            except _LeftLateError as error:
+                left += (Left(each.draft.string.span, error.reason) for each in error.failed)
+                moved = [each for each in moved if each not in error.failed]
 
     def _modules(self, program: Module) -> Modules:
         return Modules(program, self.files)
@@ -114,11 +115,10 @@ class _Planner:
         return self.files.join(self._folder, f"{name}.prompt.yaml")
 
     def _changes(self, moved: list[Moved]) -> list[FileChange]:
-        changes = [
-            FileChange.creating(each.file.linted.loaded.file, each.file.text) for each in moved
-        ]
+        changes = list(map(_creation, moved))
+        _refuse_credentials(moved, _creation)
         links: dict[str, Link] = {}
-        sources: dict[str, dict[str, Linted]] = {}
+        sources: dict[str, dict[str, Moved]] = {}
         programs = {program.source.path: program for each in moved for program in each.edited}
         # The outermost program has the first choice of a name for its module.
         for _, program in sorted(programs.items(), key=lambda p: (p[0].count("/"), p[0])):
@@ -127,11 +127,15 @@ class _Planner:
                 link = self._link(program, own, links) if own else None
                 changes.append(program_change(program, self._root, link, moved))
             except LeftError as error:
-                raise _ProgramError(program, str(error)) from None
+                failed = [each for each in moved if program in each.edited]
+                raise _LeftLateError(failed, str(error)) from None
             if link:
                 links.setdefault(link.path, link)
-                sources.setdefault(link.path, {}).update((e.name, e.file.linted) for e in own)
-        changes += (self._module_change(links[path], sources[path]) for path in links)
+                sources.setdefault(link.path, {}).update((each.name, each) for each in own)
+        for path, link in links.items():
+            changes.append(self._module_change(link, *sources[path].values()))
+            if quotes_a_credential(changes[-1]):
+                _refuse_credentials(sources[path].values(), partial(self._module_change, link))
         return sorted(changes, key=lambda change: change.file.path)
 
     def _refuse_place(self, path: str, flag: str) -> None:
@@ -152,7 +156,7 @@ class _Planner:
             raise LeftError(f"other programs need {link.path} in the other module system")
         return link
 
-    def _module_change(self, link: Link, new: dict[str, Linted]) -> FileChange:
+    def _module_change(self, link: Link, *new: Moved) -> FileChange:
         file = File(link.path, self._root)
         self._refuse_place(file.path, "--module")
         old, header = existing_module(file)
@@ -163,7 +167,17 @@ class _Planner:
         header = header or Header((), commonjs=link.commonjs)
         paths = (self.files.beside(file.path, name) for name in header.sources)
         kept = [self._linter.lint(File(path, self._root)) for path in paths]
-        return module_change(file, old, header, [*kept, *new.values()])
+        return module_change(file, old, header, [*kept, *(each.file.linted for each in new)])
+
+
+def _creation(moved: Moved) -> FileChange:
+    return FileChange.creating(moved.file.linted.loaded.file, moved.file.text)
+
+
+def _refuse_credentials(moved: Iterable[Moved], write: Callable[[Moved], FileChange]) -> None:
+    """A line of a prompt may look like a password's setting only in the new file's syntax."""
+    if failed := [each for each in moved if quotes_a_credential(write(each))]:
+        raise _LeftLateError(failed, "a patch would have to quote what looks like a credential")
 
 
 @contextmanager

@@ -89,6 +89,11 @@ def whole_patch_of(changes: Sequence[FileChange], header: Iterable[str] = ()) ->
     return (_SIGNATURE + _comment(header) + "".join(map(_body_of, changes))).encode()
 
 
+def quotes_a_credential(change: FileChange) -> bool:
+    """Whether a changed line holds one, so that no patch can be made."""
+    return _MaskedLines(change).quoted_secret(whole_file=False) is not None
+
+
 def _body_of(change: FileChange) -> str:
     file, old, new, is_new = change
     if file.escapes():

@@ -196,7 +196,10 @@ def _python_path(files: Files, folder: str, name: str) -> str | None:
     else:
         top = path.partition("/")[0]
         roots = files.remember((_python_roots, folder), lambda: _python_roots(files, folder))
-        roots = roots if top == path else [r for r in roots if files.is_folder(files.join(r, top))]
+        if top != path:
+            roots = [root for root in roots if files.is_folder(files.join(root, top))]
+        elif files.is_file(beside := files.join(folder, f"{path}.py")):  # Not one in `src/`, then.
+            roots = [root for root in roots if root in files.folders_above(beside)]
         # A file within a package of that name means its own, and not a copy further up.
         roots = [r for r in roots if f"{folder}/".startswith(f"{files.join(r, top)}/")][:1] or roots
     endings = (f"{path}/__init__.py", f"{path}.py") if path else ("__init__.py",)

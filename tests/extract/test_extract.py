@@ -380,3 +380,11 @@ def test_fields_and_sample_data_move_only_on_request(project):
     assert "a.py:4: prompts/" in said
     assert "seed.mjs:1: left: it is sample data" in said
     assert "The patch moves 2 prompts" in project.run("extract", "a.py:2", "seed.mjs").out
+
+
+def test_a_text_that_would_look_like_a_password_in_its_new_file_holds_up_no_other(project):
+    shell = f"export const shellPrompt = `{ROLE}\n  - pwd: Print working directory\n`;\n"
+    project.write("a.ts", f'{shell}export const systemPrompt = "{ROLE}";\n')
+    result = project.run("extract", "a.ts")
+    assert "a.ts:1: left: a patch would have to quote" in result.out
+    assert "moves 1 prompt, and leaves 1" in result.out

@@ -175,6 +175,7 @@ def test_typescript(code, expected):
         'from a import Y\nuse(Y)\n--- a/__init__.py\nfrom .s import X as Y\n--- a/s.py\nX = "A"',
         '--- a/b/m.py\nfrom .. import s\nuse(s.X)\n--- a/s.py\nX = "A"',
         '--- tools/m.py\nfrom a.s import X\nuse(X)\n--- src/a/s.py\nX = "A"',
+        '--- t/m.py\nfrom s import X\nuse(X)\n--- t/__init__.py\n--- t/s.py\nX = "A"\n--- src/s.py',
         '--- api/app/x/m.py\nfrom app.s import X\nuse(X)\n--- api/app/s.py\nX = "A"',
         'def f():\n    from s import X\n    use(X)\n--- s.py\nX = "A"',
         "try:\n    from .s import X\nexcept ImportError:\n    from s import X\nuse(X)\n"
