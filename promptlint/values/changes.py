@@ -101,7 +101,9 @@ def _pairs_in(arguments: list[Expr]) -> list[tuple[str, Expr]] | None:
 def only_reads(values: Evaluation, call: Expr) -> bool:
     """A library's class, and a method of its object, are taken to leave their arguments alone."""
     callee = call.parts[0]
-    if re.fullmatch(_READING, callee.name) or values.callee(callee).expr.kind == "function":
-        return bool(re.fullmatch(_READING, callee.name))
+    if re.fullmatch(_READING, callee.name):
+        return True
+    if values.callee(callee).expr.kind == "function":
+        return False
     path = values.origin(callee).path
     return not path.startswith("?") and ("()" in path or callee.name[:1].isupper())

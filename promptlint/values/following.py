@@ -104,11 +104,15 @@ class Follower(Evaluation):
     def _variable(self, symbol: Symbol, use: Expr, frame: Frame | None) -> list[Value] | None:
         targets, is_set = variables.reaching(self, symbol, use)
         found = self._set_by_any(targets, is_set, frame)
-        if self.is_thorough and any(value.certainty != "unknown" for value in found):
+        if self._needs_search(found):
             key = references.outside_targets, symbol
             outside = self.once(key, lambda: references.outside_targets(self, symbol), None)
             return self._or_set_by(found, [*(outside or ()), *self._starred_over(symbol)])
         return found
+
+    def _needs_search(self, found: list[Value]) -> bool:
+        """Whether to look for other code that replaces these values. Only a literal is worth it."""
+        return self.is_thorough and any(value.certainty != "unknown" for value in found)
 
     def _starred_over(self, symbol: Symbol) -> list[Expr]:
         """The targets by which a later `from local_settings import *` replaces a variable."""
@@ -216,7 +220,7 @@ class Follower(Evaluation):
         )
         if is_field and definition.module.dialect.is_python and owner.expr.kind != "class":
             found = self._field(found, definition, receiver if is_made else None, name)
-        if self.is_thorough and any(value.certainty != "unknown" for value in found):
+        if self._needs_search(found):
             key = classes.outside_targets, definition, name, is_made
             exact = is_made or owner.expr.kind == "class"
             outside = self.once(
@@ -289,8 +293,7 @@ class Follower(Evaluation):
             others = [value for result in results for value in self.resolve(result, frame)]
             is_one = len(results) > 1 and len({value.expr for value in others}) == 1
             found += others if is_one else at_most(others, "one-of")
-        is_known = self.is_thorough and any(value.certainty != "unknown" for value in found)
-        if is_known and classes.is_overridden(self, function, frame.receiver):
+        if self._needs_search(found) and classes.is_overridden(self, function, frame.receiver):
             return at_most(found, "one-of")
         return found
 

@@ -199,7 +199,8 @@ def _python_path(files: Files, folder: str, name: str) -> str | None:
         if top != path:
             roots = [root for root in roots if files.is_folder(files.join(root, top))]
         elif files.is_file(beside := files.join(folder, f"{path}.py")):  # Not one in `src/`, then.
-            roots = [root for root in roots if root in files.folders_above(beside)]
+            above = files.folders_above(beside)
+            roots = [root for root in roots if root in above]
         # A file within a package of that name means its own, and not a copy further up.
         roots = [r for r in roots if f"{folder}/".startswith(f"{files.join(r, top)}/")][:1] or roots
     endings = (f"{path}/__init__.py", f"{path}.py") if path else ("__init__.py",)
