@@ -177,10 +177,9 @@ class _TypeScriptTranslator(Translator):
             self.annotate(scope, self.text_of(name), node.child_by_field_name("type"))
         if value:
             expr.kind = "assignment" if is_single else "unpacking"
+            self.add(expr, value)
         else:
             expr.operator = "declaration"
-        if value:
-            self.add(expr, value)
 
     def _field(self, expr: Expr, node: TreeNode) -> None:
         name, value = node.child_by_field_name("name"), node.child_by_field_name("value")

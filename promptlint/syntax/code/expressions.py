@@ -211,11 +211,13 @@ class Symbol:
         A Python function with `global` is translated at once.
         """
         module = self.scope.module
+        if module.dialect.is_python:
+            return False
         targets = (e for e in module.translated(self.name) if e.is_target and e.scope is self.scope)
         statement = next((e.parent and e.parent.parent for e in targets), None)
         is_loose = statement is None or statement.operator == "statement"
         is_variable = statement and module.code.text.startswith(("let", "var"), statement.start)
-        return not module.dialect.is_python and bool(is_loose or is_variable)
+        return bool(is_loose or is_variable)
 
 
 ScopeKind = Literal["module", "function", "class", "block"]

@@ -31,7 +31,7 @@ class QuotedString(Scalar):
             self.value = self.typed = self._special().sub(lambda m: _unescaped(m[0]), body)
 
     def offset_map(self) -> OffsetMap:
-        return OffsetMap((run for _, run in self._stretches()), self.start)
+        return OffsetMap(self._runs(), self.start)
 
     def spell(self, text: str) -> str:
         """How a text is written between this string's quotes, as far as it can be."""
@@ -49,14 +49,13 @@ class QuotedString(Scalar):
     def _special(self) -> re.Pattern[str]:
         return re.compile(f"{_LINE_END}|{_ESCAPE}" if self.quote[0] == '"' else _LINE_END)
 
-    def _stretches(self) -> Iterator[tuple[str, Run]]:
-        text, start = self.source.text, self._first()
-        for match in self._special().finditer(text, start, self.end):
-            value = _unescaped(match[0])
-            yield text[start : match.start()], verbatim(start, match.start())
-            yield value, (len(value), *match.span())
+    def _runs(self) -> Iterator[Run]:
+        start = self._first()
+        for match in self._special().finditer(self.source.text, start, self.end):
+            yield verbatim(start, match.start())
+            yield len(_unescaped(match[0])), *match.span()
             start = match.end()
-        yield text[start : self.end], verbatim(start, self.end)
+        yield verbatim(start, self.end)
 
 
 @lru_cache(maxsize=1024)
