@@ -110,10 +110,8 @@ class Collector:
         if self.suppressions and self._is_hidden(rule, problem.span):
             return
         is_shared = problem.span.source.path in self.include_sites
-        if problem.fix and is_shared and rule.family in _PER_PROMPT_FAMILIES:
-            problem = problem._replace(fix=problem.fix._replace(safe=False))
-        # Nothing shows how much of such a text is sent, or what its loader forgives.
-        if problem.fix and (self._is_loose(subject) or not problem.fix.is_certain):
+        hits_others = is_shared and rule.family in _PER_PROMPT_FAMILIES
+        if problem.fix and (hits_others or self._is_loose(subject) or not problem.fix.is_certain):
             problem = problem._replace(fix=problem.fix._replace(safe=False))
         if isinstance(subject, Request):
             problem = _with_call(_with_doubt(problem, rule, subject), subject)
@@ -130,6 +128,7 @@ class Collector:
             self.findings[finding.identity()] = finding
 
     def _is_loose(self, subject: object) -> bool:
+        """Whether nothing shows how much of a text is sent, or what its loader forgives."""
         prompt = subject.prompt if isinstance(subject, Request) else subject
         return prompt.runtime.loose if isinstance(prompt, Prompt) else self.holds_only_texts
 

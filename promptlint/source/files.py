@@ -204,10 +204,8 @@ class Files:
         # A file that git ignores is made by a build, or kept only on some machines.
         if self.store.real(path) is None or self.store.refusal(path, self._origin):
             return None
-        return self.open(path) not in (
-            ABSENT,
-            UNTRACKED,
-        )  # A sparse checkout may keep it off the disk.
+        # A sparse checkout may keep it off the disk.
+        return self.open(path) not in (ABSENT, UNTRACKED)
 
     def glob(self, folder: str, pattern: str) -> list[str]:
         """The names that match a glob, from `folder` and in order."""
