@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from promptlint.catalog.hosts import GATEWAY, MESSAGES
 from promptlint.catalog.model import Model
@@ -113,6 +114,7 @@ class Anthropic(Vendor):
         return known.get(f"claude-{written}") if loosely and word.isalpha() else None
 
 
+@lru_cache(maxsize=256)  # Each unknown id is compared with every known one.
 def family_and_version(name: str) -> _Version:
     """`claude-3.5-sonnet-latest` and `claude-sonnet-3-5` are both `("sonnet", (3, 5))`."""
     words = re.findall(r"[a-z]+|[0-9]+", _split_date(name)[0].lower())[1:]
