@@ -46,7 +46,11 @@ def id_sign(text: str | None = None) -> str:
         if text is None or any(sign in text for sign in vendor.id_signs)
     )
     patterns = "|".join(present)
-    return patterns and rf"(?<![A-Za-z0-9])(?:{patterns})(?![A-Za-z0-9])"
+    return patterns and _as_whole_word(patterns)
+
+
+def _as_whole_word(pattern: str) -> str:
+    return rf"(?<![A-Za-z0-9])(?:{pattern})(?![A-Za-z0-9])"
 
 
 def mentions_id(text: str) -> bool:
@@ -55,7 +59,7 @@ def mentions_id(text: str) -> bool:
         for sign in vendor.id_signs:
             at = text.find(sign)
             while at >= 0:
-                pattern = re.compile(rf"(?<![A-Za-z0-9])(?:{vendor.id_pattern})(?![A-Za-z0-9])")
+                pattern = re.compile(_as_whole_word(vendor.id_pattern))
                 if pattern.search(text, max(at - _AROUND, 0), at + 4 * _AROUND):
                     return True
                 at = text.find(sign, at + 3 * _AROUND)
