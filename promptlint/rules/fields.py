@@ -184,6 +184,11 @@ def subschemas(schema: Node | None) -> Iterator[Mapping]:
             yield from subschemas(node)
 
 
+def schema_types(schema: Mapping) -> list[Node]:
+    kind = schema.get("type")
+    return items_of(kind) or ([kind] if kind else [])
+
+
 def severity_for(request: Request, name: str) -> Severity | None:
     """A warning, not an error, where the runtime repairs this parameter or may not send it."""
     runtime = request.prompt.runtime

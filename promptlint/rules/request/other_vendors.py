@@ -6,7 +6,14 @@ from collections.abc import Iterator, Sequence
 from promptlint.catalog.hosts import CHAT, GENERATE, RESPONSES
 from promptlint.prompt import ToolSchema
 from promptlint.rules.base import Context, Problem, Request, Severity, rule, unsafe_fix
-from promptlint.rules.fields import head, model_name, severity_for, subschemas, value_of
+from promptlint.rules.fields import (
+    head,
+    model_name,
+    schema_types,
+    severity_for,
+    subschemas,
+    value_of,
+)
 from promptlint.source.edits import RemoveKey, SetValue
 from promptlint.source.tree import Entry, Mapping, Node, Scalar, is_null, is_open, items_of
 from promptlint.spelling import either
@@ -133,8 +140,7 @@ def array_without_items(subject: Request | ToolSchema, context: Context) -> Iter
         [subject.node] if isinstance(subject, ToolSchema) else map(schema_of, functions(subject))
     )
     for schema in (schema for root in roots for schema in subschemas(root)):
-        kind = schema.get("type")
-        types = [str(node.data()).lower() for node in items_of(kind) or filter(None, [kind])]
+        types = [str(node.data()).lower() for node in schema_types(schema)]
         is_described = (
             is_open(schema) or {"items", "$ref", "anyOf", "oneOf"} & schema.entries.keys()
         )

@@ -11,6 +11,7 @@ from promptlint.rules.fields import (
     model_name,
     output_format,
     repair,
+    schema_types,
     subschemas,
     value_of,
 )
@@ -43,11 +44,6 @@ _MAX_OPTIONAL = 24
 _MAX_UNIONS = 16
 
 
-def _types_of(schema: Mapping) -> list[Node]:
-    kind = schema.get("type")
-    return items_of(kind) or ([kind] if kind else [])
-
-
 def malformed(request: Request, root: Node) -> Iterator[Problem]:
     """The common mistakes that make any schema invalid."""
     for schema in subschemas(root):
@@ -55,7 +51,7 @@ def malformed(request: Request, root: Node) -> Iterator[Problem]:
         if required and isinstance(required.value, Scalar) and required.value.kind == "bool":
             help = "List the names under the object's own `required`."
             yield Problem(required.span, "In JSON Schema, `required` is a list of names", help)
-        for node in _types_of(schema):
+        for node in schema_types(schema):
             if isinstance(node, Scalar) and not node.dynamic and node.typed not in _TYPES:
                 if node.kind == "null" and node.value in ("null", "None"):
                     reader = "The program" if request.prompt.runtime.program else "YAML"
@@ -166,7 +162,7 @@ def _limits(request: Request, roots: list[Node], strict: list[Node]) -> Iterator
 
 
 def open_object(request: Request, schema: Mapping) -> Iterator[Problem]:
-    types = [node.data() for node in _types_of(schema)]
+    types = [node.data() for node in schema_types(schema)]
     extra = schema.get("additionalProperties")
     if "object" not in types or is_open(extra or schema) or (extra and extra.data() is False):
         return
