@@ -7,6 +7,8 @@ from promptlint.templates.base import MAX_TAGS, NAME, TemplateFault
 
 CLOSERS = {"{{": "}}", "{%": "%}", "{#": "#}"}
 AS_RAW = "If it is meant as text, put it between `{% raw %}` and `{% endraw %}`."
+JSON_OPENING = r"""\{\s*+["'][^"'\n]*+["']\s*+:"""
+"""A brace and a key in quotes, as a JSON object begins."""
 
 # Each alternative also ends with the text, so that one left open is passed over only once.
 JINJA_TAGS = (

@@ -15,7 +15,7 @@ from promptlint.templates.base import (
     Scan,
     TemplateFault,
 )
-from promptlint.templates.braces import closing_braces
+from promptlint.templates.braces import JSON_OPENING, closing_braces
 
 # Python's parser gives no offsets and stops at the first fault, so it is asked field by field.
 _FIELD = r"\{[^{}]*+(?:\{\w*+\}[^{}]*+){0,2}\}"
@@ -131,6 +131,5 @@ def _bare_braces(text: str, start: int, end: int) -> TemplateFault:
         f"Python's `format` reads {quote(text[start:end])} as a placeholder and fails on it",
         "Double the braces that are text: `{{` and `}}`.",
         re.sub(rf"(\{{{IDENTIFIER}\}})|[{{}}]", lambda match: match[1] or match[0] * 2, source),
-        safe=re.match(r"""\{\s*+["'][^"'\n]*+["']\s*+:""", source) is not None
-        and "{{" not in source,
+        safe=re.match(JSON_OPENING, source) is not None and "{{" not in source,
     )

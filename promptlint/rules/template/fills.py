@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from promptlint.prompt.fills import Fill, Template
 from promptlint.rules.base import Context, Problem, Severity, rule, unsafe_fix
-from promptlint.source.edits import Fix
 from promptlint.spelling import closest, either, quote
 from promptlint.templates import Placeholder
+from promptlint.templates.braces import JSON_OPENING
 
 _BLOCK = r"\{%[-+]?\s*+(end)?(?:if|for|macro)\b"
 
@@ -244,12 +244,12 @@ def syntax_faults(fill: Fill) -> Iterator[Problem]:
             if fill.positions and re.match(r"\{\d*+[}:!.\[]", written):
                 continue
             # Another part may close what this one opens. Another row may be for another engine.
-            is_json = re.match(r"""\{\s*+["'][^"'\n]*+["']\s*+:""", written) is not None
+            is_json = re.match(JSON_OPENING, written) is not None
             if template.is_row or (template.is_part and not is_json):
                 continue
             fix = None
             if fault.repair is not None and text.node.style == "code" and not text.holes:
-                fix = Fix((text.replace(fault.start, fault.end, fault.repair),), safe=False)
+                fix = unsafe_fix(text.replace(fault.start, fault.end, fault.repair))
             message = (
                 fault.message.replace("Python's `format`", fill.engine.name)
                 if fill.engine.name == "LangChain"
