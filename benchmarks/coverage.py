@@ -9,8 +9,6 @@ import json
 import random
 import re
 import shutil
-import subprocess
-import sys
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterable
@@ -19,6 +17,7 @@ from typing import NamedTuple
 
 import click
 
+from benchmarks.command import run_promptlint
 from benchmarks.inputs import commit_all
 
 _PROGRAMS = (".py", ".ts", ".tsx", ".js", ".jsx", ".mjs", ".cjs", ".mts", ".cts")
@@ -79,21 +78,13 @@ def _change(folder: Path, labels: list[Label]) -> dict[Label, str]:
     return words
 
 
-def _promptlint(folder: Path, *arguments: str) -> str:
-    command = [sys.executable, "-P", "-m", "promptlint", *arguments, "--allow-empty"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
-    if done.returncode:
-        raise click.ClickException(f"promptlint failed in {folder}:\n{done.stderr}")
-    return done.stdout
-
-
 def _shown(checkout: Path, labels: list[Label]) -> dict[Label, bool]:
     with tempfile.TemporaryDirectory() as folder:
         without_git = shutil.ignore_patterns(".git")
         shutil.copytree(checkout, folder, symlinks=True, ignore=without_git, dirs_exist_ok=True)
         commit_all(Path(folder))
         words = _change(Path(folder), labels)
-        output = _promptlint(Path(folder), "diff", "HEAD")
+        output = run_promptlint(Path(folder), "diff", "HEAD", "--allow-empty")
     return {label: word in output for label, word in words.items()}
 
 
@@ -109,7 +100,7 @@ def _print_sample(folders: Iterable[Path], size: int) -> None:
     texts = [
         (folder, row)
         for folder in folders
-        for row in json.loads(_promptlint(folder, "list", "--format", "json"))
+        for row in json.loads(run_promptlint(folder, "list", "--format", "json", "--allow-empty"))
         if row["tokens"] and row["format"] != "model-id"
     ]
     print(f"Listed texts: {len(texts)}")

@@ -15,6 +15,7 @@ from pathlib import Path
 
 import click
 
+from benchmarks.command import PROMPTLINT
 from promptlint.formats.code import parse_program
 from promptlint.source.read import read_source
 from promptlint.syntax import PROGRAM_SUFFIXES
@@ -32,8 +33,7 @@ def _run(folder: Path, *command: str, worst: int = 0) -> str:
 
 
 def _promptlint(folder: Path, *arguments: str) -> str:
-    # Without -P, a repository's own modules would be imported in place of others of their name.
-    return _run(folder, sys.executable, "-P", "-m", "promptlint", *arguments, worst=1)
+    return _run(folder, *PROMPTLINT, *arguments, worst=1)
 
 
 def _errors(folder: Path) -> Counter[str]:

@@ -3,13 +3,14 @@
 import csv
 import json
 import subprocess
-import sys
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import click
+
+from benchmarks.command import run_promptlint
 
 _DAY = "2026-12-25"  # The labels say what was retired on this day.
 _FLAGS = ("--format", "json", "--as-of", _DAY, "--base", "none", "--allow-empty")
@@ -35,16 +36,7 @@ class Results(NamedTuple):
 
 
 def _report(folder: Path, command: str) -> Any:
-    done = subprocess.run(
-        # `-P` keeps the clone's own modules off the import path, so none of its code runs.
-        [sys.executable, "-P", "-m", "promptlint", command, *_FLAGS, "--endpoint", "messages"],
-        cwd=folder,
-        capture_output=True,
-        encoding="utf-8",
-    )
-    if done.returncode > 1:
-        raise click.ClickException(f"promptlint failed in {folder}:\n{done.stderr}")
-    return json.loads(done.stdout)
+    return json.loads(run_promptlint(folder, command, *_FLAGS, "--endpoint", "messages", worst=1))
 
 
 def _run(folder: Path, with_files: bool) -> Results:
