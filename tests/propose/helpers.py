@@ -1,14 +1,10 @@
 """Builds answers, and applies the patches that they lead to."""
 
-import os
 import sys
-
-import pytest
 
 from tests.propose.server import stream, whole
 
 COMMAND = [sys.executable, "-c", "import sys, promptlint.cli as c; sys.exit(c.main())"]
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and pseudo-terminals")
 CHEF = """
     # Used by the meal planner.
     name: chef

@@ -7,7 +7,7 @@ import threading
 
 import pytest
 
-from tests.propose.helpers import CHEF, COMMAND, patches, posix_only, revised
+from tests.propose.helpers import CHEF, COMMAND, patches, revised
 from tests.propose.server import KEY, Response, events, failure, page, sse, stream
 from tests.support import TODAY, fake_key
 
@@ -159,7 +159,6 @@ def test_a_files_prompts_share_a_patch_and_not_a_failure(project, server):
     assert [("hello" in d, "version: 2" in d) for d in documents] == [(b, b) for b in (1, 0, 1)]
 
 
-@posix_only
 @pytest.mark.posix
 def test_an_interrupt_keeps_the_patches_made(project, server):
     write_chefs(project, "a", "b")
@@ -181,7 +180,7 @@ def test_an_interrupt_keeps_the_patches_made(project, server):
     assert "Traceback" not in err
 
 
-@posix_only
+@pytest.mark.posix
 def test_a_terminal_gets_a_progress_bar(project, server):
     write_chefs(project, "a", "b")
     server.script(GOOD)

@@ -8,7 +8,7 @@ from unittest import mock
 import pytest
 
 from promptlint.cli import main
-from tests.propose.helpers import CHEF, apply, extracted, patches, posix_only, revised
+from tests.propose.helpers import CHEF, apply, extracted, patches, revised
 from tests.propose.server import stream
 from tests.support import TODAY
 
@@ -63,7 +63,7 @@ def test_equal_requests_are_sent_once(project, server):
     assert "3 requests used 3,000 input" in result.err
 
 
-@posix_only
+@pytest.mark.posix
 @pytest.mark.parametrize(("count", "answer", "sent"), [(21, "n", 0), (21, "y", 1), (20, "n", 1)])
 def test_a_terminal_is_asked_before_many_prompts_are_sent(project, server, count, answer, sent):
     for number in range(count):
