@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.formats.code.programs import found
+from tests.formats.code.programs import verdicts
 from tests.values.repository import split_files
 
 WARM = "client.messages.create(model=model, max_tokens=9, messages=m, top_k=5)"
@@ -12,7 +12,7 @@ REFUSED = ["error sampling-unsupported"]
 
 def faults(code, name="app.py"):
     code = code.replace("WARM", WARM if name == "app.py" else TS_WARM)
-    return [each.partition(" ")[2] for each in found(code, name)]
+    return verdicts(code, name)
 
 
 @pytest.mark.parametrize(

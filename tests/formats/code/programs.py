@@ -29,5 +29,10 @@ def found(code, name="app.py", **options):
     return [f"{each.line} {each.severity} {each.rule}" for each in findings]
 
 
+def verdicts(code, name="app.py", **options):
+    """`severity rule` for each finding."""
+    return [each.split(" ", 1)[1] for each in found(code, name, **options)]
+
+
 def prompts(code, name="app.py"):
     return read_file(Source(name, program(code)), Hints(name)).prompts

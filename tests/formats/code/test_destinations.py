@@ -4,15 +4,11 @@ import json
 
 import pytest
 
-from tests.formats.code.programs import found
+from tests.formats.code.programs import verdicts
 
 CHAT = '\nclient.chat.completions.create(model="gpt-4", messages=turns)'
 CLAUDE = '\nclient.messages.create(model="OLD", max_tokens=9, messages=turns)'
 ERROR, WARNING = ["error retired-model"], ["warning retired-model"]
-
-
-def verdicts(code, name="app.py"):
-    return [each.split(" ", 1)[1] for each in found(code, name)]
 
 
 @pytest.mark.parametrize(

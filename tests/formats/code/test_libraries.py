@@ -1,6 +1,6 @@
 import pytest
 
-from tests.formats.code.programs import found, prompts
+from tests.formats.code.programs import found, prompts, verdicts
 
 ARGUMENTS = 'model="NEW", max_tokens=9, temperature=0, messages=turns'
 OBJECT = '{ model: "NEW", max_tokens: 9, temperature: 0, messages }'
@@ -8,10 +8,6 @@ REFUSED = ["error sampling-unsupported"]
 RETIRED = ["error retired-model"]
 URL = '"https://api.anthropic.com/v1/messages"'
 BODY = '{"model": "NEW", "temperature": 0, "messages": turns}'
-
-
-def verdicts(code, name="app.py", **options):
-    return [each.split(" ", 1)[1] for each in found(code, name, **options)]
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import pytest
 
 from promptlint.source import limits
-from tests.formats.code.programs import OLD, found, program
+from tests.formats.code.programs import OLD, found, program, verdicts
 
 _TOO_DEEP = limits.MAX_DEPTH + 1
 
@@ -41,7 +41,7 @@ _TOO_DEEP = limits.MAX_DEPTH + 1
     ],
 )
 def test_python_names(code):
-    assert [each.split(" ", 1)[1] for each in found(code)] == ["warning retired-model"]
+    assert verdicts(code) == ["warning retired-model"]
 
 
 @pytest.mark.parametrize(
