@@ -84,9 +84,10 @@ def patch_of(change: FileChange, header: Iterable[str] = ()) -> bytes:
 
 def whole_patch_of(changes: Sequence[FileChange], header: Iterable[str] = ()) -> bytes:
     """One patch for several files, which git applies whole or not at all."""
-    if any(_MaskedLines(change).lacks_context() for change in changes):
+    masked = [_MaskedLines(change) for change in changes]
+    if any(lines.lacks_context() for lines in masked):
         header = [*header, _NEEDS_UNIDIFF_ZERO]
-    return (_SIGNATURE + _comment(header) + "".join(map(_body_of, changes))).encode()
+    return (_SIGNATURE + _comment(header) + "".join(map(_body_of, changes, masked))).encode()
 
 
 def quotes_a_credential(change: FileChange) -> bool:
@@ -94,11 +95,11 @@ def quotes_a_credential(change: FileChange) -> bool:
     return _MaskedLines(change).quoted_secret(whole_file=False) is not None
 
 
-def _body_of(change: FileChange) -> str:
+def _body_of(change: FileChange, lines: _MaskedLines) -> str:
     file, old, new, is_new = change
     if file.escapes():
         raise PatchError(file.path, "it is outside the repository.")
-    path, lines = patched_path(file), _MaskedLines(change)
+    path = patched_path(file)
     is_text = old.encoding == "utf-8" or _is_stored_as_utf8(file.root, path)
     if line := lines.quoted_secret(whole_file=not is_text):
         raise PatchError(
