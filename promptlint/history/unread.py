@@ -32,7 +32,8 @@ _SURE_WORDING = 2
 
 def unread_changes(commit: Commit, folders: tuple[str, ...]) -> Iterator[str]:
     """The paths, as they are shown, of such files under some folders of the repository."""
-    for path in _maybe_changed(commit):
+    # Git goes by times and sizes here, so some of these files are in fact the same.
+    for path in sorted(set(git.changed(commit.root, commit.base.commit))):
         shown = commit.shown(path)
         is_wanted = f"{path}/".startswith(folders) and not commit.config.excludes(shown)
         if not is_wanted or is_vendored(path) or is_test_or_record(path) or is_documentation(path):
@@ -46,16 +47,6 @@ def unread_changes(commit: Commit, folders: tuple[str, ...]) -> Iterator[str]:
         signs = (re.search(_NAMED, t) if reader else _looks_like_prompt(path, t) for t in texts)
         if len(texts) > 1 and any(signs):
             yield shown
-
-
-def _maybe_changed(commit: Commit) -> list[str]:
-    """Git goes by times and sizes here, so some of these files are in fact the same."""
-    commands = (
-        git.Command(commit.root, "diff-index", "-z", "--name-only", commit.base.commit, "--"),
-        git.Command(commit.root, "ls-files", "-z", "--others", "--exclude-standard"),
-    )
-    listed = b"".join(command.output() or b"" for command in commands)
-    return sorted(set(os.fsdecode(listed).split("\0")[:-1]))
 
 
 def _text(data: bytes | None) -> str:
