@@ -83,7 +83,7 @@ class Obstacles:
     def _importer_of(self, key: Scalar) -> str | None:
         """A notebook or a component that imports a program's module, and names its key."""
         call = key.sent_at
-        if call is None or (call.source is key.source and call.start <= key.start < call.end):
+        if call is None or key.span.starts_in(call):
             return None
         stem, suffix = os.path.splitext(os.path.basename(key.source.path))
         imports = rf"\b(?:import|from)\b.*\b{re.escape(stem)}\b"
