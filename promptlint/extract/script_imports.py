@@ -20,7 +20,7 @@ from promptlint.extract.imports import (
     is_lone_string,
     texts_with,
 )
-from promptlint.formats.compiled import find_header
+from promptlint.formats.compiled import find_header, relative_source
 from promptlint.formats.names import suffix_of
 from promptlint.source.cuts import Cut
 from promptlint.source.files import Files
@@ -58,7 +58,7 @@ def link(
         raise LeftError(f"{path} is not in its program's language. Name another module")
     if requires and not commonjs:
         raise LeftError(f"its program cannot `require` {path}. Name a module that ends in `.cjs`")
-    relative = os.path.relpath(path, os.path.dirname(own) or ".").replace(os.sep, "/")
+    relative = relative_source(path, own)
     stem = re.sub(_EXTENSION, "", relative if relative.startswith("../") else f"./{relative}")
     aliased = _with_alias(program, modules, path)
     for imported in (each for part in program.root.parts for each in imports_in(part)):
