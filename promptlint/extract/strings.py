@@ -9,6 +9,7 @@ from promptlint.codegen.parts import Reference
 from promptlint.extract import effects
 from promptlint.extract.draft import Argument, Computed, Draft, LeftError, Site
 from promptlint.extract.naming import variable_name
+from promptlint.source.cuts import Cut, spliced
 from promptlint.syntax.code.expressions import Expr, Quoted
 from promptlint.syntax.code.program import Program
 from promptlint.syntax.code.strings import CodeString
@@ -153,13 +154,8 @@ def _joined_lines(call: Expr) -> list[Expr] | None:
 
 def _between(expr: Expr) -> str:
     """An expression's own code, with `_` for each of its parts."""
-    code = expr.module.code.text
-    edges = [
-        expr.start,
-        *(edge for part in expr.parts for edge in (part.start, part.end)),
-        expr.end,
-    ]
-    return "_".join(code[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True))
+    cuts = (Cut(part.start, part.end, "_") for part in expr.parts)
+    return spliced(expr.module.code.text, cuts, expr.start, expr.end)
 
 
 def _pieces(expr: Expr) -> Iterator[str | Computed]:

@@ -7,6 +7,7 @@ from promptlint.formats.code.texts import CodeText
 from promptlint.prompt import Prompt, Text
 from promptlint.propose.errors import RejectedError, one_line
 from promptlint.propose.template_syntax import find_syntax, nesting
+from promptlint.source.cuts import Cut, spliced
 
 _PERCENT = r"%(?:\(\w+\))?[-\d.]*[sdrf]|%"
 _MOST_SHOWN = 8
@@ -30,8 +31,7 @@ def require_same_interface(old: Prompt, new: Prompt) -> None:
 
 def _plain(text: Text) -> str:
     """A text without the parts that its program computes."""
-    edges = [0, *(edge for hole in sorted(text.holes) for edge in hole), len(text.value)]
-    return "".join(text.value[a:b] for a, b in zip(edges[::2], edges[1::2], strict=True))
+    return spliced(text.value, (Cut(start, end, "") for start, end in sorted(text.holes)))
 
 
 def _check_fills(text: Text, rewritten: Text) -> None:
