@@ -35,23 +35,23 @@ def with_fills(plain: Draft, modules: Modules) -> Draft | None:
     pieces = None if plain.variables else _pieces(plain.literal)
     if not whole.module.dialect.is_python or pieces is None:
         return None
-    found = _uses(whole, modules)
-    calls = [_format_call(use) for use in found[0]] if found else []
-    given = [_given(call, pieces) for call in calls if call]
-    if not found or not calls or len(given) < len(calls) or not all(g is not None for g in given):
+    uses, removals = _uses(whole, modules) or ([], [])
+    if not uses:
         return None
-    names = _names(pieces, given[0] or {})
-    sites = [
-        Site(call, _arguments(values or {}, pieces, names, modules))
-        for call, values in zip(filter(None, calls), given, strict=True)
-    ]
-    comments = lost_comments(sites[0]) if found[0] == [whole] else plain.comments
-    if found[0] != [whole] and any(map(lost_comments, sites)):
+    fills: list[tuple[Expr, dict[str, Expr]]] = []
+    for call in map(_format_call, uses):
+        if call is None or (given := _given(call, pieces)) is None:
+            return None
+        fills.append((call, given))
+    names = _names(pieces, fills[0][1])
+    sites = [Site(call, _arguments(values, pieces, names, modules)) for call, values in fills]
+    comments = lost_comments(sites[0]) if uses == [whole] else plain.comments
+    if uses != [whole] and any(map(lost_comments, sites)):
         return None
-    removed = (cut for module, cut in found[1] if module is whole.module)
+    removed = (cut for module, cut in removals if module is whole.module)
     above = (line for cut in removed for line in _comments_above(whole, cut))
     parts = [piece if isinstance(piece, str) else Reference(names[piece.key]) for piece in pieces]
-    return Draft(plain.string, parts, sites, [*comment_lines(above), *comments], tuple(found[1]))
+    return Draft(plain.string, parts, sites, [*comment_lines(above), *comments], tuple(removals))
 
 
 def _pieces(template: str) -> list[str | _Field] | None:
