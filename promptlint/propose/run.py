@@ -162,7 +162,7 @@ def _as_finished(
     The threads are daemons: an executor would wait at exit for replies that nobody wants now.
     """
     waiting: SimpleQueue[Job] = SimpleQueue()
-    finished: SimpleQueue[tuple[Job] | Exception | None] = SimpleQueue()
+    finished: SimpleQueue[Job | Exception | None] = SimpleQueue()
     for job in jobs:
         waiting.put(job)
 
@@ -170,7 +170,7 @@ def _as_finished(
         try:
             while not stop.is_set():
                 work(job := waiting.get_nowait())
-                finished.put((job,))
+                finished.put(job)
         except Empty:
             pass
         except Exception as error:
@@ -187,7 +187,7 @@ def _as_finished(
             if result is None:
                 workers -= 1
             else:
-                yield result[0]
+                yield result
     finally:
         stop.set()
 
