@@ -65,9 +65,11 @@ class PromptFile:
             # With a tag, as in `thread: !env THREAD`, a beta key is left to the team's own code.
             if not (key in NEWER_KEYS and any(part.dynamic for part in node.walk()))
         }
+        if self._api != CHAT:
+            return request
         length = length_key(self._prompt.node.string("model") or "{")
         try:
-            return chat_request(request, length) if self._api == CHAT else request
+            return chat_request(request, length)
         except RenderError as error:
             raise RenderError(mask(f"{self.path}: {error}")) from None
 
