@@ -43,13 +43,16 @@ def compile_files(
             f"There is no prompt file in the `messages` or `text` format in {either(paths)}. "
             "`promptlint extract` makes such files from the prompts in a program."
         )
+    count = 0
     for linted in sources:
         if isinstance(reason := files.open(linted.loaded.file.path), str):
             raise PromptlintError(
                 f"{linted.loaded.file.path} cannot be a source of {file.path}: {reason}. Keep "
                 "the module and its prompt files in one repository."
             )
-        for prompt in renderable_prompts(linted):
+        prompts = renderable_prompts(linted)
+        count += len(prompts)
+        for prompt in prompts:
             if keys := PromptFile(prompt, api).left_out:
                 notify(
                     f"warning: {linted.loaded.file.path}: The request leaves out "
@@ -59,7 +62,7 @@ def compile_files(
     change = module_change(file, old, Header((), api, commonjs), sources)
     for loss in _losses(change, files):
         notify(f"warning: {file.path}: {loss}")
-    return change, sum(len(renderable_prompts(linted)) for linted in sources)
+    return change, count
 
 
 def _losses(change: FileChange, files: Files) -> Iterator[str]:
