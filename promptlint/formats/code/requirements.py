@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from promptlint.formats.ids import is_test_or_record
+from promptlint.formats.ids import live_sources
 from promptlint.source.files import Files
 from promptlint.syntax.code.expressions import Module
 
@@ -86,8 +86,7 @@ class Installed:
         return others | _assigned(self._program.code.text, module)
 
     def _in_all_files(self, module: str) -> dict[str, str]:
-        paths = (p for p in self._files.mentioning(module, (".py",)) if not is_test_or_record(p))
-        sources = filter(None, map(self._files.read, paths))
+        sources = live_sources(self._files, module, (".py",))
         return {k: v for source in sources for k, v in _assigned(source.text, module).items()}
 
 

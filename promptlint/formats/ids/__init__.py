@@ -1,10 +1,12 @@
 """Finds model ids that no call is seen to send, by the names that they are bound to."""
 
 import re
+from collections.abc import Iterator
 
 from promptlint.catalog.vendors import vendor_of
 from promptlint.formats.names import words
 from promptlint.prompt import Call, Prompt, Runtime, Text
+from promptlint.source.file import Source
 from promptlint.source.files import Files
 from promptlint.syntax import PROGRAM_SUFFIXES
 
@@ -52,13 +54,19 @@ def is_test_or_record(path: str, text: str = "", files: Files | None = None) -> 
     return is_data and ("e2e" in lower or not _DATA_WORDS.isdisjoint(found))
 
 
+def live_sources(files: Files, word: str, suffixes: tuple[str, ...]) -> Iterator[Source]:
+    """The files with one of these suffixes that hold a word, except for tests and records."""
+    paths = (path for path in files.mentioning(word, suffixes) if not is_test_or_record(path))
+    return filter(None, map(files.read, paths))
+
+
 def _is_imported(path: str, files: Files) -> bool:
     """Whether a program that is no test imports a module of this name."""
     stem = path.rpartition("/")[2].partition(".")[0]
     name = re.escape(stem)
     imports = rf"""(?m)^[ \t]*+(?:from|import) [\w.]*\b{name}\b|(?:from |\()["']\S*/{name}[."']"""
-    others = (p for p in files.mentioning(stem, PROGRAM_SUFFIXES) if not is_test_or_record(p))
-    return any(re.search(imports, each.text) for each in filter(None, map(files.read, others)))
+    others = live_sources(files, stem, PROGRAM_SUFFIXES)
+    return any(re.search(imports, each.text) for each in others)
 
 
 def is_id(value: str) -> bool:

@@ -10,9 +10,8 @@ from functools import partial
 
 from promptlint.catalog import builtin_catalog
 from promptlint.catalog.hosts import GATEWAY, GOOGLE, host_of_url
-from promptlint.formats.ids import is_test_or_record
+from promptlint.formats.ids import is_test_or_record, live_sources
 from promptlint.prompt import Call, Prompt
-from promptlint.source.file import Source
 from promptlint.source.files import Files
 from promptlint.syntax import PROGRAM_SUFFIXES
 
@@ -84,12 +83,12 @@ def _uses_vertex(files: Files) -> bool:
 
 
 def _has_router(files: Files) -> bool:
-    return any(any(_sources(files, name, SETTING_SUFFIXES)) for name in _ROUTERS)
+    return any(any(live_sources(files, name, SETTING_SUFFIXES)) for name in _ROUTERS)
 
 
 def _uses_only_azure(files: Files) -> bool:
     def makes(client: str) -> bool:
-        sources = _sources(files, client, PROGRAM_SUFFIXES)
+        sources = live_sources(files, client, PROGRAM_SUFFIXES)
         return any(re.search(rf"\b{client}\(", source.text) for source in sources)
 
     def answer() -> bool:
@@ -105,7 +104,7 @@ def _settings(files: Files, variable: str) -> list[tuple[str, str]]:
         # No list of suffixes covers names such as `.env.ollama`.
         at_root = (files.join(files.root, name) for name in files.glob(files.root, ".env*"))
         env_files = filter(None, (files.read(p) for p in at_root if not is_test_or_record(p)))
-        for source in (*_sources(files, variable, SETTING_SUFFIXES), *env_files):
+        for source in (*live_sources(files, variable, SETTING_SUFFIXES), *env_files):
             is_program = source.path.endswith(PROGRAM_SUFFIXES)
             start = (_SET_IN_CODE if is_program else _SET_IN_DATA).replace("%s", variable)
             for match in _near(variable, rf"(?:{start})[ \t]*+([^\r\n]*+)", source.text):
@@ -127,8 +126,3 @@ def _near(word: str, pattern: str, text: str) -> Iterator[re.Match[str]]:
         end = match.end() if match else at + 1
         if match:
             yield match
-
-
-def _sources(files: Files, word: str, suffixes: tuple[str, ...]) -> Iterator[Source]:
-    paths = (path for path in files.mentioning(word, suffixes) if not is_test_or_record(path))
-    return filter(None, map(files.read, paths))
