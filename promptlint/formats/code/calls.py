@@ -12,7 +12,7 @@ from promptlint.formats.code.conversation import read_system, read_turns
 from promptlint.formats.code.destination import sdk_imports
 from promptlint.formats.code.http import SENDER, posted_request, unserialized
 from promptlint.formats.code.libraries.rows import Removal
-from promptlint.formats.code.links import Link, callee_of, calls_behind, fields_of, first_given
+from promptlint.formats.code.links import Link, calls_behind, fields_of, first_given, function_run
 from promptlint.formats.code.misuse import misuses_of, removal_of
 from promptlint.formats.code.requirements import Installed
 from promptlint.formats.code.schemas import schema_faults
@@ -88,12 +88,12 @@ class CallReader:
         maker = model.value if model and isinstance(model.value, Computed) else None
         if maker and (made := self._links(Value(maker.expr, maker.frame), depth - 1)):
             return [*made, link]
-        behind = calls_behind(self.values, callee_of(link.call), link.frame)
+        behind = calls_behind(self.values, function_run(link.call), link.frame)
         chains = (self._links(each, depth - 1) for each in behind if each.expr in link.origin.calls)
         return [*next(filter(None, chains), []), link]
 
     def _link(self, call: Value) -> Link | None:
-        expr, callee = call.expr, callee_of(call.expr)
+        expr, callee = call.expr, function_run(call.expr)
         if expr.parts[1].kind != "arguments":
             return None
         origin = self.values.origin(callee, call.frame)

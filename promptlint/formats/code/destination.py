@@ -6,7 +6,7 @@ from functools import cached_property
 
 from promptlint.catalog.hosts import GATEWAY, host_of_provider, host_of_url
 from promptlint.formats.code.http import Post
-from promptlint.formats.code.links import Link, callee_of, calls_behind, fields_of, text_of
+from promptlint.formats.code.links import Link, calls_behind, fields_of, function_run, text_of
 from promptlint.formats.code.requirements import Installed
 from promptlint.formats.names import words
 from promptlint.source.tree import Entry, Mapping, Node, entries_of, is_null, is_open
@@ -64,7 +64,7 @@ class Destination:
                 for options in positional(link.call.parts[1])[1:2]:
                     self._read(values.node(options, frame=link.frame))
         for link in links:
-            self._read_clients(callee_of(link.call), link.frame)
+            self._read_clients(function_run(link.call), link.frame)
 
     def _read(self, node: Node) -> None:
         for key, entry in entries_of(node).items():

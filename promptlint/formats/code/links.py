@@ -26,7 +26,7 @@ class Link(NamedTuple):
     frame: Frame | None = None
 
 
-def callee_of(call: Expr) -> Expr:
+def function_run(call: Expr) -> Expr:
     """`to_thread(client.messages.create, ...)` and `partial(...)` pass their keywords on."""
     passed = positional(call.parts[1]) if call.parts[0].name in ("to_thread", "partial") else []
     return passed[0] if passed else call.parts[0]
