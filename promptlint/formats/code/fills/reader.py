@@ -95,10 +95,7 @@ class FillReader:
             return
         gathered = Gathered(self._values, self._hints)
         gathered.is_conditional = any(conditions_around(call)) or any(conditions_before(call))
-        if call.parts[0].name.startswith("replace"):
-            fill = self._replace_fill(site, gathered)
-        else:
-            fill = self._fill(site, gathered)
+        fill = self._fill(site, gathered)
         if fill and self._is_its_own(site, fill) and self._is_prompt(site, gathered, fill):
             self._note(fill)
             yield fill
@@ -110,6 +107,8 @@ class FillReader:
 
     def _fill(self, site: _Site, gathered: Gathered) -> Fill | None:
         (callee, arguments), here = site.call.parts, Value(site.call, site.frame)
+        if callee.name.startswith("replace"):
+            return self._replace_fill(site, gathered)
         if callee.name not in METHODS:  # A template that cannot be made fails before any fill.
             is_maker = re.fullmatch(
                 r"\w*Template|from_?(?:[tT]emplate|[mM]essages|file)", callee.name
@@ -189,10 +188,7 @@ class FillReader:
         """False for a fill in another function that is the same whoever calls that function."""
         if site.frame is None:
             return True
-        bare = Gathered(self._values, self._hints)
-        alone = _Site(site.call, None, site.call)
-        is_replace = fill.engine is REPLACE
-        other = self._replace_fill(alone, bare) if is_replace else self._fill(alone, bare)
+        other = self._fill(_Site(site.call, None, site.call), Gathered(self._values, self._hints))
         spans = [[each.text.node.span for each in f.templates] for f in (fill, other) if f]
         return other is None or spans[0] != spans[1] or (other.is_open and not fill.is_open)
 
