@@ -315,7 +315,7 @@ class Gathered:
         found = stored.text_at(self._values, place)
         if found:
             is_certain = is_certain and place.path.is_certain
-            self.found.append(Template(Text(found[1]), Scan(), place.name, is_certain))
+            self.found.append(Template(Text(found), Scan(), place.name, is_certain))
         return found is not None
 
 

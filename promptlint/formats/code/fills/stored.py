@@ -97,17 +97,17 @@ def data_in(files: Files, path: str) -> Document | None:
     return files.parsed(path, parse_yaml)
 
 
-def text_at(values: Evaluator, stored: Stored) -> tuple[str, Scalar] | None:
-    """The file's path, and the text in it."""
+def text_at(values: Evaluator, stored: Stored) -> Scalar | None:
+    """The text that is kept at a place, if there is one."""
     path = locate(values.files, stored.path, values.program)
     if path is None:
         return None
     if not stored.keys:
         source = values.files.read(path)
-        return (path, Scalar.raw(source, 0, len(source.text))) if source else None
+        return Scalar.raw(source, 0, len(source.text)) if source else None
     node = root_of(values.files, path)
     node = node and node.at(key for key, _ in stored.keys)
-    return (path, node) if isinstance(node, Scalar) and node.is_text else None
+    return node if isinstance(node, Scalar) and node.is_text else None
 
 
 def root_of(files: Files, path: str) -> Node | None:
