@@ -2,18 +2,17 @@
 
 import os
 import re
-from collections.abc import Iterator
 from functools import cached_property
 
 from promptlint.catalog import Resolved
 from promptlint.catalog.hosts import GATEWAY
 from promptlint.fix.move.callers import set_ids
-from promptlint.formats.ids import is_id, is_test_or_record
+from promptlint.formats.ids import is_id, live_sources
 from promptlint.lint.finding import Finding
 from promptlint.lint.linter import Linted
 from promptlint.rules import Request
 from promptlint.source.edits import RemoveKey, ReplaceText
-from promptlint.source.file import Source, Span
+from promptlint.source.file import Span
 from promptlint.source.files import Files
 from promptlint.source.tree import Node, Scalar
 from promptlint.syntax import MODULE_SUFFIXES
@@ -88,14 +87,15 @@ class Obstacles:
         stem, suffix = os.path.splitext(os.path.basename(key.source.path))
         imports = rf"\b(?:import|from)\b.*\b{re.escape(stem)}\b"
         suffixes = (".ipynb",) if suffix == ".py" else (".vue", ".svelte", ".astro")
-        others = (s for s in self._programs_with(key.value, suffixes) if s.path != call.source.path)
+        sources = live_sources(self._files, key.value, suffixes)
+        others = (source for source in sources if source.path != call.source.path)
         return next((each.path for each in others if re.search(imports, each.text)), None)
 
     def _reader_of(self, key: str) -> str | None:
         """A Python program that takes the key with `[]`, or names this file and takes it by `.`."""
         name = os.path.basename(self._linted.loaded.file.path)
         subscript = rf"""[\w\])]\[["']{re.escape(key)}["']\](?!\s*+=[^=])"""
-        for source in self._programs_with(key, (".py",)):
+        for source in live_sources(self._files, key, (".py",)):
             is_attribute = name in source.text and f".{key}" in source.text
             if is_attribute or re.search(subscript, source.text):
                 return source.path
@@ -104,10 +104,6 @@ class Obstacles:
     @cached_property
     def _files(self) -> Files:
         return Files(repository_at(self._linted.loaded.file.root, self._config))
-
-    def _programs_with(self, word: str, suffixes: tuple[str, ...]) -> Iterator[Source]:
-        paths = (p for p in self._files.mentioning(word, suffixes) if not is_test_or_record(p))
-        return filter(None, map(self._files.read, paths))
 
     @cached_property
     def _aliased(self) -> set[tuple[str, int]]:
@@ -122,7 +118,7 @@ class Obstacles:
         row = _TABLE_ROW.replace("ID", re.escape(name))
 
         def find_tables() -> list[str]:
-            sources = self._programs_with(name, MODULE_SUFFIXES)
+            sources = live_sources(self._files, name, MODULE_SUFFIXES)
             return [source.path for source in sources if re.search(row, source.text)]
 
         tables = self._files.remember((Obstacles, name), find_tables)
